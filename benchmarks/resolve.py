@@ -1,0 +1,51 @@
+"""One re-solve against plain NumPy under scipy.optimize.root: python -m benchmarks.resolve
+
+Both start from the solved baseline. Ours includes checking the scenario, following the branch and
+testing stability; the peer does none of that.
+"""
+
+import statistics
+import timeit
+from typing import Any
+
+import numpy as np
+
+import sortscape
+from sortscape.models.scenario import resolve
+from tests import census
+
+
+def compare(model: Any, scenario: sortscape.Scenario) -> tuple[float, float]:
+    """Median seconds for ours and for the peer, timed in turns."""
+    plain = census.plain_twin(model, resolve(model.levers, scenario))
+    start = census.pack(plain, model.baseline)
+    ours: Any = sortscape.solve(model, scenario)
+    np.testing.assert_allclose(plain.state(plain.solve(start)).mass, ours.after.mass, rtol=1e-7)
+    rounds = [
+        (
+            timeit.timeit(lambda: sortscape.solve(model, scenario), number=20) / 20,
+            timeit.timeit(lambda: plain.solve(start), number=1),
+        )
+        for _ in range(25)
+    ]
+    return statistics.median(r[0] for r in rounds), statistics.median(r[1] for r in rounds)
+
+
+def main() -> None:
+    model = sortscape.load_model("west-germany")
+    scenarios = [
+        *model.presets,
+        sortscape.Scenario("5 a day", subsidy={"Poor": 5}),
+        sortscape.Scenario("20 a day", subsidy={"Poor": 20}),
+        sortscape.Scenario("5 a day, fixed stock", subsidy={"Poor": 5}, housing_elasticity=0),
+        sortscape.Scenario("Moving costs -10%", moving_cost_change=-10),
+    ]
+    for scenario in scenarios:
+        ours, peer = compare(model, scenario)
+        print(
+            f"{scenario.name:30} {1e3 * ours:5.2f} ms  peer {1e3 * peer:5.1f} ms  {peer / ours:5.1f}x"
+        )
+
+
+if __name__ == "__main__":
+    main()

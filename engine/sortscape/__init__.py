@@ -1,0 +1,31 @@
+"""Regional policy in models where workers and firms sort across places.
+
+The names below, with the members that docs/python.md lists, are the whole public interface.
+"""
+
+from sortscape.analysis.fit import fit
+from sortscape.analysis.solving import decompose_change, solve
+from sortscape.errors import InputError, NoEquilibriumError, SolveError, SortscapeError
+from sortscape.files.model_file import bundled_models, load_model, save_model
+from sortscape.files.scenario_file import load_scenario, save_scenario
+from sortscape.models.family import Equilibrium, Model
+from sortscape.models.scenario import Scenario
+
+__version__ = "0.1.0"
+__all__ = [
+    "Equilibrium",
+    "InputError",
+    "Model",
+    "NoEquilibriumError",
+    "Scenario",
+    "SolveError",
+    "SortscapeError",
+    "bundled_models",
+    "decompose_change",
+    "fit",
+    "load_model",
+    "load_scenario",
+    "save_model",
+    "save_scenario",
+    "solve",
+]

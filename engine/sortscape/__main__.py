@@ -1,0 +1,3 @@
+from sortscape.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""Analysis that is written once, for every family."""

@@ -1,0 +1,33 @@
+"""A model's targets beside what it produces."""
+
+import math
+
+import pandas as pd
+
+from sortscape.models.family import Model
+
+_COLUMNS = ["moment", "label", "origin", "target", "low", "high", "model", "met"]
+
+
+def fit(model: Model) -> pd.DataFrame:
+    """One row for each target in the model's file. The model's side is always computed afresh."""
+    rows = []
+    for target in model._header.targets:
+        moment = model.family_moments[target.moment]
+        value = float(moment.compute(model))
+        low = -math.inf if target.low is None else target.low
+        high = math.inf if target.high is None else target.high
+        aim = math.nan if target.value is None else target.value
+        rows.append(
+            (
+                target.moment,
+                moment.label,
+                target.origin,
+                aim,
+                low,
+                high,
+                value,
+                low <= value <= high,
+            )
+        )
+    return pd.DataFrame(rows, columns=_COLUMNS).astype({"met": bool})

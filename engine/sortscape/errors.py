@@ -1,0 +1,25 @@
+"""Every error that Sortscape raises on purpose."""
+
+
+class SortscapeError(Exception):
+    """Base class. The message is plain text that names the cause and a remedy."""
+
+
+class InputError(SortscapeError):
+    """A model, scenario or argument is faulty."""
+
+
+class SolveError(SortscapeError):
+    """No checked equilibrium was found."""
+
+
+class NoEquilibriumError(SolveError):
+    """The equilibria that grow out of the baseline end before the whole policy is in place."""
+
+    def __init__(self, message: str, feasible_share: float) -> None:
+        super().__init__(message, feasible_share)
+        #: The largest share of the policy at which a stable equilibrium was found.
+        self.feasible_share = feasible_share
+
+    def __str__(self) -> str:
+        return str(self.args[0])

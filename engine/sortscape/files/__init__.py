@@ -1,0 +1,1 @@
+"""Models and scenarios on disk. Nothing that a user supplies is unpickled or run."""

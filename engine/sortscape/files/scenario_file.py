@@ -1,0 +1,62 @@
+"""Scenario files: TOML with one field for each lever that is moved."""
+
+import os
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from sortscape.errors import InputError
+from sortscape.files.text import decode, read_bytes, write_text
+from sortscape.models.fields import Fields, naming
+from sortscape.models.header import FORMAT, check_format
+from sortscape.models.scenario import Scenario, scenario_from_file
+
+LARGEST_SCENARIO_FILE = 2**20
+
+
+def load_scenario(path: str | os.PathLike[str]) -> Scenario:
+    """Its levers are checked when it is solved, since they depend on the model."""
+    return parse_scenario(read_bytes(Path(path), LARGEST_SCENARIO_FILE), str(path))
+
+
+def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
+    write_text(Path(path), scenario_text(scenario))
+
+
+def parse_scenario(content: bytes, source: str) -> Scenario:
+    with naming(source):
+        text = decode(content, LARGEST_SCENARIO_FILE)
+        try:
+            document = tomllib.loads(text)
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(
+                f"This is not valid TOML: {error}. Write numbers with a decimal point, and put "
+                "text, and names with spaces or accents, in straight quotes."
+            ) from None
+        except (RecursionError, ValueError):
+            raise InputError(
+                "The file is nested too deeply or holds an enormous number. Check that it is a "
+                "scenario."
+            ) from None
+        check_format(Fields(document))
+        del document["format"]
+        return scenario_from_file(source, document.pop("name", ""), document)
+
+
+def scenario_text(scenario: Scenario) -> str:
+    name = {"name": scenario.name} if scenario.name else {}
+    try:
+        return tomli_w.dumps({"format": FORMAT} | name | _as_toml(scenario.levers))
+    except TypeError as error:
+        raise InputError(f"The scenario cannot be saved: {error}. Use numbers and text.") from None
+
+
+def _as_toml(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _as_toml(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_as_toml(item) for item in value]
+    return value.item() if isinstance(value, np.generic) else value

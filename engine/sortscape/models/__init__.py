@@ -1,0 +1,17 @@
+"""Model families. Each is a folder here that exposes its model class as `FAMILY`."""
+
+import importlib
+import pkgutil
+
+from sortscape.models.family import Model
+
+
+def family_names() -> list[str]:
+    folders = (module.name for module in pkgutil.iter_modules(__path__) if module.ispkg)
+    return sorted(folder.replace("_", "-") for folder in folders)
+
+
+def family_class(name: str) -> type[Model]:
+    """`name` is one of `family_names()`."""
+    family: type[Model] = importlib.import_module(f"{__name__}.{name.replace('-', '_')}").FAMILY
+    return family

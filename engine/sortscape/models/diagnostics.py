@@ -1,0 +1,66 @@
+"""How an equilibrium was reached, or why there is none, in words."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from sortscape.errors import NoEquilibriumError, SolveError
+from sortscape.models.wording import share_of_policy
+from sortscape.numerics.branch import Arrival, DeadEnd
+from sortscape.numerics.system import State
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    #: The largest scaled error in any equilibrium condition.
+    residual: float
+    stable: bool
+    #: The share of the policy at which the baseline's branch ends, if it does.
+    tipping_point: float | None
+    #: Stable means that this is at most 1.
+    largest_eigenvalue: float
+    route: str
+    warnings: tuple[str, ...]
+
+
+def diagnose(arrival: Arrival[State], other_warnings: Iterable[str] = ()) -> Diagnostics:
+    stable, tipping_point = arrival.eigenvalue <= 1, arrival.tipping_point
+    warnings = []
+    if not stable:
+        warnings.append(
+            "This equilibrium is unstable: the smallest disturbance would carry the economy away "
+            "from it, so do not read it as a prediction. Try a lower housing elasticity."
+        )
+    elif tipping_point == 0:
+        warnings.append(
+            "The baseline is unstable under these assumptions, so any policy tips the economy. "
+            "The numbers show where it comes to rest, and mostly reflect the tipping rather than "
+            "the policy. Try a lower housing elasticity."
+        )
+    elif tipping_point is not None:
+        warnings.append(
+            f"The economy tips at {share_of_policy(tipping_point)} of this policy: people and jobs "
+            "follow each other to a very different equilibrium, which is the one shown. Undoing "
+            "the policy may not bring the baseline back."
+        )
+    return Diagnostics(
+        residual=arrival.point.error,
+        stable=stable,
+        tipping_point=tipping_point,
+        largest_eigenvalue=arrival.eigenvalue,
+        route=arrival.route,
+        warnings=(*warnings, *other_warnings),
+    )
+
+
+def explain(end: DeadEnd) -> SolveError:
+    share = share_of_policy(end.reach)
+    if end.obstacle is None:
+        return SolveError(
+            f"The solver found stable equilibria up to {share} of this policy and lost track of "
+            "them beyond. Try a smaller policy or a lower housing elasticity."
+        )
+    return NoEquilibriumError(
+        f"This policy leads to no equilibrium from the baseline. At most {share} of it can be "
+        f"financed and sustained. {end.obstacle}",
+        end.reach,
+    )

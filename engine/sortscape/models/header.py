@@ -1,0 +1,142 @@
+"""What every model file says about itself, whatever its family."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+from sortscape.errors import InputError
+from sortscape.models.fields import LONGEST_TEXT, Bounds, Fields, text
+
+FORMAT = 1
+HEADER_FIELDS = ("format", "family", "name", "provenance", "units", "targets")
+KINDS = {
+    "estimated": "estimated from microdata",
+    "calibrated": "calibrated to published figures, not estimated from microdata",
+    "illustrative": "illustrative, so its numbers are not evidence about any place",
+}
+PARAMETER_ORIGINS = ("published", "estimated", "fitted", "assumed")
+TARGET_ORIGINS = ("published", "data", "assumed")
+_PER_YEAR = {"day": 365.0, "week": 365 / 7, "month": 12.0, "quarter": 4.0, "year": 1.0}
+_SYMBOLS = {"EUR": "€", "GBP": "£", "USD": "$"}
+
+
+@dataclass(frozen=True)
+class Units:
+    time: str
+    currency: str
+
+    @property
+    def symbol(self) -> str:
+        return _SYMBOLS.get(self.currency, self.currency)
+
+    @property
+    def flow(self) -> str:
+        """Such as "€ a day"."""
+        return f"{self.symbol} a {self.time}"
+
+    @property
+    def per_year(self) -> float:
+        return _PER_YEAR[self.time]
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where one parameter's value comes from."""
+
+    parameter: str
+    origin: str
+    note: str
+
+
+@dataclass(frozen=True)
+class Provenance:
+    kind: str
+    source: str
+    period: tuple[int, int] | None = None
+    notes: tuple[str, ...] = ()
+    parameters: tuple[Origin, ...] = ()
+
+    @property
+    def meaning(self) -> str:
+        return KINDS[self.kind]
+
+
+@dataclass(frozen=True)
+class Target:
+    """A moment should lie between `low` and `high`; `value` is the figure aimed at, if any."""
+
+    moment: str
+    origin: str
+    value: float | None
+    low: float | None
+    high: float | None
+
+
+@dataclass(frozen=True)
+class Header:
+    name: str
+    provenance: Provenance
+    units: Units
+    targets: tuple[Target, ...]
+
+
+def check_format(fields: Fields) -> None:
+    if "format" not in fields:
+        raise InputError(f"format is missing. Add it, with the value {FORMAT}.")
+    version = fields.number("format")
+    if version > FORMAT:
+        raise InputError(
+            f"format is {version:g}, but this Sortscape reads up to format {FORMAT}. "
+            "Upgrade Sortscape to open the file."
+        )
+    if version != FORMAT:
+        raise InputError(f"format is {version:g}. Set it to {FORMAT}.")
+
+
+def read_header(fields: Fields, parameters: Collection[str], moments: Collection[str]) -> Header:
+    """`parameters` and `moments` are the names that the model's family knows."""
+    units = fields.table("units").allow(["time", "currency"])
+    targets = fields.entries("targets", 500) if "targets" in fields else []
+    return Header(
+        name=fields.text("name"),
+        provenance=_read_provenance(fields.table("provenance"), parameters),
+        units=Units(units.choice("time", _PER_YEAR), units.text("currency", 12)),
+        targets=tuple(_read_target(Fields(*target), moments) for target in targets),
+    )
+
+
+def _read_provenance(fields: Fields, parameters: Collection[str]) -> Provenance:
+    fields.allow(["kind", "source", "period", "notes", "parameters"])
+    period = None
+    if "period" in fields:
+        first, last = fields.array("period", [(2, "first and last year")], Bounds(0, 9999))
+        period = int(first), int(last)
+    notes = fields.entries("notes", 50) if "notes" in fields else []
+    origins = []
+    if "parameters" in fields:
+        listed = fields.table("parameters").allow(parameters)
+        for name in (name for name in parameters if name in listed):
+            entry = listed.table(name).allow(["origin", "note"])
+            note = entry.text("note", LONGEST_TEXT) if "note" in entry else ""
+            origins.append(Origin(name, entry.choice("origin", PARAMETER_ORIGINS), note))
+    return Provenance(
+        kind=fields.choice("kind", KINDS),
+        source=fields.text("source", LONGEST_TEXT),
+        period=period,
+        notes=tuple(text(note, where, LONGEST_TEXT) for note, where in notes),
+        parameters=tuple(origins),
+    )
+
+
+def _read_target(fields: Fields, moments: Collection[str]) -> Target:
+    fields.allow(["moment", "origin", "value", "low", "high"])
+    numbers: dict[str, Any] = {
+        key: fields.number(key) if key in fields else None for key in ("value", "low", "high")
+    }
+    if numbers["low"] is None and numbers["high"] is None:
+        raise InputError(f"{fields.where('low')} and high are both missing. Add at least one.")
+    if None not in (numbers["low"], numbers["high"]) and numbers["low"] > numbers["high"]:
+        raise InputError(f"{fields.where('low')} is above high. Swap them.")
+    return Target(
+        fields.choice("moment", moments), fields.choice("origin", TARGET_ORIGINS), **numbers
+    )

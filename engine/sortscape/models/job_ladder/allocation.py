@@ -1,0 +1,107 @@
+"""One stationary equilibrium in natural units: who works where, and what it is worth to them."""
+
+from functools import cached_property
+
+import numpy as np
+
+from sortscape.models.job_ladder.market_kernel import Policy
+from sortscape.models.job_ladder.system import Economy, State
+from sortscape.models.job_ladder.worker_kernel import ACCEPT_MOVE, fill_choices
+from sortscape.numerics.arrays import Array, frozen
+from sortscape.numerics.system import Point
+
+
+class Allocation:
+    """Arrays run over worker type, then job (0 is non-employment where included), then region."""
+
+    def __init__(self, economy: Economy, policy: Policy, point: Point[State]) -> None:
+        self.economy, self.policy = economy, policy
+        self.parameters = p = economy.parameters
+        K, M, N = p.shape
+        prices, careers, vacancy_value = point.state
+        self.prices = prices
+        self.value = frozen(careers.value.reshape(K, M + 1, N))
+        self.mass = frozen(careers.mass.reshape(K, M + 1, N))
+        self.employed = self.mass[:, 1:]
+        self.quits = frozen(careers.quits.reshape(K, M + 1, N))
+        self.wage = frozen(prices.wage[:, N:].reshape(K, M, N))
+        self.vacancy_share = frozen(prices.location.reshape(M, N))
+        self.vacancy_value = frozen(p.firm_taste_scale * vacancy_value.reshape(M, N))
+        self.contact_rate = float(np.exp(point.position[economy.contact]))
+        self.rent = frozen(p.rent * np.exp(point.position[economy.rents]))
+        # Adding zero turns a negative zero into a plain one.
+        self.tax = float(economy.markets.flow_scale * np.sinh(point.position[economy.head_tax])) + 0
+        self.job_tax = frozen(p.firm_taste_scale * point.position[economy.job_taxes] + 0)
+
+    @cached_property
+    def population(self) -> Array:
+        return frozen(self.mass.sum(axis=(0, 1)))
+
+    @cached_property
+    def offers(self) -> Array:
+        """λ ψ φ η, by worker type and job."""
+        return np.exp(self.prices.inputs[: self.economy.guessed]) * self.economy.workers.requirement
+
+    @cached_property
+    def choices(self) -> Array:
+        """The layers of `worker_kernel.fill_choices`, by worker type."""
+        choices = np.empty((self.mass.shape[0], 5, *self.economy.workers.viable.shape))
+        for k, value in enumerate(self.value):
+            fill_choices(self.economy.workers, value.flatten(), self.prices.cost[k], choices[k])
+        return choices
+
+    @property
+    def meeting_rate(self) -> float:
+        """q of (2): how often a vacancy meets a worker."""
+        alpha = self.parameters.match_elasticity
+        return float(
+            (self.parameters.match_efficiency * self.contact_rate ** (alpha - 1)) ** (1 / alpha)
+        )
+
+    def search_units(self, mass: Array) -> float:
+        return float(mass.sum(axis=0).ravel() @ self.economy.markets.effort)
+
+    @property
+    def vacancies(self) -> Array:
+        """The stock per resident of the country, by firm type and region."""
+        total = self.contact_rate * self.search_units(self.mass) / self.meeting_rate
+        return total * self.parameters.firm_type_share[:, None] * self.vacancy_share
+
+    @property
+    def nonemployment_rate(self) -> float:
+        return float(self.mass[:, 0].sum())
+
+    @property
+    def employment_share(self) -> Array:
+        return frozen(self.employed.sum(axis=(0, 1)) / self.employed.sum())
+
+    @property
+    def mean_wage(self) -> float:
+        return float(np.average(self.wage, weights=self.employed))
+
+    @property
+    def output(self) -> float:
+        """Per resident."""
+        return float((self.wage * self.employed).sum() / self.parameters.worker_share)
+
+    @property
+    def hires(self) -> float:
+        return float((self.mass * self.quits).sum())
+
+    @property
+    def job_filling_rate(self) -> float:
+        return self.hires / float(self.vacancies.sum())
+
+    @property
+    def job_to_job_rate(self) -> float:
+        return float(np.average(self.quits[:, 1:], weights=self.employed))
+
+    @property
+    def job_finding_rate(self) -> float:
+        return float(np.average(self.quits[:, 0], weights=self.mass[:, 0]))
+
+    @property
+    def share_of_hires_that_move(self) -> float:
+        mass = self.mass.reshape(self.mass.shape[0], -1)
+        moves = np.einsum("ki,kij,kj->", mass, self.choices[:, ACCEPT_MOVE], self.offers)
+        return float(moves / self.hires)

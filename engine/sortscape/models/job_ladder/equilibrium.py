@@ -1,0 +1,83 @@
+"""A solved scenario of the job-ladder model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from sortscape.models.family import Equilibrium
+from sortscape.models.job_ladder import sorting, welfare
+from sortscape.models.job_ladder.allocation import Allocation
+from sortscape.models.job_ladder.differentials import premiums
+from sortscape.models.job_ladder.inequality import inequality
+from sortscape.models.job_ladder.marginal import MarginalEffects, marginal_effects
+from sortscape.models.job_ladder.system import PolicySystem
+from sortscape.models.job_ladder.tables import TABLES
+from sortscape.numerics.arrays import Array, frozen
+
+if TYPE_CHECKING:
+    from sortscape.models.job_ladder.model import JobLadderModel
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class JobLadderEquilibrium(Equilibrium):
+    model: JobLadderModel
+    before: Allocation
+    after: Allocation
+
+    family_tables = TABLES
+
+    @property
+    def both(self) -> tuple[Allocation, Allocation]:
+        return self.before, self.after
+
+    @cached_property
+    def birth_value_change(self) -> Array:
+        change = self.after.value - self.before.value
+        return frozen(welfare.birth_value(self.model.parameters, change))
+
+    @property
+    def birth_value_change_net_of_rent(self) -> Array:
+        exposure = welfare.rent_exposure(self.model.parameters, self.model.baseline_point.state)
+        return self.birth_value_change + float(exposure @ (self.after.rent - self.before.rent))
+
+    @cached_property
+    def marginal(self) -> MarginalEffects:
+        system = PolicySystem(self.after.economy, self.after.policy)
+        return marginal_effects(system, self.model.baseline_point)
+
+    def family_summaries(self) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
+        return _summary(self.before), _summary(self.after) | {
+            "tax": self.after.tax,
+            "job_tax": self.after.job_tax,
+            "birth_value_change": self.birth_value_change,
+            "birth_value_change_net_of_rent": self.birth_value_change_net_of_rent,
+            "landlord_gain": welfare.landlord_gain(self.before, self.after),
+            "budget": welfare.budget(self.after),
+        }
+
+
+def _summary(a: Allocation) -> dict[str, Any]:
+    wages, differential = inequality(a), premiums(a).between(0, -1)
+    return {
+        "population_share": a.population,
+        "employment_share": a.employment_share,
+        "nonemployment_rate": a.nonemployment_rate,
+        "mean_log_wage": wages.mean,
+        "sd_log_wage": wages.sd,
+        "mean_wage": a.mean_wage,
+        "firm_sorting_share": sorting.firm_sorting_share(a),
+        "birth_value": welfare.birth_value(a.parameters, a.value),
+        "compensating_differential": differential.total,
+        "compensating_differential_net_of_moving": differential.net_of_moving,
+        "compensating_differential_job_ladder": differential.job_ladder,
+        "vacancy_share": a.vacancy_share,
+        "contact_rate": a.contact_rate,
+        "job_filling_rate": a.job_filling_rate,
+        "rent": a.rent,
+        "share_of_hires_that_move": a.share_of_hires_that_move,
+        "job_to_job_rate": a.job_to_job_rate,
+        "job_finding_rate": a.job_finding_rate,
+    }

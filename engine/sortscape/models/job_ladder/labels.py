@@ -1,0 +1,78 @@
+"""What readers see in place of the indices k, m and n."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sortscape.errors import InputError
+from sortscape.models.fields import Fields, text
+from sortscape.models.job_ladder.parameters import MOST_STATES, Parameters
+from sortscape.models.levers import Dimension
+
+
+@dataclass(frozen=True)
+class Labels:
+    """Types are called low- or high-wage only if the model's wages do rise with the type."""
+
+    workers: Dimension
+    firms: Dimension
+    regions: Dimension
+    workers_ranked: bool
+    firms_ranked: bool
+
+    def worker_phrase(self, index: int) -> str:
+        return _phrase(index, len(self.workers), self.workers_ranked, "wage", "workers")
+
+    def firm_phrase(self, index: int) -> str:
+        return _phrase(index, len(self.firms), self.firms_ranked, "paying", "firms")
+
+
+def _phrase(index: int, count: int, ranked: bool, quality: str, noun: str) -> str:
+    index %= count
+    if count == 1:
+        return noun
+    if ranked and index in (0, count - 1):
+        return f"{'highest' if index else 'lowest'}-{quality} {noun}"
+    return f"type {index + 1} {noun}"
+
+
+def _types(name: str, label: str, count: int, ranked: bool, quality: str) -> Dimension:
+    labels = [str(number) for number in range(1, count + 1)]
+    if ranked:
+        labels[0] += f" (lowest {quality})"
+        labels[-1] += f" (highest {quality})"
+    return Dimension(name, label, tuple(range(1, count + 1)), tuple(labels))
+
+
+def label_model(p: Parameters, regions: Dimension) -> Labels:
+    z = p.log_match_productivity
+    workers, firms = (
+        bool(means.size > 1 and (np.diff(means) > 0).all()) for means in (z.mean(1), z.mean(0))
+    )
+    return Labels(
+        _types("worker_type", "Worker type", z.shape[0], workers, "wage"),
+        _types("firm_type", "Firm type", z.shape[1], firms, "pay"),
+        regions,
+        workers,
+        firms,
+    )
+
+
+def read_regions(fields: Fields) -> Dimension:
+    names = _read_names(fields, "regions")
+    labels = _read_names(fields, "region_labels") if "region_labels" in fields else names
+    if len(labels) != len(names):
+        raise InputError(
+            f"region_labels has {len(labels)} entries. Give one for each of the {len(names)} regions."
+        )
+    return Dimension("region", "Region", names, labels)
+
+
+def _read_names(fields: Fields, key: str) -> tuple[str, ...]:
+    names = [text(name, where, 80).strip() for name, where in fields.entries(key, MOST_STATES // 2)]
+    if not names:
+        raise InputError(f"{key} is empty. Name at least one region.")
+    for place, name in enumerate(names):
+        if name in names[:place]:
+            raise InputError(f"{key} has {name!r} twice. Give each region its own name.")
+    return tuple(names)

@@ -1,0 +1,170 @@
+"""The job-ladder family's side of the interface."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from dataclasses import fields as dataclass_fields
+from functools import cached_property
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from sortscape.models import wording
+from sortscape.models.diagnostics import diagnose, explain
+from sortscape.models.family import Model, Parameter
+from sortscape.models.fields import Fields
+from sortscape.models.header import HEADER_FIELDS, read_header
+from sortscape.models.job_ladder.allocation import Allocation
+from sortscape.models.job_ladder.baseline import find_baseline
+from sortscape.models.job_ladder.change import stages
+from sortscape.models.job_ladder.differentials import Premiums, premiums
+from sortscape.models.job_ladder.equilibrium import JobLadderEquilibrium
+from sortscape.models.job_ladder.inequality import inequality
+from sortscape.models.job_ladder.labels import Labels, label_model, read_regions
+from sortscape.models.job_ladder.moments import MOMENTS
+from sortscape.models.job_ladder.parameters import (
+    PARAMETER_NAMES,
+    Parameters,
+    Start,
+    read_parameters,
+    read_start,
+)
+from sortscape.models.job_ladder.policy import declare_levers, kernel_policy, paper_experiments
+from sortscape.models.job_ladder.system import Economy, PolicySystem, State
+from sortscape.models.job_ladder.tables import change_table
+from sortscape.models.job_ladder.views import declare_views
+from sortscape.models.levers import Lever, Option
+from sortscape.models.scenario import (
+    Scenario,
+    Settings,
+    has_policy,
+    resolve,
+    scale_policy,
+    scenario_from_settings,
+)
+from sortscape.models.views import View
+from sortscape.numerics.branch import Arrival, DeadEnd, follow_branch
+from sortscape.numerics.stability import largest_eigenvalue
+from sortscape.numerics.system import Point
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class JobLadderModel(Model):
+    parameters: Parameters
+    labels: Labels
+    start: Start | None
+
+    family = "job-ladder"
+    family_equations = Path(__file__).with_name("equations.md").read_text(encoding="utf-8")
+    family_moments = MOMENTS
+
+    @classmethod
+    def family_read(cls, fields: Fields, as_json: Callable[[], str]) -> Self:
+        fields.allow([*HEADER_FIELDS, "regions", "region_labels", "parameters", "start"])
+        header = read_header(fields, PARAMETER_NAMES, MOMENTS)
+        regions = read_regions(fields)
+        parameters = read_parameters(fields.table("parameters"), len(regions))
+        start = read_start(fields.table("start"), parameters) if "start" in fields else None
+        return cls(as_json(), header, parameters, label_model(parameters, regions), start)
+
+    @cached_property
+    def levers(self) -> tuple[Lever | Option, ...]:
+        return declare_levers(self.parameters, self.labels, self.units)
+
+    @cached_property
+    def presets(self) -> tuple[Scenario, ...]:
+        poorest = int(inequality(self.baseline).mean.argmin())
+        return paper_experiments(self.parameters, self.labels, poorest)
+
+    @property
+    def family_opening(self) -> Scenario:
+        """The first experiment, made large enough to see."""
+        larger = scale_policy(self.levers, resolve(self.levers, self.presets[0]), 5)
+        return scenario_from_settings(self.levers, larger)
+
+    @cached_property
+    def economy(self) -> Economy:
+        return Economy(self.parameters)
+
+    @property
+    def baseline_point(self) -> Point[State]:
+        return self._baseline_by(np.inf)
+
+    def _baseline_by(self, deadline: float) -> Point[State]:
+        """Solved once. Threads that race here store equal results."""
+        if "_baseline" not in self.__dict__:
+            self.__dict__["_baseline"] = find_baseline(self.economy, self.start, deadline)
+        point: Point[State] = self.__dict__["_baseline"]
+        return point
+
+    @cached_property
+    def baseline(self) -> Allocation:
+        return Allocation(self.economy, self.economy.no_policy(), self.baseline_point)
+
+    @cached_property
+    def baseline_premiums(self) -> Premiums:
+        return premiums(self.baseline)
+
+    def system(self, settings: Settings, deadline: float = np.inf) -> PolicySystem:
+        policy = kernel_policy(settings, self.baseline.population)
+        return PolicySystem(self.economy, policy, self.labels.regions.labels, deadline)
+
+    def family_solve(
+        self, scenario: Scenario, settings: Settings, deadline: float
+    ) -> JobLadderEquilibrium:
+        baseline = self._baseline_by(deadline)
+        system = self.system(settings, deadline)
+        with np.errstate(all="ignore"):  # a trial step may overflow; it is then refused
+            start = system.at_baseline(baseline)
+            end: Arrival[State] | DeadEnd
+            if has_policy(self.levers, settings):
+                end = follow_branch(system, start)
+            else:
+                end = Arrival(start, largest_eigenvalue(start, system.guessed), None, "same branch")
+        if isinstance(end, DeadEnd):
+            raise explain(end)
+        after = Allocation(self.economy, system.policy, end.point)
+        diagnostics = diagnose(end, self._implausibilities(after))
+        return JobLadderEquilibrium(self, scenario, diagnostics, self.baseline, after)
+
+    def _implausibilities(self, after: Allocation) -> Iterator[str]:
+        if after.tax > 0 and after.tax > after.mean_wage / 2:
+            yield (
+                f"The head tax of {wording.flow(after.tax, self.units)} exceeds half the mean "
+                "wage. The model lets people pay any tax, however little they earn."
+            )
+
+    def family_parameters(self) -> tuple[Parameter, ...]:
+        axes = {
+            "K": [f"Worker type {label}" for label in self.labels.workers.labels],
+            "M": [f"Firm type {label}" for label in self.labels.firms.labels],
+            "N": list(self.labels.regions.labels),
+            "O": ["From non-employment", *(f"From firm type {m}" for m in self.labels.firms.keys)],
+        }
+        described = []
+        for field in dataclass_fields(Parameters):
+            value, about = getattr(self.parameters, field.name), field.metadata
+            if about["axes"]:
+                rows, *columns = (axes[axis] for axis in about["axes"])
+                value = pd.DataFrame(value, rows, columns[0] if columns else ["Value"], copy=True)
+            described.append(Parameter(field.name, about["symbol"], about["meaning"], value))
+        return tuple(described)
+
+    def family_views(self) -> tuple[View, ...]:
+        return declare_views(self.labels)
+
+    def family_comparable(self, other: Model) -> bool:
+        return (
+            isinstance(other, JobLadderModel)
+            and other.parameters.shape == self.parameters.shape
+            and other.labels.regions.keys == self.labels.regions.keys
+            and other.units == self.units
+        )
+
+    def family_decompose(self, later: Self, settings: Settings, deadline: float) -> pd.DataFrame:
+        elasticity = settings["housing_elasticity"]
+        path = list(
+            stages(self.baseline, self.baseline_point, later.baseline, elasticity, deadline)
+        )
+        return change_table(path, self.labels.regions)

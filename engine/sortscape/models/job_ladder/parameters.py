@@ -1,0 +1,158 @@
+"""The parameters: their names, shapes and admissible values."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from sortscape.errors import InputError
+from sortscape.models.fields import ANY, Bounds, Fields
+from sortscape.numerics.arrays import Array, frozen
+
+MOST_TYPES = 100
+MOST_STATES = 1000  # (firm types + 1) × regions
+MOST_CELLS = 8_000_000  # worker types × states², which sets the solver's memory
+SHARE_TOLERANCE = 1e-4  # for rounding in a file; shares are then rescaled to sum to exactly 1
+
+_POSITIVE = Bounds(0, open_low=True)
+_NOT_NEGATIVE = Bounds(0)
+_SHARE = Bounds(0, 1)
+_INTERIOR = Bounds(0, 1, open_low=True, open_high=True)
+_LOG = Bounds(-30, 30)
+
+
+def _about(symbol: str, axes: str, bounds: Bounds, meaning: str) -> Any:
+    """Axes: K worker types, M firm types, N regions, O origins (non-employed, then firm types)."""
+    return field(metadata={"symbol": symbol, "axes": axes, "bounds": bounds, "meaning": meaning})
+
+
+@dataclass(frozen=True, eq=False)
+class Parameters:
+    location_count: Array = _about("𝔑", "N", Bounds(1, 1e6), "Identical locations in a region")
+    log_match_productivity: Array = _about("z", "KM", _LOG, "Log productivity of a match")
+    log_region_productivity: Array = _about("h", "N", _LOG, "Log productivity of a region")
+    worker_share: float = _about("β", "", _INTERIOR, "Workers' share of output")
+    separation_rate: Array = _about("δ", "KM", _NOT_NEGATIVE, "Rate of job loss")
+    on_the_job_search: float = _about("s", "", _NOT_NEGATIVE, "Relative search effort in a job")
+    interest_rate: float = _about("r", "", _POSITIVE, "Interest rate")
+    exit_rate: float = _about("ρ", "", _POSITIVE, "Rate at which careers end")
+    worker_taste_scale: float = _about("σʷ", "", _POSITIVE, "Randomness in workers' choices")
+    firm_taste_scale: float = _about("σᶠ", "", _POSITIVE, "Randomness in firms' location")
+    skill_requirement: Array = _about("η", "KM", _SHARE, "Chance that a job needs a worker type")
+    firm_type_share: Array = _about(
+        "ψ", "M", Bounds(0, 1, open_low=True), "Firm types among new vacancies"
+    )
+    qualification: Array = _about("ζ", "OM", _NOT_NEGATIVE, "Chance of qualifying for a job")
+    amenity: Array = _about("a", "N", ANY, "Amenity value of a region")
+    rent: Array = _about("p", "N", _POSITIVE, "Baseline rent")
+    moving_cost: Array = _about("c", "K", _NOT_NEGATIVE, "Cost of a move between locations")
+    birth_share: Array = _about("χ/ρ", "KN", _SHARE, "Births by type and region")
+    match_efficiency: float = _about("A", "", _POSITIVE, "Efficiency of meetings")
+    match_elasticity: float = _about("α", "", _INTERIOR, "Elasticity of meetings to vacancies")
+    vacancy_exit_rate: float = _about("δᵛ", "", _POSITIVE, "Rate at which vacancies lapse")
+    entry_cost: float = _about("ϱ", "", _NOT_NEGATIVE, "Cost of creating a vacancy")
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """Worker types, firm types and regions."""
+        workers, firms = self.log_match_productivity.shape
+        return workers, firms, self.rent.size
+
+    @property
+    def output(self) -> Array:
+        """Y, by worker type, firm type and region."""
+        return np.exp(self.log_match_productivity[:, :, None] + self.log_region_productivity)
+
+    @property
+    def discount_rate(self) -> float:
+        """r + ρ, which turns a lifetime value into a flow."""
+        return self.interest_rate + self.exit_rate
+
+
+PARAMETER_NAMES = tuple(parameter.name for parameter in fields(Parameters))
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """A rough guess that selects the baseline where there are several equilibria."""
+
+    vacancy_value: Array
+    contact_rate: float
+
+
+def read_parameters(table: Fields, regions: int) -> Parameters:
+    table.allow(PARAMETER_NAMES)
+    workers = len(table.entries("moving_cost", MOST_TYPES))
+    firms = len(table.entries("firm_type_share", MOST_TYPES))
+    _check_size(workers, firms, regions)
+    axes = {
+        "K": (workers, "worker types, as in moving_cost"),
+        "M": (firms, "firm types, as in firm_type_share"),
+        "N": (regions, "regions"),
+        "O": (firms + 1, "the non-employed, then each firm type"),
+    }
+    values: dict[str, Any] = {}
+    for parameter in fields(Parameters):
+        about = parameter.metadata
+        array = table.array(parameter.name, [axes[a] for a in about["axes"]], about["bounds"])
+        values[parameter.name] = array if array.ndim else float(array)
+
+    for name, axis in (("firm_type_share", None), ("birth_share", None), ("skill_requirement", 0)):
+        values[name] = _as_shares(values[name], axis, table.where(name))
+    parameters = Parameters(**values)
+    _check_everyone_takes_part(parameters)
+    return parameters
+
+
+def read_start(table: Fields, parameters: Parameters) -> Start:
+    table.allow(["vacancy_value", "contact_rate"])
+    _, firms, regions = parameters.shape
+    return Start(
+        table.array("vacancy_value", [(firms, "firm types"), (regions, "regions")]),
+        table.number("contact_rate", _POSITIVE),
+    )
+
+
+def _check_size(workers: int, firms: int, regions: int) -> None:
+    for count, name in ((workers, "moving_cost"), (firms, "firm_type_share")):
+        if count == 0:
+            raise InputError(f"parameters.{name} is empty. Give one entry for each type.")
+    states = (firms + 1) * regions
+    if states > MOST_STATES or workers * states**2 > MOST_CELLS:
+        raise InputError(
+            f"regions: {regions} regions with {workers} worker types and {firms} firm types are too "
+            f"many. With S = (firm types + 1) × regions, the limits are S ≤ {MOST_STATES:,} and "
+            f"worker types × S² ≤ {MOST_CELLS:,}. Group similar places with location_count."
+        )
+
+
+def _as_shares(values: Array, axis: int | None, where: str) -> Array:
+    totals = values.sum(axis=axis)
+    for column, total in enumerate(np.atleast_1d(totals), 1):
+        if abs(total - 1) > SHARE_TOLERANCE:
+            what = where if axis is None else f"Column {column} of {where}"
+            raise InputError(f"{what} sums to {total:.6g}. Rescale it so that it sums to 1.")
+    return frozen(values / totals)
+
+
+def _check_everyone_takes_part(p: Parameters) -> None:
+    if (p.location_count % 1).any():
+        raise InputError("parameters.location_count has a fraction. Use whole numbers.")
+    reachable = p.qualification[0] > 0
+    for _ in range(reachable.size if p.on_the_job_search else 0):
+        reachable = reachable | (p.qualification[1:][reachable] > 0).any(axis=0)
+    if not reachable.all():
+        raise InputError(
+            f"parameters.qualification lets nobody reach firm type {reachable.argmin() + 1}. "
+            "Make an entry in its column positive."
+        )
+    for k, (born, required) in enumerate(zip(p.birth_share, p.skill_requirement, strict=True), 1):
+        if not born.any():
+            raise InputError(
+                f"parameters.birth_share[{k}] is all zero. Give the type births, or remove it."
+            )
+        if not required @ p.qualification[0] > 0:
+            raise InputError(
+                f"parameters.skill_requirement[{k}] leaves the type no first job. "
+                "Make it positive for a firm type that hires the non-employed."
+            )

@@ -1,0 +1,119 @@
+"""The levers, the ready-made scenarios, and what their settings mean to the kernels."""
+
+import math
+
+import numpy as np
+
+from sortscape.models.fields import Bounds
+from sortscape.models.header import Units
+from sortscape.models.job_ladder.labels import Labels
+from sortscape.models.job_ladder.market_kernel import Policy
+from sortscape.models.job_ladder.parameters import Parameters
+from sortscape.models.levers import Dimension, Lever, Option
+from sortscape.models.scenario import Scenario, Settings
+from sortscape.numerics.arrays import Array
+
+_ELASTICITIES = (0.1, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 7.5, 10, 20, 50)
+
+
+def _round_amount(amount: float) -> float:
+    """The nearest of 1, 2 or 5 times a power of ten."""
+    power = math.floor(math.log10(amount))
+    candidates = (float(f"{digit}e{power}") for digit in (1, 2, 5, 10))
+    return min(candidates, key=lambda candidate: abs(math.log(candidate / amount)))
+
+
+def _largest_amounts(p: Parameters) -> tuple[float, float]:
+    """Where the sliders of the regional and the job subsidy end, in the model's own units."""
+    typical_wage = p.worker_share * float(np.median(p.output))
+    return _round_amount(typical_wage / 5), _round_amount(p.firm_taste_scale / 2)
+
+
+def declare_levers(p: Parameters, labels: Labels, units: Units) -> tuple[Lever | Option, ...]:
+    subsidy, job_subsidy = _largest_amounts(p)
+
+    def change(
+        name: str, label: str, over: Dimension, most: float, floor: float, help: str
+    ) -> Lever:
+        return Lever(
+            name, label, "%", help, (over,), Bounds(floor, 1000), -most, most, 1.0, advanced=True
+        )
+
+    return (
+        Lever(
+            "subsidy", "Regional subsidy", units.flow,
+            "Paid to every resident of the region. A negative amount is a tax.",
+            (labels.regions,), Bounds(-1000 * subsidy, 1000 * subsidy),
+            -subsidy, subsidy, subsidy / 200,
+        ),
+        Lever(
+            "job_subsidy", "Job-creation subsidy", f"{units.symbol} per vacancy",
+            "Paid once for each vacancy that firms of a type create in the region, whether or not "
+            "it is filled. A negative amount is a tax.",
+            (labels.firms, labels.regions), Bounds(-1000 * job_subsidy, 1000 * job_subsidy),
+            -job_subsidy, job_subsidy, job_subsidy / 100,
+        ),
+        Lever(
+            "housing_elasticity", "Housing supply", "elasticity",
+            "The percent growth in a region's homes when its rent rises by 1%. At 0 the stock is "
+            "fixed; at infinity the rent is.",
+            (labels.regions,), Bounds(0, math.inf), 0.0, math.inf, 0.25, default=1.25, policy=False,
+            stops=((0.0, "Fixed stock"), *((e, f"{e:g}") for e in _ELASTICITIES), (math.inf, "Fixed rent")),
+        ),
+        Option(
+            "financing", "Who pays",
+            "Those not subsidised: residents of the other regions pay a head tax, and each firm "
+            "type's jobs in the other regions pay for its job subsidy. Everyone: one head tax on "
+            "all residents. Outside money: nobody in the model pays.",
+            (("others", "Those not subsidised"), ("everyone", "Everyone"), ("none", "Outside money")),
+            default="others",
+        ),
+        change(
+            "moving_cost_change", "Moving costs", labels.workers, 50, -100,
+            "A change in what a move between two locations costs. It is not charged to the budget.",
+        ),
+        change(
+            "firm_productivity_change", "Firm productivity", labels.firms, 25, -99,
+            "A change in the output, and so the wages, of every job at a firm type. It is not "
+            "charged to the budget.",
+        ),
+        change(
+            "worker_productivity_change", "Worker productivity", labels.workers, 25, -99,
+            "A change in the output, and so the wages, of a worker type in every job. It is not "
+            "charged to the budget.",
+        ),
+    )  # fmt: skip
+
+
+def paper_experiments(p: Parameters, labels: Labels, region: int) -> tuple[Scenario, ...]:
+    """Section 6.4, aimed at `region`: 1 € a day and 10,000 € a job, in a model like the paper's."""
+    subsidy, job_subsidy = _largest_amounts(p)
+    name = labels.regions.keys[region]
+
+    def jobs(firm: int) -> Scenario:
+        entry = {"firm_type": firm + 1, "region": name, "amount": job_subsidy / 5}
+        return Scenario(f"Attract {labels.firm_phrase(firm)}", job_subsidy=[entry])
+
+    firms = dict.fromkeys((len(labels.firms) - 1, 0))
+    return Scenario("Subsidise residents", subsidy={name: subsidy / 20}), *map(jobs, firms)
+
+
+def kernel_policy(settings: Settings, baseline_population: Array) -> Policy:
+    subsidy, job_subsidy = settings["subsidy"], settings["job_subsidy"]
+    head_payer = np.full(subsidy.size, float(settings["financing"] != "none"))
+    job_payer = np.zeros(job_subsidy.shape)
+    if settings["financing"] == "others":
+        if not subsidy.all():
+            head_payer[subsidy != 0] = 0.0
+        job_payer[(job_subsidy == 0) & job_subsidy.any(axis=1, keepdims=True)] = 1.0
+    return Policy(
+        subsidy=subsidy.copy(),
+        job_subsidy=job_subsidy.flatten(),
+        head_payer=head_payer,
+        job_payer=job_payer.ravel(),
+        moving_cost_change=settings["moving_cost_change"] / 100,
+        worker_gain=settings["worker_productivity_change"] / 100,
+        firm_gain=settings["firm_productivity_change"] / 100,
+        elasticity=settings["housing_elasticity"].copy(),
+        population=baseline_population.copy(),
+    )

@@ -1,0 +1,80 @@
+"""What living in one region rather than another is worth."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from sortscape.models import wording
+from sortscape.models.job_ladder import welfare
+from sortscape.models.job_ladder.differentials import premiums
+from sortscape.models.job_ladder.views.parts import (
+    beside,
+    by,
+    picked_region,
+    share_headline,
+)
+from sortscape.models.views import Chart, Panel, Picks
+
+if TYPE_CHECKING:
+    from sortscape.models.job_ladder.equilibrium import JobLadderEquilibrium as Solved
+
+
+_PARTS = {
+    "job_ladder": ("Job ladder", "The part that is due to the jobs on offer there."),
+    "amenities": ("Amenities", "The part that is due to amenities, rents, subsidies and taxes."),
+    "moving_costs": ("Moving costs", "The part that is due to the moves one expects to pay for."),
+}
+
+
+def pair(e: Solved, picks: Picks) -> Panel:
+    workers = e.model.labels.workers
+    origin, origin_name = picked_region(e, picks["origin"])
+    destination, destination_name = picked_region(e, picks["destination"])
+    if origin == destination:
+        return Panel("Choose two different regions to compare.")
+    before = e.model.baseline_premiums.between(origin, destination)
+    after = premiums(e.after).between(origin, destination)
+
+    def means(key: str) -> tuple[float, float]:
+        first, second = (
+            welfare.mean_over_types(e.model.parameters, ({"total": d.total} | d.parts())[key])
+            for d in (before, after)
+        )
+        return first, second
+
+    total = means("total")
+    headlines = (
+        share_headline(
+            "Differential", *total, "The mean over worker types, as a share of the mean wage."
+        ),
+        *(share_headline(name, *means(key), help) for key, (name, help) in _PARTS.items()),
+    )
+    unit, names = "% of the mean wage", [name for name, _ in _PARTS.values()]
+    parts = [dict(zip(names, d.parts().values(), strict=True)) for d in (before, after)]
+    changes = {name: parts[1][name] - parts[0][name] for name in names}
+    charts = (
+        Chart(
+            f"The value of living in {destination_name}",
+            "lines",
+            beside(workers, before.total, after.total, 100),
+            unit,
+            1,
+        ),
+        Chart(
+            "Change from the baseline, by source",
+            "stacked bars",
+            by(workers, changes, 100),
+            "Points",
+        ),
+        Chart("Its sources in the baseline", "stacked bars", by(workers, parts[0], 100), unit, 1),
+        Chart("Its sources in the scenario", "stacked bars", by(workers, parts[1], 100), unit, 1),
+    )
+    finding = (
+        f"The value of living in {destination_name} rather than in {origin_name} "
+        f"{wording.share_movement(*total)} of the mean wage."
+    )
+    note = (
+        "A compensating differential is the share of the mean wage that a worker would pay, for the "
+        "rest of their career, to be moved free of charge while keeping their job."
+    )
+    return Panel(finding, headlines, charts, (note,))

@@ -1,0 +1,144 @@
+"""Wage inequality within and between regions."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sortscape.models import wording
+from sortscape.models.job_ladder.inequality import inequality
+from sortscape.models.job_ladder.views.parts import (
+    beside,
+    by,
+    level_headline,
+    share_headline,
+)
+from sortscape.models.views import BASELINE, SCENARIO, Chart, Comparison, Headline, Panel, Picks
+
+if TYPE_CHECKING:
+    from sortscape.models.job_ladder.equilibrium import JobLadderEquilibrium as Solved
+
+
+_UNIT = "Log points"
+
+
+def levels(e: Solved, _: Picks) -> Panel:
+    regions = e.model.labels.regions
+    before, after = map(inequality, e.both)
+    low, high = before.mean.argmin(), before.mean.argmax()
+    gaps = [100 * (wages.mean[high] - wages.mean[low]) for wages in (before, after)]
+    spreads = [100 * wages.overall_sd for wages in (before, after)]
+    between = [
+        w.variance_between / w.overall_sd**2 if w.overall_sd > 1e-9 else np.nan
+        for w in (before, after)
+    ]
+
+    def in_log_points(label: str, pair: list[float], help: str) -> Headline:
+        return level_headline(
+            f"{label} (log points)", pair[0], pair[1], lambda x: wording.figure(x, 1), help
+        )
+
+    def moves(pair: list[float]) -> str:
+        return wording.movement(pair[0], pair[1], *(wording.figure(value, 1) for value in pair))
+
+    headlines = (
+        in_log_points(
+            "Regional wage gap",
+            gaps,
+            "Mean log wage in the best-paid region of the baseline, less the worst-paid.",
+        ),
+        in_log_points(
+            "Wage dispersion", spreads, "The standard deviation of log wages in the whole country."
+        ),
+        share_headline(
+            "Variance between regions", between[0], between[1], "The rest lies within regions."
+        ),
+    )
+    relative = [
+        w.mean - w.mean @ a.employment_share for w, a in zip((before, after), e.both, strict=True)
+    ]
+    variances = np.array([[w.variance_within, w.variance_between] for w in (before, after)])
+    sources = ["Within regions", "Between regions"]
+    charts = (
+        Chart(
+            "Between regions: wages against the national mean",
+            "bars",
+            beside(regions, relative[0], relative[1], 100),
+            _UNIT,
+            1,
+        ),
+        Chart(
+            "Within regions: standard deviation of wages",
+            "bars",
+            beside(regions, before.sd, after.sd, 100),
+            _UNIT,
+            1,
+        ),
+        Chart(
+            "The variance of log wages",
+            "stacked bars",
+            by([BASELINE, SCENARIO], dict(zip(sources, variances.T, strict=True))),
+            "Variance",
+            4,
+        ),
+        Chart(
+            "Change in that variance",
+            "bars",
+            by(sources, {"Change": variances[1] - variances[0]}),
+            "Variance",
+            5,
+        ),
+    )
+    finding = f"Wage dispersion in the country {moves(spreads)} log points."
+    if low != high:
+        finding = (
+            f"The wage gap between {regions.labels[high]} and {regions.labels[low]} {moves(gaps)} "
+            f"log points. {finding}"
+        )
+    note = "A log point is about 1%. These are wages of the employed, before subsidies, taxes and rents."
+    return Panel(finding, headlines, charts, (note,))
+
+
+def change(models: Comparison, _: Picks) -> Panel:
+    regions = models.earlier.labels.regions
+    table = models.earlier.family_decompose(models.later, models.settings, models.deadline)
+    causes = list(table["cause"].unique())
+    before, after, changes = (
+        100 * table[column].to_numpy().reshape(2, len(causes), len(regions))
+        for column in ("before", "after", "change")
+    )
+    gap, spread = changes[0, :, -1], changes[1]
+    ends = before[0, 0, -1], after[0, -1, -1]
+    finding = (
+        f"From {models.earlier.name} to {models.later.name}, the wage gap between {regions.labels[-1]} and "
+        f"{regions.labels[0]} {wording.movement(*ends, *(wording.figure(end, 1) for end in ends))} log points."
+    )
+    largest = int(np.abs(gap).argmax())
+    if abs(gap[largest]) >= 0.05:
+        finding += f" The largest step is {causes[largest].lower()}, at {wording.figure(gap[largest], 1, signed=True)}."
+    rows = [*causes, "Total"]
+    spreads = {
+        name: np.append(spread[:, n], spread[:, n].sum()) for n, name in enumerate(regions.labels)
+    }
+    charts = (
+        Chart(
+            "Change in the regional wage gap",
+            "bars",
+            by(rows, {"Change": np.append(gap, gap.sum())}),
+            _UNIT,
+            1,
+        ),
+        Chart("Change in wage dispersion within regions", "bars", by(rows, spreads), _UNIT, 1),
+    )
+    notes = [
+        "Parameters change one group at a time, from left to right, and the order matters. Of the "
+        "sliders, only housing supply applies here; Figure 12 of Mann's paper has fixed rents."
+    ]
+    tipped = list(table.loc[table["tipped"], "cause"].unique())
+    if tipped:
+        finding += " The economy tips on the way, so single steps mostly show the tipping."
+        notes.append(
+            f"It tips at: {', '.join(tipped).lower()}. A lower housing elasticity may avoid that."
+        )
+    return Panel(finding, (), charts, tuple(notes))

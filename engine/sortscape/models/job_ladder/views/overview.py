@@ -1,0 +1,71 @@
+"""The headline effects of a scenario."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from sortscape.models import wording
+from sortscape.models.job_ladder.views.parts import (
+    beside,
+    by,
+    gain_headline,
+    gains_sentence,
+    share_headline,
+)
+from sortscape.models.views import Chart, Headline, Panel, Picks
+
+if TYPE_CHECKING:
+    from sortscape.models.job_ladder.equilibrium import JobLadderEquilibrium as Solved
+
+
+def summary(e: Solved, _: Picks) -> Panel:
+    labels, units, (before, after) = e.model.labels, e.model.units, e.both
+    n = _region_in_focus(e)
+    region = labels.regions.labels[n]
+    people = before.population[n], after.population[n]
+    headlines = (
+        share_headline(f"Living in {region}", *people, "The share of the country's residents."),
+        *(gain_headline(e, k) for k in sorted({0, len(labels.workers) - 1})),
+        Headline(
+            "Output",
+            wording.percent(after.output / before.output - 1, 2, signed=True),
+            f"to {wording.flow(after.output, units)} a head",
+            "The change in all that filled jobs produce, before the cost of creating vacancies.",
+        ),
+    )
+    charts = (
+        Chart(
+            "Who gains: change in the value of a career",
+            "bars",
+            by(labels.workers, {"Change": e.birth_value_change}),
+            units.flow,
+            3,
+        ),
+        Chart(
+            "Where people live",
+            "bars",
+            beside(labels.regions, before.population, after.population, 100),
+            "% of residents",
+            1,
+        ),
+        Chart(
+            f"Vacancies created in {region}",
+            "lines",
+            beside(labels.firms, before.vacancy_share[:, n], after.vacancy_share[:, n], 100),
+            "% of type's vacancies",
+            1,
+        ),
+        Chart("Rents", "bars", beside(labels.regions, before.rent, after.rent), units.flow),
+    )
+    finding = f"The share of people living in {region} {wording.share_movement(*people)}."
+    note = "The baseline and the scenario are both long-run states. The years between them are not modelled."
+    return Panel(f"{finding} {gains_sentence(e)}", headlines, charts, (note,))
+
+
+def _region_in_focus(e: Solved) -> int:
+    """The one that the policy favours most, or else the first."""
+    policy = e.after.policy
+    jobs = policy.job_subsidy.reshape(e.after.vacancy_share.shape).sum(axis=0)
+    return int((policy.subsidy if np.ptp(policy.subsidy) else jobs).argmax())

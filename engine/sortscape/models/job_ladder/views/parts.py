@@ -1,0 +1,82 @@
+"""Pieces that several views share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from sortscape.models import wording
+from sortscape.models.levers import Dimension
+from sortscape.models.views import BASELINE, SCENARIO, Headline
+
+if TYPE_CHECKING:
+    from sortscape.models.job_ladder.equilibrium import JobLadderEquilibrium as Solved
+
+
+def by(
+    rows: Dimension | Sequence[str], series: Mapping[str, ArrayLike], scale: float = 1
+) -> pd.DataFrame:
+    """Chart data. Types get an axis title; other categories speak for themselves."""
+    title = rows.label if isinstance(rows, Dimension) and rows.name != "region" else None
+    index = pd.Index(rows.labels if isinstance(rows, Dimension) else rows, name=title)
+    return pd.DataFrame(scale * np.array(list(series.values())).T, index, list(series))
+
+
+def beside(
+    rows: Dimension | Sequence[str], before: ArrayLike, after: ArrayLike, scale: float = 1
+) -> pd.DataFrame:
+    return by(rows, {BASELINE: before, SCENARIO: after}, scale)
+
+
+def picked_region(e: Solved, key: str) -> tuple[int, str]:
+    """Its index and its label."""
+    regions = e.model.labels.regions
+    index = regions.keys.index(key)  # type: ignore[arg-type]
+    return index, regions.labels[index]
+
+
+def level_headline(
+    label: str, before: float, after: float, show: Callable[[float], str], help: str
+) -> Headline:
+    detail = f"{'up' if after > before else 'down'} from {show(before)}"
+    if show(before) == show(after):
+        detail = "as in the baseline"
+    return Headline(label, show(after), detail if np.isfinite(after - before) else "", help)
+
+
+def share_headline(label: str, before: float, after: float, help: str) -> Headline:
+    return level_headline(label, before, after, wording.percent, help)
+
+
+def gains_sentence(e: Solved) -> str:
+    """The two ends of the range, and any type between them that falls well outside it."""
+    change, labels, units = e.birth_value_change, e.model.labels, e.model.units
+
+    def clause(k: int) -> str:
+        return f"{labels.worker_phrase(k)} {wording.gain_or_lose(change[k], units)}"
+
+    if len({wording.gain_or_lose(value, units) for value in change}) == 1:
+        return f"Workers of all types {wording.gain_or_lose(change[0], units)}."
+    ends = change[[0, -1]]
+    margin = 0.25 * np.ptp(change)
+    outliers = [
+        int(k)
+        for k in (change.argmax(), change.argmin())
+        if not ends.min() - margin <= change[k] <= ends.max() + margin
+        or np.sign(change[k]) not in np.sign(ends)
+    ]
+    *first, last = (clause(k) for k in sorted({0, change.size - 1, *outliers}))
+    return f"Over a career, {', '.join(first)} and {last}."
+
+
+def gain_headline(e: Solved, k: int) -> Headline:
+    return Headline(
+        e.model.labels.worker_phrase(k).capitalize(),
+        wording.money(e.birth_value_change[k], e.model.units, signed=True),
+        f"a {e.model.units.time}, over a career",
+        "The change in what a whole career is worth at its start, after taxes and rents.",
+    )

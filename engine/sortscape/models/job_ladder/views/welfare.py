@@ -1,0 +1,153 @@
+"""Who gains and who pays."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from sortscape.models import wording
+from sortscape.models.job_ladder import welfare
+from sortscape.models.job_ladder.views.parts import (
+    beside,
+    by,
+    gains_sentence,
+    picked_region,
+)
+from sortscape.models.levers import Dimension
+from sortscape.models.views import Chart, Headline, Panel, Picks
+from sortscape.numerics.arrays import Array
+
+if TYPE_CHECKING:
+    from sortscape.models.job_ladder.equilibrium import JobLadderEquilibrium as Solved
+
+
+def incidence(e: Solved, _: Picks) -> Panel:
+    labels, units, p = e.model.labels, e.model.units, e.model.parameters
+    landlords, budget = welfare.landlord_gain(*e.both), welfare.budget(e.after)
+    workers = welfare.mean_over_types(p, e.birth_value_change)
+    per_head = f"a {units.time} per resident"
+    headlines = (
+        Headline(
+            "Average worker",
+            wording.money(workers, units, signed=True),
+            f"a {units.time}, over a career",
+            "The change in what a whole career is worth at its start, after taxes and rents.",
+        ),
+        Headline(
+            "Landlords",
+            wording.money(landlords.sum(), units, signed=True),
+            per_head,
+            "The change in rent received, less the cost of supplying more homes.",
+        ),
+        Headline(
+            "Net subsidies",
+            wording.money(budget["regional_subsidies"] + budget["job_subsidies"], units),
+            per_head,
+            "Regional and job subsidies, less any that are negative.",
+        ),
+        Headline(
+            "Head tax",
+            wording.money(e.after.tax, units),
+            f"a {units.time} per payer",
+            "The tax on residents that balances the budget. A negative one is a refund.",
+        ),
+    )
+    gains = {
+        "After rents": e.birth_value_change,
+        "Average rent effect removed": e.birth_value_change_net_of_rent,
+    }
+    lines = [name.replace("_", " ").capitalize() for name in budget]
+    flows = np.array(list(budget.values())) * [-1, -1, 1, 1, 1]
+    unit = f"{units.flow} per resident"
+    charts = (
+        Chart("Change in the value of a career", "bars", by(labels.workers, gains), units.flow, 3),
+        Chart(
+            "The value of a career",
+            "bars",
+            beside(labels.workers, *(welfare.birth_value(p, a.value) for a in e.both)),
+            units.flow,
+            0,
+        ),
+        Chart("The budget: money out and money in", "bars", by(lines, {"Amount": flows}), unit, 3),
+        Chart("What landlords gain", "bars", by(labels.regions, {"Change": landlords}), unit, 3),
+    )
+    notes = [
+        "The value of a career (the birth value) is the steady payment that a newborn would trade "
+        "for all of it: wages, amenities and the freedom to choose jobs, less rents, moves and taxes.",
+        "Removing the average rent effect adds the same amount to every type. Mann's paper "
+        "reports this measure. Workers' gains are discounted from birth and landlords' are not, so "
+        "the two do not add up.",
+    ]
+    taxes = [
+        f"{wording.money(tax, units)} at firm type {m}"
+        for m, tax in enumerate(e.after.job_tax, 1)
+        if tax
+    ]
+    if taxes:
+        notes.append(f"Tax per vacancy in regions without the job subsidy: {'; '.join(taxes)}.")
+    finding = f"{gains_sentence(e)} Landlords {wording.gain_or_lose(landlords.sum(), units)}"
+    finding += " per resident." if finding.endswith(units.time) else "."
+    return Panel(finding, headlines, charts, tuple(notes))
+
+
+def marginal(e: Solved, picks: Picks) -> Panel:
+    labels, units, effects = e.model.labels, e.model.units, e.marginal
+    n, region = picked_region(e, picks["region"])
+    partial, total = effects.partial, effects.total
+
+    def split(rows: Dimension, direct: Array, both: Array, scale: float = 1) -> pd.DataFrame:
+        return by(rows, {"Direct (partial)": direct, "Knock-on (general)": both - direct}, scale)
+
+    gains = partial.birth_value_net_of_rent, total.birth_value_net_of_rent
+    employed = e.before.employed.sum(axis=(1, 2))
+    estimates = {
+        "Marginal effect, scaled up": gains[1],
+        "Full solution": e.birth_value_change_net_of_rent,
+    }
+    charts = (
+        Chart(
+            "Change in the value of a career",
+            "stacked bars",
+            split(labels.workers, *gains),
+            units.flow,
+            3,
+        ),
+        Chart(
+            "How good the marginal approximation is",
+            "lines",
+            by(labels.workers, estimates),
+            units.flow,
+            3,
+        ),
+        Chart(
+            f"Change in employment in {region}",
+            "stacked bars",
+            split(labels.workers, partial.employment[:, n], total.employment[:, n], 100).div(
+                employed, axis=0
+            ),
+            "% of type's jobs",
+        ),
+        Chart(
+            f"Change in vacancies created in {region}",
+            "stacked bars",
+            split(labels.firms, partial.vacancy_share[:, n], total.vacancy_share[:, n], 100),
+            "% of type's vacancies",
+        ),
+    )
+    finding = (
+        f"At the margin, {labels.worker_phrase(0)} {wording.gain_or_lose(gains[0][0], units)} "
+        f"directly, and {wording.gain_or_lose(gains[1][0], units)} once firms and rents respond."
+    )
+    if not effects.baseline_stable:
+        finding = (
+            "The baseline is unstable under these assumptions, so its marginal effects predict "
+            "nothing and may have the wrong sign. Lower the housing elasticity."
+        )
+    note = (
+        "These are slopes at the baseline, scaled up to the whole policy, as in Mann's paper. The "
+        "direct effect includes the taxes, and holds rents and the value of vacancies fixed. Career "
+        "values here have the average rent effect removed."
+    )
+    return Panel(finding, (), charts, (note,))

@@ -1,0 +1,53 @@
+"""Who gains and who pays (section 6.4). Every amount is a flow per resident."""
+
+import numpy as np
+
+from sortscape.models.job_ladder.allocation import Allocation
+from sortscape.models.job_ladder.parameters import Parameters
+from sortscape.models.job_ladder.system import State
+from sortscape.numerics.arrays import Array
+
+
+def birth_value(p: Parameters, value: Array) -> Array:
+    """(r + ρ) times the mean of `value` (K, M + 1, N) over each type's birthplaces."""
+    flow: Array = p.discount_rate * np.average(value[:, 0], axis=1, weights=p.birth_share)
+    return flow
+
+
+def mean_over_types(p: Parameters, by_type: Array) -> float:
+    """Weighted by the number of people of each type."""
+    return float(by_type @ p.birth_share.sum(axis=1))
+
+
+def rent_exposure(p: Parameters, baseline: State) -> Array:
+    """By region, what a rent rise of 1 costs the average newborn along the baseline's flows.
+
+    That is the slope of the birth value in the region's flow utility, by the envelope theorem.
+    """
+    _, M, N = p.shape
+    slope = baseline.careers.value_slope[:, :N, M * N : M * N + N]
+    exposure: Array = p.discount_rate * np.einsum("kb,kbn->n", p.birth_share, slope)
+    return exposure
+
+
+def landlord_gain(baseline: Allocation, a: Allocation) -> Array:
+    """By region, the change in producer surplus: the area left of the supply curve."""
+    elasticity = a.policy.elasticity
+    revenue = a.rent * a.population - baseline.rent * baseline.population
+    gain: Array = revenue / (1 + elasticity) + 0
+    return gain
+
+
+def budget(a: Allocation) -> dict[str, float]:
+    """The first two are spent and the other three raised. Negative subsidies count against theirs."""
+    created = a.parameters.vacancy_exit_rate * a.vacancies
+    job_payer = a.policy.job_payer.reshape(created.shape)
+    regional = float(a.policy.subsidy @ a.population)
+    jobs = float(a.policy.job_subsidy @ created.ravel())
+    return {
+        "regional_subsidies": regional,
+        "job_subsidies": jobs,
+        "head_tax": a.tax * float(a.policy.head_payer @ a.population),
+        "job_taxes": float(a.job_tax @ (job_payer * created).sum(axis=1)),
+        "outside_money": 0.0 if a.policy.head_payer.any() else regional + jobs,
+    }

@@ -1,0 +1,56 @@
+"""How a family declares what a scenario can change."""
+
+from dataclasses import dataclass
+
+from sortscape.models.fields import Bounds
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """An axis such as the regions. Files use `keys`; readers see `labels`."""
+
+    name: str
+    label: str
+    keys: tuple[str, ...] | tuple[int, ...]
+    labels: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.keys)
+
+
+@dataclass(frozen=True)
+class Lever:
+    """A number for each combination of the dimensions in `over`.
+
+    `low`, `high` and `step` describe the slider, unless `stops` lists its positions. Files may go
+    as far as `bounds`. A `policy` lever is phased in from zero; the others are assumptions.
+    """
+
+    name: str
+    label: str
+    unit: str
+    help: str
+    over: tuple[Dimension, ...]
+    bounds: Bounds
+    low: float
+    high: float
+    step: float
+    default: float = 0.0
+    policy: bool = True
+    advanced: bool = False  # folded away until asked for
+    stops: tuple[tuple[float, str], ...] = ()
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(dimension) for dimension in self.over)
+
+
+@dataclass(frozen=True)
+class Option:
+    """One of a few named choices, each a (key, label) pair."""
+
+    name: str
+    label: str
+    help: str
+    choices: tuple[tuple[str, str], ...]
+    default: str

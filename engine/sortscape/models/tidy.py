@@ -1,0 +1,33 @@
+"""From arrays to tidy tables."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from sortscape.models.levers import Dimension
+
+#: A measure's name, its unit, and an array over the table's dimensions for each value column.
+Measure = tuple[str, str, Mapping[str, ArrayLike]]
+
+
+def tidy(dimensions: Sequence[Dimension], measures: Sequence[Measure]) -> pd.DataFrame:
+    """One row for each measure and each combination of the dimensions' keys."""
+    shape = tuple(len(dimension) for dimension in dimensions)
+    places = np.indices(shape).reshape(len(shape), int(np.prod(shape)))
+    keys = {d.name: np.array(d.keys)[place] for d, place in zip(dimensions, places, strict=True)}
+    blocks = [
+        pd.DataFrame(
+            keys
+            | {"measure": measure, "unit": unit}
+            | {name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()}
+        )
+        for measure, unit, columns in measures
+    ]
+    return pd.concat(blocks, ignore_index=True)
+
+
+def compared(measure: str, unit: str, baseline: ArrayLike, scenario: ArrayLike) -> Measure:
+    change = np.subtract(scenario, baseline)
+    return measure, unit, {"baseline": baseline, "scenario": scenario, "change": change}

@@ -1,0 +1,69 @@
+"""How a family says what to show. These are plain data: `report` and the pages draw them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import pandas as pd
+
+from sortscape.models.levers import Option
+
+Topic = Literal["overview", "sorting", "welfare", "differentials", "inequality"]
+BASELINE, SCENARIO = "Baseline", "Scenario"
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Each row of `data` is a category and each column a series; a heat map is the table itself.
+
+    The index's name titles the category axis. `decimals` are for hover text.
+    """
+
+    title: str
+    kind: Literal["bars", "stacked bars", "lines", "heat map"]
+    data: pd.DataFrame
+    unit: str
+    decimals: int = 2
+
+
+@dataclass(frozen=True)
+class Headline:
+    label: str
+    value: str
+    detail: str
+    help: str
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One screenful. Every string is plain text."""
+
+    finding: str
+    headlines: tuple[Headline, ...] = ()
+    charts: tuple[Chart, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class View:
+    """`build` takes an equilibrium and the reader's pick for each of `options`.
+
+    A view that `compares_models` takes a `Comparison` in place of the equilibrium.
+    """
+
+    topic: Topic
+    name: str
+    build: Callable[[Any, Any], Panel]
+    options: tuple[Option, ...] = ()
+    compares_models: bool = False
+
+
+@dataclass(frozen=True)
+class Comparison:
+    earlier: Any
+    later: Any
+    settings: Mapping[str, Any]
+    deadline: float
+
+
+Picks = Mapping[str, str]

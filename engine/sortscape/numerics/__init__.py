@@ -1,0 +1,1 @@
+"""Equation solving, with no economics."""

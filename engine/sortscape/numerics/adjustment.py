@@ -1,0 +1,43 @@
+"""Let the unknowns drift with their residuals until they rest: this finds stable solutions."""
+
+import numpy as np
+
+from sortscape.numerics.newton import TOLERANCE, solve_linear, stride
+from sortscape.numerics.system import Point, State, System
+
+#: Markets clear this many times faster than guesses are revised.
+_MARKET_SPEED = 100.0
+
+
+def settle(system: System[State], point: Point[State], steps: int = 400) -> Point[State] | None:
+    """Implicit Euler steps on dx/dτ = F(x), which lengthen into Newton steps near a stable rest.
+
+    Returns None if the drift runs off or keeps cycling.
+    """
+    size = point.residual.size
+    speed = np.where(np.arange(size) < system.guessed, 1.0, _MARKET_SPEED)
+    duration = 0.1 / _MARKET_SPEED
+    for _ in range(steps):
+        if not np.isfinite(point.jacobian).all() or not np.isfinite(point.error):
+            return None
+        slope = speed[:, None] * point.jacobian[:, :-1]
+        rates, directions = np.linalg.eig(slope)
+        fastest = rates.real.argmax()
+        growth = rates[fastest].real
+        if system.obstacle(point):
+            return None
+        if point.error < TOLERANCE and growth <= 0:
+            return point
+
+        if point.error < TOLERANCE:  # balanced on an unstable point, as symmetry can arrange
+            step = 1e-3 * directions[:, fastest].real
+        else:
+            # Longer implicit steps would be drawn to an unstable point.
+            duration = min(3 * duration, 0.5 / growth if growth > 0 else 1e12)
+            for _ in range(60):
+                step = solve_linear(np.eye(size) / duration - slope, speed * point.residual)
+                if np.abs(step).max() <= stride(point) / 2:
+                    break
+                duration /= 2
+        point = system.evaluate(point.position + np.append(step, 0.0), point)
+    return None

@@ -1,0 +1,65 @@
+"""How kernels are compiled and cached.
+
+numba invalidates a cached kernel only when its own file changes. So a kernel calls no kernel in
+another file, or an upgrade could leave it running the old equations.
+"""
+
+import os
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile serially and without the GIL: visitors are threads, which `parallel` would abort."""
+
+    def compiled(cache: bool) -> Function:
+        # The NumPy error model turns a division by zero into a non-finite value that we test for.
+        return cast(Function, numba.njit(function, cache=cache, nogil=True, error_model="numpy"))
+
+    try:
+        return compiled(cache=True)
+    except RuntimeError:  # neither the install nor the home folder is writable
+        folder = _private_temporary_folder()
+        if folder is not None:
+            numba.config.CACHE_DIR = str(folder)
+        return compiled(cache=folder is not None)
+
+
+def _private_temporary_folder() -> Path | None:
+    """numba unpickles its cache, so nobody else may be able to write there."""
+    if not hasattr(os, "getuid"):
+        return None
+    try:
+        folder = Path(tempfile.gettempdir()) / f"sortscape-cache-{os.getuid()}"
+        folder.mkdir(mode=0o700, exist_ok=True)
+        status = folder.lstat()
+    except OSError:
+        return None
+    return folder if status.st_uid == os.getuid() and status.st_mode == 0o40700 else None
+
+
+@contextmanager
+def announcing_compilation(announce: Callable[[], None]) -> Iterator[None]:
+    """Call `announce` once if anything is compiled, rather than loaded from disk, meanwhile."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        announced = False
+
+        def on_start(self, _: object) -> None:
+            if not self.announced:
+                self.announced = True
+                announce()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

@@ -1,0 +1,46 @@
+"""A system of equations F(x, t) = 0, where t is the share of some change that is in place."""
+
+from dataclasses import dataclass
+from typing import Generic, Protocol, TypeVar
+
+import numpy as np
+
+from sortscape.numerics.arrays import Array
+
+State = TypeVar("State")
+
+
+@dataclass(frozen=True)
+class Point(Generic[State]):
+    """The system evaluated at `position` = (x, t). `jacobian` has a last column for t."""
+
+    position: Array
+    residual: Array
+    jacobian: Array
+    state: State
+
+    @property
+    def share(self) -> float:
+        return float(self.position[-1])
+
+    @property
+    def error(self) -> float:
+        """The largest residual; NaN if the evaluation failed."""
+        return float(np.abs(self.residual).max())
+
+
+class System(Protocol[State]):
+    """Unknowns are scaled so that a change of 1 is large.
+
+    Each residual is the pressure on its own unknown to rise. The first `guessed` residuals read
+    implied minus guessed value, and define stability; the others are markets that clear.
+    """
+
+    @property
+    def guessed(self) -> int: ...
+
+    def evaluate(self, position: Array, near: Point[State]) -> Point[State]:
+        """`near` only starts inner iterations; the result does not depend on it."""
+
+    def obstacle(self, point: Point[State]) -> str | None:
+        """Why the search should end, if an unknown has run off or lost its meaning."""

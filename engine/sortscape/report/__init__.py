@@ -1,0 +1,1 @@
+"""Figures and text, shared by the pages, the command line and notebooks."""

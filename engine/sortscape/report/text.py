@@ -1,0 +1,138 @@
+"""Scenarios, results and fit tables as plain text."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from sortscape.analysis.fit import fit
+from sortscape.models import wording
+from sortscape.models.family import Equilibrium, Model
+from sortscape.models.levers import Lever, Option
+from sortscape.models.scenario import Levers, Settings, resolve
+
+_ORIGINS = {"published": "Published", "data": "Data", "assumed": "Our assumption"}
+
+
+def provenance_line(model: Model) -> str:
+    return f"{model.name}: {model.provenance.meaning}."
+
+
+def describe_lever(lever: Lever | Option, settings: Settings) -> str:
+    """Its setting in words; empty for a policy lever at zero."""
+    values = settings[lever.name]
+    if isinstance(lever, Option):
+        return dict(lever.choices)[values].lower()
+
+    def amount(value: float) -> str:
+        if lever.stops and value in (lever.low, lever.high):
+            return dict(lever.stops)[value].lower()
+        number = f"{value:,.6g}".replace("-", "−")
+        if not lever.policy:
+            return f"{lever.unit} {number}"
+        return (
+            f"{'+' if value > 0 else ''}{number}%"
+            if lever.unit == "%"
+            else f"{number} {lever.unit}"
+        )
+
+    def place(index: tuple[int, ...]) -> str:
+        return ", ".join(
+            d.labels[i] if isinstance(d.keys[i], str) else f"{d.label.lower()} {d.keys[i]}"
+            for d, i in zip(lever.over, index, strict=True)
+        )
+
+    if (values == values.flat[0]).all():
+        return (
+            ""
+            if lever.policy and not values.any()
+            else amount(values.flat[0]) + (" for all" if lever.policy else "")
+        )
+    moved = [index for index in np.ndindex(values.shape) if values[index] or not lever.policy]
+    listed = [f"{amount(values[index])} ({place(index)})" for index in moved[:6]]
+    return "; ".join(listed) + (f"; and {len(moved) - 6} more" if len(moved) > 6 else "")
+
+
+def describe_settings(levers: Levers, settings: Settings) -> str:
+    """Every lever in use, so that none acts unseen."""
+    described = [(lever, describe_lever(lever, settings)) for lever in levers]
+    policy = [
+        f"{lever.label}: {text}."
+        for lever, text in described
+        if text and isinstance(lever, Lever) and lever.policy
+    ]
+    assumed = [
+        f"{lever.label}: {text}."
+        for lever, text in described
+        if isinstance(lever, Option) or not lever.policy
+    ]
+    return " ".join([*(policy or ["No policy."]), *assumed])
+
+
+def solution_text(equilibrium: Equilibrium) -> str:
+    model, diagnostics = equilibrium.model, equilibrium.diagnostics
+    view = next(view for view in model.family_views() if view.topic == "overview")
+    panel = view.build(equilibrium, {option.name: option.default for option in view.options})
+    blocks = [
+        provenance_line(model),
+        describe_settings(model.levers, resolve(model.levers, equilibrium.scenario)),
+        *(f"Warning: {warning}" for warning in diagnostics.warnings),
+        panel.finding,
+        *(
+            f"{chart.title} ({chart.unit})\n"
+            + chart.data.map(lambda x, d=chart.decimals: wording.figure(x, d)).to_string(
+                index_names=False
+            )  # type: ignore[misc]
+            for chart in panel.charts
+        ),
+        check_line(equilibrium),
+    ]
+    return "\n\n".join(blocks)
+
+
+def check_line(equilibrium: Equilibrium) -> str:
+    d = equilibrium.diagnostics
+    return (
+        f"This equilibrium is {'stable' if d.stable else 'unstable'} (largest eigenvalue "
+        f"{d.largest_eigenvalue:.2f}), and its equations hold to {d.residual:.0e}. "
+        f"Model {equilibrium.model.fingerprint[:12]}."
+    )
+
+
+def readable_fit(model: Model) -> pd.DataFrame:
+    """The fit table for readers, with misses first."""
+    rows = []
+    for row in fit(model).sort_values("met", kind="stable").to_dict("records"):
+        style = model.family_moments[row["moment"]].style
+
+        def show(value: float, style: str = style) -> str:
+            if style == "percent":
+                return wording.percent(value, 2).replace(".00%", "%")
+            if style == "money":
+                return (
+                    f"{wording.figure(value, 0 if abs(value) >= 1000 else 3)} {model.units.symbol}"
+                )
+            return f"{value:.4g}".replace("-", "−")
+
+        low, high = row["low"], row["high"]
+        accepted = f"{show(low)} to {show(high)}" if low != high else show(low)
+        if math.isinf(low) or math.isinf(high):
+            accepted = f"at most {show(high)}" if math.isinf(low) else f"at least {show(low)}"
+        target = "" if math.isnan(row["target"]) else show(row["target"])
+        verdict = "Met" if row["met"] else "MISSED"
+        rows.append(
+            (row["label"], _ORIGINS[row["origin"]], target, accepted, show(row["model"]), verdict)
+        )
+    return pd.DataFrame(
+        rows, columns=["Moment", "Source", "Target", "Accepted range", "Model", "Result"]
+    )
+
+
+def fit_sentence(table: pd.DataFrame) -> str:
+    """Of a `readable_fit` table."""
+    if table.empty:
+        return "This model's file lists no targets."
+    missed = int((table["Result"] != "Met").sum())
+    return f"The model meets {len(table) - missed} of its {len(table)} targets" + (
+        f" and misses {missed}." if missed else "."
+    )

@@ -1,0 +1,149 @@
+"""The model page: where it comes from, how it fits, its parameters and equations, and files."""
+
+import re
+from collections.abc import Callable
+
+import pandas as pd
+import streamlit as st
+
+from pages.widgets import engine, session
+from pages.widgets.style import literal
+from pages.widgets.topic import heading
+from sortscape import Model, SortscapeError
+from sortscape.files.model_file import model_text, parse_model
+from sortscape.files.scenario_file import parse_scenario, scenario_text
+from sortscape.report.text import fit_sentence, readable_fit
+
+
+def show() -> None:
+    state = session.current()
+    heading("The model", state)
+    sections = {
+        "Fit": _fit,
+        "Provenance": _provenance,
+        "Parameters": _parameters,
+        "Equations": _equations,
+        "Upload and download": _files,
+    }
+    chosen = st.segmented_control(
+        "Section",
+        list(sections),
+        default="Fit",
+        required=True,
+        key="model section",
+        label_visibility="collapsed",
+        persist_state="session",
+    )
+    try:
+        sections[chosen](state)
+    except SortscapeError as error:
+        st.error(literal(str(error)))
+
+
+def _fit(state: session.Session) -> None:
+    with engine.turn():
+        table = readable_fit(state.model)
+    st.container(key="finding").markdown(fit_sentence(table))
+    st.markdown(literal(state.model.provenance.source))
+    if not table.empty:
+        table = table.map(literal).replace({"Result": {"MISSED": ":red-badge[Missed]"}})
+        st.table(table, border="horizontal", hide_index=True)
+
+
+def _provenance(state: session.Session) -> None:
+    model, provenance = state.model, state.model.provenance
+    st.container(key="finding").markdown(f"This model is {literal(provenance.meaning)}.")
+    st.markdown(literal(provenance.source))
+    st.markdown("\n".join(f"- {literal(note)}" for note in provenance.notes))
+    meanings = {parameter.name: parameter.meaning for parameter in model.family_parameters()}
+    rows = [(meanings[p.parameter], p.origin.capitalize(), p.note) for p in provenance.parameters]
+    if rows:
+        table = pd.DataFrame(rows, columns=["Parameter", "Origin", "Note"]).map(literal)
+        st.table(table, border="horizontal", hide_index=True)
+    period = "Period: {} to {}. ".format(*provenance.period) if provenance.period else ""
+    st.caption(f"{period}Family: {model.family}. Fingerprint: {model.fingerprint}.")
+
+
+def _parameters(state: session.Session) -> None:
+    model = state.model
+    origins = {p.parameter: p.origin.capitalize() for p in model.provenance.parameters}
+    tables, rows = {}, []
+    for p in model.family_parameters():
+        origin = origins.get(p.name, "Origin not stated")
+        if isinstance(p.value, pd.DataFrame):
+            tables[f"{p.meaning} ({p.symbol}, {p.name}): {origin.lower()}"] = p.value
+        else:
+            rows.append((p.meaning, p.symbol, p.name, f"{p.value:,.6g}", origin))
+    st.markdown(
+        literal(f"Rates are per {model.units.time}, and amounts in {model.units.currency}.")
+    )
+    if tables:
+        chosen = tables[st.selectbox("Table", list(tables))].map("{:,.6g}".format).map(literal)
+        st.table(chosen.rename(index=literal, columns=literal), border="horizontal")
+    scalars = pd.DataFrame(rows, columns=["Parameter", "Symbol", "Field", "Value", "Origin"])
+    st.table(scalars.map(literal), border="horizontal", hide_index=True)
+
+
+def _equations(state: session.Session) -> None:
+    # Streamlit centres a formula only when its $$ stand on lines of their own.
+    st.markdown(state.model.family_equations.replace("$$", "\n$$\n"))
+
+
+def _files(state: session.Session) -> None:
+    def open_model(content: bytes, name: str) -> None:
+        state.add(parse_model(content, name))
+
+    def open_scenario(content: bytes, name: str) -> None:
+        state.load(parse_scenario(content, name))
+
+    left, right = st.columns(2, gap="large")
+    with left:
+        st.subheader("Model", anchor=False)
+        st.download_button(
+            "Download the model",
+            model_text(state.model),
+            f"{_file_stem(state.model)}.json",
+            "application/json",
+            on_click="ignore",
+        )
+        _uploader("Upload a model (JSON)", open_model, megabytes=5)
+    with right:
+        st.subheader("Scenario", anchor=False)
+        st.download_button(
+            "Download the sliders' scenario",
+            scenario_text(state.scenario),
+            "scenario.toml",
+            "application/toml",
+            on_click="ignore",
+        )
+        _uploader("Upload a scenario (TOML)", open_scenario, megabytes=1)
+    st.caption("An upload is seen only by you, and lasts until you close or reload this tab.")
+
+
+def _file_stem(model: Model) -> str:
+    return re.sub(r"[^a-z0-9]+", "-", model.name.lower()).strip("-") or "model"
+
+
+def _uploader(label: str, open_file: Callable[[bytes, str], None], megabytes: int) -> None:
+    outcome = f"{label} outcome"
+
+    def uploaded() -> None:
+        file = st.session_state[label]
+        if file is None:
+            return
+        try:
+            open_file(file.getvalue(), file.name)
+            st.session_state[outcome] = True, f"Opened {file.name}."
+        except SortscapeError as error:
+            st.session_state[outcome] = False, f"{error} Nothing has changed."
+
+    file = st.file_uploader(label, key=label, on_change=uploaded, max_upload_size=megabytes)
+    if file is not None and outcome in st.session_state:
+        opened, message = st.session_state[outcome]
+        (st.success if opened else st.error)(literal(message))
+
+
+if __name__ == "__main__":
+    from app import main
+
+    main()

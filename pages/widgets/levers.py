@@ -1,0 +1,90 @@
+"""Widgets for any lever that a family declares."""
+
+import math
+
+import numpy as np
+import streamlit as st
+
+from pages.widgets.session import Session
+from pages.widgets.style import literal
+from sortscape.models.levers import Lever, Option
+
+#: One place on each of a lever's dimensions; None stands for all of them.
+Place = tuple[int | None, ...]
+_MOST_SLIDERS = 3
+
+
+def show(state: Session, lever: Lever | Option) -> None:
+    if isinstance(lever, Option):
+        _option(state, lever)
+        return
+    st.markdown(f"**{literal(lever.label)}**", help=literal(lever.help))
+    side_by_side = (
+        bool(lever.over)
+        and lever.policy
+        and not lever.advanced
+        and lever.shape[-1] <= _MOST_SLIDERS
+    )
+    picked = tuple(_picker(state, lever, axis) for axis in range(len(lever.over) - side_by_side))
+    if side_by_side:
+        for index, label in enumerate(lever.over[-1].labels):
+            _slider(state, lever, (*picked, index), f"{label} ({lever.unit})")
+    else:
+        _slider(state, lever, picked, f"{lever.label} ({lever.unit})")
+
+
+def _option(state: Session, option: Option) -> None:
+    choices, key = dict(option.choices), f"{option.name} {state.revision}"
+    st.selectbox(
+        f"**{literal(option.label)}**",
+        list(choices),
+        index=list(choices).index(state.settings[option.name]),
+        format_func=choices.__getitem__,
+        help=literal(option.help),
+        key=key,
+        on_change=lambda: state.move(option.name, st.session_state[key]),
+    )
+
+
+def _picker(state: Session, lever: Lever, axis: int) -> int | None:
+    """Which member of a dimension the sliders act on. It opens on one that is in use."""
+    dimension = lever.over[axis]
+    members = np.moveaxis(state.settings[lever.name], axis, 0).reshape(len(dimension), -1)
+    in_use = int((members != lever.default).any(axis=1).argmax())
+    prefix = "" if isinstance(dimension.keys[0], str) else f"{dimension.label} "
+    labels = [f"All {dimension.label.lower()}s", *(prefix + label for label in dimension.labels)]
+    choice = st.selectbox(
+        literal(f"{lever.label}: {dimension.label.lower()}"),
+        range(len(labels)),
+        index=0 if (members == members[0]).all() else in_use + 1,
+        format_func=labels.__getitem__,
+        key=f"{lever.name} axis {axis} {state.revision}",
+        label_visibility="collapsed",
+    )
+    return choice - 1 if choice else None
+
+
+def _slider(state: Session, lever: Lever, place: Place, label: str) -> None:
+    index = tuple(slice(None) if i is None else i for i in place)
+    values = np.ravel(state.settings[lever.name][index])
+    uniform = bool((values == values[0]).all())
+    value = float(values[0]) if uniform else lever.default
+    key = f"{lever.name} {place} {state.revision}"
+
+    def moved() -> None:
+        changed = state.settings[lever.name].copy()
+        changed[index] = st.session_state[key]
+        state.move(lever.name, changed)
+
+    label = literal(label if uniform else f"{label}: these differ now; moving this sets them all")
+    # A file may hold a value off the slider. The slider then grows, rather than change the value.
+    if lever.stops:
+        stops = {value: f"{value:g}"} | dict(lever.stops)
+        st.select_slider(label, sorted(stops), value, stops.__getitem__, key, on_change=moved)
+    else:
+        decimals = max(0, -math.floor(math.log10(lever.step)))
+        while decimals < 6 and round(value, decimals) != round(value, 6):
+            decimals += 1
+        low = min(lever.low, math.floor(value / lever.step) * lever.step)
+        high = max(lever.high, math.ceil(value / lever.step) * lever.step)
+        st.slider(label, low, high, value, lever.step, f"%,.{decimals}f", key, on_change=moved)

@@ -1,0 +1,84 @@
+"""One visitor's model and slider settings. They live here, not in widgets, so they outlast a page."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+import sortscape
+from pages.widgets import engine
+from sortscape import Equilibrium, InputError, Model, Scenario
+from sortscape.models.scenario import Settings, resolve, scenario_from_settings
+
+MOST_UPLOADS = 10
+
+
+@dataclass
+class Session:
+    model: Model
+    settings: Settings
+    scenario_name: str = ""
+    uploads: dict[str, Model] = field(default_factory=dict)
+    #: Part of every slider's key, so that raising it redraws them from `settings`.
+    revision: int = 0
+    _solved: Equilibrium | None = None
+
+    @property
+    def models(self) -> dict[str, Model]:
+        return engine.bundled() | self.uploads
+
+    @property
+    def scenario(self) -> Scenario:
+        return scenario_from_settings(self.model.levers, self.settings, self.scenario_name)
+
+    def equilibrium(self) -> Equilibrium:
+        scenario, last = self.scenario, self._solved
+        if last is None or last.model is not self.model or last.scenario != scenario:
+            with engine.turn():
+                last = sortscape.solve(self.model, scenario, time_limit=engine.TIME_LIMIT)
+            self._solved = last
+        return last
+
+    def move(self, lever: str, value: Any) -> None:
+        self.settings, self.scenario_name = {**self.settings, lever: value}, ""
+
+    def replace_settings(self, settings: Settings, name: str = "") -> None:
+        self.settings, self.scenario_name = settings, name
+        self.revision += 1
+
+    def load(self, scenario: Scenario) -> None:
+        """Changes nothing if the scenario does not fit the model."""
+        self.replace_settings(resolve(self.model.levers, scenario), scenario.name)
+
+    def switch(self, model: Model) -> None:
+        """The sliders keep their values if they mean the same in both models."""
+        scenario = self.scenario if model.family_comparable(self.model) else model.family_opening
+        try:
+            settings = resolve(model.levers, scenario)
+        except InputError:  # beyond this model's bounds
+            scenario = model.family_opening
+            settings = resolve(model.levers, scenario)
+        self.model = model
+        self.replace_settings(settings, scenario.name)
+
+    def add(self, model: Model) -> None:
+        """Changes nothing if the model has no baseline."""
+        if model.fingerprint not in self.models:
+            if len(self.uploads) == MOST_UPLOADS:
+                raise InputError(
+                    f"You have uploaded the limit of {MOST_UPLOADS} models. Reload the page to "
+                    "start afresh."
+                )
+            with engine.turn():
+                sortscape.solve(model, time_limit=engine.TIME_LIMIT)
+            self.uploads[model.fingerprint] = model
+        self.switch(self.models[model.fingerprint])
+
+
+def current() -> Session:
+    if "session" not in st.session_state:
+        model = next(iter(engine.bundled().values()))
+        opening = model.family_opening
+        st.session_state["session"] = Session(model, resolve(model.levers, opening), opening.name)
+    session: Session = st.session_state["session"]
+    return session

@@ -1,0 +1,76 @@
+import json
+import socket
+
+import pytest
+
+import sortscape
+from sortscape.cli import main
+from tests.conftest import REFERENCE
+
+MODEL, SCENARIO = (str(REFERENCE / "two_regions" / name) for name in ("model.json", "subsidy.toml"))
+
+
+@pytest.fixture
+def run(capsys):
+    return lambda *arguments: (main(arguments), *capsys.readouterr())
+
+
+def test_solve_prints_one_json_object(run):
+    code, out, _ = run("solve", MODEL, "--scenario", SCENARIO, "--json")
+    result = json.loads(out)
+    assert (code, list(result)) == (0, ["baseline", "scenario", "diagnostics"])
+    assert result["scenario"]["tax"] == pytest.approx(3.07297112)
+    assert result["diagnostics"]["model"]["provenance"] == "illustrative"
+
+
+def test_solve_speaks_plainly_and_warns(run, tmp_path):
+    (tmp_path / "s.toml").write_text("format = 1\nhousing_elasticity = inf\n[subsidy]\nPoor = 1")
+    code, out, _ = run("solve", MODEL, "--scenario", str(tmp_path / "s.toml"))
+    assert code == 0
+    assert "illustrative" in out
+    assert "Warning: The economy tips at 57.8%" in out
+    assert "living in Poor rises from 30.5% to 92.1%" in out
+
+
+def test_models_lists_what_is_bundled(run):
+    listed = json.loads(run("models", "--json")[1])["models"]
+    assert [model["id"] for model in listed] == ["west-germany", "west-germany-before-1995"]
+    assert run("models")[1].count("calibrated") == 2
+
+
+def test_fit_shows_misses(run, west_germany):
+    missed = (~sortscape.fit(west_germany)["met"]).sum()
+    assert run("fit", "west-germany")[1].count("MISSED") == missed
+    rows = json.loads(run("fit", "west-germany", "--json")[1])["moments"]
+    assert sum(row["met"] is False for row in rows) == missed
+    assert "no targets" in run("fit", MODEL)[1]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["solve", "west-germny"], "Did you mean 'west-germany'?"),
+        (["solve", str(REFERENCE)], "cannot be read"),
+        (["solve", MODEL, "--scenario", "missing.toml"], "missing.toml: cannot be read"),
+        (["fit", SCENARIO, "--json"], "subsidy.toml: Line 1, column 1 is not valid JSON"),
+        (["--port", "70000"], "from 1 to 65535"),
+    ],
+)
+def test_bad_input_exits_2(run, arguments, message):
+    code, out, error = run(*arguments)
+    assert (code, out) == (2, "")
+    assert message in error
+
+
+def test_a_busy_port_exits_2(run):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        code, _, error = run("serve", "--port", str(taken.getsockname()[1]))
+    assert code == 2
+    assert "Choose another" in error
+
+
+def test_a_failed_solve_exits_3_without_numbers(run, tmp_path):
+    (tmp_path / "s.toml").write_text("format = 1\nhousing_elasticity = inf\n[subsidy]\nPoor = 5")
+    code, out, error = run("solve", MODEL, "--scenario", str(tmp_path / "s.toml"), "--json")
+    assert (code, out) == (3, "")
+    assert "can be financed" in error

@@ -1,0 +1,95 @@
+"""What the pages would show, without a browser."""
+
+import math
+import re
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+
+import sortscape
+from sortscape import Scenario, solve
+from sortscape.models import wording
+from sortscape.models.scenario import resolve
+from sortscape.models.views import Comparison
+from sortscape.report.figures import draw
+from sortscape.report.text import describe_settings, solution_text
+from tests.economies import random_economy
+
+
+def panels(equilibrium):
+    model = equilibrium.model
+    comparison = Comparison(model, model, resolve(model.levers, Scenario()), math.inf)
+    return {
+        view.name: view.build(
+            comparison if view.compares_models else equilibrium,
+            {option.name: option.default for option in view.options},
+        )
+        for view in model.family_views()
+    }
+
+
+@pytest.mark.parametrize("shape", [(1, 1, 1), (1, 1, 2), (2, 1, 3), (3, 4, 5), (12, 2, 12)])
+def test_every_view_and_table_works_for_any_shape(shape):
+    model = random_economy(*shape, seed=3)
+    for scenario in (None, model.presets[-1]):
+        equilibrium = solve(model, scenario)
+        assert not re.search(r"\bnan\b", solution_text(equilibrium))
+        for panel in panels(equilibrium).values():
+            assert panel.finding.endswith(".")
+            assert not re.search(r"\bnan\b|n/a", panel.finding)
+            for chart in panel.charts:
+                assert chart.unit
+                assert np.isfinite(chart.data.to_numpy()).all(), chart.title
+                go.Figure(draw(chart).to_dict())  # validates
+        for name in equilibrium.table_names:
+            table = equilibrium.table(name)
+            keys = list(table.columns[: table.columns.get_loc("unit")])
+            assert not table.duplicated(keys).any()
+
+
+def test_the_sentences_state_the_independent_results(two_regions):
+    shown = panels(solve(two_regions, Scenario(subsidy={"Poor": 5})))
+    assert shown["Overview"].finding == (
+        "The share of people living in Poor rises from 30.5% to 38.1%. Over a career, lowest-wage "
+        "workers gain 0.90 € a day and highest-wage workers lose 0.54 € a day."
+    )
+    assert "falls from 9.4% to 6.7%" in shown["Differentials"].finding
+    assert "falls from 13.2 to 11.4 log points" in shown["Within and between regions"].finding
+    fixed = panels(solve(two_regions, Scenario(subsidy={"Poor": 1}, housing_elasticity=0)))
+    assert fixed["Overview"].finding.endswith(
+        "stays at 30.5%. Workers of all types gain 0.039 € a day."
+    )
+
+
+def test_a_middle_type_that_gains_most_is_named(two_regions):
+    shown = panels(solve(two_regions, Scenario(worker_productivity_change={4: 10})))
+    assert "type 4 workers gain" in shown["Overview"].finding
+
+
+def test_types_are_called_low_wage_only_if_they_are(two_regions):
+    content = two_regions.to_dict()
+    content["parameters"]["log_match_productivity"].reverse()
+    assert sortscape.load_model(content).labels.worker_phrase(0) == "type 1 workers"
+
+
+def test_rounding_error_is_not_drawn_as_an_effect(two_regions):
+    shown = panels(solve(two_regions, Scenario(subsidy={"Poor": 1}, housing_elasticity=0)))
+    assert not np.any(draw(shown["Who works for whom"].charts[1]).data[0].z)
+
+
+def test_the_scenario_line_lists_every_lever_in_use(two_regions):
+    scenario = Scenario(
+        job_subsidy=[{"firm_type": 7, "region": "Rich", "amount": -2500}],
+        moving_cost_change=-10,
+        housing_elasticity={"Poor": math.inf},
+    )
+    assert describe_settings(two_regions.levers, resolve(two_regions.levers, scenario)) == (
+        "Job-creation subsidy: −2,500 € per vacancy (firm type 7, Rich). Moving costs: −10% for all. "
+        "Housing supply: fixed rent (Poor); elasticity 1.25 (Rich). Who pays: those not subsidised."
+    )
+
+
+@pytest.mark.parametrize(("share", "text"), [(0.99999, "99.9%"), (0.057899, "5.78%"), (0, "0%")])
+def test_a_share_within_reach_is_never_rounded_up(share, text):
+    assert wording.share_of_policy(share) == text
