@@ -65,7 +65,7 @@ def found_elsewhere(model: Any, settings: Settings) -> bool:
         value = a.value + p.worker_taste_scale * lean
         vacancy_value = a.vacancy_value.mean(axis=1, keepdims=True) * (0.5 + lean)
         try:
-            x = plain.solve(plain.pack(value, vacancy_value, a.contact_rate, a.rent))
+            x = plain.solve(plain.pack(value, vacancy_value, a.contact_rate, a.rent), maxfev=600)
             if x is None or plain.largest_eigenvalue(x) > 1:
                 continue
         except np.linalg.LinAlgError:

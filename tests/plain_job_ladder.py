@@ -141,8 +141,8 @@ class PlainEconomy:
             per_vacancy[self.self_financed] / s.sf,
         ]
 
-    def solve(self, start):
-        found = root(self.residual, start, tol=1e-11)
+    def solve(self, start, **options):
+        found = root(self.residual, start, tol=1e-11, options=options)
         return found.x if np.abs(found.fun).max() < 1e-9 else None
 
     def largest_eigenvalue(self, x):

@@ -83,4 +83,4 @@ def test_the_recipe_rebuilds_the_bundled_files(tmp_path):
         )
         assert rebuilt["provenance"] == bundled["provenance"]
         for key, values in bundled["parameters"].items():
-            assert_allclose(rebuilt["parameters"][key], values, rtol=0.02, err_msg=key)
+            assert_allclose(rebuilt["parameters"][key], values, rtol=0.01, err_msg=key)

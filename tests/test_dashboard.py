@@ -57,7 +57,10 @@ def slide(page, label, key, times=1):
 
 
 def choose(page, label, option):
-    page.get_by_role("combobox", name=label).click()
+    box = page.get_by_role("combobox", name=label)
+    box.scroll_into_view_if_needed()
+    settle(page)  # a list closes if the sidebar is still scrolling
+    box.click()
     click(page, "option", option)
 
 

@@ -55,6 +55,13 @@ def test_a_laffer_curve_ends_at_its_peak():
     assert end == DeadEnd(pytest.approx(1 / np.e), "ran off")
 
 
+def test_a_curve_that_closes_on_itself_is_left_for_the_next_one():
+    """The solutions are a circle of radius 0.5 around the origin, and the line x = 3 + t."""
+    end = Toy(lambda x, t: (x * x + t * t - 0.25) * (3 + t - x)).follow(-0.5)
+    assert end.tipping_point == pytest.approx(0.5)
+    assert end.point.position[0] == pytest.approx(4)
+
+
 def test_symmetry_does_not_keep_the_result_on_an_unstable_branch():
     end = Toy(lambda x, t: (t - 0.36) * x - x**3).follow(0.0)
     assert end.tipping_point == pytest.approx(0.36, abs=1e-6)

@@ -36,7 +36,7 @@ def show(state: Session, lever: Lever | Option) -> None:
 def _option(state: Session, option: Option) -> None:
     choices, key = dict(option.choices), f"{option.name} {state.revision}"
     st.selectbox(
-        f"**{literal(option.label)}**",
+        literal(option.label),
         list(choices),
         index=list(choices).index(state.settings[option.name]),
         format_func=choices.__getitem__,

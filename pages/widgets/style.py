@@ -25,6 +25,8 @@ def apply() -> None:
 
 def literal(text: str) -> str:
     """Markdown that reads as `text`: no formatting, formulas, images, links or emoji."""
-    # Links, emoji and arrows are found after escapes are resolved, so an invisible joiner splits them.
+    # Links, emoji and arrows are found after escapes are resolved: an invisible joiner splits them.
     text = re.sub(r"(:(?=\S)|@|(?i:www)(?=\.)|-(?=[->])|<(?=[-=])|[>~](?==))", "\\1\u2060", text)
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
+    # No more than needed is escaped, because screen readers get a widget's label as it is written.
+    text = re.sub(r"([\\`*_\[\]<>#$~|&])", r"\\\1", text.strip())
+    return re.sub(r"^(\d*)([-+.)])(?=\s|$)", r"\1\\\2", text)

@@ -9,10 +9,10 @@ from sortscape.numerics.system import Point, State, System
 _MARKET_SPEED = 100.0
 
 
-def settle(system: System[State], point: Point[State], steps: int = 400) -> Point[State] | None:
+def settle(system: System[State], point: Point[State], steps: int = 400) -> Point[State] | str | None:
     """Implicit Euler steps on dx/dτ = F(x), which lengthen into Newton steps near a stable rest.
 
-    Returns None if the drift runs off or keeps cycling.
+    Returns the obstacle if the drift runs into one, and None if it keeps cycling or breaks down.
     """
     size = point.residual.size
     speed = np.where(np.arange(size) < system.guessed, 1.0, _MARKET_SPEED)
@@ -24,8 +24,8 @@ def settle(system: System[State], point: Point[State], steps: int = 400) -> Poin
         rates, directions = np.linalg.eig(slope)
         fastest = rates.real.argmax()
         growth = rates[fastest].real
-        if system.obstacle(point):
-            return None
+        if obstacle := system.obstacle(point):
+            return obstacle
         if point.error < TOLERANCE and growth <= 0:
             return point
 

@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 from typing import Generic, Literal
 
+import numpy as np
+
 from sortscape.numerics.adjustment import settle
 from sortscape.numerics.continuation import Curve, Node
 from sortscape.numerics.stability import largest_eigenvalue
 from sortscape.numerics.system import Point, State, System
 
 Route = Literal["same branch", "past a fold", "by adjustment"]
+_MOST_JUMPS = 6
 
 
 @dataclass(frozen=True)
@@ -29,53 +32,84 @@ class DeadEnd:
     obstacle: str | None
 
 
+@dataclass
+class _Walk(Generic[State]):
+    """What one curve had in store."""
+
+    furthest: Point[State]  # the stable solution with the largest t, or else the start
+    end: Point[State] | None = None  # at t = 1
+    eigenvalue: float = np.inf
+    tipping_point: float | None = None
+    folded: bool = False
+    obstacle: str | None = None
+
+
 def follow_branch(
     system: System[State], start: Point[State], caution: float = 1.0
 ) -> Arrival[State] | DeadEnd:
-    """Follow the curve to t = 1; if that yields no stable solution, let the system drift there."""
+    """Follow the curve around its folds to a stable solution at t = 1.
 
+    A curve may never get there: it can close on itself, or stay unstable. The system is then left
+    to drift from just beyond the last stable solution, and the curve it comes to rest on is next.
+    """
+    first = walk = _walk(system, start, caution)
+    route: Route = "past a fold" if first.folded else "same branch"
+    # From an unstable start, the curve leads the opposite way to the push.
+    trusted = first.tipping_point != 0
+    unstable, obstacle = None, None
+    for jumps_left in range(_MOST_JUMPS, -1, -1):
+        if walk.end:
+            arrival = Arrival(walk.end, walk.eigenvalue, first.tipping_point, route)
+            if walk.eigenvalue > 1:
+                unstable = unstable or arrival
+            elif trusted:
+                return arrival
+
+        obstacle = walk.obstacle
+        if not jumps_left:
+            break
+        for share in sorted({min(1.0, 1.001 * walk.furthest.share or 1e-3), 1.0}):
+            position = np.append(walk.furthest.position[:-1], share)
+            rest = settle(system, system.evaluate(position, walk.furthest))
+            if isinstance(rest, Point):
+                break
+            obstacle = obstacle or rest
+        else:
+            break
+        if first.tipping_point is None:
+            first.tipping_point = first.furthest.share
+        walk, route, trusted = _walk(system, rest, caution), "by adjustment", True
+    return unstable or DeadEnd(walk.furthest.share, obstacle)
+
+
+def _walk(system: System[State], start: Point[State], caution: float) -> _Walk[State]:
     def excess(node: Node[State]) -> float:
         """Positive once a solution is unstable or out of bounds."""
         if system.obstacle(node.point):
             return 1.0
         return min(largest_eigenvalue(node.point, system.guessed), 1e6) - 1
 
-    curve = Curve(system, start, caution)
-    tipping_point = obstacle = unstable = None
-    furthest, folded = start, False
+    curve, walk = Curve(system, start, caution), _Walk(start)
     stable_before: Node[State] | None = None
     for node in curve.nodes():
         obstacle = system.obstacle(node.point)
         eigenvalue = 1.0 if node.fold else largest_eigenvalue(node.point, system.guessed)
         stable = eigenvalue <= 1 and not node.fold and not obstacle
-        folded = folded or node.fold
+        walk.folded |= node.fold
 
         edge = node if stable else None  # the last stable solution up to here
         if stable_before and not stable:
             edge = node if node.fold and not obstacle else curve.locate(stable_before, node, excess)
-        if edge and edge.point.share > furthest.share:
-            furthest = edge.point
-        if not stable and tipping_point is None:
-            tipping_point = furthest.share
+        if edge and edge.point.share > walk.furthest.share:
+            walk.furthest = edge.point
+        if not stable and walk.tipping_point is None:
+            walk.tipping_point = walk.furthest.share
         stable_before = node if stable else None
 
         if obstacle:
+            # What stops the reverse of a change explains nothing about the change.
+            walk.obstacle = obstacle if node.point.share > 0 else None
             break
         if node.point.share == 1:
-            route: Route = "past a fold" if folded else "same branch"
-            arrival = Arrival(node.point, eigenvalue, tipping_point, route)
-            if stable:
-                return arrival
-            unstable = arrival
-
-    position = furthest.position.copy()
-    position[-1] = 1.0
-    rest = settle(system, system.evaluate(position, furthest))
-    if rest is not None and (eigenvalue := largest_eigenvalue(rest, system.guessed)) <= 1:
-        return Arrival(
-            rest,
-            eigenvalue,
-            furthest.share if tipping_point is None else tipping_point,
-            "by adjustment",
-        )
-    return unstable or DeadEnd(furthest.share, obstacle)
+            walk.end, walk.eigenvalue = node.point, eigenvalue
+    return walk

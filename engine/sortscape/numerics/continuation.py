@@ -46,10 +46,13 @@ class Curve(Generic[State]):
         self._along_t[-1] = 1.0
 
     def nodes(self, most_steps: int = 1500) -> Iterator[Node[State]]:
-        """Solutions in order, every fold among them, until t is exactly 1 or the curve is lost."""
+        """Solutions in order, with every fold, until t is exactly 1 or the curve closes or is lost."""
         node = self._node(self._start, self._along_t)
         yield node
+        if node.point.share == 1:
+            return
         step = np.inf
+        folds: list[Array] = []
         for _ in range(int(most_steps * self._caution)):
             step = min(step, 2 * stride(node.point) / self._caution)
             if not step > _SHORTEST_STEP:
@@ -66,6 +69,10 @@ class Curve(Generic[State]):
                 step /= 2
                 continue
             for node in passed:
+                if node.fold:
+                    if any(np.abs(node.point.position - seen).max() < 1e-5 for seen in folds):
+                        return
+                    folds.append(node.point.position)
                 yield node
                 if node.point.share == 1:
                     return

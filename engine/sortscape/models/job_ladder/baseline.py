@@ -33,7 +33,9 @@ def find_baseline(economy: Economy, start: Start | None, deadline: float) -> Poi
     with np.errstate(all="ignore"):
         guess = system.evaluate(position, None)
         found = damped_newton(system, guess) if start else None
-        found = found or settle(system, guess) or damped_newton(system, guess)
+        if found is None:
+            rest = settle(system, guess)
+            found = rest if isinstance(rest, Point) else damped_newton(system, guess)
     if found is None:
         raise SolveError(
             "No baseline equilibrium was found. Check that rates and amounts share one unit of "
