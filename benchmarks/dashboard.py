@@ -14,7 +14,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 from tests.dashboard import SERVE, launch, server, settle
 
 PAGES = ("", "sorting", "welfare", "differentials", "inequality")
-PRESSES = 30
+PRESSES = 20
 #: Resolves one frame after every chart has been redrawn, with the time since the key went down.
 WATCH = """() => { window.redrawn = new Promise(done => {
     const charts = () => [...document.querySelectorAll('.js-plotly-plot')];
@@ -24,8 +24,9 @@ WATCH = """() => { window.redrawn = new Promise(done => {
         const check = () => {
             const now = drawn();
             const changed = now.length == before.length &&
-                now.every((y, i) => y && (y != before[i] || i === window.unchanging));
-            requestAnimationFrame(changed ? () => done(performance.now() - event.timeStamp) : check);
+                now.every((y, i) => y && y != before[i]);
+            const finish = () => done(performance.now() - event.timeStamp);
+            requestAnimationFrame(changed ? finish : check);
         };
         check();
     }, {once: true, capture: true});
@@ -88,8 +89,6 @@ def main() -> None:
                 page = visit(browser, f"{ours}/{name}")
                 settle(page)
                 keys = ("ArrowRight", "ArrowLeft") * (PRESSES // 2)
-                if name == "differentials":  # one of its charts shows the baseline alone
-                    page.evaluate("window.unchanging = 2")
                 report(f"Redraw of /{name} (ms)", [(press(page, k), press(peer, k)) for k in keys])
                 page.close()
 

@@ -36,14 +36,16 @@ def main() -> None:
     scenarios = [
         *model.presets,
         sortscape.Scenario("5 a day", subsidy={"Poor": 5}),
-        sortscape.Scenario("20 a day", subsidy={"Poor": 20}),
+        sortscape.Scenario("10 a day", subsidy={"Poor": 10}),
         sortscape.Scenario("5 a day, fixed stock", subsidy={"Poor": 5}, housing_elasticity=0),
         sortscape.Scenario("Moving costs -10%", moving_cost_change=-10),
     ]
     for scenario in scenarios:
         ours, peer = compare(model, scenario)
         print(
-            f"{scenario.name:30} {1e3 * ours:5.2f} ms  peer {1e3 * peer:5.1f} ms  {peer / ours:5.1f}x"
+            f"{scenario.name:30} {1e3 * ours:5.2f} ms",
+            f"peer {1e3 * peer:5.1f} ms",
+            f"{peer / ours:5.1f}x",
         )
 
 

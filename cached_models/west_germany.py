@@ -81,7 +81,7 @@ MARGINS = {"wage_gap": 0.01, "inequality_gap": 0.003}
 def later_parameters(c: Values) -> dict[str, Any]:
     worker, firm = RANK[:, None], RANK[None, :]
     rungs = np.arange(TYPES) - np.arange(TYPES)[:, None]
-    ladder = np.exp(-np.where(rungs > 0, c["step_up"], c["step_down"]) * np.abs(rungs))
+    ladder = np.exp(np.minimum(-c["step_up"] * rungs, c["step_down"] * rungs))
     first_job = np.exp(c["first_job_advantage"] + c["first_job_slope"] * RANK)
     qualification = np.vstack([first_job, ladder])
     born_poor = expit(c["born_poor"] + c["born_poor_by_worker"] * RANK)
@@ -129,7 +129,8 @@ def earlier_parameters(later: JobLadderModel, c: Values) -> dict[str, Any]:
 
 
 def amenity(net: float) -> Array:
-    return np.array(sources.ASSUMED["rent"]) + np.array([-net, net])
+    poor, rich = sources.ASSUMED["rent"]
+    return np.array([poor - net, rich + net])
 
 
 def build(header: Values, parameters: Values, **start: Values) -> JobLadderModel:
@@ -167,7 +168,8 @@ def with_population(header: Values, parameters: Values, rich: float) -> JobLadde
 def assess(model: JobLadderModel) -> tuple[Array, Array]:
     """The misses to minimise, and the slack of each constraint; both in units of a tolerance."""
     misses, slack = [], []
-    shapes = {  # what should rise with the type: each step is a smooth constraint, their minimum not
+    # These should rise with the type. Each step is a smooth constraint; their minimum is not.
+    shapes = {
         "worker_sorting_step": worker_shares(model.baseline)[:, -1],
         "firm_sorting_step": firm_shares(model.baseline)[:, -1],
         "birth_value_step": birth_value(model.parameters, model.baseline.value) / 1000,
@@ -213,7 +215,7 @@ def calibrate(
     def model_at(x: Array) -> JobLadderModel:
         parts = np.split(guess + unit * x, np.cumsum(sizes)[:-1])
         values = {n: v if v.size > 1 else v[0] for n, v in zip(coefficients, parts, strict=True)}
-        return with_population(header, parameters(values), values["rich_population"])
+        return with_population(header, parameters(values), float(values["rich_population"]))
 
     @lru_cache(maxsize=256)
     def assessed(*x: float) -> tuple[float, Array, float]:

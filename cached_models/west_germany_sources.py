@@ -27,6 +27,13 @@ _LATER_NOTES = [
     "them into range only by giving up the paper's pattern of sorting, and kept the pattern.",
     "The directions of the policy effects are targets of the calibration, so they are no evidence "
     "for the paper's findings. With a fixed housing stock, those of job subsidies barely hold.",
+    "In the paper, the sorting of firms explains nearly all sorting of workers. Here it explains "
+    "less than half, and birthplaces and moving costs the rest.",
+]
+_EARLIER_NOTES = [
+    "The paper publishes two figures for this period, and otherwise only directions. The size of "
+    "each change from one period to the next is our choice, and so is each step of the "
+    "decomposition between the two models.",
 ]
 
 PUBLISHED: dict[str, Any] = {
@@ -164,5 +171,9 @@ def earlier_header(later: Callable[[str], float]) -> dict[str, Any]:
         *_SHAPES_AND_FLOWS,
     ]
     return _header(
-        "West Germany before 1995", [1975, 1994], NOTES, _ORIGINS | _EARLIER_ORIGINS, targets
+        "West Germany before 1995",
+        [1975, 1994],
+        NOTES + _EARLIER_NOTES,
+        _ORIGINS | _EARLIER_ORIGINS,
+        targets,
     )

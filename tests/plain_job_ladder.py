@@ -64,7 +64,7 @@ class PlainEconomy:
         ]
 
     def state(self, x):
-        """Axes of five-dimensional arrays: worker type, own job, own region, new job, its region."""
+        """Five axes mean: worker type, own job, own region, new job, its region."""
         p, (K, M, N) = self.p, self.shape
         sw, sf = p.worker_taste_scale, p.firm_taste_scale
         W, omega, log_rate, log_rent, tax, job_taxes = np.split(

@@ -164,7 +164,10 @@ def test_faulty_uploads_name_the_field_and_change_nothing(page):
 
 
 def test_files_pass_through_the_sliders_unchanged(page, west_germany):
-    scenario = "format = 1\nname = 'Odd'\nfinancing = 'none'\nhousing_elasticity = 0.123\n[subsidy]\nPoor = 33.333"
+    scenario = (
+        "format = 1\nname = 'Odd'\nfinancing = 'none'\n"
+        "housing_elasticity = 0.123\n[subsidy]\nPoor = 33.333"
+    )
     upload(page, "scenario", "odd.toml", scenario)
     expect(page.get_by_test_id("stSidebar")).to_contain_text("33.333")
     assert tomllib.loads(download(page, "Download the sliders")) == tomllib.loads(scenario)

@@ -85,8 +85,9 @@ def test_the_scenario_line_lists_every_lever_in_use(two_regions):
         housing_elasticity={"Poor": math.inf},
     )
     assert describe_settings(two_regions.levers, resolve(two_regions.levers, scenario)) == (
-        "Job-creation subsidy: −2,500 € per vacancy (firm type 7, Rich). Moving costs: −10% for all. "
-        "Housing supply: fixed rent (Poor); elasticity 1.25 (Rich). Who pays: those not subsidised."
+        "Job-creation subsidy: −2,500 € per vacancy (firm type 7, Rich). "
+        "Moving costs: −10% for all. Housing supply: fixed rent (Poor); elasticity 1.25 (Rich). "
+        "Who pays: those not subsidised."
     )
 
 

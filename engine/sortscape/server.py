@@ -3,9 +3,10 @@
 import os
 import socket
 import sys
+import threading
 
-from sortscape.errors import InputError
-from sortscape.resources import APP_FOLDER
+from sortscape import InputError, load_model, solve
+from sortscape.resources import APP_FOLDER, OPENING_MODEL
 
 _ADDRESS = "127.0.0.1"
 
@@ -28,6 +29,8 @@ def serve(port: int | None, open_browser: bool) -> None:
         f"--server.headless={not (open_browser and has_screen)}",
         *([] if port is None else [f"--server.port={port}"]),
     ]
+    # The kernels load, or compile, while the browser is still fetching the page.
+    threading.Thread(target=solve, args=(load_model(OPENING_MODEL),), daemon=True).start()
     cli.main(["run", str(APP_FOLDER / "app.py"), *flags], "streamlit", standalone_mode=False)
 
 

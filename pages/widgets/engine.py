@@ -9,10 +9,10 @@ import streamlit as st
 
 import sortscape
 from sortscape import Model
+from sortscape.resources import OPENING_MODEL
 
 #: A superseded run keeps computing until it next draws, so every solve needs an end.
 TIME_LIMIT = 30.0
-OPENING_MODEL = "west-germany"
 
 
 @st.cache_resource(show_spinner=False)
@@ -31,7 +31,7 @@ def turn() -> Iterator[None]:
     show_spinner="Preparing the engine. The first start compiles it, which takes up to a minute."
 )
 def bundled() -> dict[str, Model]:
-    """By fingerprint, the opening model first. Solving each one compiles the kernels, or loads them from disk."""
+    """By fingerprint, the opening model first. Solving them compiles or loads the kernels."""
     names = sorted(sortscape.bundled_models(), key=lambda name: name != OPENING_MODEL)
     models = [sortscape.load_model(name) for name in names]
     for model in models:

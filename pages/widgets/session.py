@@ -1,4 +1,4 @@
-"""One visitor's model and slider settings. They live here, not in widgets, so they outlast a page."""
+"""One visitor's model and slider settings. Kept here, not in widgets, they outlast a page."""
 
 from dataclasses import dataclass, field
 from typing import Any

@@ -12,6 +12,7 @@ def show() -> None:
     state = session.current()
     with st.sidebar:
         _model_chooser(state)
+        st.markdown("**Ready-made policies**")
         with st.container(horizontal=True, gap="xsmall"):
             for preset in (*state.model.presets, Scenario("No policy")):
                 st.button(

@@ -32,9 +32,8 @@ def load_model(source: str | os.PathLike[str] | Mapping[str, Any]) -> Model:
     if source in bundled_models():
         path = MODEL_FOLDER / f"{source}.json"
     elif not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on overlong names)
-        raise InputError(
-            f"{source}: there is no such file or bundled model. {suggestion(source, bundled_models())}"
-        )
+        hint = suggestion(source, bundled_models())
+        raise InputError(f"{source}: there is no such file or bundled model. {hint}")
     return parse_model(read_bytes(path, LARGEST_MODEL_FILE), str(source))
 
 
@@ -54,7 +53,7 @@ def parse_model(content: bytes, source: str) -> Model:
             ) from None
         except (RecursionError, ValueError):
             raise InputError(
-                "The file is nested too deeply or holds an enormous number. Check that it is a model."
+                "The file is nested too deeply or holds a huge number. Check that it is a model."
             ) from None
         return _read(document)
 

@@ -9,7 +9,9 @@ from sortscape.numerics.system import Point, State, System
 _MARKET_SPEED = 100.0
 
 
-def settle(system: System[State], point: Point[State], steps: int = 400) -> Point[State] | str | None:
+def settle(
+    system: System[State], point: Point[State], steps: int = 400
+) -> Point[State] | str | None:
     """Implicit Euler steps on dx/dτ = F(x), which lengthen into Newton steps near a stable rest.
 
     Returns the obstacle if the drift runs into one, and None if it keeps cycling or breaks down.

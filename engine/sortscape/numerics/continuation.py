@@ -46,7 +46,7 @@ class Curve(Generic[State]):
         self._along_t[-1] = 1.0
 
     def nodes(self, most_steps: int = 1500) -> Iterator[Node[State]]:
-        """Solutions in order, with every fold, until t is exactly 1 or the curve closes or is lost."""
+        """Solutions in order, with every fold, until t = 1 or the curve closes or is lost."""
         node = self._node(self._start, self._along_t)
         yield node
         if node.point.share == 1:
@@ -81,7 +81,7 @@ class Curve(Generic[State]):
     def locate(
         self, first: Node[State], last: Node[State], measure: Callable[[Node[State]], float]
     ) -> Node[State]:
-        """Where `measure` changes sign between two neighbours; `first` if that cannot be refined."""
+        """Where `measure` changes sign between two neighbours; `first` if that search fails."""
         try:
             return self._locate(first, last, measure)
         except _LostCurveError:

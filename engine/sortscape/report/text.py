@@ -82,7 +82,7 @@ def solution_text(equilibrium: Equilibrium) -> str:
             f"{chart.title} ({chart.unit})\n"
             + chart.data.map(lambda x, d=chart.decimals: wording.figure(x, d)).to_string(
                 index_names=False
-            )  # type: ignore[misc]
+            )
             for chart in panel.charts
         ),
         check_line(equilibrium),

@@ -1,7 +1,7 @@
 """Figure 12: from one model to another, one group of parameters at a time.
 
 The paper holds rents fixed, which is the case of infinite elasticity. Otherwise housing supply
-passes through the first model's rents and populations, and from the amenity step on through the last's.
+passes through the first model's rents and populations; the amenity step moves it to the last's.
 """
 
 from collections.abc import Iterator

@@ -63,7 +63,7 @@ def read_regions(fields: Fields) -> Dimension:
     labels = _read_names(fields, "region_labels") if "region_labels" in fields else names
     if len(labels) != len(names):
         raise InputError(
-            f"region_labels has {len(labels)} entries. Give one for each of the {len(names)} regions."
+            f"region_labels has {len(labels)} entries. Give {len(names)}, one for each region."
         )
     return Dimension("region", "Region", names, labels)
 

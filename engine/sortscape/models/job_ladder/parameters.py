@@ -120,8 +120,8 @@ def _check_size(workers: int, firms: int, regions: int) -> None:
     states = (firms + 1) * regions
     if states > MOST_STATES or workers * states**2 > MOST_CELLS:
         raise InputError(
-            f"regions: {regions} regions with {workers} worker types and {firms} firm types are too "
-            f"many. With S = (firm types + 1) × regions, the limits are S ≤ {MOST_STATES:,} and "
+            f"regions: {regions} regions with {workers} worker types and {firms} firm types are "
+            f"too many. With S = (firm types + 1) × regions, the limits are S ≤ {MOST_STATES:,} and "
             f"worker types × S² ≤ {MOST_CELLS:,}. Group similar places with location_count."
         )
 

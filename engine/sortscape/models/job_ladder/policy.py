@@ -14,6 +14,12 @@ from sortscape.models.scenario import Scenario, Settings
 from sortscape.numerics.arrays import Array
 
 _ELASTICITIES = (0.1, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 7.5, 10, 20, 50)
+_STOPS = ((0.0, "Fixed stock"), *((e, f"{e:g}") for e in _ELASTICITIES), (math.inf, "Fixed rent"))
+_FINANCING = (
+    ("others", "Those not subsidised"),
+    ("everyone", "Everyone"),
+    ("none", "Outside money"),
+)
 
 
 def _round_amount(amount: float) -> float:
@@ -58,15 +64,14 @@ def declare_levers(p: Parameters, labels: Labels, units: Units) -> tuple[Lever |
             "The percent growth in a region's homes when its rent rises by 1%. At 0 the stock is "
             "fixed; at infinity the rent is.",
             (labels.regions,), Bounds(0, math.inf), 0.0, math.inf, 0.25, default=1.25, policy=False,
-            stops=((0.0, "Fixed stock"), *((e, f"{e:g}") for e in _ELASTICITIES), (math.inf, "Fixed rent")),
+            stops=_STOPS,
         ),
         Option(
             "financing", "Who pays",
             "Those not subsidised: residents of the other regions pay a head tax, and each firm "
             "type's jobs in the other regions pay for its job subsidy. Everyone: one head tax on "
             "all residents. Outside money: nobody in the model pays.",
-            (("others", "Those not subsidised"), ("everyone", "Everyone"), ("none", "Outside money")),
-            default="others",
+            _FINANCING, default="others",
         ),
         change(
             "moving_cost_change", "Moving costs", labels.workers, 50, -100,

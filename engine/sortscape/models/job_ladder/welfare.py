@@ -39,7 +39,7 @@ def landlord_gain(baseline: Allocation, a: Allocation) -> Array:
 
 
 def budget(a: Allocation) -> dict[str, float]:
-    """The first two are spent and the other three raised. Negative subsidies count against theirs."""
+    """Two lines of spending, net of any negative subsidies, and three of revenue."""
     created = a.parameters.vacancy_exit_rate * a.vacancies
     job_payer = a.policy.job_payer.reshape(created.shape)
     regional = float(a.policy.subsidy @ a.population)

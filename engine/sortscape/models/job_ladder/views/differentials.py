@@ -52,6 +52,7 @@ def pair(e: Solved, picks: Picks) -> Panel:
     unit, names = "% of the mean wage", [name for name, _ in _PARTS.values()]
     parts = [dict(zip(names, d.parts().values(), strict=True)) for d in (before, after)]
     changes = {name: parts[1][name] - parts[0][name] for name in names}
+    averages = list(zip(*map(means, _PARTS), strict=True))
     charts = (
         Chart(
             f"The value of living in {destination_name}",
@@ -61,20 +62,26 @@ def pair(e: Solved, picks: Picks) -> Panel:
             1,
         ),
         Chart(
+            "Its sources, for the average worker",
+            "bars",
+            beside(names, averages[0], averages[1], 100),
+            unit,
+            1,
+        ),
+        Chart("Its sources in the scenario", "stacked bars", by(workers, parts[1], 100), unit, 1),
+        Chart(
             "Change from the baseline, by source",
             "stacked bars",
             by(workers, changes, 100),
             "Points",
         ),
-        Chart("Its sources in the baseline", "stacked bars", by(workers, parts[0], 100), unit, 1),
-        Chart("Its sources in the scenario", "stacked bars", by(workers, parts[1], 100), unit, 1),
     )
     finding = (
         f"The value of living in {destination_name} rather than in {origin_name} "
         f"{wording.share_movement(*total)} of the mean wage."
     )
     note = (
-        "A compensating differential is the share of the mean wage that a worker would pay, for the "
-        "rest of their career, to be moved free of charge while keeping their job."
+        "A compensating differential is the share of the mean wage that a worker would pay, for "
+        "the rest of their career, to be moved free of charge while keeping their job."
     )
     return Panel(finding, headlines, charts, (note,))

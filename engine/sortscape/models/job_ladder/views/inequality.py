@@ -23,6 +23,10 @@ if TYPE_CHECKING:
 _UNIT = "Log points"
 
 
+def _moves(pair: list[float]) -> str:
+    return wording.movement(pair[0], pair[1], *(wording.figure(value, 1) for value in pair))
+
+
 def levels(e: Solved, _: Picks) -> Panel:
     regions = e.model.labels.regions
     before, after = map(inequality, e.both)
@@ -38,9 +42,6 @@ def levels(e: Solved, _: Picks) -> Panel:
         return level_headline(
             f"{label} (log points)", pair[0], pair[1], lambda x: wording.figure(x, 1), help
         )
-
-    def moves(pair: list[float]) -> str:
-        return wording.movement(pair[0], pair[1], *(wording.figure(value, 1) for value in pair))
 
     headlines = (
         in_log_points(
@@ -90,13 +91,13 @@ def levels(e: Solved, _: Picks) -> Panel:
             5,
         ),
     )
-    finding = f"Wage dispersion in the country {moves(spreads)} log points."
+    finding = f"Wage dispersion in the country {_moves(spreads)} log points."
     if low != high:
         finding = (
-            f"The wage gap between {regions.labels[high]} and {regions.labels[low]} {moves(gaps)} "
+            f"The wage gap between {regions.labels[high]} and {regions.labels[low]} {_moves(gaps)} "
             f"log points. {finding}"
         )
-    note = "A log point is about 1%. These are wages of the employed, before subsidies, taxes and rents."
+    note = "A log point is about 1%. Wages are those of the employed, before transfers and rents."
     return Panel(finding, headlines, charts, (note,))
 
 
@@ -109,14 +110,15 @@ def change(models: Comparison, _: Picks) -> Panel:
         for column in ("before", "after", "change")
     )
     gap, spread = changes[0, :, -1], changes[1]
-    ends = before[0, 0, -1], after[0, -1, -1]
+    ends = [before[0, 0, -1], after[0, -1, -1]]
     finding = (
-        f"From {models.earlier.name} to {models.later.name}, the wage gap between {regions.labels[-1]} and "
-        f"{regions.labels[0]} {wording.movement(*ends, *(wording.figure(end, 1) for end in ends))} log points."
+        f"From {models.earlier.name} to {models.later.name}, the wage gap between "
+        f"{regions.labels[-1]} and {regions.labels[0]} {_moves(ends)} log points."
     )
     largest = int(np.abs(gap).argmax())
     if abs(gap[largest]) >= 0.05:
-        finding += f" The largest step is {causes[largest].lower()}, at {wording.figure(gap[largest], 1, signed=True)}."
+        size = wording.figure(gap[largest], 1, signed=True)
+        finding += f" The largest step is {causes[largest].lower()}, at {size}."
     rows = [*causes, "Total"]
     spreads = {
         name: np.append(spread[:, n], spread[:, n].sum()) for n, name in enumerate(regions.labels)

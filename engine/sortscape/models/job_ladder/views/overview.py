@@ -8,10 +8,12 @@ import numpy as np
 
 from sortscape.models import wording
 from sortscape.models.job_ladder.views.parts import (
+    EARLY_YEARS,
     beside,
     by,
     gain_headline,
     gains_sentence,
+    money_decimals,
     share_headline,
 )
 from sortscape.models.views import Chart, Headline, Panel, Picks
@@ -41,7 +43,7 @@ def summary(e: Solved, _: Picks) -> Panel:
             "bars",
             by(labels.workers, {"Change": e.birth_value_change}),
             units.flow,
-            3,
+            money_decimals(e.birth_value_change),
         ),
         Chart(
             "Where people live",
@@ -60,8 +62,8 @@ def summary(e: Solved, _: Picks) -> Panel:
         Chart("Rents", "bars", beside(labels.regions, before.rent, after.rent), units.flow),
     )
     finding = f"The share of people living in {region} {wording.share_movement(*people)}."
-    note = "The baseline and the scenario are both long-run states. The years between them are not modelled."
-    return Panel(f"{finding} {gains_sentence(e)}", headlines, charts, (note,))
+    note = "Baseline and scenario are long-run states. The years between them are not modelled."
+    return Panel(f"{finding} {gains_sentence(e)}", headlines, charts, (EARLY_YEARS, note))
 
 
 def _region_in_focus(e: Solved) -> int:

@@ -17,6 +17,16 @@ if TYPE_CHECKING:
     from sortscape.models.job_ladder.equilibrium import JobLadderEquilibrium as Solved
 
 
+EARLY_YEARS = (
+    "Early years count most in the value of a career. Moving money to the regions where people "
+    "start out therefore raises it, even if the country as a whole gains nothing."
+)
+
+
+def money_decimals(amounts: ArrayLike) -> int:
+    return 2 if np.abs(amounts).max() >= 0.5 else 3
+
+
 def by(
     rows: Dimension | Sequence[str], series: Mapping[str, ArrayLike], scale: float = 1
 ) -> pd.DataFrame:
@@ -35,7 +45,7 @@ def beside(
 def picked_region(e: Solved, key: str) -> tuple[int, str]:
     """Its index and its label."""
     regions = e.model.labels.regions
-    index = regions.keys.index(key)  # type: ignore[arg-type]
+    index = regions.keys.index(key)
     return index, regions.labels[index]
 
 

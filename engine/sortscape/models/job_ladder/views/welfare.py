@@ -10,9 +10,11 @@ import pandas as pd
 from sortscape.models import wording
 from sortscape.models.job_ladder import welfare
 from sortscape.models.job_ladder.views.parts import (
+    EARLY_YEARS,
     beside,
     by,
     gains_sentence,
+    money_decimals,
     picked_region,
 )
 from sortscape.models.levers import Dimension
@@ -58,6 +60,7 @@ def incidence(e: Solved, _: Picks) -> Panel:
         "After rents": e.birth_value_change,
         "Average rent effect removed": e.birth_value_change_net_of_rent,
     }
+    values = [welfare.birth_value(p, a.value) for a in e.both]
     lines = [name.replace("_", " ").capitalize() for name in budget]
     flows = np.array(list(budget.values())) * [-1, -1, 1, 1, 1]
     unit = f"{units.flow} per resident"
@@ -66,16 +69,29 @@ def incidence(e: Solved, _: Picks) -> Panel:
         Chart(
             "The value of a career",
             "bars",
-            beside(labels.workers, *(welfare.birth_value(p, a.value) for a in e.both)),
+            beside(labels.workers, values[0], values[1]),
             units.flow,
             0,
         ),
-        Chart("The budget: money out and money in", "bars", by(lines, {"Amount": flows}), unit, 3),
-        Chart("What landlords gain", "bars", by(labels.regions, {"Change": landlords}), unit, 3),
+        Chart(
+            "The budget: money out and money in",
+            "bars",
+            by(lines, {"Amount": flows}),
+            unit,
+            money_decimals(flows),
+        ),
+        Chart(
+            "What landlords gain",
+            "bars",
+            by(labels.regions, {"Change": landlords}),
+            unit,
+            money_decimals(landlords),
+        ),
     )
     notes = [
         "The value of a career (the birth value) is the steady payment that a newborn would trade "
-        "for all of it: wages, amenities and the freedom to choose jobs, less rents, moves and taxes.",
+        "for all of it: wages, amenities and the choice of jobs, less rents, moves and taxes.",
+        EARLY_YEARS,
         "Removing the average rent effect adds the same amount to every type. Mann's paper "
         "reports this measure. Workers' gains are discounted from birth and landlords' are not, so "
         "the two do not add up.",
@@ -138,7 +154,8 @@ def marginal(e: Solved, picks: Picks) -> Panel:
     )
     finding = (
         f"At the margin, {labels.worker_phrase(0)} {wording.gain_or_lose(gains[0][0], units)} "
-        f"directly, and {wording.gain_or_lose(gains[1][0], units)} once firms and rents respond."
+        f"directly, and {wording.gain_or_lose(gains[1][0], units)} once markets respond, with the "
+        "average rent effect removed."
     )
     if not effects.baseline_stable:
         finding = (
@@ -147,7 +164,6 @@ def marginal(e: Solved, picks: Picks) -> Panel:
         )
     note = (
         "These are slopes at the baseline, scaled up to the whole policy, as in Mann's paper. The "
-        "direct effect includes the taxes, and holds rents and the value of vacancies fixed. Career "
-        "values here have the average rent effect removed."
+        "direct effect includes the taxes, and holds rents and the value of vacancies fixed."
     )
     return Panel(finding, (), charts, (note,))
