@@ -18,6 +18,8 @@ NOTES = [
     "rate and from plausible flows instead.",
     "The paper has no rent level. Ours is about a quarter of the mean wage, and every result with "
     "a finite housing elasticity depends on it. Amounts are in euros of 2018.",
+    "With rents fixed, the baseline is close to a tipping point. A model file's baseline has fixed "
+    "rents, so editing a parameter by as little as 1% can tip it. The levers let rents respond.",
 ]
 _LATER_NOTES = [
     "The paper's balancing tax of 0.35 equals the ratio of its employment shares, 0.26 to 0.74. "

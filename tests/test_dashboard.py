@@ -146,9 +146,18 @@ def test_no_equilibrium_shows_no_numbers_and_offers_a_way_out(page):
     slide(page, "Housing supply", "End")
     expect(page.get_by_test_id("stAlert")).to_contain_text("people flee the tax")
     assert not page.locator('.gtitle, [data-testid="stMetric"]').count()
-    page.get_by_role("button", name="Scale the policy").click()
+    click(page, "link", "Welfare")
+    click(page, "radio", "Direct and knock-on effects")
+    assert "At the margin" in text(page)  # which needs no equilibrium
+    click(page, "link", "Overview")
+    page.get_by_role("button", name="the most that works").click()
     expect(page.locator(".gtitle")).to_have_count(4)
     expect(page.get_by_test_id("stAlert").first).to_contain_text("The economy tips")
+    click(page, "button", "Subsidise residents")
+    assert "Housing supply: fixed rent" in text(page)
+    page.get_by_role("button", name="before it tips").click()
+    expect(page.locator(".gtitle")).to_have_count(4)
+    expect(page.get_by_test_id("stAlert")).to_have_count(0)
 
 
 def test_faulty_uploads_name_the_field_and_change_nothing(page):

@@ -149,7 +149,7 @@ def test_any_damage_to_a_model_gives_our_own_error_or_a_checked_result(west_germ
         ("[subsidy]\nPoor = inf", "subsidy.Poor is inf"),
         ("[subsidy]\nPoor = 1,5", "not valid TOML"),
         ("[subsidy]\nPoor = 1\nfinancing = 'none'", "names the region 'financing'"),
-        ("subsidy = [1, 2]", "subsidy[1] is 1. Write a table"),
+        ("subsidy = [1, 2]", "subsidy is a list of bare values"),
         ("housing_elasticity = -1", "housing_elasticity is -1. It must be at least 0"),
         ("financing = 'other'", "financing is 'other'. Did you mean 'others'?"),
         ("[job_subsidy]\nPoor = 1", "start each entry with [[job_subsidy]]"),
@@ -191,6 +191,17 @@ def test_files_saved_on_windows_read_the_same(three_regions, encoding):
     assert parse_model(as_on_windows("model.json"), "").fingerprint == three_regions.fingerprint
     expected = sortscape.load_scenario(REFERENCE / "three_regions" / "package.toml")
     assert parse_scenario(as_on_windows("package.toml"), "") == expected
+
+
+def test_arguments_of_the_wrong_kind_say_what_to_pass(two_regions):
+    for call in (
+        lambda: sortscape.fit("west-germany"),
+        lambda: sortscape.decompose_change(two_regions, "west-germany"),
+        lambda: sortscape.solve(two_regions, {"subsidy": 1}),
+        lambda: sortscape.load_model(two_regions),
+    ):
+        with pytest.raises(InputError, match="is not a"):
+            call()
 
 
 def test_a_saved_model_is_the_same_model(west_germany, tmp_path):

@@ -27,7 +27,7 @@ def column(table, measure, name="scenario"):
 def test_marginal_effects_equal_finite_differences(three_regions, seed):
     settings = census.random_settings(three_regions, seed)
     up, down = (census.solve_settings(three_regions, settings, share) for share in (STEP, -STEP))
-    effects = up.table("marginal_effects")
+    effects = sortscape.marginal_effects(three_regions, up.scenario)
     for measure, outcome in {
         "birth_value": lambda e: e.birth_value_change,
         "birth_value_net_of_rent": lambda e: e.birth_value_change_net_of_rent,
@@ -68,7 +68,7 @@ def test_the_partial_effect_holds_vacancy_values_meetings_and_rents_fixed(three_
         return plain.state(x)
 
     up, down = state(1e-3), state(-1e-3)
-    partial = solve(three_regions, scenario).marginal.partial
+    partial = three_regions.marginal_effects(settings).partial
     gain = np.average((up.W - down.W)[:, 0], axis=1, weights=p.birth_share) * p.discount_rate
     assert_allclose(partial.birth_value, gain / 2e-3, rtol=1e-5)
     assert_allclose(partial.vacancy_share, (up.phi - down.phi) / 2e-3, atol=1e-8)

@@ -54,3 +54,4 @@ def test_the_tutorial_runs(tmp_path, monkeypatch):
     names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", tutorial, re.S)), names)
     assert names["result"].diagnostics.stable
+    assert not sortscape.solve(sortscape.load_model("cheaper-moves.json")).diagnostics.warnings

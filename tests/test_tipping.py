@@ -41,15 +41,16 @@ def test_start_selects_among_the_three_equilibria(lean, poor_share, stable):
     result = solve(sortscape.load_model(content), Scenario(housing_elasticity=np.inf))
     assert result.before.population[0] == pytest.approx(poor_share, abs=0.01)
     assert result.diagnostics.stable is stable
-    assert bool(result.diagnostics.warnings) is not stable
+    assert any("unstable" in warning for warning in result.diagnostics.warnings) is not stable
 
 
 def test_a_subsidy_never_shrinks_its_region_from_an_unstable_baseline():
     model, _ = split_regions(document("two_regions"), [[55], [52, 1]])
     scenario = Scenario(subsidy={"Rich 2": 0.05}, housing_elasticity=np.inf)
     result = solve(model, scenario)
-    assert result.marginal.total.population[2] < 0
-    assert not result.table("marginal_effects")["baseline_stable"].any()
+    marginal = sortscape.marginal_effects(model, scenario).query("measure == 'population'")
+    assert marginal["total"].iloc[2] < 0
+    assert not marginal["baseline_stable"].any()
     assert result.after.population[2] > result.before.population[2]
     assert result.diagnostics.stable
     assert result.diagnostics.tipping_point == 0
@@ -93,6 +94,36 @@ def test_a_policy_without_an_equilibrium_says_why_and_how_much_works(two_regions
     assert census.solve_settings(two_regions, settings, 0.999 * share).diagnostics.stable
     with pytest.raises(NoEquilibriumError):
         census.solve_settings(two_regions, settings, 1.002 * share)
+
+
+def test_an_explanation_mentions_tipping_on_the_way(two_regions):
+    with pytest.raises(NoEquilibriumError, match=r"already tips at 11\.5%") as raised:
+        solve(two_regions, fixed_rents(5))
+    assert raised.value.tipping_point == pytest.approx(0.579 / 5, abs=1e-4)
+    assert sortscape.marginal_effects(two_regions, fixed_rents(5))["baseline_stable"].all()
+
+
+def test_a_baseline_that_may_not_be_the_intended_one_is_flagged(west_germany):
+    assert not solve(west_germany).diagnostics.warnings
+    content = west_germany.to_dict()
+    content["parameters"]["amenity"][0] += 1
+    assert (
+        "far from the model's `start`"
+        in solve(sortscape.load_model(content)).diagnostics.warnings[0]
+    )
+    content = document("two_regions")
+    del content["start"]
+    assert "several equilibria" in solve(sortscape.load_model(content)).diagnostics.warnings[0]
+    content["parameters"]["moving_cost"] = [0] * 7  # so that size gives no advantage
+    assert not solve(sortscape.load_model(content)).diagnostics.warnings
+
+
+def test_gains_from_much_more_job_hopping_are_flagged(west_germany):
+    assert not solve(west_germany, Scenario(moving_cost_change=-5)).diagnostics.warnings
+    assert (
+        "not credible"
+        in solve(west_germany, Scenario(moving_cost_change=-50)).diagnostics.warnings[0]
+    )
 
 
 def test_a_thousand_slider_positions_are_each_solved_or_explained(west_germany):

@@ -10,8 +10,9 @@ import pytest
 import sortscape
 from sortscape import Scenario, solve
 from sortscape.models import wording
+from sortscape.models.header import Units
 from sortscape.models.scenario import resolve
-from sortscape.models.views import Comparison
+from sortscape.models.views import Attempt, Comparison
 from sortscape.report.figures import draw
 from sortscape.report.text import describe_settings, solution_text
 from tests.economies import random_economy
@@ -20,9 +21,11 @@ from tests.economies import random_economy
 def panels(equilibrium):
     model = equilibrium.model
     comparison = Comparison(model, model, resolve(model.levers, Scenario()), math.inf)
+    attempt = Attempt(model, resolve(model.levers, equilibrium.scenario), equilibrium)
+    subjects = {"equilibrium": equilibrium, "attempt": attempt, "comparison": comparison}
     return {
         view.name: view.build(
-            comparison if view.compares_models else equilibrium,
+            subjects[view.takes],
             {option.name: option.default for option in view.options},
         )
         for view in model.family_views()
@@ -60,6 +63,40 @@ def test_the_sentences_state_the_independent_results(two_regions):
     assert fixed["Overview"].finding.endswith(
         "stays at 30.5%. Workers of all types gain 0.039 € a day."
     )
+
+
+def test_a_model_in_thousands_and_years_gives_the_same_answer(two_regions):
+    content = two_regions.to_dict()
+    p = content["parameters"]
+    for scale, names in (
+        (1e-3, ["moving_cost", "worker_taste_scale", "firm_taste_scale", "entry_cost"]),
+        (
+            365,
+            [
+                "separation_rate",
+                "interest_rate",
+                "exit_rate",
+                "vacancy_exit_rate",
+                "match_efficiency",
+            ],
+        ),
+        (0.365, ["amenity", "rent"]),
+    ):
+        p |= {name: np.multiply(p[name], scale) for name in names}
+    p["log_region_productivity"] += np.log(0.365)
+    content["start"] = {
+        "vacancy_value": two_regions.start.vacancy_value / 1000,
+        "contact_rate": 9000,
+    }
+    content["units"] = {"time": "year", "currency": "kEUR"}
+    result = solve(sortscape.load_model(content), Scenario(subsidy={"Poor": 5 * 0.365}))
+    assert result.birth_value_change[0] == pytest.approx(0.897086537 * 0.365)
+    assert "gain 0.33 kEUR a year" in panels(result)["Overview"].finding
+
+
+def test_small_amounts_of_a_large_unit_keep_their_digits():
+    units = Units("day", "kEUR").for_wage(0.11)
+    assert wording.gain_or_lose(0.00033, units) == "gain 0.00033 kEUR a day"
 
 
 def test_a_middle_type_that_gains_most_is_named(two_regions):

@@ -4,7 +4,7 @@ The names below, with the members that docs/python.md lists, are the whole publi
 """
 
 from sortscape.analysis.fit import fit
-from sortscape.analysis.solving import decompose_change, solve
+from sortscape.analysis.solving import decompose_change, marginal_effects, solve
 from sortscape.errors import InputError, NoEquilibriumError, SolveError, SortscapeError
 from sortscape.files.model_file import bundled_models, load_model, save_model
 from sortscape.files.scenario_file import load_scenario, save_scenario
@@ -25,6 +25,7 @@ __all__ = [
     "fit",
     "load_model",
     "load_scenario",
+    "marginal_effects",
     "save_model",
     "save_scenario",
     "solve",

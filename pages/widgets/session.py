@@ -8,6 +8,7 @@ import streamlit as st
 import sortscape
 from pages.widgets import engine
 from sortscape import Equilibrium, InputError, Model, Scenario
+from sortscape.models.levers import Lever
 from sortscape.models.scenario import Settings, resolve, scenario_from_settings
 
 MOST_UPLOADS = 10
@@ -49,6 +50,15 @@ class Session:
     def load(self, scenario: Scenario) -> None:
         """Changes nothing if the scenario does not fit the model."""
         self.replace_settings(resolve(self.model.levers, scenario), scenario.name)
+
+    def apply_preset(self, preset: Scenario) -> None:
+        """A preset is a policy, so assumptions that it does not mention stay as they are."""
+        kept = {
+            lever.name: self.settings[lever.name]
+            for lever in self.model.levers
+            if isinstance(lever, Lever) and not lever.policy and lever.name not in preset.levers
+        }
+        self.replace_settings({**resolve(self.model.levers, preset), **kept}, preset.name)
 
     def switch(self, model: Model) -> None:
         """The sliders keep their values if they mean the same in both models."""

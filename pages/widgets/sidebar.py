@@ -18,7 +18,7 @@ def show() -> None:
                 st.button(
                     literal(preset.name),
                     type="primary" if preset.name == state.scenario_name else "secondary",
-                    on_click=state.load,
+                    on_click=state.apply_preset,
                     args=(preset,),
                     width="stretch",
                 )

@@ -10,7 +10,7 @@ from pages.widgets.style import literal
 from sortscape import Equilibrium, Model, NoEquilibriumError, SortscapeError
 from sortscape.models.levers import Option
 from sortscape.models.scenario import scale_policy
-from sortscape.models.views import Comparison, Panel, Topic, View
+from sortscape.models.views import Attempt, Comparison, Panel, Topic, View
 from sortscape.models.wording import round_share_down, share_of_policy
 from sortscape.report.figures import draw
 from sortscape.report.text import check_line, describe_settings, provenance_line
@@ -31,22 +31,29 @@ def show(topic: Topic, title: str) -> None:
     views = [
         view
         for view in state.model.family_views()
-        if view.topic == topic and (not view.compares_models or _comparable(state))
+        if view.topic == topic and (view.takes != "comparison" or _comparable(state))
     ]
     # Warnings come and go in a slot of their own, so that the charts below are not rebuilt.
     alerts, equilibrium = st.container(), None
     with st.container(horizontal=True, vertical_alignment="bottom"):
         view = _view_chooser(topic, views)
         picks = {option.name: _pick(option, state.model) for option in view.options}
-        comparison = _comparison(state) if view.compares_models else None
-    try:
-        if comparison is None:
+        comparison = _comparison(state) if view.takes == "comparison" else None
+    if comparison is None:
+        try:
             equilibrium = state.equilibrium()
+        except SortscapeError as error:
+            with alerts:
+                _explain(error, state)
+            if view.takes == "equilibrium":
+                return  # with no numbers: the last ones belong to another policy
+    attempt = Attempt(state.model, state.settings, equilibrium)
+    subject = {"equilibrium": equilibrium, "attempt": attempt, "comparison": comparison}[view.takes]
+    try:
         with engine.turn():
-            panel = view.build(comparison or equilibrium, picks)
+            panel = view.build(subject, picks)
     except SortscapeError as error:
-        with alerts:
-            _explain(error, state)
+        alerts.error(literal(str(error)))
         return
     for warning in equilibrium.diagnostics.warnings if equilibrium else ():
         alerts.warning(literal(warning))
@@ -103,14 +110,20 @@ def _comparison(state: session.Session) -> Comparison:
 
 
 def _explain(error: SortscapeError, state: session.Session) -> None:
-    """No numbers are shown: the last ones belong to another policy."""
     st.error(literal(str(error)))
-    if isinstance(error, NoEquilibriumError) and (share := round_share_down(error.feasible_share)):
-        st.button(
-            f"Scale the policy to {share_of_policy(error.feasible_share)}",
-            on_click=state.replace_settings,
-            args=(scale_policy(state.model.levers, state.settings, share),),
-        )
+    if not isinstance(error, NoEquilibriumError):
+        return
+    row = st.container(horizontal=True)
+    for limit, reason in (
+        (error.tipping_point, "before it tips"),
+        (error.feasible_share, "the most that works"),
+    ):
+        if limit and (share := round_share_down(limit)):
+            row.button(
+                f"Scale the policy to {share_of_policy(limit)} ({reason})",
+                on_click=state.replace_settings,
+                args=(scale_policy(state.model.levers, state.settings, share),),
+            )
 
 
 def _panel(panel: Panel, equilibrium: Equilibrium | None) -> None:

@@ -4,13 +4,14 @@ import math
 
 import pandas as pd
 
-from sortscape.models.family import Model
+from sortscape.models.family import Model, check_model
 
 _COLUMNS = ["moment", "label", "origin", "target", "low", "high", "model", "met"]
 
 
 def fit(model: Model) -> pd.DataFrame:
     """One row for each target in the model's file. The model's side is always computed afresh."""
+    check_model(model)
     rows = []
     for target in model._header.targets:
         moment = model.family_moments[target.moment]

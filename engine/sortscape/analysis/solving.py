@@ -7,8 +7,9 @@ from typing import Any
 import pandas as pd
 
 from sortscape.errors import InputError
-from sortscape.models.family import Equilibrium, Model
-from sortscape.models.scenario import Scenario, has_policy, resolve
+from sortscape.models.family import Equilibrium, Model, check_model
+from sortscape.models.fields import Bounds, number, quoted
+from sortscape.models.scenario import Scenario, Settings, has_policy, resolve
 
 
 def solve(
@@ -19,15 +20,25 @@ def solve(
     Raises `InputError` if the scenario does not fit the model, and `SolveError` if there is no
     checked equilibrium or `time_limit` seconds run out.
     """
-    if not isinstance(model, Model):
-        raise InputError("The first argument must be a model. Get one from load_model().")
-    if not isinstance(scenario, Scenario | None):
+    scenario = Scenario() if scenario is None else scenario
+    settings = _settings(model, scenario)
+    seconds = number(time_limit, "time_limit", Bounds(-math.inf, math.inf))
+    return model.family_solve(scenario, settings, time.monotonic() + seconds)
+
+
+def marginal_effects(model: Model, scenario: Scenario) -> pd.DataFrame:
+    """Derivatives at the baseline, times the policy. The whole policy need have no equilibrium."""
+    settings = _settings(model, scenario)
+    return model.family_marginal_effects(settings)
+
+
+def _settings(model: Model, scenario: Scenario) -> Settings:
+    check_model(model)
+    if not isinstance(scenario, Scenario):
         raise InputError(
-            "The second argument must be a Scenario(...), or come from load_scenario()."
+            f"{quoted(scenario)} is not a scenario. Use Scenario() or load_scenario()."
         )
-    scenario = scenario or Scenario()
-    settings = resolve(model.levers, scenario)
-    return model.family_solve(scenario, settings, time.monotonic() + time_limit)
+    return resolve(model.levers, scenario)
 
 
 def decompose_change(earlier: Model, later: Model, **assumptions: Any) -> pd.DataFrame:
@@ -35,12 +46,13 @@ def decompose_change(earlier: Model, later: Model, **assumptions: Any) -> pd.Dat
 
     `assumptions` are levers that are no policy, such as `housing_elasticity`.
     """
+    settings = _settings(earlier, Scenario(**assumptions))
+    check_model(later)
     if not earlier.family_comparable(later):
         raise InputError(
             f"{earlier.name!r} and {later.name!r} cannot be compared. Choose two models with the "
             "same family, units, regions and numbers of types."
         )
-    settings = resolve(earlier.levers, Scenario(**assumptions))
     if has_policy(earlier.levers, settings):
         raise InputError("Two models are compared without a policy. Pass only assumptions.")
     return earlier.family_decompose(later, settings, math.inf)

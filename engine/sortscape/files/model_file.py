@@ -28,6 +28,8 @@ def load_model(source: str | os.PathLike[str] | Mapping[str, Any]) -> Model:
     """A bundled model by name, a model file by path, or a model from such a file's content."""
     if isinstance(source, Mapping):
         return _read(_without_arrays(source))
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"{quoted(source)} is not a name, a path or a dict. Pass one of those.")
     path = Path(source)
     if source in bundled_models():
         path = MODEL_FOLDER / f"{source}.json"

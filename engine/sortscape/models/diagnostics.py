@@ -59,8 +59,12 @@ def explain(end: DeadEnd) -> SolveError:
             f"The solver found stable equilibria up to {share} of this policy and lost track of "
             "them beyond. Try a smaller policy or a lower housing elasticity."
         )
+    tipping = ""
+    if end.tipping_point is not None:
+        tipping = f", and the economy already tips at {share_of_policy(end.tipping_point)}"
     return NoEquilibriumError(
         f"This policy leads to no equilibrium from the baseline. At most {share} of it can be "
-        f"financed and sustained. {end.obstacle}",
+        f"financed and sustained{tipping}. {end.obstacle}",
         end.reach,
+        end.tipping_point,
     )

@@ -109,6 +109,11 @@ class Model(ABC):
     @abstractmethod
     def family_views(self) -> tuple[View, ...]: ...
 
+    def family_marginal_effects(self, settings: Settings) -> pd.DataFrame:
+        raise InputError(
+            f"Models of the {self.family} family have no marginal effects. Use solve()."
+        )
+
     def family_comparable(self, other: "Model") -> bool:
         """Whether `family_decompose` can explain the difference from `other`."""
         return False
@@ -152,6 +157,11 @@ class Equilibrium(ABC):
     @abstractmethod
     def family_summaries(self) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
         """The main outcomes of the baseline and of the scenario, as numbers and arrays."""
+
+
+def check_model(model: object) -> None:
+    if not isinstance(model, Model):
+        raise InputError(f"{quoted(model)} is not a model. Get one from load_model().")
 
 
 def identify(model: Model) -> dict[str, str]:

@@ -1,7 +1,8 @@
 """What every model file says about itself, whatever its family."""
 
+import math
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sortscape.errors import InputError
@@ -24,6 +25,11 @@ _SYMBOLS = {"EUR": "€", "GBP": "£", "USD": "$"}
 class Units:
     time: str
     currency: str
+    #: More decimals for amounts, where the unit is so large that cents would hide effects.
+    extra_decimals: int = field(default=0, compare=False)
+
+    def for_wage(self, wage: float) -> "Units":
+        return replace(self, extra_decimals=max(0, round(math.log10(100 / wage))))
 
     @property
     def symbol(self) -> str:

@@ -102,6 +102,11 @@ def _entries(lever: Lever, given: object) -> Iterator[tuple[tuple[int, ...], obj
             yield (_place(lever.over[0], key, lever.name),), amount, f"{lever.name}.{key}"
         return
     for item, where in fields.Fields({lever.name: given}).entries(lever.name, 100_000):
+        if not isinstance(item, Mapping) and len(names) == 1:
+            raise InputError(
+                f"{lever.name} is a list of bare values. Name the {names[0]} of each, in a table "
+                f"with keys such as {lever.over[0].keys[0]!r}."
+            )
         record = fields.Fields(item, where).allow([*names, "amount"])
         index = tuple(_place(d, record[d.name], record.where(d.name)) for d in lever.over)
         yield index, record["amount"], record.where("amount")

@@ -46,16 +46,22 @@ class Panel:
 
 @dataclass(frozen=True)
 class View:
-    """`build` takes an equilibrium and the reader's pick for each of `options`.
-
-    A view that `compares_models` takes a `Comparison` in place of the equilibrium.
-    """
+    """`build` gets what the view `takes`, and the reader's pick for each of `options`."""
 
     topic: Topic
     name: str
     build: Callable[[Any, Any], Panel]
     options: tuple[Option, ...] = ()
-    compares_models: bool = False
+    takes: Literal["equilibrium", "attempt", "comparison"] = "equilibrium"
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """For a view that has something to show even if the policy has no equilibrium."""
+
+    model: Any
+    settings: Mapping[str, Any]
+    equilibrium: Any | None
 
 
 @dataclass(frozen=True)

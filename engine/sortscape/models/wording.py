@@ -21,9 +21,9 @@ def percent(share: float, decimals: int = 1, signed: bool = False) -> str:
 
 def money(value: float, units: Units, signed: bool = False) -> str:
     """Small amounts keep a third decimal, large ones none."""
-    size = abs(value)
+    size = abs(value) * 10**units.extra_decimals
     decimals = 0 if size >= 1000 else 3 if 0.0005 <= size < 0.0995 else 2
-    return f"{figure(value, decimals, signed)} {units.symbol}"
+    return f"{figure(value, decimals + units.extra_decimals, signed)} {units.symbol}"
 
 
 def flow(value: float, units: Units) -> str:
@@ -31,7 +31,7 @@ def flow(value: float, units: Units) -> str:
 
 
 def gain_or_lose(value: float, units: Units) -> str:
-    if abs(value) < 0.0005:
+    if abs(value) * 10**units.extra_decimals < 0.0005:
         return "neither gain nor lose"
     return f"{'gain' if value > 0 else 'lose'} {flow(abs(value), units)}"
 

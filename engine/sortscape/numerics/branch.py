@@ -26,10 +26,14 @@ class Arrival(Generic[State]):
 
 @dataclass(frozen=True)
 class DeadEnd:
-    """`reach` is the largest t with a stable solution. No `obstacle`: the curve was lost."""
+    """`reach` is the largest t with a stable solution. No `obstacle`: the curve was lost.
+
+    There is a `tipping_point` if the starting branch ends earlier than `reach`.
+    """
 
     reach: float
     obstacle: str | None
+    tipping_point: float | None = None
 
 
 @dataclass
@@ -79,7 +83,9 @@ def follow_branch(
         if first.tipping_point is None:
             first.tipping_point = first.furthest.share
         walk, route, trusted = _walk(system, rest, caution), "by adjustment", True
-    return unstable or DeadEnd(walk.furthest.share, obstacle)
+    reach, tipping_point = walk.furthest.share, first.tipping_point
+    tips_earlier = tipping_point is not None and tipping_point < 0.999 * reach
+    return unstable or DeadEnd(reach, obstacle, tipping_point if tips_earlier else None)
 
 
 def _walk(system: System[State], start: Point[State], caution: float) -> _Walk[State]:

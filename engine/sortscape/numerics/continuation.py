@@ -54,7 +54,9 @@ class Curve(Generic[State]):
         step = np.inf
         folds: list[Array] = []
         for _ in range(int(most_steps * self._caution)):
-            step = min(step, 2 * stride(node.point) / self._caution)
+            # Where t hardly advances, a shallow pair of folds is easily stepped over.
+            longest = 2 * stride(node.point) * min(1.0, 0.1 + 3 * abs(node.tangent[-1]))
+            step = min(step, longest / self._caution)
             if not step > _SHORTEST_STEP:
                 return
             remaining = (1 - node.point.share) * self._scale[-1]

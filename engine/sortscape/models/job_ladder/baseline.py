@@ -1,5 +1,8 @@
 """The equilibrium without any policy, at the rents in the model file."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import logsumexp
 
@@ -10,8 +13,16 @@ from sortscape.numerics.adjustment import settle
 from sortscape.numerics.newton import damped_newton
 from sortscape.numerics.system import Point
 
+_MOST_JOBS_TO_SEARCH = 120  # in larger models, looking for other equilibria takes too long
 
-def find_baseline(economy: Economy, start: Start | None, deadline: float) -> Point[State]:
+
+class Baseline(NamedTuple):
+    point: Point[State]
+    #: Why this may not be the equilibrium that the model's author meant.
+    doubts: tuple[str, ...]
+
+
+def find_baseline(economy: Economy, start: Start | None, deadline: float) -> Baseline:
     """The equilibrium next to `start`, or else the one reached from evenly spread vacancies."""
     p = economy.parameters
     floor = p.firm_taste_scale * logsumexp(economy.markets.log_locations)
@@ -42,4 +53,32 @@ def find_baseline(economy: Economy, start: Start | None, deadline: float) -> Poi
             "time, that a vacancy can earn parameters.entry_cost, and that `start` is near an "
             "equilibrium."
         )
-    return found
+    with np.errstate(all="ignore"):
+        return Baseline(found, tuple(_doubts(system, guess, found, start is not None)))
+
+
+def _doubts(
+    system: PolicySystem, guess: Point[State], found: Point[State], started: bool
+) -> Iterator[str]:
+    def differ(first: Point[State], second: Point[State], tolerance: float) -> bool:
+        gaps = first.state.prices.location - second.state.prices.location
+        return bool(np.abs(gaps).max() > tolerance)
+
+    if started:
+        if differ(guess, found, 0.15):
+            yield (
+                "The baseline is far from the model's `start`. If parameters were edited, the "
+                "equilibrium that it stood for may have vanished: check where people live."
+            )
+        return
+    _, firms, regions = system.economy.parameters.shape
+    for favoured in np.eye(regions)[[0, -1]] if system.guessed <= _MOST_JOBS_TO_SEARCH else ():
+        position = found.position.copy()
+        position[: system.guessed] = 3 * np.tile(favoured - 1 / regions, firms)
+        other = settle(system, system.evaluate(position, found))
+        if isinstance(other, Point) and differ(other, found, 1e-4):
+            yield (
+                "This model has several equilibria without any policy, and no `start` to choose "
+                "one. Check where people live in the baseline, and add `start` to the model."
+            )
+            return

@@ -12,8 +12,6 @@ from sortscape.models.job_ladder import sorting, welfare
 from sortscape.models.job_ladder.allocation import Allocation
 from sortscape.models.job_ladder.differentials import premiums
 from sortscape.models.job_ladder.inequality import inequality
-from sortscape.models.job_ladder.marginal import MarginalEffects, marginal_effects
-from sortscape.models.job_ladder.system import PolicySystem
 from sortscape.models.job_ladder.tables import TABLES
 from sortscape.numerics.arrays import Array, frozen
 
@@ -42,11 +40,6 @@ class JobLadderEquilibrium(Equilibrium):
     def birth_value_change_net_of_rent(self) -> Array:
         exposure = welfare.rent_exposure(self.model.parameters, self.model.baseline_point.state)
         return self.birth_value_change + float(exposure @ (self.after.rent - self.before.rent))
-
-    @cached_property
-    def marginal(self) -> MarginalEffects:
-        system = PolicySystem(self.after.economy, self.after.policy)
-        return marginal_effects(system, self.model.baseline_point)
 
     def family_summaries(self) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
         return _summary(self.before), _summary(self.after) | {

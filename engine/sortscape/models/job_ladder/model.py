@@ -1,7 +1,7 @@
 """The job-ladder family's side of the interface."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from dataclasses import fields as dataclass_fields
 from functools import cached_property
 from pathlib import Path
@@ -16,12 +16,13 @@ from sortscape.models.family import Model, Parameter
 from sortscape.models.fields import Fields
 from sortscape.models.header import HEADER_FIELDS, read_header
 from sortscape.models.job_ladder.allocation import Allocation
-from sortscape.models.job_ladder.baseline import find_baseline
+from sortscape.models.job_ladder.baseline import Baseline, find_baseline
 from sortscape.models.job_ladder.change import stages
 from sortscape.models.job_ladder.differentials import Premiums, premiums
 from sortscape.models.job_ladder.equilibrium import JobLadderEquilibrium
 from sortscape.models.job_ladder.inequality import inequality
 from sortscape.models.job_ladder.labels import Labels, label_model, read_regions
+from sortscape.models.job_ladder.marginal import MarginalEffects, marginal_effects
 from sortscape.models.job_ladder.moments import MOMENTS
 from sortscape.models.job_ladder.parameters import (
     PARAMETER_NAMES,
@@ -32,7 +33,7 @@ from sortscape.models.job_ladder.parameters import (
 )
 from sortscape.models.job_ladder.policy import declare_levers, kernel_policy, paper_experiments
 from sortscape.models.job_ladder.system import Economy, PolicySystem, State
-from sortscape.models.job_ladder.tables import change_table
+from sortscape.models.job_ladder.tables import change_table, marginal_table
 from sortscape.models.job_ladder.views import declare_views
 from sortscape.models.levers import Lever, Option
 from sortscape.models.scenario import (
@@ -66,6 +67,7 @@ class JobLadderModel(Model):
         regions = read_regions(fields)
         parameters = read_parameters(fields.table("parameters"), len(regions))
         start = read_start(fields.table("start"), parameters) if "start" in fields else None
+        header = replace(header, units=header.units.for_wage(parameters.typical_wage))
         return cls(as_json(), header, parameters, label_model(parameters, regions), start)
 
     @cached_property
@@ -89,14 +91,14 @@ class JobLadderModel(Model):
 
     @property
     def baseline_point(self) -> Point[State]:
-        return self._baseline_by(np.inf)
+        return self._baseline_by(np.inf).point
 
-    def _baseline_by(self, deadline: float) -> Point[State]:
+    def _baseline_by(self, deadline: float) -> Baseline:
         """Solved once. Threads that race here store equal results."""
         if "_baseline" not in self.__dict__:
             self.__dict__["_baseline"] = find_baseline(self.economy, self.start, deadline)
-        point: Point[State] = self.__dict__["_baseline"]
-        return point
+        baseline: Baseline = self.__dict__["_baseline"]
+        return baseline
 
     @cached_property
     def baseline(self) -> Allocation:
@@ -116,7 +118,7 @@ class JobLadderModel(Model):
         baseline = self._baseline_by(deadline)
         system = self.system(settings, deadline)
         with np.errstate(all="ignore"):  # a trial step may overflow; it is then refused
-            start = system.at_baseline(baseline)
+            start = system.at_baseline(baseline.point)
             end: Arrival[State] | DeadEnd
             if has_policy(self.levers, settings):
                 end = follow_branch(system, start)
@@ -125,7 +127,7 @@ class JobLadderModel(Model):
         if isinstance(end, DeadEnd):
             raise explain(end)
         after = Allocation(self.economy, system.policy, end.point)
-        diagnostics = diagnose(end, self._implausibilities(after))
+        diagnostics = diagnose(end, (*baseline.doubts, *self._implausibilities(after)))
         return JobLadderEquilibrium(self, scenario, diagnostics, self.baseline, after)
 
     def _implausibilities(self, after: Allocation) -> Iterator[str]:
@@ -133,6 +135,12 @@ class JobLadderModel(Model):
             yield (
                 f"The head tax of {wording.flow(after.tax, self.units)} exceeds half the mean "
                 "wage. The model lets people pay any tax, however little they earn."
+            )
+        if after.hires > 2 * self.baseline.hires:
+            yield (
+                f"Firms hire {after.hires / self.baseline.hires:,.1f} times as often as in the "
+                "baseline. Every change of job brings a random taste bonus in this model, so "
+                "workers' gains this far from the baseline are not credible."
             )
 
     def family_parameters(self) -> tuple[Parameter, ...]:
@@ -153,6 +161,12 @@ class JobLadderModel(Model):
 
     def family_views(self) -> tuple[View, ...]:
         return declare_views(self.labels)
+
+    def marginal_effects(self, settings: Settings) -> MarginalEffects:
+        return marginal_effects(self.system(settings), self.baseline_point)
+
+    def family_marginal_effects(self, settings: Settings) -> pd.DataFrame:
+        return marginal_table(self.marginal_effects(settings), self.labels, self.units)
 
     def family_comparable(self, other: Model) -> bool:
         return (

@@ -14,7 +14,7 @@ import numpy as np
 from sortscape.models.family import Moment
 from sortscape.models.job_ladder import sorting, welfare
 from sortscape.models.job_ladder.inequality import inequality
-from sortscape.models.job_ladder.marginal import Response, marginal_effects
+from sortscape.models.job_ladder.marginal import Response
 from sortscape.models.scenario import Scenario, resolve
 from sortscape.numerics.arrays import Array
 
@@ -33,7 +33,7 @@ def experiment(model: JobLadderModel, firm: int | None, elasticity: float) -> Re
         entry = {"firm_type": model.labels.firms.keys[firm], "region": poor, "amount": 1e4}
         levers = {"job_subsidy": [entry]}
     settings = resolve(model.levers, Scenario(housing_elasticity=elasticity, **levers))
-    return marginal_effects(model.system(settings), model.baseline_point).total
+    return model.marginal_effects(settings).total
 
 
 def _tilt(policy: str, firm: int | None, elasticity: float) -> Moment:

@@ -64,6 +64,11 @@ class Parameters:
         return np.exp(self.log_match_productivity[:, :, None] + self.log_region_productivity)
 
     @property
+    def typical_wage(self) -> float:
+        """Its order of magnitude, known without solving."""
+        return self.worker_share * float(np.median(self.output))
+
+    @property
     def discount_rate(self) -> float:
         """r + ρ, which turns a lifetime value into a flow."""
         return self.interest_rate + self.exit_rate
@@ -121,8 +126,8 @@ def _check_size(workers: int, firms: int, regions: int) -> None:
     if states > MOST_STATES or workers * states**2 > MOST_CELLS:
         raise InputError(
             f"regions: {regions} regions with {workers} worker types and {firms} firm types are "
-            f"too many. With S = (firm types + 1) × regions, the limits are S ≤ {MOST_STATES:,} and "
-            f"worker types × S² ≤ {MOST_CELLS:,}. Group similar places with location_count."
+            f"too many. With S = (firm types + 1) × regions, the limits are S ≤ {MOST_STATES:,} "
+            f"and worker types × S² ≤ {MOST_CELLS:,}. Group similar places with location_count."
         )
 
 

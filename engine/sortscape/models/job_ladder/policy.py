@@ -31,8 +31,7 @@ def _round_amount(amount: float) -> float:
 
 def _largest_amounts(p: Parameters) -> tuple[float, float]:
     """Where the sliders of the regional and the job subsidy end, in the model's own units."""
-    typical_wage = p.worker_share * float(np.median(p.output))
-    return _round_amount(typical_wage / 5), _round_amount(p.firm_taste_scale / 2)
+    return _round_amount(p.typical_wage / 5), _round_amount(p.firm_taste_scale / 2)
 
 
 def declare_levers(p: Parameters, labels: Labels, units: Units) -> tuple[Lever | Option, ...]:

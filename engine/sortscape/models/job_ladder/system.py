@@ -141,13 +141,13 @@ class PolicySystem:
             taxed = location.reshape(job_taxes.size, -1).sum(axis=1)
             if taxed[job_taxes.argmax()] < 1e-5:
                 return (
-                    f"Beyond that, jobs of firm type {job_taxes.argmax() + 1} flee the tax that "
+                    f"With more, jobs of firm type {job_taxes.argmax() + 1} flee the tax that "
                     "pays for their subsidy faster than it can be raised. Lower that subsidy, "
                     "or let everyone pay for it."
                 )
         if log_rents.min() < -12:
             return (
-                f"Beyond that, the rent in {self._regions[log_rents.argmin()]} would have to fall "
+                f"With more, the rent in {self._regions[log_rents.argmin()]} would have to fall "
                 "below zero to keep its homes filled. Shrink the policy, or raise the housing "
                 "elasticity there."
             )
@@ -161,7 +161,7 @@ class PolicySystem:
         ):
             cause = "its cost grows" if self.policy.head_payer.all() else "people flee the tax"
             return (
-                f"Beyond that, {cause} until the head tax would have to exceed the highest wage in "
+                f"With more, {cause} until the head tax would have to exceed the highest wage in "
                 "the economy. Shrink the policy, or change who pays."
             )
         if (
@@ -170,12 +170,12 @@ class PolicySystem:
             < 1e-6 * economy.markets.entry_cost / economy.markets.taste_scale
         ):
             return (
-                "Beyond that, subsidies alone repay the cost of a vacancy, so firms create "
+                "With more, subsidies alone repay the cost of a vacancy, so firms create "
                 "vacancies without limit. Lower the job subsidies."
             )
         if position[economy.contact] < np.log(economy.parameters.exit_rate) - 8:
             return (
-                "Beyond that, no vacancy repays its cost, and firms stop creating jobs. Lower the "
+                "With more, no vacancy repays its cost, and firms stop creating jobs. Lower the "
                 "job taxes, or the loss of productivity."
             )
         return None

@@ -10,11 +10,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from sortscape.models.header import Units
 from sortscape.models.job_ladder import sorting, welfare
 from sortscape.models.job_ladder.allocation import Allocation
 from sortscape.models.job_ladder.change import Stage
 from sortscape.models.job_ladder.differentials import premiums
 from sortscape.models.job_ladder.inequality import inequality
+from sortscape.models.job_ladder.labels import Labels
+from sortscape.models.job_ladder.marginal import MarginalEffects
 from sortscape.models.levers import Dimension
 from sortscape.models.tidy import compared, tidy
 from sortscape.numerics.arrays import Array
@@ -143,8 +146,7 @@ def _differentials(e: Solved) -> pd.DataFrame:
     return tidy([e.model.labels.workers, e.model.labels.regions], measures)
 
 
-def _marginal_effects(e: Solved) -> pd.DataFrame:
-    labels, units, effects = e.model.labels, e.model.units, e.marginal
+def marginal_table(effects: MarginalEffects, labels: Labels, units: Units) -> pd.DataFrame:
     blocks = []
     for name, unit, over in (
         ("birth_value", units.flow, [labels.workers]),
@@ -205,6 +207,5 @@ TABLES = MappingProxyType(
         "worker_drivers": lambda e: _drivers(e, e.model.labels.workers, sorting.worker_drivers),
         "firm_drivers": lambda e: _drivers(e, e.model.labels.firms, sorting.firm_drivers),
         "differentials": _differentials,
-        "marginal_effects": _marginal_effects,
     }
 )

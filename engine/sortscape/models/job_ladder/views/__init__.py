@@ -21,7 +21,7 @@ def declare_views(labels: Labels) -> tuple[View, ...]:
     views = (
         View("overview", "Overview", overview.summary),
         View("welfare", "Who gains and who pays", welfare.incidence),
-        View("welfare", "Direct and knock-on effects", welfare.marginal, focus),
+        View("welfare", "Direct and knock-on effects", welfare.marginal, focus, takes="attempt"),
         View("inequality", "Within and between regions", inequality.levels),
     )
     if len(regions) == 1:
@@ -32,5 +32,5 @@ def declare_views(labels: Labels) -> tuple[View, ...]:
         View("sorting", "Who works for whom", sorting.matches),
         View("sorting", "What drives sorting", sorting.drivers, (*focus, case)),
         View("differentials", "Differentials", differentials.pair, pair),
-        View("inequality", "Change between two models", inequality.change, compares_models=True),
+        View("inequality", "Change between two models", inequality.change, takes="comparison"),
     )

@@ -28,8 +28,8 @@ _PARTS = {
 
 def pair(e: Solved, picks: Picks) -> Panel:
     workers = e.model.labels.workers
-    origin, origin_name = picked_region(e, picks["origin"])
-    destination, destination_name = picked_region(e, picks["destination"])
+    origin, origin_name = picked_region(e.model.labels, picks["origin"])
+    destination, destination_name = picked_region(e.model.labels, picks["destination"])
     if origin == destination:
         return Panel("Choose two different regions to compare.")
     before = e.model.baseline_premiums.between(origin, destination)

@@ -43,7 +43,7 @@ def summary(e: Solved, _: Picks) -> Panel:
             "bars",
             by(labels.workers, {"Change": e.birth_value_change}),
             units.flow,
-            money_decimals(e.birth_value_change),
+            money_decimals(e.birth_value_change, units),
         ),
         Chart(
             "Where people live",
@@ -59,7 +59,13 @@ def summary(e: Solved, _: Picks) -> Panel:
             "% of type's vacancies",
             1,
         ),
-        Chart("Rents", "bars", beside(labels.regions, before.rent, after.rent), units.flow),
+        Chart(
+            "Rents",
+            "bars",
+            beside(labels.regions, before.rent, after.rent),
+            units.flow,
+            money_decimals(after.rent, units),
+        ),
     )
     finding = f"The share of people living in {region} {wording.share_movement(*people)}."
     note = "Baseline and scenario are long-run states. The years between them are not modelled."

@@ -10,6 +10,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sortscape.models import wording
+from sortscape.models.header import Units
+from sortscape.models.job_ladder.labels import Labels
 from sortscape.models.levers import Dimension
 from sortscape.models.views import BASELINE, SCENARIO, Headline
 
@@ -23,8 +25,9 @@ EARLY_YEARS = (
 )
 
 
-def money_decimals(amounts: ArrayLike) -> int:
-    return 2 if np.abs(amounts).max() >= 0.5 else 3
+def money_decimals(amounts: ArrayLike, units: Units) -> int:
+    size = np.abs(amounts).max() * 10**units.extra_decimals
+    return units.extra_decimals + (2 if size >= 0.5 else 3)
 
 
 def by(
@@ -42,9 +45,9 @@ def beside(
     return by(rows, {BASELINE: before, SCENARIO: after}, scale)
 
 
-def picked_region(e: Solved, key: str) -> tuple[int, str]:
+def picked_region(labels: Labels, key: str) -> tuple[int, str]:
     """Its index and its label."""
-    regions = e.model.labels.regions
+    regions = labels.regions
     index = regions.keys.index(key)
     return index, regions.labels[index]
 

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 def concentration(e: Solved, picks: Picks) -> Panel:
     labels = e.model.labels
-    n, region = picked_region(e, picks["region"])
+    n, region = picked_region(e.model.labels, picks["region"])
     workers = [sorting.worker_shares(a)[:, n] for a in e.both]
     firms = [sorting.firm_shares(a)[:, n] for a in e.both]
     vacancies = [a.vacancy_share[:, n] for a in e.both]
@@ -143,7 +143,7 @@ def matches(e: Solved, _: Picks) -> Panel:
 
 def drivers(e: Solved, picks: Picks) -> Panel:
     labels, allocation = e.model.labels, getattr(e, picks["case"])
-    n, region = picked_region(e, picks["region"])
+    n, region = picked_region(e.model.labels, picks["region"])
 
     def versions(shares: dict[str, Array], other_side: str) -> pd.DataFrame:
         names = (

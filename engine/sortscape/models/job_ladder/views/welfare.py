@@ -18,7 +18,7 @@ from sortscape.models.job_ladder.views.parts import (
     picked_region,
 )
 from sortscape.models.levers import Dimension
-from sortscape.models.views import Chart, Headline, Panel, Picks
+from sortscape.models.views import Attempt, Chart, Headline, Panel, Picks
 from sortscape.numerics.arrays import Array
 
 if TYPE_CHECKING:
@@ -65,27 +65,33 @@ def incidence(e: Solved, _: Picks) -> Panel:
     flows = np.array(list(budget.values())) * [-1, -1, 1, 1, 1]
     unit = f"{units.flow} per resident"
     charts = (
-        Chart("Change in the value of a career", "bars", by(labels.workers, gains), units.flow, 3),
+        Chart(
+            "Change in the value of a career",
+            "bars",
+            by(labels.workers, gains),
+            units.flow,
+            money_decimals(e.birth_value_change, units),
+        ),
         Chart(
             "The value of a career",
             "bars",
             beside(labels.workers, values[0], values[1]),
             units.flow,
-            0,
+            money_decimals(values, units),
         ),
         Chart(
             "The budget: money out and money in",
             "bars",
             by(lines, {"Amount": flows}),
             unit,
-            money_decimals(flows),
+            money_decimals(flows, units),
         ),
         Chart(
             "What landlords gain",
             "bars",
             by(labels.regions, {"Change": landlords}),
             unit,
-            money_decimals(landlords),
+            money_decimals(landlords, units),
         ),
     )
     notes = [
@@ -108,34 +114,37 @@ def incidence(e: Solved, _: Picks) -> Panel:
     return Panel(finding, headlines, charts, tuple(notes))
 
 
-def marginal(e: Solved, picks: Picks) -> Panel:
-    labels, units, effects = e.model.labels, e.model.units, e.marginal
-    n, region = picked_region(e, picks["region"])
+def marginal(attempt: Attempt, picks: Picks) -> Panel:
+    model = attempt.model
+    labels, units, effects = model.labels, model.units, model.marginal_effects(attempt.settings)
+    n, region = picked_region(labels, picks["region"])
     partial, total = effects.partial, effects.total
 
     def split(rows: Dimension, direct: Array, both: Array, scale: float = 1) -> pd.DataFrame:
         return by(rows, {"Direct (partial)": direct, "Knock-on (general)": both - direct}, scale)
 
     gains = partial.birth_value_net_of_rent, total.birth_value_net_of_rent
-    employed = e.before.employed.sum(axis=(1, 2))
-    estimates = {
-        "Marginal effect, scaled up": gains[1],
-        "Full solution": e.birth_value_change_net_of_rent,
-    }
+    employed = model.baseline.employed.sum(axis=(1, 2))
+    estimates = {"Marginal effect, scaled up": gains[1]}
+    if attempt.equilibrium:
+        estimates["Full solution"] = attempt.equilibrium.birth_value_change_net_of_rent
+    decimals = money_decimals(gains, units)
     charts = (
         Chart(
             "Change in the value of a career",
             "stacked bars",
             split(labels.workers, *gains),
             units.flow,
-            3,
+            decimals,
         ),
         Chart(
-            "How good the marginal approximation is",
+            "Marginal effect against the full solution"
+            if attempt.equilibrium
+            else "Both effects together",
             "lines",
             by(labels.workers, estimates),
             units.flow,
-            3,
+            decimals,
         ),
         Chart(
             f"Change in employment in {region}",
