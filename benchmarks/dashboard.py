@@ -46,7 +46,8 @@ def press(page: Page, key: str) -> float:
 def visit(browser: Browser, url: str) -> Page:
     page = browser.new_page(viewport={"width": 1440, "height": 1000})
     page.goto(url)
-    page.locator(".gtitle").first.wait_for(timeout=120_000)
+    # Checked every frame; a locator would back off to half a second.
+    page.wait_for_function("() => document.querySelector('.gtitle') !== null", timeout=120_000)
     return page
 
 
@@ -79,7 +80,7 @@ def main() -> None:
 
         print(f"First start, compiling: {first_chart(browser, SERVE, env=fresh):.1f} s")
         starts = [
-            (first_chart(browser, SERVE, env=fresh), first_chart(browser, idle)) for _ in range(5)
+            (first_chart(browser, SERVE, env=fresh), first_chart(browser, idle)) for _ in range(9)
         ]
         report("Later start (s)", starts)
 

@@ -1,32 +1,23 @@
 """Regional policy in models where workers and firms sort across places.
 
-The names below, with the members that docs/python.md lists, are the whole public interface.
+The names in `__all__`, with the members that docs/python.md lists, are the whole public interface.
 """
 
-from sortscape.analysis.fit import fit
-from sortscape.analysis.solving import decompose_change, marginal_effects, solve
-from sortscape.errors import InputError, NoEquilibriumError, SolveError, SortscapeError
-from sortscape.files.model_file import bundled_models, load_model, save_model
-from sortscape.files.scenario_file import load_scenario, save_scenario
-from sortscape.models.family import Equilibrium, Model
-from sortscape.models.scenario import Scenario
+import importlib
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
-__all__ = [
-    "Equilibrium",
-    "InputError",
-    "Model",
-    "NoEquilibriumError",
-    "Scenario",
-    "SolveError",
-    "SortscapeError",
-    "bundled_models",
-    "decompose_change",
-    "fit",
-    "load_model",
-    "load_scenario",
-    "marginal_effects",
-    "save_model",
-    "save_scenario",
-    "solve",
-]
+
+if TYPE_CHECKING:
+    from sortscape._api import *  # noqa: F403
+else:
+    # Loaded on first use, so that the dashboard's server can listen while the engine loads.
+
+    def __getattr__(name: str) -> object:
+        api = importlib.import_module("sortscape._api")
+        if name == "__all__" or name in api.__all__:
+            return getattr(api, name)
+        raise AttributeError(f"module 'sortscape' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*globals(), *__getattr__("__all__")]

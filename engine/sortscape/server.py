@@ -1,11 +1,13 @@
 """Starts the dashboard on loopback."""
 
+import gc
 import os
 import socket
 import sys
 import threading
 
-from sortscape import InputError, load_model, solve
+import sortscape
+from sortscape.errors import InputError
 from sortscape.resources import APP_FOLDER, OPENING_MODEL
 
 _ADDRESS = "127.0.0.1"
@@ -29,9 +31,21 @@ def serve(port: int | None, open_browser: bool) -> None:
         f"--server.headless={not (open_browser and has_screen)}",
         *([] if port is None else [f"--server.port={port}"]),
     ]
-    # The kernels load, or compile, while the browser is still fetching the page.
-    threading.Thread(target=solve, args=(load_model(OPENING_MODEL),), daemon=True).start()
+    threading.Thread(target=_warm_up, daemon=True).start()
     cli.main(["run", str(APP_FOLDER / "app.py"), *flags], "streamlit", standalone_mode=False)
+
+
+def _warm_up() -> None:
+    """Load, or compile, the engine while the browser is still fetching the page."""
+    usual_interval = sys.getswitchinterval()
+    sys.setswitchinterval(2e-4)  # or the server would wait 5 ms for us after every read and write
+    gc.disable()  # importing makes many objects and no garbage
+    try:
+        model = sortscape.load_model(OPENING_MODEL)
+    finally:
+        gc.enable()
+        sys.setswitchinterval(usual_interval)
+    sortscape.solve(model)
 
 
 def _check_port(port: int) -> None:

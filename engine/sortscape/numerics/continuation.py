@@ -6,7 +6,6 @@ from typing import Generic
 
 import numpy as np
 from scipy.linalg.lapack import dgesv
-from scipy.optimize import brentq
 
 from sortscape.numerics.arrays import Array
 from sortscape.numerics.newton import TOLERANCE, stride
@@ -92,6 +91,8 @@ class Curve(Generic[State]):
     def _locate(
         self, first: Node[State], last: Node[State], measure: Callable[[Node[State]], float]
     ) -> Node[State]:
+        from scipy.optimize import brentq  # slow to import, and most walks meet no fold
+
         length = float(first.tangent @ self._chord(first, last))
         known = {0.0: first, length: last}
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import logsumexp
 
 from sortscape.errors import SolveError
 from sortscape.models.job_ladder.parameters import Start
@@ -25,7 +24,7 @@ class Baseline(NamedTuple):
 def find_baseline(economy: Economy, start: Start | None, deadline: float) -> Baseline:
     """The equilibrium next to `start`, or else the one reached from evenly spread vacancies."""
     p = economy.parameters
-    floor = p.firm_taste_scale * logsumexp(economy.markets.log_locations)
+    floor = p.firm_taste_scale * np.log(p.location_count.sum())
     if p.entry_cost <= floor:
         raise SolveError(
             f"The model has no equilibrium: parameters.entry_cost is {p.entry_cost:g}, but the "
