@@ -34,7 +34,10 @@ def draw(chart: Chart) -> go.Figure:
     bottom = 16 + _LINE * max(map(len, ticks)) + (_LINE if categories.name else 0)
     layout: dict[str, Any] = {"xaxis": _category_axis(categories, ticks)}
     if crowded:
-        layout["xaxis"] = _category_axis(categories) | {"tickangle": None}
+        layout["xaxis"] = _category_axis(categories) | {
+            "tickangle": -40,
+            "ticklabeloverflow": "allow",
+        }
 
     if chart.kind == "heat map":
         traces = [_heat_map(chart, values)]
