@@ -74,3 +74,19 @@ def test_a_failed_solve_exits_3_without_numbers(run, tmp_path):
     code, out, error = run("solve", MODEL, "--scenario", str(tmp_path / "s.toml"), "--json")
     assert (code, out) == (3, "")
     assert "can be financed" in error
+
+
+def test_the_server_never_looks_up_this_machine_s_address(monkeypatch):
+    """Streamlit would do so to vet a foreign origin."""
+    from streamlit import net_util
+    from streamlit.web import cli
+    from streamlit.web.server.server_util import is_url_from_allowed_origins
+
+    calls = []
+    for name in ("get_external_ip", "get_internal_ip"):
+        monkeypatch.setattr(net_util, name, lambda: calls.append("look-up"))
+    monkeypatch.setattr(cli, "main", lambda arguments, *_, **__: calls.extend(arguments))
+    assert main([]) == 0
+    assert not is_url_from_allowed_origins("http://elsewhere.test")
+    assert "--server.address=127.0.0.1" in calls
+    assert "look-up" not in calls

@@ -9,6 +9,7 @@ import pytest
 import sortscape
 from sortscape import NoEquilibriumError, Scenario, SolveError, solve
 from sortscape.models.scenario import resolve
+from sortscape.numerics.branch import follow_branch
 from tests import census
 from tests.conftest import document
 from tests.economies import split_regions
@@ -156,3 +157,13 @@ def test_a_model_without_a_baseline_says_what_to_check(cost, message):
     content["parameters"]["entry_cost"] = cost
     with pytest.raises(SolveError, match=message):
         solve(sortscape.load_model(content))
+
+
+def test_a_shallow_pair_of_folds_is_not_stepped_over():
+    model = sortscape.load_model("west-germany-before-1995")
+    settings = census.random_settings(model, 812)
+    system = model.system(settings)
+    careful = follow_branch(system, system.at_baseline(model.baseline_point), caution=10)
+    assert careful.route == "past a fold"
+    found = census.solve_settings(model, settings).diagnostics.tipping_point
+    assert found == pytest.approx(careful.tipping_point)
