@@ -71,7 +71,7 @@ _ORIGINS = {
     "worker_taste_scale": ("assumed", "A tenth of the value printed in Table 1."),
     "firm_taste_scale": ("assumed", "A tenth of the value printed in Table 1."),
     "rent": ("assumed", "About a quarter of the mean wage."),
-    "amenity": ("published", "Our rent plus Table 1's net amenity of −5.91 and +5.91."),
+    "amenity": ("assumed", "Our rent plus the published net amenity of −5.91 and +5.91."),
     "moving_cost": ("fitted", "Its ends are within 3% of the 600,000 and 450,000 of section 6.2."),
 }
 _EARLIER_ORIGINS = {

@@ -48,6 +48,7 @@ def _fit(state: session.Session) -> None:
     if not table.empty:
         table = table.map(literal).replace({"Result": {"MISSED": ":red-badge[Missed]"}})
         st.table(table, border="horizontal", hide_index=True)
+        st.caption("The accepted ranges are set by the model's author, not by the source.")
 
 
 def _provenance(state: session.Session) -> None:

@@ -137,6 +137,7 @@ def change(models: Comparison, _: Picks) -> Panel:
         "Parameters change one group at a time, from left to right, and the order matters. Of the "
         "sliders, only housing supply applies here; Figure 12 of Mann's paper has fixed rents."
     ]
+    notes += [f"{m.name} is {m.provenance.meaning}." for m in (models.earlier, models.later)]
     tipped = list(table.loc[table["tipped"], "cause"].unique())
     if tipped:
         finding += " The economy tips on the way, so single steps mostly show the tipping."
