@@ -22,12 +22,12 @@ def settle(
     for _ in range(steps):
         if not np.isfinite(point.jacobian).all() or not np.isfinite(point.error):
             return None
+        if obstacle := system.obstacle(point):
+            return obstacle
         slope = speed[:, None] * point.jacobian[:, :-1]
         rates, directions = np.linalg.eig(slope)
         fastest = rates.real.argmax()
         growth = rates[fastest].real
-        if obstacle := system.obstacle(point):
-            return obstacle
         if point.error < TOLERANCE and growth <= 0:
             return point
 

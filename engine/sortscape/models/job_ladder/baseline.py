@@ -1,6 +1,5 @@
 """The equilibrium without any policy, at the rents in the model file."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -52,32 +51,33 @@ def find_baseline(economy: Economy, start: Start | None, deadline: float) -> Bas
             "time, that a vacancy can earn parameters.entry_cost, and that `start` is near an "
             "equilibrium."
         )
-    with np.errstate(all="ignore"):
-        return Baseline(found, tuple(_doubts(system, guess, found, start is not None)))
+    doubts: tuple[str, ...] = ()
+    if start is not None and _distance(guess, found) > 0.15:
+        doubts = (
+            "The baseline is far from the model's `start`. If parameters were edited, the "
+            "equilibrium that it stood for may have vanished: check where people live.",
+        )
+    elif start is None and economy.guessed <= _MOST_JOBS_TO_SEARCH and _has_rival(system, found):
+        doubts = (
+            "This model has several equilibria without any policy, and no `start` to choose "
+            "one. Check where people live in the baseline, and add `start` to the model.",
+        )
+    return Baseline(found, doubts)
 
 
-def _doubts(
-    system: PolicySystem, guess: Point[State], found: Point[State], started: bool
-) -> Iterator[str]:
-    def differ(first: Point[State], second: Point[State], tolerance: float) -> bool:
-        gaps = first.state.prices.location - second.state.prices.location
-        return bool(np.abs(gaps).max() > tolerance)
+def _distance(first: Point[State], second: Point[State]) -> float:
+    """The largest gap in a region's share of a firm type's vacancies."""
+    return float(np.abs(first.state.prices.location - second.state.prices.location).max())
 
-    if started:
-        if differ(guess, found, 0.15):
-            yield (
-                "The baseline is far from the model's `start`. If parameters were edited, the "
-                "equilibrium that it stood for may have vanished: check where people live."
-            )
-        return
+
+def _has_rival(system: PolicySystem, found: Point[State]) -> bool:
+    """Whether favouring the first or the last region leads to another equilibrium."""
     _, firms, regions = system.economy.parameters.shape
-    for favoured in np.eye(regions)[[0, -1]] if system.guessed <= _MOST_JOBS_TO_SEARCH else ():
+    for favoured in np.eye(regions)[[0, -1]]:
         position = found.position.copy()
         position[: system.guessed] = 3 * np.tile(favoured - 1 / regions, firms)
-        other = settle(system, system.evaluate(position, found))
-        if isinstance(other, Point) and differ(other, found, 1e-4):
-            yield (
-                "This model has several equilibria without any policy, and no `start` to choose "
-                "one. Check where people live in the baseline, and add `start` to the model."
-            )
-            return
+        with np.errstate(all="ignore"):
+            other = settle(system, system.evaluate(position, found))
+        if isinstance(other, Point) and _distance(other, found) > 1e-4:
+            return True
+    return False

@@ -7,7 +7,7 @@ import numpy as np
 from sortscape.errors import SolveError
 from sortscape.models.job_ladder.allocation import Allocation
 from sortscape.models.job_ladder.worker_kernel import solve_values
-from sortscape.numerics.arrays import Array
+from sortscape.numerics.arrays import Array, frozen
 
 
 class Premiums(NamedTuple):
@@ -36,7 +36,7 @@ def premiums(a: Allocation) -> Premiums:
 
     def premium(value: Array) -> Array:
         gap: Array = np.einsum("km,kmn->kn", weights, value - value[:, :, :1])
-        return gap * a.parameters.discount_rate / a.mean_wage
+        return frozen(gap * a.parameters.discount_rate / a.mean_wage)
 
     local_flow = np.tile(a.prices.inputs[M * N : M * N + N], M + 1)
     net_of_moving = _values_with_refund(a, a.prices.wage + local_flow, a.value)

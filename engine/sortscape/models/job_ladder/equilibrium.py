@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from sortscape.models.family import Equilibrium
 from sortscape.models.job_ladder import sorting, welfare
 from sortscape.models.job_ladder.allocation import Allocation
-from sortscape.models.job_ladder.differentials import premiums
+from sortscape.models.job_ladder.differentials import Premiums, premiums
 from sortscape.models.job_ladder.inequality import inequality
 from sortscape.models.job_ladder.tables import TABLES
 from sortscape.numerics.arrays import Array, frozen
@@ -42,7 +42,8 @@ class JobLadderEquilibrium(Equilibrium):
         return self.birth_value_change + float(exposure @ (self.after.rent - self.before.rent))
 
     def family_summaries(self) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
-        return _summary(self.before), _summary(self.after) | {
+        baseline = _summary(self.before, self.model.baseline_premiums)
+        return baseline, _summary(self.after, premiums(self.after)) | {
             "tax": self.after.tax,
             "job_tax": self.after.job_tax,
             "birth_value_change": self.birth_value_change,
@@ -52,8 +53,8 @@ class JobLadderEquilibrium(Equilibrium):
         }
 
 
-def _summary(a: Allocation) -> dict[str, Any]:
-    wages, differential = inequality(a), premiums(a).between(0, -1)
+def _summary(a: Allocation, by_region: Premiums) -> dict[str, Any]:
+    wages, differential = inequality(a), by_region.between(0, -1)
     return {
         "population_share": a.population,
         "employment_share": a.employment_share,

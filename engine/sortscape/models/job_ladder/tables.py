@@ -139,7 +139,8 @@ def _budget(e: Solved) -> pd.DataFrame:
 
 
 def _differentials(e: Solved) -> pd.DataFrame:
-    before, after = ({"total": p.total} | p.parts() for p in map(premiums, e.both))
+    both = e.model.baseline_premiums, premiums(e.after)
+    before, after = ({"total": p.total} | p.parts() for p in both)
     measures = [
         compared(name, "share of the mean wage", before[name], after[name]) for name in before
     ]
