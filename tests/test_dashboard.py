@@ -149,6 +149,7 @@ def test_no_equilibrium_shows_no_numbers_and_offers_a_way_out(page):
     click(page, "link", "Welfare")
     click(page, "radio", "Direct and knock-on effects")
     assert "At the margin" in text(page)  # which needs no equilibrium
+    assert "not as forecasts" in text(page)
     click(page, "link", "Overview")
     page.get_by_role("button", name="the most that works").click()
     expect(page.locator(".gtitle")).to_have_count(4)

@@ -166,6 +166,10 @@ def marginal(attempt: Attempt, picks: Picks) -> Panel:
         f"directly, and {wording.gain_or_lose(gains[1][0], units)} once markets respond, with the "
         "average rent effect removed."
     )
+    if not attempt.equilibrium:
+        finding += (
+            " The whole policy has no solution, so read these as directions, not as forecasts."
+        )
     if not effects.baseline_stable:
         finding = (
             "The baseline is unstable under these assumptions, so its marginal effects predict "
