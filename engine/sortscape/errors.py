@@ -13,6 +13,10 @@ class SolveError(SortscapeError):
     """No checked equilibrium was found."""
 
 
+class CancelledError(SortscapeError):
+    """Long work was stopped on request."""
+
+
 class NoEquilibriumError(SolveError):
     """The equilibria that grow out of the baseline end before the whole policy is in place."""
 

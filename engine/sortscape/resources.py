@@ -1,8 +1,18 @@
-"""Where the dashboard and the bundled models are: inside the wheel, or at the top of a checkout."""
+"""Where things are. The dashboard and bundled models lie in the wheel, or atop a checkout."""
 
+import os
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
 APP_FOLDER = _PACKAGE / "_app" if (_PACKAGE / "_app").is_dir() else _PACKAGE.parents[1]
 MODEL_FOLDER = APP_FOLDER / "cached_models"
 OPENING_MODEL = "west-germany"
+
+
+def data_folder() -> Path:
+    """Holds the library. It is made when something is first stored."""
+    if chosen := os.environ.get("SORTSCAPE_DATA"):
+        return Path(chosen).expanduser()
+    import platformdirs
+
+    return platformdirs.user_data_path("sortscape", appauthor=False)

@@ -21,18 +21,18 @@ def solve(
     checked equilibrium or `time_limit` seconds run out.
     """
     scenario = Scenario() if scenario is None else scenario
-    settings = _settings(model, scenario)
+    settings = settings_of(model, scenario)
     seconds = number(time_limit, "time_limit", Bounds(-math.inf, math.inf))
     return model.family_solve(scenario, settings, time.monotonic() + seconds)
 
 
 def marginal_effects(model: Model, scenario: Scenario) -> pd.DataFrame:
     """Derivatives at the baseline, times the policy. The whole policy need have no equilibrium."""
-    settings = _settings(model, scenario)
+    settings = settings_of(model, scenario)
     return model.family_marginal_effects(settings)
 
 
-def _settings(model: Model, scenario: Scenario) -> Settings:
+def settings_of(model: Model, scenario: Scenario) -> Settings:
     check_model(model)
     if not isinstance(scenario, Scenario):
         raise InputError(
@@ -46,7 +46,7 @@ def decompose_change(earlier: Model, later: Model, **assumptions: Any) -> pd.Dat
 
     `assumptions` are levers that are no policy, such as `housing_elasticity`.
     """
-    settings = _settings(earlier, Scenario(**assumptions))
+    settings = settings_of(earlier, Scenario(**assumptions))
     check_model(later)
     if not earlier.family_comparable(later):
         raise InputError(

@@ -1,7 +1,8 @@
-"""Model files: one JSON object."""
+"""Model files: one JSON object, or the same content in another program's format."""
 
 import json
 import os
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,12 +10,16 @@ from typing import Any
 import numpy as np
 
 from sortscape.errors import InputError
-from sortscape.files.text import decode, read_bytes, write_text
+from sortscape.files.disk import check_size, read_bytes, write_bytes
+from sortscape.files.exchange import matlab, numpy_archive, workbook
+from sortscape.files.exchange.archive import zip_members
+from sortscape.files.exchange.layout import Warn
+from sortscape.files.text import decode
 from sortscape.models import family_class, family_names
-from sortscape.models.family import Model
+from sortscape.models.family import Model, check_model
 from sortscape.models.fields import Fields, naming, quoted, suggestion
 from sortscape.models.header import check_format
-from sortscape.resources import MODEL_FOLDER
+from sortscape.resources import MODEL_FOLDER, data_folder
 
 LARGEST_MODEL_FILE = 5 * 2**20
 
@@ -24,8 +29,13 @@ def bundled_models() -> list[str]:
     return sorted(path.stem for path in MODEL_FOLDER.glob("*.json"))
 
 
+def stored_models() -> list[str]:
+    """The names of the models that have been published in the data folder."""
+    return sorted(path.stem for path in (data_folder() / "models").glob("[!.]*.json"))
+
+
 def load_model(source: str | os.PathLike[str] | Mapping[str, Any]) -> Model:
-    """A bundled model by name, a model file by path, or a model from such a file's content."""
+    """A bundled or stored model by name, a model file by path, or one from a file's content."""
     if isinstance(source, Mapping):
         return _read(_without_arrays(source))
     if not isinstance(source, str | os.PathLike):
@@ -34,30 +44,61 @@ def load_model(source: str | os.PathLike[str] | Mapping[str, Any]) -> Model:
     if source in bundled_models():
         path = MODEL_FOLDER / f"{source}.json"
     elif not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on overlong names)
-        hint = suggestion(source, bundled_models())
-        raise InputError(f"{source}: there is no such file or bundled model. {hint}")
-    return parse_model(read_bytes(path, LARGEST_MODEL_FILE), str(source))
+        if source not in stored_models():
+            hint = suggestion(source, [*bundled_models(), *stored_models()])
+            raise InputError(f"{source}: there is no such file or bundled model. {hint}")
+        path = data_folder() / "models" / f"{source}.json"
+    doubts: list[str] = []
+    model = parse_model(read_bytes(path, LARGEST_MODEL_FILE), str(source), doubts.append)
+    for doubt in doubts:
+        warnings.warn(f"{source}: {doubt}", stacklevel=2)
+    return model
 
 
 def save_model(model: Model, path: str | os.PathLike[str]) -> None:
-    write_text(Path(path), model_text(model))
+    """As a workbook, NumPy or MATLAB file if the path ends in .xlsx, .npz or .mat; else as JSON."""
+    check_model(model)
+    write_bytes(Path(path), model_bytes(model, Path(path).suffix.lower()))
 
 
-def parse_model(content: bytes, source: str) -> Model:
+def model_bytes(model: Model, suffix: str) -> bytes:
+    writers = {".xlsx": workbook.write, ".npz": numpy_archive.write, ".mat": matlab.write}
+    return writers[suffix](model) if suffix in writers else model_text(model).encode()
+
+
+def parse_model(content: bytes, source: str, warn: Warn = warnings.warn) -> Model:
+    """The content tells its format, whatever the file is called."""
     with naming(source):
-        text = decode(content, LARGEST_MODEL_FILE)
-        try:
-            document = json.loads(text, object_pairs_hook=_without_repeats)
-        except json.JSONDecodeError as error:
+        check_size(content, LARGEST_MODEL_FILE)
+        if content.startswith(b"MATLAB"):
+            return _read(matlab.read(content, warn))
+        if content.startswith((b"\xd0\xcf\x11\xe0", b"\x89HDF", b"\x93NUMPY", b"\x80")):
             raise InputError(
-                f"Line {error.lineno}, column {error.colno} is not valid JSON ({error.msg}). "
-                "A model is one JSON object; look there for a missing or extra comma or quote."
-            ) from None
-        except (RecursionError, ValueError):
-            raise InputError(
-                "The file is nested too deeply or holds a huge number. Check that it is a model."
-            ) from None
-        return _read(document)
+                "This kind of file is not read. Save the model as JSON, .xlsx without a password, "
+                ".npz, or .mat of version 6 or later."
+            )
+        if not content.startswith(b"PK"):
+            return _read(_parse_json(decode(content, LARGEST_MODEL_FILE)))
+        if all(name.endswith(".npy") for name in zip_members(content)):
+            return _read(numpy_archive.read(content, warn))
+        document, check_labels = workbook.read(content, warn)
+        model = _read(document)
+        check_labels(model)
+        return model
+
+
+def _parse_json(text: str) -> object:
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"Line {error.lineno}, column {error.colno} is not valid JSON ({error.msg}). "
+            "A model is one JSON object; look there for a missing or extra comma or quote."
+        ) from None
+    except (RecursionError, ValueError):
+        raise InputError(
+            "The file is nested too deeply or holds a huge number. Check that it is a model."
+        ) from None
 
 
 def model_text(model: Model) -> str:

@@ -9,21 +9,31 @@ import numpy as np
 import tomli_w
 
 from sortscape.errors import InputError
-from sortscape.files.text import decode, read_bytes, write_text
+from sortscape.files.disk import read_bytes, write_bytes
+from sortscape.files.text import decode
 from sortscape.models.fields import Fields, naming
 from sortscape.models.header import FORMAT, check_format
 from sortscape.models.scenario import Scenario, scenario_from_file
+from sortscape.resources import data_folder
 
 LARGEST_SCENARIO_FILE = 2**20
 
 
+def stored_scenarios() -> list[str]:
+    """The names of the scenarios that have been published in the data folder."""
+    return sorted(path.stem for path in (data_folder() / "scenarios").glob("[!.]*.toml"))
+
+
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
-    """Its levers are checked when it is solved, since they depend on the model."""
-    return parse_scenario(read_bytes(Path(path), LARGEST_SCENARIO_FILE), str(path))
+    """A file, or a stored scenario by name. Its levers are checked when it is solved."""
+    file = Path(path)
+    if not os.path.exists(file) and path in stored_scenarios():  # noqa: PTH110 (as for models)
+        file = data_folder() / "scenarios" / f"{path}.toml"
+    return parse_scenario(read_bytes(file, LARGEST_SCENARIO_FILE), str(path))
 
 
 def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
-    write_text(Path(path), scenario_text(scenario))
+    write_bytes(Path(path), scenario_text(scenario).encode())
 
 
 def parse_scenario(content: bytes, source: str) -> Scenario:

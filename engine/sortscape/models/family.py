@@ -3,9 +3,10 @@
 import hashlib
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from types import MappingProxyType
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -13,11 +14,14 @@ import pandas as pd
 
 from sortscape.errors import InputError
 from sortscape.models.diagnostics import Diagnostics
+from sortscape.models.draws import Draws
 from sortscape.models.fields import Fields, quoted, suggestion
 from sortscape.models.header import Header, Provenance, Units
 from sortscape.models.levers import Lever, Option
+from sortscape.models.outcomes import Course, Measure, Outcome, Uncertain, Waypoint, list_outcomes
 from sortscape.models.scenario import Scenario, Settings
-from sortscape.models.views import View
+from sortscape.models.views import Panel, View
+from sortscape.numerics.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,11 @@ class Model(ABC):
     family: ClassVar[str]
     family_equations: ClassVar[str]  # Markdown with LaTeX
     family_moments: ClassVar[Mapping[str, Moment]]
+    #: The axes of every numeric field of the file, by its dotted name.
+    family_axes: ClassVar[Mapping[str, tuple[str, ...]]]
+    family_uncertain: ClassVar[tuple[Uncertain, ...]] = ()
+    #: What `family_variant` does besides changing the parameters.
+    family_variant_note: ClassVar[str] = ""
 
     @property
     def name(self) -> str:
@@ -76,6 +85,33 @@ class Model(ABC):
 
     def __repr__(self) -> str:
         return f"<{self.family} model {self.name!r}, {self.provenance.kind}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A model travels to a worker as its file."""
+        return working_copy, (type(self), self._json)
+
+    @cached_property
+    def _without_draws(self) -> dict[str, Any]:
+        return {key: value for key, value in self.to_dict().items() if key != "draws"}
+
+    @property
+    def parameter_values(self) -> Mapping[str, Any]:
+        """As in the file."""
+        return MappingProxyType(self._without_draws["parameters"])
+
+    @property
+    def draws(self) -> Draws | None:
+        return self._header.draws
+
+    def edited(self, parameters: Mapping[str, Any], **fields: Any) -> Self:
+        """With some parameters and other fields replaced, and without draws."""
+        own = self._without_draws
+        content = own | fields | {"parameters": {**own["parameters"], **parameters}}
+        return self.family_read(Fields(content), lambda: json.dumps(content))
+
+    @cached_property
+    def outcomes(self) -> tuple[Outcome, ...]:
+        return list_outcomes(self.family_measures())
 
     @property
     @abstractmethod
@@ -107,7 +143,26 @@ class Model(ABC):
     def family_parameters(self) -> tuple[Parameter, ...]: ...
 
     @abstractmethod
+    def family_members(self) -> Mapping[str, Sequence[object]]:
+        """What each axis in `family_axes` runs over."""
+
+    @abstractmethod
     def family_views(self) -> tuple[View, ...]: ...
+
+    @abstractmethod
+    def family_measures(self) -> tuple[Measure, ...]:
+        """What `Equilibrium.family_outcomes` holds."""
+
+    def family_follow(self, start: "Equilibrium", course: Course) -> Iterator[Waypoint]:
+        """The curve of equilibria from `start`, which is at share 0.
+
+        Without it, a sweep solves every point and shows no unstable stretches.
+        """
+        return iter(())
+
+    def family_variant(self, changes: Mapping[str, Any], deadline: float) -> Self:
+        """The same economy with other parameters. A `SolveError` if it has no such baseline."""
+        return self.edited(changes)
 
     def family_marginal_effects(self, settings: Settings) -> pd.DataFrame:
         raise InputError(
@@ -154,9 +209,29 @@ class Equilibrium(ABC):
     def __repr__(self) -> str:
         return f"<equilibrium of {self.model.name!r} under {self.scenario!r}>"
 
+    def family_overview(self) -> Panel:
+        """The main findings and charts."""
+        view = next(view for view in self.model.family_views() if view.topic == "overview")
+        return view.build(self, {option.name: option.default for option in view.options})
+
+    @property
+    def family_credible(self) -> bool:
+        """False if it lies beyond what the model can speak to. A warning then says why."""
+        return True
+
+    @abstractmethod
+    def family_outcomes(self) -> Array:
+        """The numbers of the model's `family_measures`, in their order."""
+
     @abstractmethod
     def family_summaries(self) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
         """The main outcomes of the baseline and of the scenario, as numbers and arrays."""
+
+
+@lru_cache(maxsize=8)
+def working_copy(family: type[Model], content: str) -> Model:
+    """Recent models are kept, since each remembers its solved baseline."""
+    return family.family_read(Fields(json.loads(content)), lambda: content)
 
 
 def check_model(model: object) -> None:

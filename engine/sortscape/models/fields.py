@@ -80,6 +80,13 @@ def number(value: object, where: str, bounds: Bounds = ANY) -> float:
     return float(value)
 
 
+def whole_number(value: object, where: str, low: int, high: int) -> int:
+    checked = number(value, where, Bounds(low, high))
+    if checked % 1:
+        raise InputError(f"{where} is {checked:g}. Use a whole number.")
+    return int(checked)
+
+
 def text(value: object, where: str, longest: int = LONGEST_NAME) -> str:
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"{where} is {quoted(value)}. Write some text, in quotes.")
@@ -150,13 +157,23 @@ class Fields:
     def array(self, key: str, axes: Sequence[tuple[int, str]], bounds: Bounds = ANY) -> Array:
         """`axes` gives the length of each axis and what it runs over. Places count from 1."""
 
+        given = self[key]
+        transposed = (
+            len(axes) == 2
+            and axes[0][0] != axes[1][0]
+            and isinstance(given, list)
+            and [len(row) if isinstance(row, list) else 0 for row in given[: axes[1][0] + 1]]
+            == [axes[0][0]] * axes[1][0]
+        )
+
         def read(value: object, where: str, depth: int) -> Any:
             if depth == len(axes):
                 return number(value, where, bounds)
             if not isinstance(value, list) or len(value) != axes[depth][0]:
                 found = f"has {len(value)} entries" if isinstance(value, list) else "is not a list"
                 shape = " by ".join(f"{length} ({meaning})" for length, meaning in axes)
-                raise InputError(f"{where} {found}. Give {key} the shape {shape}.")
+                hint = " It looks transposed." if transposed else ""
+                raise InputError(f"{where} {found}.{hint} Give {key} the shape {shape}.")
             return [read(item, f"{where}[{i}]", depth + 1) for i, item in enumerate(value, 1)]
 
-        return frozen(read(self[key], self.where(key), 0))
+        return frozen(read(given, self.where(key), 0))

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sortscape.errors import InputError
+from sortscape.models.draws import Draws
 from sortscape.models.fields import LONGEST_TEXT, Bounds, Fields, text
 
 FORMAT = 1
-HEADER_FIELDS = ("format", "family", "name", "provenance", "units", "targets")
+HEADER_FIELDS = ("format", "family", "name", "provenance", "units", "targets", "draws")
 KINDS = {
     "estimated": "estimated from microdata",
     "calibrated": "calibrated to published figures, not estimated from microdata",
@@ -84,6 +85,7 @@ class Header:
     provenance: Provenance
     units: Units
     targets: tuple[Target, ...]
+    draws: Draws | None = None
 
 
 def check_format(fields: Fields) -> None:

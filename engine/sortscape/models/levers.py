@@ -17,13 +17,19 @@ class Dimension:
     def __len__(self) -> int:
         return len(self.keys)
 
+    def phrase(self, index: int) -> str:
+        """A member, in words that stand on their own: "Poor regions", or "firm type 7"."""
+        key = self.keys[index]
+        return self.labels[index] if isinstance(key, str) else f"{self.label.lower()} {key}"
+
 
 @dataclass(frozen=True)
 class Lever:
     """A number for each combination of the dimensions in `over`.
 
     `low`, `high` and `step` describe the slider, unless `stops` lists its positions. Files may go
-    as far as `bounds`. A `policy` lever is phased in from zero; the others are assumptions.
+    as far as `bounds`. A `policy` lever is phased in from zero; the others are assumptions,
+    and robustness checks vary those over their `plausible` range.
     """
 
     name: str
@@ -39,6 +45,8 @@ class Lever:
     policy: bool = True
     advanced: bool = False  # folded away until asked for
     stops: tuple[tuple[float, str], ...] = ()
+    charged: bool = False  # to the budget
+    plausible: tuple[float, float] | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -7,9 +7,19 @@ from typing import Any, Literal
 import pandas as pd
 
 from sortscape.models.levers import Option
+from sortscape.numerics.arrays import Array
 
 Topic = Literal["overview", "sorting", "welfare", "differentials", "inequality"]
 BASELINE, SCENARIO = "Baseline", "Scenario"
+
+
+@dataclass(frozen=True)
+class Band:
+    """A range around each number of a chart."""
+
+    name: str
+    low: Array
+    high: Array
 
 
 @dataclass(frozen=True)
@@ -24,6 +34,7 @@ class Chart:
     data: pd.DataFrame
     unit: str
     decimals: int = 2
+    band: Band | None = None
 
 
 @dataclass(frozen=True)

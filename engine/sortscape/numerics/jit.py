@@ -22,7 +22,10 @@ def kernel(function: Function) -> Function:
 
     def compiled(cache: bool) -> Function:
         # The NumPy error model turns a division by zero into a non-finite value that we test for.
-        return cast(Function, numba.njit(function, cache=cache, nogil=True, error_model="numpy"))
+        dispatcher = numba.njit(function, cache=cache, nogil=True, error_model="numpy")
+        if store := getattr(dispatcher, "_cache", None):
+            _forgive_damage(store)
+        return cast(Function, dispatcher)
 
     try:
         return compiled(cache=True)
@@ -31,6 +34,20 @@ def kernel(function: Function) -> Function:
         if folder is not None:
             numba.config.CACHE_DIR = str(folder)
         return compiled(cache=folder is not None)
+
+
+def _forgive_damage(store: Any) -> None:
+    """numba would fail on a damaged cache file at every start, until someone deleted it."""
+    load = store.load_overload
+
+    def load_or_forget(*arguments: Any) -> Any:
+        try:
+            return load(*arguments)
+        except Exception:
+            store.flush()
+            return None
+
+    store.load_overload = load_or_forget
 
 
 def _private_temporary_folder() -> Path | None:

@@ -37,10 +37,7 @@ def describe_lever(lever: Lever | Option, settings: Settings) -> str:
         )
 
     def place(index: tuple[int, ...]) -> str:
-        return ", ".join(
-            d.labels[i] if isinstance(d.keys[i], str) else f"{d.label.lower()} {d.keys[i]}"
-            for d, i in zip(lever.over, index, strict=True)
-        )
+        return ", ".join(d.phrase(i) for d, i in zip(lever.over, index, strict=True))
 
     if (values == values.flat[0]).all():
         return (
@@ -71,8 +68,7 @@ def describe_settings(levers: Levers, settings: Settings) -> str:
 
 def solution_text(equilibrium: Equilibrium) -> str:
     model, diagnostics = equilibrium.model, equilibrium.diagnostics
-    view = next(view for view in model.family_views() if view.topic == "overview")
-    panel = view.build(equilibrium, {option.name: option.default for option in view.options})
+    panel = equilibrium.family_overview()
     blocks = [
         provenance_line(model),
         describe_settings(model.levers, resolve(model.levers, equilibrium.scenario)),

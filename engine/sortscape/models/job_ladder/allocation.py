@@ -15,7 +15,7 @@ class Allocation:
     """Arrays run over worker type, then job (0 is non-employment where included), then region."""
 
     def __init__(self, economy: Economy, policy: Policy, point: Point[State]) -> None:
-        self.economy, self.policy = economy, policy
+        self.economy, self.policy, self.point = economy, policy, point
         self.parameters = p = economy.parameters
         K, M, N = p.shape
         prices, careers, vacancy_value = point.state

@@ -18,6 +18,7 @@ from sortscape.models.job_ladder.system import Economy, PolicySystem, State
 from sortscape.numerics.arrays import Array
 from sortscape.numerics.branch import DeadEnd, follow_branch
 from sortscape.numerics.system import Point
+from sortscape.numerics.varied import Varied
 
 _GROUPS = {
     "Birthplaces": ("birth_share",),
@@ -37,7 +38,7 @@ class Stage:
     tipped: bool = False
 
 
-class _Blend:
+class _Blend(Varied[State]):
     """The conditions when some parameters have gone a share t of the way to those of `last`."""
 
     def __init__(
@@ -51,25 +52,18 @@ class _Blend:
         self._first, self._housing, self._deadline = first, housing, deadline
         self._changes = {n: getattr(last.parameters, n) - getattr(first, n) for n in names}
         self._growth = last.population - housing.population if "rent" in names else 0.0
-        self.guessed = last.economy.guessed
+        super().__init__(self.system)
 
     @property
     def changes_anything(self) -> bool:
         return any(np.any(change) for change in (*self._changes.values(), self._growth))
 
-    def at(self, share: float) -> PolicySystem:
+    def system(self, share: float) -> PolicySystem:
         moved = {n: getattr(self._first, n) + share * change for n, change in self._changes.items()}
         housing = self._housing._replace(population=self._housing.population + share * self._growth)
         return PolicySystem(
             Economy(replace(self._first, **moved)), housing, deadline=self._deadline
         )
-
-    def evaluate(self, position: Array, near: Point[State]) -> Point[State]:
-        share, step = float(position[-1]), 1e-6
-        point = self.at(share).evaluate(position, near)
-        ahead = self.at(share + step).evaluate(position, point)
-        point.jacobian[:, -1] = (ahead.residual - point.residual) / step
-        return point
 
     def obstacle(self, point: Point[State]) -> str | None:
         return "far outside the two models" if point.share < -20 else None
@@ -99,7 +93,7 @@ def stages(
                 f"The two models cannot be linked: the step {cause!r} has no equilibrium. "
                 "Lower the housing elasticity, or compare models that differ less."
             )
-        point, system = end.point, blend.at(1.0)
+        point, system = end.point, blend.system(1.0)
         housing = system.policy
         reached = Allocation(system.economy, housing, point)
         yield Stage(cause, inequality(reached), tipped=end.tipping_point is not None)

@@ -12,6 +12,7 @@ from sortscape.models.job_ladder import sorting, welfare
 from sortscape.models.job_ladder.allocation import Allocation
 from sortscape.models.job_ladder.differentials import Premiums, premiums
 from sortscape.models.job_ladder.inequality import inequality
+from sortscape.models.job_ladder.outcomes import outcomes
 from sortscape.models.job_ladder.tables import TABLES
 from sortscape.numerics.arrays import Array, frozen
 
@@ -40,6 +41,13 @@ class JobLadderEquilibrium(Equilibrium):
     def birth_value_change_net_of_rent(self) -> Array:
         exposure = welfare.rent_exposure(self.model.parameters, self.model.baseline_point.state)
         return self.birth_value_change + float(exposure @ (self.after.rent - self.before.rent))
+
+    def family_outcomes(self) -> Array:
+        return outcomes(self.before, self.after)
+
+    @property
+    def family_credible(self) -> bool:
+        return not any(self.model.implausibilities(self.after))
 
     def family_summaries(self) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
         baseline = _summary(self.before, self.model.baseline_premiums)

@@ -1,18 +1,20 @@
 """The job-ladder family's side of the interface."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from dataclasses import fields as dataclass_fields
 from functools import cached_property
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from sortscape.errors import SolveError
 from sortscape.models import wording
 from sortscape.models.diagnostics import diagnose, explain
-from sortscape.models.family import Model, Parameter
+from sortscape.models.draws import read_draws
+from sortscape.models.family import Equilibrium, Model, Parameter
 from sortscape.models.fields import Fields
 from sortscape.models.header import HEADER_FIELDS, read_header
 from sortscape.models.job_ladder.allocation import Allocation
@@ -24,7 +26,9 @@ from sortscape.models.job_ladder.inequality import inequality
 from sortscape.models.job_ladder.labels import Labels, label_model, read_regions
 from sortscape.models.job_ladder.marginal import MarginalEffects, marginal_effects
 from sortscape.models.job_ladder.moments import MOMENTS
+from sortscape.models.job_ladder.outcomes import declare_measures, outcomes
 from sortscape.models.job_ladder.parameters import (
+    AXES,
     PARAMETER_NAMES,
     Parameters,
     Start,
@@ -34,8 +38,10 @@ from sortscape.models.job_ladder.parameters import (
 from sortscape.models.job_ladder.policy import declare_levers, kernel_policy, paper_experiments
 from sortscape.models.job_ladder.system import Economy, PolicySystem, State
 from sortscape.models.job_ladder.tables import change_table, marginal_table
+from sortscape.models.job_ladder.variation import REFIT_NOTE, UNCERTAIN, refit, with_net_entry_cost
 from sortscape.models.job_ladder.views import declare_views
 from sortscape.models.levers import Lever, Option
+from sortscape.models.outcomes import Course, Measure, Waypoint
 from sortscape.models.scenario import (
     Scenario,
     Settings,
@@ -48,6 +54,7 @@ from sortscape.models.views import View
 from sortscape.numerics.branch import Arrival, DeadEnd, follow_branch
 from sortscape.numerics.stability import largest_eigenvalue
 from sortscape.numerics.system import Point
+from sortscape.numerics.varied import Varied, trace
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,6 +66,9 @@ class JobLadderModel(Model):
     family = "job-ladder"
     family_equations = Path(__file__).with_name("equations.md").read_text(encoding="utf-8")
     family_moments = MOMENTS
+    family_axes = AXES
+    family_uncertain = UNCERTAIN
+    family_variant_note = REFIT_NOTE
 
     @classmethod
     def family_read(cls, fields: Fields, as_json: Callable[[], str]) -> Self:
@@ -67,7 +77,8 @@ class JobLadderModel(Model):
         regions = read_regions(fields)
         parameters = read_parameters(fields.table("parameters"), len(regions))
         start = read_start(fields.table("start"), parameters) if "start" in fields else None
-        header = replace(header, units=header.units.for_wage(parameters.typical_wage))
+        draws = read_draws(fields, lambda table: read_parameters(table, len(regions)))
+        header = replace(header, units=header.units.for_wage(parameters.typical_wage), draws=draws)
         return cls(as_json(), header, parameters, label_model(parameters, regions), start)
 
     @cached_property
@@ -127,10 +138,10 @@ class JobLadderModel(Model):
         if isinstance(end, DeadEnd):
             raise explain(end)
         after = Allocation(self.economy, system.policy, end.point)
-        diagnostics = diagnose(end, (*baseline.doubts, *self._implausibilities(after)))
+        diagnostics = diagnose(end, (*baseline.doubts, *self.implausibilities(after)))
         return JobLadderEquilibrium(self, scenario, diagnostics, self.baseline, after)
 
-    def _implausibilities(self, after: Allocation) -> Iterator[str]:
+    def implausibilities(self, after: Allocation) -> Iterator[str]:
         if after.tax > 0 and after.tax > after.mean_wage / 2:
             yield (
                 f"The head tax of {wording.flow(after.tax, self.units)} exceeds half the mean "
@@ -142,6 +153,41 @@ class JobLadderModel(Model):
                 "baseline. Every change of job brings a random taste bonus in this model, so "
                 "workers' gains this far from the baseline are not credible."
             )
+
+    def family_measures(self) -> tuple[Measure, ...]:
+        return declare_measures(self.parameters, self.labels, self.units)
+
+    def family_follow(self, start: Equilibrium, course: Course) -> Iterator[Waypoint]:
+        assert isinstance(start, JobLadderEquilibrium)
+        # Who pays can differ where a subsidy is exactly zero. The curve passes over that point.
+        usual = self.system(course.settings_at(0.5**0.5)).policy
+
+        def at(share: float) -> PolicySystem:
+            system = self.system(course.settings_at(share), course.deadline())
+            system.policy = system.policy._replace(
+                head_payer=usual.head_payer, job_payer=usual.job_payer
+            )
+            return system
+
+        for step in trace(Varied(at), start.after.point, course.stops, course.lowest, course.fine):
+            share = step.point.share
+            after = Allocation(self.economy, at(share).policy, step.point)
+            credible = not any(self.implausibilities(after))
+            numbers = outcomes(self.baseline, after)
+            yield Waypoint(share, numbers, credible, step.stable, step.edge, step.requested)
+
+    def family_variant(self, changes: Mapping[str, Any], deadline: float) -> Self:
+        changes = with_net_entry_cost(self.parameters, changes)
+        variant = self.edited(changes)
+        if "amenity" not in changes:
+            self._baseline_by(deadline)
+            regions = self.labels.regions.labels
+            amenity, start = refit(self.baseline, variant.parameters, regions, deadline)
+            variant = self.edited({**changes, "amenity": amenity}, start=start)
+        variant._baseline_by(deadline)
+        if np.abs(variant.baseline.population - self.baseline.population).max() > 0.15:
+            raise SolveError("With these parameters the baseline itself tips. Vary them less.")
+        return variant
 
     def family_parameters(self) -> tuple[Parameter, ...]:
         axes = {
@@ -158,6 +204,11 @@ class JobLadderModel(Model):
                 value = pd.DataFrame(value, rows, columns[0] if columns else ["Value"], copy=True)
             described.append(Parameter(field.name, about["symbol"], about["meaning"], value))
         return tuple(described)
+
+    def family_members(self) -> Mapping[str, Sequence[object]]:
+        dimensions = self.labels.workers, self.labels.firms, self.labels.regions
+        origins = ["non-employed", *(f"firm type {m}" for m in self.labels.firms.keys)]
+        return {"origin": origins, **{dimension.name: dimension.keys for dimension in dimensions}}
 
     def family_views(self) -> tuple[View, ...]:
         return declare_views(self.labels)

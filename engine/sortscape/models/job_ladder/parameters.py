@@ -75,6 +75,11 @@ class Parameters:
 
 
 PARAMETER_NAMES = tuple(parameter.name for parameter in fields(Parameters))
+_AXIS_NAMES = {"K": "worker_type", "M": "firm_type", "N": "region", "O": "origin"}
+AXES = {
+    f"parameters.{parameter.name}": tuple(_AXIS_NAMES[a] for a in parameter.metadata["axes"])
+    for parameter in fields(Parameters)
+} | {"start.vacancy_value": ("firm_type", "region"), "start.contact_rate": ()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +140,11 @@ def _as_shares(values: Array, axis: int | None, where: str) -> Array:
     totals = values.sum(axis=axis)
     for column, total in enumerate(np.atleast_1d(totals), 1):
         if abs(total - 1) > SHARE_TOLERANCE:
+            if axis == 0 and np.allclose(values.sum(axis=1), 1, atol=SHARE_TOLERANCE):
+                raise InputError(
+                    f"The rows of {where} sum to 1, but its columns must. It looks transposed: "
+                    "give it a row for each worker type."
+                )
             what = where if axis is None else f"Column {column} of {where}"
             raise InputError(f"{what} sums to {total:.6g}. Rescale it so that it sums to 1.")
     return frozen(values / totals)

@@ -49,21 +49,21 @@ def declare_levers(p: Parameters, labels: Labels, units: Units) -> tuple[Lever |
             "subsidy", "Regional subsidy", units.flow,
             "Paid to every resident of the region. A negative amount is a tax.",
             (labels.regions,), Bounds(-1000 * subsidy, 1000 * subsidy),
-            -subsidy, subsidy, subsidy / 200,
+            -subsidy, subsidy, subsidy / 200, charged=True,
         ),
         Lever(
             "job_subsidy", "Job-creation subsidy", f"{units.symbol} per vacancy",
             "Paid once for each vacancy that firms of a type create in the region, whether or not "
             "it is filled. A negative amount is a tax.",
             (labels.firms, labels.regions), Bounds(-1000 * job_subsidy, 1000 * job_subsidy),
-            -job_subsidy, job_subsidy, job_subsidy / 100,
+            -job_subsidy, job_subsidy, job_subsidy / 100, charged=True,
         ),
         Lever(
             "housing_elasticity", "Housing supply", "elasticity",
             "The percent growth in a region's homes when its rent rises by 1%. At 0 the stock is "
             "fixed; at infinity the rent is.",
             (labels.regions,), Bounds(0, math.inf), 0.0, math.inf, 0.25, default=1.25, policy=False,
-            stops=_STOPS,
+            stops=_STOPS, plausible=(0.5, 2.0),
         ),
         Option(
             "financing", "Who pays",

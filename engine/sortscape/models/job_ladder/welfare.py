@@ -51,3 +51,12 @@ def budget(a: Allocation) -> dict[str, float]:
         "job_taxes": float(a.job_tax @ (job_payer * created).sum(axis=1)),
         "outside_money": 0.0 if a.policy.head_payer.any() else regional + jobs,
     }
+
+
+def spending(a: Allocation) -> float:
+    """All money paid out. A refund of a negative subsidy's revenue is a subsidy too."""
+    policy, created = a.policy, a.parameters.vacancy_exit_rate * a.vacancies.ravel()
+    job_refund = np.repeat(np.maximum(-a.job_tax, 0), a.rent.size) * policy.job_payer
+    per_resident = np.maximum(policy.subsidy, 0) + max(-a.tax, 0) * policy.head_payer
+    per_vacancy = np.maximum(policy.job_subsidy, 0) + job_refund
+    return float(per_resident @ a.population + per_vacancy @ created)

@@ -19,6 +19,10 @@ if TYPE_CHECKING:
     from sortscape.models.job_ladder.equilibrium import JobLadderEquilibrium as Solved
 
 
+BIRTH_VALUE = (
+    "The value of a career (the birth value) is the steady payment that a newborn would trade for "
+    "all of it: wages, amenities and the choice of jobs, less rents, moves and taxes."
+)
 EARLY_YEARS = (
     "Early years count most in the value of a career. Moving money to the regions where people "
     "start out therefore raises it, even if the country as a whole gains nothing."

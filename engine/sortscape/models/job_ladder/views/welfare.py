@@ -10,6 +10,7 @@ import pandas as pd
 from sortscape.models import wording
 from sortscape.models.job_ladder import welfare
 from sortscape.models.job_ladder.views.parts import (
+    BIRTH_VALUE,
     EARLY_YEARS,
     beside,
     by,
@@ -95,8 +96,7 @@ def incidence(e: Solved, _: Picks) -> Panel:
         ),
     )
     notes = [
-        "The value of a career (the birth value) is the steady payment that a newborn would trade "
-        "for all of it: wages, amenities and the choice of jobs, less rents, moves and taxes.",
+        BIRTH_VALUE,
         EARLY_YEARS,
         "Removing the average rent effect adds the same amount to every type. Mann's paper "
         "reports this measure. Workers' gains are discounted from birth and landlords' are not, so "

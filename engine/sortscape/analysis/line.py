@@ -1,0 +1,160 @@
+"""Equilibria along one lever: the ones that `solve` gives, at a fraction of its cost.
+
+Some points are solved from the baseline. Between two of them we follow the curve of equilibria,
+and keep what it passes only if it arrives at the second. Otherwise the interval is split.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from sortscape.analysis.runner import Pulse
+from sortscape.analysis.study import OUTCOMES, STATUS, Status, as_row, attempt
+from sortscape.models.dials import Dial
+from sortscape.models.family import Equilibrium, Model
+from sortscape.models.outcomes import Course, Waypoint
+from sortscape.models.scenario import Settings
+from sortscape.numerics.arrays import Array
+
+_PROBES = 5
+#: A record is these columns and then a row of `study`. Stretch 0 is the points asked for, and each
+#: later one a curve that leaves them. LINKED points have one curve up to the next.
+STRETCH, VALUE, LINKED, DIRECT, EDGE, ROW = 0, 1, 2, 3, 4, slice(5, None)
+
+
+@dataclass(frozen=True)
+class Line:
+    settings: Settings
+    dial: Dial
+    values: Array
+    thorough: bool
+    side_curves: bool
+
+
+def sweep_line(model: Model, line: Line, pulse: Pulse) -> Array:
+    with np.errstate(all="ignore"):  # a trial step may overflow; it is then refused
+        return _Survey(model, line, pulse).records()
+
+
+def _same(first: Array, second: Array) -> bool:
+    return bool(np.allclose(first, second, rtol=1e-7, atol=1e-6))
+
+
+class _Survey:
+    def __init__(self, model: Model, line: Line, pulse: Pulse) -> None:
+        self._model, self._line, self._pulse = model, line, pulse
+        self._count = len(line.values)
+        self._rows: dict[int, Array] = {}
+        self._solved: dict[int, Equilibrium | Status | None] = {}
+        self._linked = np.zeros(self._count, bool)
+
+    def records(self) -> Array:
+        line, count = self._line, self._count
+        probes = np.linspace(0, count - 1, count if line.thorough else _PROBES).round()
+        special = np.flatnonzero(line.values == line.dial.lever.default)
+        waiting = self._intervals({int(i) for i in (*probes, *special)})
+        while waiting:
+            waiting += self._bridge(*waiting.pop())
+            self._pulse.advance(0.95 * len(self._rows) / count)
+        records = [
+            np.hstack([0, value, self._linked[i], i in self._solved, 0, self._rows[i]])
+            for i, value in enumerate(line.values)
+        ]
+        if line.side_curves:
+            for number, curve in enumerate(self._side_curves(), 1):
+                records += [np.hstack([number, record]) for record in curve]
+        return np.array(records)
+
+    @staticmethod
+    def _intervals(cuts: set[int]) -> list[tuple[int, int]]:
+        """Last first, as they are taken from the end."""
+        ordered = sorted(cuts)
+        return list(zip(ordered, ordered[1:], strict=False))[::-1]
+
+    def _solve(self, i: int) -> Equilibrium | None:
+        if i not in self._solved:
+            settings = self._line.dial.turned(self._line.settings, self._line.values[i])
+            self._solved[i] = result = attempt(self._model, settings, self._pulse)
+            self._rows[i] = as_row(self._model, result)
+        known = self._solved[i]
+        return known if isinstance(known, Equilibrium) else None
+
+    def _follow(self, start: int, end: int, stops: int, fine: bool = False) -> Iterator[tuple[float, Waypoint]]:
+        """From point `start` towards `end`, stopping at the first `stops` points on the way."""
+        line, equilibrium = self._line, self._solve(start)
+        assert equilibrium is not None
+        first, last = line.values[start], line.values[end]
+        step = 1 if end > start else -1
+        shares = (line.values[start::step][1 : stops + 1] - first) / (last - first)
+        behind = (line.values[0 if step > 0 else -1] - first) / (last - first)
+
+        def value(share: float) -> float:
+            return float((1 - share) * first + share * last)
+
+        def settings_at(share: float) -> Settings:
+            return line.dial.turned(line.settings, value(share))
+
+        course = Course(settings_at, shares.tolist(), behind, fine, self._pulse.deadline)
+        path = self._model.family_follow(equilibrium, course)
+        return ((value(waypoint.share), waypoint) for waypoint in path)
+
+    def _bridge(self, low: int, high: int) -> list[tuple[int, int]]:
+        """Fill in the points between two solved ones, or return smaller intervals."""
+        ends = self._solve(low), self._solve(high)
+        if not any(ends):
+            statuses = {self._rows[i][STATUS] for i in (low, high)}
+            if statuses != {Status.NO_EQUILIBRIUM} and high - low > 1:
+                return self._intervals({low, (low + high) // 2, high})
+            self._rows |= dict.fromkeys(range(low + 1, high), self._rows[low])
+            return []
+        start, end, step = (low, high, 1) if ends[0] else (high, low, -1)
+        passed = []
+        for _, waypoint in self._follow(start, end, high - low):
+            if not waypoint.stable:
+                break
+            if waypoint.requested:
+                passed.append(waypoint)
+        if len(passed) < high - low:
+            last = start + step * len(passed)
+            return self._intervals({low, last, last + step, high}) if high - low > 1 else []
+
+        status, arrived = self._rows[start][STATUS], _same(passed[-1].outcomes, self._outcomes(end))
+        if high - low > 1 and not (arrived and status == self._rows[end][STATUS]):
+            return self._intervals({low, (low + high) // 2, high})
+        for i, waypoint in zip(range(start + step, end, step), passed, strict=False):
+            self._rows[i] = np.hstack([status, waypoint.credible, waypoint.outcomes])
+        self._linked[low:high] = arrived
+        if arrived and (low == 0 or self._linked[low - 1]):
+            self._solved[low] = None  # no curve will start here, and equilibria can be large
+        return []
+
+    def _outcomes(self, i: int) -> Array:
+        return self._rows[i][OUTCOMES]
+
+    def _side_curves(self) -> Iterator[list[Array]]:
+        """Where the points jump or end, the curve that leads on from each side."""
+        edges: list[Array] = []
+        for low in np.flatnonzero(~self._linked[:-1]):
+            for start, end in ((low, self._count - 1), (low + 1, 0)):
+                if isinstance(self._solved.get(start), Equilibrium) and (
+                    curve := self._side_curve(int(start), end, edges)
+                ):
+                    yield curve
+
+    def _side_curve(self, start: int, end: int, edges: list[Array]) -> list[Array]:
+        values, step = self._line.values, 1 if end > start else -1
+        curve = [np.hstack([values[start], 0, 1, 0, self._rows[start]])]
+        beside = iter(range(start + step, end + step, step))
+        for value, waypoint in self._follow(start, end, 2, fine=True):
+            if waypoint.requested and _same(waypoint.outcomes, self._outcomes(next(beside))):
+                return []  # a single point stands apart, and the curve goes on as before
+            status = Status.STABLE if waypoint.stable else Status.UNSTABLE
+            inside = values[0] <= value <= values[-1]
+            row = [status, waypoint.credible, waypoint.outcomes]
+            curve.append(np.hstack([value, 0, 0, waypoint.edge and inside, *row]))
+            if waypoint.edge:
+                if any(np.allclose(waypoint.outcomes, seen, 1e-4, 1e-3) for seen in edges):
+                    break  # the unstable stretch beyond it has been followed from its other end
+                edges.append(waypoint.outcomes)
+        return curve if len(curve) > 1 else []

@@ -1,0 +1,139 @@
+"""What comparisons, sweeps, best policies and robustness checks have in common."""
+
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sortscape import __version__
+from sortscape.analysis.runner import Pulse
+from sortscape.errors import InputError, NoEquilibriumError, SolveError
+from sortscape.files.scenario_file import scenario_text
+from sortscape.models.family import Equilibrium, Model, identify, plain
+from sortscape.models.fields import quoted, suggestion
+from sortscape.models.scenario import Scenario, Settings, scale_policy
+from sortscape.numerics.arrays import Array
+
+
+class Status(IntEnum):
+    """What became of one solve."""
+
+    STABLE = 0
+    TIPPED = 1
+    UNSTABLE = 2
+    NO_EQUILIBRIUM = 3
+    NOT_SOLVED = 4
+    NO_BASELINE = 5
+
+    @property
+    def words(self) -> str:
+        return self.name.lower().replace("_", " ")
+
+
+#: A solve travels as one row of numbers: its status, whether it is credible, and the outcomes.
+STATUS, CREDIBLE, OUTCOMES = 0, 1, slice(2, None)
+
+
+def status_of(equilibrium: Equilibrium) -> Status:
+    if not equilibrium.diagnostics.stable:
+        return Status.UNSTABLE
+    return Status.STABLE if equilibrium.diagnostics.tipping_point is None else Status.TIPPED
+
+
+def status_words(rows: Array) -> list[str]:
+    return [Status(int(code)).words for code in rows[..., STATUS].ravel()]
+
+
+def attempt(model: Model, settings: Settings, pulse: Pulse) -> Equilibrium | Status:
+    """Running out of time is an error, since it says nothing about the economy."""
+    deadline = pulse.deadline()
+    try:
+        return model.family_solve(Scenario(), settings, deadline)
+    except NoEquilibriumError:
+        return Status.NO_EQUILIBRIUM
+    except SolveError:
+        if time.monotonic() > deadline:
+            raise
+        return Status.NOT_SOLVED
+
+
+def as_row(model: Model, result: Equilibrium | Status) -> Array:
+    if isinstance(result, Status):
+        return np.hstack([result, 1, np.full(len(model.outcomes), np.nan)])
+    return np.hstack([status_of(result), result.family_credible, result.family_outcomes()])
+
+
+def solve_baseline(model: Model, settings: Settings, pulse: Pulse) -> Equilibrium:
+    """Under the assumptions in `settings`."""
+    return model.family_solve(Scenario(), scale_policy(model.levers, settings, 0), pulse.deadline())
+
+
+def outcome_columns(model: Model, repeats: int = 1) -> dict[str, list[str]]:
+    """The columns that say which outcome each row of a table holds."""
+    return {
+        "outcome": [outcome.name for outcome in model.outcomes] * repeats,
+        "measure": [outcome.measure.name for outcome in model.outcomes] * repeats,
+        "unit": [outcome.measure.unit for outcome in model.outcomes] * repeats,
+    }
+
+
+def tidy_outcomes(
+    model: Model, cases: Mapping[str, Any], outcomes: Array, baseline: Array
+) -> pd.DataFrame:
+    """A row for each case and outcome. `cases` has a column for each thing that sets them apart."""
+    count = len(model.outcomes)
+    return pd.DataFrame(
+        {name: np.repeat(column, count) for name, column in cases.items()}
+        | outcome_columns(model, len(outcomes))
+        | {
+            "baseline": np.broadcast_to(baseline, outcomes.shape).ravel(),
+            "scenario": outcomes.ravel(),
+            "change": (outcomes - baseline).ravel(),
+        }
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(ABC):
+    """The result of an analysis: tidy tables, and warnings in plain text."""
+
+    model: Model
+    #: What the analysis starts from.
+    scenario: Scenario
+    warnings: tuple[str, ...]
+
+    @abstractmethod
+    def _tables(self) -> Mapping[str, Callable[[], pd.DataFrame]]: ...
+
+    @property
+    def table_names(self) -> tuple[str, ...]:
+        return tuple(self._tables())
+
+    def table(self, name: str) -> pd.DataFrame:
+        if name not in self.table_names:
+            raise InputError(
+                f"There is no table {quoted(name)}. {suggestion(name, self.table_names)}"
+            )
+        return self._tables()[name]()
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with `--json`. Undefined numbers are None."""
+        content: dict[str, Any] = plain(
+            {
+                "version": __version__,
+                "model": identify(self.model),
+                "scenario": scenario_text(self.scenario),
+                "warnings": self.warnings,
+                "tables": {name: self.table(name).to_dict("records") for name in self.table_names},
+            }
+        )
+        return content
+
+    def __repr__(self) -> str:
+        kind, tables = type(self).__name__, ", ".join(self.table_names)
+        return f"<{kind} of {self.model.name!r}, with the tables {tables}>"

@@ -1,0 +1,111 @@
+"""One number that an analysis turns: a lever, at one place or all along each dimension."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sortscape.errors import InputError
+from sortscape.models import fields
+from sortscape.models.levers import Lever
+from sortscape.models.scenario import Levers, Settings
+
+
+@dataclass(frozen=True)
+class Dial:
+    """None in `place` stands for all members of that dimension."""
+
+    lever: Lever
+    place: tuple[int | None, ...]
+
+    @property
+    def name(self) -> str:
+        """Such as "subsidy", "subsidy.Poor" or "job_subsidy.all.Poor"."""
+        if all(i is None for i in self.place):
+            return self.lever.name
+        members = zip(self.lever.over, self.place, strict=True)
+        return ".".join(
+            [self.lever.name, *("all" if i is None else str(d.keys[i]) for d, i in members)]
+        )
+
+    @property
+    def label(self) -> str:
+        members = list(zip(self.lever.over, self.place, strict=True))
+        named = [d.phrase(i) for d, i in members if i is not None]
+        if not named and self.lever.policy and members:
+            return f"{self.lever.label} for all"
+        return ", ".join([self.lever.label, *named])
+
+    @property
+    def index(self) -> tuple[int | slice, ...]:
+        return tuple(slice(None) if i is None else i for i in self.place)
+
+    def turned(self, settings: Settings, value: float) -> Settings:
+        values = settings[self.lever.name].copy()
+        values[self.index] = value
+        return {**settings, self.lever.name: values}
+
+    def overlaps(self, other: "Dial") -> bool:
+        return self.lever.name == other.lever.name and all(
+            i is None or j is None or i == j for i, j in zip(self.place, other.place, strict=True)
+        )
+
+
+def list_dials(levers: Levers) -> dict[str, Dial]:
+    """By name. A member that is itself called "all" takes that name."""
+    dials: dict[str, Dial] = {}
+    for lever in levers:
+        if isinstance(lever, Lever):
+            for place in itertools.product(*([*range(len(d)), None] for d in lever.over)):
+                dial = Dial(lever, place)
+                dials.setdefault(dial.name, dial)
+    return dials
+
+
+@dataclass(frozen=True)
+class Span:
+    dial: Dial
+    low: float
+    high: float
+
+
+def read_range(given: object, where: str, bounds: fields.Bounds) -> tuple[float, float]:
+    if not isinstance(given, list | tuple | np.ndarray) or np.size(given) != 2:
+        raise InputError(
+            f"The range of {where} is {fields.quoted(given)}. Give two numbers, (low, high)."
+        )
+    finite = fields.Bounds(bounds.low, min(bounds.high, 1e15), bounds.open_low, bounds.open_high)
+    low = fields.number(given[0], f"The low end of {where}", finite)
+    high = fields.number(given[1], f"The high end of {where}", finite)
+    if not low < high:
+        raise InputError(
+            f"The range of {where} runs from {low:g} to {high:g}. Make its high end the larger."
+        )
+    return low, high
+
+
+def read_spans(levers: Levers, ranges: Any, fewest: int, most: int) -> tuple[Span, ...]:
+    """From {"subsidy.Poor": (0, 10), ...}."""
+    if not isinstance(ranges, Mapping):
+        raise InputError(
+            f"{fields.quoted(ranges)} is not a table of ranges. Write {{lever: (low, high)}}."
+        )
+    if not fewest <= len(ranges) <= most:
+        raise InputError(f"{len(ranges)} levers are chosen. Choose from {fewest} to {most}.")
+    dials = list_dials(levers)
+    spans: list[Span] = []
+    for name, given in ranges.items():
+        dial = dials[fields.choice(fields.text(name, "A lever", 300), "The lever", dials)]
+        for earlier in spans:
+            if dial.overlaps(earlier.dial):
+                raise InputError(f"{name} and {earlier.dial.name} overlap. Keep one of them.")
+        spans.append(Span(dial, *read_range(given, name, dial.lever.bounds)))
+    return tuple(spans)
+
+
+def turn_all(settings: Settings, spans: Sequence[Span], values: Any) -> Settings:
+    for span, value in zip(spans, values, strict=True):
+        settings = span.dial.turned(settings, value)
+    return settings
