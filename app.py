@@ -2,8 +2,21 @@
 
 import streamlit as st
 
-from pages import differentials, inequality, model, overview, sorting, welfare
-from pages.widgets import session, sidebar, style
+from pages import (
+    best_policy,
+    briefing,
+    compare,
+    differentials,
+    inequality,
+    library,
+    model,
+    overview,
+    robustness,
+    sorting,
+    sweep,
+    welfare,
+)
+from pages.widgets import engine, link, session, sidebar, style
 
 TOPIC_PAGES = (
     ("overview", "Overview", overview.show),
@@ -12,20 +25,38 @@ TOPIC_PAGES = (
     ("differentials", "Compensating differentials", differentials.show),
     ("inequality", "Inequality", inequality.show),
 )
+MENUS = {
+    "Decide": (
+        ("compare", "Compare", compare.show),
+        ("sweep", "Sweep", sweep.show),
+        ("best_policy", "Best policy", best_policy.show),
+        ("robustness", "Robustness", robustness.show),
+    ),
+    "Share": (("briefing", "Briefing", briefing.show), ("library", "Library", library.show)),
+}
 
 
 def main() -> None:
     # A named icon would be fetched from a font service.
     st.set_page_config("Sortscape", style.ICON, layout="wide", initial_sidebar_state=330)
     style.apply()
-    topics = {view.topic for view in session.current().model.family_views()}
-    pages = [
-        st.Page(show, title=title, url_path=topic, default=topic == "overview")
-        for topic, title, show in TOPIC_PAGES
-        if topic in topics
-    ]
-    pages.append(st.Page(model.show, title="Model", url_path="model"))
-    page = st.navigation(pages, position="top")
+    engine.refuse_if_exposed()
+    state = session.current()
+    link.follow(state)
+    topics = {view.topic for view in state.model.family_views()}
+    first = (*(page for page in TOPIC_PAGES if page[0] in topics), ("model", "Model", model.show))
+    menus = {
+        menu: [
+            st.Page(show, title=name, url_path=path, default=path == "overview")
+            for path, name, show in pages
+        ]
+        for menu, pages in {"": first, **MENUS}.items()
+    }
+    page = st.navigation(menus, position="top")
+    if state.unopened is not None:
+        link.explain(state)
+        return
+    link.keep_in_address(state)
     sidebar.show()
     page.run()
 

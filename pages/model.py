@@ -1,18 +1,27 @@
 """The model page: where it comes from, how it fits, its parameters and equations, and files."""
 
-import re
-from collections.abc import Callable
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 
-from pages.widgets import engine, session
+from pages.widgets import downloads, engine, session
+from pages.widgets.panel import heading
 from pages.widgets.style import literal
-from pages.widgets.topic import heading
-from sortscape import Model, SortscapeError
-from sortscape.files.model_file import model_text, parse_model
+from pages.widgets.uploads import uploader
+from sortscape import SortscapeError
+from sortscape.files.exchange.layout import Warn
+from sortscape.files.library import file_stem
+from sortscape.files.model_file import model_bytes, parse_model
 from sortscape.files.scenario_file import parse_scenario, scenario_text
 from sortscape.report.text import fit_sentence, readable_fit
+
+_MODEL_FORMATS = (
+    ("Download the model", ".json"),
+    ("For Excel", ".xlsx"),
+    ("MATLAB", ".mat"),
+    ("NumPy", ".npz"),
+)
 
 
 def show() -> None:
@@ -91,57 +100,29 @@ def _equations(state: session.Session) -> None:
 
 
 def _files(state: session.Session) -> None:
-    def open_model(content: bytes, name: str) -> None:
-        state.add(parse_model(content, name))
+    def open_model(content: bytes, name: str, warn: Warn) -> None:
+        state.add(parse_model(content, name, warn))
 
-    def open_scenario(content: bytes, name: str) -> None:
+    def open_scenario(content: bytes, name: str, _: Warn) -> None:
         state.load(parse_scenario(content, name))
 
+    model, stem = state.model, file_stem(state.model.name)
     left, right = st.columns(2, gap="large")
     with left:
         st.subheader("Model", anchor=False)
-        st.download_button(
-            "Download the model",
-            model_text(state.model),
-            f"{_file_stem(state.model)}.json",
-            "application/json",
-            on_click="ignore",
-        )
-        _uploader("Upload a model (JSON)", open_model, megabytes=5)
+        with st.container(horizontal=True):
+            for label, suffix in _MODEL_FORMATS:
+                downloads.button(label, partial(model_bytes, model, suffix), stem + suffix)
+        uploader("Upload a model (JSON, Excel, .mat or .npz)", open_model, megabytes=5)
     with right:
         st.subheader("Scenario", anchor=False)
-        st.download_button(
-            "Download the sliders' scenario",
-            scenario_text(state.scenario),
-            "scenario.toml",
-            "application/toml",
-            on_click="ignore",
-        )
-        _uploader("Upload a scenario (TOML)", open_scenario, megabytes=1)
-    st.caption("An upload is seen only by you, and lasts until you close or reload this tab.")
-
-
-def _file_stem(model: Model) -> str:
-    return re.sub(r"[^a-z0-9]+", "-", model.name.lower()).strip("-") or "model"
-
-
-def _uploader(label: str, open_file: Callable[[bytes, str], None], megabytes: int) -> None:
-    outcome = f"{label} outcome"
-
-    def uploaded() -> None:
-        file = st.session_state[label]
-        if file is None:
-            return
-        try:
-            open_file(file.getvalue(), file.name)
-            st.session_state[outcome] = True, f"Opened {file.name}."
-        except SortscapeError as error:
-            st.session_state[outcome] = False, f"{error} Nothing has changed."
-
-    file = st.file_uploader(label, key=label, on_change=uploaded, max_upload_size=megabytes)
-    if file is not None and outcome in st.session_state:
-        opened, message = st.session_state[outcome]
-        (st.success if opened else st.error)(literal(message))
+        content = scenario_text(state.scenario).encode()
+        downloads.button("Download the sliders' scenario", lambda: content, "scenario.toml")
+        uploader("Upload a scenario (TOML)", open_scenario, megabytes=1)
+    st.caption(
+        "An upload is seen only by you, and lasts until you close or reload this tab. To keep it "
+        "and share it, publish it in the library, under Share."
+    )
 
 
 if __name__ == "__main__":

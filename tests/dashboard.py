@@ -47,8 +47,8 @@ def server(command=SERVE, **options):
                 process.wait(10)
             except subprocess.TimeoutExpired:
                 process.kill()
-        log.seek(0)
-        output = log.read()
+            log.seek(0)
+            print(output := log.read())  # shown if a test fails
         assert "Traceback" not in output, output
 
 

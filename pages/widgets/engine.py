@@ -1,4 +1,4 @@
-"""What all visitors share: the bundled models, and a limit on how much is computed at once."""
+"""What all visitors share: the models, and limits on how much is computed at once."""
 
 import os
 import threading
@@ -9,21 +9,26 @@ import streamlit as st
 
 import sortscape
 from sortscape import Model
+from sortscape.files.library import MODELS
+from sortscape.models.family import working_copy
 from sortscape.resources import OPENING_MODEL
+from sortscape.server import LAUNCHED, is_loopback
 
 #: A superseded run keeps computing until it next draws, so every solve needs an end.
 TIME_LIMIT = 30.0
 
 
 @st.cache_resource(show_spinner=False)
-def _slots() -> threading.Semaphore:
-    return threading.Semaphore(max(2, os.cpu_count() or 1))
+def slots(purpose: str) -> threading.Semaphore:
+    """Each purpose queues on its own, so that long work never holds up a slider."""
+    cores = os.cpu_count() or 1
+    return threading.Semaphore(max(2, cores if purpose == "sliders" else min(4, cores // 2)))
 
 
 @contextmanager
 def turn() -> Iterator[None]:
     """Wait for a free core."""
-    with _slots():
+    with slots("sliders"):
         yield
 
 
@@ -31,9 +36,28 @@ def turn() -> Iterator[None]:
     show_spinner="Preparing the engine. The first start compiles it, which takes up to a minute."
 )
 def bundled() -> dict[str, Model]:
-    """By fingerprint, the opening model first. Solving them compiles or loads the kernels."""
+    """By name, the opening model first. Solving them compiles or loads the kernels."""
     names = sorted(sortscape.bundled_models(), key=lambda name: name != OPENING_MODEL)
-    models = [sortscape.load_model(name) for name in names]
-    for model in models:
+    models = {name: sortscape.load_model(name) for name in names}
+    for model in models.values():
         sortscape.solve(model, model.presets[0]).to_dict()
-    return {model.fingerprint: model for model in models}
+    return models
+
+
+def public() -> dict[str, Model]:
+    """Bundled and stored, by name."""
+    return {**bundled(), **MODELS.items(), **bundled()}
+
+
+def for_use(model: Model) -> Model:
+    """A solved model is large, so the library's own copies stay unsolved."""
+    return model if model in bundled().values() else working_copy(type(model), model._json)
+
+
+def refuse_if_exposed() -> None:
+    if not os.environ.get(LAUNCHED) and not is_loopback(st.get_option("server.address") or ""):
+        st.error(
+            "This server listens beyond this computer, with no access control. Start it with "
+            "`sortscape serve --host ADDRESS` and `--password-file FILE` or `--no-access-control`."
+        )
+        st.stop()

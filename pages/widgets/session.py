@@ -1,7 +1,7 @@
 """One visitor's model and slider settings. Kept here, not in widgets, they outlast a page."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
@@ -11,10 +11,13 @@ from sortscape import Equilibrium, InputError, Model, Scenario
 from sortscape.models.levers import Lever
 from sortscape.models.scenario import Settings, resolve, scenario_from_settings
 
+if TYPE_CHECKING:
+    from pages.widgets.jobs import Job
+
 MOST_UPLOADS = 10
 
 
-@dataclass
+@dataclass(eq=False)
 class Session:
     model: Model
     settings: Settings
@@ -22,11 +25,27 @@ class Session:
     uploads: dict[str, Model] = field(default_factory=dict)
     #: Part of every slider's key, so that raising it redraws them from `settings`.
     revision: int = 0
+    pins: dict[str, Scenario] = field(default_factory=dict)
+    #: The latest long work of each kind.
+    jobs: dict[str, "Job"] = field(default_factory=dict)
+    #: The link that the visitor came by, while it cannot be opened.
+    unopened: dict[str, str] | None = None
     _solved: Equilibrium | None = None
 
     @property
     def models(self) -> dict[str, Model]:
-        return engine.bundled() | self.uploads
+        """By fingerprint. The current one stays, even if its file is taken out of the library."""
+        listed = (*engine.public().values(), *self.uploads.values(), self.model)
+        models: dict[str, Model] = {}
+        for model in listed:
+            models.setdefault(model.fingerprint, model)
+        return models
+
+    @property
+    def public_name(self) -> str | None:
+        """Of the current model, if it is bundled or stored."""
+        names = (n for n, m in engine.public().items() if m.fingerprint == self.model.fingerprint)
+        return next(names, None)
 
     @property
     def scenario(self) -> Scenario:
@@ -52,16 +71,33 @@ class Session:
         self.replace_settings(resolve(self.model.levers, scenario), scenario.name)
 
     def apply_preset(self, preset: Scenario) -> None:
+        self.replace_settings(self.preset_settings(preset), preset.name)
+
+    def preset_settings(self, preset: Scenario) -> Settings:
         """A preset is a policy, so assumptions that it does not mention stay as they are."""
         kept = {
             lever.name: self.settings[lever.name]
             for lever in self.model.levers
             if isinstance(lever, Lever) and not lever.policy and lever.name not in preset.levers
         }
-        self.replace_settings({**resolve(self.model.levers, preset), **kept}, preset.name)
+        return {**resolve(self.model.levers, preset), **kept}
+
+    def unpin(self, name: str) -> None:
+        self.pins.pop(name, None)
+
+    def fits(self, scenario: Scenario) -> bool:
+        try:
+            resolve(self.model.levers, scenario)
+        except InputError:
+            return False
+        return True
 
     def switch(self, model: Model) -> None:
-        """The sliders keep their values if they mean the same in both models."""
+        """The sliders keep their values if they mean the same in both models.
+
+        Changes nothing if the model has no baseline.
+        """
+        model = self.ready(model)
         scenario = self.scenario if model.family_comparable(self.model) else model.family_opening
         try:
             settings = resolve(model.levers, scenario)
@@ -71,6 +107,13 @@ class Session:
         self.model = model
         self.replace_settings(settings, scenario.name)
 
+    def ready(self, model: Model) -> Model:
+        """With its baseline solved."""
+        model = self.uploads.get(model.fingerprint) or engine.for_use(model)
+        with engine.turn():
+            sortscape.solve(model, time_limit=engine.TIME_LIMIT)
+        return model
+
     def add(self, model: Model) -> None:
         """Changes nothing if the model has no baseline."""
         if model.fingerprint not in self.models:
@@ -79,9 +122,7 @@ class Session:
                     f"You have uploaded the limit of {MOST_UPLOADS} models. Reload the page to "
                     "start afresh."
                 )
-            with engine.turn():
-                sortscape.solve(model, time_limit=engine.TIME_LIMIT)
-            self.uploads[model.fingerprint] = model
+            self.uploads[model.fingerprint] = self.ready(model)
         self.switch(self.models[model.fingerprint])
 
 

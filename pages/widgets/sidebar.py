@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from pages.widgets import levers, session
+from pages.widgets import engine, levers, session
 from pages.widgets.style import literal
-from sortscape import Scenario
+from sortscape import Model, Scenario, SortscapeError
 from sortscape.models.levers import Lever
 
 
@@ -34,19 +34,34 @@ def show() -> None:
                         levers.show(state, lever)
 
 
-def model_label(state: session.Session, fingerprint: str) -> str:
-    name = state.models[fingerprint].name
-    return f"{name} (upload {fingerprint[:6]})" if fingerprint in state.uploads else name
+def model_labels(models: dict[str, Model]) -> dict[str, str]:
+    """Anyone can give a model any name, so all but the bundled ones show what they are."""
+    public, bundled = engine.public(), engine.bundled()
+    kinds = {model.fingerprint: "library" for model in public.values()}
+    kinds |= {model.fingerprint: "" for model in bundled.values()}
+    return {
+        key: f"{model.name} ({kind} {key[:6]})" if kind else model.name
+        for key, model in models.items()
+        for kind in [kinds.get(key, "upload")]
+    }
 
 
 def _model_chooser(state: session.Session) -> None:
     models, key = state.models, f"model {state.revision}"
-    labels = {fingerprint: model_label(state, fingerprint) for fingerprint in models}
+    labels = model_labels(models)
+
+    def chosen() -> None:
+        try:
+            state.switch(models[st.session_state[key]])
+        except SortscapeError as error:
+            state.revision += 1
+            st.sidebar.error(literal(str(error)))
+
     st.selectbox(
         "Model",
         list(models),
         index=list(models).index(state.model.fingerprint),
         format_func=labels.__getitem__,
         key=key,
-        on_change=lambda: state.switch(models[st.session_state[key]]),
+        on_change=chosen,
     )

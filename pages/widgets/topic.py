@@ -1,33 +1,27 @@
 """A page of results: whatever views the model's family declares for a topic."""
 
 import time
+from dataclasses import replace
 
 import streamlit as st
 
-from pages.widgets import engine, session
-from pages.widgets.sidebar import model_label
+from pages.widgets import downloads, engine, session
+from pages.widgets.panel import heading, show_panel
+from pages.widgets.sidebar import model_labels
 from pages.widgets.style import literal
-from sortscape import Equilibrium, Model, NoEquilibriumError, SortscapeError
+from sortscape import Model, NoEquilibriumError, SortscapeError
+from sortscape.analysis.robustness import Robustness
 from sortscape.models.levers import Option
 from sortscape.models.scenario import scale_policy
 from sortscape.models.views import Attempt, Comparison, Panel, Topic, View
 from sortscape.models.wording import round_share_down, share_of_policy
-from sortscape.report.figures import draw
-from sortscape.report.text import check_line, describe_settings, provenance_line
-
-CHART_HEIGHT = 290
-CHART_CONFIG = {"displayModeBar": False}
-
-
-def heading(title: str, state: session.Session) -> None:
-    st.title(title, anchor=False)
-    scenario = describe_settings(state.model.levers, state.settings)
-    st.caption(f"**{literal(scenario)}**  \n{literal(provenance_line(state.model))}")
+from sortscape.report.panels.robustness import range_note
+from sortscape.report.text import check_line, describe_settings
 
 
 def show(topic: Topic, title: str) -> None:
     state = session.current()
-    heading(title, state)
+    title_row = heading(title, state)
     views = [
         view
         for view in state.model.family_views()
@@ -48,16 +42,38 @@ def show(topic: Topic, title: str) -> None:
             if view.takes == "equilibrium":
                 return  # with no numbers: the last ones belong to another policy
     attempt = Attempt(state.model, state.settings, equilibrium)
-    subject = {"equilibrium": equilibrium, "attempt": attempt, "comparison": comparison}[view.takes]
+    taken = {"equilibrium": equilibrium, "attempt": attempt, "comparison": comparison}[view.takes]
     try:
         with engine.turn():
-            panel = view.build(subject, picks)
+            panel = view.build(taken, picks)
     except SortscapeError as error:
         alerts.error(literal(str(error)))
         return
     for warning in equilibrium.diagnostics.warnings if equilibrium else ():
         alerts.warning(literal(warning))
-    _panel(panel, equilibrium)
+    if topic == "overview":
+        panel = _with_bands(panel, state)
+    if equilibrium:
+        panel = replace(panel, notes=(*panel.notes, check_line(equilibrium)))
+    show_panel(panel)
+    subject = describe_settings(state.model.levers, state.settings)
+    if comparison:
+        subject = f"From {comparison.earlier.name} to {comparison.later.name}. {subject}"
+    with title_row:
+        downloads.of_view(panel, state.model, subject, equilibrium)
+
+
+def _with_bands(panel: Panel, state: session.Session) -> Panel:
+    """If this very scenario has been checked for robustness."""
+    study = state.jobs["robustness"].result if "robustness" in state.jobs else None
+    if (
+        not isinstance(study, Robustness)
+        or study.model.fingerprint != state.model.fingerprint
+        or study.scenario.levers != state.scenario.levers
+    ):
+        return panel
+    notes = (range_note(study), *panel.notes)
+    return replace(panel, charts=study.with_bands(panel.charts), notes=notes)
 
 
 def _view_chooser(topic: Topic, views: list[View]) -> View:
@@ -93,16 +109,16 @@ def _comparable(state: session.Session) -> dict[str, Model]:
     return {
         fingerprint: other
         for fingerprint, other in state.models.items()
-        if other is not state.model and state.model.family_comparable(other)
+        if fingerprint != state.model.fingerprint and state.model.family_comparable(other)
     }
 
 
 def _comparison(state: session.Session) -> Comparison:
     """From the chosen model to the current one, unless their periods say otherwise."""
     others = _comparable(state)
-    labels = {fingerprint: model_label(state, fingerprint) for fingerprint in others}
+    labels = model_labels(others)
     chosen = st.selectbox("Compare with", list(others), format_func=labels.__getitem__, width=280)
-    earlier, later = others[chosen], state.model
+    earlier, later = engine.for_use(others[chosen]), state.model
     first, second = earlier.provenance.period, later.provenance.period
     if first and second and first > second:
         earlier, later = later, earlier
@@ -124,28 +140,3 @@ def _explain(error: SortscapeError, state: session.Session) -> None:
                 on_click=state.replace_settings,
                 args=(scale_policy(state.model.levers, state.settings, share),),
             )
-
-
-def _panel(panel: Panel, equilibrium: Equilibrium | None) -> None:
-    st.container(key="finding").markdown(literal(panel.finding))
-    if panel.headlines:
-        for column, headline in zip(st.columns(len(panel.headlines)), panel.headlines, strict=True):
-            column.metric(
-                literal(headline.label),
-                literal(headline.value),
-                delta_description=literal(headline.detail),
-                help=literal(headline.help),
-                border=True,
-            )
-    for first in range(0, len(panel.charts), 2):
-        for place, (column, chart) in enumerate(
-            zip(st.columns(2), panel.charts[first:], strict=False), first
-        ):
-            column.plotly_chart(
-                draw(chart),
-                height=CHART_HEIGHT if len(panel.charts) > 2 else CHART_HEIGHT + 130,
-                config=CHART_CONFIG,
-                key=f"chart {place}",
-            )
-    notes = [*panel.notes, *([check_line(equilibrium)] if equilibrium else [])]
-    st.caption("  \n".join(map(literal, notes)))

@@ -103,7 +103,7 @@ def compare(
 ) -> Comparison:
     """Up to four scenarios against `baseline`, or else against no policy.
 
-    A scenario without an equilibrium gets a warning and no numbers. For the baseline it is an error.
+    A scenario without an equilibrium gets a warning and no numbers; the baseline must have one.
     """
     if not isinstance(scenarios, list | tuple):
         raise InputError(f"{quoted(scenarios)} is not a list of scenarios. Put them in a list.")
@@ -112,7 +112,9 @@ def compare(
     pulse, taken = runner_or_default(runner).pulse(), set[str]()
 
     def case(scenario: Scenario, settings: Settings, unnamed: str) -> Case:
-        name = base = scenario.name or (unnamed if has_policy(model.levers, settings) else NO_POLICY)
+        name = base = scenario.name or (
+            unnamed if has_policy(model.levers, settings) else NO_POLICY
+        )
         for copy in range(2, 2 + len(taken)):
             name = f"{base} ({copy})" if name in taken else name
         taken.add(name)

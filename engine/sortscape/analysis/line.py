@@ -6,6 +6,7 @@ and keep what it passes only if it arrives at the second. Otherwise the interval
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -69,8 +70,7 @@ class _Survey:
     @staticmethod
     def _intervals(cuts: set[int]) -> list[tuple[int, int]]:
         """Last first, as they are taken from the end."""
-        ordered = sorted(cuts)
-        return list(zip(ordered, ordered[1:], strict=False))[::-1]
+        return list(pairwise(sorted(cuts)))[::-1]
 
     def _solve(self, i: int) -> Equilibrium | None:
         if i not in self._solved:
@@ -80,7 +80,9 @@ class _Survey:
         known = self._solved[i]
         return known if isinstance(known, Equilibrium) else None
 
-    def _follow(self, start: int, end: int, stops: int, fine: bool = False) -> Iterator[tuple[float, Waypoint]]:
+    def _follow(
+        self, start: int, end: int, stops: int, fine: bool = False
+    ) -> Iterator[tuple[float, Waypoint]]:
         """From point `start` towards `end`, stopping at the first `stops` points on the way."""
         line, equilibrium = self._line, self._solve(start)
         assert equilibrium is not None
@@ -135,10 +137,10 @@ class _Survey:
     def _side_curves(self) -> Iterator[list[Array]]:
         """Where the points jump or end, the curve that leads on from each side."""
         edges: list[Array] = []
-        for low in np.flatnonzero(~self._linked[:-1]):
+        for low in np.flatnonzero(~self._linked[:-1]).tolist():
             for start, end in ((low, self._count - 1), (low + 1, 0)):
                 if isinstance(self._solved.get(start), Equilibrium) and (
-                    curve := self._side_curve(int(start), end, edges)
+                    curve := self._side_curve(start, end, edges)
                 ):
                     yield curve
 
@@ -151,8 +153,8 @@ class _Survey:
                 return []  # a single point stands apart, and the curve goes on as before
             status = Status.STABLE if waypoint.stable else Status.UNSTABLE
             inside = values[0] <= value <= values[-1]
-            row = [status, waypoint.credible, waypoint.outcomes]
-            curve.append(np.hstack([value, 0, 0, waypoint.edge and inside, *row]))
+            edge = waypoint.edge and inside
+            curve.append(np.r_[value, 0, 0, edge, status, waypoint.credible, waypoint.outcomes])
             if waypoint.edge:
                 if any(np.allclose(waypoint.outcomes, seen, 1e-4, 1e-3) for seen in edges):
                     break  # the unstable stretch beyond it has been followed from its other end

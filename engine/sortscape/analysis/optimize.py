@@ -49,8 +49,8 @@ class BestPolicy(Study):
 
     def gain(self, objective: Objective, candidates: Array) -> Array:
         """The objective's change from the baseline."""
-        change: Array = objective.level(self.space.outcomes(candidates))
-        return np.subtract(change, objective.level(self.baseline))
+        level = objective.level(self.space.outcomes(candidates))
+        return np.asarray(level - objective.level(self.baseline))
 
     def _tables(self) -> Mapping[str, Callable[[], pd.DataFrame]]:
         tables = {"best": self._best, "outcomes": self._outcomes}
@@ -101,7 +101,7 @@ def optimize(
     search = _Search(model, space, runner)
     goals = [search.goal(each) for each in (aim, *pair)]
     search.climb([(goal, None) for goal in dict.fromkeys(goals)], 3, (0.3, 0.6 if pair else 1.0))
-    efficient = search.frontier(*goals[1:]) if pair else search.pool[:0]
+    efficient = search.frontier(*goals) if pair else search.pool[:0]
     best = frozen(search.best(goals[0]))
 
     settings = turn_all(space.settings, space.spans, space.values(best))
@@ -158,9 +158,9 @@ class _Search:
         if costs.size:
             cheapest = wording.flow(costs.min(), self._model.units)
             return (
-                f"No policy within the bounds fits the budget: the cheapest found spends {cheapest} "
-                "per resident, counting the levers that stay as they are. Raise the budget, or "
-                "set those levers to zero."
+                f"No policy within the bounds fits the budget: the cheapest found spends "
+                f"{cheapest} per resident, counting the levers that stay as they are. Raise the "
+                "budget, or set those levers to zero."
             )
         return (
             "No policy was found within the bounds that has a stable equilibrium"
@@ -198,11 +198,12 @@ class _Search:
             at_rest = values == space.origin
             ranked = ranked[distant | (at_rest != at_rest[0]).any(axis=1)]
 
-    def frontier(self, efficiency: Goal, equity: Goal) -> Array:
-        """For even steps in equity, the most efficient policy that reaches each."""
+    def frontier(self, aim: Goal, efficiency: Goal, equity: Goal) -> Array:
+        """The most efficient policy at even steps in equity, and at that of the best policy."""
         merit, outcomes = equity.objective.merit, self._space.outcomes
-        ends = [merit(outcomes(self.best(goal))) for goal in (efficiency, equity)]
-        steps = np.linspace(ends[0], ends[1], _FRONTIER_POINTS) - 1e-12 * abs(ends[1])
+        own, *ends = (merit(outcomes(self.best(goal))) for goal in (aim, efficiency, equity))
+        steps = np.unique([*np.linspace(ends[0], ends[1], _FRONTIER_POINTS), max(own, ends[0])])
+        steps -= 1e-12 * abs(ends[1])
         conditions = [replace(equity, floor=float(floor)) for floor in steps]
         trade_off = ends[1] - ends[0] > 1e-5 * equity.spread
         self.climb([(efficiency, c) for c in conditions[1:-1] if trade_off], 2, (0.6, 1.0))
@@ -222,7 +223,7 @@ class _Search:
             yield f"{span.dial.label} is barely in use. That matters, as it changes who pays."
         for span in space.spans:
             if not span.dial.lever.charged:
-                yield f"{span.dial.label} is not charged to the budget: the search takes it as free."
+                yield f"{span.dial.label} is not charged to the budget, so it counts as free."
         if self._near_cliff(best):
             yield (
                 "The best policy lies at an edge: a change of 1% in its levers tips the economy, "

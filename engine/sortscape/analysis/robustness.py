@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from sortscape.analysis.runner import Runner, runner_or_default
 from sortscape.analysis.solving import settings_of
@@ -52,9 +53,8 @@ class Robustness(Study):
     chart_numbers: Array
 
     @property
-    def solved(self) -> Array:
-        solved: Array = self.rows[:, STATUS] <= Status.TIPPED
-        return solved
+    def solved(self) -> NDArray[np.bool_]:
+        return self.rows[:, STATUS] <= Status.TIPPED
 
     @property
     def range_name(self) -> str:
@@ -200,7 +200,10 @@ def _warnings(rows: Array) -> Iterator[str]:
     left_out = "The ranges leave them out, and so understate the uncertainty."
     for count, words in (
         (rows[:, STATUS] == Status.TIPPED, "the policy tips the economy. The ranges include them."),
-        (rows[:, CREDIBLE] == 0, "the result is too extreme to be credible. The ranges include it."),
+        (
+            rows[:, CREDIBLE] == 0,
+            "the result is too extreme to be credible. The ranges include it.",
+        ),
         (rows[:, STATUS] == Status.NO_EQUILIBRIUM, f"the policy has no equilibrium. {left_out}"),
         (rows[:, STATUS] == Status.UNSTABLE, f"the baseline or result is unstable. {left_out}"),
         (rows[:, STATUS] == Status.NO_BASELINE, f"no baseline is like the model's. {left_out}"),

@@ -103,7 +103,7 @@ def probe(model: Model, task: tuple[Space, Array], pulse: Pulse) -> Array:
 
 @dataclass(frozen=True)
 class Goal:
-    """An objective, with the spread of its merit in the sample, and the least that it must reach."""
+    """An objective, the spread of its merit in the sample, and the least that it must reach."""
 
     objective: Objective
     spread: float
@@ -207,7 +207,7 @@ class _Ascent:
 
     def _step_to_best(self) -> Array:
         step: Array = (self._space.values(self._best()) - self._centre) / self._task.reach
-        return np.clip(step[self._free], *self._bounds.T)
+        return np.asarray(np.clip(step[self._free], *self._bounds.T))
 
     def _candidate(self, step: Array) -> Array:
         space, values = self._space, self._centre.copy()
@@ -231,9 +231,8 @@ class _Ascent:
         if not space.stable(candidate):
             return np.full(2, -1.0)
         money = 1 - space.cost(candidate) / max(space.budget, 1e-12)
-        return np.array([money, condition.excess(space.outcomes(candidate)) if condition else 1]) - (
-            _MARGIN
-        )
+        equity = condition.excess(space.outcomes(candidate)) if condition else 1
+        return np.array([money - _MARGIN, equity - _MARGIN])
 
     def _walled_loss(self, step: Array) -> float:
         return self._loss(step) if self._slack(step).min() >= -_MARGIN else 10.0

@@ -23,7 +23,7 @@ _PERCENT = fields.Bounds(-100, 1000, open_low=True)
 
 @dataclass(frozen=True)
 class Factor:
-    """An assumption between two values or, without a `dial`, a parameter between two percentages."""
+    """An assumption between two values or, with no `dial`, a parameter between two percentages."""
 
     name: str
     label: str

@@ -100,6 +100,11 @@ def _parsed(shelf: Shelf[Any], path: Path, *version: int) -> Any:
         return InputError(str(error))
 
 
+def damaged() -> list[InputError]:
+    entries = (*MODELS.entries(), *SCENARIOS.entries())
+    return [item for _, item in entries if isinstance(item, InputError)]
+
+
 def file_stem(title: str) -> str:
     """A name that is safe on any system."""
     plain = unicodedata.normalize("NFKD", title).encode("ascii", "ignore").decode().lower()

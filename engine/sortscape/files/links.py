@@ -62,7 +62,11 @@ def link_query(model_name: str, model: Model, scenario: Scenario) -> dict[str, s
     """A scenario that does not fit gives a link that says so, rather than one to other numbers."""
     packed = zlib.compress(scenario_text(scenario).encode(), 9, wbits=-15)
     token = base64.urlsafe_b64encode(packed).decode().rstrip("=")
-    parts = model_name, model.fingerprint[:16], _TOO_LARGE if len(token) > LONGEST_SCENARIO else token
+    parts = (
+        model_name,
+        model.fingerprint[:16],
+        _TOO_LARGE if len(token) > LONGEST_SCENARIO else token,
+    )
     return dict(zip(KEYS, (*parts, _check(*parts)), strict=True))
 
 
@@ -97,7 +101,9 @@ def make_link(model: Model, scenario: Scenario, address: str = "http://127.0.0.1
     """A link that opens the scenario in the dashboard at `address`."""
     check_model(model)
     if not isinstance(scenario, Scenario):
-        raise InputError(f"{quoted(scenario)} is not a scenario. Use Scenario() or load_scenario().")
+        raise InputError(
+            f"{quoted(scenario)} is not a scenario. Use Scenario() or load_scenario()."
+        )
     whole = scenario_from_settings(model.levers, resolve(model.levers, scenario), scenario.name)
     names = (name for name, known in _known_models() if known.fingerprint == model.fingerprint)
     query = link_query(next(names, PRIVATE), model, whole)

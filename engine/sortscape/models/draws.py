@@ -36,7 +36,9 @@ def read_draws(fields: Fields, check: Callable[[Fields], object]) -> Draws | Non
             "draws.parameters needs at least one parameter, and for each a list of the same "
             "number of draws, at least 2. The draws are the first axis."
         )
-    values = tuple(dict(zip(lists, draw, strict=True)) for draw in zip(*lists.values(), strict=True))
+    values = tuple(
+        dict(zip(lists, draw, strict=True)) for draw in zip(*lists.values(), strict=True)
+    )
     for number, draw in enumerate(values, 1):
         with naming(f"Draw {number}"):
             check(Fields({**own, **draw}, "draws.parameters"))

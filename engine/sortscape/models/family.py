@@ -219,6 +219,10 @@ class Equilibrium(ABC):
         """False if it lies beyond what the model can speak to. A warning then says why."""
         return True
 
+    def family_payers(self) -> str:
+        """Sentences on who pays for the policy."""
+        return ""
+
     @abstractmethod
     def family_outcomes(self) -> Array:
         """The numbers of the model's `family_measures`, in their order."""

@@ -23,18 +23,37 @@ class Band:
 
 
 @dataclass(frozen=True)
+class Mark:
+    """A stretch of the horizontal axis, or one place on it."""
+
+    start: float
+    end: float
+    text: str
+
+
+@dataclass(frozen=True)
 class Chart:
     """Each row of `data` is a category and each column a series; a heat map is the table itself.
 
-    The index's name titles the category axis. `decimals` are for hover text.
+    The index's name titles the category axis. `decimals` are for hover text. `report.study_figures`
+    describes the data of the last three kinds.
     """
 
     title: str
-    kind: Literal["bars", "stacked bars", "lines", "heat map"]
+    kind: Literal["bars", "stacked bars", "lines", "heat map", "curves", "surface", "tornado"]
     data: pd.DataFrame
     unit: str
     decimals: int = 2
     band: Band | None = None
+    marks: tuple[Mark, ...] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    """Text for readers. The first column names the rows."""
+
+    title: str
+    data: pd.DataFrame
 
 
 @dataclass(frozen=True)
@@ -53,6 +72,7 @@ class Panel:
     headlines: tuple[Headline, ...] = ()
     charts: tuple[Chart, ...] = ()
     notes: tuple[str, ...] = ()
+    tables: tuple[Table, ...] = ()
 
 
 @dataclass(frozen=True)

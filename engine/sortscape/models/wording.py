@@ -1,6 +1,7 @@
 """Numbers and changes as readers see them."""
 
 import math
+from collections.abc import Sequence
 
 from sortscape.models.header import Units
 
@@ -41,6 +42,17 @@ def movement(before: float, after: float, shown_before: str, shown_after: str) -
     if shown_before == shown_after:
         return f"stays at {shown_after}"
     return f"{'rises' if after > before else 'falls'} from {shown_before} to {shown_after}"
+
+
+def listing(items: Sequence[str], most: int = 4) -> str:
+    """Such as "a, b and c"."""
+    shown = [*items[: most - 1], f"{len(items) - most + 1} more"] if len(items) > most else items
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def setting(value: float) -> str:
+    """A lever's value, to five digits."""
+    return f"{float(f'{value:.5g}') + 0:,.12g}".replace("-", "−").replace("e−", "e-")
 
 
 def share_movement(before: float, after: float) -> str:

@@ -1,6 +1,5 @@
 """Plotly figures from the charts that a family declares."""
 
-import html
 import math
 import textwrap
 from typing import Any
@@ -12,18 +11,35 @@ import plotly.graph_objects as go
 from sortscape.models import wording
 from sortscape.models.views import BASELINE, SCENARIO, Chart
 from sortscape.numerics.arrays import Array
+from sortscape.report import study_figures
+from sortscape.report.figure_parts import (
+    BLUE,
+    GREY,
+    MARKERS,
+    PALETTE,
+    RED,
+    colour_scale,
+    figure,
+    literal,
+    shortened,
+)
 
-# After Okabe and Ito: distinct under colour blindness, and on light or dark ground.
 # Lines also differ in dash and marker, for projectors and print.
-_GREY, _BLUE, _RED, _BLANK = "#8E99A4", "#1B7FC4", "#D55E00", "#F4F7FA"
-_PALETTE = (_BLUE, "#E69F00", "#009E73", "#CC79A7", "#56B4E9", _RED)
 _DASHES = ("solid", "dash", "dot", "dashdot")
-_MARKERS = ("circle", "square", "diamond", "triangle-up")
 _MOST_LABELLED_BARS = 8
 _CHARACTER, _LINE = 7, 16  # pixels
 
 
 def draw(chart: Chart) -> go.Figure:
+    others = {
+        "curves": study_figures.curves,
+        "surface": study_figures.surface,
+        "tornado": study_figures.tornado,
+    }
+    return others.get(chart.kind, _by_category)(chart)
+
+
+def _by_category(chart: Chart) -> go.Figure:
     """Margins are worked out here where we can: plotly's own search doubles the drawing time."""
     values = chart.data.to_numpy(dtype=float)
     # An axis would magnify rounding error into a finding.
@@ -55,27 +71,7 @@ def draw(chart: Chart) -> go.Figure:
 
     for axis in ("xaxis", "yaxis"):
         layout[axis] |= {"automargin": crowded, "fixedrange": True}
-    layout |= {
-        "title": {
-            "text": _text(chart.title),
-            "font": {"size": 16},
-            "y": 1,
-            "yanchor": "top",
-            "pad": {"t": 8},
-        },
-        "margin": margin | {"b": bottom, "autoexpand": crowded},
-        "font": {"size": 13},
-        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
-        "dragmode": False,
-        "template": {"layout": {"autosize": True}},  # the default one is large, and copied often
-    }
-    # Validation would take ten times as long as solving the model; the tests run it instead.
-    return go.Figure({"data": traces, "layout": layout}, _validate=False)
-
-
-def _text(name: object) -> str:
-    """Plotly renders some HTML and TeX, but names must stay text."""
-    return html.escape(str(name), quote=False).replace("$", "&#36;")
+    return figure(chart, traces, layout | {"margin": margin | {"b": bottom, "autoexpand": crowded}})
 
 
 def _wrap(labels: "pd.Index[Any]") -> list[list[str]]:
@@ -85,9 +81,9 @@ def _wrap(labels: "pd.Index[Any]") -> list[list[str]]:
 
 def _category_axis(labels: "pd.Index[Any]", lines: list[list[str]] | None = None) -> dict[str, Any]:
     return {
-        "title": {"text": _text(labels.name or ""), "standoff": 2},
+        "title": {"text": literal(labels.name or ""), "standoff": 2},
         "tickvals": list(range(len(labels))),
-        "ticktext": ["<br>".join(map(_text, tick)) for tick in lines or [[x] for x in labels]],
+        "ticktext": ["<br>".join(map(literal, tick)) for tick in lines or [[x] for x in labels]],
         "tickangle": 0,
         "showgrid": False,
         "zeroline": False,
@@ -97,11 +93,13 @@ def _category_axis(labels: "pd.Index[Any]", lines: list[list[str]] | None = None
 def _value_axis(chart: Chart, values: Array) -> tuple[dict[str, Any], int]:
     """The axis, and about how many characters its ticks have."""
     axis: dict[str, Any] = {
-        "title": {"text": _text(chart.unit), "standoff": 14},
-        "zerolinecolor": _GREY,
+        "title": {"text": literal(chart.unit), "standoff": 14},
+        "zerolinecolor": GREY,
         "exponentformat": "none",
     }
     low, high, resolution = float(values.min()), float(values.max()), 10.0**-chart.decimals
+    if chart.band:
+        low, high = min(low, chart.band.low.min()), max(high, chart.band.high.max())
     if chart.kind != "lines":
         low, high = min(low, 0), max(high, 0)
     if high - low < resolution:  # too little to show
@@ -115,45 +113,50 @@ def _value_axis(chart: Chart, values: Array) -> tuple[dict[str, Any], int]:
 
 def _series(chart: Chart, values: Array, place: int) -> dict[str, Any]:
     name = chart.data.columns[place]
-    colour = {BASELINE: _GREY, SCENARIO: _BLUE}.get(name, _PALETTE[place % len(_PALETTE)])
+    colour = {BASELINE: GREY, SCENARIO: BLUE}.get(name, PALETTE[place % len(PALETTE)])
     shown = [wording.figure(value, chart.decimals) for value in values]
     trace: dict[str, Any] = {
-        "name": _text(name),
+        "name": shortened(name),
         "x": list(range(values.size)),
         "y": values.tolist(),
         "hovertext": [
-            _text(f"{name}, {label}: {value} {chart.unit}")
+            literal(f"{name}, {label}: {value} {chart.unit}")
             for label, value in zip(chart.data.index, shown, strict=True)
         ],
         "hoverinfo": "text",
         "marker": {"color": colour},
     }
+    if chart.band:
+        _add_band(trace, chart.band.low[:, place], chart.band.high[:, place], chart)
     if chart.kind == "lines":
         style = {BASELINE: 1, SCENARIO: 0}.get(name, place % len(_DASHES))
-        trace["marker"] |= {"size": 8, "symbol": _MARKERS[style]}
+        trace["marker"] |= {"size": 8, "symbol": MARKERS[style]}
         line = {"color": colour, "width": 2.5, "dash": _DASHES[style]}
         return trace | {"type": "scatter", "mode": "lines+markers", "line": line}
-    if chart.kind == "bars" and chart.data.size <= _MOST_LABELLED_BARS:
+    if chart.kind == "bars" and chart.data.size <= _MOST_LABELLED_BARS and not chart.band:
         trace |= {"text": shown, "textposition": "outside", "cliponaxis": False}
     return trace | {"type": "bar"}
 
 
+def _add_band(trace: dict[str, Any], low: Array, high: Array, chart: Chart) -> None:
+    """A range of draws need not include the model's own number, so a side can be negative."""
+    trace["error_y"] = {
+        "array": (high - trace["y"]).tolist(),
+        "arrayminus": (trace["y"] - low).tolist(),
+        "color": trace["marker"]["color"] if chart.kind == "lines" else RED,
+        "thickness": 2,
+        "width": 5,
+    }
+    trace["hovertext"] = [
+        f"{text}<br>{' to '.join(wording.figure(end, chart.decimals) for end in ends)}"
+        for text, *ends in zip(trace["hovertext"], low, high, strict=True)
+    ]
+
+
 def _heat_map(chart: Chart, values: Array) -> dict[str, Any]:
-    largest = max(float(np.abs(values).max()), 10.0**-chart.decimals)
-    signed = values.min() < 0
-    return {
+    return colour_scale(chart, float(values.min()), float(values.max())) | {
         "type": "heatmap",
         "z": values.tolist(),
-        "zmin": -largest if signed else 0,
-        "zmax": largest,
-        "colorscale": [[0, _RED], [0.5, _BLANK], [1, _BLUE]]
-        if signed
-        else [[0, _BLANK], [1, _BLUE]],
-        "colorbar": {
-            "title": {"text": _text(chart.unit), "side": "right"},
-            "thickness": 12,
-            "exponentformat": "none",
-        },
         "xgap": 2,
         "ygap": 2,
         "hovertemplate": f"%{{z:.{chart.decimals}f}}<extra></extra>",

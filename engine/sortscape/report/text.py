@@ -10,6 +10,7 @@ from sortscape.models import wording
 from sortscape.models.family import Equilibrium, Model
 from sortscape.models.levers import Lever, Option
 from sortscape.models.scenario import Levers, Settings, resolve
+from sortscape.models.views import Panel, Table
 
 _ORIGINS = {"published": "Published", "data": "Data", "assumed": "Our assumption"}
 
@@ -67,12 +68,11 @@ def describe_settings(levers: Levers, settings: Settings) -> str:
 
 
 def solution_text(equilibrium: Equilibrium) -> str:
-    model, diagnostics = equilibrium.model, equilibrium.diagnostics
-    panel = equilibrium.family_overview()
+    model, panel = equilibrium.model, equilibrium.family_overview()
     blocks = [
         provenance_line(model),
         describe_settings(model.levers, resolve(model.levers, equilibrium.scenario)),
-        *(f"Warning: {warning}" for warning in diagnostics.warnings),
+        *(f"Warning: {warning}" for warning in equilibrium.diagnostics.warnings),
         panel.finding,
         *(
             f"{chart.title} ({chart.unit})\n"
@@ -84,6 +84,17 @@ def solution_text(equilibrium: Equilibrium) -> str:
         check_line(equilibrium),
     ]
     return "\n\n".join(blocks)
+
+
+def panel_text(panel: Panel) -> str:
+    return "\n\n".join([panel.finding, *map(_table_text, panel.tables), *panel.notes])
+
+
+def _table_text(table: Table) -> str:
+    rows = [list(map(str, table.data.columns)), *table.data.to_numpy().tolist()]
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    lines = ("  ".join([name.ljust(first), *map(str.rjust, rest, widths)]) for name, *rest in rows)
+    return "\n".join([table.title, *lines])
 
 
 def check_line(equilibrium: Equilibrium) -> str:

@@ -47,7 +47,9 @@ def zip_members(content: bytes) -> list[str]:
     with reading("a workbook or .npz archive"), zipfile.ZipFile(io.BytesIO(content)) as archive:
         members = archive.infolist()
         if len(members) > _MOST_MEMBERS:
-            raise InputError(f"The file has over {_MOST_MEMBERS:,} parts. Check that it is a model.")
+            raise InputError(
+                f"The file has over {_MOST_MEMBERS:,} parts. Check that it is a model."
+            )
         check_unpacked(sum(member.file_size for member in members))
         for member in members:
             # Only these methods unpack a little at a time.

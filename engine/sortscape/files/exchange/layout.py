@@ -27,7 +27,9 @@ def family_of(document: Mapping[str, Any]) -> type[Model]:
 def axes_of(family: type[Model]) -> Axes:
     """Of every numeric field, by its dotted name."""
     own = family.family_axes
-    drawn = {f"draws.{path}": ("draw", *own[path]) for path in own if path.startswith("parameters.")}
+    drawn = {
+        f"draws.{path}": ("draw", *own[path]) for path in own if path.startswith("parameters.")
+    }
     return {**own, **drawn}
 
 
@@ -83,7 +85,8 @@ def from_variables(variables: dict[str, Any], warn: Warn) -> dict[str, Any]:
     """Arrays carry no labels, and MATLAB has neither scalars nor vectors."""
     if len(variables) == 1 and isinstance(only := next(iter(variables.values())), dict):
         variables = only  # the whole model in one struct
-    family, document = family_of(variables), {"format": FORMAT} | variables
+    family = family_of(variables)
+    document: dict[str, Any] = {"format": FORMAT} | variables
     parameters = document.setdefault("parameters", {})
     for name in [name for name in document if f"parameters.{name}" in family.family_axes]:
         if name in Fields(parameters, "parameters"):

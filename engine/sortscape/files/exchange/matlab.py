@@ -34,7 +34,9 @@ def write(model: Model) -> bytes:
         return value
 
     content = model.to_dict() | {"axes": layout.axis_statements(model)}
-    savemat(packed := io.BytesIO(), convert(content, ""), long_field_names=True, do_compression=True)
+    savemat(
+        packed := io.BytesIO(), convert(content, ""), long_field_names=True, do_compression=True
+    )
     return packed.getvalue()
 
 

@@ -41,7 +41,9 @@ def read(content: bytes, warn: layout.Warn) -> dict[str, Any]:
 def _declared_size(file: Any, name: str) -> int:
     """NumPy would set aside whatever memory the header asks for."""
     npy = np.lib.format
-    header = npy.read_array_header_1_0 if npy.read_magic(file)[0] == 1 else npy.read_array_header_2_0
+    header = (
+        npy.read_array_header_1_0 if npy.read_magic(file)[0] == 1 else npy.read_array_header_2_0
+    )
     shape, _, dtype = header(file)
     if dtype.kind not in "iufUS":
         raise InputError(

@@ -112,7 +112,9 @@ def read(content: bytes, warn: layout.Warn) -> tuple[dict[str, Any], Callable[[M
 
     def check_labels(model: Model) -> None:
         for table in tables:
-            for cells, labels in zip((table.rows, table.columns), _labels(model, table.axes), strict=True):
+            for cells, labels in zip(
+                (table.rows, table.columns), _labels(model, table.axes), strict=True
+            ):
                 for cell, label in zip(cells, labels, strict=True):
                     if _spelling(cell.label) != _spelling(label):
                         raise InputError(
@@ -148,7 +150,9 @@ def _grids(content: bytes) -> dict[str, Grid]:
             archive.check_numbers(len(rows) * len(columns))
             grids[sheet.title.strip().lower()] = [
                 [
-                    _Cell(_unescaped(filled.get(i)), f"{sheet.title}!{get_column_letter(i)}{number}")
+                    _Cell(
+                        _unescaped(filled.get(i)), f"{sheet.title}!{get_column_letter(i)}{number}"
+                    )
                     for i in columns
                 ]
                 for number, filled in rows
@@ -189,7 +193,11 @@ def _number(cell: _Cell) -> float:
 
 
 def _numbers(name: str, table: _Table, grid: Grid) -> Any:
-    if not table.rows or not table.columns or ":" not in table.rows[0].label + table.columns[0].label:
+    if (
+        not table.rows
+        or not table.columns
+        or ":" not in table.rows[0].label + table.columns[0].label
+    ):
         raise InputError(
             f"The sheet {name!r} has no labels. Label its first column like '{table.axes[0]}: 1', "
             "and put a row of labels above the numbers, as in an exported workbook."

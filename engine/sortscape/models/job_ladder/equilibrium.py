@@ -14,6 +14,7 @@ from sortscape.models.job_ladder.differentials import Premiums, premiums
 from sortscape.models.job_ladder.inequality import inequality
 from sortscape.models.job_ladder.outcomes import outcomes
 from sortscape.models.job_ladder.tables import TABLES
+from sortscape.models.job_ladder.views.payers import payers_sentences
 from sortscape.numerics.arrays import Array, frozen
 
 if TYPE_CHECKING:
@@ -48,6 +49,9 @@ class JobLadderEquilibrium(Equilibrium):
     @property
     def family_credible(self) -> bool:
         return not any(self.model.implausibilities(self.after))
+
+    def family_payers(self) -> str:
+        return payers_sentences(self)
 
     def family_summaries(self) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
         baseline = _summary(self.before, self.model.baseline_premiums)

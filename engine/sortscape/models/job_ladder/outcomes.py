@@ -17,9 +17,7 @@ _SPREAD = (
     "The regional wage spread is the standard deviation of the regions' mean log wages. Regions "
     "keep their baseline weights, so that emptying one does not lower it."
 )
-_SPENDING = (
-    "Spending is all money paid out: subsidies, and any refunds. Taxes are not subtracted."
-)
+_SPENDING = "Spending is all money paid out: subsidies, and any refunds. Taxes are not subtracted."
 
 
 def declare_measures(p: Parameters, labels: Labels, units: Units) -> tuple[Measure, ...]:

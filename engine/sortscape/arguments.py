@@ -1,0 +1,126 @@
+"""The commands and their flags."""
+
+import argparse
+import math
+import re
+from typing import Any
+
+from sortscape import __version__
+
+_FORMATS = ".html, .pdf, .xlsx, .csv (the first table) or .zip (each chart's data)"
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        "sortscape",
+        description="Regional policy in models where workers and firms sort across places.",
+        allow_abbrev=False,
+    )
+    top.add_argument("--version", action="version", version=f"sortscape {__version__}")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, help: str, *shared: str) -> argparse.ArgumentParser:
+        each = commands.add_parser(name, help=help, description=help, allow_abbrev=False)
+        each._negative_number_matcher = re.compile(r"-\.?\d")  # or -5e4 would count as a flag
+        for argument in (*shared, "data"):
+            names, settings = _SHARED[argument]
+            each.add_argument(*names, **settings)
+        return each
+
+    study = ("json", "output", "scheduler")
+    _serve(command("serve", "start the dashboard (the default)", "scheduler"))
+    command("models", "list what is bundled and stored", "json")
+    command("solve", "solve a model's baseline and a scenario", "model", "scenario", *study[:2])
+    command("fit", "show a model's targets beside what it produces", "model", "json")
+    compare = command("compare", "put scenarios side by side", "model", "scenarios", *study[:2])
+    compare.add_argument("--baseline", metavar="FILE", help="a scenario; default: no policy")
+    _sweep(command("sweep", "move one lever, or two", "model", "levers", "scenario", *study))
+    _optimize(command("optimize", "find the best policy", "model", "levers", "scenario", *study))
+    _robustness(command("robustness", "see which conclusions survive", "model", *study))
+    brief = command("brief", "write a briefing", "model", "scenarios")
+    brief.add_argument("-o", "--output", metavar="OUT", required=True, help=_FORMATS)
+    convert = command("convert", "save a model in another format", "model")
+    convert.add_argument(
+        "-o", "--output", metavar="OUT", required=True, help=".json, .xlsx, .npz or .mat"
+    )
+    publish = command("publish", "store a model or a scenario in the library")
+    publish.add_argument("file", metavar="FILE", help="a model, or a scenario that ends in .toml")
+    link = command("link", "print a link to a scenario", "model", "scenario")
+    link.add_argument("--address", default="http://127.0.0.1:8501/", help="of the dashboard")
+    opened = command("open", "solve the scenario in a link", *study[:2])
+    opened.add_argument("link", metavar="LINK", help="in quotes")
+    opened.add_argument("--model", help="the model's file, if it is not bundled or stored")
+    return top
+
+
+def _range(name: str, help: str) -> dict[str, Any]:
+    return {"nargs": 3, "action": "append", "metavar": (name, "LOW", "HIGH"), "help": help}
+
+
+_SHARED: dict[str, tuple[list[str], dict[str, Any]]] = {
+    "model": (["model"], {"metavar": "MODEL", "help": "a bundled or stored model, or a file"}),
+    "scenario": (["--scenario"], {"metavar": "FILE", "help": "a scenario file, or a stored one"}),
+    "scenarios": (
+        ["--scenario"],
+        {"metavar": "FILE", "nargs": "+", "action": "extend", "required": True, "help": "up to 4"},
+    ),
+    "levers": (
+        ["--lever"],
+        _range("NAME", "such as subsidy.Poor 0 10; repeat for more") | {"required": True},
+    ),
+    "json": (["--json"], {"action": "store_true", "help": "print one JSON object"}),
+    "output": (["-o", "--output"], {"metavar": "OUT", "help": f"also write {_FORMATS}"}),
+    "scheduler": (["--scheduler"], {"metavar": "ADDRESS", "help": "of a Dask cluster"}),
+    "data": (["--data-dir"], {"metavar": "FOLDER", "help": "where the library is kept"}),
+}
+
+
+def _serve(serve: argparse.ArgumentParser) -> None:
+    serve.add_argument("--port", type=int, help="default: the first free one from 8501")
+    serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    serve.add_argument("--host", default="127.0.0.1", help="the address to listen on")
+    serve.add_argument("--base-path", default="", metavar="PATH", help="such as /sortscape")
+    access = serve.add_mutually_exclusive_group()
+    access.add_argument(
+        "--password-file", metavar="FILE", help="a shared password; or set SORTSCAPE_PASSWORD"
+    )
+    access.add_argument(
+        "--no-access-control", action="store_true", help="let in anyone who can connect"
+    )
+
+
+def _sweep(sweep: argparse.ArgumentParser) -> None:
+    sweep.add_argument("--points", type=int, help="along each lever; default: 201, or 21 for two")
+    sweep.add_argument("--thorough", action="store_true", help="solve each point from the baseline")
+
+
+def _optimize(optimize: argparse.ArgumentParser) -> None:
+    optimize.add_argument(
+        "--objective",
+        default="mean",
+        help="mean (the default), weighted, worst-off, output or regional-inequality",
+    )
+    optimize.add_argument("--weights", type=float, nargs="+", metavar="W", help="one for each type")
+    optimize.add_argument(
+        "--budget", type=float, default=math.inf, help="the most to pay out, per resident"
+    )
+    optimize.add_argument("--no-tipping", action="store_true", help="rule out policies that tip")
+    frontier = optimize.add_mutually_exclusive_group()
+    frontier.add_argument(
+        "--frontier",
+        nargs=2,
+        metavar=("EFFICIENCY", "EQUITY"),
+        help="two objectives; default: output worst-off",
+    )
+    frontier.add_argument("--no-frontier", action="store_true", help="find only the best policy")
+    optimize.add_argument("--save-scenario", metavar="FILE", help="write the best policy")
+
+
+def _robustness(robustness: argparse.ArgumentParser) -> None:
+    robustness.add_argument("--scenario", metavar="FILE", required=True, help="the policy")
+    robustness.add_argument("--parameter", **_range("NAME", "in percent: moving_cost -20 20"))
+    robustness.add_argument("--assumption", **_range("NAME", "such as housing_elasticity 0.5 2"))
+    robustness.add_argument(
+        "--samples", type=int, default=64, help="variants that vary all at once"
+    )
+    robustness.add_argument("--draws", action="store_true", help="use the model's stored draws")

@@ -1,0 +1,131 @@
+"""A briefing of a few pages on one or several scenarios. Every sentence comes from the results."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from sortscape.analysis.compare import Comparison, compare
+from sortscape.analysis.runner import Runner
+from sortscape.errors import SolveError
+from sortscape.models import wording
+from sortscape.models.family import Equilibrium, Model
+from sortscape.models.outcomes import with_role
+from sortscape.models.scenario import Scenario
+from sortscape.models.views import Panel, Table
+from sortscape.numerics.arrays import Array
+from sortscape.report.document import Document, Section, spelt_out
+from sortscape.report.panels import comparison, parts
+from sortscape.report.text import describe_settings, fit_sentence, readable_fit
+
+_INCIDENCE = ("mean", "welfare", "spending", "payer")
+_LONGEST_NOTES = 2400  # characters of the model's own notes
+
+
+def briefing(model: Model, scenarios: Sequence[Scenario], runner: Runner | None = None) -> Document:
+    study = compare(model, scenarios, runner=runner)
+    cases, solved = study.cases[1:], []
+    for case in cases:
+        if isinstance(case.result, SolveError):
+            raise SolveError(f"{case.name}: {case.result}")
+        solved.append(case.result)
+    overviews = [equilibrium.family_overview() for equilibrium in solved]
+
+    def by_case(heading: str, texts: Sequence[str]) -> Table:
+        rows = [(case.name, text) for case, text in zip(cases, texts, strict=True)]
+        return Table("", pd.DataFrame(rows, columns=["Scenario", heading]))
+
+    findings = [panel.finding for panel in overviews]
+    shares = [_winners(model, change) for change in comparison.changes(study)]
+    payers = [
+        f"{share} {e.family_payers()}".strip() for share, e in zip(shares, solved, strict=True)
+    ]
+    incidence = [outcome for outcome in model.outcomes if outcome.measure.role in _INCIDENCE]
+    others = [outcome for outcome in model.outcomes if outcome not in incidence]
+    gains = comparison.outcome_table(study, "", incidence)
+    if len(cases) == 1:
+        title = cases[0].scenario.name or "What the policy does"
+        subject = describe_settings(model.levers, cases[0].settings)
+        first = Panel(findings[0], overviews[0].headlines, overviews[0].charts)
+        second = Panel(payers[0], tables=(gains,))
+    else:
+        title, subject = f"{len(cases)} scenarios compared", "; ".join(c.name for c in cases) + "."
+        effects = by_case("What it does", findings)
+        first = Panel(
+            comparison.ranking(study), (), comparison.change_charts(study), (), (effects,)
+        )
+        second = Panel("", tables=(by_case("Who gains and who pays", payers), gains))
+    notes = dict.fromkeys([*parts.notes_on(model.family_measures()), *overviews[0].notes])
+    sections = (
+        Section("Findings", first),
+        Section("Who gains and who pays", second),
+        Section("Other effects", Panel("", tables=(comparison.outcome_table(study, "", others),))),
+        Section(
+            "Assumptions",
+            Panel(
+                _stability(study), notes=tuple(notes), tables=(comparison.lever_table(study, 10),)
+            ),
+        ),
+        Section("Where the model comes from", _provenance(model)),
+    )
+    written = tuple(spelt_out(model, case.scenario, case.name) for case in cases)
+    return Document(
+        title, model, subject, written, study.warnings, sections, lambda: _tables(study, solved)
+    )
+
+
+def _winners(model: Model, change: Array) -> str:
+    types = with_role(model.outcomes, "welfare")
+    if not types:
+        return ""
+    measure = types[0].measure
+    signs = np.array([parts.change_figure(measure, change[each.place])[0] for each in types])
+    clauses = []
+    for sign, verb in (("+", "gain"), ("−", "lose")):
+        if (chosen := signs == sign).all():
+            return f"People of every type {verb}."
+        if chosen.any():
+            people = wording.percent(float(np.dot(measure.sizes, chosen)), 0)
+            clauses.append(f"{people} of people ({chosen.sum()} of {len(types)} types) {verb}")
+    return f"{' and '.join(clauses)}." if clauses else "No type gains or loses."
+
+
+def _stability(study: Comparison) -> str:
+    """Only the good news: the rest is among the warnings."""
+    checks = [c.result.diagnostics for c in study.cases if isinstance(c.result, Equilibrium)]
+    if all(check.stable and check.tipping_point is None for check in checks):
+        return "Every equilibrium here is stable, and is reached from the baseline without tipping."
+    return ""
+
+
+def _provenance(model: Model) -> Panel:
+    provenance, table = model.provenance, readable_fit(model)
+    missed = table["Moment"][table["Result"] != "Met"].tolist()
+    fit = fit_sentence(table) + (f" Missed: {'; '.join(missed[:5])}." if missed else "")
+    source = provenance.source if len(provenance.source) < 800 else f"{provenance.source[:800]}…"
+    return Panel("", notes=(source, fit, *_origins(model), *_first_notes(provenance.notes)))
+
+
+def _origins(model: Model) -> Iterator[str]:
+    origins: dict[str, list[str]] = {}
+    for each in model.provenance.parameters:
+        origins.setdefault(each.origin, []).append(each.parameter.replace("_", " "))
+    if origins:
+        yield " ".join(f"{o.capitalize()}: {', '.join(names)}." for o, names in origins.items())
+
+
+def _first_notes(notes: Sequence[str]) -> list[str]:
+    fitting = int((np.cumsum([max(len(note), 100) for note in notes]) <= _LONGEST_NOTES).sum())
+    rest = f"The model's file has {len(notes) - fitting} more notes. Read them before you cite it."
+    return [*notes[:fitting], *([rest] if fitting < len(notes) else [])]
+
+
+def _tables(study: Comparison, solved: Sequence[Equilibrium]) -> dict[str, pd.DataFrame]:
+    names = [case.name for case in study.cases[1:]]
+    tables = {name: study.table(name) for name in study.table_names}
+    for table in solved[0].table_names:
+        each = pd.concat(
+            {name: e.table(table) for name, e in zip(names, solved, strict=True)}, names=["name"]
+        )
+        tables[table] = each.reset_index("name").reset_index(drop=True)
+    return tables

@@ -1,0 +1,1 @@
+"""What readers see of each kind of study."""

@@ -1,0 +1,109 @@
+"""Scenarios side by side."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from sortscape.analysis.compare import Comparison, LeverRow
+from sortscape.analysis.study import OUTCOMES, status_words
+from sortscape.models import wording
+from sortscape.models.levers import Lever
+from sortscape.models.outcomes import Outcome, with_role
+from sortscape.models.views import Chart, Panel, Table
+from sortscape.numerics.arrays import Array
+from sortscape.report.panels import parts
+
+
+def changes(study: Comparison) -> Array:
+    return np.subtract(study.rows[1:, OUTCOMES], study.rows[0, OUTCOMES])
+
+
+def comparison_panel(study: Comparison) -> Panel:
+    model = study.model
+    tables = lever_table(study), outcome_table(study, "Outcomes", model.outcomes)
+    notes = parts.notes_on(model.family_measures())
+    return Panel(ranking(study), (), change_charts(study), notes, tables)
+
+
+def ranking(study: Comparison) -> str:
+    """Which scenario does best, by each of the main yardsticks."""
+    change, statuses = changes(study), status_words(study.rows[1:])
+    names = [
+        f"“{case.name}”" + ("" if status == "stable" else f" ({status})")
+        for case, status in zip(study.cases[1:], statuses, strict=True)
+    ]
+    solved = np.flatnonzero(np.isfinite(change[:, 0]))
+    if not solved.size:
+        return "No scenario has an equilibrium, so there is nothing to compare."
+    sentences = [f"All changes are measured against “{study.cases[0].name}”."]
+    for outcome in (
+        *with_role(study.model.outcomes, "mean"),
+        *with_role(study.model.outcomes, "output"),
+    ):
+        column, measure = change[:, outcome.place], outcome.measure
+        top = solved[column[solved].argmax()]
+        words = parts.change_words(measure, column[top])
+        label = parts.running(measure.label)
+        tied = [names[i] for i in solved if parts.change_words(measure, column[i]) == words]
+        if len(tied) == solved.size:
+            sentences.append(f"The {label} {words}{' in each' if len(tied) > 1 else ''}.")
+        else:
+            sentences.append(
+                f"The {label} fares best under {wording.listing(tied)}, where it {words}."
+            )
+    return " ".join(sentences)
+
+
+def change_charts(study: Comparison) -> tuple[Chart, ...]:
+    change, charts = changes(study), []
+    solved = np.isfinite(change[:, 0])
+    names = [case.name for case, shown in zip(study.cases[1:], solved, strict=True) if shown]
+    for measure in parts.main_measures(study.model):
+        if measure.over is None or not names:
+            continue
+        outcomes = parts.most_moved(parts.members(study.model, measure), change, 20)
+        numbered = isinstance(measure.over.keys[0], int)
+        labels = [measure.over.labels[outcome.member or 0] for outcome in outcomes]
+        index = pd.Index(labels, name=measure.over.label if numbered else None)
+        values = measure.scale * change[solved][:, [outcome.place for outcome in outcomes]].T
+        unit, data = parts.capital(measure.change_unit), pd.DataFrame(values, index, names)
+        charts.append(Chart(f"{measure.label}: change", "bars", data, unit, measure.decimals + 1))
+    return tuple(charts)
+
+
+def lever_table(study: Comparison, most: int | None = None) -> Table:
+    def cells(row: LeverRow) -> list[str]:
+        if not isinstance(row.lever, Lever):
+            return [row.label, *(dict(row.lever.choices)[str(value)] for value in row.values)]
+        stops = dict(row.lever.stops)
+        values = (stops.get(v) or f"{v:,.10g}".replace("-", "−") for v in map(float, row.values))
+        return [f"{row.label} ({row.lever.unit})", *values]
+
+    listed = study.lever_rows
+    policy = [row for row in listed if isinstance(row.lever, Lever) and row.lever.policy]
+    rows = [cells(row) for row in (*policy[:most], *(r for r in listed if r not in policy))]
+    if left_out := len(policy) - len(policy[:most]):
+        rows.append([f"{left_out} more, in the scenario files", *[""] * len(study.cases)])
+    return Table("Levers", pd.DataFrame(rows, columns=["", *(case.name for case in study.cases)]))
+
+
+def outcome_table(study: Comparison, title: str, outcomes: Sequence[Outcome]) -> Table:
+    change, rows = changes(study), []
+    shown = parts.most_moved(outcomes, change)
+    for outcome in shown:
+        measure, level = outcome.measure, study.rows[0, OUTCOMES][outcome.place]
+        rows.append(
+            [
+                parts.row_label(outcome),
+                wording.figure(measure.scale * level, measure.decimals),
+                *(parts.change_figure(measure, each) for each in change[:, outcome.place]),
+            ]
+        )
+    if set(statuses := status_words(study.rows)) != {"stable"}:
+        rows.insert(0, ["Equilibrium", *statuses])
+    first, *others = (case.name for case in study.cases)
+    columns = ["", f"{first}: level", *(f"{name}: change" for name in others)]
+    if len(shown) < len(outcomes):
+        title = f"{title or 'Outcomes'}: of each measure, those that change most"
+    return Table(title, pd.DataFrame(rows, columns=columns))

@@ -1,0 +1,88 @@
+"""Outcomes and levers as readers see them."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from sortscape.models import wording
+from sortscape.models.dials import Dial
+from sortscape.models.family import Model
+from sortscape.models.outcomes import Measure, Outcome, Role
+from sortscape.numerics.arrays import Array
+
+MAIN_ROLES: tuple[Role, ...] = ("welfare", "people", "output", "regional-inequality")
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def running(label: str) -> str:
+    """One of our own labels, inside a sentence."""
+    return label[:1].lower() + label[1:]
+
+
+def dial_title(dial: Dial) -> str:
+    return f"{dial.label} ({dial.lever.unit})"
+
+
+def amount(dial: Dial, value: float) -> str:
+    """Such as "5 € a day", or "elasticity 2"."""
+    number, unit = wording.setting(value), dial.lever.unit
+    if not dial.lever.policy:
+        return f"{unit} {number}"
+    return f"{number}%" if unit == "%" else f"{number} {unit}"
+
+
+def main_measures(model: Model) -> list[Measure]:
+    return [m for role in MAIN_ROLES for m in model.family_measures() if m.role == role]
+
+
+def members(model: Model, measure: Measure) -> list[Outcome]:
+    return [outcome for outcome in model.outcomes if outcome.measure.name == measure.name]
+
+
+def most_moved(outcomes: Sequence[Outcome], changes: Array, most: int = 10) -> list[Outcome]:
+    """Of each measure at most `most` members, in their order. `changes` has a row for each case."""
+    size = np.nan_to_num(np.abs(np.atleast_2d(changes))).max(axis=0)
+    kept = []
+    for name in dict.fromkeys(outcome.measure.name for outcome in outcomes):
+        group = [outcome for outcome in outcomes if outcome.measure.name == name]
+        kept += sorted(group, key=lambda outcome: -size[outcome.place])[:most]
+    return sorted(kept, key=lambda outcome: outcome.place)
+
+
+def displayed(outcome: Outcome, outcomes: Array, baseline: Array) -> Any:
+    """The level or the change, as the measure prefers, along the last axis."""
+    origin = 0 if outcome.measure.level else baseline[outcome.place]
+    return outcome.measure.scale * (outcomes[..., outcome.place] - origin)
+
+
+def displayed_unit(measure: Measure) -> str:
+    return measure.level_unit if measure.level else f"Change, {measure.change_unit}"
+
+
+def change_figure(measure: Measure, change: float) -> str:
+    """Small changes get one more decimal."""
+    value = measure.scale * change
+    small = 0.05 <= abs(value) * 10**measure.decimals < 9.95
+    return wording.figure(value, measure.decimals + small, signed=True)
+
+
+def change_words(measure: Measure, change: float) -> str:
+    """Such as "rises by 0.31 € a day"."""
+    size = change_figure(measure, abs(change))
+    if not size.startswith("+"):
+        return "does not change"
+    return f"{'rises' if change > 0 else 'falls'} by {size[1:]} {measure.change_unit}"
+
+
+def row_label(outcome: Outcome) -> str:
+    measure = outcome.measure
+    units = dict.fromkeys((measure.level_unit, measure.change_unit))
+    return f"{outcome.label} ({'; change in '.join(units)})"
+
+
+def notes_on(measures: Iterable[Measure]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(note for measure in measures for note in measure.notes))

@@ -1,0 +1,99 @@
+"""Which conclusions survive."""
+
+import numpy as np
+import pandas as pd
+
+from sortscape.analysis.robustness import Robustness
+from sortscape.analysis.study import OUTCOMES
+from sortscape.models import wording
+from sortscape.models.outcomes import Outcome, with_role
+from sortscape.models.views import Chart, Mark, Panel, Table
+from sortscape.report.panels import parts
+
+
+def range_note(study: Robustness) -> str:
+    solved = f"{study.solved.sum()} of {len(study.rows)}"
+    if study.model.draws and not study.factors:
+        return (
+            f"Whiskers span the middle 90% of the model's stored draws ({solved} solved). Its "
+            f"author describes them so: {study.model.draws.method}"
+        )
+    varied = "; ".join(f"{parts.running(f.label)} {' to '.join(f.ends)}" for f in study.factors)
+    return (
+        f"Whiskers are sensitivity ranges: the lowest and highest result of {solved} variants, "
+        f"with {varied}. They carry no probability."
+    )
+
+
+def robustness_panel(study: Robustness, focus: str = "") -> Panel:
+    """`focus` names the outcome of the tornado chart."""
+    model, conclusions = study.model, study.table("conclusions")
+    charts = study.with_bands(study.equilibrium.family_overview().charts)[:2]
+    if study.factors:
+        usual = (with_role(model.outcomes, "mean") or model.outcomes)[0]
+        charts = (
+            _tornado(study, next((o for o in model.outcomes if o.name == focus), usual)),
+            *charts,
+        )
+
+    # That spending rises, or that the untouched stays, is no finding.
+    claims = [
+        outcome
+        for outcome in model.outcomes
+        if outcome.measure.role != "spending"
+        and (
+            conclusions["direction"][outcome.place] != "stays"
+            or conclusions["verdict"][outcome.place] == "fragile"
+        )
+    ]
+    fragile = [
+        parts.running(o.label) for o in claims if conclusions["verdict"][o.place] == "fragile"
+    ]
+    scope = "variant" if study.factors else "draw"
+    scope += "" if study.solved.all() else " that has a stable equilibrium"
+    finding = (
+        f"Of {len(claims)} conclusions about the direction of an effect, "
+        f"{len(claims) - len(fragile)} hold in every {scope}."
+    )
+    if fragile:
+        more = f"; and {len(fragile) - 3} more" if len(fragile) > 3 else ""
+        finding += f" These do not: {'; '.join(fragile[:3])}{more}."
+
+    rows = []
+    for outcome in parts.most_moved(claims, study.central):
+        row = conclusions.iloc[outcome.place]
+        change, *ends = (
+            parts.change_figure(outcome.measure, row[c]) for c in ("change", "low", "high")
+        )
+        rows.append(
+            (
+                f"{outcome.label} {row['direction']}",
+                f"{change} {outcome.measure.change_unit}",
+                " to ".join(ends),
+                f"{row['agree']} of {row['solved']}",
+                parts.capital(row["verdict"]),
+            )
+        )
+    columns = ["Conclusion", "Change", study.range_name, "Agree", "Verdict"]
+    table = Table("Conclusions", pd.DataFrame(rows, columns=columns))
+    varies_parameters = not study.factors or not all(factor.dial for factor in study.factors)
+    notes = (range_note(study), model.family_variant_note if varies_parameters else "")
+    return Panel(finding, (), charts, tuple(filter(None, notes)), (table,))
+
+
+def _tornado(study: Robustness, outcome: Outcome) -> Chart:
+    measure, count = outcome.measure, len(study.factors)
+    ends = measure.scale * study.rows[: 2 * count, OUTCOMES][:, outcome.place].reshape(count, 2)
+    centre = float(measure.scale * study.central[outcome.place])
+    # An end without an equilibrium matters more than any swing.
+    swing = np.nan_to_num(np.abs(ends - centre), nan=np.inf).max(axis=1)
+    labels = pd.Index([f"{f.label} ({' to '.join(f.ends)})" for f in study.factors], name="Factor")
+    data = pd.DataFrame(ends, labels, ["At its low end", "At its high end"])
+    return Chart(
+        outcome.label,
+        "tornado",
+        data.iloc[np.argsort(-swing, kind="stable")],
+        f"Change, {measure.change_unit}; {wording.figure(centre, measure.decimals)} in the model",
+        measure.decimals,
+        marks=(Mark(centre, centre, ""),),
+    )

@@ -1,0 +1,71 @@
+"""Printing a page to PDF with the Chrome or Chromium of this computer."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+from sortscape.errors import InputError
+
+_NAMES = (
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "google-chrome-stable",
+    "chrome",
+    "microsoft-edge",
+    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+    "/Applications/Chromium.app/Contents/MacOS/Chromium",
+    r"C:\Program Files\Google\Chrome\Application\chrome.exe",
+    r"C:\Program Files (x86)\Microsoft\Edge\Application\msedge.exe",
+)
+_FLAGS = (
+    "--headless",
+    "--disable-gpu",
+    "--no-first-run",
+    "--no-pdf-header-footer",
+    "--virtual-time-budget=20000",  # lets the charts be drawn first
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-quic",
+    "--disable-sync",
+    "--host-resolver-rules=MAP * ~NOTFOUND",
+)
+_OTHER_WAY = "or save the HTML and print it from a browser."
+NO_BROWSER = (
+    "A PDF needs Chrome or Chromium, and none was found. Install one, set SORTSCAPE_CHROME to its "
+    f"path, {_OTHER_WAY}"
+)
+
+
+def find_browser() -> str | None:
+    chosen = os.environ.get("SORTSCAPE_CHROME")
+    return next(filter(None, map(shutil.which, [chosen] if chosen else _NAMES)), None)
+
+
+def print_page(html: bytes) -> bytes:
+    browser = find_browser()
+    if browser is None:
+        raise InputError(NO_BROWSER)
+    # Chrome will not start as root with its sandbox.
+    as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        page, pdf = Path(folder, "page.html"), Path(folder, "page.pdf")
+        page.write_bytes(html)
+        places = [f"--user-data-dir={folder}/profile", f"--print-to-pdf={pdf}", page.as_uri()]
+        try:
+            subprocess.run(
+                [browser, *_FLAGS, *as_root, *places],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                timeout=90,
+                check=True,
+            )
+            return pdf.read_bytes()
+        except (OSError, subprocess.SubprocessError) as error:
+            raise InputError(
+                f"{browser} made no PDF ({type(error).__name__}). One installed as a snap needs "
+                f"TMPDIR in your home folder. Set SORTSCAPE_CHROME to another, {_OTHER_WAY}"
+            ) from None

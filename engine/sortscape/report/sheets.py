@@ -1,0 +1,89 @@
+"""Tables and charts' data as CSV and as a workbook. Each says where its numbers come from."""
+
+import io
+import zipfile
+
+import pandas as pd
+
+from sortscape import __version__
+from sortscape.files.library import file_stem
+from sortscape.files.scenario_file import scenario_text
+from sortscape.files.spreadsheet import Heading, Rows, csv_bytes, frame_rows, workbook
+from sortscape.models.family import Model
+from sortscape.models.views import Chart
+from sortscape.report.document import Document
+
+
+def labelled_csv(
+    table: pd.DataFrame, model: Model, subject: str, warnings: tuple[str, ...]
+) -> bytes:
+    """The source stands in columns of its own, so that the file stays plain CSV."""
+    source = {
+        "model": model.name,
+        "provenance": model.provenance.kind,
+        "fingerprint": model.fingerprint[:16],
+        "version": __version__,
+    }
+    # These are long, and are written in the first row only.
+    once = [subject, " ".join(warnings)]
+    rows = [
+        [*row, *source.values(), *(once if number == 0 else ["", ""])]
+        for number, row in enumerate(table.itertuples(index=False, name=None))
+    ]
+    return csv_bytes([[*table.columns, *source, "settings", "warnings"], *rows])
+
+
+def chart_csv(chart: Chart, model: Model, subject: str, warnings: tuple[str, ...] = ()) -> bytes:
+    data = chart.data
+    if data.columns.name:
+        data = data.add_prefix(f"{data.columns.name} ")
+    blocks = [data.index.to_frame(name=data.index.name or "category"), data]
+    if band := chart.band:
+        for end, values in (("low", band.low), ("high", band.high)):
+            names = [f"{name}: {band.name.lower()}, {end}" for name in data.columns]
+            blocks.append(pd.DataFrame(values, columns=names))
+    blocks.append(pd.DataFrame({"unit": chart.unit, "chart": chart.title}, range(len(data))))
+    table = pd.concat([block.reset_index(drop=True) for block in blocks], axis=1)
+    return labelled_csv(table, model, subject, warnings)
+
+
+def chart_file_name(chart: Chart, number: int) -> str:
+    return f"{number}-{file_stem(chart.title)}.csv"
+
+
+def first_table_csv(document: Document) -> bytes:
+    table = next(iter(document.tables().values()))
+    return labelled_csv(table, document.model, document.subject, document.warnings)
+
+
+def charts_zip(document: Document) -> bytes:
+    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for number, chart in enumerate(document.charts, 1):
+            content = chart_csv(chart, document.model, document.subject, document.warnings)
+            archive.writestr(chart_file_name(chart, number), content)
+    return packed.getvalue()
+
+
+def tables_workbook(document: Document) -> bytes:
+    model, panels = document.model, [section.panel for section in document.sections]
+    about = [
+        ("Title", document.title),
+        ("Settings", document.subject),
+        ("Model", model.name),
+        ("Provenance", model.provenance.meaning),
+        ("Source", model.provenance.source),
+        ("Fingerprint", model.fingerprint),
+        ("Sortscape version", __version__),
+        *(("Warning", warning) for warning in document.warnings),
+        *(("Finding", panel.finding) for panel in panels if panel.finding),
+        *(("Note", note) for panel in panels for note in panel.notes),
+    ]
+    files = [
+        (number, line)
+        for number, scenario in enumerate(document.scenarios, 1)
+        for line in scenario_text(scenario).splitlines()
+    ]
+    sheets: dict[str, Rows] = {"about": [(Heading(name), value) for name, value in about]}
+    sheets |= {name: frame_rows(table) for name, table in document.tables().items()}
+    sheets["scenario_files"] = frame_rows(pd.DataFrame(files, columns=["file", "line"]))
+    return workbook(sheets)

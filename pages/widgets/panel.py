@@ -1,0 +1,71 @@
+"""Draws a page's heading, and a panel of findings, charts and tables."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from pages.widgets.session import Session
+from pages.widgets.style import literal
+from sortscape.models.views import Chart, Panel
+from sortscape.report.figures import draw
+from sortscape.report.text import describe_settings, provenance_line
+
+CHART_HEIGHT = 290
+CHART_CONFIG = {"displayModeBar": False}
+
+
+def heading(title: str, state: Session) -> DeltaGenerator:
+    """Returns the title's row, which has room for the download menu."""
+    row = st.container(horizontal=True, vertical_alignment="center")
+    row.title(title, anchor=False)
+    subject = describe_settings(state.model.levers, state.settings)
+    st.caption(f"**{literal(subject)}**  \n{literal(provenance_line(state.model))}")
+    return row
+
+
+def show_warnings(warnings: Iterable[str]) -> None:
+    with st.container():
+        for warning in warnings:
+            st.warning(literal(warning))
+
+
+def show_table(table: pd.DataFrame) -> None:
+    text = table.map(literal).rename(columns=literal)
+    st.table(text, border="horizontal", hide_index=True)
+
+
+def show_panel(panel: Panel) -> None:
+    st.container(key="finding").markdown(literal(panel.finding))
+    if panel.headlines:
+        for column, headline in zip(st.columns(len(panel.headlines)), panel.headlines, strict=True):
+            column.metric(
+                literal(headline.label),
+                literal(headline.value),
+                delta_description=literal(headline.detail),
+                help=literal(headline.help) or None,
+                border=True,
+            )
+    charts = list(enumerate(panel.charts))
+    while charts:
+        alone = charts[0][1].kind == "tornado"
+        row, charts = charts[: 2 - alone], charts[2 - alone :]
+        for column, (place, chart) in zip(st.columns(2 - alone), row, strict=False):
+            height = _height(chart, len(panel.charts))
+            column.plotly_chart(
+                draw(chart), height=height, config=CHART_CONFIG, key=f"chart {place}"
+            )
+    for table in panel.tables:
+        if table.title:
+            st.subheader(literal(table.title), anchor=False)
+        show_table(table.data)
+    st.caption("  \n".join(map(literal, panel.notes)))
+
+
+def _height(chart: Chart, charts: int) -> int:
+    if chart.kind == "tornado":
+        return 120 + 40 * len(chart.data)
+    if charts <= 2:
+        return CHART_HEIGHT + 130
+    return CHART_HEIGHT + (50 if chart.kind in ("curves", "surface") else 0)

@@ -1,0 +1,83 @@
+"""Inputs for the levers that a study turns, and for their ranges."""
+
+import math
+from collections.abc import Iterable
+
+import streamlit as st
+
+from pages.widgets.session import Session
+from pages.widgets.style import literal
+from sortscape import Model, Scenario
+from sortscape.models.dials import Dial, list_dials
+from sortscape.models.scenario import resolve, scenario_from_settings
+
+
+def dials_of(model: Model) -> dict[str, Dial]:
+    """Those of the opening scenario come first."""
+    opening = resolve(model.levers, model.family_opening)
+
+    def in_use(dial: Dial) -> bool:
+        return bool((opening[dial.lever.name][dial.index] != dial.lever.default).all())
+
+    return dict(sorted(list_dials(model.levers).items(), key=lambda item: not in_use(item[1])))
+
+
+def slider_range(dial: Dial) -> tuple[float, float]:
+    lever = dial.lever
+    endless = 2 * lever.plausible[1] if lever.plausible else lever.low + 10
+    return lever.low, lever.high if math.isfinite(lever.high) else endless
+
+
+def range_input(
+    label: str, usual: tuple[float, float], step: float, key: str
+) -> tuple[float, float]:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(literal(label), width=400)
+        ends = []
+        for word, value in zip(("from", "to"), usual, strict=True):
+            st.markdown(word, width="content")
+            ends.append(
+                st.number_input(
+                    literal(f"{label}: {word}"),
+                    value=float(value),
+                    step=float(step),
+                    format="%g",
+                    key=f"{key} {word}",
+                    label_visibility="collapsed",
+                    width=150,
+                    persist_state="session",
+                )
+            )
+    return ends[0], ends[1]
+
+
+def lever_ranges(model: Model, page: str, most: int) -> dict[str, tuple[float, float]]:
+    dials, key = dials_of(model), f"{page} levers {model.fingerprint}"
+    chosen = st.multiselect(
+        f"Levers to move (up to {most}; the others stay as the sliders have them)",
+        list(dials),
+        list(dials)[:1],
+        lambda name: dials[name].label,
+        key,
+        max_selections=most,
+        select_all=False,
+        persist_state="session",
+    )
+    return {
+        name: range_input(
+            f"{dial.label} ({dial.lever.unit})",
+            slider_range(dial),
+            dial.lever.step,
+            f"{key} {name}",
+        )
+        for name in chosen
+        for dial in [dials[name]]
+    }
+
+
+def without(state: Session, names: Iterable[str]) -> Scenario:
+    """The sliders' scenario with these dials at rest: a study's result does not depend on them."""
+    dials, settings = list_dials(state.model.levers), state.settings
+    for dial in (dials[name] for name in names):
+        settings = dial.turned(settings, dial.lever.default)
+    return scenario_from_settings(state.model.levers, settings)
