@@ -7,7 +7,7 @@ run: .venv/installed
 	$(BIN)/sortscape serve $(ARGS)
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -17,7 +17,9 @@ lint: .venv/installed-dev
 benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.resolve
 	$(BIN)/python -m benchmarks.scenarios
+	$(BIN)/python -m benchmarks.studies
 	$(BIN)/python -m benchmarks.dashboard
+	$(BIN)/python -m benchmarks.visitors
 
 models: .venv/installed
 	$(BIN)/python -m cached_models.west_germany

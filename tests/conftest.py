@@ -6,6 +6,7 @@ import pytest
 from hypothesis import settings
 
 import sortscape
+from sortscape.report.pdf import find_browser
 from tests import dashboard
 
 REFERENCE = Path(__file__).parent / "reference"
@@ -16,6 +17,34 @@ settings.load_profile("seeded")
 
 def document(name):
     return json.loads((REFERENCE / name / "model.json").read_text(encoding="utf-8"))
+
+
+#: Markup, a formula, an image, a spreadsheet formula and the end of a script.
+AWKWARD_NAMES = ["<u>x</u> $a$", "=1+1", "![](x) </script> %{y}"]
+
+
+def awkward_document():
+    content = document("three_regions")
+    content["regions"] = AWKWARD_NAMES
+    content["name"] = content["provenance"]["source"] = "=2+2 <u>m</u> [z](z)"
+    return content
+
+
+def require(program, found):
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not on PATH")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _never_the_user_s_library(tmp_path_factory):
+    os.environ["SORTSCAPE_DATA"] = str(tmp_path_factory.mktemp("data"))
+    os.environ.pop("SORTSCAPE_PASSWORD", None)
+
+
+@pytest.fixture
+def data_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("SORTSCAPE_DATA", str(tmp_path / "data"))
+    return tmp_path / "data"
 
 
 @pytest.fixture(scope="session")
@@ -35,8 +64,7 @@ def west_germany():
 
 @pytest.fixture(scope="session")
 def browser():
-    if dashboard.find_chromium() is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH")
+    require("Chromium", find_browser())
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:

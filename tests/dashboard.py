@@ -1,12 +1,13 @@
 """A real dashboard server on loopback, and a real Chromium to visit it."""
 
-import shutil
 import socket
 import subprocess
 import sys
 import tempfile
 import time
 from contextlib import contextmanager
+
+from sortscape.report.pdf import find_browser
 
 SERVE = (sys.executable, "-m", "sortscape", "serve", "--no-browser", "--port")
 CHROMIUM_FLAGS = [
@@ -17,25 +18,24 @@ CHROMIUM_FLAGS = [
 ]
 
 
-def find_chromium():
-    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
-    return next(filter(None, map(shutil.which, names)), None)
-
-
 def launch(playwright):
-    return playwright.chromium.launch(executable_path=find_chromium(), args=CHROMIUM_FLAGS)
+    return playwright.chromium.launch(executable_path=find_browser(), args=CHROMIUM_FLAGS)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
 
 
 @contextmanager
-def server(command=SERVE, **options):
+def server(command=SERVE, port=None, **options):
     """Yields the address. `command` ends where the port goes. No page is requested meanwhile."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port = port or free_port()
     with tempfile.TemporaryFile("w+") as log:
         process = subprocess.Popen([*command, str(port)], stdout=log, stderr=log, **options)
         try:
             deadline = time.monotonic() + 60
-            while not _listening(port):
+            while not listening(port):
                 if process.poll() is not None or time.monotonic() > deadline:
                     log.seek(0)
                     raise RuntimeError(f"The server did not start:\n{log.read()}")
@@ -48,11 +48,12 @@ def server(command=SERVE, **options):
             except subprocess.TimeoutExpired:
                 process.kill()
             log.seek(0)
-            print(output := log.read())  # shown if a test fails
+            if "Traceback" in (output := log.read()):
+                print(output)  # also if the test has failed first
         assert "Traceback" not in output, output
 
 
-def _listening(port):
+def listening(port):
     with socket.socket() as client:
         return client.connect_ex(("127.0.0.1", port)) == 0
 

@@ -1,7 +1,6 @@
 """Every page in real Chromium. Set SORTSCAPE_SCREENSHOTS to a folder to keep a picture of each."""
 
 import json
-import os
 import sys
 import tomllib
 from pathlib import Path
@@ -15,10 +14,20 @@ from sortscape.models import wording
 from tests import dashboard
 from tests.conftest import document
 from tests.dashboard import settle
+from tests.visitor import (
+    SUBSIDY,
+    choose,
+    click,
+    download,
+    first_chart,
+    photograph,
+    slide,
+    text,
+    upload,
+    visit,
+)
 
 PAGES = ["Overview", "Sorting", "Welfare", "Compensating differentials", "Inequality", "Model"]
-SUBSIDY = "Poor regions (€ a day)"
-expect.set_options(timeout=20_000)
 
 
 @pytest.fixture(scope="module")
@@ -29,62 +38,8 @@ def url():
 
 @pytest.fixture
 def page(browser, url):
-    """Fails the test on a script error or a request to anywhere but the server."""
-    page, faults = browser.new_page(viewport={"width": 1440, "height": 1000}), []
-
-    def refuse(route):
-        faults.append(route.request.url)
-        route.abort()
-
-    page.route(lambda address: not address.startswith(url), refuse)
-    page.on("pageerror", lambda error: faults.append(error))
-    page.goto(url)
-    settle(page)
-    yield page
-    page.close()
-    assert not faults
-
-
-def click(page, role, name):
-    page.get_by_role(role, name=name, exact=True).click()
-    settle(page)
-
-
-def slide(page, label, key, times=1):
-    for _ in range(times):
-        page.get_by_role("slider", name=label).press(key)
-    settle(page)
-
-
-def choose(page, label, option):
-    box = page.get_by_role("combobox", name=label)
-    box.scroll_into_view_if_needed()
-    settle(page)  # a list closes if the sidebar is still scrolling
-    box.click()
-    click(page, "option", option)
-
-
-def upload(page, kind, name, content):
-    click(page, "link", "Model")
-    click(page, "radio", "Upload and download")
-    file = {"name": name, "mimeType": "text/plain", "buffer": content.encode()}
-    page.locator("input[type=file]").nth(["model", "scenario"].index(kind)).set_input_files(file)
-    expect(page.get_by_test_id("stAlert").filter(has_text=name)).to_be_visible()
-    settle(page)
-
-
-def download(page, label):
-    with page.expect_download() as started:
-        page.get_by_role("button", name=label).click()
-    return Path(started.value.path()).read_text(encoding="utf-8")
-
-
-def text(page):
-    return page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
-
-
-def first_chart(page):
-    return page.locator(".js-plotly-plot").first.evaluate("chart => chart.data[0].y")
+    with visit(browser, url) as page:
+        yield page
 
 
 def tour(page):
@@ -109,8 +64,7 @@ def test_every_view_shows_the_provenance_and_the_moved_slider(page):
         expect(page.get_by_role("slider", name=SUBSIDY)).to_have_value("5.2")
         assert not page.get_by_test_id("stAlert").count()
         assert page.locator(".gtitle").count() in ((0,) if name.startswith("Model") else (2, 4))
-        if folder := os.environ.get("SORTSCAPE_SCREENSHOTS"):
-            page.screenshot(path=Path(folder, f"{name}.png"))
+        photograph(page, name)
     assert len(seen) == 14
 
 
@@ -180,7 +134,7 @@ def test_files_pass_through_the_sliders_unchanged(page, west_germany):
     )
     upload(page, "scenario", "odd.toml", scenario)
     expect(page.get_by_test_id("stSidebar")).to_contain_text("33.333")
-    assert tomllib.loads(download(page, "Download the sliders")) == tomllib.loads(scenario)
+    assert tomllib.loads(download(page, "Download the sliders").decode()) == tomllib.loads(scenario)
     assert json.loads(download(page, "Download the model")) == west_germany.to_dict()
     slide(page, "Rich regions (€ a day)", "ArrowRight")
     assert "33.333 € a day (Poor regions); 0.1 € a day (Rich regions)" in text(page)

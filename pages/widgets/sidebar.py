@@ -47,8 +47,10 @@ def model_labels(models: dict[str, Model]) -> dict[str, str]:
 
 
 def _model_chooser(state: session.Session) -> None:
-    models, key = state.models, f"model {state.revision}"
+    models = state.models
     labels = model_labels(models)
+    # The browser remembers the choice by its label, which changes when the model is published.
+    key = f"model {state.revision} {labels[state.model.fingerprint]}"
 
     def chosen() -> None:
         try:

@@ -1,0 +1,55 @@
+"""A browser tab without the browser: it speaks Streamlit's protocol, and draws nothing."""
+
+import json
+import time
+from typing import Any
+from urllib.parse import urlsplit
+
+from streamlit.proto.Alert_pb2 import Alert
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.asyncio.client import ClientConnection
+
+
+class Tab:
+    def __init__(self, socket: ClientConnection, link: str) -> None:
+        self._socket, self._page = socket, urlsplit(link).path.strip("/")
+        self._query = urlsplit(link).query
+        self._elements: list[Any] = []
+
+    def all(self, kind: str) -> list[Any]:
+        return [getattr(each, kind) for each in self._elements if each.HasField(kind)]
+
+    @property
+    def errors(self) -> int:
+        alerts = sum(alert.format == Alert.ERROR for alert in self.all("alert"))
+        return alerts + len(self.all("exception"))
+
+    @property
+    def first_chart(self) -> list[float]:
+        values: list[float] = json.loads(self.all("plotly_chart")[0].spec)["data"][0]["y"]
+        return values
+
+    async def run(self, slider: float | None = None, button: Any = None) -> float:
+        """Move the first slider or press a button. Returns the seconds until the page is whole."""
+        request = BackMsg()
+        state = request.rerun_script
+        state.page_name, state.query_string = self._page, self._query
+        if slider is not None:
+            moved = state.widget_states.widgets.add(id=self.all("slider")[0].id)
+            moved.double_array_value.data.append(slider)
+        if button is not None:
+            state.widget_states.widgets.add(id=button.id, trigger_value=True)
+        start = time.perf_counter()
+        await self._socket.send(request.SerializeToString())
+        while True:
+            message = ForwardMsg.FromString(await self._socket.recv(decode=False))
+            kind = message.WhichOneof("type")
+            if kind == "new_session":
+                self._elements = []
+            elif kind == "page_info_changed":
+                self._query = message.page_info_changed.query_string
+            elif kind == "delta":
+                self._elements.append(message.delta.new_element)
+            elif kind == "script_finished" and not message.script_finished:  # successfully
+                return time.perf_counter() - start
