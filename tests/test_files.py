@@ -94,7 +94,7 @@ def test_a_faulty_model_names_the_file_and_the_field(path, value, message):
         (b"[" * 100_000, "nested too deeply|not valid JSON"),
         (b" " * 6 * 2**20, "limit of 5 MB"),
         ('{\n"name": "Köln"}'.encode("cp1252"), "Line 2 is not UTF-8"),
-        (pickle.dumps({"format": 1}), "not UTF-8"),
+        (pickle.dumps({"format": 1}), "This kind of file is not read"),
     ],
     ids=range(8),
 )
