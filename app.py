@@ -56,9 +56,9 @@ def main() -> None:
     if state.unopened is not None:
         link.explain(state)
         return
-    link.keep_in_address(state)
     sidebar.show()
     page.run()
+    link.keep_in_address(state)  # last, so that the browser draws the charts first
 
 
 if __name__ == "__main__":
