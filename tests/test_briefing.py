@@ -27,6 +27,13 @@ from tests.visitor import download, visit
 
 SUBSIDY = Scenario("Help", subsidy={"Poor": 5})
 TIPPING = Scenario("Too far", subsidy={"Poor": 0.3}, housing_elasticity=math.inf)
+EVERYTHING = Scenario(
+    "Everything",
+    housing_elasticity=1.25,
+    financing="others",
+    firm_productivity_change={str(m): m / 10 for m in range(1, 8)},
+    worker_productivity_change={str(k): k / 10 for k in range(1, 8)},
+)
 
 
 def words(document):
@@ -63,7 +70,11 @@ def test_a_pdf_has_two_to_four_pages_with_charts_warnings_and_provenance(
     west_germany, tmp_path, case
 ):
     model = random_economy(12, 2, 14, 3) if case == "large" else west_germany
-    scenarios = {"one": [TIPPING], "four": [*model.presets, TIPPING], "large": model.presets}[case]
+    scenarios = {
+        "one": [TIPPING],
+        "four": [*model.presets[:2], EVERYTHING, TIPPING],
+        "large": model.presets,
+    }[case]
     brief(model, scenarios, tmp_path / "b.pdf")
     pages = [page.extract_text() for page in pypdf.PdfReader(tmp_path / "b.pdf").pages]
     first, whole = " ".join(pages[0].split()), "".join("".join(pages).split())
@@ -71,6 +82,9 @@ def test_a_pdf_has_two_to_four_pages_with_charts_warnings_and_provenance(
     assert all(f"{model.provenance.kind} model" in page for page in pages)
     assert briefing(model, scenarios).charts[0].title in first  # which only plotly writes
     assert ("The economy tips at" in first) == (case != "large")
+    if case == "four":
+        (link,) = re.findall('sortscapeopen"(.*?)"', whole)
+        assert sortscape.open_link(link)[1] == scenarios[2]
     assert model.fingerprint in whole and f"Sortscape{sortscape.__version__}" in whole
 
 

@@ -4,18 +4,21 @@ import io
 import struct
 import zipfile
 import zlib
+from pathlib import Path
 
 import h5py
 import hdf5storage
 import numpy as np
 import openpyxl
 import pytest
+import scipy.io
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.io import savemat
 
 import sortscape
 from sortscape import InputError
+from sortscape.files.exchange import matlab_variables
 from sortscape.files.model_file import model_bytes, parse_model
 from tests.conftest import awkward_document, document
 from tests.economies import random_economy
@@ -179,6 +182,15 @@ def test_transposed_arrays_are_caught(as_mat_73):
         ({"rnet": np.ones(2)}, "'rnet' is not a known field"),
     ):
         refused(as_npz(content | change), message)
+
+
+def test_a_file_that_matlab_itself_wrote_in_hdf5_is_understood():
+    sample = Path(scipy.io.matlab.__file__).parent / "tests/data/testhdf5_7.4_GLNX86.mat"
+    if not sample.exists():
+        pytest.skip("this SciPy comes without its test data")
+    refused(sample.read_bytes(), "family is missing")
+    row = matlab_variables.read_hdf5(sample.read_bytes())["testdouble"]
+    np.testing.assert_allclose(row, [np.arange(9) * np.pi / 4])
 
 
 def test_a_pickle_is_never_read():

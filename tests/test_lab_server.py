@@ -121,7 +121,7 @@ def test_the_login_stays_on_this_server_and_guessing_is_slowed(direct):
         )
 
     welcome = log_in(PASSWORD, "//localhost/x?a=b", **{"X-Forwarded-Proto": "https"})
-    assert welcome.headers["Location"] == "/localhost/x?a=b"
+    assert welcome.headers["Location"] == "/sortscape/"
     assert "secure" in welcome.headers["Set-Cookie"].lower()
     assert log_in("x" * 10_000).status_code == 413
     guesser = {"X-Forwarded-For": "127.0.0.9"}

@@ -86,7 +86,8 @@ class PasswordGate:
 
         query = request.scope["query_string"].decode("latin-1")
         here = "/" + quote(request.scope["path"].lstrip("/")) + (f"?{query}" if query else "")
-        response = RedirectResponse(here, 303)
+        inside = request.scope["path"].startswith(self._path)  # or the cookie would not be sent
+        response = RedirectResponse(here if inside else f"{self._path}/", 303)
         response.set_cookie(
             self._cookie(request),
             self._signer.sign(b"in").decode(),

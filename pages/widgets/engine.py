@@ -22,14 +22,18 @@ TIME_LIMIT = 30.0
 def slots(purpose: str) -> threading.Semaphore:
     """Each purpose queues on its own, so that long work never holds up a slider."""
     cores = os.cpu_count() or 1
-    return threading.Semaphore(max(2, cores if purpose == "sliders" else min(4, cores // 2)))
+    return threading.Semaphore(
+        max(4, cores) if purpose == "sliders" else max(2, min(4, cores // 2))
+    )
 
 
 @contextmanager
 def turn() -> Iterator[None]:
-    """Wait for a free core."""
-    with slots("sliders"):
-        yield
+    """Wait for a free slot. A visitor holds one at most, however often they move a slider."""
+    with st.session_state.setdefault("turn", threading.Lock()):
+        st.session_state.get("turn")  # Streamlit ends a superseded run here
+        with slots("sliders"):
+            yield
 
 
 @st.cache_resource(

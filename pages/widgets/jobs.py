@@ -3,12 +3,14 @@
 import logging
 import os
 import threading
-import weakref
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import TypeVar, cast
 
 import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pages.widgets import engine
 from pages.widgets.session import Session
@@ -20,27 +22,26 @@ from sortscape.server import SCHEDULER
 
 Result = TypeVar("Result", bound=Study)
 _MOST_MINUTES = 15
+_ABSENCE = 60.0  # seconds without a connection, after which a visitor has left
 
 
 class Job:
-    """It holds no reference to its visitor's session, and is cancelled when that ends."""
-
-    def __init__(self, state: Session, request: object, work: Callable[..., Study]) -> None:
-        self.request, self.result, self.error = request, cast(Study | None, None), ""
+    def __init__(self, request: object, work: Callable[..., Study], cached: bool) -> None:
+        self.request, self.error, self.cancelled = request, "", False
+        self.result: Study | None = None
         self.progress: float | None = None  # while it waits for its turn
-        self.cancelled = False
         self._runner = Runner(
             scheduler=os.environ.get(SCHEDULER) or None,
             progress=partial(setattr, self, "progress"),
             time_limit=engine.TIME_LIMIT,
         )
         self._runner.threads = 1
-        if state.public_name:  # nothing of a private model goes to disk
-            self._runner.cache = ResultCache(data_folder() / "cache")
-        self._visitor_left = weakref.finalize(state, self._runner.cancel)
+        self._runner.cache = ResultCache(data_folder() / "cache") if cached else None
         arguments = work, engine.slots("long work")
         self.thread = threading.Thread(target=self._run, args=arguments, daemon=True)
         self.thread.start()
+        if run := get_script_run_ctx():
+            threading.Thread(target=self._supervise, args=(run.session_id,), daemon=True).start()
 
     @property
     def running(self) -> bool:
@@ -50,15 +51,24 @@ class Job:
         self.cancelled = self.result is None
         self._runner.cancel()
 
+    def _supervise(self, session: str) -> None:
+        started = seen = time.monotonic()
+        while self.running:
+            self.thread.join(1.0)
+            now = time.monotonic()
+            seen = now if runtime.get_instance().is_active_session(session) else seen
+            started = now if self.progress is None else started
+            if now - seen > _ABSENCE:
+                self.cancel()
+            elif now - started > 60 * _MOST_MINUTES:
+                self._runner.cancel()
+
     def _run(self, work: Callable[..., Study], slots: threading.Semaphore) -> None:
-        alarm = threading.Timer(60 * _MOST_MINUTES, self._runner.cancel)
-        alarm.daemon = True
         try:
             while not slots.acquire(timeout=0.2):
                 self._runner.check()
             try:
                 self.progress = 0.0
-                alarm.start()
                 self.result = work(runner=self._runner)
             finally:
                 slots.release()
@@ -72,9 +82,6 @@ class Job:
         except Exception:
             logging.getLogger(__name__).exception("Long work failed")
             self.error = "Sortscape has failed. Please report it, with the server's log."
-        finally:
-            alarm.cancel()
-            self._visitor_left.detach()
 
 
 def result_of(
@@ -89,18 +96,19 @@ def result_of(
         job.cancel()  # its numbers would belong to other settings
         job = None
     with st.container():
+        if job and job.running:
+            _watch(job)
+            return None
         if job and job.cancelled:
             st.info("Cancelled.")
         elif job and job.error:
             st.error(literal(job.error))
         idle = not job or job.cancelled or bool(job.error)
         if (at_once and not job) or (idle and st.button(start, type="primary")):
-            job = state.jobs[kind] = Job(state, request, work)
+            public = state.public_name is not None  # nothing of a private model goes to disk
+            job = state.jobs[kind] = Job(request, work, cached=public)
             job.thread.join(1.0 if at_once else 0.1)
             st.rerun()
-        if job and job.running:
-            _watch(job)
-            return None
     return cast(Result | None, job.result if job and not job.cancelled else None)
 
 

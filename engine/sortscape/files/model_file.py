@@ -22,6 +22,8 @@ from sortscape.models.header import check_format
 from sortscape.resources import MODEL_FOLDER, data_folder
 
 LARGEST_MODEL_FILE = 5 * 2**20
+#: How .xls or an encrypted workbook, plain HDF5, .npy, a pickle and Octave's own formats begin.
+_OTHER_FORMATS = (b"\xd0\xcf", b"\x89HDF", b"\x93NUMPY", b"\x80", b"# Created by Oct", b"Octave-")
 
 
 def bundled_models() -> list[str]:
@@ -72,10 +74,10 @@ def parse_model(content: bytes, source: str, warn: Warn = warnings.warn) -> Mode
         check_size(content, LARGEST_MODEL_FILE)
         if content.startswith(b"MATLAB"):
             return _read(matlab.read(content, warn))
-        if content.startswith((b"\xd0\xcf\x11\xe0", b"\x89HDF", b"\x93NUMPY", b"\x80")):
+        if content.startswith(_OTHER_FORMATS) or b"vnd.oasis.opendocument" in content[:80]:
             raise InputError(
                 "This kind of file is not read. Save the model as JSON, .xlsx without a password, "
-                ".npz, or .mat of version 6 or later."
+                ".npz, or .mat with -v7 or -v7.3."
             )
         if not content.startswith(b"PK"):
             return _read(_parse_json(decode(content, LARGEST_MODEL_FILE)))

@@ -2,11 +2,16 @@
 
 import base64
 import json
+from contextlib import suppress
 from pathlib import Path
 
 from sortscape import __version__
+from sortscape.errors import InputError
 from sortscape.files.library import file_stem
+from sortscape.files.links import make_link
 from sortscape.files.scenario_file import scenario_text
+from sortscape.models.family import Model
+from sortscape.models.scenario import Scenario
 from sortscape.models.views import Chart, Table
 from sortscape.report.document import Document
 from sortscape.report.figures import draw
@@ -17,6 +22,15 @@ _WIDTH, _HEIGHT = 680, 215  # pixels; the width is that of the text on A4
 
 def _data_address(content: bytes, kind: str) -> str:
     return f"data:{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def _printed(model: Model, scenario: Scenario) -> str:
+    """The file if it is short. A long line would break when copied from paper, unlike a link."""
+    lines = list(filter(None, scenario_text(scenario).splitlines()))
+    if len(lines) > 12 or max(map(len, lines)) > 58:
+        with suppress(InputError):  # too large for a link
+            return f'# {scenario.name}\nsortscape open "{make_link(model, scenario)}"'
+    return "\n".join(lines)
 
 
 def _size(chart: Chart) -> tuple[int, int]:
@@ -56,7 +70,7 @@ def html_page(document: Document) -> bytes:
     files = [
         {
             "name": f"{number}-{file_stem(scenario.name or 'scenario')}.toml",
-            "text": scenario_text(scenario).replace("\n\n", "\n"),
+            "text": _printed(document.model, scenario),
             "address": _data_address(scenario_text(scenario).encode(), "application/toml"),
         }
         for number, scenario in enumerate(document.scenarios, 1)

@@ -1,5 +1,6 @@
 """Figures with a number on each axis: curves, surfaces and tornadoes."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import plotly.graph_objects as go
 from sortscape.models import wording
 from sortscape.models.views import Chart, Mark
 from sortscape.report.figure_parts import (
+    BLANK,
     BLUE,
     GREY,
     MARKERS,
@@ -24,13 +26,14 @@ from sortscape.report.figure_parts import (
 LINE, STATUS, DETAIL = "Line", "Status", "Detail"
 UNSTABLE, ALSO_STABLE = "unstable", "stable, but not reached from the baseline"
 _STYLES = {UNSTABLE: ("dot", 2.0, "Unstable"), ALSO_STABLE: ("dash", 1.5, "Also stable")}
-_SYMBOLS = {"tipped": "circle-open", "unstable": "x-thin"}
+_SYMBOLS = {"tipped": "circle", "unstable": "x"}
 _SHADE = "rgba(142, 153, 164, 0.22)"
 
 
-def _axis(title: object) -> Layout:
+def _axis(title: object, width: int) -> Layout:
+    lines = textwrap.wrap(str(title or ""), width, max_lines=3, placeholder="…")
     return {
-        "title": {"text": shortened(title or "", 70), "standoff": 12},
+        "title": {"text": "<br>".join(map(literal, lines)), "standoff": 12},
         "automargin": True,
         "fixedrange": True,
         "exponentformat": "none",
@@ -40,8 +43,8 @@ def _axis(title: object) -> Layout:
 
 def _frame(chart: Chart, x: object, y: object, top: int) -> Layout:
     return {
-        "xaxis": _axis(x),
-        "yaxis": _axis(y),
+        "xaxis": _axis(x, 55),
+        "yaxis": _axis(y, 32),
         "margin": {"l": 56, "r": 16, "t": top, "b": 46, "pad": 0},
         "shapes": [_shape(mark) for mark in chart.marks],
         "annotations": [_annotation(mark) for mark in chart.marks if mark.text],
@@ -150,7 +153,8 @@ def surface(chart: Chart) -> go.Figure:
     ]
     for status, symbol in _SYMBOLS.items():
         if len(points := data[data[STATUS] == status]):
-            marker = {"symbol": symbol, "size": 4, "color": "#222", "line": {"width": 1}}
+            outline = {"width": 1, "color": "#222"}
+            marker = {"symbol": symbol, "size": 5, "color": BLANK, "line": outline}
             where = {"x": points.index.tolist(), "y": points[second].tolist()}
             traces.append(_key(status.capitalize(), mode="markers", marker=marker) | where)
     if z.isna().any():

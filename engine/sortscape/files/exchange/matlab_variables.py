@@ -132,7 +132,7 @@ def main() -> None:
     content = sys.stdin.buffer.read()
     try:
         with archive.reading("a MATLAB file"):
-            read = read_hdf5 if content.startswith(b"MATLAB 7.3") else read_classic
+            read = read_hdf5 if content[512:516] == b"\x89HDF" else read_classic
             answer = json.dumps({"variables": read(content)})
     except InputError as error:
         answer = json.dumps({"error": str(error)})

@@ -77,7 +77,9 @@ def lever_table(study: Comparison, most: int | None = None) -> Table:
         if not isinstance(row.lever, Lever):
             return [row.label, *(dict(row.lever.choices)[str(value)] for value in row.values)]
         stops = dict(row.lever.stops)
-        values = (stops.get(v) or f"{v:,.10g}".replace("-", "−") for v in map(float, row.values))
+        values = (
+            stops.get(v) or f"{v + 0:,.10g}".replace("-", "−") for v in map(float, row.values)
+        )
         return [f"{row.label} ({row.lever.unit})", *values]
 
     listed = study.lever_rows
