@@ -2,12 +2,15 @@
 
 import itertools
 import math
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from sortscape import InputError, Scenario, SolveError, optimize, solve
+from sortscape.report.document import subject_of
+from sortscape.report.panels.best_policy import best_policy_panel
 
 LEVERS = {"subsidy.Poor": (-3, 7), "job_subsidy.7.Poor": (-20_000, 20_000)}
 WEIGHTS, BUDGET = [0, 0, 0, 1, 1, 2, 4], 0.6
@@ -132,3 +135,36 @@ def test_faulty_requests_name_the_cause(west_germany, options, message):
     with pytest.raises(InputError) as raised:
         optimize(west_germany, LEVERS, **options)
     assert message in str(raised.value)
+
+
+def test_the_policy_as_printed_is_the_one_solved(west_germany):
+    """Here it lies a hair before the fold, beyond which there is no equilibrium."""
+    best = optimize(
+        west_germany, {"subsidy.Poor": (0, 1)}, Scenario(housing_elasticity=10),
+        objective="regional-inequality", allow_tipping=False, frontier=None,
+    )  # fmt: skip
+    printed = float(re.search(r"at ([0-9.]+) €", best_policy_panel(best).finding)[1])
+    assert best.equilibrium.scenario.levers["subsidy"] == {"Poor": printed}
+    assert best.equilibrium.diagnostics.tipping_point is None
+    with pytest.raises(SolveError):
+        solve(west_germany, Scenario(subsidy={"Poor": printed * 1.001}, housing_elasticity=10))
+
+
+@pytest.mark.parametrize(
+    ("bounds", "scenario", "warning"),
+    [
+        ((7, 10), Scenario(), "at its bound"),
+        ((0, 0.14), Scenario(housing_elasticity=math.inf), "at an edge"),  # which is just beyond
+        ((0, 3), Scenario(financing="none"), "outside money, which nobody in the model pays"),
+    ],
+)
+def test_what_flatters_a_best_policy_is_flagged(west_germany, bounds, scenario, warning):
+    best = optimize(west_germany, {"subsidy.Poor": bounds}, scenario, frontier=None)
+    assert warning in " ".join(best.warnings)
+
+
+def test_a_result_records_the_request_that_gives_it_again(three_regions):
+    request = {"objective": "weighted", "weights": [1, 2, 1], "budget": 0.77, "frontier": None}
+    best = optimize(three_regions, {"subsidy.Towns": (-20, 20)}, **request)
+    assert optimize(three_regions, **best.to_dict()["request"]).to_dict() == best.to_dict()
+    assert "Weights of the types: 1, 2, 1. Budget: 0.77" in subject_of(best)

@@ -140,3 +140,11 @@ def test_faulty_requests_name_the_cause(west_germany, options, message):
     with pytest.raises(InputError) as raised:
         robustness(west_germany, SUBSIDY, **options)
     assert message in str(raised.value)
+
+
+def test_a_range_that_leaves_out_the_scenario_s_own_value_is_flagged(west_germany):
+    scenario = Scenario(subsidy={"Poor": 0.1}, housing_elasticity=math.inf)
+    study = robustness(
+        west_germany, scenario, assumptions={"housing_elasticity": (1, 2)}, samples=0
+    )
+    assert "leaves out the scenario's own value" in study.warnings[0]

@@ -78,7 +78,7 @@ def test_pinned_scenarios_are_compared_against_any_of_them(browser, url, west_ge
 def test_long_work_shows_progress_spares_others_and_can_be_cancelled(browser, url, west_germany):
     with visit(browser, f"{url}/sweep") as page, visit(browser, url) as other:
         charts_appear(page)
-        assert "From 10.48 to 20 € a day there is no equilibrium." in text(page)
+        assert "From 10.48 to 20 € a day no equilibrium is reached" in text(page)
         photograph(page, "Sweep")
         add_choice(page, "Levers to move", "Housing supply")
         page.get_by_text("Thorough").click()

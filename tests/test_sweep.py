@@ -10,7 +10,9 @@ import sortscape
 from sortscape import InputError, Scenario, solve, sweep
 from sortscape.models.dials import list_dials
 from sortscape.models.scenario import resolve, scenario_from_settings
+from sortscape.report.panels.sweep import sweep_panel
 from tests import census
+from tests.conftest import document
 
 FIXED_RENTS = Scenario(housing_elasticity=math.inf)
 
@@ -125,3 +127,31 @@ def test_faulty_requests_name_the_cause(west_germany, levers, options, message):
     with pytest.raises(InputError) as raised:
         sweep(west_germany, levers, **options)
     assert message in str(raised.value)
+
+
+@pytest.mark.parametrize(("poor", "span"), [(5, (0, 20)), (5, (-20, 0)), (12, (0, 20))])
+def test_no_equilibrium_is_invented_where_the_payers_change(west_germany, poor, span):
+    scenario = Scenario(subsidy={"Poor": poor})
+    quick = sweep(west_germany, {"subsidy.Rich": span}, scenario, points=21)
+    assert 0 not in set(quick.table("other_equilibria")["subsidy.Rich"])
+
+
+def test_a_coarse_sweep_still_tells_tipping_from_an_end(west_germany):
+    coarse = sweep(west_germany, {"subsidy.Poor": (0, 100)}, FIXED_RENTS)
+    assert list(coarse.table("tipping_points")["kind"]) == ["tips"]
+    assert "From 0.5 to 100 € a day no equilibrium is reached" in sweep_panel(coarse).finding
+    # Here a tipped equilibrium lasts until 13.5, but the baseline leads to none from 4.4.
+    other = sweep(west_germany, {"subsidy.Rich": (-20, 20)}, FIXED_RENTS, points=51)
+    assert "tips back" not in set(other.table("tipping_points")["kind"])
+
+
+def test_points_whose_baseline_is_unstable_are_not_credible():
+    content = document("two_regions")
+    values = content["start"]["vacancy_value"]
+    content["start"]["vacancy_value"] = np.repeat(np.mean(values, axis=1, keepdims=True), 2, axis=1)
+    model = sortscape.load_model(content)  # at the middle one of its three equilibria
+    policy = Scenario(subsidy={"Poor": 0.1}, housing_elasticity=math.inf)
+    elastic = sweep(model, {"housing_elasticity": (20, 100)}, policy, points=9)
+    assert not elastic.table("points")["credible"].any()
+    assert "the baseline is unstable there" in elastic.warnings[-1]
+    assert not sweep(model, {"housing_elasticity": (0, 1)}, policy, points=9).warnings

@@ -14,10 +14,13 @@ from sortscape.analysis.study import (
     Status,
     Study,
     as_row,
+    free_gains,
     status_words,
     tidy_outcomes,
 )
 from sortscape.errors import InputError, NoEquilibriumError, SolveError
+from sortscape.files.scenario_file import scenario_text
+from sortscape.models import wording
 from sortscape.models.dials import Dial
 from sortscape.models.family import Equilibrium, Model
 from sortscape.models.fields import quoted
@@ -46,7 +49,7 @@ class Case:
     @property
     def warnings(self) -> tuple[str, ...]:
         if isinstance(self.result, Equilibrium):
-            return self.result.diagnostics.warnings
+            return *self.result.diagnostics.warnings, *free_gains(self.result, self.settings)
         return (str(self.result),)
 
 
@@ -69,6 +72,9 @@ class Comparison(Study):
     @property
     def lever_rows(self) -> list[LeverRow]:
         return list(_lever_rows(self.model.levers, [case.settings for case in self.cases]))
+
+    def _request(self) -> Mapping[str, object]:
+        return {"scenarios": {case.name: scenario_text(case.scenario) for case in self.cases[1:]}}
 
     def _tables(self) -> Mapping[str, Callable[[], pd.DataFrame]]:
         return {"outcomes": self._outcomes, "levers": self._levers}
@@ -146,11 +152,10 @@ def compare(
 
 
 def _warnings(cases: Sequence[Case]) -> Iterator[str]:
-    """One that applies to all, such as a doubt about the model, is given once."""
-    shared = [w for w in cases[0].warnings if all(w in case.warnings for case in cases)]
-    yield from shared
-    for case in cases:
-        yield from (f"{case.name}: {w}" for w in case.warnings if w not in shared)
+    """One that applies to several cases is given once."""
+    for warning in dict.fromkeys(warning for case in cases for warning in case.warnings):
+        names = [case.name for case in cases if warning in case.warnings]
+        yield warning if len(names) == len(cases) else f"{wording.listing(names, 5)}: {warning}"
 
 
 def _lever_rows(levers: Levers, cases: Sequence[Settings]) -> Iterator[LeverRow]:

@@ -20,8 +20,10 @@ from sortscape.numerics.arrays import Array
 
 _PROBES = 5
 #: A record is these columns and then a row of `study`. Stretch 0 is the points asked for, and each
-#: later one a curve that leaves them. LINKED points have one curve up to the next.
+#: later one a curve that leaves them. LINKED points have one curve up to the next. EDGE
+#: marks where a curve loses stability, and is LEADS_ON if an equilibrium is reached just beyond.
 STRETCH, VALUE, LINKED, DIRECT, EDGE, ROW = 0, 1, 2, 3, 4, slice(5, None)
+LEADS_ON = 2
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,14 @@ def _same(first: Array, second: Array) -> bool:
     return bool(np.allclose(first, second, rtol=1e-7, atol=1e-6))
 
 
+def _origin(equilibrium: Equilibrium | None) -> str:
+    """How it is reached."""
+    if equilibrium is None:
+        return "not at all"
+    tipping_point = equilibrium.diagnostics.tipping_point
+    return {None: "smoothly", 0.0: "unstable baseline"}.get(tipping_point, "by tipping")
+
+
 class _Survey:
     def __init__(self, model: Model, line: Line, pulse: Pulse) -> None:
         self._model, self._line, self._pulse = model, line, pulse
@@ -49,12 +59,13 @@ class _Survey:
         self._rows: dict[int, Array] = {}
         self._solved: dict[int, Equilibrium | Status | None] = {}
         self._linked = np.zeros(self._count, bool)
+        #: Where the lever is at rest, other people may pay. Such a point says nothing of the next.
+        self._special = set(np.flatnonzero(line.values == line.dial.lever.default).tolist())
 
     def records(self) -> Array:
         line, count = self._line, self._count
         probes = np.linspace(0, count - 1, count if line.thorough else _PROBES).round()
-        special = np.flatnonzero(line.values == line.dial.lever.default)
-        waiting = self._intervals({int(i) for i in (*probes, *special)})
+        waiting = self._intervals({int(i) for i in (*probes, *self._special)})
         while waiting:
             waiting += self._bridge(*waiting.pop())
             self._pulse.advance(0.95 * len(self._rows) / count)
@@ -108,6 +119,9 @@ class _Survey:
             statuses = {self._rows[i][STATUS] for i in (low, high)}
             if statuses != {Status.NO_EQUILIBRIUM} and high - low > 1:
                 return self._intervals({low, (low + high) // 2, high})
+            beside = {i + step for i, step in ((low, 1), (high, -1)) if i in self._special}
+            if beside - {low, high}:
+                return self._intervals({low, *beside, high})
             self._rows |= dict.fromkeys(range(low + 1, high), self._rows[low])
             return []
         start, end, step = (low, high, 1) if ends[0] else (high, low, -1)
@@ -122,10 +136,11 @@ class _Survey:
             return self._intervals({low, last, last + step, high}) if high - low > 1 else []
 
         status, arrived = self._rows[start][STATUS], _same(passed[-1].outcomes, self._outcomes(end))
-        if high - low > 1 and not (arrived and status == self._rows[end][STATUS]):
+        if high - low > 1 and not (arrived and _origin(ends[0]) == _origin(ends[1])):
             return self._intervals({low, (low + high) // 2, high})
         for i, waypoint in zip(range(start + step, end, step), passed, strict=False):
-            self._rows[i] = np.hstack([status, waypoint.credible, waypoint.outcomes])
+            credible = waypoint.credible and _origin(ends[0]) != "unstable baseline"
+            self._rows[i] = np.hstack([status, credible, waypoint.outcomes])
         self._linked[low:high] = arrived
         if arrived and (low == 0 or self._linked[low - 1]):
             self._solved[low] = None  # no curve will start here, and equilibria can be large
@@ -144,16 +159,32 @@ class _Survey:
                 ):
                     yield curve
 
+    def _leads_on(self, fold: float, beyond: int) -> bool:
+        """The next point may be too far off to tell."""
+        if self._rows[beyond][STATUS] <= Status.TIPPED:
+            return True
+        line = self._line
+        gap = line.values[beyond] - fold
+        just_past = fold + np.sign(gap) * min(abs(gap), 1e-3 * max(abs(fold), 1e-3 * abs(gap)))
+        result = attempt(self._model, line.dial.turned(line.settings, just_past), self._pulse)
+        return isinstance(result, Equilibrium) and result.diagnostics.stable
+
     def _side_curve(self, start: int, end: int, edges: list[Array]) -> list[Array]:
         values, step = self._line.values, 1 if end > start else -1
         curve = [np.hstack([values[start], 0, 1, 0, self._rows[start]])]
         beside = iter(range(start + step, end + step, step))
         for value, waypoint in self._follow(start, end, 2, fine=True):
-            if waypoint.requested and _same(waypoint.outcomes, self._outcomes(next(beside))):
-                return []  # a single point stands apart, and the curve goes on as before
+            if waypoint.requested:
+                i = next(beside)
+                if _same(waypoint.outcomes, self._outcomes(i)) or i == end == start + step:
+                    return []  # a single point stands apart, and the curve goes on as before
+            if value == self._line.dial.lever.default and self._line.dial.lever.charged:
+                continue  # the curve's payers may not be this point's
             status = Status.STABLE if waypoint.stable else Status.UNSTABLE
             inside = values[0] <= value <= values[-1]
-            edge = waypoint.edge and inside
+            edge = int(waypoint.edge and inside)
+            if edge and (value - values[start]) * (values[start + step] - value) >= 0:
+                edge = LEADS_ON if self._leads_on(value, start + step) else edge
             curve.append(np.r_[value, 0, 0, edge, status, waypoint.credible, waypoint.outcomes])
             if waypoint.edge:
                 if any(np.allclose(waypoint.outcomes, seen, 1e-4, 1e-3) for seen in edges):

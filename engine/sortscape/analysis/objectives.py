@@ -30,6 +30,8 @@ class Objective:
     measure: Measure
     places: tuple[int, ...]
     weights: tuple[float, ...] | None
+    #: The user's weights, which are for one person of each type.
+    given: tuple[float, ...] = ()
 
     @property
     def label(self) -> str:
@@ -69,4 +71,4 @@ def read_objective(model: Model, name: object, weights: Any) -> Objective:
     mass = np.multiply(each, measure.sizes)
     if not mass.any():
         raise InputError("All weights are zero. Make at least one positive.")
-    return Objective(name, measure, places, tuple(mass / mass.sum()))
+    return Objective(name, measure, places, tuple(mass / mass.sum()), tuple(each))

@@ -3,20 +3,19 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from sortscape.analysis.objectives import Objective, available_objectives, read_objective
+from sortscape.analysis.policy_checks import policy_warnings, rounded, search_warnings
 from sortscape.analysis.runner import Runner, runner_or_default
-from sortscape.analysis.search import AJAR, Climb, Goal, Space, best_of, climb, probe, scatter
+from sortscape.analysis.search import Climb, Goal, Space, best_of, climb, probe, scatter
 from sortscape.analysis.solving import settings_of
 from sortscape.analysis.study import (
     CREDIBLE,
-    STATUS,
-    Status,
     Study,
+    free_gains,
     solve_baseline,
     status_words,
     tidy_outcomes,
@@ -51,6 +50,17 @@ class BestPolicy(Study):
         """The objective's change from the baseline."""
         level = objective.level(self.space.outcomes(candidates))
         return np.asarray(level - objective.level(self.baseline))
+
+    def _request(self) -> Mapping[str, object]:
+        objectives = self.objective, *self.frontier_objectives
+        return {
+            "levers": {span.dial.name: (span.low, span.high) for span in self.space.spans},
+            "objective": self.objective.name,
+            "weights": next((each.given for each in objectives if each.given), None),
+            "budget": self.space.budget,
+            "allow_tipping": self.space.allow_tipping,
+            "frontier": [each.name for each in self.frontier_objectives] or None,
+        }
 
     def _tables(self) -> Mapping[str, Callable[[], pd.DataFrame]]:
         tables = {"best": self._best, "outcomes": self._outcomes}
@@ -102,12 +112,17 @@ def optimize(
     goals = [search.goal(each) for each in (aim, *pair)]
     search.climb([(goal, None) for goal in dict.fromkeys(goals)], 3, (0.3, 0.6 if pair else 1.0))
     efficient = search.frontier(*goals) if pair else search.pool[:0]
-    best = frozen(search.best(goals[0]))
+    best = rounded(model, space, search.best(goals[0]), runner.pulse())
 
     settings = turn_all(space.settings, space.spans, space.values(best))
     chosen = scenario_from_settings(model.levers, settings, "Best policy")
     equilibrium = model.family_solve(chosen, settings, runner.pulse().deadline())
-    warnings = (*equilibrium.diagnostics.warnings, *search.warnings(best, efficient))
+    warnings = (
+        *equilibrium.diagnostics.warnings,
+        *policy_warnings(model, space, best, runner.pulse()),
+        *free_gains(equilibrium, settings),
+        *search_warnings(space, search.pool, efficient),
+    )
     return BestPolicy(
         model, scenario, warnings, equilibrium, aim, space, baseline, best, efficient, tuple(pair)
     )
@@ -209,45 +224,6 @@ class _Search:
         self.climb([(efficiency, c) for c in conditions[1:-1] if trade_off], 2, (0.6, 1.0))
 
         found = np.array([self.best(efficiency, c) for c in (None, *conditions[1:])])
-        fairness = equity.excess(outcomes(found))
-        return frozen(found[np.r_[True, np.diff(fairness) > 1e-5]])
-
-    def warnings(self, best: Array, frontier: Array) -> Iterator[str]:
-        space = self._space
-        values, rows = space.values(best), space.rows(self.pool)
-        at_bound = ((values == space.low) | (values == space.high)) & (values != space.origin)
-        for span in compress(space.spans, at_bound):
-            yield f"{span.dial.label} is at its bound. Wider bounds may give a better policy."
-        ajar = (values != space.origin) & (np.abs(values - space.origin) < 10 * AJAR * self._reach)
-        for span in compress(space.spans, ajar):
-            yield f"{span.dial.label} is barely in use. That matters, as it changes who pays."
-        for span in space.spans:
-            if not span.dial.lever.charged:
-                yield f"{span.dial.label} is not charged to the budget, so it counts as free."
-        if self._near_cliff(best):
-            yield (
-                "The best policy lies at an edge: a change of 1% in its levers tips the economy, "
-                "or leaves it without a stable equilibrium. Keep a margin."
-            )
-        if unsolved := int((rows[:, STATUS] == Status.NOT_SOLVED).sum()):
-            yield f"The solver lost track of {unsolved} of the policies tried, which are left out."
-        for count, words in (
-            ((space.rows(frontier)[:, STATUS] == Status.TIPPED).sum(), "tip the economy"),
-            ((space.rows(frontier)[:, CREDIBLE] == 0).sum(), "are too extreme to be credible"),
-        ):
-            if count:
-                yield f"Of the {len(frontier)} policies on the frontier, {count} {words}."
-
-    def _near_cliff(self, best: Array) -> bool:
-        space, pulse = self._space, self._runner.pulse()
-        moved = space.values(best) - space.origin
-        nudged = (
-            np.clip(space.values(best) + sign * 0.01 * step, space.low, space.high)
-            for step in np.diag(moved)[moved != 0]
-            for sign in (1, -1)
-        )
-        status = space.rows(best)[STATUS]
-        return any(
-            space.rows(space.evaluate(self._model, values, pulse))[STATUS] != status
-            for values in nudged
-        )
+        distinct = found[np.r_[True, np.diff(equity.excess(outcomes(found))) > 1e-4]]
+        pulse = self._runner.pulse()
+        return frozen([rounded(self._model, self._space, each, pulse) for each in distinct])

@@ -75,6 +75,15 @@ class Robustness(Study):
             for chart, each in zip(charts, ends, strict=True)
         )
 
+    def _request(self) -> Mapping[str, object]:
+        if not self.factors:
+            return {"draws": True}
+        return {
+            "parameters": {f.name: (f.low, f.high) for f in self.factors if not f.dial},
+            "assumptions": {f.name: (f.low, f.high) for f in self.factors if f.dial},
+            "samples": len(self.rows) - 2 * len(self.factors),
+        }
+
     def _tables(self) -> Mapping[str, Callable[[], pd.DataFrame]]:
         tables = {"conclusions": self._conclusions, "variants": self._variants}
         return tables | ({"tornado": self._tornado} if self.factors else {})
@@ -168,7 +177,7 @@ def robustness(
             f"None of the {len(rows)} variants has a stable equilibrium, so no conclusion "
             "survives. Try a smaller policy or a lower housing elasticity."
         )
-    warnings = (*equilibrium.diagnostics.warnings, *_warnings(rows))
+    warnings = (*equilibrium.diagnostics.warnings, *_outside(factors, settings), *_warnings(rows))
     return Robustness(
         model, scenario, warnings, equilibrium, factors, frozen(design), central, rows, numbers
     )
@@ -196,13 +205,24 @@ def _design(factors: tuple[Factor, ...], samples: int) -> Array:
     return np.vstack([alone.reshape(-1, len(factors)), together])
 
 
+def _outside(factors: tuple[Factor, ...], settings: Settings) -> Iterator[str]:
+    for factor in factors:
+        own = settings[factor.dial.lever.name][factor.dial.index] if factor.dial else np.zeros(1)
+        if ((own < factor.low) | (own > factor.high)).any():
+            yield (
+                f"{factor.label} varies from {' to '.join(factor.ends)}, which leaves out the "
+                "scenario's own value. Most variants therefore describe another economy. Widen or "
+                "drop that range."
+            )
+
+
 def _warnings(rows: Array) -> Iterator[str]:
     left_out = "The ranges leave them out, and so understate the uncertainty."
     for count, words in (
         (rows[:, STATUS] == Status.TIPPED, "the policy tips the economy. The ranges include them."),
         (
             rows[:, CREDIBLE] == 0,
-            "the result is too extreme to be credible. The ranges include it.",
+            "the result is not credible. The ranges include it.",
         ),
         (rows[:, STATUS] == Status.NO_EQUILIBRIUM, f"the policy has no equilibrium. {left_out}"),
         (rows[:, STATUS] == Status.UNSTABLE, f"the baseline or result is unstable. {left_out}"),

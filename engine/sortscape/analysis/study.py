@@ -2,7 +2,7 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
@@ -14,8 +14,11 @@ from sortscape import __version__
 from sortscape.analysis.runner import Pulse
 from sortscape.errors import InputError, NoEquilibriumError, SolveError
 from sortscape.files.scenario_file import scenario_text
+from sortscape.models import wording
 from sortscape.models.family import Equilibrium, Model, identify, plain
 from sortscape.models.fields import quoted, suggestion
+from sortscape.models.levers import Lever
+from sortscape.models.outcomes import with_role
 from sortscape.models.scenario import Scenario, Settings, scale_policy
 from sortscape.numerics.arrays import Array
 
@@ -65,7 +68,30 @@ def attempt(model: Model, settings: Settings, pulse: Pulse) -> Equilibrium | Sta
 def as_row(model: Model, result: Equilibrium | Status) -> Array:
     if isinstance(result, Status):
         return np.hstack([result, 1, np.full(len(model.outcomes), np.nan)])
-    return np.hstack([status_of(result), result.family_credible, result.family_outcomes()])
+    # From an unstable baseline, the numbers reflect the tipping rather than the policy.
+    credible = result.family_credible and result.diagnostics.tipping_point != 0
+    return np.hstack([status_of(result), credible, result.family_outcomes()])
+
+
+def free_gains(equilibrium: Equilibrium, settings: Settings) -> Iterator[str]:
+    """Warnings about what flatters a policy beside those that pay their way."""
+    model = equilibrium.model
+    for outcome in with_role(model.outcomes, "outside"):
+        if (amount := equilibrium.family_outcomes()[outcome.place]) > 0:
+            yield (
+                f"The gains include {wording.flow(amount, model.units)} per resident of outside "
+                "money, which nobody in the model pays."
+            )
+    free = [
+        lever.label.lower()
+        for lever in model.levers
+        if isinstance(lever, Lever)
+        and lever.policy
+        and not lever.charged
+        and settings[lever.name].any()
+    ]
+    if free:
+        yield f"The change in {wording.listing(free)} is not charged, so it counts as free."
 
 
 def solve_baseline(model: Model, settings: Settings, pulse: Pulse) -> Equilibrium:
@@ -110,6 +136,10 @@ class Study(ABC):
     @abstractmethod
     def _tables(self) -> Mapping[str, Callable[[], pd.DataFrame]]: ...
 
+    @abstractmethod
+    def _request(self) -> Mapping[str, object]:
+        """The arguments, besides the model and the scenario, that give this result again."""
+
     @property
     def table_names(self) -> tuple[str, ...]:
         return tuple(self._tables())
@@ -128,6 +158,7 @@ class Study(ABC):
                 "version": __version__,
                 "model": identify(self.model),
                 "scenario": scenario_text(self.scenario),
+                "request": self._request(),
                 "warnings": self.warnings,
                 "tables": {name: self.table(name).to_dict("records") for name in self.table_names},
             }

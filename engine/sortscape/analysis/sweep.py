@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from sortscape.analysis.line import DIRECT, EDGE, ROW, STRETCH, VALUE, Line, sweep_line
+from sortscape.analysis.line import DIRECT, EDGE, LEADS_ON, ROW, STRETCH, VALUE, Line, sweep_line
 from sortscape.analysis.runner import Runner, runner_or_default
 from sortscape.analysis.solving import settings_of
 from sortscape.analysis.study import (
@@ -60,12 +60,20 @@ class Sweep(Study):
             leaving = np.flatnonzero(curve[1:, ROW][:, STATUS] == Status.UNSTABLE)
             if leaving.size and curve[leaving[0] + 1, EDGE]:
                 value = float(curve[leaving[0] + 1, VALUE])
-                beyond = int(np.searchsorted(grid, start)) + (1 if rising else -1)
-                kind = "tips" if self.points[beyond, ROW][STATUS] <= Status.TIPPED else "ends"
-                if abs(value - start) > abs(grid[beyond] - start):
-                    kind = "tips back"
-                found.append(TippingPoint(value, rising, kind))
+                origin = int(np.searchsorted(grid, start))
+                beyond = int(np.searchsorted(grid, value)) - (not rising)
+                statuses = self.points[[origin, beyond], ROW][:, STATUS].tolist()
+                if curve[leaving[0] + 1, EDGE] == LEADS_ON:
+                    found.append(TippingPoint(value, rising, "tips"))
+                elif abs(beyond - origin) <= 1:
+                    found.append(TippingPoint(value, rising, "ends"))
+                elif statuses == [Status.TIPPED, Status.STABLE]:
+                    found.append(TippingPoint(value, rising, "tips back"))
         return sorted(found)
+
+    def _request(self) -> Mapping[str, object]:
+        levers = {span.dial.name: (span.low, span.high) for span in self.spans}
+        return {"levers": levers, "points": self.grids[0].size}
 
     def _tables(self) -> Mapping[str, Callable[[], pd.DataFrame]]:
         if len(self.spans) == 2:
@@ -129,7 +137,9 @@ def sweep(
         lines = [replace(line, settings=spans[1].dial.turned(settings, y)) for y in grids[1]]
         stretches = [np.array(runner.map(sweep_line, model, lines))]
     found, *curves = map(frozen, stretches)
-    warnings = (*baseline.diagnostics.warnings, *_warnings(found))
+    # Its first warning may be that it is unstable. Each point reports on that for itself.
+    doubts = baseline.diagnostics.warnings[not baseline.diagnostics.stable :]
+    warnings = (*doubts, *_warnings(found))
     return Sweep(
         model, scenario, warnings, spans, grids, baseline.family_outcomes(), found, tuple(curves)
     )
@@ -153,6 +163,6 @@ def _warnings(points: Array) -> Iterator[str]:
             yield f"At {count} of the {total} points {words}."
     if count := int((rows[..., CREDIBLE] == 0).sum()):
         yield (
-            f"At {count} of the {total} points the economy is too far from the baseline for the "
-            "model to be credible. Solve one of them to see why."
+            f"At {count} of the {total} points the result is not credible: the baseline is "
+            "unstable there, or the economy is too far from it. Solve one of them to see which."
         )

@@ -8,7 +8,9 @@ from sortscape.models.levers import Dimension
 from sortscape.models.scenario import Settings
 from sortscape.numerics.arrays import Array
 
-Role = Literal["mean", "welfare", "people", "output", "regional-inequality", "spending", "payer"]
+Role = Literal[
+    "mean", "welfare", "people", "output", "regional-inequality", "spending", "payer", "outside"
+]
 _IN_HUNDREDTHS = {"share": ("%", "points"), "log wage": ("log points", "log points")}
 
 
@@ -17,8 +19,9 @@ class Measure:
     """One number, or one for each member of `over`.
 
     The `role` tells the optimiser and briefings what it is. "welfare" runs over types of people,
-    and `sizes` are their shares; "payer" is a gain or a burden that welfare leaves out. Readers see
-    the change from the baseline, unless the measure is a `level`, with `decimals` decimals.
+    and `sizes` are their shares; "payer" is a gain or a burden that welfare leaves out; "outside"
+    is money that nobody pays. Readers see the change from the baseline, unless the measure is a
+    `level`, with `decimals` decimals.
     """
 
     name: str

@@ -14,11 +14,11 @@ from sortscape.models.outcomes import with_role
 from sortscape.models.scenario import Scenario
 from sortscape.models.views import Panel, Table
 from sortscape.numerics.arrays import Array
-from sortscape.report.document import Document, Section, spelt_out
+from sortscape.report.document import Document, Section, spelt_out, subject_of
 from sortscape.report.panels import comparison, parts
 from sortscape.report.text import describe_settings, fit_sentence, readable_fit
 
-_INCIDENCE = ("mean", "welfare", "spending", "payer")
+_INCIDENCE = ("mean", "welfare", "spending", "payer", "outside")
 _LONGEST_NOTES = 2400  # characters of the model's own notes
 
 
@@ -45,11 +45,11 @@ def briefing(model: Model, scenarios: Sequence[Scenario], runner: Runner | None 
     gains = comparison.outcome_table(study, "", incidence)
     if len(cases) == 1:
         title = cases[0].scenario.name or "What the policy does"
-        subject = describe_settings(model.levers, cases[0].settings)
+        subtitle = describe_settings(model.levers, cases[0].settings)
         first = Panel(findings[0], overviews[0].headlines, overviews[0].charts)
         second = Panel(payers[0], tables=(gains,))
     else:
-        title, subject = f"{len(cases)} scenarios compared", "; ".join(c.name for c in cases) + "."
+        title, subtitle = f"{len(cases)} scenarios compared", "; ".join(c.name for c in cases) + "."
         effects = by_case("What it does", findings)
         first = Panel(
             comparison.ranking(study), (), comparison.change_charts(study), (), (effects,)
@@ -70,7 +70,14 @@ def briefing(model: Model, scenarios: Sequence[Scenario], runner: Runner | None 
     )
     written = tuple(spelt_out(model, case.scenario, case.name) for case in cases)
     return Document(
-        title, model, subject, written, study.warnings, sections, lambda: _tables(study, solved)
+        title,
+        model,
+        subject_of(study),
+        written,
+        study.warnings,
+        sections,
+        lambda: _tables(study, solved),
+        subtitle,
     )
 
 

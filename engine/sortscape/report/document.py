@@ -1,6 +1,7 @@
 """What an export holds, whatever its format."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import pandas as pd
@@ -17,7 +18,7 @@ from sortscape.models.scenario import Scenario, resolve, scenario_from_settings
 from sortscape.models.views import Chart, Panel
 from sortscape.report.panels.best_policy import best_policy_panel
 from sortscape.report.panels.comparison import comparison_panel
-from sortscape.report.panels.robustness import robustness_panel
+from sortscape.report.panels.robustness import robustness_panel, varied
 from sortscape.report.panels.sweep import sweep_panel
 from sortscape.report.text import describe_settings
 
@@ -32,12 +33,14 @@ class Section:
 class Document:
     title: str
     model: Model
-    #: What was computed, in a line.
+    #: Every setting, in words.
     subject: str
     scenarios: tuple[Scenario, ...]
     warnings: tuple[str, ...]
     sections: tuple[Section, ...]
     tables: Callable[[], Mapping[str, pd.DataFrame]]
+    #: Stands under the title instead of the subject, where a table lists the settings.
+    subtitle: str = ""
 
     @property
     def charts(self) -> list[Chart]:
@@ -52,10 +55,14 @@ def spelt_out(model: Model, scenario: Scenario, name: str | None = None) -> Scen
 
 def subject_of(result: Study | Equilibrium) -> str:
     """Every setting that the result depends on."""
-    model = result.model
-    settings = dict(resolve(model.levers, result.scenario))
+    model, settings = result.model, resolve(result.model.levers, result.scenario)
     if isinstance(result, Comparison):
-        return "; ".join(case.name for case in result.cases) + "."
+        described = (
+            f"“{c.name}”. {describe_settings(model.levers, c.settings)}" for c in result.cases
+        )
+        return " ".join(described)
+    if isinstance(result, Robustness):
+        return f"{describe_settings(model.levers, settings)} Varied: {varied(result)}."
     if not isinstance(result, Sweep | BestPolicy):
         return describe_settings(model.levers, settings)
     spans = result.spans if isinstance(result, Sweep) else result.space.spans
@@ -63,18 +70,20 @@ def subject_of(result: Study | Equilibrium) -> str:
     whole = {span.dial.lever.name for span in spans if span.dial.name == span.dial.lever.name}
     for span in spans:
         if span.dial.lever.policy:
-            settings = dict(span.dial.turned(settings, 0.0))
+            settings = span.dial.turned(settings, 0.0)
     rest = describe_settings([x for x in model.levers if x.name not in whole], settings)
-    aim = []
-    if isinstance(result, BestPolicy):
-        aim = [f"Objective: {result.objective.label.lower()}."]
-        for each in {result.objective, *result.frontier_objectives}:
-            if each.name == "weighted":
-                aim.append(
-                    f"Weights of the types: {', '.join(f'{w:.3g}' for w in each.weights or ())}."
-                )
-        aim += [] if result.space.allow_tipping else ["Tipping is ruled out."]
-    return " ".join([*ranges, *aim, "Otherwise:", rest[:1].lower() + rest[1:]])
+    aims = _aims(result) if isinstance(result, BestPolicy) else ()
+    return " ".join([*ranges, *aims, "Otherwise:", rest[:1].lower() + rest[1:]])
+
+
+def _aims(study: BestPolicy) -> Iterator[str]:
+    yield f"Objective: {study.objective.label.lower()}."
+    for given in {each.given for each in (study.objective, *study.frontier_objectives)} - {()}:
+        yield f"Weights of the types: {', '.join(f'{weight:g}' for weight in given)}."
+    if math.isfinite(budget := study.space.budget):
+        yield f"Budget: {budget:,g} {study.model.units.flow} per resident."
+    if not study.space.allow_tipping:
+        yield "Tipping is ruled out."
 
 
 def document_of(result: object, panel: Panel | None = None) -> Document:

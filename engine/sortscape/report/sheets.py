@@ -6,6 +6,7 @@ import zipfile
 import pandas as pd
 
 from sortscape import __version__
+from sortscape.errors import InputError
 from sortscape.files.library import file_stem
 from sortscape.files.scenario_file import scenario_text
 from sortscape.files.spreadsheet import Heading, Rows, csv_bytes, frame_rows, workbook
@@ -57,6 +58,8 @@ def first_table_csv(document: Document) -> bytes:
 
 
 def charts_zip(document: Document) -> bytes:
+    if not document.charts:
+        raise InputError("This result has no charts. Choose another format to see why.")
     with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         for number, chart in enumerate(document.charts, 1):
             content = chart_csv(chart, document.model, document.subject, document.warnings)

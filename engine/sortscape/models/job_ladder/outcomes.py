@@ -41,6 +41,7 @@ def declare_measures(p: Parameters, labels: Labels, units: Units) -> tuple[Measu
         Measure("spending", "Spending per resident", flow, cents, "spending", notes=(_SPENDING,)),
         Measure("head_tax", "Head tax per payer", flow, cents, "payer"),
         Measure("landlord_gain", "Landlords' gain per resident", flow, cents, "payer"),
+        Measure("outside_money", "Outside money per resident", flow, cents, "outside"),
     )  # fmt: skip
 
 
@@ -60,5 +61,6 @@ def outcomes(baseline: Allocation, a: Allocation) -> Array:
             welfare.spending(a),
             a.tax,
             welfare.landlord_gain(baseline, a).sum(),
+            0.0 if a.policy.head_payer.any() else welfare.budget(a)["outside_money"],
         ]
     )

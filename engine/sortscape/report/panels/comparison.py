@@ -47,7 +47,7 @@ def ranking(study: Comparison) -> str:
         label = parts.running(measure.label)
         tied = [names[i] for i in solved if parts.change_words(measure, column[i]) == words]
         if len(tied) == solved.size:
-            sentences.append(f"The {label} {words}{' in each' if len(tied) > 1 else ''}.")
+            sentences.append(f"The {label} {words} under {wording.listing(tied)}.")
         else:
             sentences.append(
                 f"The {label} fares best under {wording.listing(tied)}, where it {words}."

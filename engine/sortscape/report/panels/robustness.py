@@ -11,6 +11,11 @@ from sortscape.models.views import Chart, Mark, Panel, Table
 from sortscape.report.panels import parts
 
 
+def varied(study: Robustness) -> str:
+    ranges = (f"{parts.running(f.label)} {' to '.join(f.ends)}" for f in study.factors)
+    return "; ".join(ranges) or "the model's stored draws"
+
+
 def range_note(study: Robustness) -> str:
     solved = f"{study.solved.sum()} of {len(study.rows)}"
     if study.model.draws and not study.factors:
@@ -18,10 +23,9 @@ def range_note(study: Robustness) -> str:
             f"Whiskers span the middle 90% of the model's stored draws ({solved} solved). Its "
             f"author describes them so: {study.model.draws.method}"
         )
-    varied = "; ".join(f"{parts.running(f.label)} {' to '.join(f.ends)}" for f in study.factors)
     return (
         f"Whiskers are sensitivity ranges: the lowest and highest result of {solved} variants, "
-        f"with {varied}. They carry no probability."
+        f"with {varied(study)}. They carry no probability."
     )
 
 
@@ -36,28 +40,25 @@ def robustness_panel(study: Robustness, focus: str = "") -> Panel:
             *charts,
         )
 
-    # That spending rises, or that the untouched stays, is no finding.
-    claims = [
-        outcome
-        for outcome in model.outcomes
-        if outcome.measure.role != "spending"
-        and (
-            conclusions["direction"][outcome.place] != "stays"
-            or conclusions["verdict"][outcome.place] == "fragile"
-        )
-    ]
+    def is_finding(outcome: Outcome) -> bool:
+        """That spending rises is none, nor is a change too small to print."""
+        numbers = conclusions.iloc[outcome.place][["change", "low", "high"]]
+        visible = any(parts.change_figure(outcome.measure, each)[0] in "+−" for each in numbers)
+        return visible and outcome.measure.role not in ("spending", "outside")
+
+    claims = list(filter(is_finding, model.outcomes))
     fragile = [
         parts.running(o.label) for o in claims if conclusions["verdict"][o.place] == "fragile"
     ]
     scope = "variant" if study.factors else "draw"
     scope += "" if study.solved.all() else " that has a stable equilibrium"
     finding = (
-        f"Of {len(claims)} conclusions about the direction of an effect, "
-        f"{len(claims) - len(fragile)} hold in every {scope}."
+        f"The direction of the change holds in every {scope} for {len(claims) - len(fragile)} of "
+        f"the {len(claims)} outcomes that move."
     )
     if fragile:
         more = f"; and {len(fragile) - 3} more" if len(fragile) > 3 else ""
-        finding += f" These do not: {'; '.join(fragile[:3])}{more}."
+        finding += f" It does not for: {'; '.join(fragile[:3])}{more}."
 
     rows = []
     for outcome in parts.most_moved(claims, study.central):

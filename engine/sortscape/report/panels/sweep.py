@@ -72,7 +72,7 @@ def _peak(study: Sweep, records: Array) -> Iterator[str]:
         words = parts.change_words(outcome.measure, change[best])
         after = " after tipping" if rows[best, STATUS] == Status.TIPPED else ""
         if words == parts.change_words(outcome.measure, change[stable].min()):
-            yield f"Wherever there is a stable equilibrium, the {label} {words}."
+            yield f"At every stable point tried, the {label} {words}."
         else:
             yield f"The {label} is highest at {_at(study, best)}, where it {words}{after}."
 
@@ -81,7 +81,7 @@ def _edges(study: Sweep, records: Array) -> Iterator[str]:
     none = records[:, ROW][:, STATUS] == Status.NO_EQUILIBRIUM
     if len(study.spans) == 2:
         if none.any():
-            yield f"{none.sum()} of the {none.size} combinations have no equilibrium."
+            yield f"{none.sum()} of the {none.size} combinations lead to no equilibrium."
         return
     for point in study.tipping_points:
         side = f"{'Above' if point.rising else 'Below'} {_amount(study, point.value)}"
@@ -91,7 +91,8 @@ def _edges(study: Sweep, records: Array) -> Iterator[str]:
             yield f"On the way back it returns only {parts.running(side)}."
     for mark in _gaps(study):
         start = wording.setting(float(f"{mark.start:.4g}"))
-        yield f"From {start} to {_amount(study, mark.end)} there is no equilibrium."
+        where = "At" if mark.start == mark.end else f"From {start} to"
+        yield f"{where} {_amount(study, mark.end)} no equilibrium is reached from the baseline."
 
 
 def _gaps(study: Sweep) -> Iterator[Mark]:

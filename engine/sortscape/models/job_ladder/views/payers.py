@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from itertools import compress
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from sortscape.models import wording
 from sortscape.models.job_ladder import welfare
 
@@ -38,20 +40,20 @@ def _sentences(e: Solved) -> Iterator[str]:
         verb = "pay a head tax" if after.tax > 0 else "get a refund"
         yield f"{who} {verb} of {wording.flow(abs(after.tax), units)}."
     job_payers = policy.job_payer.reshape(after.vacancy_share.shape)
+    paying = np.flatnonzero(job_payers.any(axis=1)).tolist()
     jobs = [
         f"{labels.firm_phrase(m)} {'pay' if tax > 0 else 'get'} {wording.money(abs(tax), units)} "
         f"per vacancy in {where(job_payers[m])}"
-        for m, tax in enumerate(after.job_tax)
-        if job_payers[m].any()
+        for m, tax in zip(paying, after.job_tax[paying], strict=True)
     ]
+    if len(jobs) > 3:
+        low, high = (wording.money(end(after.job_tax[paying]), units) for end in (min, max))
+        jobs = [f"{len(jobs)} types of firm pay from {low} to {high} per unsubsidised vacancy"]
     if jobs:
         yield f"To balance the budget, {wording.listing(jobs)}."
     if outside := budget["outside_money"]:
-        way = "comes from" if outside > 0 else "goes to"
-        yield (
-            f"A net {wording.flow(abs(outside), units)} per resident {way} outside the model, and "
-            "is not counted against anyone's gain."
-        )
+        way = "comes from outside" if outside > 0 else "leaves"
+        yield f"A net {wording.flow(abs(outside), units)} per resident {way} the model."
     if policy.moving_cost_change.any() or policy.worker_gain.any() or policy.firm_gain.any():
         yield "Nobody is charged for the change in moving costs or productivity."
     landlords = welfare.landlord_gain(*e.both).sum()
