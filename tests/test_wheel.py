@@ -64,7 +64,11 @@ def test_the_wheel_serves_the_dashboard_and_compiles_once(site, browser, tmp_pat
         page.close()
 
     assert list((tmp_path / "cache").rglob("*.nbc"))
-    for arguments in (["solve", "west-germany", "--json"], ["fit", "west-germany"]):
+    for arguments in (
+        ["convert", "west-germany", "-o", "model.mat"],
+        ["solve", "model.mat", "--json", "-o", "page.html"],
+        ["fit", "west-germany"],
+    ):
         assert output(["-m", "sortscape", *arguments], **options).stderr == ""
 
 

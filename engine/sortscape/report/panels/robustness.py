@@ -52,10 +52,8 @@ def robustness_panel(study: Robustness, focus: str = "") -> Panel:
     ]
     scope = "variant" if study.factors else "draw"
     scope += "" if study.solved.all() else " that has a stable equilibrium"
-    finding = (
-        f"The direction of the change holds in every {scope} for {len(claims) - len(fragile)} of "
-        f"the {len(claims)} outcomes that move."
-    )
+    share = f"{len(claims) - len(fragile)} of the {len(claims)}" if fragile else "all"
+    finding = f"The direction of the change holds in every {scope} for {share} outcomes that move."
     if fragile:
         more = f"; and {len(fragile) - 3} more" if len(fragile) > 3 else ""
         finding += f" It does not for: {'; '.join(fragile[:3])}{more}."

@@ -93,6 +93,8 @@ def _edges(study: Sweep, records: Array) -> Iterator[str]:
         start = wording.setting(float(f"{mark.start:.4g}"))
         where = "At" if mark.start == mark.end else f"From {start} to"
         yield f"{where} {_amount(study, mark.end)} no equilibrium is reached from the baseline."
+        if mark.start == mark.end == 0 and study.spans[0].dial.lever.charged:
+            yield "At exactly zero, other people may have to pay."
 
 
 def _gaps(study: Sweep) -> Iterator[Mark]:
