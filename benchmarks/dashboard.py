@@ -61,21 +61,18 @@ def first_chart(browser: Browser, command: Any, **options: Any) -> float:
     return seconds
 
 
-def main() -> None:
+def idle_command(folder: str) -> tuple[str, ...]:
+    """Serves the idle page from `folder`, with the dashboard's own server settings."""
     here = Path(__file__).parent
+    shutil.copytree(here.parent / ".streamlit", Path(folder, ".streamlit"))
+    script = shutil.copy(here / "idle_page.py", folder)
+    flags = "--server.headless=true", "--server.port"
+    return sys.executable, "-m", "streamlit", "run", script, *flags
+
+
+def main() -> None:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
-        # The idle page gets the dashboard's own server settings.
-        shutil.copytree(here.parent / ".streamlit", Path(folder, ".streamlit"))
-        script = shutil.copy(here / "idle_page.py", folder)
-        idle = (
-            sys.executable,
-            "-m",
-            "streamlit",
-            "run",
-            script,
-            "--server.headless=true",
-            "--server.port",
-        )
+        idle = idle_command(folder)
         browser, fresh = launch(playwright), os.environ | {"NUMBA_CACHE_DIR": f"{folder}/cache"}
 
         print(f"First start, compiling: {first_chart(browser, SERVE, env=fresh):.1f} s")

@@ -6,18 +6,16 @@ page under the same load. A last round adds two visitors who keep long work runn
 
 import asyncio
 import os
-import shutil
-import sys
 import tempfile
 import time
 from dataclasses import dataclass, field
-from pathlib import Path
 
 import numpy as np
 import psutil
 from websockets.asyncio.client import connect
 
 import sortscape
+from benchmarks.dashboard import idle_command
 from benchmarks.tab import Tab
 from sortscape import Model, Scenario
 from tests.dashboard import SERVE, server
@@ -120,14 +118,10 @@ def report(label: str, log: Log, peer: Log) -> None:
 
 
 def main() -> None:
-    here = Path(__file__).parent
     with tempfile.TemporaryDirectory() as folder:
         os.environ["SORTSCAPE_DATA"] = f"{folder}/data"
         own = models()
-        shutil.copytree(here.parent / ".streamlit", Path(folder, ".streamlit"))
-        script = shutil.copy(here / "idle_page.py", folder)
-        idle = sys.executable, "-m", "streamlit", "run", script, "--server.headless=true"
-        with server((*idle, "--server.port")) as url:
+        with server(idle_command(folder)) as url:
             peer = asyncio.run(crowd(url, [url] * VISITORS, 0))
         report("Idle page", peer, peer)
         for label, workers in (("Sliders", 0), ("Sliders and long work", 2)):

@@ -16,14 +16,12 @@ from sortscape.files import library, links
 def show() -> None:
     state = session.current()
     heading("Library and link", state)
-    top = st.container()
+    _link(state)
     left, right = st.columns(2, gap="large")
     with left:
         _models(state)
     with right:
         _scenarios(state)
-    with top:
-        _link(state)
     show_warnings(f"A stored file is damaged, and is left out. {e}" for e in library.damaged())
     st.caption(
         "Everyone who uses this server can open what is stored here. Nothing stored is ever "

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.widgets import downloads, engine, session
-from pages.widgets.panel import heading
+from pages.widgets.panel import heading, show_table
 from pages.widgets.style import literal
 from pages.widgets.uploads import uploader
 from sortscape import SortscapeError
@@ -68,8 +68,7 @@ def _provenance(state: session.Session) -> None:
     meanings = {parameter.name: parameter.meaning for parameter in model.family_parameters()}
     rows = [(meanings[p.parameter], p.origin.capitalize(), p.note) for p in provenance.parameters]
     if rows:
-        table = pd.DataFrame(rows, columns=["Parameter", "Origin", "Note"]).map(literal)
-        st.table(table, border="horizontal", hide_index=True)
+        show_table(pd.DataFrame(rows, columns=["Parameter", "Origin", "Note"]))
     period = "Period: {} to {}. ".format(*provenance.period) if provenance.period else ""
     st.caption(f"{period}Family: {model.family}. Fingerprint: {model.fingerprint}.")
 
@@ -91,7 +90,7 @@ def _parameters(state: session.Session) -> None:
         chosen = tables[st.selectbox("Table", list(tables))].map("{:,.6g}".format).map(literal)
         st.table(chosen.rename(index=literal, columns=literal), border="horizontal")
     scalars = pd.DataFrame(rows, columns=["Parameter", "Symbol", "Field", "Value", "Origin"])
-    st.table(scalars.map(literal), border="horizontal", hide_index=True)
+    show_table(scalars)
 
 
 def _equations(state: session.Session) -> None:

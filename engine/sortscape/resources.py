@@ -16,3 +16,8 @@ def data_folder() -> Path:
     import platformdirs
 
     return platformdirs.user_data_path("sortscape", appauthor=False)
+
+
+def stored_files(kind: str, suffix: str) -> dict[str, Path]:
+    """One shelf of the library, in the order of the names. Hidden files are unfinished drafts."""
+    return dict(sorted((p.stem, p) for p in (data_folder() / kind).glob(f"[!.]*{suffix}")))

@@ -50,7 +50,8 @@ def bundled() -> dict[str, Model]:
 
 def public() -> dict[str, Model]:
     """Bundled and stored, by name."""
-    return {**bundled(), **MODELS.items(), **bundled()}
+    own = bundled()
+    return own | {name: model for name, model in MODELS.items().items() if name not in own}
 
 
 def for_use(model: Model) -> Model:

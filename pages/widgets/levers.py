@@ -7,10 +7,9 @@ import streamlit as st
 
 from pages.widgets.session import Session
 from pages.widgets.style import literal
+from sortscape.models.dials import Dial
 from sortscape.models.levers import Lever, Option
 
-#: One place on each of a lever's dimensions; None stands for all of them.
-Place = tuple[int | None, ...]
 _MOST_SLIDERS = 3
 
 
@@ -28,9 +27,9 @@ def show(state: Session, lever: Lever | Option) -> None:
     picked = tuple(_picker(state, lever, axis) for axis in range(len(lever.over) - side_by_side))
     if side_by_side:
         for index, label in enumerate(lever.over[-1].labels):
-            _slider(state, lever, (*picked, index), f"{label} ({lever.unit})")
+            _slider(state, Dial(lever, (*picked, index)), f"{label} ({lever.unit})")
     else:
-        _slider(state, lever, picked, f"{lever.label} ({lever.unit})")
+        _slider(state, Dial(lever, picked), f"{lever.label} ({lever.unit})")
 
 
 def _option(state: Session, option: Option) -> None:
@@ -64,17 +63,15 @@ def _picker(state: Session, lever: Lever, axis: int) -> int | None:
     return choice - 1 if choice else None
 
 
-def _slider(state: Session, lever: Lever, place: Place, label: str) -> None:
-    index = tuple(slice(None) if i is None else i for i in place)
-    values = np.ravel(state.settings[lever.name][index])
+def _slider(state: Session, dial: Dial, label: str) -> None:
+    lever = dial.lever
+    values = np.ravel(state.settings[lever.name][dial.index])
     uniform = bool((values == values[0]).all())
     value = float(values[0]) if uniform else lever.default
-    key = f"{lever.name} {place} {state.revision}"
+    key = f"{lever.name} {dial.place} {state.revision}"
 
     def moved() -> None:
-        changed = state.settings[lever.name].copy()
-        changed[index] = st.session_state[key]
-        state.move(lever.name, changed)
+        state.move(lever.name, dial.turned(state.settings, st.session_state[key])[lever.name])
 
     label = literal(label if uniform else f"{label}: these differ now; moving this sets them all")
     # A file may hold a value off the slider. The slider then grows, rather than change the value.

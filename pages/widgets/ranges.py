@@ -10,6 +10,7 @@ from pages.widgets.style import literal
 from sortscape import Model, Scenario
 from sortscape.models.dials import Dial, list_dials
 from sortscape.models.scenario import resolve, scenario_from_settings
+from sortscape.report.panels.parts import dial_title
 
 
 def dials_of(model: Model) -> dict[str, Dial]:
@@ -65,7 +66,7 @@ def lever_ranges(model: Model, page: str, most: int) -> dict[str, tuple[float, f
     )
     return {
         name: range_input(
-            f"{dial.label} ({dial.lever.unit})",
+            dial_title(dial),
             slider_range(dial),
             dial.lever.step,
             f"{key} {name}",

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 MOST_UPLOADS = 10
 
 
-@dataclass(eq=False)
+@dataclass
 class Session:
     model: Model
     settings: Settings

@@ -7,22 +7,20 @@ import numpy as np
 import pandas as pd
 
 from sortscape.analysis.runner import Runner, runner_or_default
-from sortscape.analysis.solving import settings_of
 from sortscape.analysis.study import (
-    CREDIBLE,
     OUTCOMES,
     Status,
     Study,
     as_row,
     free_gains,
-    status_words,
+    status_columns,
     tidy_outcomes,
 )
 from sortscape.errors import InputError, NoEquilibriumError, SolveError
 from sortscape.files.scenario_file import scenario_text
 from sortscape.models import wording
 from sortscape.models.dials import Dial
-from sortscape.models.family import Equilibrium, Model
+from sortscape.models.family import Equilibrium, Model, settings_of
 from sortscape.models.fields import quoted
 from sortscape.models.levers import Lever, Option
 from sortscape.models.scenario import Levers, Scenario, Settings, has_policy, scale_policy
@@ -83,8 +81,7 @@ class Comparison(Study):
         cases = {
             "name": [case.name for case in self.cases[1:]],
             "against": [self.cases[0].name for _ in self.cases[1:]],
-            "status": status_words(self.rows[1:]),
-            "credible": self.rows[1:, CREDIBLE] == 1,
+            **status_columns(self.rows[1:]),
         }
         return tidy_outcomes(self.model, cases, self.rows[1:, OUTCOMES], self.rows[0, OUTCOMES])
 

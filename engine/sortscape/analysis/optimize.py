@@ -11,19 +11,17 @@ from sortscape.analysis.objectives import Objective, available_objectives, read_
 from sortscape.analysis.policy_checks import policy_warnings, rounded, search_warnings
 from sortscape.analysis.runner import Runner, runner_or_default
 from sortscape.analysis.search import Climb, Goal, Space, best_of, climb, probe, scatter
-from sortscape.analysis.solving import settings_of
 from sortscape.analysis.study import (
-    CREDIBLE,
     Study,
     free_gains,
     solve_baseline,
-    status_words,
+    status_columns,
     tidy_outcomes,
 )
 from sortscape.errors import InputError, SolveError
 from sortscape.models import wording
 from sortscape.models.dials import read_spans, turn_all
-from sortscape.models.family import Equilibrium, Model
+from sortscape.models.family import Equilibrium, Model, settings_of
 from sortscape.models.fields import Bounds, number, quoted
 from sortscape.models.outcomes import with_role
 from sortscape.models.scenario import Scenario, scenario_from_settings
@@ -67,13 +65,13 @@ class BestPolicy(Study):
         return tables | ({"frontier": self._frontier} if self.frontier_objectives else {})
 
     def _policies(self, candidates: Array, objectives: Sequence[Objective]) -> pd.DataFrame:
-        space, rows = self.space, self.space.rows(candidates)
+        space = self.space
         names = (span.dial.name for span in space.spans)
         return pd.DataFrame(
             dict(zip(names, space.values(candidates).T, strict=True))
             | {objective.name: self.gain(objective, candidates) for objective in objectives}
-            | {"spending": space.cost(candidates), "status": status_words(rows)}
-            | {"credible": rows[:, CREDIBLE] == 1}
+            | {"spending": space.cost(candidates)}
+            | status_columns(space.rows(candidates))
         )
 
     def _best(self) -> pd.DataFrame:

@@ -9,16 +9,16 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sortscape.analysis.runner import Runner, runner_or_default
-from sortscape.analysis.solving import settings_of
 from sortscape.analysis.study import (
     CREDIBLE,
     OUTCOMES,
     STATUS,
     Status,
     Study,
+    case_columns,
     outcome_columns,
     solve_baseline,
-    status_words,
+    status_columns,
 )
 from sortscape.analysis.variants import (
     Factor,
@@ -29,7 +29,7 @@ from sortscape.analysis.variants import (
     vary,
 )
 from sortscape.errors import InputError, SolveError
-from sortscape.models.family import Equilibrium, Model
+from sortscape.models.family import Equilibrium, Model, settings_of
 from sortscape.models.fields import whole_number
 from sortscape.models.scenario import Scenario, Settings, has_policy
 from sortscape.models.views import Band, Chart
@@ -114,10 +114,8 @@ class Robustness(Study):
         )
 
     def _changes(self, cases: Mapping[str, object], rows: Array) -> pd.DataFrame:
-        cases = {**cases, "status": status_words(rows), "credible": rows[:, CREDIBLE] == 1}
-        table = pd.DataFrame(cases).loc[np.repeat(range(len(rows)), len(self.model.outcomes))]
-        outcomes = outcome_columns(self.model, len(rows))
-        return table.reset_index(drop=True).assign(**outcomes, change=rows[:, OUTCOMES].ravel())
+        columns = case_columns(self.model, {**cases, **status_columns(rows)}, len(rows))
+        return pd.DataFrame(columns | {"change": rows[:, OUTCOMES].ravel()})
 
     def _variants(self) -> pd.DataFrame:
         names = (f.name if f.dial else f"{f.name}_percent" for f in self.factors)

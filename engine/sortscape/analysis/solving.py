@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from sortscape.errors import InputError
-from sortscape.models.family import Equilibrium, Model, check_model
-from sortscape.models.fields import Bounds, number, quoted
-from sortscape.models.scenario import Scenario, Settings, has_policy, resolve
+from sortscape.models.family import Equilibrium, Model, check_model, settings_of
+from sortscape.models.fields import Bounds, number
+from sortscape.models.scenario import Scenario, has_policy
 
 
 def solve(
@@ -30,15 +30,6 @@ def marginal_effects(model: Model, scenario: Scenario) -> pd.DataFrame:
     """Derivatives at the baseline, times the policy. The whole policy need have no equilibrium."""
     settings = settings_of(model, scenario)
     return model.family_marginal_effects(settings)
-
-
-def settings_of(model: Model, scenario: Scenario) -> Settings:
-    check_model(model)
-    if not isinstance(scenario, Scenario):
-        raise InputError(
-            f"{quoted(scenario)} is not a scenario. Use Scenario() or load_scenario()."
-        )
-    return resolve(model.levers, scenario)
 
 
 def decompose_change(earlier: Model, later: Model, **assumptions: Any) -> pd.DataFrame:

@@ -12,11 +12,10 @@ import pandas as pd
 
 from sortscape import __version__
 from sortscape.analysis.runner import Pulse
-from sortscape.errors import InputError, NoEquilibriumError, SolveError
+from sortscape.errors import NoEquilibriumError, SolveError
 from sortscape.files.scenario_file import scenario_text
 from sortscape.models import wording
-from sortscape.models.family import Equilibrium, Model, identify, plain
-from sortscape.models.fields import quoted, suggestion
+from sortscape.models.family import Equilibrium, Model, check_table_name, identify, plain
 from sortscape.models.levers import Lever
 from sortscape.models.outcomes import with_role
 from sortscape.models.scenario import Scenario, Settings, scale_policy
@@ -108,14 +107,21 @@ def outcome_columns(model: Model, repeats: int = 1) -> dict[str, list[str]]:
     }
 
 
+def status_columns(rows: Array) -> dict[str, Any]:
+    return {"status": status_words(rows), "credible": rows[:, CREDIBLE] == 1}
+
+
+def case_columns(model: Model, cases: Mapping[str, Any], count: int) -> dict[str, Any]:
+    """For a row for each of `count` cases and each outcome. `cases` sets the cases apart."""
+    repeated = {name: np.repeat(column, len(model.outcomes)) for name, column in cases.items()}
+    return {**repeated, **outcome_columns(model, count)}
+
+
 def tidy_outcomes(
     model: Model, cases: Mapping[str, Any], outcomes: Array, baseline: Array
 ) -> pd.DataFrame:
-    """A row for each case and outcome. `cases` has a column for each thing that sets them apart."""
-    count = len(model.outcomes)
     return pd.DataFrame(
-        {name: np.repeat(column, count) for name, column in cases.items()}
-        | outcome_columns(model, len(outcomes))
+        case_columns(model, cases, len(outcomes))
         | {
             "baseline": np.broadcast_to(baseline, outcomes.shape).ravel(),
             "scenario": outcomes.ravel(),
@@ -145,10 +151,7 @@ class Study(ABC):
         return tuple(self._tables())
 
     def table(self, name: str) -> pd.DataFrame:
-        if name not in self.table_names:
-            raise InputError(
-                f"There is no table {quoted(name)}. {suggestion(name, self.table_names)}"
-            )
+        check_table_name(name, self.table_names)
         return self._tables()[name]()
 
     def to_dict(self) -> dict[str, Any]:

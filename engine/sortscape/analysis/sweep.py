@@ -9,7 +9,6 @@ import pandas as pd
 
 from sortscape.analysis.line import DIRECT, EDGE, LEADS_ON, ROW, STRETCH, VALUE, Line, sweep_line
 from sortscape.analysis.runner import Runner, runner_or_default
-from sortscape.analysis.solving import settings_of
 from sortscape.analysis.study import (
     CREDIBLE,
     OUTCOMES,
@@ -17,11 +16,11 @@ from sortscape.analysis.study import (
     Status,
     Study,
     solve_baseline,
-    status_words,
+    status_columns,
     tidy_outcomes,
 )
 from sortscape.models.dials import Span, read_spans
-from sortscape.models.family import Model
+from sortscape.models.family import Model, settings_of
 from sortscape.models.fields import whole_number
 from sortscape.models.scenario import Scenario
 from sortscape.numerics.arrays import Array, frozen
@@ -51,6 +50,11 @@ class Sweep(Study):
     #: Records of `line`. With two levers, the second is the first axis.
     points: Array
     side_curves: tuple[Array, ...]
+
+    @property
+    def records(self) -> Array:
+        """The points in one list, with the first lever changing fastest."""
+        return self.points.reshape(-1, self.points.shape[-1])
 
     @property
     def tipping_points(self) -> list[TippingPoint]:
@@ -86,11 +90,11 @@ class Sweep(Study):
 
     def _tidy(self, cases: Mapping[str, object], records: Array) -> pd.DataFrame:
         rows = records[:, ROW]
-        described = {"status": status_words(rows), "credible": rows[:, CREDIBLE] == 1}
-        return tidy_outcomes(self.model, {**cases, **described}, rows[:, OUTCOMES], self.baseline)
+        cases = {**cases, **status_columns(rows)}
+        return tidy_outcomes(self.model, cases, rows[:, OUTCOMES], self.baseline)
 
     def _points(self) -> pd.DataFrame:
-        records = self.points.reshape(-1, self.points.shape[-1])
+        records = self.records
         levers = zip(self.spans, np.meshgrid(*self.grids), strict=True)
         cases = {span.dial.name: values.ravel() for span, values in levers}
         return self._tidy(cases | {"solved_directly": records[:, DIRECT] == 1}, records)

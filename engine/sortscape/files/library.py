@@ -23,7 +23,7 @@ from sortscape.files.scenario_file import LARGEST_SCENARIO_FILE, parse_scenario,
 from sortscape.models.family import Model
 from sortscape.models.fields import quoted
 from sortscape.models.scenario import Scenario
-from sortscape.resources import data_folder
+from sortscape.resources import data_folder, stored_files
 
 Item = TypeVar("Item")
 _MOST_BYTES = 100 * 2**20  # on each shelf
@@ -43,7 +43,7 @@ class Shelf(Generic[Item]):
 
     def _files(self) -> list[tuple[Path, os.stat_result]]:
         files = []
-        for path in sorted(self.folder.glob(f"[!.]*{self.suffix}")):
+        for path in stored_files(self.kind, self.suffix).values():
             with suppress(OSError):  # removed meanwhile
                 files.append((path, path.stat()))
         return files

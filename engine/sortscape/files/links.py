@@ -15,9 +15,9 @@ from sortscape.errors import InputError
 from sortscape.files.library import MODELS
 from sortscape.files.model_file import bundled_models, load_model
 from sortscape.files.scenario_file import LARGEST_SCENARIO_FILE, parse_scenario, scenario_text
-from sortscape.models.family import Model, check_model
+from sortscape.models.family import Model, check_model, spelt_out
 from sortscape.models.fields import quoted, text
-from sortscape.models.scenario import Scenario, resolve, scenario_from_settings
+from sortscape.models.scenario import Scenario
 
 KEYS = ("model", "hash", "scenario", "check")
 #: The name of a model that is neither bundled nor stored.
@@ -99,12 +99,7 @@ def _known_models() -> Iterator[tuple[str, Model]]:
 
 def make_link(model: Model, scenario: Scenario, address: str = "http://127.0.0.1:8501/") -> str:
     """A link that opens the scenario in the dashboard at `address`."""
-    check_model(model)
-    if not isinstance(scenario, Scenario):
-        raise InputError(
-            f"{quoted(scenario)} is not a scenario. Use Scenario() or load_scenario()."
-        )
-    whole = scenario_from_settings(model.levers, resolve(model.levers, scenario), scenario.name)
+    whole = spelt_out(model, scenario)
     names = (name for name, known in _known_models() if known.fingerprint == model.fingerprint)
     query = link_query(next(names, PRIVATE), model, whole)
     if not is_whole(query):

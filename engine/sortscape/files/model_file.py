@@ -15,11 +15,11 @@ from sortscape.files.exchange import matlab, numpy_archive, workbook
 from sortscape.files.exchange.archive import zip_members
 from sortscape.files.exchange.layout import Warn
 from sortscape.files.text import decode
-from sortscape.models import family_class, family_names
+from sortscape.models import family_of
 from sortscape.models.family import Model, check_model
 from sortscape.models.fields import Fields, naming, quoted, suggestion
 from sortscape.models.header import check_format
-from sortscape.resources import MODEL_FOLDER, data_folder
+from sortscape.resources import MODEL_FOLDER, stored_files
 
 LARGEST_MODEL_FILE = 5 * 2**20
 #: How .xls or an encrypted workbook, plain HDF5, .npy, a pickle and Octave's own formats begin.
@@ -33,7 +33,7 @@ def bundled_models() -> list[str]:
 
 def stored_models() -> list[str]:
     """The names of the models that have been published in the data folder."""
-    return sorted(path.stem for path in (data_folder() / "models").glob("[!.]*.json"))
+    return list(stored_files("models", ".json"))
 
 
 def load_model(source: str | os.PathLike[str] | Mapping[str, Any]) -> Model:
@@ -46,10 +46,11 @@ def load_model(source: str | os.PathLike[str] | Mapping[str, Any]) -> Model:
     if source in bundled_models():
         path = MODEL_FOLDER / f"{source}.json"
     elif not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on overlong names)
-        if source not in stored_models():
-            hint = suggestion(source, [*bundled_models(), *stored_models()])
+        stored = stored_files("models", ".json")
+        if source not in stored:
+            hint = suggestion(source, [*bundled_models(), *stored])
             raise InputError(f"{source}: there is no such file or bundled model. {hint}")
-        path = data_folder() / "models" / f"{source}.json"
+        path = stored[str(source)]
     doubts: list[str] = []
     model = parse_model(read_bytes(path, LARGEST_MODEL_FILE), str(source), doubts.append)
     for doubt in doubts:
@@ -110,8 +111,7 @@ def model_text(model: Model) -> str:
 def _read(document: object) -> Model:
     fields = Fields(document)
     check_format(fields)
-    family = family_class(fields.choice("family", family_names()))
-    return family.family_read(fields, lambda: json.dumps(document))
+    return family_of(document).family_read(fields, lambda: json.dumps(document))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -14,21 +14,21 @@ from sortscape.files.text import decode
 from sortscape.models.fields import Fields, naming
 from sortscape.models.header import FORMAT, check_format
 from sortscape.models.scenario import Scenario, scenario_from_file
-from sortscape.resources import data_folder
+from sortscape.resources import stored_files
 
 LARGEST_SCENARIO_FILE = 2**20
 
 
 def stored_scenarios() -> list[str]:
     """The names of the scenarios that have been published in the data folder."""
-    return sorted(path.stem for path in (data_folder() / "scenarios").glob("[!.]*.toml"))
+    return list(stored_files("scenarios", ".toml"))
 
 
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
     """A file, or a stored scenario by name. Its levers are checked when it is solved."""
     file = Path(path)
-    if not os.path.exists(file) and path in stored_scenarios():  # noqa: PTH110 (as for models)
-        file = data_folder() / "scenarios" / f"{path}.toml"
+    if isinstance(path, str) and not os.path.exists(file):  # noqa: PTH110 (as for models)
+        file = stored_files("scenarios", ".toml").get(path, file)
     return parse_scenario(read_bytes(file, LARGEST_SCENARIO_FILE), str(path))
 
 

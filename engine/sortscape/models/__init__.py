@@ -4,6 +4,7 @@ import importlib
 import pkgutil
 
 from sortscape.models.family import Model
+from sortscape.models.fields import Fields
 
 
 def family_names() -> list[str]:
@@ -15,3 +16,8 @@ def family_class(name: str) -> type[Model]:
     """`name` is one of `family_names()`."""
     family: type[Model] = importlib.import_module(f"{__name__}.{name.replace('-', '_')}").FAMILY
     return family
+
+
+def family_of(document: object) -> type[Model]:
+    """The family that a model file's content names."""
+    return family_class(Fields(document).choice("family", family_names()))

@@ -19,7 +19,7 @@ from sortscape.models.fields import Fields, quoted, suggestion
 from sortscape.models.header import Header, Provenance, Units
 from sortscape.models.levers import Lever, Option
 from sortscape.models.outcomes import Course, Measure, Outcome, Uncertain, Waypoint, list_outcomes
-from sortscape.models.scenario import Scenario, Settings
+from sortscape.models.scenario import Scenario, Settings, resolve, scenario_from_settings
 from sortscape.models.views import Panel, View
 from sortscape.numerics.arrays import Array
 
@@ -193,10 +193,7 @@ class Equilibrium(ABC):
 
     def table(self, name: str) -> pd.DataFrame:
         """A tidy table: its dimensions, `measure` and `unit`, then the numbers."""
-        if name not in self.family_tables:
-            raise InputError(
-                f"There is no table {quoted(name)}. {suggestion(name, self.table_names)}"
-            )
+        check_table_name(name, self.table_names)
         return self.family_tables[name](self)
 
     def to_dict(self) -> dict[str, Any]:
@@ -241,6 +238,26 @@ def working_copy(family: type[Model], content: str) -> Model:
 def check_model(model: object) -> None:
     if not isinstance(model, Model):
         raise InputError(f"{quoted(model)} is not a model. Get one from load_model().")
+
+
+def settings_of(model: Model, scenario: Scenario) -> Settings:
+    check_model(model)
+    if not isinstance(scenario, Scenario):
+        raise InputError(
+            f"{quoted(scenario)} is not a scenario. Use Scenario() or load_scenario()."
+        )
+    return resolve(model.levers, scenario)
+
+
+def spelt_out(model: Model, scenario: Scenario, name: str | None = None) -> Scenario:
+    """With every assumption stated."""
+    settings = settings_of(model, scenario)
+    return scenario_from_settings(model.levers, settings, scenario.name if name is None else name)
+
+
+def check_table_name(name: str, known: Sequence[str]) -> None:
+    if name not in known:
+        raise InputError(f"There is no table {quoted(name)}. {suggestion(name, known)}")
 
 
 def identify(model: Model) -> dict[str, str]:

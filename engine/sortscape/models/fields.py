@@ -157,23 +157,22 @@ class Fields:
     def array(self, key: str, axes: Sequence[tuple[int, str]], bounds: Bounds = ANY) -> Array:
         """`axes` gives the length of each axis and what it runs over. Places count from 1."""
 
-        given = self[key]
-        transposed = (
-            len(axes) == 2
-            and axes[0][0] != axes[1][0]
-            and isinstance(given, list)
-            and [len(row) if isinstance(row, list) else 0 for row in given[: axes[1][0] + 1]]
-            == [axes[0][0]] * axes[1][0]
-        )
-
         def read(value: object, where: str, depth: int) -> Any:
             if depth == len(axes):
                 return number(value, where, bounds)
             if not isinstance(value, list) or len(value) != axes[depth][0]:
                 found = f"has {len(value)} entries" if isinstance(value, list) else "is not a list"
                 shape = " by ".join(f"{length} ({meaning})" for length, meaning in axes)
-                hint = " It looks transposed." if transposed else ""
+                hint = " It looks transposed." if _looks_transposed(self[key], axes) else ""
                 raise InputError(f"{where} {found}.{hint} Give {key} the shape {shape}.")
             return [read(item, f"{where}[{i}]", depth + 1) for i, item in enumerate(value, 1)]
 
-        return frozen(read(given, self.where(key), 0))
+        return frozen(read(self[key], self.where(key), 0))
+
+
+def _looks_transposed(given: object, axes: Sequence[tuple[int, str]]) -> bool:
+    if len(axes) != 2 or not isinstance(given, list):
+        return False
+    (rows, _), (columns, _) = axes
+    lengths = [len(row) if isinstance(row, list) else 0 for row in given[: columns + 1]]
+    return rows != columns and lengths == [rows] * columns

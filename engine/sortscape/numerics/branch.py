@@ -7,7 +7,7 @@ import numpy as np
 
 from sortscape.numerics.adjustment import settle
 from sortscape.numerics.continuation import Curve, Node
-from sortscape.numerics.stability import largest_eigenvalue
+from sortscape.numerics.stability import instability, largest_eigenvalue
 from sortscape.numerics.system import Point, State, System
 
 Route = Literal["same branch", "past a fold", "by adjustment"]
@@ -93,7 +93,7 @@ def _walk(system: System[State], start: Point[State], caution: float) -> _Walk[S
         """Positive once a solution is unstable or out of bounds."""
         if system.obstacle(node.point):
             return 1.0
-        return min(largest_eigenvalue(node.point, system.guessed), 1e6) - 1
+        return instability(node.point, system.guessed)
 
     curve, walk = Curve(system, start, caution), _Walk(start)
     stable_before: Node[State] | None = None

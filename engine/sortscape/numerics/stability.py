@@ -21,3 +21,8 @@ def largest_eigenvalue(point: Point[State], guessed: int) -> float:
         return np.inf
     real, *_, failed = dgeev(response, compute_vl=0, compute_vr=0)
     return np.inf if failed else 1 + float(real.max())
+
+
+def instability(point: Point[State], guessed: int) -> float:
+    """Positive if the solution is unstable. It is finite, so that its root can be found."""
+    return min(largest_eigenvalue(point, guessed), 1e6) - 1

@@ -9,7 +9,7 @@ import numpy as np
 from sortscape.numerics.arrays import Array
 from sortscape.numerics.continuation import Curve, Node
 from sortscape.numerics.newton import damped_newton
-from sortscape.numerics.stability import largest_eigenvalue
+from sortscape.numerics.stability import instability, largest_eigenvalue
 from sortscape.numerics.system import Point, State, System
 
 _STEP = 1e-7
@@ -58,7 +58,7 @@ def trace(
     """
 
     def excess(node: Node[State]) -> float:
-        return min(largest_eigenvalue(node.point, system.guessed), 1e6) - 1
+        return instability(node.point, system.guessed)
 
     first = system.evaluate(np.append(start.position[:-1], 0.0), start)
     if not first.error < 1e-8:

@@ -7,14 +7,15 @@ import pandas as pd
 
 from sortscape.analysis.compare import Comparison, compare
 from sortscape.analysis.runner import Runner
+from sortscape.analysis.study import STATUS, Status
 from sortscape.errors import SolveError
 from sortscape.models import wording
-from sortscape.models.family import Equilibrium, Model
+from sortscape.models.family import Equilibrium, Model, spelt_out
 from sortscape.models.outcomes import with_role
 from sortscape.models.scenario import Scenario
 from sortscape.models.views import Panel, Table
 from sortscape.numerics.arrays import Array
-from sortscape.report.document import Document, Section, spelt_out, subject_of
+from sortscape.report.document import Document, Section, subject_of
 from sortscape.report.panels import comparison, parts
 from sortscape.report.text import describe_settings, fit_sentence, readable_fit
 
@@ -99,8 +100,7 @@ def _winners(model: Model, change: Array) -> str:
 
 def _stability(study: Comparison) -> str:
     """Only the good news: the rest is among the warnings."""
-    checks = [c.result.diagnostics for c in study.cases if isinstance(c.result, Equilibrium)]
-    if all(check.stable and check.tipping_point is None for check in checks):
+    if (study.rows[:, STATUS] == Status.STABLE).all():
         return "Every equilibrium here is stable, and is reached from the baseline without tipping."
     return ""
 

@@ -12,12 +12,13 @@ from sortscape.analysis.robustness import Robustness
 from sortscape.analysis.study import Study
 from sortscape.analysis.sweep import Sweep
 from sortscape.errors import InputError
-from sortscape.models.family import Equilibrium, Model
+from sortscape.models.family import Equilibrium, Model, spelt_out
 from sortscape.models.fields import quoted
-from sortscape.models.scenario import Scenario, resolve, scenario_from_settings
+from sortscape.models.scenario import Scenario, resolve
 from sortscape.models.views import Chart, Panel
 from sortscape.report.panels.best_policy import best_policy_panel
 from sortscape.report.panels.comparison import comparison_panel
+from sortscape.report.panels.parts import running
 from sortscape.report.panels.robustness import robustness_panel, varied
 from sortscape.report.panels.sweep import sweep_panel
 from sortscape.report.text import describe_settings
@@ -47,12 +48,6 @@ class Document:
         return [chart for section in self.sections for chart in section.panel.charts]
 
 
-def spelt_out(model: Model, scenario: Scenario, name: str | None = None) -> Scenario:
-    """With every assumption stated."""
-    settings = resolve(model.levers, scenario)
-    return scenario_from_settings(model.levers, settings, scenario.name if name is None else name)
-
-
 def subject_of(result: Study | Equilibrium) -> str:
     """Every setting that the result depends on."""
     model, settings = result.model, resolve(result.model.levers, result.scenario)
@@ -73,7 +68,7 @@ def subject_of(result: Study | Equilibrium) -> str:
             settings = span.dial.turned(settings, 0.0)
     rest = describe_settings([x for x in model.levers if x.name not in whole], settings)
     aims = _aims(result) if isinstance(result, BestPolicy) else ()
-    return " ".join([*ranges, *aims, "Otherwise:", rest[:1].lower() + rest[1:]])
+    return " ".join([*ranges, *aims, "Otherwise:", running(rest)])
 
 
 def _aims(study: BestPolicy) -> Iterator[str]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sortscape.errors import InputError
-from sortscape.models import family_class, family_names
+from sortscape.models import family_of
 from sortscape.models.family import Model
 from sortscape.models.fields import Fields, quoted
 from sortscape.models.header import FORMAT
@@ -18,10 +18,6 @@ _MAY_BE_EMPTY: Mapping[str, Callable[[], object]] = {
     "provenance.notes": list,
     "provenance.parameters": dict,
 }
-
-
-def family_of(document: Mapping[str, Any]) -> type[Model]:
-    return family_class(Fields(document).choice("family", family_names()))
 
 
 def axes_of(family: type[Model]) -> Axes:
@@ -72,13 +68,17 @@ def _with_lists(value: Any, path: str) -> Any:
     return [value[number] for number in numbers]
 
 
-def axis_statements(model: Model) -> dict[str, str]:
-    """The `axes` variable of an export."""
-    return {
-        path.rpartition(".")[2]: ", ".join(axes)
-        for path, axes in model.family_axes.items()
-        if len(axes) > 1
-    }
+def _tables(family: type[Model]) -> dict[str, str]:
+    """The dotted name of each field with several axes, by its name in the `axes` variable."""
+    paths = (path for path, axes in family.family_axes.items() if len(axes) > 1)
+    return {path.rpartition(".")[2]: path for path in paths}
+
+
+def as_variables(model: Model) -> dict[str, Any]:
+    """The model's content, with a statement of its tables' axes."""
+    tables = _tables(type(model)).items()
+    stated = {name: ", ".join(model.family_axes[path]) for name, path in tables}
+    return model.to_dict() | {"axes": stated}
 
 
 def from_variables(variables: dict[str, Any], warn: Warn) -> dict[str, Any]:
@@ -95,7 +95,7 @@ def from_variables(variables: dict[str, Any], warn: Warn) -> dict[str, Any]:
     if isinstance(document.get("targets"), dict):
         document["targets"] = [document["targets"]]
 
-    tables = {path.rpartition(".")[2]: path for path, a in family.family_axes.items() if len(a) > 1}
+    tables = _tables(family)
     stated = Fields(document.pop("axes", {}), "axes").allow(tables)
     unchecked = []
     for path, axes in {**axes_of(family), "provenance.period": ("year",)}.items():

@@ -33,7 +33,7 @@ def write(model: Model) -> bytes:
             return cells
         return value
 
-    content = model.to_dict() | {"axes": layout.axis_statements(model)}
+    content = layout.as_variables(model)
     savemat(
         packed := io.BytesIO(), convert(content, ""), long_field_names=True, do_compression=True
     )

@@ -14,7 +14,7 @@ from sortscape.models.fields import quoted
 
 
 def write(model: Model) -> bytes:
-    content = model.to_dict() | {"axes": layout.axis_statements(model)}
+    content = layout.as_variables(model)
     fields = layout.flatten(content, layout.axes_of(type(model)))
     arrays: dict[str, Any] = {path: [] if value is None else value for path, value in fields}
     np.savez_compressed(packed := io.BytesIO(), **arrays)

@@ -14,6 +14,7 @@ import numpy as np
 from sortscape.errors import InputError
 from sortscape.files.exchange import archive, layout
 from sortscape.files.spreadsheet import Heading, Rows, workbook
+from sortscape.models import family_of
 from sortscape.models.family import Model
 from sortscape.models.fields import quoted
 
@@ -100,7 +101,7 @@ def read(content: bytes, warn: layout.Warn) -> tuple[dict[str, Any], Callable[[M
             for row in grid[1:]
         ]
     tables = []
-    for path, axes in layout.axes_of(layout.family_of(flat)).items():
+    for path, axes in layout.axes_of(family_of(flat)).items():
         if axes and (grid := grids.pop(_sheet_name(path), None)):
             table = _Table(axes, [row[0] for row in grid[1:]], grid[0][1:])
             flat[path] = _numbers(_sheet_name(path), table, grid)

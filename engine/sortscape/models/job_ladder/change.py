@@ -5,7 +5,7 @@ passes through the first model's rents and populations; the amenity step moves i
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -50,20 +50,19 @@ class _Blend(Varied[State]):
         deadline: float,
     ) -> None:
         self._first, self._housing, self._deadline = first, housing, deadline
-        self._changes = {n: getattr(last.parameters, n) - getattr(first, n) for n in names}
+        self._last, self._names = last.parameters, names
         self._growth = last.population - housing.population if "rent" in names else 0.0
         super().__init__(self.system)
 
     @property
     def changes_anything(self) -> bool:
-        return any(np.any(change) for change in (*self._changes.values(), self._growth))
+        changes = (getattr(self._last, n) - getattr(self._first, n) for n in self._names)
+        return any(np.any(change) for change in (*changes, self._growth))
 
     def system(self, share: float) -> PolicySystem:
-        moved = {n: getattr(self._first, n) + share * change for n, change in self._changes.items()}
+        moved = self._first.towards(self._last, share, self._names)
         housing = self._housing._replace(population=self._housing.population + share * self._growth)
-        return PolicySystem(
-            Economy(replace(self._first, **moved)), housing, deadline=self._deadline
-        )
+        return PolicySystem(Economy(moved), housing, deadline=self._deadline)
 
     def obstacle(self, point: Point[State]) -> str | None:
         return "far outside the two models" if point.share < -20 else None

@@ -61,6 +61,6 @@ def outcomes(baseline: Allocation, a: Allocation) -> Array:
             welfare.spending(a),
             a.tax,
             welfare.landlord_gain(baseline, a).sum(),
-            0.0 if a.policy.head_payer.any() else welfare.budget(a)["outside_money"],
+            welfare.budget(a)["outside_money"],
         ]
     )

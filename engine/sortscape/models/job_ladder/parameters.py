@@ -1,6 +1,7 @@
 """The parameters: their names, shapes and admissible values."""
 
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -72,6 +73,11 @@ class Parameters:
     def discount_rate(self) -> float:
         """r + ρ, which turns a lifetime value into a flow."""
         return self.interest_rate + self.exit_rate
+
+    def towards(self, last: "Parameters", share: float, names: Iterable[str]) -> "Parameters":
+        """With these parameters a `share` of the way to those of `last`."""
+        ends = {name: (getattr(self, name), getattr(last, name)) for name in names}
+        return replace(self, **{name: a + share * (b - a) for name, (a, b) in ends.items()})
 
 
 PARAMETER_NAMES = tuple(parameter.name for parameter in fields(Parameters))

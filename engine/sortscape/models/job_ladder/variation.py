@@ -1,7 +1,6 @@
 """The same economy with other parameters, for robustness checks."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -55,14 +54,13 @@ def refit(
     then take it over from the rents.
     """
     own = baseline.parameters
-    changes = {name: getattr(target, name) - getattr(own, name) for name in PARAMETER_NAMES}
     stock = baseline.policy._replace(
         elasticity=np.zeros(own.rent.size), population=baseline.population.copy()
     )
 
     def at(share: float) -> PolicySystem:
-        moved = {name: getattr(own, name) + share * change for name, change in changes.items()}
-        return PolicySystem(Economy(replace(own, **moved)), stock, regions, deadline)
+        moved = own.towards(target, share, PARAMETER_NAMES)
+        return PolicySystem(Economy(moved), stock, regions, deadline)
 
     system, start = Varied(at), with_share(baseline.point, 0.0)
     with np.errstate(all="ignore"):

@@ -41,7 +41,7 @@ def sweep_panel(study: Sweep, shown: Sequence[str] = ()) -> Panel:
         outcomes = [o for name in shown for o in model.outcomes if o.name == name]
         outcomes = outcomes or usual_outcomes(model)
         charts, measures = [_surface(study, o) for o in outcomes], [o.measure for o in outcomes]
-    records = study.points.reshape(-1, study.points.shape[-1])
+    records = study.records
     if ((records[:, ROW][:, STATUS] == Status.NO_EQUILIBRIUM) & (records[:, DIRECT] == 0)).any():
         notes.append(
             "A stretch without an equilibrium is tried at its ends, and at least once in each "
@@ -179,7 +179,7 @@ def sample_table(study: Sweep) -> Table:
     levers, count = len(study.grids), study.grids[0].size
     picks = np.unique(np.linspace(0, count - 1, 11 if levers == 1 else 5).round()).astype(int)
     places = picks if levers == 1 else (count * picks[:, None] + picks).ravel()
-    rows = study.points.reshape(-1, study.points.shape[-1])[places][:, ROW]
+    rows = study.records[places][:, ROW]
     grids = zip(study.spans, np.meshgrid(*study.grids), strict=True)
     columns = {s.dial.name: list(map(wording.setting, v.ravel()[places])) for s, v in grids}
     for outcome in usual_outcomes(study.model):

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from sortscape.models import wording
 from sortscape.models.header import Units
+from sortscape.models.job_ladder import welfare
 from sortscape.models.job_ladder.labels import Labels
 from sortscape.models.levers import Dimension
 from sortscape.models.views import BASELINE, SCENARIO, Headline
@@ -88,6 +89,12 @@ def gains_sentence(e: Solved) -> str:
     ]
     *first, last = (clause(k) for k in sorted({0, change.size - 1, *outliers}))
     return f"Over a career, {', '.join(first)} and {last}."
+
+
+def landlords_sentence(e: Solved) -> str:
+    units = e.model.units
+    amount = wording.gain_or_lose(welfare.landlord_gain(*e.both).sum(), units)
+    return f"Landlords {amount}{' per resident' if amount.endswith(units.time) else ''}."
 
 
 def gain_headline(e: Solved, k: int) -> Headline:

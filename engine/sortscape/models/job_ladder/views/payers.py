@@ -10,6 +10,7 @@ import numpy as np
 
 from sortscape.models import wording
 from sortscape.models.job_ladder import welfare
+from sortscape.models.job_ladder.views.parts import landlords_sentence
 
 if TYPE_CHECKING:
     from sortscape.models.job_ladder.equilibrium import JobLadderEquilibrium as Solved
@@ -56,6 +57,4 @@ def _sentences(e: Solved) -> Iterator[str]:
         yield f"A net {wording.flow(abs(outside), units)} per resident {way} the model."
     if policy.moving_cost_change.any() or policy.worker_gain.any() or policy.firm_gain.any():
         yield "Nobody is charged for the change in moving costs or productivity."
-    landlords = welfare.landlord_gain(*e.both).sum()
-    amount = wording.gain_or_lose(landlords, units)
-    yield f"Landlords {amount}{' per resident' if amount.endswith(units.time) else ''}."
+    yield landlords_sentence(e)

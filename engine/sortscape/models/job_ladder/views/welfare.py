@@ -15,6 +15,7 @@ from sortscape.models.job_ladder.views.parts import (
     beside,
     by,
     gains_sentence,
+    landlords_sentence,
     money_decimals,
     picked_region,
 )
@@ -109,8 +110,7 @@ def incidence(e: Solved, _: Picks) -> Panel:
     ]
     if taxes:
         notes.append(f"Tax per vacancy in regions without the job subsidy: {'; '.join(taxes)}.")
-    finding = f"{gains_sentence(e)} Landlords {wording.gain_or_lose(landlords.sum(), units)}"
-    finding += " per resident." if finding.endswith(units.time) else "."
+    finding = f"{gains_sentence(e)} {landlords_sentence(e)}"
     return Panel(finding, headlines, charts, tuple(notes))
 
 
