@@ -7,6 +7,7 @@ from pages import (
     briefing,
     compare,
     differentials,
+    estimate,
     inequality,
     library,
     model,
@@ -25,6 +26,7 @@ TOPIC_PAGES = (
     ("differentials", "Compensating differentials", differentials.show),
     ("inequality", "Inequality", inequality.show),
 )
+MODEL_PAGES = (("model", "Model", model.show), ("estimate", "Estimate", estimate.show))
 MENUS = {
     "Decide": (
         ("compare", "Compare", compare.show),
@@ -44,7 +46,7 @@ def main() -> None:
     state = session.current()
     link.follow(state)
     topics = {view.topic for view in state.model.family_views()}
-    first = (*(page for page in TOPIC_PAGES if page[0] in topics), ("model", "Model", model.show))
+    first = (*(page for page in TOPIC_PAGES if page[0] in topics), *MODEL_PAGES)
     menus = {
         menu: [
             st.Page(show, title=name, url_path=path, default=path == "overview")
@@ -52,6 +54,7 @@ def main() -> None:
         ]
         for menu, pages in {"": first, **MENUS}.items()
     }
+    st.session_state["first page"] = menus[""][0]
     page = st.navigation(menus, position="top")
     if state.unopened is not None:
         link.explain(state)

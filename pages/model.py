@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.widgets import downloads, engine, session
-from pages.widgets.panel import heading, show_table
+from pages.widgets.panel import heading, show_table, show_warnings
 from pages.widgets.style import literal
 from pages.widgets.uploads import uploader
 from sortscape import SortscapeError
@@ -27,6 +27,7 @@ _MODEL_FORMATS = (
 def show() -> None:
     state = session.current()
     heading("The model", state)
+    show_warnings(state.model.provenance.warnings)
     sections = {
         "Fit": _fit,
         "Provenance": _provenance,

@@ -83,6 +83,15 @@ def test_a_cluster_gives_the_same_results(west_germany, cluster, name):
     assert sum(prefix.state_counts["memory"] for prefix in cluster.scheduler.task_prefixes.values())
 
 
+def test_a_cluster_gives_the_same_estimate(west_germany, cluster):
+    spells = sortscape.simulate(west_germany, 2000)
+    options = {"worker_types": 2, "firm_types": 2, "starts": 2, "draws": 2}
+    there = sortscape.estimate(
+        spells, runner=Runner(scheduler=cluster.scheduler_address), **options
+    )
+    assert there.to_dict() == sortscape.estimate(spells, **options).to_dict()
+
+
 def test_a_worker_may_die_in_mid_work(west_germany, cluster):
     with Client(cluster, set_as_default=False) as client:
         before, killed = set(client.run(os.getpid).values()), []

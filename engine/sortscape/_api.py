@@ -15,6 +15,11 @@ from sortscape.errors import (
     SolveError,
     SortscapeError,
 )
+from sortscape.estimation.akm import akm
+from sortscape.estimation.findings import Estimate, Findings
+from sortscape.estimation.pipeline import estimate
+from sortscape.estimation.simulate import simulate
+from sortscape.estimation.spells import Spells
 from sortscape.files.library import publish
 from sortscape.files.links import make_link, open_link
 from sortscape.files.model_file import bundled_models, load_model, save_model, stored_models
@@ -26,6 +31,8 @@ from sortscape.report.exporting import brief, export
 __all__ = [
     "CancelledError",
     "Equilibrium",
+    "Estimate",
+    "Findings",
     "InputError",
     "Model",
     "NoEquilibriumError",
@@ -33,11 +40,14 @@ __all__ = [
     "Scenario",
     "SolveError",
     "SortscapeError",
+    "Spells",
     "Study",
+    "akm",
     "brief",
     "bundled_models",
     "compare",
     "decompose_change",
+    "estimate",
     "export",
     "fit",
     "load_model",
@@ -50,6 +60,7 @@ __all__ = [
     "robustness",
     "save_model",
     "save_scenario",
+    "simulate",
     "solve",
     "stored_models",
     "stored_scenarios",

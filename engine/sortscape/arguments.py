@@ -8,6 +8,10 @@ from typing import Any
 from sortscape import __version__
 
 _FORMATS = ".html, .pdf, .xlsx, .csv (the first table) or .zip (each chart's data)"
+_OF_SPELLS = (
+    "spells", "columns", "locations", "dates", "decimal", "encoding", "export", "export format",
+    "seed", "json", "scheduler",
+)  # fmt: skip
 
 
 def parser() -> argparse.ArgumentParser:
@@ -50,6 +54,9 @@ def parser() -> argparse.ArgumentParser:
     opened = command("open", "solve the scenario in a link", *study[:2])
     opened.add_argument("link", metavar="LINK", help="in quotes")
     opened.add_argument("--model", help="the model's file, if it is not bundled or stored")
+    _simulate(command("simulate", "write spells from a model", "model", "seed"))
+    _akm(command("akm", "split wages into worker and firm effects", *_OF_SPELLS))
+    _estimate(command("estimate", "estimate a model from spells", *_OF_SPELLS))
     return top
 
 
@@ -71,6 +78,29 @@ _SHARED: dict[str, tuple[list[str], dict[str, Any]]] = {
     "json": (["--json"], {"action": "store_true", "help": "print one JSON object"}),
     "output": (["-o", "--output"], {"metavar": "OUT", "help": f"also write {_FORMATS}"}),
     "scheduler": (["--scheduler"], {"metavar": "ADDRESS", "help": "of a Dask cluster"}),
+    "seed": (["--seed"], {"type": int, "metavar": "S", "help": "of random numbers; default: 0"}),
+    "spells": (["spells"], {"metavar": "SPELLS", "help": "CSV, Parquet, Stata or Excel"}),
+    "columns": (
+        ["--column"],
+        {
+            "metavar": "ROLE=NAME",
+            "action": "append",
+            "help": "such as worker=persnr; repeat for more. Roles: worker, firm, location, start, "
+            "end, year, wage, log_wage, birth_year, age",
+        },
+    ),
+    "locations": (["--locations"], {"metavar": "FILE", "help": "a table of the firms' locations"}),
+    "dates": (
+        ["--date-format"],
+        {"metavar": "FORMAT", "help": "day-first, month-first, stata, excel, unix or years"},
+    ),
+    "decimal": (["--decimal"], {"metavar": "MARK", "help": "a point or a comma"}),
+    "encoding": (["--encoding"], {"help": "of a CSV file, such as cp1250"}),
+    "export": (["--export"], {"metavar": "FOLDER", "help": "write all tables, with individuals"}),
+    "export format": (
+        ["--export-format"],
+        {"choices": ["csv", "parquet", "dta"], "default": "csv"},
+    ),
     "data": (["--data-dir"], {"metavar": "FOLDER", "help": "where the library is kept"}),
 }
 
@@ -124,3 +154,39 @@ def _robustness(robustness: argparse.ArgumentParser) -> None:
         "--samples", type=int, default=64, help="variants that vary all at once"
     )
     robustness.add_argument("--draws", action="store_true", help="use the model's stored draws")
+
+
+def _simulate(simulate: argparse.ArgumentParser) -> None:
+    simulate.add_argument("--workers", type=int, required=True, metavar="N")
+    simulate.add_argument(
+        "-o", "--output", metavar="SPELLS", required=True, help=".csv, .parquet or .dta"
+    )
+    simulate.add_argument("--years", type=int, help="that the data covers; default: 44")
+    simulate.add_argument("--wage-noise", type=float, metavar="SD", help="in logs; default: 0.05")
+    simulate.add_argument("--truth", action="store_true", help="add the true types and region")
+
+
+def _akm(akm: argparse.ArgumentParser) -> None:
+    akm.add_argument("--leave-out", action="store_true", help="correct for limited mobility")
+    akm.add_argument("--adjust", action="store_true", help="take out year and age effects first")
+
+
+def _estimate(estimate: argparse.ArgumentParser) -> None:
+    estimate.add_argument(
+        "-o", "--output", metavar="MODEL", required=True, help=".json, .xlsx, .npz or .mat"
+    )
+    for flag, kind, metavar, help in (
+        ("--worker-types", int, "K", "default: 7"),
+        ("--firm-types", int, "M", "default: 7"),
+        ("--region-types", int, "N", "default: 2"),
+        ("--split-year", int, "YEAR", "the first year of a second period, with a model of its own"),
+        ("--starts", int, "N", "of the search for types; default: 4"),
+        ("--draws", int, "N", "bootstrap draws for confidence bands, such as 100; default: none"),
+        ("--wage-per", str, "UNIT", "day, week, month, quarter or year; default: by their size"),
+        ("--currency", str, "CODE", "of the wages, such as EUR"),
+        ("--longest-gap", int, "DAYS", "between jobs that is no non-employment; default: 31"),
+        ("--career-years", float, "YEARS", "the mean length of a career; default: estimated"),
+        ("--name", str, "NAME", "of the model"),
+        ("--stages", str, "FOLDER", "keep finished stages there, also after the run"),
+    ):
+        estimate.add_argument(flag, type=kind, metavar=metavar, help=help)

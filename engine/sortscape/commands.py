@@ -1,20 +1,18 @@
 """The commands that print or write results."""
 
-import json
-import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 import sortscape
-from sortscape import Equilibrium, InputError, Runner, Scenario, Study
+from sortscape import Equilibrium, InputError, Scenario, Study, spell_commands
 from sortscape.analysis.optimize import FRONTIER
 from sortscape.analysis.sweep import Sweep
 from sortscape.files import library
-from sortscape.models.family import identify, plain
+from sortscape.files.disk import check_output
+from sortscape.files.model_file import MODEL_FORMATS
+from sortscape.models.family import identify
 from sortscape.models.fields import LONGEST_NAME, quoted
 from sortscape.models.scenario import scenario_from_file
 from sortscape.numerics.jit import announcing_compilation
@@ -22,25 +20,19 @@ from sortscape.report import text
 from sortscape.report.document import document_of
 from sortscape.report.exporting import check_destination
 from sortscape.report.panels.sweep import sample_table
+from sortscape.terminal import print_json, running, tell
 
 
 def run(options: Namespace) -> None:
     def announce() -> None:
-        _tell("Compiling the engine. This happens only once.")
+        tell("Compiling the engine. This happens only once.")
 
-    if options.command != "convert" and getattr(options, "output", None) is not None:
+    writes_data = options.command in ("convert", "estimate", "simulate")
+    if not writes_data and getattr(options, "output", None) is not None:
         check_destination(options.output)
     with announcing_compilation(announce), warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: _tell(f"Warning: {message}")
+        warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
         _COMMANDS[options.command](options)
-
-
-def _tell(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
-
-
-def _print_json(content: object) -> None:
-    print(json.dumps(plain(content), allow_nan=False))
 
 
 def _scenario(path: str | None) -> Scenario:
@@ -69,27 +61,11 @@ def _ranges(given: list[list[str]]) -> dict[str, tuple[float, float]]:
     return ranges
 
 
-@contextmanager
-def _runner(options: Namespace) -> Iterator[Runner]:
-    """On a terminal it shows progress. Ctrl-C stops its threads too."""
-
-    def show(done: float) -> None:
-        print(f"\r{done:4.0%} done. Ctrl-C cancels.", end="", file=sys.stderr, flush=True)
-
-    runner = Runner(scheduler=options.scheduler, progress=show if sys.stderr.isatty() else None)
-    try:
-        yield runner
-    finally:
-        runner.cancel()
-        if sys.stderr.isatty():
-            print("\r" + " " * 30, end="\r", file=sys.stderr, flush=True)
-
-
 def _report(result: Study | Equilibrium, options: Namespace) -> None:
     if options.output is not None:
         sortscape.export(result, options.output)
     if options.json:
-        _print_json(result.to_dict())
+        print_json(result.to_dict())
     elif isinstance(result, Equilibrium):
         print(text.solution_text(result))
     else:
@@ -106,11 +82,11 @@ def _models(options: Namespace) -> None:
     bundled = {name: sortscape.load_model(name) for name in sortscape.bundled_models()}
     models, scenarios = bundled | library.MODELS.items(), library.SCENARIOS.items()
     for error in library.damaged():
-        _tell(f"Warning: {error}")
+        tell(f"Warning: {error}")
     if options.json:
         listed = [{"id": n} | identify(m) | {"stored": n not in bundled} for n, m in models.items()]
         saved = [{"id": name, "name": scenario.name} for name, scenario in scenarios.items()]
-        _print_json({"models": listed, "scenarios": saved})
+        print_json({"models": listed, "scenarios": saved})
         return
     width = max(map(len, [*models, *scenarios]), default=0)
     for name, model in models.items():
@@ -127,10 +103,12 @@ def _solve(options: Namespace) -> None:
 def _fit(options: Namespace) -> None:
     model = sortscape.load_model(options.model)
     if options.json:
-        _print_json({"model": identify(model), "moments": sortscape.fit(model).to_dict("records")})
+        print_json({"model": identify(model), "moments": sortscape.fit(model).to_dict("records")})
         return
     table = text.readable_fit(model)
     print(text.provenance_line(model), model.provenance.source, text.fit_sentence(table), sep="\n")
+    for warning in model.provenance.warnings:
+        print(f"Warning: {warning}")
     if not table.empty:
         width = table["Moment"].str.len().max()
         print("\n" + table.to_string(index=False, formatters={"Moment": lambda s: s.ljust(width)}))
@@ -143,7 +121,7 @@ def _compare(options: Namespace) -> None:
 
 
 def _sweep(options: Namespace) -> None:
-    with _runner(options) as runner:
+    with running(options) as runner:
         result = sortscape.sweep(
             sortscape.load_model(options.model),
             _ranges(options.lever),
@@ -156,7 +134,7 @@ def _sweep(options: Namespace) -> None:
 
 
 def _optimize(options: Namespace) -> None:
-    with _runner(options) as runner:
+    with running(options) as runner:
         result = sortscape.optimize(
             sortscape.load_model(options.model),
             _ranges(options.lever),
@@ -174,7 +152,7 @@ def _optimize(options: Namespace) -> None:
 
 
 def _robustness(options: Namespace) -> None:
-    with _runner(options) as runner:
+    with running(options) as runner:
         result = sortscape.robustness(
             sortscape.load_model(options.model),
             _scenario(options.scenario),
@@ -193,8 +171,7 @@ def _brief(options: Namespace) -> None:
 
 
 def _convert(options: Namespace) -> None:
-    if Path(options.output).suffix.lower() not in (".json", ".xlsx", ".npz", ".mat"):
-        raise InputError(f"{options.output}: choose the ending .json, .xlsx, .npz or .mat.")
+    check_output(options.output, MODEL_FORMATS)
     sortscape.save_model(sortscape.load_model(options.model), options.output)
 
 
@@ -228,4 +205,7 @@ _COMMANDS = {
     "publish": _publish,
     "link": _link,
     "open": _open,
+    "simulate": spell_commands.simulate,
+    "akm": spell_commands.akm,
+    "estimate": spell_commands.estimate,
 }

@@ -15,20 +15,20 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from pages.widgets import engine
 from pages.widgets.session import Session
 from pages.widgets.style import literal
-from sortscape import CancelledError, Runner, SortscapeError, Study
+from sortscape import CancelledError, Runner, SortscapeError
 from sortscape.files.result_cache import ResultCache
 from sortscape.resources import data_folder
 from sortscape.server import SCHEDULER
 
-Result = TypeVar("Result", bound=Study)
+Result = TypeVar("Result")
 _MOST_MINUTES = 15
 _ABSENCE = 60.0  # seconds without a connection, after which a visitor has left
 
 
 class Job:
-    def __init__(self, request: object, work: Callable[..., Study], cached: bool) -> None:
+    def __init__(self, request: object, work: Callable[..., object], cached: bool) -> None:
         self.request, self.error, self.cancelled = request, "", False
-        self.result: Study | None = None
+        self.result: object = None
         self.progress: float | None = None  # while it waits for its turn
         self._runner = Runner(
             scheduler=os.environ.get(SCHEDULER) or None,
@@ -63,7 +63,7 @@ class Job:
             elif now - started > 60 * _MOST_MINUTES:
                 self._runner.cancel()
 
-    def _run(self, work: Callable[..., Study], slots: threading.Semaphore) -> None:
+    def _run(self, work: Callable[..., object], slots: threading.Semaphore) -> None:
         try:
             while not slots.acquire(timeout=0.2):
                 self._runner.check()
@@ -85,7 +85,12 @@ class Job:
 
 
 def result_of(
-    state: Session, kind: str, work: "partial[Result]", start: str, at_once: bool = False
+    state: Session,
+    kind: str,
+    work: "partial[Result]",
+    start: str,
+    at_once: bool = False,
+    doing: Callable[[], str] = lambda: "Working",
 ) -> Result | None:
     """The result of exactly this `work`, if it is ready. Otherwise the way to it is drawn.
 
@@ -97,7 +102,7 @@ def result_of(
         job = None
     with st.container():
         if job and job.running:
-            _watch(job)
+            _watch(job, doing)
             return None
         if job and job.cancelled:
             st.info("Cancelled.")
@@ -113,11 +118,11 @@ def result_of(
 
 
 @st.fragment(run_every=0.5)
-def _watch(job: Job) -> None:
+def _watch(job: Job, doing: Callable[[], str]) -> None:
     if job.progress is None:
         st.progress(0.0, "Waiting for other long work to finish")
     else:
-        st.progress(job.progress, f"Working: {job.progress:.0%}")
+        st.progress(job.progress, f"{doing()}: {job.progress:.0%}")
     if st.button("Cancel"):
         job.cancel()
     if not job.running:

@@ -26,9 +26,11 @@ def heading(title: str, state: Session) -> DeltaGenerator:
 
 
 def show_warnings(warnings: Iterable[str]) -> None:
+    """Many share one box, so that they leave room for the result."""
+    texts = list(map(literal, warnings))
     with st.container():
-        for warning in warnings:
-            st.warning(literal(warning))
+        for text in texts if len(texts) < 3 else ["\n".join(f"- {text}" for text in texts)]:
+            st.warning(text)
 
 
 def show_table(table: pd.DataFrame) -> None:

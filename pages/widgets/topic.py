@@ -2,17 +2,19 @@
 
 import time
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
-from pages.widgets import downloads, engine, session
-from pages.widgets.panel import heading, show_panel
+import sortscape
+from pages.widgets import downloads, engine, jobs, session
+from pages.widgets.panel import heading, show_panel, show_warnings
 from pages.widgets.sidebar import model_labels
 from pages.widgets.style import literal
 from sortscape import Model, NoEquilibriumError, SortscapeError
 from sortscape.analysis.robustness import Robustness
 from sortscape.models.levers import Option
-from sortscape.models.scenario import scale_policy
+from sortscape.models.scenario import has_policy, scale_policy
 from sortscape.models.views import Attempt, Comparison, Panel, Topic, View
 from sortscape.models.wording import round_share_down, share_of_policy
 from sortscape.report.panels.robustness import range_note
@@ -49,13 +51,17 @@ def show(topic: Topic, title: str) -> None:
     except SortscapeError as error:
         alerts.error(literal(str(error)))
         return
-    for warning in equilibrium.diagnostics.warnings if equilibrium else ():
-        alerts.warning(literal(warning))
+    warnings = equilibrium.diagnostics.warnings if equilibrium else state.model.provenance.warnings
+    if warnings:
+        with alerts:
+            show_warnings(warnings)
     if topic == "overview":
         panel = _with_bands(panel, state)
     if equilibrium:
         panel = replace(panel, notes=(*panel.notes, check_line(equilibrium)))
     show_panel(panel)
+    if topic == "overview":
+        _solve_draws(state)
     subject = describe_settings(state.model.levers, state.settings)
     if comparison:
         subject = f"From {comparison.earlier.name} to {comparison.later.name}. {subject}"
@@ -63,17 +69,29 @@ def show(topic: Topic, title: str) -> None:
         downloads.of_view(panel, state.model, subject, equilibrium)
 
 
+def _solve_draws(state: session.Session) -> None:
+    """After the charts are drawn, which gain their confidence bands when this is done."""
+    model = state.model
+    if model.draws and model.draws.bootstrap and has_policy(model.levers, state.settings):
+        work = partial(sortscape.robustness, model, state.scenario, draws=True)
+        jobs.result_of(
+            state, "bands", work, "Add confidence bands", True, lambda: "Confidence bands"
+        )
+
+
 def _with_bands(panel: Panel, state: session.Session) -> Panel:
-    """If this very scenario has been checked for robustness."""
-    study = state.jobs["robustness"].result if "robustness" in state.jobs else None
-    if (
-        not isinstance(study, Robustness)
-        or study.model.fingerprint != state.model.fingerprint
-        or study.scenario.levers != state.scenario.levers
+    """If this very scenario has been checked for robustness, or solved for the model's draws."""
+    for study in (
+        state.jobs[kind].result for kind in ("robustness", "bands") if kind in state.jobs
     ):
-        return panel
-    notes = (range_note(study), *panel.notes)
-    return replace(panel, charts=study.with_bands(panel.charts), notes=notes)
+        if (
+            isinstance(study, Robustness)
+            and study.model.fingerprint == state.model.fingerprint
+            and study.scenario.levers == state.scenario.levers
+        ):
+            notes = (range_note(study), *panel.notes)
+            return replace(panel, charts=study.with_bands(panel.charts), notes=notes)
+    return panel
 
 
 def _view_chooser(topic: Topic, views: list[View]) -> View:

@@ -36,6 +36,7 @@ from sortscape.models.views import Band, Chart
 from sortscape.numerics.arrays import Array, frozen
 
 USUAL_SAMPLES, MOST_SAMPLES = 64, 2000
+FEWEST_FOR_BANDS = 20
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,7 +59,15 @@ class Robustness(Study):
 
     @property
     def range_name(self) -> str:
-        return "Sensitivity range" if self.factors else "Middle 90% of the draws"
+        if self.factors:
+            return "Sensitivity range"
+        return "90% confidence band" if self.is_bootstrap else "Middle 90% of the draws"
+
+    @property
+    def is_bootstrap(self) -> bool:
+        """With enough draws for their 5th and 95th percentiles to mean something."""
+        draws = None if self.factors else self.model.draws
+        return bool(draws and draws.bootstrap and self.solved.sum() >= FEWEST_FOR_BANDS)
 
     def _range(self, central: Array, variants: Array) -> Array:
         if self.factors:

@@ -5,15 +5,16 @@ import os
 import threading
 import time
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from sortscape.errors import CancelledError, InputError
 from sortscape.files.result_cache import ResultCache
 from sortscape.models.family import Model
 from sortscape.models.fields import Bounds, number, quoted, text
-from sortscape.numerics.arrays import Array
 
+Shared = TypeVar("Shared")
 Task = TypeVar("Task")
+Result = TypeVar("Result")
 #: Solves hold the GIL for part of their time, so more threads than this gain nothing.
 _MOST_THREADS = 4
 
@@ -69,18 +70,27 @@ class Runner:
         if self._cancelled.is_set():
             raise CancelledError("The work was cancelled. Start it again for a result.")
 
-    def pulse(self) -> Pulse:
-        """For a solve outside any task."""
-        return Pulse(self._time_limit, lambda _: self.check())
+    def pulse(self, stage: tuple[float, float] | None = None) -> Pulse:
+        """For work outside any task. With a `stage` of the whole work, its progress is reported."""
+        tally = _Tally(1, stage or (0.0, 0.0), self._progress if stage else None)
+
+        def listen(done: float) -> None:
+            self.check()
+            tally.record(0, done)
+
+        return Pulse(self._time_limit, listen)
 
     def map(
         self,
-        function: Callable[[Model, Task, Pulse], Array],
-        model: Model,
+        function: Callable[[Shared, Task, Pulse], Result],
+        shared: Shared,
         tasks: Sequence[Task],
         stage: tuple[float, float] = (0.0, 1.0),
-    ) -> list[Array]:
-        """Results in the order of `tasks`, which are this `stage` of the whole work."""
+    ) -> list[Result]:
+        """Results in the order of `tasks`, which are this `stage` of the whole work.
+
+        If they share a model, the results are arrays and can come from the cache.
+        """
         tally = _Tally(len(tasks), stage, self._progress)
         failed = threading.Event()
 
@@ -90,9 +100,9 @@ class Runner:
                 raise CancelledError("Another task has failed.")
             tally.record(place, done)
 
-        def compute() -> list[Array]:
+        def compute() -> list[Any]:
             calls = [
-                (model, task, Pulse(self._time_limit, lambda done, i=i: listen(i, done)))  # type: ignore[misc]
+                (shared, task, Pulse(self._time_limit, lambda done, i=i: listen(i, done)))  # type: ignore[misc]
                 for i, task in enumerate(tasks)
             ]
             if self._scheduler:
@@ -114,8 +124,11 @@ class Runner:
             return [results[place] for place in range(len(tasks))]
 
         self.check()
-        request = function.__qualname__, model.fingerprint, tasks
-        results = self.cache.fetch(request, compute) if self.cache and tasks else compute()
+        if self.cache and tasks and isinstance(shared, Model):
+            request = function.__qualname__, shared.fingerprint, tasks
+            results = cast(list[Result], self.cache.fetch(request, compute))
+        else:
+            results = compute()
         self.check()
         tally.finish()
         return results

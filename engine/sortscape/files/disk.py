@@ -2,7 +2,7 @@
 
 import os
 import uuid
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -25,6 +25,15 @@ def check_size(content: bytes, limit: int) -> None:
             f"The file is larger than the limit of {limit // 2**20} MB. Check that it is the right "
             "file."
         )
+
+
+def check_output(path: str | os.PathLike[str], endings: Collection[str]) -> Path:
+    path = Path(path)
+    if path.suffix.lower() not in endings:
+        raise InputError(f"{path}: the ending gives the format. Use one of {', '.join(endings)}.")
+    if not os.path.isdir(path.parent):  # noqa: PTH112 (Path.is_dir raises on overlong names)
+        raise InputError(f"{path}: there is no such folder. Create it, or choose another.")
+    return path
 
 
 def write_bytes(path: Path, content: bytes) -> None:

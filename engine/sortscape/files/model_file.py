@@ -22,6 +22,7 @@ from sortscape.models.header import check_format
 from sortscape.resources import MODEL_FOLDER, stored_files
 
 LARGEST_MODEL_FILE = 5 * 2**20
+MODEL_FORMATS = (".json", ".xlsx", ".npz", ".mat")
 #: How .xls or an encrypted workbook, plain HDF5, .npy, a pickle and Octave's own formats begin.
 _OTHER_FORMATS = (b"\xd0\xcf", b"\x89HDF", b"\x93NUMPY", b"\x80", b"# Created by Oct", b"Octave-")
 

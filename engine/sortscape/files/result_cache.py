@@ -27,7 +27,7 @@ def code_fingerprint() -> str:
 
 
 class ResultCache:
-    def __init__(self, folder: Path, limit: int = LARGEST_CACHE) -> None:
+    def __init__(self, folder: Path, limit: float = LARGEST_CACHE) -> None:
         self._folder, self._limit = folder, limit
 
     def fetch(self, request: object, compute: Callable[[], list[Array]]) -> list[Array]:

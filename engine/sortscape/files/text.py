@@ -13,10 +13,14 @@ _MARKS = (
 )
 
 
+def marked_encoding(content: bytes) -> str | None:
+    return next((name for mark, name in _MARKS if content.startswith(mark)), None)
+
+
 def decode(content: bytes, limit: int) -> str:
     """UTF-8, or whatever a byte-order mark declares. A code page is never guessed."""
     check_size(content, limit)
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
+    encoding = marked_encoding(content) or "utf-8-sig"
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:

@@ -18,6 +18,11 @@ def family_class(name: str) -> type[Model]:
     return family
 
 
+def estimated_family() -> type[Model]:
+    (family,) = (each for each in map(family_class, family_names()) if each.family_estimated)
+    return family
+
+
 def family_of(document: object) -> type[Model]:
     """The family that a model file's content names."""
     return family_class(Fields(document).choice("family", family_names()))

@@ -16,13 +16,15 @@ class Draws:
     method: str
     #: For each draw, the parameters in which it differs from the model.
     values: tuple[Mapping[str, Any], ...]
+    #: Only a bootstrap's spread may be called a confidence band.
+    bootstrap: bool = False
 
 
 def read_draws(fields: Fields, check: Callable[[Fields], object]) -> Draws | None:
     """`check` reads a whole table of parameters, as for the model itself."""
     if "draws" not in fields:
         return None
-    draws, own = fields.table("draws").allow(["method", "parameters"]), fields["parameters"]
+    draws, own = fields.table("draws").allow(["kind", "method", "parameters"]), fields["parameters"]
     method = draws.text("method", LONGEST_TEXT)
     table = draws.table("parameters").allow(own)
     lists = {
@@ -42,4 +44,5 @@ def read_draws(fields: Fields, check: Callable[[Fields], object]) -> Draws | Non
     for number, draw in enumerate(values, 1):
         with naming(f"Draw {number}"):
             check(Fields({**own, **draw}, "draws.parameters"))
-    return Draws(method, values)
+    kind = draws.choice("kind", ("bootstrap", "other")) if "kind" in draws else "other"
+    return Draws(method, values, kind == "bootstrap")

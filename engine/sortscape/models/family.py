@@ -15,6 +15,7 @@ import pandas as pd
 from sortscape.errors import InputError
 from sortscape.models.diagnostics import Diagnostics
 from sortscape.models.draws import Draws
+from sortscape.models.evidence import Evidence, Fitted, Jobs
 from sortscape.models.fields import Fields, quoted, suggestion
 from sortscape.models.header import Header, Provenance, Units
 from sortscape.models.levers import Lever, Option
@@ -59,6 +60,8 @@ class Model(ABC):
     family_uncertain: ClassVar[tuple[Uncertain, ...]] = ()
     #: What `family_variant` does besides changing the parameters.
     family_variant_note: ClassVar[str] = ""
+    #: True for the one family that is estimated from spells.
+    family_estimated: ClassVar[bool] = False
 
     @property
     def name(self) -> str:
@@ -168,6 +171,17 @@ class Model(ABC):
         raise InputError(
             f"Models of the {self.family} family have no marginal effects. Use solve()."
         )
+
+    def family_simulate(self, people: int, duration: float, rng: np.random.Generator) -> Jobs:
+        """The jobs of a sample of everyone who lives in the baseline during `duration`."""
+        raise InputError(f"Models of the {self.family} family have no careers to simulate.")
+
+    @classmethod
+    def family_estimate(
+        cls, evidence: Evidence, near: Fitted | None, advance: Callable[[float], None]
+    ) -> Fitted:
+        """`near` is the estimate of which this is a draw. `advance` takes the share done."""
+        raise NotImplementedError
 
     def family_comparable(self, other: "Model") -> bool:
         """Whether `family_decompose` can explain the difference from `other`."""

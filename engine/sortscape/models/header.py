@@ -18,7 +18,7 @@ KINDS = {
 }
 PARAMETER_ORIGINS = ("published", "estimated", "fitted", "assumed")
 TARGET_ORIGINS = ("published", "data", "assumed")
-_PER_YEAR = {"day": 365.0, "week": 365 / 7, "month": 12.0, "quarter": 4.0, "year": 1.0}
+PER_YEAR = {"day": 365.0, "week": 365 / 7, "month": 12.0, "quarter": 4.0, "year": 1.0}
 _SYMBOLS = {"EUR": "€", "GBP": "£", "USD": "$"}
 
 
@@ -43,7 +43,7 @@ class Units:
 
     @property
     def per_year(self) -> float:
-        return _PER_YEAR[self.time]
+        return PER_YEAR[self.time]
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,8 @@ class Provenance:
     period: tuple[int, int] | None = None
     notes: tuple[str, ...] = ()
     parameters: tuple[Origin, ...] = ()
+    #: Doubts about the model itself, which go with every result.
+    warnings: tuple[str, ...] = ()
 
     @property
     def meaning(self) -> str:
@@ -108,18 +110,22 @@ def read_header(fields: Fields, parameters: Collection[str], moments: Collection
     return Header(
         name=fields.text("name"),
         provenance=_read_provenance(fields.table("provenance"), parameters),
-        units=Units(units.choice("time", _PER_YEAR), units.text("currency", 12)),
+        units=Units(units.choice("time", PER_YEAR), units.text("currency", 12)),
         targets=tuple(_read_target(Fields(*target), moments) for target in targets),
     )
 
 
 def _read_provenance(fields: Fields, parameters: Collection[str]) -> Provenance:
-    fields.allow(["kind", "source", "period", "notes", "parameters"])
+    fields.allow(["kind", "source", "period", "notes", "parameters", "warnings"])
     period = None
     if "period" in fields:
         first, last = fields.array("period", [(2, "first and last year")], Bounds(0, 9999))
         period = int(first), int(last)
-    notes = fields.entries("notes", 50) if "notes" in fields else []
+
+    def texts(key: str) -> tuple[str, ...]:
+        entries = fields.entries(key, 50) if key in fields else []
+        return tuple(text(entry, where, LONGEST_TEXT) for entry, where in entries)
+
     origins = []
     if "parameters" in fields:
         listed = fields.table("parameters").allow(parameters)
@@ -131,8 +137,9 @@ def _read_provenance(fields: Fields, parameters: Collection[str]) -> Provenance:
         kind=fields.choice("kind", KINDS),
         source=fields.text("source", LONGEST_TEXT),
         period=period,
-        notes=tuple(text(note, where, LONGEST_TEXT) for note, where in notes),
+        notes=texts("notes"),
         parameters=tuple(origins),
+        warnings=texts("warnings"),
     )
 
 

@@ -1,9 +1,18 @@
-"""The one array type."""
+"""The array types."""
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
+Integers = NDArray[np.signedinteger[Any]]
+Mask = NDArray[np.bool_]
+
+
+def sums_by(codes: NDArray[Any], values: NDArray[Any], size: int = 0) -> Array:
+    """`np.bincount` with weights, whose declared type is wrong."""
+    return np.bincount(codes, values, size).astype(float, copy=False)
 
 
 def frozen(values: ArrayLike) -> Array:

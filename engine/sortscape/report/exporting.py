@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sortscape.analysis.study import Study
 from sortscape.errors import InputError
-from sortscape.files.disk import write_bytes
+from sortscape.files.disk import check_output, write_bytes
 from sortscape.models.family import Equilibrium, Model
 from sortscape.models.scenario import Scenario
 from sortscape.report import sheets
@@ -26,11 +26,7 @@ FORMATS: Mapping[str, Callable[[Document], bytes]] = {
 
 def check_destination(path: str | os.PathLike[str]) -> Path:
     """Before the work is done, which may take long."""
-    path = Path(path)
-    if path.suffix.lower() not in FORMATS:
-        raise InputError(f"{path}: the ending gives the format. Use one of {', '.join(FORMATS)}.")
-    if not os.path.isdir(path.parent):  # noqa: PTH112 (Path.is_dir raises on overlong names)
-        raise InputError(f"{path}: there is no such folder. Create it, or choose another.")
+    path = check_output(path, FORMATS)
     if path.suffix.lower() == ".pdf" and find_browser() is None:
         raise InputError(NO_BROWSER)
     return path

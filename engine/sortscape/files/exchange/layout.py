@@ -16,6 +16,7 @@ Warn = Callable[[str], object]
 _MAY_BE_EMPTY: Mapping[str, Callable[[], object]] = {
     "targets": list,
     "provenance.notes": list,
+    "provenance.warnings": list,
     "provenance.parameters": dict,
 }
 

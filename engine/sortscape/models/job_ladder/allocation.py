@@ -97,11 +97,24 @@ class Allocation:
         return float(np.average(self.quits[:, 1:], weights=self.employed))
 
     @property
+    def job_loss_rate(self) -> float:
+        return float(np.average(self.parameters.separation_rate, weights=self.employed.sum(axis=2)))
+
+    @property
     def job_finding_rate(self) -> float:
         return float(np.average(self.quits[:, 0], weights=self.mass[:, 0]))
 
     @property
+    def moves(self) -> Array:
+        """The flow of hires with a change of location, by the state that they leave."""
+        rates = np.einsum("kij,kj->ki", self.choices[:, ACCEPT_MOVE], self.offers)
+        return frozen(self.mass * rates.reshape(self.mass.shape))
+
+    @property
     def share_of_hires_that_move(self) -> float:
-        mass = self.mass.reshape(self.mass.shape[0], -1)
-        moves = np.einsum("ki,kij,kj->", mass, self.choices[:, ACCEPT_MOVE], self.offers)
-        return float(moves / self.hires)
+        return float(self.moves.sum() / self.hires)
+
+    @property
+    def share_of_job_changes_that_move(self) -> float:
+        changes = float((self.employed * self.quits[:, 1:]).sum())
+        return float(self.moves[:, 1:].sum()) / changes if changes else np.nan

@@ -14,11 +14,13 @@ from sortscape.errors import SolveError
 from sortscape.models import wording
 from sortscape.models.diagnostics import diagnose, explain
 from sortscape.models.draws import read_draws
+from sortscape.models.evidence import Evidence, Fitted, Jobs
 from sortscape.models.family import Equilibrium, Model, Parameter
 from sortscape.models.fields import Fields
 from sortscape.models.header import HEADER_FIELDS, read_header
 from sortscape.models.job_ladder.allocation import Allocation
 from sortscape.models.job_ladder.baseline import Baseline, find_baseline
+from sortscape.models.job_ladder.careers import simulate_jobs
 from sortscape.models.job_ladder.change import stages
 from sortscape.models.job_ladder.differentials import Premiums, premiums
 from sortscape.models.job_ladder.equilibrium import JobLadderEquilibrium
@@ -69,6 +71,7 @@ class JobLadderModel(Model):
     family_axes = AXES
     family_uncertain = UNCERTAIN
     family_variant_note = REFIT_NOTE
+    family_estimated = True
 
     @classmethod
     def family_read(cls, fields: Fields, as_json: Callable[[], str]) -> Self:
@@ -138,7 +141,8 @@ class JobLadderModel(Model):
         if isinstance(end, DeadEnd):
             raise explain(end)
         after = Allocation(self.economy, system.policy, end.point)
-        diagnostics = diagnose(end, (*baseline.doubts, *self.implausibilities(after)))
+        doubts = *baseline.doubts, *self.implausibilities(after), *self.provenance.warnings
+        diagnostics = diagnose(end, doubts)
         return JobLadderEquilibrium(self, scenario, diagnostics, self.baseline, after)
 
     def implausibilities(self, after: Allocation) -> Iterator[str]:
@@ -218,6 +222,17 @@ class JobLadderModel(Model):
 
     def family_marginal_effects(self, settings: Settings) -> pd.DataFrame:
         return marginal_table(self.marginal_effects(settings), self.labels, self.units)
+
+    def family_simulate(self, people: int, duration: float, rng: np.random.Generator) -> Jobs:
+        return simulate_jobs(self.baseline, people, duration, rng)
+
+    @classmethod
+    def family_estimate(
+        cls, evidence: Evidence, near: Fitted | None, advance: Callable[[float], None]
+    ) -> Fitted:
+        from sortscape.models.job_ladder.estimation import estimate  # slow to import
+
+        return estimate(evidence, near, advance)
 
     def family_comparable(self, other: Model) -> bool:
         return (

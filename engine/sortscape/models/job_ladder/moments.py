@@ -201,6 +201,21 @@ MOMENTS = MappingProxyType(
             "percent",
             lambda m: m.baseline.job_to_job_rate * m.units.per_year,
         ),
+        "yearly_job_losses": Moment(
+            "Job losses a year, per employed worker",
+            "percent",
+            lambda m: m.baseline.job_loss_rate * m.units.per_year,
+        ),
+        "yearly_job_finding": Moment(
+            "Jobs found a year, per non-employed worker",
+            "number",
+            lambda m: m.baseline.job_finding_rate * m.units.per_year,
+        ),
+        "share_of_job_changes_that_move": Moment(
+            "Share of job changes that move house",
+            "percent",
+            lambda m: m.baseline.share_of_job_changes_that_move,
+        ),
         "share_of_hires_that_move": Moment(
             "Share of hires that move house",
             "percent",

@@ -18,6 +18,11 @@ def varied(study: Robustness) -> str:
 
 def range_note(study: Robustness) -> str:
     solved = f"{study.solved.sum()} of {len(study.rows)}"
+    if study.model.draws and study.is_bootstrap:
+        return (
+            f"Whiskers are 90% confidence bands from the model's bootstrap draws ({solved} "
+            "solved). " + study.model.draws.method
+        )
     if study.model.draws and not study.factors:
         return (
             f"Whiskers span the middle 90% of the model's stored draws ({solved} solved). Its "

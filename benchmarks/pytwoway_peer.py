@@ -1,0 +1,75 @@
+"""pytwoway's side of `benchmarks.two_way`. It runs in an environment of its own."""
+
+import json
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import bipartitepandas as bpd
+import numpy as np
+import pandas as pd
+import pytwoway as tw
+
+TYPES = 7
+
+
+def simulate(path: Path, p_move: float) -> None:
+    """A million rows from pytwoway's own simulator, with the true types `l` and `k`."""
+    settings = {"n_workers": 200_000, "nl": TYPES, "nk": TYPES, "w_sig": 0.3, "p_move": p_move}
+    panel = bpd.SimBipartite(bpd.sim_params(settings)).simulate(np.random.default_rng(0))
+    np.savez(path, **{name: panel[name].to_numpy() for name in "ijytlk"})
+
+
+def cleaned(panel: pd.DataFrame, connectedness: str | None) -> Any:
+    settings = {"connectedness": connectedness, "verbose": False, "component_size_variable": "len"}
+    return bpd.BipartiteDataFrame(panel[list("ijyt")], track_id_changes=True).clean(
+        bpd.clean_params(settings)
+    )
+
+
+def decompose(panel: pd.DataFrame, leave_out: bool) -> dict[str, Any]:
+    data = cleaned(panel, "leave_out_match" if leave_out else "connected")
+    if leave_out:
+        data = data.collapse(level="match", is_sorted=True, copy=False)
+    settings = {"ho": False, "he": leave_out, "progress_bars": False, "verbose": False}
+    estimator = tw.FEEstimator(data, tw.fe_params(settings))
+    estimator.fit(np.random.default_rng(0))
+    kind = "he" if leave_out else "fe"
+    return {"var_firm": estimator.res[f"var(psi)_{kind}"]}
+
+
+def classify(panel: pd.DataFrame, path: Path) -> dict[str, Any]:
+    """BLM gives no worker a type, so each gets the likeliest at the fitted wage distributions."""
+    rng, start = np.random.default_rng(0), time.perf_counter()
+    grouping = bpd.grouping.KMeans(n_clusters=TYPES)
+    data = cleaned(panel, None).cluster(bpd.cluster_params({"grouping": grouping}), rng=rng)
+    events = data.collapse(is_sorted=True).to_eventstudy(is_sorted=True, copy=False)
+    movers = events.get_worker_m(is_sorted=True)
+    estimator = tw.BLMEstimator(tw.blm_params({"nl": TYPES, "nk": TYPES, "verbose": 0}))
+    estimator.fit(events.loc[movers, :], events.loc[~movers, :], n_init=2, n_best=1, rng=rng)
+    seconds = time.perf_counter() - start
+
+    firm_type, worker = data["g"].to_numpy(dtype=int), data["i"].to_numpy()
+    mean, spread = estimator.model.A1[:, firm_type], estimator.model.S1[:, firm_type]
+    cost = ((data["y"].to_numpy() - mean) / spread) ** 2 / 2 + np.log(spread)
+    worker_type = np.argmin([np.bincount(worker, row) for row in cost], axis=0)[worker]
+    np.savez(path.with_suffix(".types.npz"), worker=worker_type, firm=firm_type)
+    return {"seconds": seconds}
+
+
+def main(task: str, path: Path, *rest: str) -> None:
+    if task == "simulate":
+        simulate(path, float(rest[0]))
+        result: dict[str, Any] = {}
+    else:
+        panel = pd.DataFrame(dict(np.load(path)))
+        decompose(panel[panel["j"] % 20 == 0], False)  # so that no compiling is timed
+        start = time.perf_counter()
+        result = classify(panel, path) if task == "types" else decompose(panel, task == "leave-out")
+        result.setdefault("seconds", time.perf_counter() - start)
+    print(json.dumps(result))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], Path(sys.argv[2]), *sys.argv[3:])

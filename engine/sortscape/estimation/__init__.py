@@ -1,0 +1,1 @@
+"""From worker-employer spells to a model."""

@@ -1,0 +1,105 @@
+"""Which column holds what."""
+
+import re
+from collections.abc import Mapping
+from types import MappingProxyType
+
+from sortscape.errors import InputError
+from sortscape.files.tables.table import Table
+from sortscape.models.fields import choice, quoted, suggestion
+
+#: The names that are recognised, the most telling first: ours, the IAB's, pytwoway's and others.
+ROLES = MappingProxyType(
+    {
+        "worker": ("worker", "persnr", "persnr_siab", "worker_id", "person_id", "person", "i"),
+        "firm": ("firm", "betnr", "betnr_siab", "firm_id", "employer", "establishment", "j"),
+        "location": ("location", "ao_kreis", "location_id", "commuting_zone", "region"),
+        "start": ("start", "begepi", "start_date", "t1"),
+        "end": ("end", "endepi", "end_date", "t2"),
+        "year": ("year", "jahr", "t"),
+        "wage": ("wage", "tentgelt", "daily_wage", "salary", "earnings"),
+        "log_wage": ("log_wage", "ln_wage", "lwage", "y"),
+        "birth_year": ("birth_year", "gebjahr"),
+        "age": ("age",),
+    }
+)
+#: Of each pair of alternatives, the first is used unless the user names the second.
+_ALTERNATIVES = ((("start", "end"), "year"), (("wage",), "log_wage"), (("birth_year",), "age"))
+_WITHOUT_HEADER = ("worker", "firm", "year", "log_wage")
+#: As a column's name, this says that no column plays the role.
+NONE = ""
+
+
+def _bare(name: str) -> str:
+    return re.sub(r"[\W_]", "", name).casefold()
+
+
+def recognise(table: Table) -> dict[str, int]:
+    """The places of the columns whose role is clear without being told."""
+    if not table.has_header:
+        return {role: place for place, role in enumerate(_WITHOUT_HEADER[: len(table.names)])}
+    names, found = list(map(_bare, table.names)), {}
+    for role, aliases in ROLES.items():
+        if alias := next((a for a in map(_bare, aliases) if a in names), None):
+            found[role] = names.index(alias)
+    return found
+
+
+def find_column(table: Table, name: object) -> int | None:
+    """By its name, or else by its place counted from 1."""
+    if str(name) in table.names:
+        return table.names.index(str(name))
+    if (bare := _bare(str(name))) in (names := list(map(_bare, table.names))) and bare:
+        return names.index(bare)
+    places = {str(place + 1): place for place in range(len(names))}
+    return places.get(str(name))
+
+
+def assign_roles(table: Table, given: Mapping[str, object]) -> dict[str, int]:
+    named = {}
+    for role, name in given.items():
+        choice(role, "The role of a column", ROLES)
+        if name != NONE:
+            place = find_column(table, name)
+            if place is None:
+                raise InputError(f"There is no column {quoted(name)}. {_offer(table, name)}")
+            named[role] = place
+    recognised = recognise(table).items()
+    places = {r: p for r, p in recognised if r not in given and p not in named.values()} | named
+
+    for usual, other in _ALTERNATIVES:
+        if other in named and named.keys() & usual:
+            raise InputError(f"Both {usual[0]} and {other} are mapped. Keep one of them.")
+        if other in named or (other in places and not places.keys() >= set(usual)):
+            places = {role: place for role, place in places.items() if role not in usual}
+        else:
+            places.pop(other, None)
+    needed = ["worker", "firm", *(() if "log_wage" in places else ("wage",))]
+    for role in needed + (["start", "end"] if places.keys() & {"start", "end"} else []):
+        if role not in places:
+            raise missing(table, role)
+    for role, place in places.items():
+        name = table.names[place]
+        if name and table.names.count(name) > 1 and str(given.get(role)) != str(place + 1):
+            raise InputError(f"Several columns are called {quoted(name)}. Rename all but one.")
+        if (twin := next(r for r in places if places[r] == place)) != role:
+            raise InputError(f"Column {quoted(name)} is both {twin} and {role}. Choose another.")
+    return places
+
+
+def missing(table: Table, role: str) -> InputError:
+    other_way = {
+        "location": ", or give a table of the firms' locations (--locations)",
+        "year": ", or map start and end",
+        "wage": ", or to log_wage",
+    }.get(role, "")
+    return InputError(
+        f"No column is known to hold the {role}. Map one to it (--column {role}=NAME){other_way}. "
+        + _offer(table, role)
+    )
+
+
+def _offer(table: Table, name: object) -> str:
+    if table.has_header:
+        return suggestion(name, (each[:40] for each in table.names if each))
+    return f"The file has no header, so its columns are called 1 to {len(table.names)}."

@@ -1,0 +1,63 @@
+"""Reads and cleans spells, and looks for what could mislead."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sortscape.errors import InputError
+from sortscape.estimation.records import Records, clean
+from sortscape.estimation.spells import Spells, read_rows
+from sortscape.files.tables.dates import year_of
+from sortscape.files.tables.sources import Source, source_name
+from sortscape.models.fields import naming
+
+MOST_LOCATIONS = 12_000
+_SAMPLE = 300_000
+
+
+def as_spells(spells: Spells | Source) -> Spells:
+    return spells if isinstance(spells, Spells) else Spells(spells)
+
+
+def prepare(spells: Spells | Source, for_model: bool) -> Records:
+    spells = as_spells(spells)
+    rows = read_rows(spells, ("location", "year") if for_model else ())
+    with naming(source_name(spells.source)):
+        if rows.location is not None and len(rows.location.labels) > MOST_LOCATIONS:
+            raise InputError(
+                f"There are {len(rows.location.labels):,} locations, and the limit is "
+                f"{MOST_LOCATIONS:,}. Group them into labour markets."
+            )
+        records = clean(rows, need_location=for_model)
+    if records.location is not None:
+        firm, location = records.firm.codes, records.location.codes
+        one = np.empty(len(records.firm.labels), location.dtype)
+        known = slice(None) if for_model else location >= 0
+        one[firm[known]] = location[known]
+        if spread := np.unique(firm[known][one[firm[known]] != location[known]]).size:
+            records.notes.append(
+                f"Firms in more than one location: {spread:,}. Each stays one firm, each job keeps "
+                "its own location, and moving within a firm is no change of job."
+            )
+    return records
+
+
+def top_coding(records: Records) -> Iterator[str]:
+    """A pile of wages just under each year's highest, far denser than the wages below it."""
+    every = 1 + records.log_wage.size // _SAMPLE
+    wages = records.log_wage[::every]
+    years = np.zeros(wages.size)
+    if records.timeline is not None:
+        years = year_of(records.timeline.start[::every].astype(float))
+    piled = 0
+    for year in np.unique(years):
+        own = wages[years == year]
+        below = np.quantile(own, 0.995) - own
+        top, next_down = (below < 0.005).sum(), ((below >= 0.005) & (below < 0.105)).sum()
+        piled += top if top >= max(5, 0.015 * own.size, 0.5 * next_down) and next_down else 0
+    if piled > 0.005 * wages.size:
+        yield (
+            f"{piled / wages.size:.1%} of wages pile up at their year's highest value, so they "
+            "look top-coded. They are used as they are, which understates the pay of the top "
+            "workers and firms. Impute them first."
+        )

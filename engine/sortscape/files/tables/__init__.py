@@ -1,0 +1,1 @@
+"""Users' tables. They may be confidential, so no message quotes a cell."""

@@ -1,0 +1,119 @@
+"""Sections 4.2 and 4.3: from totals by type and region to the parameters."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from sortscape.errors import InputError
+from sortscape.models.evidence import Evidence, Fitted
+from sortscape.models.family import plain
+from sortscape.models.job_ladder.estimation import report
+from sortscape.models.job_ladder.estimation.distance import Distance, Trial
+from sortscape.models.job_ladder.estimation.flows import Flows, Rates
+from sortscape.models.job_ladder.estimation.likelihood import first_guess, maximise
+from sortscape.models.job_ladder.estimation.scoring import STEPPED
+from sortscape.models.job_ladder.estimation.tastes import (
+    USUAL_SCALE_YEARS,
+    Tastes,
+    fit_tastes,
+    usual_start,
+)
+
+Advance = Callable[[float], None]
+_FEWEST_EVENTS = 30
+#: σʷ and σᶠ count as estimated if their standard error is less than this share of them.
+_WIDEST_ERROR = 1 / 3
+_ASSUMED_SCALE = f"It is set to {USUAL_SCALE_YEARS} years of the mean wage, which is our assumption"
+
+
+def estimate(evidence: Evidence, near: Fitted | None, advance: Advance) -> Fitted:
+    def part(first: float, last: float) -> Advance:
+        return lambda done: advance(first + (last - first) * done)
+
+    if evidence.hires.sum() < _FEWEST_EVENTS:
+        raise InputError(
+            f"Only {evidence.hires.sum():.0f} hires follow an earlier job, and mobility needs at "
+            f"least {_FEWEST_EVENTS}. Use more workers or a longer panel."
+        )
+    flows, periods = Flows(evidence), len(evidence.time)
+    free, history = maximise(flows, first_guess(flows), part(0, 0.2))
+    if near is None:
+        tastes, held = _tastes(flows, usual_start(flows, free), part(0.2, 0.5))
+    else:
+        held, known = near["state"]["held"], near["state"]["rates"]
+        start = replace(free, **dict(zip(known, map(np.array, known.values()), strict=True)))
+        tastes = fit_tastes(flows, start, "worker_taste_scale" in held, part(0.2, 0.5))
+
+    trials: list[Trial] = []
+    equilibria, distances = [], [Distance(flows, tastes, t) for t in reversed(range(periods))]
+    for place, distance in enumerate(distances):
+        trial, progress = distance.first_guess(), part(0.5 + 0.25 * place, 1)
+        if near is not None:
+            trial = Trial(*map(np.array, near["state"]["trials"][place]))
+        if trials:  # the earlier period takes the firms' side from the later one
+            trial = Trial(*trials[0][:3], *trial[3:])
+            trial, _ = distance.minimise(trial, Trial._fields[:3], progress)
+        elif "firm_taste_scale" in held:
+            trial, _ = distance.minimise(trial, ("scale",), progress)
+        else:
+            trial, error = distance.minimise(trial, (), progress)
+            if near is None and not error < _WIDEST_ERROR:
+                held.append("firm_taste_scale")
+                distance = distances[place] = Distance(flows, tastes, periods - 1)
+                trial, _ = distance.minimise(distance.first_guess(), ("scale",), progress)
+        trials.append(trial)
+        equilibria.append(distance.equilibrium(trial))
+
+    equilibria.reverse()
+    models = [report.model_fields(flows, tastes, t, *each) for t, each in enumerate(equilibria)]
+    known = {name: getattr(tastes.rates, name) for name in (*STEPPED, "value", "weights")}
+    return Fitted(
+        models=plain(models),
+        drawn=plain([report.drawn(parameters) for parameters, _ in equilibria]),
+        origins=report.origins(evidence, held),
+        notes=list(report.NOTES),
+        warnings=list(_doubts(evidence, tastes, held)),
+        tables=plain(report.tables(flows, history, tastes, [found for _, found in equilibria])),
+        state=plain({"rates": known, "trials": trials, "held": held}),
+    )
+
+
+def _tastes(flows: Flows, rates: Rates, advance: Advance) -> tuple[Tastes, list[str]]:
+    """With the names of the parameters that had to be assumed."""
+    assumed = fit_tastes(flows, rates, True, advance)
+    free = fit_tastes(flows, assumed.rates, False, advance)
+    if free.standard_error < _WIDEST_ERROR * free.rates.weights[0]:
+        return free, []
+    return assumed, ["worker_taste_scale"]
+
+
+def _doubts(evidence: Evidence, tastes: Tastes, held: list[str]) -> Iterator[str]:
+    if "worker_taste_scale" in held:
+        yield (
+            "Workers' moves show no clear pull of higher pay, so the randomness in their choices "
+            f"is not identified. {_ASSUMED_SCALE}. Moving costs, amenities and every welfare "
+            "effect rest on it."
+        )
+    if "firm_taste_scale" in held:
+        yield (
+            "The data does not show how strongly firms' location follows profits, so the "
+            f"randomness in it is not identified. {_ASSUMED_SCALE}. The response of jobs to any "
+            "policy rests on it."
+        )
+    rarer = evidence.hires.sum(axis=(2, 3, 4, 5)).min(axis=(0, 2))
+    if (few := np.flatnonzero(rarer < _FEWEST_EVENTS) + 1).size:
+        yield (
+            f"The moving costs of worker types {', '.join(map(str, few))} are weakly identified: "
+            f"each has fewer than {_FEWEST_EVENTS} hires with a move, or fewer without one."
+        )
+    if (free := np.unique(np.flatnonzero(tastes.rates.willingness == 0) % rarer.size) + 1).size:
+        yield (
+            f"Worker types {', '.join(map(str, free))} move at least as often as they would at no "
+            "cost. Their moving cost is set to zero, which is a bound and not an estimate."
+        )
+    if evidence.losses.sum() < _FEWEST_EVENTS:
+        yield (
+            f"Fewer than {_FEWEST_EVENTS} gaps between jobs are seen, so the rates of losing and "
+            "finding a job are not identified, and with them the value of a career."
+        )

@@ -1,0 +1,156 @@
+"""A visitor's file of spells, and which column holds what."""
+
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+import sortscape
+from pages.widgets import downloads, engine
+from pages.widgets.style import literal
+from pages.widgets.uploads import uploader
+from sortscape import Model, SortscapeError
+from sortscape.estimation.columns import NONE, ROLES, recognise
+from sortscape.files.exchange.layout import Warn
+from sortscape.files.tables.dates import DATE_FORMATS
+from sortscape.files.tables.sources import Upload, open_table
+from sortscape.files.tables.writing import table_bytes
+from sortscape.models.fields import naming
+
+MOST_MEGABYTES, MOST_ROWS, SAMPLE_WORKERS = 100, 5_000_000, 20_000
+
+
+@dataclass(frozen=True)
+class Opened:
+    upload: Upload
+    names: tuple[str, ...]
+    #: The columns that were recognised, by role.
+    roles: dict[str, str]
+
+
+@dataclass
+class Inputs:
+    """Kept apart from the upload boxes, which a change of page would empty."""
+
+    files: dict[str, Opened] = field(default_factory=dict)
+    #: Part of the widgets' keys, so that a new file resets them.
+    revision: int = 0
+    #: What is known of sample data.
+    name: str = ""
+    currency: str = ""
+    wage_per: str | None = None
+
+    def open(self, kind: str, content: bytes, name: str, _: Warn | None = None) -> None:
+        with naming(name):
+            table = open_table(upload := Upload(name, content), None, MOST_ROWS)
+        roles = {role: table.names[place] for role, place in recognise(table).items()}
+        self.files[kind] = Opened(upload, tuple(filter(None, dict.fromkeys(table.names))), roles)
+        self.revision += 1
+        if kind == "spells":
+            self.name, self.currency, self.wage_per = "", "", None
+
+    def use_sample(self, model: Model) -> None:
+        with engine.turn():
+            spells = sortscape.simulate(model, SAMPLE_WORKERS)
+        self.files.clear()
+        self.open("spells", table_bytes(spells, ".csv"), "simulated-spells.csv")
+        self.name = f"From spells simulated with {model.name}"[:100]
+        self.currency, self.wage_per = model.units.currency, model.units.time
+
+
+def show(inputs: Inputs, model: Model) -> dict[str, Any] | None:
+    """The arguments of `Spells`, once there is a file."""
+    left, right = st.columns([3, 2], gap="large")
+    with left:
+        label = "Upload spells or a yearly panel (CSV, Parquet, Stata or Excel)"
+        uploader(label, partial(inputs.open, "spells"), MOST_MEGABYTES)
+    with right:
+        st.markdown(
+            literal(f"No data at hand? Simulate {SAMPLE_WORKERS:,} careers in {model.name}.")
+        )
+        row = st.container(horizontal=True)
+        if row.button("Use sample data"):
+            try:
+                inputs.use_sample(model)
+            except SortscapeError as error:
+                st.error(literal(str(error)))
+        if inputs.name:
+            sample = inputs.files["spells"].upload
+            with row:
+                downloads.button("Download it", lambda: sample.content, sample.name)
+    if "spells" not in inputs.files:
+        st.caption(
+            "Each row needs a worker, a firm, a location, a wage, and a start and an end or else a "
+            f"year. The limit here is {MOST_ROWS:,} rows. For more, use `sortscape estimate`."
+        )
+        return None
+
+    spells = inputs.files["spells"]
+    st.subheader(literal(f"Columns of {spells.upload.name}"), anchor=False)
+    boxes = st.container()
+    with st.expander("A second file with the firms' locations, and formats"):
+        uploader("Upload the firms' locations", partial(inputs.open, "locations"), MOST_MEGABYTES)
+        if "locations" in inputs.files and st.button("Do without the second file"):
+            del inputs.files["locations"]
+            inputs.revision += 1
+        formats = _formats()
+    locations = inputs.files.get("locations")
+    with boxes:
+        columns = _columns(spells, locations, inputs.revision)
+    return formats | {
+        "source": spells.upload,
+        "columns": columns,
+        "locations": locations and locations.upload,
+        "_most_rows": MOST_ROWS,
+    }
+
+
+def _formats() -> dict[str, Any]:
+    def pick(place: Any, label: str, choices: dict[str, str]) -> Any:
+        return place.selectbox(
+            label, [None, *choices], format_func=lambda key: choices.get(key, "Detect"),
+            key=f"spells {label}", persist_state="session",
+        )  # fmt: skip
+
+    first, second, third = st.columns(3)
+    encoding = third.text_input(
+        "Encoding", key="spells encoding", placeholder="Detect", persist_state="session"
+    )
+    return {
+        "date_format": pick(first, "Date format", {name: name for name in DATE_FORMATS}),
+        "decimal": pick(second, "Decimal mark", {".": "Point", ",": "Comma"}),
+        "encoding": encoding.strip() or None,
+    }
+
+
+def _columns(spells: Opened, locations: Opened | None, revision: int) -> dict[str, str]:
+    def alternative(place: Any, labels: dict[str, str]) -> str:
+        """The first of two roles, unless only the second was recognised."""
+        first, second = labels
+        usual = second if second in spells.roles and first not in spells.roles else first
+        chosen = place.segmented_control(
+            first, list(labels), default=usual, required=True, format_func=labels.__getitem__,
+            key=f"either {first} {revision}", label_visibility="collapsed", persist_state="session",
+        )  # fmt: skip
+        return str(chosen)
+
+    row = st.container(horizontal=True)
+    time = alternative(row, {"start": "Start and end", "year": "Yearly panel"})
+    wage = alternative(row, {"wage": "Wages", "log_wage": "Log wages"})
+    age = alternative(row, {"birth_year": "Year of birth", "age": "Age"})
+    roles = ["worker", "firm", "location", wage, time, *["end"] * (time == "start"), age]
+    columns = dict.fromkeys(ROLES, NONE)
+    for place, role in zip(st.columns(len(roles)), roles, strict=True):
+        table = locations if locations and role == "location" else spells
+        names = [NONE, *table.names]
+        columns[role] = place.selectbox(
+            role.replace("_", " ").capitalize(),
+            names,
+            names.index(table.roles.get(role, NONE)),
+            lambda name: name or "(none)",
+            f"column {role} {revision}",
+            help=literal(f"In {table.upload.name}") if table is locations else None,
+            persist_state="session",
+        )
+    return columns
