@@ -21,6 +21,8 @@ benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.studies
 	$(BIN)/python -m benchmarks.dashboard
 	$(BIN)/python -m benchmarks.visitors
+	$(BIN)/python -m benchmarks.recovery
+	$(BIN)/python -m benchmarks.paper_size
 
 models: .venv/installed
 	$(BIN)/python -m cached_models.west_germany

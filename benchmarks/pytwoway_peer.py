@@ -16,27 +16,28 @@ TYPES = 7
 
 def simulate(path: Path, p_move: float) -> None:
     """A million rows from pytwoway's own simulator, with the true types `l` and `k`."""
-    settings = {"n_workers": 200_000, "nl": TYPES, "nk": TYPES, "w_sig": 0.3, "p_move": p_move}
+    settings = {"n_workers": 200_000, "nl": TYPES, "nk": TYPES, "p_move": p_move}
     panel = bpd.SimBipartite(bpd.sim_params(settings)).simulate(np.random.default_rng(0))
     np.savez(path, **{name: panel[name].to_numpy() for name in "ijytlk"})
 
 
-def cleaned(panel: pd.DataFrame, connectedness: str | None) -> Any:
+def cleaned(data: Any, connectedness: str | None) -> Any:
+    data = data if hasattr(data, "clean") else bpd.BipartiteDataFrame(data[list("ijyt")])
     settings = {"connectedness": connectedness, "verbose": False, "component_size_variable": "len"}
-    return bpd.BipartiteDataFrame(panel[list("ijyt")], track_id_changes=True).clean(
-        bpd.clean_params(settings)
-    )
+    return data.clean(bpd.clean_params(settings))
 
 
 def decompose(panel: pd.DataFrame, leave_out: bool) -> dict[str, Any]:
-    data = cleaned(panel, "leave_out_match" if leave_out else "connected")
+    """The time for the correction leaves out the search for the leave-out set."""
+    start, data = time.perf_counter(), cleaned(panel, None if leave_out else "connected")
     if leave_out:
-        data = data.collapse(level="match", is_sorted=True, copy=False)
+        data = cleaned(data.collapse(is_sorted=True, copy=False), "leave_out_observation")
+        start = time.perf_counter()
     settings = {"ho": False, "he": leave_out, "progress_bars": False, "verbose": False}
     estimator = tw.FEEstimator(data, tw.fe_params(settings))
     estimator.fit(np.random.default_rng(0))
     kind = "he" if leave_out else "fe"
-    return {"var_firm": estimator.res[f"var(psi)_{kind}"]}
+    return {"var_firm": estimator.res[f"var(psi)_{kind}"], "seconds": time.perf_counter() - start}
 
 
 def classify(panel: pd.DataFrame, path: Path) -> dict[str, Any]:
@@ -65,9 +66,7 @@ def main(task: str, path: Path, *rest: str) -> None:
     else:
         panel = pd.DataFrame(dict(np.load(path)))
         decompose(panel[panel["j"] % 20 == 0], False)  # so that no compiling is timed
-        start = time.perf_counter()
         result = classify(panel, path) if task == "types" else decompose(panel, task == "leave-out")
-        result.setdefault("seconds", time.perf_counter() - start)
     print(json.dumps(result))
 
 

@@ -31,7 +31,9 @@ PEER = Path(__file__).with_name("pytwoway_peer.py")
 
 
 def peer(python: str, *arguments: object) -> dict[str, Any]:
-    done = subprocess.run([python, PEER, *map(str, arguments)], capture_output=True, text=True)
+    command = [str(Path(python).absolute()), str(PEER), *map(str, arguments)]
+    with tempfile.TemporaryDirectory() as folder:  # for the logs that it writes
+        done = subprocess.run(command, capture_output=True, text=True, cwd=folder)
     if done.returncode:
         sys.exit(done.stderr[-2000:])
     result: dict[str, Any] = json.loads(done.stdout.splitlines()[-1])

@@ -6,7 +6,7 @@ and a weak pull towards a guess settles what they leave open.
 """
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -28,6 +28,7 @@ from sortscape.numerics.newton import damped_newton
 
 Values = Mapping[str, Any]
 TYPES = 7
+OPTIMA = "west_germany_optima.txt"
 RANK = np.linspace(-1, 1, TYPES)
 
 
@@ -203,8 +204,12 @@ def calibrate(
     coefficients: Mapping[str, Coefficient],
     parameters: Callable[[Values], Values],
     exact_amenity: bool,
-) -> JobLadderModel:
-    """Without `exact_amenity`, the amenities in `parameters` are only a guess."""
+    start: Array | None,
+) -> tuple[JobLadderModel, Array]:
+    """Without `exact_amenity`, the amenities in `parameters` are only a guess.
+
+    Also returns the optimum, as a `start` from which the search is short.
+    """
     sizes = [np.size(coefficient.guess) for coefficient in coefficients.values()]
     guess, spread, low, high = (
         np.concatenate([np.broadcast_to(*pair) for pair in zip(column, sizes, strict=True)])
@@ -230,7 +235,7 @@ def calibrate(
         constraints.append({"type": "eq", "fun": lambda x: assessed(*x)[2]})
     found = minimize(
         lambda x: assessed(*x)[0],
-        np.zeros(guess.size),
+        np.zeros(guess.size) if start is None else start,
         method="SLSQP",
         bounds=np.c_[low - guess, high - guess] / unit[:, None],
         constraints=constraints,
@@ -242,7 +247,7 @@ def calibrate(
     values = rounded(model.to_dict()["parameters"], 7)
     if exact_amenity:
         values = {**values, "amenity": amenity(sources.NET_AMENITY).round(2)}
-    return build(header, values, start=rounded(start_at(model.baseline), 4))
+    return build(header, values, start=rounded(start_at(model.baseline), 4)), found.x
 
 
 def rounded(table: Values, digits: int) -> Values:
@@ -251,13 +256,18 @@ def rounded(table: Values, digits: int) -> Values:
     return {name: sources.PUBLISHED.get(name, to_digits(value)) for name, value in table.items()}
 
 
-def main(folder: Path) -> None:
-    later = calibrate(sources.later_header(), LATER, later_parameters, exact_amenity=True)
-    earlier = calibrate(
+def main(folder: Path, starts: Sequence[Array | None] = (None, None)) -> None:
+    """Writes both models, and the optimiser's two solutions."""
+    later, first = calibrate(sources.later_header(), LATER, later_parameters, True, starts[0])
+    earlier, second = calibrate(
         sources.earlier_header(lambda name: later.family_moments[name].compute(later)),
         EARLIER,
         lambda c: earlier_parameters(later, c),
-        exact_amenity=False,
+        False,
+        starts[1],
+    )
+    (folder / OPTIMA).write_text(
+        "".join(f"{' '.join(map(repr, x.tolist()))}\n" for x in (first, second))
     )
     for name, model in (("west-germany", later), ("west-germany-before-1995", earlier)):
         sortscape.save_model(model, folder / f"{name}.json")

@@ -1,6 +1,8 @@
 """The page that estimates a model from a visitor's spells."""
 
 import io
+import os
+import re
 import zipfile
 from collections.abc import Mapping
 from functools import partial
@@ -11,7 +13,7 @@ import streamlit as st
 from pages.widgets import downloads, jobs, session, spell_inputs
 from pages.widgets.panel import show_panel, show_warnings
 from pages.widgets.style import literal
-from sortscape import Estimate, Runner, SortscapeError, Spells
+from sortscape import Estimate, InputError, Runner, SortscapeError, Spells
 from sortscape.estimation import pipeline
 from sortscape.estimation.options import MOST_REGION_TYPES, MOST_TYPES, Options
 from sortscape.estimation.stages import Stages
@@ -19,6 +21,7 @@ from sortscape.files.library import file_stem
 from sortscape.files.model_file import model_bytes
 from sortscape.models.header import PER_YEAR
 from sortscape.report.panels.estimation import estimate_panel
+from sortscape.server import SCHEDULER
 
 _MOST_DRAWS, _MOST_STARTS = 200, 20
 
@@ -26,9 +29,10 @@ _MOST_DRAWS, _MOST_STARTS = 200, 20
 def show() -> None:
     state = session.current()
     st.title("Estimate a model", anchor=False)
+    cluster = " and its Dask cluster" if os.environ.get(SCHEDULER) else ""
     st.caption(
-        "From matched data on workers and their employers. Your file stays in this server's "
-        "memory, is seen only by you, and goes when you close the tab. The model holds no "
+        "From matched data on workers and their employers. Your data is held in the memory of "
+        f"this server{cluster} while your tab is open, and shown only to you. The model holds no "
         "individual record."
     )
     inputs = st.session_state.setdefault("spell inputs", spell_inputs.Inputs())
@@ -45,7 +49,10 @@ def show() -> None:
 def _estimate(
     reading: Mapping[str, Any], options: Mapping[str, Any], stages: Stages, runner: Runner
 ) -> Estimate:
-    return pipeline.run(Spells(**reading), Options(**options), stages, runner)
+    try:
+        return pipeline.run(Spells(**reading), Options(**options), stages, runner)
+    except InputError as error:  # the page has a box for each flag that a message names
+        raise InputError(re.sub(r" \(--[^)]*\)", "", str(error))) from None
 
 
 def _options(inputs: spell_inputs.Inputs) -> dict[str, Any]:
@@ -56,7 +63,7 @@ def _options(inputs: spell_inputs.Inputs) -> dict[str, Any]:
         )  # fmt: skip
 
     st.subheader("Model", anchor=False)
-    first, usual = st.columns(4), Options()
+    first, usual, file = st.columns(4), Options(), inputs.files["spells"].key
     options = {
         "worker_types": count(first[0], "Worker types", 1, MOST_TYPES, usual.worker_types, ""),
         "firm_types": count(first[1], "Firm types", 1, MOST_TYPES, usual.firm_types, ""),
@@ -86,13 +93,13 @@ def _options(inputs: spell_inputs.Inputs) -> dict[str, Any]:
             ),
             "wage_per": third[1].selectbox(
                 "Wages are per", units, units.index(inputs.wage_per),
-                lambda unit: unit or "Judge by their size", f"wage unit {inputs.revision}",
+                lambda unit: unit or "Judge by their size", f"wage unit {file}",
                 persist_state="session",
             ),
         }  # fmt: skip
         for place, name, given in (2, "currency", inputs.currency), (3, "name", inputs.name):
             typed = third[place].text_input(
-                name.capitalize(), given, key=f"{name} {inputs.revision}", persist_state="session"
+                name.capitalize(), given, key=f"{name} {file}", persist_state="session"
             )
             options[name] = typed.strip() or None
     return options

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 import sortscape
 from cached_models import west_germany as recipe
 from sortscape import Scenario, solve
+from sortscape.resources import MODEL_FOLDER
 
 NAMES = sortscape.bundled_models()
 
@@ -76,7 +77,9 @@ def test_small_full_solves_have_the_signs_of_the_paper_s_experiments(west_german
 
 
 def test_the_recipe_rebuilds_the_bundled_files(tmp_path):
-    recipe.main(tmp_path)
+    """From the stored optima, which saves minutes. `make models` starts from the guesses."""
+    lines = (MODEL_FOLDER / recipe.OPTIMA).read_text().splitlines()
+    recipe.main(tmp_path, [np.array(line.split(), float) for line in lines])
     for name in NAMES:
         rebuilt, bundled = (
             sortscape.load_model(source).to_dict() for source in (tmp_path / f"{name}.json", name)

@@ -56,7 +56,7 @@ def test_sample_data_becomes_a_model_with_confidence_bands(browser, url):
         expect(page.get_by_text("90% confidence bands")).to_be_visible()
         settle(page)
         photograph(page, "estimate-bands")
-        assert "estimated from microdata" in text(page) and "Held fixed are" in text(page)
+        assert "not evidence about any place" in text(page) and "Held fixed are" in text(page)
         assert page.locator(".errorbar").count() > 4
 
 

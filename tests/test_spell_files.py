@@ -54,6 +54,7 @@ SAVED = {
     "two-digit years": csv(date_format="%d-%b-%y"),
     "digits only": csv(date_format="%Y%m%d"),
     "months": csv(date_format="%Y-%m"),
+    "year.month": csv(date_format="%Y.%m"),
     "years": csv(date_format="%Y"),
     "exclusive ends": csv(SPELLS.assign(end=SPELLS["end"] + pd.Timedelta(days=1))),
     "title and footer": b"Spells,,,,,\n\n" + csv() + b"\nSource: us\n",
@@ -124,7 +125,7 @@ def test_stata_s_missing_codes_are_missing():
     converted = csv(table).replace(b"123456789", b"2147483635").replace(b"1234.5", b"8.99e307")
     for source in (as_dta, as_csv, converted):
         records = prepare(Upload("spells", source), for_model=True)
-        assert records.dropped == {"missing firm id": 1, "missing wage": 1}
+        assert records.dropped == {"no job at a firm (non-employment)": 1, "missing wage": 1}
 
 
 def test_locations_come_from_a_second_file():
@@ -143,6 +144,10 @@ def test_locations_come_from_a_second_file():
     records = prepare(Spells(spells, locations=moved.drop(columns="jahr")), for_model=True)
     assert records.dropped == {"missing location": (SPELLS["firm"] == 1).sum()}
     assert "two locations at once" in records.warnings[0]
+    both = firms.assign(ao_kreis="Bonn", amr=firms["ao_kreis"])
+    assert content(spells, locations=both, columns={"location": 3}) == content(SPELLS)
+    with pytest.raises(InputError, match="Did you mean 'amr'"):
+        content(spells, locations=both, columns={"location": "arm"})
     with pytest.raises(InputError, match="None of its firms"):
         content(spells, locations=firms.assign(betnr=firms["betnr"] + 99))
 
@@ -160,6 +165,8 @@ def test_an_option_settles_what_is_ambiguous():
     with pytest.raises(InputError, match="decimals or thousands"):
         content(grouped)
     assert content(grouped, decimal=".") == content(THOUSANDS)
+    with pytest.raises(InputError, match="decimals or thousands"):
+        content(grouped + b"1;1;Ulm;k.A.;2005-01-01;2005-12-31\n")
     serials = SPELLS.assign(**{name: days + 21_916 for name, days in STATA_DAYS.items()})
     with pytest.raises(InputError, match="do not look like Stata's days"):
         content(serials)
@@ -181,6 +188,10 @@ FAULTS = {
     "not dates: 120, the first in data row 1": csv(SECRET.assign(start="x98765")),
     "not numbers: 120": csv(SECRET.assign(wage="x98765")),
     "Row 3 does not have 6 fields": csv(SECRET).replace(b"2001-01-01,", b"", 1),
+    "swallows 119 rows": csv(SECRET.assign(note="x"))
+    .replace(b",x", b',"x', 1)
+    .replace(b'"A, B"', b"C"),
+    "hold the location. Map": b"W98765,F1,Leeds,Mar-01,Jun-03,NA\nW2,F2,York,Mar-01,Jun-04,9\n",
     "lost digits": csv(SECRET.assign(firm="9.8765E+11")),
     "ids have lost": binary("to_parquet", SECRET.astype({"worker": "float32"})),
     "hold the wage": csv(SECRET.drop(columns="wage")),

@@ -17,11 +17,11 @@ DAY_ZERO = np.datetime64("1970-01-01")
 ANCHOR = [(99, "Z", DAY_ZERO + day, DAY_ZERO + day + 9, 50.0) for day in range(400, 1000, 10)]
 
 
-def timeline(*rows):
+def timeline(*rows, wage="wage"):
     rows = [
         (w, f, DAY_ZERO + a, None if b is None else DAY_ZERO + b, pay) for w, f, a, b, pay in rows
     ]
-    return prepare(jobs(*rows, *ANCHOR), for_model=True)
+    return prepare(jobs(*rows, *ANCHOR).rename(columns={"wage": wage}), for_model=True)
 
 
 row = st.tuples(
@@ -61,7 +61,7 @@ def test_rows_are_dropped_by_reason():
     )  # fmt: skip
     assert records.dropped == {
         "missing worker id": 1,
-        "no firm and no wage (non-employment)": 1,
+        "no job at a firm (non-employment)": 1,
         "missing firm id": 1,
         "missing wage": 1,
         "zero or negative wage": 1,
@@ -73,9 +73,9 @@ def test_rows_are_dropped_by_reason():
     assert records.timeline.end[1] == records.timeline.last_day == 1000
 
 
-def totals(*rows, split=NO_SPLIT):
+def totals(*rows, split=NO_SPLIT, **options):
     """Of the first worker, with one type and one region. Returns days and counts of events."""
-    records = timeline(*rows)
+    records = timeline(*rows, **options)
     weights = np.r_[1.0, np.zeros(len(records.worker.labels) - 1)]
     types = [np.zeros(len(ids.labels), np.int8) for ids in (records.worker, records.firm)]
     region = np.zeros(len(records.location.labels), np.int64)
@@ -97,7 +97,7 @@ def test_a_job_that_runs_to_the_end_is_censored_and_an_earlier_last_job_is_not()
 
 def test_a_stray_late_date_does_not_end_everyone_s_job():
     many = [(worker, "A", 0, 999, 9) for worker in range(1, 9)]
-    assert totals(*many, (9, "A", 0, 20_000, 9)) == ([0, 1000], {})
+    assert totals(*many, (9, "A", 0, 1050, 9)) == ([0, 1000], {})
 
 
 def test_a_long_gap_is_non_employment_even_before_a_return():
@@ -116,11 +116,55 @@ def test_a_dropped_job_is_not_taken_for_non_employment():
         assert totals(*around, harmless) == ([400, 600], {"lost": 1, "from none": 1})
 
 
+def test_a_job_before_a_dropped_one_ends_as_the_others_do():
+    rows = (
+        (1, "A", 0, 99, 9),
+        (1, "B", 100, 199, None),
+        (1, "B", 200, 299, 9),
+        (1, "A", 300, 999, 9),
+    )
+    assert totals(*rows) == ([0, 900], {"direct": 2})
+
+
+def test_the_iab_s_benefits_are_non_employment():
+    rows = [(1, "A", 0, 99, 9), (1, None, 100, 499, 5), (1, "B", 500, 999, 9)]
+    assert totals(*rows, wage="tentgelt") == ([400, 600], {"lost": 1, "from none": 1})
+
+
+def days_at_work(spells, **options):
+    found = prepare(sortscape.Spells(spells, **options), for_model=True).timeline
+    return (found.end - found.start).sum()
+
+
+def test_time_outside_the_data_s_window_does_not_count(west_germany):
+    spells = sortscape.simulate(west_germany, 2000).query("end >= '2009-01-01'")
+    clipped = spells.assign(start=spells["start"].clip(lower=pd.Timestamp("2009-01-01")))
+    expected = pytest.approx(((clipped["end"] - clipped["start"]).dt.days + 1).sum(), rel=2e-3)
+    going_on = spells["end"] == "2018-12-31"
+    coded, blank = (spells["end"].mask(going_on, end) for end in ("2099-12-31", None))
+    blank.iloc[-1] = pd.Timestamp("2081-05-05")
+    for ends in (spells["end"], coded, blank):
+        assert days_at_work(spells.assign(end=ends)) == expected
+
+
+def test_a_mistyped_year_is_no_wave_and_months_are_no_years():
+    panel = random_panel()
+    stray = prepare(panel.assign(year=panel["year"].mask(panel.index == 3, 2081)), for_model=True)
+    assert stray.dropped == {"outside the years that the data covers": 1}
+    assert stray.timeline.years == (2000, 2003)
+    months = panel.assign(year=panel["year"] - 2000)
+    assert "taken to be years" in prepare(months, for_model=True).warnings[0]
+    assert days_at_work(months, date_format="months") == 120 * (31 + 29 + 31 + 30)
+    assert (
+        days_at_work(months.assign(year=[f"1960-0{m + 1}-15" for m in months["year"]])) == 120 * 121
+    )
+
+
 def test_years_in_which_nobody_is_seen_are_no_gap():
     panel = random_panel().assign(year=lambda t: t["year"].replace({2002: 2005, 2003: 2007}))
     found = prepare(panel, for_model=True).timeline
     assert (found.start[1:4] == found.end[:3]).all()
-    assert found.yearly and found.years == (2000, 2008)
+    assert found.wave and found.years == (2000, 2008)
 
 
 def test_year_and_age_effects_are_those_of_least_squares():
@@ -156,6 +200,8 @@ def test_top_coding_and_logs_given_as_wages_are_pointed_out():
     assert not sortscape.akm(panel).warnings
     ceiling = panel.groupby("year")["wage"].transform("quantile", 0.92)
     (warning,) = sortscape.akm(panel.assign(wage=panel["wage"].clip(upper=ceiling))).warnings
+    coded = panel.assign(wage=panel["wage"].mask(panel.index < 5, 999_999))
+    assert "above 300 times the median: 5" in sortscape.akm(coded).warnings[0]
     assert warning.startswith("8.") and "top-coded" in warning
     assert (
         "looks like their logs"

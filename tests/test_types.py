@@ -74,7 +74,17 @@ def with_wages(spells, log_wage, noise=0.1):
 
 @pytest.mark.parametrize(("alike", "other"), [("worker", "firm"), ("firm", "worker")])
 def test_without_heterogeneity_there_are_no_types(spells, alike, other):
-    found = sortscape.estimate(with_wages(spells, 0.1 * spells[f"true_{other}_type"]), **SMALL)
+    """Nor do places, age or a change over time pass for any."""
+    rng, later = (
+        np.random.default_rng(2),
+        spells["start"] + (spells["end"] - spells["start"]) / 2 > "1997",
+    )
+    log_wage = (0.1 + 0.05 * later) * spells[f"true_{other}_type"] + rng.normal(0, 0.1, 109)[
+        spells["location"]
+    ]
+    born = spells.groupby("worker")["start"].transform("min").dt.year - 20
+    table = with_wages(spells, log_wage).assign(birth_year=born)
+    found = sortscape.estimate(table, split_year=1997, **SMALL)
     assert found.to_dict()["types"][f"{alike}_types"] == 1
     assert found.to_dict()["types"][f"{other}_types"] == 3
     assert found.table(f"{alike}s")["confidence"].isna().all()
@@ -87,6 +97,12 @@ def test_faint_heterogeneity_gives_no_confident_types(spells):
     found = sortscape.estimate(with_wages(spells, log_wage), firm_types=3, starts=2)
     assert found.to_dict()["types"]["worker_types"] == 7
     assert found.table("workers")["confidence"].mean() < 0.4
+    assert "The worker types are weakly identified" in " ".join(found.warnings)
+
+
+def test_two_types_cut_from_one_are_not_confident(spells):
+    log_wage = 0.01 * spells["true_worker_type"] + 0.1 * spells["true_firm_type"]
+    found = sortscape.estimate(with_wages(spells, log_wage), worker_types=2, starts=1)
     assert "The worker types are weakly identified" in " ".join(found.warnings)
 
 

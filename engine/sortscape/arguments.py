@@ -92,7 +92,10 @@ _SHARED: dict[str, tuple[list[str], dict[str, Any]]] = {
     "locations": (["--locations"], {"metavar": "FILE", "help": "a table of the firms' locations"}),
     "dates": (
         ["--date-format"],
-        {"metavar": "FORMAT", "help": "day-first, month-first, stata, excel, unix or years"},
+        {
+            "metavar": "FORMAT",
+            "help": "day-first, month-first, stata, excel, unix, years, quarters, months",
+        },
     ),
     "decimal": (["--decimal"], {"metavar": "MARK", "help": "a point or a comma"}),
     "encoding": (["--encoding"], {"help": "of a CSV file, such as cp1250"}),

@@ -1,5 +1,6 @@
 """A visitor's file of spells, and which column holds what."""
 
+import uuid
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -27,6 +28,8 @@ class Opened:
     names: tuple[str, ...]
     #: The columns that were recognised, by role.
     roles: dict[str, str]
+    #: Part of the keys of the widgets that belong to the file, so that a new one resets them.
+    key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
 @dataclass
@@ -34,8 +37,6 @@ class Inputs:
     """Kept apart from the upload boxes, which a change of page would empty."""
 
     files: dict[str, Opened] = field(default_factory=dict)
-    #: Part of the widgets' keys, so that a new file resets them.
-    revision: int = 0
     #: What is known of sample data.
     name: str = ""
     currency: str = ""
@@ -46,7 +47,6 @@ class Inputs:
             table = open_table(upload := Upload(name, content), None, MOST_ROWS)
         roles = {role: table.names[place] for role, place in recognise(table).items()}
         self.files[kind] = Opened(upload, tuple(filter(None, dict.fromkeys(table.names))), roles)
-        self.revision += 1
         if kind == "spells":
             self.name, self.currency, self.wage_per = "", "", None
 
@@ -93,16 +93,16 @@ def show(inputs: Inputs, model: Model) -> dict[str, Any] | None:
         uploader("Upload the firms' locations", partial(inputs.open, "locations"), MOST_MEGABYTES)
         if "locations" in inputs.files and st.button("Do without the second file"):
             del inputs.files["locations"]
-            inputs.revision += 1
         formats = _formats()
     locations = inputs.files.get("locations")
     with boxes:
-        columns = _columns(spells, locations, inputs.revision)
+        columns = _columns(spells, locations)
     return formats | {
         "source": spells.upload,
         "columns": columns,
         "locations": locations and locations.upload,
         "_most_rows": MOST_ROWS,
+        "_simulated": bool(inputs.name),
     }
 
 
@@ -124,14 +124,15 @@ def _formats() -> dict[str, Any]:
     }
 
 
-def _columns(spells: Opened, locations: Opened | None, revision: int) -> dict[str, str]:
+def _columns(spells: Opened, locations: Opened | None) -> dict[str, str]:
     def alternative(place: Any, labels: dict[str, str]) -> str:
         """The first of two roles, unless only the second was recognised."""
         first, second = labels
         usual = second if second in spells.roles and first not in spells.roles else first
         chosen = place.segmented_control(
             first, list(labels), default=usual, required=True, format_func=labels.__getitem__,
-            key=f"either {first} {revision}", label_visibility="collapsed", persist_state="session",
+            key=f"either {first} {spells.key}", label_visibility="collapsed",
+            persist_state="session",
         )  # fmt: skip
         return str(chosen)
 
@@ -149,7 +150,7 @@ def _columns(spells: Opened, locations: Opened | None, revision: int) -> dict[st
             names,
             names.index(table.roles.get(role, NONE)),
             lambda name: name or "(none)",
-            f"column {role} {revision}",
+            f"column {role} {table.key}",
             help=literal(f"In {table.upload.name}") if table is locations else None,
             persist_state="session",
         )

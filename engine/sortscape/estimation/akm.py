@@ -58,6 +58,7 @@ def akm(
                 "No set of firms stays connected when any one worker is left out, so there is no "
                 "leave-out correction. It needs firms that are linked by several movers."
             )
+        notes.append(decomposition.UPPER_BOUND)
         left = summary["observations"] - corrected["summary"]["observations"]
         dropped["outside the leave-out set"] = left
         summary = corrected["summary"] | {"connected_set": summary}

@@ -16,8 +16,8 @@ from sortscape.estimation.starts import Search, kind_of_start, run_start
 from sortscape.numerics.arrays import Array, Integers, sums_by
 
 SIDES = "worker", "firm"
-#: The t-statistic that shows differences, and the confidence or agreement that is not weak.
-_CLEAR, _CONFIDENT = 4.0, 0.75
+#: The correlation and the t-statistic that show differences, and the confidence that is not weak.
+_SIZEABLE, _CLEAR, _CONFIDENT = 0.02, 4.0, 0.75
 #: A start whose error is within this share of the least casts doubt where it disagrees.
 _AS_GOOD = 0.01
 _TREND_ROUNDS = 3
@@ -28,12 +28,8 @@ def classify(
 ) -> Stage:
     """`effects` are those of AKM. The stage includes the matches' final log wages."""
     options, matches, log_wage = sample.options, sample.matches, sample.match_wage
-    units, asked = (matches.worker, matches.firm), (options.worker_types, options.firm_types)
-    evidence = [
-        identification.evidence_of_differences(units[side], units[1 - side], log_wage)
-        for side in (WORKERS, FIRMS)
-    ]
-    workers, firms = (count if t > _CLEAR else 1 for count, t in zip(asked, evidence, strict=True))
+    differ = [_differ(sample, side) for side in (WORKERS, FIRMS)]
+    workers, firms = np.where(differ, (options.worker_types, options.firm_types), 1).tolist()
     search = Search(sample.market(log_wage), effects, (workers, firms), options.seed)
     solutions = runner.map(run_start, search, range(options.starts), stage)
     best = min(solutions, key=lambda solution: solution.errors[-1])
@@ -79,16 +75,33 @@ def classify(
         "pair_count": best.wages.count,
         "starts": starts,
     }
-    summary: dict[str, float | None] = {"wage_error": best.wages.error}
+    summary: dict[str, float | bool | None] = {"wage_error": best.wages.error}
     for side, name in enumerate(SIDES):
         count = best.wages.match.shape[1 + side]
         summary |= {
             f"{name}_types": count,
-            f"{name}_evidence": evidence[side],
+            f"{name}s_differ": differ[side],
             f"{name}_confidence": confidence[side] if count > 1 else None,
         }
     summary |= {"region_types": int(region.max()) + 1, "region_stability": stability}
     return result | {"summary": summary}
+
+
+def _differ(sample: Sample, side: int) -> bool:
+    """Periods, places, years and age are kept from passing for differences on this side."""
+    matches = sample.matches
+    units = matches.worker, matches.firm
+    partner = 2 * units[1 - side] + sample.period
+    gap = identification.gaps(partner, sample.match_wage)
+    compared = gap != 0
+    if side == WORKERS:
+        by_record = sample.log_wage + (gap - sample.match_wage)[matches.of_record]
+        left_over = sample.mean_by_match(sample.trend.effects(by_record))
+        gap = identification.gaps(partner, sample.match_wage - left_over)
+    site = sample.site[matches.location]
+    gap -= (sums_by(site, gap * compared) / (sums_by(site, compared) + 1e-9))[site]
+    correlation, t = identification.evidence_of_differences(units[side], gap * compared)
+    return correlation > _SIZEABLE and t > _CLEAR
 
 
 def _regions(sample: Sample, solution: Solution, log_wage: Array) -> tuple[Integers, float]:
@@ -115,7 +128,7 @@ def doubts(sample: Sample, types: Stage) -> Iterator[str]:
     for name in SIDES:
         found, asked = summary[f"{name}_types"], getattr(options, f"{name}_types")
         confidence = summary[f"{name}_confidence"]
-        if asked > 1 and not summary[f"{name}_evidence"] > _CLEAR:
+        if asked > 1 and not summary[f"{name}s_differ"]:
             yield (
                 f"Wages show no clear differences between {name}s, so {name} types are not "
                 f"identified. The model has one, instead of the {asked} asked for."

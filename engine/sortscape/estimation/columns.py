@@ -45,14 +45,16 @@ def recognise(table: Table) -> dict[str, int]:
     return found
 
 
-def find_column(table: Table, name: object) -> int | None:
+def find_column(table: Table, name: object) -> int:
     """By its name, or else by its place counted from 1."""
     if str(name) in table.names:
         return table.names.index(str(name))
     if (bare := _bare(str(name))) in (names := list(map(_bare, table.names))) and bare:
         return names.index(bare)
     places = {str(place + 1): place for place in range(len(names))}
-    return places.get(str(name))
+    if str(name) not in places:
+        raise InputError(f"There is no column {quoted(name)}. {_offer(table, name)}")
+    return places[str(name)]
 
 
 def assign_roles(table: Table, given: Mapping[str, object]) -> dict[str, int]:
@@ -60,10 +62,7 @@ def assign_roles(table: Table, given: Mapping[str, object]) -> dict[str, int]:
     for role, name in given.items():
         choice(role, "The role of a column", ROLES)
         if name != NONE:
-            place = find_column(table, name)
-            if place is None:
-                raise InputError(f"There is no column {quoted(name)}. {_offer(table, name)}")
-            named[role] = place
+            named[role] = find_column(table, name)
     recognised = recognise(table).items()
     places = {r: p for r, p in recognised if r not in given and p not in named.values()} | named
 

@@ -21,6 +21,10 @@ from sortscape.numerics.arrays import Array, Integers, Mask
 #: No figure is given for a location with fewer matches, since it could reveal someone's wage.
 FEWEST_MATCHES = 10
 _TOLERANCE, _FEW_MOVERS = 1e-10, 15
+UPPER_BOUND = (
+    "The corrected variance of worker effects is an upper bound: for someone with one employer, an "
+    "error that lasts through the job cannot be told from their own effect."
+)
 _BY_LOCATION = ("observations", "mean_log_wage", "mean_worker", "mean_firm", *COMPONENTS)
 
 

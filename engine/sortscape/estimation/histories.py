@@ -7,7 +7,8 @@ worker's first job. A job that runs to the end of the data is censored.
 import numpy as np
 
 from sortscape.estimation.records import Records
-from sortscape.numerics.arrays import Array, Integers, Mask
+from sortscape.estimation.timeline import ENDS_UNSEEN, SEEN
+from sortscape.numerics.arrays import Array, Integers
 from sortscape.numerics.jit import kernel
 
 #: The days left in the data after a last job are counted in bins that grow by this factor.
@@ -30,29 +31,36 @@ def tabulate(
     T, (K, M, N) = 1 + (split_day != NO_SPLIT), (int(each.max()) + 1 for each in (*types, region))
     shapes = (T, K, M + 1, N), (T, K, M + 1, N, M, N, 2), (T, K, M, N), (T, K, M, N, _BINS)
     days, hires, losses, vanishings = map(np.zeros, shapes)
-    _tabulate(
+    unseen = _tabulate(
         records.worker.codes, records.firm.codes, location.codes, timeline.start, timeline.end,
-        timeline.unseen_after, *types, region, weights, split_day, timeline.last_day, longest_gap,
+        timeline.after, *types, region, weights, split_day, timeline.last_day, longest_gap,
         days, hires, losses, vanishings,
     )  # fmt: skip
+    # A job that is followed by a dropped one is taken to end as the others do.
+    factor = 1 + unseen / max(hires.sum(), 1)
+    days[:, :, 0] *= factor
+    hires *= factor
+    losses *= factor
     return days, hires, losses, vanishings
 
 
 @kernel
 def _tabulate(
     worker: Integers, firm: Integers, location: Integers, start: Integers, end: Integers,
-    unseen_after: Mask, worker_type: Integers, firm_type: Integers, region: Integers,
+    after: Integers, worker_type: Integers, firm_type: Integers, region: Integers,
     weights: Array, split_day: int, last_day: int, longest_gap: int, days: Array, hires: Array,
     losses: Array, vanishings: Array,
-) -> None:  # fmt: skip
-    later = days.shape[0] - 1
+) -> float:  # fmt: skip
+    """Returns the number of jobs that end with no sign of what follows."""
+    later, unseen = days.shape[0] - 1, 0.0
     for i in range(worker.size):
         k, m, n = worker_type[worker[i]], firm_type[firm[i]], region[location[i]]
         weight, t = weights[worker[i]], later * (end[i] > split_day)
         before = max(min(end[i], split_day) - start[i], 0)
         days[0, k, m + 1, n] += weight * before
         days[later, k, m + 1, n] += weight * (end[i] - start[i] - before)
-        if unseen_after[i]:
+        if after[i] != SEEN:
+            unseen += weight * (after[i] == ENDS_UNSEEN)
             continue
         if i + 1 == worker.size or worker[i + 1] != worker[i]:
             if end[i] < last_day:
@@ -70,3 +78,4 @@ def _tabulate(
             continue
         to, moved = location[i + 1], int(location[i + 1] != location[i])
         hires[t, k, origin, n, firm_type[firm[i + 1]], region[to], moved] += weight
+    return unseen

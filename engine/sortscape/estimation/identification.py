@@ -3,12 +3,14 @@
 LANCE finds as many types as it is asked for, even in pure noise. These checks do not.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.special import softmax
 
 from sortscape.estimation.lance import Market, Solution
 from sortscape.estimation.matches import Matches
-from sortscape.numerics.arrays import Array, Integers, Mask
+from sortscape.numerics.arrays import Array, Integers, Mask, sums_by
 
 #: A location needs the equivalent of this many equally large firms for an effect of its own.
 FEWEST_FIRMS = 5
@@ -23,36 +25,51 @@ def has_own_effect(matches: Matches, locations: int) -> Mask:
     return enough & (count > 0)
 
 
-def evidence_of_differences(own: Integers, other: Integers, log_wage: Array) -> float:
-    """A t-statistic for whether workers differ, or firms, that owes nothing to LANCE.
+def gaps(partner: Integers, log_wage: Array) -> Array:
+    """Each wage less the mean of its partner's other wages; 0 if there is none."""
+    size = np.bincount(partner)[partner]
+    gap: Array = (size * log_wage - sums_by(partner, log_wage)[partner]) / np.maximum(size - 1, 1)
+    return gap
 
-    Each wage is set against the other wages of the partner. If the units are all alike, these gaps
-    are uncorrelated within a unit.
+
+def evidence_of_differences(own: Integers, gap: Array) -> tuple[float, float]:
+    """The correlation of `gaps` within a worker or firm, and its t-statistic.
+
+    If the units are all alike, it is zero. It owes nothing to LANCE.
     """
-    size = np.bincount(other)[other]
-    gap = (size * log_wage - np.bincount(other, log_wage)[other]) / np.maximum(size - 1, 1)
-    if np.abs(gap).max() < 1e-9:
-        return 0.0
-    total, squares, fourths = (np.bincount(own, power) for power in (gap, gap**2, (gap**2) ** 2))
+    count, total, squares, fourths = (
+        sums_by(own, x) for x in (gap != 0, gap, gap**2, (gap**2) ** 2)
+    )
     spread = np.sqrt(max(2 * (squares @ squares - fourths.sum()), 0))
-    return float((total @ total - squares.sum()) / spread) if spread else 0.0
+    if not spread > 1e-12:
+        return 0.0, 0.0
+    products = total @ total - squares.sum()
+    return float(products / (squares @ (count - 1))), float(products / spread)
 
 
 def confidence(market: Market, solution: Solution, side: int) -> Array:
     """The chance that each worker's or firm's type is right, if the other side's types are.
 
-    LANCE's own error is too small, since it fits noise. The error within units is used instead,
-    and the types' shares are estimated again as a mixture.
+    LANCE fits noise, so its error is too small and its types lie too far apart. The error within
+    units is used instead, the types are drawn together until they vary only as much as the units
+    truly do, and their shares are estimated again as a mixture.
     """
     types, matches, wages = solution.types, market.sides[side], solution.wages
-    own, size = types[side], np.diff(matches.starts)
-    costs = market.costs(side, types, wages)
+    own, size, starts = types[side], np.diff(matches.starts), matches.starts[:-1]
     pair = np.repeat(own, size), types[1 - side][matches.other]
-    residual = matches.log_wage - wages.site[matches.site]
-    residual -= wages.match[matches.period, pair[side], pair[1 - side]]
-    within = (
-        residual @ residual - (np.add.reduceat(residual, matches.starts[:-1]) ** 2 / size).sum()
-    )
+    cell = matches.period, pair[side], pair[1 - side]
+    mean = np.average(wages.match, 1 + side, wages.count + 1e-9, keepdims=True)
+    premium = (wages.match - mean)[cell]
+    residual = matches.log_wage - wages.site[matches.site] - wages.match[cell]
+    within = residual @ residual - (np.add.reduceat(residual, starts) ** 2 / size).sum()
+
+    def shared(values: Array) -> float:
+        """What the matches of a unit have in common, summed over units."""
+        products = np.add.reduceat(values, starts) ** 2 - np.add.reduceat(values**2, starts)
+        return float((products / size).sum())
+
+    scale = np.sqrt(np.clip(shared(residual + premium) / (shared(premium) + 1e-12), 0, 1))
+    costs = market.costs(side, types, replace(wages, match=mean + scale * (wages.match - mean)))
     costs /= -2 * max(within / max(residual.size - own.size, 1), 1e-10)
 
     likelihood = softmax(costs[:: 1 + own.size // _SAMPLE].astype(float), axis=1)

@@ -20,7 +20,7 @@ _LANES = 8
 #: A smaller type is dissolved, so that no parameter describes an individual.
 FEWEST_MEMBERS = 10, 3
 #: So is one whose log wages are this close to another's.
-_SAME_PAY = 0.003
+_SAME_PAY = 0.01
 _TOLERANCE, MOST_ITERATIONS = 2e-6, 300
 
 

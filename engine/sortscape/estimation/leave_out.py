@@ -56,7 +56,7 @@ def components(
 
 def batch_count(network: Network) -> int:
     """The simulation error falls with the size of the data, as the cost rises."""
-    return int(np.clip(4_000_000 // network.firm.size, 2, 64))
+    return int(np.clip(2_400_000 // network.firm.size, 2, 64))
 
 
 def bias(problem: Problem, seed: list[int], check: Callable[[], object]) -> Array:

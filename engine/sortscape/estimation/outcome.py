@@ -19,19 +19,21 @@ from sortscape.estimation.preparation import top_coding
 from sortscape.estimation.sample import Sample
 from sortscape.estimation.stages import Stage
 from sortscape.files.model_file import LARGEST_MODEL_FILE, load_model, model_text
+from sortscape.files.tables.dates import year_of
 from sortscape.models import estimated_family
 from sortscape.models.evidence import Fitted
 from sortscape.models.family import Model, identify
-from sortscape.models.header import FORMAT, PER_YEAR
+from sortscape.models.header import FORMAT
 from sortscape.models.wording import listing
 
-#: A typical daily wage outside this range suggests another unit of time.
-_PLAUSIBLE_DAILY_WAGE = 3, 1000
+#: A typical wage outside this range may well be for an hour, a week or a month.
+_PLAUSIBLE_DAILY_WAGE = 40, 400
 
 
 @dataclass(frozen=True)
 class Outcome:
     source: str
+    simulated: bool
     sample: Sample
     connected: Stage
     corrected: Stage
@@ -71,6 +73,7 @@ def assemble(outcome: Outcome) -> Estimate:
         "types": outcome.types["summary"],
         "draws": len(model.draws.values) if model.draws else 0,
     }
+    about_akm += [decomposition.UPPER_BOUND] * bool(outcome.corrected)
     notes = (*records.notes, *_notes(sample), *about_akm)
     tables = _tables(outcome, [*earlier, model])
     return Estimate(tuple(warnings), notes, summary, tables, model, next(iter(earlier), None))
@@ -79,26 +82,26 @@ def assemble(outcome: Outcome) -> Estimate:
 def _data_doubts(sample: Sample) -> Iterator[str]:
     yield from sample.records.warnings
     yield from top_coding(sample.records)
-    if sample.timeline.yearly:
+    if sample.timeline.wave:
         yield (
-            "The data is a yearly panel, which misses short jobs and short gaps. Rates of losing "
-            "and finding a job are understated, and many losses pass for direct changes of job."
+            "The data is a yearly panel, which misses short jobs and short gaps. The gaps are "
+            "inferred as if it recorded one day of each year. If it lists every job held during a "
+            "year, the rates of losing and finding a job are understated."
         )
     low, high = _PLAUSIBLE_DAILY_WAGE
-    daily = sample.typical_wage * PER_YEAR[sample.wage_per] / 365
-    if sample.options.wage_per is None and not (low < daily < high and sample.wage_per == "day"):
+    stated = sample.options.wage_per or sample.records.has_iab_names
+    if not stated and not low < sample.typical_wage < high:
         yield (
             f"Wages were taken to be paid per {sample.wage_per}, judging by their size. If they "
-            "are not, every amount is wrong: estimate again with their unit of time (--wage-per)."
+            "are not, every amount is wrong: estimate again with their unit of time (--wage-per). "
+            "Turn hourly wages into daily ones first."
         )
 
 
 def _notes(sample: Sample) -> Iterator[str]:
     yield f"{sample.trend.description()} They are per {sample.wage_per}."
-    if not sample.timeline.yearly:
+    if not sample.timeline.wave:
         yield f"A gap of more than {sample.options.longest_gap} days is non-employment."
-    if sample.career_years:
-        yield f"A career is assumed to last {sample.career_years:g} years on average."
 
 
 def _misfit(model: Model) -> Iterator[str]:
@@ -121,14 +124,15 @@ def _region_names(count: int) -> list[str]:
 
 def _model(outcome: Outcome, period: int, warnings: list[str], with_draws: bool) -> Model:
     sample, options, records = outcome.sample, outcome.sample.options, outcome.sample.records
-    (first, last), name = sample.timeline.years, options.name
+    last, name = sample.timeline.years[1], options.name
+    first = int(year_of(sample.timeline.start.min() + np.array(31.0)))  # not for a few days
     stem = "".join(filter(str.isprintable, Path(outcome.source).stem))[:80].strip()
     name = name or f"Estimate from {stem or 'spells'}"
     if options.split_year is not None:
         first, last = (options.split_year, last) if period else (first, options.split_year - 1)
         name += f", {'from' if period else 'before'} {options.split_year}"
     provenance = {
-        "kind": "estimated",
+        "kind": "illustrative" if outcome.simulated else "estimated",
         "source": (
             f"Estimated with Sortscape {__version__} from {sample.matches.worker.size:,} matches "
             f"of {len(records.worker.labels):,} workers and {len(records.firm.labels):,} firms in "

@@ -99,7 +99,9 @@ def run(spells: Spells, options: Options, stages: Stages, runner: Runner) -> Est
             inputs(*labels),
             _drawing(evidence, workers, fitted, options.seed, numbers, runner, (*share,)),
         )["draws"]
-    return assemble(Outcome(source, sample, connected, corrected, types, fitted, draws))
+    return assemble(
+        Outcome(source, spells._simulated, sample, connected, corrected, types, fitted, draws)
+    )
 
 
 def _drawing(

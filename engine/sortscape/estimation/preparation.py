@@ -28,7 +28,7 @@ def prepare(spells: Spells | Source, for_model: bool) -> Records:
                 f"There are {len(rows.location.labels):,} locations, and the limit is "
                 f"{MOST_LOCATIONS:,}. Group them into labour markets."
             )
-        records = clean(rows, need_location=for_model)
+        records = clean(rows, for_model)
     if records.location is not None:
         firm, location = records.firm.codes, records.location.codes
         one = np.empty(len(records.firm.labels), location.dtype)
@@ -36,14 +36,14 @@ def prepare(spells: Spells | Source, for_model: bool) -> Records:
         one[firm[known]] = location[known]
         if spread := np.unique(firm[known][one[firm[known]] != location[known]]).size:
             records.notes.append(
-                f"Firms in more than one location: {spread:,}. Each stays one firm, each job keeps "
-                "its own location, and moving within a firm is no change of job."
+                f"Firms in more than one location: {spread:,}. Each stays one firm. Moving within "
+                "it is no change of job, and a match's wage counts where the match began."
             )
     return records
 
 
 def top_coding(records: Records) -> Iterator[str]:
-    """A pile of wages just under each year's highest, far denser than the wages below it."""
+    """A pile of wages at each year's top, far denser than the wages below; or absurd wages."""
     every = 1 + records.log_wage.size // _SAMPLE
     wages = records.log_wage[::every]
     years = np.zeros(wages.size)
@@ -54,7 +54,13 @@ def top_coding(records: Records) -> Iterator[str]:
         own = wages[years == year]
         below = np.quantile(own, 0.995) - own
         top, next_down = (below < 0.005).sum(), ((below >= 0.005) & (below < 0.105)).sum()
-        piled += top if top >= max(5, 0.015 * own.size, 0.5 * next_down) and next_down else 0
+        varied = np.unique(own).size > min(100, own.size / 2)  # few wages make piles everywhere
+        piled += top if top >= max(5, 0.015 * own.size, 0.5 * next_down) and varied else 0
+    if absurd := np.count_nonzero(records.log_wage > np.median(wages) + np.log(300)):
+        yield (
+            f"Wages above 300 times the median: {absurd:,}. They are used as they are. If they are "
+            "codes for missing values, leave those cells empty."
+        )
     if piled > 0.005 * wages.size:
         yield (
             f"{piled / wages.size:.1%} of wages pile up at their year's highest value, so they "

@@ -12,12 +12,12 @@ from sortscape.estimation.records import Records
 from sortscape.estimation.trend import Trend
 from sortscape.estimation.wage_function import fit_wages
 from sortscape.files.tables.dates import day_of
-from sortscape.models.evidence import Evidence
+from sortscape.models.evidence import USUAL_CAREER, Evidence
 from sortscape.models.header import PER_YEAR
 from sortscape.numerics.arrays import Array, Integers
 
 #: Shorter data cannot tell the end of a career from a long time without a job.
-_YEARS_TO_SEE_EXITS, USUAL_CAREER = 10, 30
+_YEARS_TO_SEE_EXITS = 10
 _FEWEST_MATCHES = 200
 
 
@@ -101,7 +101,8 @@ class Sample:
         wages = fit_wages(market.cells(types, weights))
         size = np.bincount(self.matches.location, minlength=self.locations) + 1e-9
         region_wage = np.bincount(region, size * wages.site[self.site]) / np.bincount(region, size)
-        gap = 0 if self.timeline.yearly else self.options.longest_gap
+        wave = self.timeline.wave
+        gap = 0 if wave else self.options.longest_gap
         totals = tabulate(self.records, types, region, self.split_day, gap, weights)
         per_year, career = PER_YEAR[self.wage_per], self.career_years
         per_day = per_year / 365
@@ -112,8 +113,8 @@ class Sample:
             totals[0] * per_day,
             *totals[1:],
             time_left=DAYS_LEFT * per_day,
-            # Dates are whole days, which adds half of one on average.
-            shortest_gap=0.0 if self.timeline.yearly else (gap + 0.5) * per_day,
+            # Looking once a day, or once a wave, misses as much as if half that time were hidden.
+            shortest_gap=(gap + (wave or 1) / 2) * per_day,
             per_year=per_year,
             exit_rate=None if career is None else 1 / (career * per_year),
         )

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sortscape.errors import InputError
-from sortscape.estimation.columns import assign_roles, find_column, missing, recognise
+from sortscape.estimation.columns import NONE, assign_roles, find_column, missing, recognise
 from sortscape.files.tables import cells, dates
 from sortscape.files.tables.cells import Ids
 from sortscape.files.tables.sources import Source, open_table, source_name
@@ -18,6 +18,7 @@ from sortscape.models.fields import Fields, choice, naming, quoted
 from sortscape.numerics.arrays import Array, Integers
 
 MOST_ROWS = 200_000_000
+_DATE = r"\d[-/m]\d|\d\.\d+\.\d|\d[A-Za-z]{3}\d"
 Parsed = TypeVar("Parsed")
 
 
@@ -37,6 +38,7 @@ class Spells:
     decimal: str | None = None
     encoding: str | None = None
     _most_rows: int = MOST_ROWS
+    _simulated: bool = False
 
     def __post_init__(self) -> None:
         source_name(self.source)
@@ -64,6 +66,17 @@ class Rows:
     warnings: list[str] = field(default_factory=list)
 
 
+def _is_date(column: pa.ChunkedArray) -> bool:
+    return bool(pa.types.is_date(column.type) or pa.types.is_timestamp(column.type))
+
+
+def _first_days(years: Array) -> Array:
+    faulty = (years % 1 > 0) | (years < 0) | (years > 2200)
+    cells.check_readable(faulty, "years", "Give whole years, or map start and end.")
+    known = np.where(faulty | np.isnan(years), 2201, years).astype(np.int64)
+    return np.append(dates.day_of(np.arange(2201.0)), np.nan)[known]
+
+
 class _Columns:
     """The columns of a table by their roles. Each is parsed once, and its memory then freed."""
 
@@ -85,15 +98,33 @@ class _Columns:
         """The first day of each."""
 
         def parser(column: pa.ChunkedArray) -> Array:
-            if pa.types.is_temporal(column.type):
-                column = pc.year(column)
-            years = cells.numbers(column, "any")
-            faulty = (years % 1 > 0) | (years < 0) | (years > 2200)
-            cells.check_readable(faulty, "years", "Give whole years, or map start and end.")
-            known = np.where(faulty | np.isnan(years), 2201, years).astype(np.int64)
-            return np.append(dates.day_of(np.arange(2201.0)), np.nan)[known]
+            return _first_days(
+                cells.numbers(pc.year(column) if _is_date(column) else column, "any")
+            )
 
         return self.parse(role, parser)
+
+    def waves(self) -> Array:
+        """The first day of each row's period in a panel."""
+        unit = self._spells.date_format
+
+        def parser(column: pa.ChunkedArray) -> Array:
+            column = cells.plain_column(column)
+            if _is_date(column) or (cells.is_text(column) and cells.matches(column, _DATE).any()):
+                (days,) = dates.dates([column], unit, self._table.notes)
+                known = np.isfinite(days)
+                seen = np.unique(days[known]).astype("int64").astype("M8[D]")
+                # Interview dates differ within a wave, while months have one date each.
+                period = "M" if np.unique(seen.astype("M8[M]")).size == seen.size else "Y"
+                as_dates = days[known].astype("int64").astype("M8[D]")
+                days[known] = as_dates.astype(f"M8[{period}]").astype("M8[D]").astype(float)
+                return days
+            periods = cells.numbers(column, "any")
+            if unit in ("quarters", "months"):
+                return dates.day_of_period(periods, unit)
+            return _first_days(periods)
+
+        return self.parse("year", parser)
 
     def span(self) -> list[Array]:
         counts_years = self.names["start"] == "t1"  # as pytwoway collapses a panel
@@ -115,25 +146,38 @@ def read_rows(spells: Spells, needed: tuple[str, ...]) -> Rows:
                 raise missing(table, role)
         columns = _Columns(table, places, spells)
         names, notes, warnings = columns.names, table.notes, list[str]()
-        notes.insert(0, f"Columns: {', '.join(f'{r} = {n[:40]}' for r, n in names.items())}.")
+        notes.insert(0, f"Columns: {_listed(names)}.")
         worker, firm = (columns.parse(role, cells.ids) for role in ("worker", "firm"))
         rows = Rows(worker, firm, _log_wage(columns, warnings), notes=notes, warnings=warnings)
         rows.has_iab_names = "tentgelt" in map(str.lower, names.values())
         if "location" in names:
             rows.location = columns.parse("location", cells.ids)
         if "year" in names:
-            rows.start = columns.years("year")
+            rows.start = columns.waves()
         elif "start" in names:
             rows.start, rows.end = columns.span()
         if rows.start is not None and "birth_year" in names:
             rows.birth = columns.years("birth_year") + 182
         elif rows.start is not None and "age" in names:
             rows.birth = rows.start - 365.25 * columns.numbers("age")
+        if needed and spells.date_format is None and _before_1800(rows.start):
+            warnings.append(
+                "Time is counted in periods, which were taken to be years. If they are not, every "
+                "rate is wrong: set the date format to months or quarters (--date-format)."
+            )
     if spells.locations is not None:
         with naming(source_name(spells.locations)):
             rows.location = _look_up_locations(spells, spells.locations, rows)
     pa.default_memory_pool().release_unused()
     return rows
+
+
+def _before_1800(days: Array | None) -> bool:
+    return days is not None and (days < dates.day_of(np.array(1800.0))).mean() > 0.5
+
+
+def _listed(names: Mapping[str, str]) -> str:
+    return ", ".join(f"{role} = {name[:40]}" for role, name in names.items())
 
 
 def _log_wage(columns: _Columns, warnings: list[str]) -> Array:
@@ -161,14 +205,15 @@ def _log_wage(columns: _Columns, warnings: list[str]) -> Array:
 def _look_up_locations(spells: Spells, source: Source, rows: Rows) -> Ids:
     """With a year in both tables, a row takes its firm's latest entry up to then."""
     table = open_table(source, spells.encoding, spells._most_rows)
-    places = recognise(table) if table.has_header else {"firm": 0, "location": 1}
-    for role in ("firm", "location", "year"):
-        name = spells.columns.get(role)
-        if name and table.has_header and not str(name).isdigit():
-            places[role] = (
-                p if (p := find_column(table, name)) is not None else places.get(role, -1)
-            )
-    places = {r: p for r, p in places.items() if r in ("firm", "location", "year") and p >= 0}
+    places = recognise(table) if table.has_header else {"firm": 0}
+    places = {role: places[role] for role in ("firm", "location", "year") if role in places}
+    for role in ("firm", "year"):  # named as in the spells, if they are not recognised
+        if (name := str(spells.columns.get(role, NONE))) in filter(
+            None, table.names
+        ) and table.has_header:
+            places[role] = table.names.index(name)
+    if (name := str(spells.columns.get("location", NONE))) != NONE:
+        places["location"] = find_column(table, name)
     if len(table.names) == 2 and "firm" in places:
         places.setdefault("location", 1 - places["firm"])
     if not places.keys() >= {"firm", "location"}:
@@ -199,7 +244,7 @@ def _look_up_locations(spells: Spells, source: Source, rows: Rows) -> Ids:
     days = np.nan_to_num(rows.start, neginf=0) if "year" in places and rows.start is not None else 0
     latest = np.searchsorted(keys, time_keys(rows.firm.codes, days), "right") - 1
     entry = np.where(keys[latest] >> 32 == rows.firm.codes, latest, (latest + 1) % keys.size)
-    rows.notes.extend(table.notes)
+    rows.notes += [f"In the table of locations: {_listed(columns.names)}.", *table.notes]
     return Ids(np.where(keys[entry] >> 32 == rows.firm.codes, codes[entry], -1), location.labels)
 
 

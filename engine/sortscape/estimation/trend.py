@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sortscape.estimation.records import Timeline
+from sortscape.estimation.timeline import Timeline
 from sortscape.files.tables.dates import day_of
 from sortscape.numerics.arrays import Array, Integers
 from sortscape.numerics.jit import kernel

@@ -5,6 +5,9 @@ from typing import Any, NamedTuple, TypedDict
 
 from sortscape.numerics.arrays import Array, Integers, Mask
 
+#: In years, where the data does not show it.
+USUAL_CAREER = 30
+
 
 class Jobs(NamedTuple):
     """Simulated jobs, each person's in their order. Times are in the model's unit."""

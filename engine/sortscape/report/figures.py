@@ -64,6 +64,8 @@ def _by_category(chart: Chart) -> go.Figure:
         traces = [_series(chart, values[:, place], place) for place in range(values.shape[1])]
         layout["yaxis"], tick_length = _value_axis(chart, values)
         layout["showlegend"] = len(traces) > 1
+        if chart.kind == "lines" and len(categories) < 4:  # or the last label would not fit
+            layout["xaxis"]["range"] = [-0.3, len(categories) - 0.7]
         layout["barmode"] = "relative" if chart.kind == "stacked bars" else "group"
         legend_length = sum(len(str(name)) for name in chart.data.columns)
         crowded = crowded or legend_length > 80

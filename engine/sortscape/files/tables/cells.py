@@ -14,6 +14,7 @@ _MISSING = r"^(\.[a-z]?|na|n/a|#n/a|nan|nat|null|none|<na>|\\n|[-–—]|)$"
 #: Stata stores missing values as the largest numbers, and some converters pass those on.
 _STATA_FLOAT, _STATA_LONG = 1.7e38, (2_147_483_621, 2_147_483_647)
 _NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
+_ANY_NUMBER = r"^[-+]?[\d.,]*\d[.,]?([eE][-+]?\d+)?$"
 MOST_UNREADABLE = 0.02
 
 
@@ -62,13 +63,17 @@ def numbers(column: pa.ChunkedArray, decimal: str | None = None, separator: str 
     """NaN where missing or unreadable. `decimal` is ".", "," or "any" if none is a thousand."""
     column = plain_column(column)
     if pa.types.is_temporal(column.type):
-        raise InputError("It holds dates, not numbers. Check the column, and its cells' format.")
+        raise InputError(
+            "It holds dates or times, not numbers. Check the column, and its cells' format."
+        )
     if is_text(column):
+        given = np.asarray(column.is_valid())
         if matches(column, r"[^\d.\-]").any():
             column = pc.replace_substring(column, "−", "-")
             column = pc.replace_substring_regex(
                 column, r"[€$£¥ '’\x{a0}\x{202f}]|^[A-Z]{3}|[A-Z]{3}$", ""
             )
+        column = pc.if_else(pa.array(matches(column, _ANY_NUMBER)), column, None)
         mark = decimal if decimal in (".", ",") else _decimal_mark(column, decimal, separator)
         other = re.escape("," if mark == "." else ".")
         if (grouping := matches(column, other)).any():
@@ -81,8 +86,7 @@ def numbers(column: pa.ChunkedArray, decimal: str | None = None, separator: str 
             column = pc.replace_substring_regex(column, other, "")
         column = pc.replace_substring(column, ",", ".") if mark == "," else column
         readable = matches(column, _NUMBER)
-        unreadable = ~readable & np.asarray(column.is_valid())
-        check_readable(unreadable, "numbers", "Remove any text, or map another column.")
+        check_readable(given & ~readable, "numbers", "Remove any text, or map another column.")
         column = pc.if_else(pa.array(readable), column, None)
     values: Array = np.require(column.cast(pa.float64(), safe=False).to_numpy(), float, "W")
     values[~(np.abs(values) < _STATA_FLOAT)] = np.nan
@@ -130,7 +134,11 @@ def _exact(labels: pa.ChunkedArray) -> pa.ChunkedArray:
         "columns, so different ids may look the same. Export them again, as text."
     )
     if is_text(labels):
-        if matches(labels, r"^\d(\.|,)\d+[eE]\+\d\d$").any():
+        # R writes a round id as 1.2e+07, and loses nothing. It writes the others in full.
+        shortened = matches(labels, r"^\d[.,]\d+[eE]\+\d\d$")
+        if shortened.any() and (
+            matches(labels, r"\dE\+").any() or not matches(labels, r"^\d{8,}$").any()
+        ):
             raise lost
         if matches(labels, "[\r\n]").any():
             raise InputError("An id runs over several lines. Look for a quote that is not closed.")

@@ -14,7 +14,9 @@ from sortscape.numerics.arrays import Array
 
 #: Day 0 of each kind of day count.
 _ORIGINS = {"stata": -3653, "excel": -25569, "unix": 0}
-DATE_FORMATS = ("day-first", "month-first", *_ORIGINS, "years")
+#: Numbers that count periods: the months in each, and the year of period 0, as in Stata.
+PERIODS = {"years": (12, 0), "quarters": (3, 1960), "months": (1, 1960)}
+DATE_FORMATS = ("day-first", "month-first", *_ORIGINS, *PERIODS)
 UNREADABLE = -np.inf
 _MONTHS = (
     "jan", "feb|fév", "mar|mär|mrz", "apr|avr", "may|mai", "jun|juin", "jul|juil", "aug|aoû", "sep",
@@ -29,6 +31,12 @@ def day_of(year: Array, month: Array | int = 1, day: Array | int = 1) -> Array:
     months = np.where(valid, 12 * (year - 1970) + month - 1, 0).astype("int64").astype("M8[M]")
     first, following = (each.astype("M8[D]").astype(float) for each in (months, months + 1))
     return np.where(valid & (first + day <= following), first + day - 1, UNREADABLE)
+
+
+def day_of_period(periods: Array, unit: str) -> Array:
+    length, origin = PERIODS[unit]
+    months = periods * length
+    return np.where(np.isnan(periods), np.nan, day_of(origin + months // 12, months % 12 + 1))
 
 
 def year_of(day: Array) -> Array:
@@ -78,7 +86,16 @@ def _from_numbers(values: Array, date_format: str | None, notes: list[str]) -> A
     low, high = np.quantile(known, [0.01, 0.6])
     if date_format in _ORIGINS:
         return np.floor(values) + _ORIGINS[date_format]
-    if low >= 1800_00_00 and high <= 9999_12_31:
+    if date_format in ("quarters", "months"):
+        return day_of_period(np.floor(values), date_format)
+    hundredths = (values % 1 * 100).round(4)
+    if (
+        low >= 1800
+        and high <= 2200
+        and np.isin(hundredths[np.isfinite(values)], range(1, 13)).all()
+    ):
+        days = day_of(np.floor(values), hundredths)  # such as 2001.03
+    elif low >= 1800_00_00 and high <= 9999_12_31:
         days = day_of(values // 10000, values // 100 % 100, values % 100)
     elif low >= 1800_00 and high <= 2200_12:
         days = day_of(values // 100, values % 100)
@@ -90,8 +107,8 @@ def _from_numbers(values: Array, date_format: str | None, notes: list[str]) -> A
     elif known.max() < 1000 or high > 25_000:
         raise InputError(
             "The dates are numbers that do not look like Stata's days since 1960. If they count "
-            "days, set the date format to stata, excel or unix (--date-format); if they count "
-            "years, to years."
+            "days, set the date format to stata, excel or unix (--date-format); otherwise to "
+            "months, quarters or years."
         )
     else:
         notes.append("The dates are numbers, and were read as days since 1960, as in Stata.")

@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -64,9 +65,14 @@ def open_delimited(reopen: Callable[[], BinaryIO], encoding: str | None) -> Tabl
         )  # fmt: skip
         if not any(map(any, rows[start:])):
             return
+        unread = -sum(line.count(separator) >= width - 1 for line in lines[:start])
         try:
             with reopen() as file:
-                yield from (batch.columns for batch in pyarrow.csv.open_csv(file, *options))
+                for batch in pyarrow.csv.open_csv(file, *options):
+                    unread -= batch.num_rows
+                    yield batch.columns
+            with io.TextIOWrapper(reopen(), encoding, "replace") as whole:
+                unread += sum(line.count(separator) >= width - 1 for line in whole)
         except (pa.ArrowException, UnicodeError):  # their messages quote the row
             if faults:
                 raise InputError(
@@ -77,6 +83,11 @@ def open_delimited(reopen: Callable[[], BinaryIO], encoding: str | None) -> Tabl
                 f"The file is not CSV in the encoding {encoding}. Name its encoding (--encoding), "
                 "or look for a quote that is never closed."
             ) from None
+        if unread > 0:
+            raise InputError(
+                f'A quote (") that is not closed on its line swallows {unread:,} rows. Remove such '
+                "quotes, or the column that has them."
+            )
         if remarks:
             notes.append(f"Lines without a separator were skipped: {len(remarks):,}.")
 

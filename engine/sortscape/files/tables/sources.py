@@ -79,6 +79,8 @@ def open_table(source: Source, encoding: str | None, most_rows: int) -> Table:
 
 
 def _array(column: "pd.Series[Any]") -> pa.Array:
+    if isinstance(column.dtype, pd.PeriodDtype):
+        column = column.dt.to_timestamp()
     try:
         array = pa.array(column, from_pandas=True)
     except (pa.ArrowException, OverflowError):  # cells of several kinds
@@ -177,6 +179,8 @@ def _excel(reopen: Reopen) -> Table:
 
 
 def _sheet_column(cells: Sequence[Any]) -> pa.Array:
+    """Excel keeps 15 digits, so longer numbers turn into text that shows their loss."""
+    cells = [f"{c:.14E}" if type(c) in (int, float) and abs(c) >= 1e15 else c for c in cells]
     if all(type(cell) in (int, float, type(None)) for cell in cells):
         return pa.array([None if cell is None else float(cell) for cell in cells], pa.float64())
     return pa.array(map(_text, cells), pa.string())

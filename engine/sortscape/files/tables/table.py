@@ -54,6 +54,15 @@ def find_header(rows: Sequence[Sequence[str]]) -> tuple[int, list[str] | None]:
     def holds_values(place: int) -> bool:
         return any(_VALUE.match(row[place].strip()) for row in below if place < len(row))
 
+    def shape(cell: str) -> str:
+        return re.sub(r"[^\W\d]+", "a", re.sub(r"\d+", "9", cell.strip()))
+
+    def like_the_data(place: int) -> bool:
+        others = (row[place] for row in rows[first + 1 : first + 20] if place < len(row))
+        return "9" in (own := shape(cells[place])) and own in map(shape, others)
+
+    if sum(map(like_the_data, words)) > 1:  # a record of coded ids, which must not be quoted
+        return first, None
     # A row with a missing value can have a word above numbers too, but it has numbers beside it.
     mostly_words = len(words) > 0.75 * filled[first]
     if len(words) == filled[first] or (mostly_words and sum(map(holds_values, words)) > 1):

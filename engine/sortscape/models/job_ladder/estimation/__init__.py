@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from sortscape.errors import InputError
-from sortscape.models.evidence import Evidence, Fitted
+from sortscape.models.evidence import USUAL_CAREER, Evidence, Fitted
 from sortscape.models.family import plain
 from sortscape.models.job_ladder.estimation import report
 from sortscape.models.job_ladder.estimation.distance import Distance, Trial
@@ -22,6 +22,8 @@ from sortscape.models.job_ladder.estimation.tastes import (
 
 Advance = Callable[[float], None]
 _FEWEST_EVENTS = 30
+#: The mean lengths of a career, in years, that are plausible.
+_CAREER = 15, 60
 #: σʷ and σᶠ count as estimated if their standard error is less than this share of them.
 _WIDEST_ERROR = 1 / 3
 _ASSUMED_SCALE = f"It is set to {USUAL_SCALE_YEARS} years of the mean wage, which is our assumption"
@@ -36,8 +38,16 @@ def estimate(evidence: Evidence, near: Fitted | None, advance: Advance) -> Fitte
             f"Only {evidence.hires.sum():.0f} hires follow an earlier job, and mobility needs at "
             f"least {_FEWEST_EVENTS}. Use more workers or a longer panel."
         )
+    if near is not None:
+        evidence = replace(evidence, exit_rate=near["state"]["exit_rate"])
     flows, periods = Flows(evidence), len(evidence.time)
     free, history = maximise(flows, first_guess(flows), part(0, 0.2))
+    career, doubts = 1 / (free.exit_rate * evidence.per_year), []
+    if near is None and not evidence.exit_rate and not _CAREER[0] < career < _CAREER[1]:
+        doubts.append(_career_doubt(career))
+        if career > _CAREER[0]:
+            evidence = replace(evidence, exit_rate=1 / (USUAL_CAREER * evidence.per_year))
+            free, history = maximise(flows := Flows(evidence), first_guess(flows), part(0, 0.2))
     if near is None:
         tastes, held = _tastes(flows, usual_start(flows, free), part(0.2, 0.5))
     else:
@@ -73,9 +83,11 @@ def estimate(evidence: Evidence, near: Fitted | None, advance: Advance) -> Fitte
         drawn=plain([report.drawn(parameters) for parameters, _ in equilibria]),
         origins=report.origins(evidence, held),
         notes=list(report.NOTES),
-        warnings=list(_doubts(evidence, tastes, held)),
+        warnings=[*doubts, *_doubts(evidence, tastes, held)],
         tables=plain(report.tables(flows, history, tastes, [found for _, found in equilibria])),
-        state=plain({"rates": known, "trials": trials, "held": held}),
+        state=plain(
+            {"rates": known, "trials": trials, "held": held, "exit_rate": evidence.exit_rate}
+        ),
     )
 
 
@@ -86,6 +98,19 @@ def _tastes(flows: Flows, rates: Rates, advance: Advance) -> tuple[Tastes, list[
     if free.standard_error < _WIDEST_ERROR * free.rates.weights[0]:
         return free, []
     return assumed, ["worker_taste_scale"]
+
+
+def _career_doubt(years: float) -> str:
+    if years > _CAREER[0]:
+        return (
+            "Hardly anyone leaves the data for good, so it does not show how long careers last. "
+            f"They are assumed to last {USUAL_CAREER} years (--career-years sets another length)."
+        )
+    return (
+        f"Workers leave the data for good after {years:.1f} years on average, and the model takes "
+        "that for the length of a career. If they only leave the sample, every value of a career "
+        "is too short-sighted. The length can be set (--career-years)."
+    )
 
 
 def _doubts(evidence: Evidence, tastes: Tastes, held: list[str]) -> Iterator[str]:

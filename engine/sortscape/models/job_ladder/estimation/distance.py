@@ -35,7 +35,7 @@ FILLING = 365 / 30  # a year; vacancies lapse at the same rate
 _CUSHION = 30
 #: The residuals of what must hold, and of what only settles what the data leaves open.
 _MUST, _MAY = 100.0, 0.03
-_WIDEST_SCALE = np.log(100)
+_WIDEST_SCALE, _FAILED = np.log(100), 1e3
 
 
 class Trial(NamedTuple):
@@ -181,7 +181,7 @@ class Distance:
     def minimise(
         self, trial: Trial, held: tuple[str, ...], advance: Callable[[float], None]
     ) -> tuple[Trial, float]:
-        """Also returns the standard error of log σᶠ, with the misfit taken as noise."""
+        """Also returns the standard error of log σᶠ, if it is free; the misfit counts as noise."""
         free = [name for name in Trial._fields if name not in held]
         sizes = [getattr(trial, name).size for name in free]
         widest = {"scale": _WIDEST_SCALE, "births": 1.0}
@@ -198,14 +198,16 @@ class Distance:
             advance(calls / (calls + 10 * x.size))
             moved = at(x)
             if (found := self.solve(moved)) is None:
-                return np.full(size, 1e3)
+                return np.full(size, _FAILED)
             filling = np.log(found.job_filling_rate * self._per_year / FILLING)
             assumed = np.r_[_MUST * filling, moved.slowness.mean(), _MAY * moved.slowness]
             return np.append(self.residuals(moved, found), assumed * ("efficiency" in free))
 
         def slopes(x: Array) -> Array:
             centre = misses(x)
-            return np.column_stack([(misses(x + step) - centre) / 1e-6 for step in 1e-6 * steps])
+            moved = np.array([misses(x + step) for step in 1e-6 * steps])
+            # A failed solve shows no slope.
+            return np.where(moved == _FAILED, 0.0, (moved - centre) / 1e-6).T
 
         first = self.solve(trial)
         if first is None:
@@ -221,7 +223,8 @@ class Distance:
         )
         noise = 2 * found.cost / max(size - start.size, 1)
         variance = np.linalg.inv(found.jac.T @ found.jac + 1e-9 * steps)[0, 0] * noise
-        return at(found.x), 0.0 if "scale" in held else float(np.sqrt(abs(variance)))
+        settled = found.success and abs(found.x[0]) < 0.99 * _WIDEST_SCALE
+        return at(found.x), float(np.sqrt(abs(variance))) if settled else np.inf
 
     def equilibrium(self, trial: Trial) -> tuple[Parameters, Allocation]:
         """The parameters at which this trial is the baseline, with free entry and set rents."""

@@ -71,7 +71,7 @@ class Flows:
 
         # The prior's spells end as all spells do, whatever the types.
         employed = np.broadcast_to(np.arange(origins)[:, None] > 0, self.shape).ravel()
-        time = np.bincount(employed, evidence.time.ravel())
+        time = np.bincount(employed, evidence.time.ravel()) + evidence.per_year
         kind = 2 * employed[self.origin] + moved
         pooled = (np.bincount(kind, self._seen, 4) + 0.5) / np.repeat(time, 2)
         spread = np.bincount(2 * self.origin + moved, self.choices)[2 * self.origin + moved]

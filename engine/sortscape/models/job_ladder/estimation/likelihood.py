@@ -75,7 +75,7 @@ def update_rates(flows: Flows, data: Completed, rates: Rates) -> Rates:
         rates,
         willingness=np.minimum(rates.willingness + np.log(moves / expected), 0.0),
         separation=losses / exposure,
-        exit_rate=flows.evidence.exit_rate or data.exits / float(data.time.sum()),
+        exit_rate=flows.evidence.exit_rate or max(data.exits, 1e-6) / float(data.time.sum()),
     )
 
 

@@ -55,7 +55,10 @@ def origins(evidence: Evidence, held: Sequence[str]) -> dict[str, dict[str, str]
     if "worker_taste_scale" in held:
         known["moving_cost"] = "fitted", "Only its ratio to the assumed taste scale is estimated."
     if evidence.exit_rate:
-        known["exit_rate"] = "assumed", "One over the length of a career."
+        known["exit_rate"] = (
+            "assumed",
+            f"Careers last {1 / evidence.exit_rate / evidence.per_year:.3g} years on average.",
+        )
     if not evidence.region_wage.any():
         known["log_region_productivity"] = "assumed", "Places cannot be told from their firms."
     return {name: {"origin": origin, "note": note} for name, (origin, note) in known.items()}
