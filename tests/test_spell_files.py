@@ -125,7 +125,10 @@ def test_stata_s_missing_codes_are_missing():
     converted = csv(table).replace(b"123456789", b"2147483635").replace(b"1234.5", b"8.99e307")
     for source in (as_dta, as_csv, converted):
         records = prepare(Upload("spells", source), for_model=True)
-        assert records.dropped == {"no job at a firm (non-employment)": 1, "missing wage": 1}
+        assert records.dropped == {
+            "no job at a firm (non-employment)": 1,
+            "missing or unreadable wage": 1,
+        }
 
 
 def test_locations_come_from_a_second_file():
@@ -192,6 +195,7 @@ FAULTS = {
     .replace(b",x", b',"x', 1)
     .replace(b'"A, B"', b"C"),
     "hold the location. Map": b"W98765,F1,Leeds,Mar-01,Jun-03,NA\nW2,F2,York,Mar-01,Jun-04,9\n",
+    "a few bytes that are not": csv(SECRET).replace("ö".encode(), b"\xf6", 1),
     "lost digits": csv(SECRET.assign(firm="9.8765E+11")),
     "ids have lost": binary("to_parquet", SECRET.astype({"worker": "float32"})),
     "hold the wage": csv(SECRET.drop(columns="wage")),

@@ -63,7 +63,7 @@ def test_rows_are_dropped_by_reason():
         "missing worker id": 1,
         "no job at a firm (non-employment)": 1,
         "missing firm id": 1,
-        "missing wage": 1,
+        "missing or unreadable wage": 1,
         "zero or negative wage": 1,
         "ends before it starts": 1,
         "no end date, though a later job follows": 1,

@@ -55,7 +55,7 @@ def clean(rows: Rows, for_model: bool) -> Records:
     pays = np.zeros(len(rows.firm.labels) + 1, bool)
     pays[rows.firm.codes[paid]] = True
     at_work = pays[rows.firm.codes]  # an id that never pays may stand for no firm
-    account.drop("missing wage", np.isnan(rows.log_wage), was_job=at_work)
+    account.drop("missing or unreadable wage", np.isnan(rows.log_wage), was_job=at_work)
     account.drop("zero or negative wage", ~paid, was_job=at_work)
     if for_model and rows.location is not None:
         account.drop("missing location", rows.location.codes < 0)

@@ -116,6 +116,12 @@ def _detect_encoding(head: bytes, rest: BinaryIO, notes: list[str]) -> str:
             decoder.decode(piece)
             piece = b"" if b"\0" in piece else rest.read(2**24)
     except UnicodeDecodeError:
+        text = piece.decode("utf-8", "replace")
+        if len(re.findall(r"[^\0-\x7f]", text)) > 5 * text.count("\ufffd"):
+            raise InputError(
+                "The file is UTF-8 with a few bytes that are not, so one id may have two "
+                "spellings. Save all of it in one encoding."
+            ) from None
         # A wrong guess misspells names, but keeps different ones apart and changes no number.
         notes.append(
             "The file is not UTF-8, and was read as Western European text. If names look wrong, "
