@@ -62,7 +62,7 @@ def test_fit_shows_misses(run, west_germany):
         (["--password-file", "missing"], "--password-file: missing: cannot be read"),
         (["sweep", MODEL, "--lever", "subsidy.Poor", "0", "1,5"], "with a decimal point"),
         (["sweep", MODEL, "--lever", "subsidy", "0", "1", "-o", "no/x.csv"], "no such folder"),
-        (["convert", MODEL, "-o", "model.xls"], "choose the ending"),
+        (["convert", MODEL, "-o", "model.xls"], "the ending gives the format"),
         (["open", "http://127.0.0.1/?model=west-germany"], "This link is damaged"),
     ],
 )

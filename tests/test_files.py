@@ -125,6 +125,11 @@ JUNK = st.recursive(
 )
 
 
+def test_a_region_that_empties_is_an_error(west_germany):
+    with pytest.raises(sortscape.SolveError, match="nobody works in region 2"):
+        sortscape.solve(west_germany.edited({"amenity": [2e6, 35.0]}))
+
+
 @settings(max_examples=400)
 @given(data=st.data(), value=JUNK | st.just(GONE))
 def test_any_damage_to_a_model_gives_our_own_error_or_a_checked_result(west_germany, data, value):

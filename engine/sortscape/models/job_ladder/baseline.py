@@ -51,6 +51,12 @@ def find_baseline(economy: Economy, start: Start | None, deadline: float) -> Bas
             "time, that a vacancy can earn parameters.entry_cost, and that `start` is near an "
             "equilibrium."
         )
+    jobs = found.state.careers.mass.reshape(p.shape[0], -1, p.shape[2])[:, 1:].sum(axis=(0, 1))
+    if not jobs.all():
+        raise SolveError(
+            f"In the baseline, nobody works in region {jobs.argmin() + 1}. Check that "
+            "parameters.amenity and rent are in the same units as wages."
+        )
     doubts: tuple[str, ...] = ()
     if start is not None and _distance(guess, found) > 0.15:
         doubts = (
