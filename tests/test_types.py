@@ -88,7 +88,7 @@ def test_without_heterogeneity_there_are_no_types(spells, alike, other):
     assert found.to_dict()["types"][f"{alike}_types"] == 1
     assert found.to_dict()["types"][f"{other}_types"] == 3
     assert found.table(f"{alike}s")["confidence"].isna().all()
-    warning = f"no clear differences between {alike}s"
+    warning = f"no clear, sizeable differences between {alike}s"
     assert warning in " ".join(sortscape.solve(found.model).diagnostics.warnings)
 
 

@@ -50,6 +50,9 @@ def estimate(options: Namespace) -> None:
     try:
         with running(options) as runner:
             result = pipeline.run(spells, asked, stages, runner)
+    except KeyboardInterrupt:
+        tell("Interrupted. The same command resumes after the last finished stage.")
+        raise
     finally:
         stages.remove_if_empty()
     for model, destination in ((result.earlier_model, earlier), (result.model, path)):

@@ -113,7 +113,9 @@ def _regions(sample: Sample, solution: Solution, log_wage: Array) -> tuple[Integ
     cell = (matches.location * (K * M) + pair) * 2 + half[matches.firm]
     halves = sums_by(cell, sample.days, 2 * sample.locations * K * M).reshape(-1, K * M, 2)
     region, *of_halves = (
-        cluster_locations(employment, options.region_types, options.seed)
+        cluster_locations(
+            employment, solution.wages.site[sample.site], options.region_types, options.seed
+        )
         for employment in (halves.sum(axis=2), halves[..., 0], halves[..., 1])
     )
     if not region.any():
@@ -130,8 +132,8 @@ def doubts(sample: Sample, types: Stage) -> Iterator[str]:
         confidence = summary[f"{name}_confidence"]
         if asked > 1 and not summary[f"{name}s_differ"]:
             yield (
-                f"Wages show no clear differences between {name}s, so {name} types are not "
-                f"identified. The model has one, instead of the {asked} asked for."
+                f"Wages show no clear, sizeable differences between {name}s, so {name} types are "
+                f"not identified. The model has one, instead of the {asked} asked for."
             )
         elif found < asked:
             yield (

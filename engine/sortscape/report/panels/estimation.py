@@ -109,7 +109,7 @@ def estimate_panel(estimate: Estimate) -> Panel:
             "The standard deviation around the wage function.",
         ),
     )
-    finding = f"{estimate.model.name} is estimated. {fit_sentence(fit)}"
+    finding = fit_sentence(fit)
     if estimate.warnings:
         finding += " Read the warnings before you use it."
     shown = fit.drop(columns="Source").rename(columns={"Target": "Data"})
@@ -123,7 +123,9 @@ def _charts(estimate: Estimate) -> tuple[Chart, ...]:
         for table in map(estimate.table, ("wages", "employment"))
     )
     by_pair = wages.pivot_table("log_wage", "worker_type", "firm_type")
-    by_pair = by_pair.rename_axis(index="Worker type", columns="Firm type")
+    mean = (wages["log_wage"] * wages["matches"]).sum() / wages["matches"].sum()
+    by_pair = (by_pair - mean).rename(index="Type {}".format)
+    by_pair = by_pair.rename_axis(index="Workers", columns="Firm type")
 
     def sorting(side: str) -> Chart:
         total, rich = (
@@ -136,9 +138,10 @@ def _charts(estimate: Estimate) -> tuple[Chart, ...]:
 
     sizes = 100 * employment.groupby("firm_type")[["data", "model"]].sum()
     sizes = sizes.rename(columns=str.capitalize).rename_axis("Firm type")
-    return (
-        Chart("The wage function", "heat map", by_pair, "Log wage"),
+    charts = (
+        Chart("The wage function", "heat map", by_pair, "Log wage, less the mean"),
         Chart("Employment by firm type", "bars", sizes, "%", 1),
         sorting("worker"),
         sorting("firm"),
     )
+    return tuple(chart for chart in charts if len(chart.data) > 1 or chart.data.size > 2)

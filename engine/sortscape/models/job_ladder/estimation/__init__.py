@@ -19,6 +19,8 @@ from sortscape.models.job_ladder.estimation.tastes import (
     fit_tastes,
     usual_start,
 )
+from sortscape.models.wording import listing
+from sortscape.numerics.arrays import Integers
 
 Advance = Callable[[float], None]
 _FEWEST_EVENTS = 30
@@ -113,6 +115,10 @@ def _career_doubt(years: float) -> str:
     )
 
 
+def _types(numbers: Integers) -> str:
+    return f"type{'s' * (numbers.size > 1)} {listing(list(map(str, numbers)), numbers.size + 1)}"
+
+
 def _doubts(evidence: Evidence, tastes: Tastes, held: list[str]) -> Iterator[str]:
     if "worker_taste_scale" in held:
         yield (
@@ -129,12 +135,12 @@ def _doubts(evidence: Evidence, tastes: Tastes, held: list[str]) -> Iterator[str
     rarer = evidence.hires.sum(axis=(2, 3, 4, 5)).min(axis=(0, 2))
     if (few := np.flatnonzero(rarer < _FEWEST_EVENTS) + 1).size:
         yield (
-            f"The moving costs of worker types {', '.join(map(str, few))} are weakly identified: "
-            f"each has fewer than {_FEWEST_EVENTS} hires with a move, or fewer without one."
+            f"Moving costs are weakly identified for worker {_types(few)}: there are "
+            f"fewer than {_FEWEST_EVENTS} hires with a move, or fewer without one."
         )
     if (free := np.unique(np.flatnonzero(tastes.rates.willingness == 0) % rarer.size) + 1).size:
         yield (
-            f"Worker types {', '.join(map(str, free))} move at least as often as they would at no "
+            f"Workers of {_types(free)} move at least as often as they would at no "
             "cost. Their moving cost is set to zero, which is a bound and not an estimate."
         )
     if evidence.losses.sum() < _FEWEST_EVENTS:

@@ -17,6 +17,8 @@ NOTES = (
     "(2024). Sortscape's manual lists where it departs from the paper.",
     "Spells show no rents. The rent is assumed to be a quarter of each region's mean wage, and "
     "every result with a finite housing elasticity depends on it.",
+    "Spells show no vacancies. They are assumed to fill and lapse in 30 days, and the size of the "
+    "response to a job subsidy depends on that.",
     "In the fit table, wages are those of the estimated wage function, without the error around "
     "it. The accepted ranges are ours.",
 )
@@ -32,7 +34,7 @@ _ORIGINS = {
     "interest_rate": ("assumed", _PAPER),
     "exit_rate": ("estimated", _LIKELIHOOD),
     "worker_taste_scale": ("estimated", _LIKELIHOOD),
-    "firm_taste_scale": ("estimated", _DISTANCE),
+    "firm_taste_scale": ("estimated", f"{_DISTANCE} It scales with the assumed rate of filling."),
     "skill_requirement": ("estimated", _LIKELIHOOD),
     "firm_type_share": (
         "estimated",
