@@ -47,7 +47,9 @@ def classify(panel: pd.DataFrame, path: Path) -> dict[str, Any]:
     data = cleaned(panel, None).cluster(bpd.cluster_params({"grouping": grouping}), rng=rng)
     events = data.collapse(is_sorted=True).to_eventstudy(is_sorted=True, copy=False)
     movers = events.get_worker_m(is_sorted=True)
-    estimator = tw.BLMEstimator(tw.blm_params({"nl": TYPES, "nk": TYPES, "verbose": 0}))
+    # With its default of 1,000 iterations, it runs for over ten minutes.
+    settings = {"nl": TYPES, "nk": TYPES, "n_iters_movers": 100, "verbose": 0}
+    estimator = tw.BLMEstimator(tw.blm_params(settings))
     estimator.fit(events.loc[movers, :], events.loc[~movers, :], n_init=2, n_best=1, rng=rng)
     seconds = time.perf_counter() - start
 

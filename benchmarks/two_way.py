@@ -75,6 +75,24 @@ def exact_gap(panel: pd.DataFrame, found: sortscape.Findings) -> float:
     return float(np.abs(effects.to_numpy() - effects.iloc[0] - exact).max())
 
 
+def correction_and_types(python: str, path: Path, truth: pd.DataFrame) -> None:
+    panel = truth[list("ijyt")]
+    found, other = race(
+        "With the leave-out correction",
+        partial(sortscape.akm, panel, leave_out=True),
+        partial(peer, python, "leave-out", path),
+        1,
+    )
+    print(f"  var_firm {found.to_dict()['corrected']['var_firm']:.6f} and {other['var_firm']:.6f}")
+    ours, _ = race(
+        "7 × 7 types", partial(our_types, panel), partial(peer, python, "types", path), 1
+    )
+    theirs = np.load(path.with_suffix(".types.npz"))
+    for side, column in (("worker", "l"), ("firm", "k")):
+        right = (agrees(each[side], truth[column].to_numpy()).mean() for each in (ours, theirs))
+        print("  {} types right: {:.1%} and {:.1%}".format(side, *right))
+
+
 def main(python: str, folder: Path) -> None:
     for label, p_move in (("Usual mobility", 0.5), ("Low mobility", 0.005)):
         path = folder / f"{p_move}.npz"
@@ -89,25 +107,8 @@ def main(python: str, folder: Path) -> None:
             f"  var_firm {found.to_dict()['var_firm']:.6f} and {other['var_firm']:.6f}; largest "
             f"gap to an exact solve {exact_gap(panel, found):.0e}"
         )
-        found, other = race(
-            "With the leave-out correction",
-            partial(sortscape.akm, panel, leave_out=True),
-            partial(peer, python, "leave-out", path),
-            1,
-        )
-        print(
-            f"  var_firm {found.to_dict()['corrected']['var_firm']:.6f} and {other['var_firm']:.6f}"
-        )
-        if p_move > 0.1:
-            ours, _ = race(
-                "7 × 7 types", partial(our_types, panel), partial(peer, python, "types", path), 1
-            )
-            theirs = np.load(path.with_suffix(".types.npz"))
-            for side, column in (("worker", "l"), ("firm", "k")):
-                right = (
-                    agrees(each[side], truth[column].to_numpy()).mean() for each in (ours, theirs)
-                )
-                print("  {} types right: {:.1%} and {:.1%}".format(side, *right))
+        if p_move > 0.1:  # with few movers, pytwoway takes minutes for the correction
+            correction_and_types(python, path, truth)
 
 
 if __name__ == "__main__":

@@ -110,13 +110,17 @@ def _regions(sample: Sample, solution: Solution, log_wage: Array) -> tuple[Integ
     pair = solution.types[WORKERS].astype(np.int32)[matches.worker] * M
     pair += solution.types[FIRMS][matches.firm]
     half = np.random.default_rng(options.seed).integers(2, size=matches.firm.max() + 1, dtype="i1")
-    cell = (matches.location * (K * M) + pair) * 2 + half[matches.firm]
-    halves = sums_by(cell, sample.days, 2 * sample.locations * K * M).reshape(-1, K * M, 2)
+    part, parts = 2 * matches.location + half[matches.firm], 2 * sample.locations
+    halves = sums_by(part * (K * M) + pair, sample.days, parts * K * M).reshape(-1, 2, K * M)
+    misses = sums_by(part, log_wage - sample.fitted(solution), parts)
+    misses = (misses / np.bincount(part, minlength=parts).clip(1)).reshape(-1, 2)
+    effect = solution.wages.site[sample.site]
     region, *of_halves = (
-        cluster_locations(
-            employment, solution.wages.site[sample.site], options.region_types, options.seed
+        cluster_locations(employment, own, options.region_types, options.seed)
+        for employment, own in (
+            (halves.sum(axis=1), effect),
+            *((halves[:, i], effect + sample.has_own_effect * misses[:, i]) for i in range(2)),
         )
-        for employment in (halves.sum(axis=2), halves[..., 0], halves[..., 1])
     )
     if not region.any():
         raise InputError("The locations are all alike, so they form no regions. Check the column.")

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from sortscape.errors import InputError
+from sortscape.estimation.reading import read_rows
 from sortscape.estimation.records import Records, clean
-from sortscape.estimation.spells import Spells, read_rows
+from sortscape.estimation.spells import Spells
 from sortscape.files.tables.dates import year_of
 from sortscape.files.tables.sources import Source, source_name
 from sortscape.models.fields import naming
