@@ -72,5 +72,6 @@ def akm(
     if records.location is None:
         del tables["locations"]
     summary |= {"rows_read": records.rows_read, "connected_sets": connected["sets"]}
+    warnings += decomposition.disconnection(connected)
     warnings += decomposition.doubts(connected, corrected)
     return Findings(tuple(warnings), tuple(notes), summary, tables)

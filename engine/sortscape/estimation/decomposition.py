@@ -151,25 +151,21 @@ def location_table(records: Records, stage: Stage) -> pd.DataFrame:
     return table[table["observations"] > 0].reset_index(drop=True)
 
 
-def _connected_share(connected: Stage) -> float:
+def disconnection(connected: Stage) -> Iterator[str]:
     inside = connected["summary"]["observations"]
-    return float(inside / (inside + connected["outside"]))
-
-
-def falls_apart(connected: Stage) -> bool:
-    return bool(connected["ties"]) or _connected_share(connected) < 0.8
-
-
-def doubts(connected: Stage, corrected: Stage | None) -> Iterator[str]:
-    """`corrected` is None if the correction was not asked for."""
-    inside, share = connected["summary"]["observations"], _connected_share(connected)
-    if falls_apart(connected):
+    share = inside / (inside + connected["outside"])
+    if connected["ties"] or share < 0.8:
         tie = ", and another is just as large. That with the first firm id is used, and it"
         yield (
             f"The data falls into {connected['sets']:,} connected sets"
             f"{tie if connected['ties'] else '. The largest'} holds {share:.0%} of the rows. No "
             "mover links it to the others, so their pay cannot be compared with its."
         )
+
+
+def doubts(connected: Stage, corrected: Stage | None) -> Iterator[str]:
+    """`corrected` is None if the correction was not asked for."""
+    inside = connected["summary"]["observations"]
     per_firm = connected["summary"]["movers"] / connected["summary"]["firms"]
     if corrected is None and per_firm < _FEW_MOVERS:
         yield (

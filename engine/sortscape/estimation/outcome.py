@@ -53,8 +53,7 @@ def assemble(outcome: Outcome) -> Estimate:
             "estimated, so the bands understate the uncertainty."
         )
     about_akm = list(decomposition.doubts(outcome.connected, outcome.corrected))
-    if decomposition.falls_apart(outcome.connected):
-        warnings.append(about_akm.pop(0))
+    warnings += decomposition.disconnection(outcome.connected)
     periods = range(len(outcome.fitted["models"]))
     drafts = [_model(outcome, period, warnings, with_draws=False) for period in periods]
     warnings += dict.fromkeys(doubt for model in drafts for doubt in _misfit(model))

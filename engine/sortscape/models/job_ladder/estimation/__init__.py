@@ -58,8 +58,9 @@ def estimate(evidence: Evidence, near: Fitted | None, advance: Advance) -> Fitte
         tastes = fit_tastes(flows, start, "worker_taste_scale" in held, part(0.2, 0.5))
 
     trials: list[Trial] = []
-    equilibria, distances = [], [Distance(flows, tastes, t) for t in reversed(range(periods))]
-    for place, distance in enumerate(distances):
+    equilibria = []
+    for place, period in enumerate(reversed(range(periods))):
+        distance = Distance(flows, tastes, period)
         trial, progress = distance.first_guess(), part(0.5 + 0.25 * place, 1)
         if near is not None:
             trial = Trial(*map(np.array, near["state"]["trials"][place]))
@@ -72,7 +73,7 @@ def estimate(evidence: Evidence, near: Fitted | None, advance: Advance) -> Fitte
             trial, error = distance.minimise(trial, (), progress)
             if near is None and not error < _WIDEST_ERROR:
                 held.append("firm_taste_scale")
-                distance = distances[place] = Distance(flows, tastes, periods - 1)
+                distance = Distance(flows, tastes, period)  # without the last trial as its start
                 trial, _ = distance.minimise(distance.first_guess(), ("scale",), progress)
         trials.append(trial)
         equilibria.append(distance.equilibrium(trial))
