@@ -36,7 +36,7 @@ def test_the_jacobian_equals_finite_differences(three_regions, seed):
         - system.evaluate(position - step, point).residual
         for step in 1e-5 * np.eye(position.size)
     ]
-    assert_allclose(point.jacobian, np.array(differences).T / 2e-5, atol=1e-5, rtol=1e-5)
+    assert_allclose(point.jacobian.matrix, np.array(differences).T / 2e-5, atol=1e-5, rtol=1e-5)
 
 
 def test_one_type_in_one_place_has_a_closed_form():

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sortscape.numerics.branch import DeadEnd, follow_branch
+from sortscape.numerics.jacobian import Dense
 from sortscape.numerics.system import Point
 
 
@@ -19,7 +20,7 @@ class Toy:
 
         steps = 1e-30j * np.eye(position.size)
         jacobian = np.array([at(position + step).imag for step in steps]).T / 1e-30
-        return Point(position, at(position), jacobian, None)
+        return Point(position, at(position), Dense(jacobian), None)
 
     def obstacle(self, point):
         return "ran off" if np.abs(point.position[:-1]).max() > 30 else None

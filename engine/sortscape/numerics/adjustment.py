@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sortscape.numerics.newton import TOLERANCE, solve_linear, stride
+from sortscape.numerics.newton import TOLERANCE, stride
 from sortscape.numerics.system import Point, State, System
 
 #: Markets clear this many times faster than guesses are revised.
@@ -20,24 +20,23 @@ def settle(
     speed = np.where(np.arange(size) < system.guessed, 1.0, _MARKET_SPEED)
     duration = 0.1 / _MARKET_SPEED
     for _ in range(steps):
-        if not np.isfinite(point.jacobian).all() or not np.isfinite(point.error):
+        if not np.isfinite(point.error):
             return None
         if obstacle := system.obstacle(point):
             return obstacle
-        slope = speed[:, None] * point.jacobian[:, :-1]
-        rates, directions = np.linalg.eig(slope)
-        fastest = rates.real.argmax()
-        growth = rates[fastest].real
+        growth, direction = point.jacobian.fastest_drift(system.guessed, _MARKET_SPEED)
+        if not np.isfinite(growth):
+            return None
         if point.error < TOLERANCE and growth <= 0:
             return point
 
         if point.error < TOLERANCE:  # balanced on an unstable point, as symmetry can arrange
-            step = 1e-3 * directions[:, fastest].real
+            step = 1e-3 * direction
         else:
             # Longer implicit steps would be drawn to an unstable point.
             duration = min(3 * duration, 0.5 / growth if growth > 0 else 1e12)
             for _ in range(60):
-                step = solve_linear(np.eye(size) / duration - slope, speed * point.residual)
+                step = point.jacobian.solve(-point.residual, damping=1 / (duration * speed))
                 if np.abs(step).max() <= stride(point) / 2:
                     break
                 duration /= 2

@@ -55,6 +55,7 @@ def follow_branch(
 
     A curve may never get there: it can close on itself, or stay unstable. The system is then left
     to drift from just beyond the last stable solution, and the curve it comes to rest on is next.
+    A large system drifts as soon as it is unstable, and with the whole change if it can.
     """
     first = walk = _walk(system, start, caution)
     route: Route = "past a fold" if first.folded else "same branch"
@@ -72,7 +73,8 @@ def follow_branch(
         obstacle = walk.obstacle
         if not jumps_left:
             break
-        for share in sorted({min(1.0, 1.001 * walk.furthest.share or 1e-3), 1.0}):
+        just_beyond = min(1.0, 1.001 * walk.furthest.share or 1e-3)
+        for share in sorted({just_beyond, 1.0}, reverse=start.jacobian.large):
             position = np.append(walk.furthest.position[:-1], share)
             rest = settle(system, system.evaluate(position, walk.furthest))
             if isinstance(rest, Point):
@@ -99,7 +101,8 @@ def _walk(system: System[State], start: Point[State], caution: float) -> _Walk[S
     stable_before: Node[State] | None = None
     for node in curve.nodes():
         obstacle = system.obstacle(node.point)
-        eigenvalue = 1.0 if node.fold else largest_eigenvalue(node.point, system.guessed)
+        rough = node.point.share != 1
+        eigenvalue = 1.0 if node.fold else largest_eigenvalue(node.point, system.guessed, rough)
         stable = eigenvalue <= 1 and not node.fold and not obstacle
         walk.folded |= node.fold
 
@@ -118,4 +121,6 @@ def _walk(system: System[State], start: Point[State], caution: float) -> _Walk[S
             break
         if node.point.share == 1:
             walk.end, walk.eigenvalue = node.point, eigenvalue
+        if not stable and start.jacobian.large:
+            break
     return walk

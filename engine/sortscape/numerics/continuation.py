@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Generic
 
 import numpy as np
-from scipy.linalg.lapack import dgesv
 
 from sortscape.numerics.arrays import Array
 from sortscape.numerics.newton import TOLERANCE, stride
@@ -14,6 +13,7 @@ from sortscape.numerics.system import Point, State, System
 _SMALLEST_COSINE = 0.96  # between successive tangents
 _BRANCH_POINT_STEP = 1e-4  # an orientation change within so short a step is no jump
 _SHORTEST_STEP = 1e-9
+_LARGEST_PART = 0.5  # that one unknown has of a step in a small system
 _TOLERANCE_ON_THE_WAY = 1e-9
 
 
@@ -40,7 +40,7 @@ class Curve(Generic[State]):
         self._caution = caution
         # Measuring t by its direct effect makes the curve's shape independent of the change's size.
         self._scale = np.ones(start.position.size)
-        self._scale[-1] = max(float(np.linalg.norm(start.jacobian[:, -1])), 1e-3)
+        self._scale[-1] = max(float(np.linalg.norm(start.jacobian.by_share)), 1e-3)
         self._along_t = np.zeros(start.position.size)
         self._along_t[-1] = 1.0
 
@@ -55,6 +55,8 @@ class Curve(Generic[State]):
         for _ in range(int(most_steps * self._caution)):
             # Where t hardly advances, a shallow pair of folds is easily stepped over.
             longest = 2 * stride(node.point) * min(1.0, 0.1 + 3 * abs(node.tangent[-1]))
+            if node.point.jacobian.large:  # many small changes are no long step
+                longest *= max(1.0, _LARGEST_PART / np.abs(node.tangent[:-1]).max(initial=1e-3))
             step = min(step, longest / self._caution)
             if not step > _SHORTEST_STEP:
                 return
@@ -134,9 +136,9 @@ class Curve(Generic[State]):
                 return self._node(point, node.tangent)
             right = np.zeros(position.size)
             right[:-1] = point.residual
-            *_, correction, failed = dgesv(self._bordered(point, normal), right)
-            length = np.sqrt(correction @ correction)
-            if failed or not length <= allowed:
+            correction, _ = point.jacobian.solve_bordered(self._scale, normal, right)
+            length = float(np.sqrt(correction @ correction))
+            if not length <= allowed:
                 break
             allowed = 0.5 * length
             position = position - correction / self._scale
@@ -161,15 +163,8 @@ class Curve(Generic[State]):
                 raise _LostCurveError
 
     def _node(self, point: Point[State], direction: Array) -> Node[State]:
-        factors, pivots, tangent, failed = dgesv(self._bordered(point, direction), self._along_t)
-        if failed:
-            tangent = np.full_like(direction, np.nan)
-        flips = np.count_nonzero(factors.diagonal() < 0)
-        flips += np.count_nonzero(pivots != np.arange(pivots.size))
-        return Node(point, tangent / np.sqrt(tangent @ tangent), orientation=bool(flips % 2))
-
-    def _bordered(self, point: Point[State], last_row: Array) -> Array:
-        return np.concatenate((point.jacobian / self._scale, last_row[None]))
+        tangent, orientation = point.jacobian.solve_bordered(self._scale, direction, self._along_t)
+        return Node(point, tangent / np.sqrt(tangent @ tangent), orientation)
 
     def _chord(self, first: Node[State], last: Node[State]) -> Array:
         return (last.point.position - first.point.position) * self._scale

@@ -1,19 +1,11 @@
 """Newton's method at a fixed share of the change."""
 
 import numpy as np
-from scipy.linalg.lapack import dgesv
 
-from sortscape.numerics.arrays import Array
 from sortscape.numerics.system import Point, State, System
 
 #: The largest scaled residual of any solution that is returned.
 TOLERANCE = 1e-10
-
-
-def solve_linear(matrix: Array, right: Array) -> Array:
-    """NaN where the matrix is singular. Direct LAPACK has a third of NumPy's overhead."""
-    *_, solution, failed = dgesv(matrix, right)
-    return np.full_like(right, np.nan) if failed else solution
 
 
 def damped_newton(
@@ -23,7 +15,7 @@ def damped_newton(
     for _ in range(iterations):
         if point.error < TOLERANCE:
             return point
-        step = np.append(solve_linear(point.jacobian[:, :-1], -point.residual), 0.0)
+        step = np.append(point.jacobian.solve(-point.residual), 0.0)
         length = np.abs(step).max()
         if not np.isfinite(length):
             return None

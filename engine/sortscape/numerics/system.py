@@ -1,22 +1,23 @@
 """A system of equations F(x, t) = 0, where t is the share of some change that is in place."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
 from sortscape.numerics.arrays import Array
+from sortscape.numerics.jacobian import Jacobian
 
 State = TypeVar("State")
 
 
 @dataclass(frozen=True)
 class Point(Generic[State]):
-    """The system evaluated at `position` = (x, t). `jacobian` has a last column for t."""
+    """The system evaluated at `position` = (x, t)."""
 
     position: Array
     residual: Array
-    jacobian: Array
+    jacobian: Jacobian
     state: State
 
     @property
@@ -27,6 +28,10 @@ class Point(Generic[State]):
     def error(self) -> float:
         """The largest residual; NaN if the evaluation failed."""
         return float(np.abs(self.residual).max())
+
+    def failed_at(self, position: Array) -> "Point[State]":
+        """Stands in for a point nearby that could not be evaluated."""
+        return replace(self, position=position, residual=self.residual * np.nan)
 
 
 class System(Protocol[State]):

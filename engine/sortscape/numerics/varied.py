@@ -9,7 +9,7 @@ import numpy as np
 from sortscape.numerics.arrays import Array
 from sortscape.numerics.continuation import Curve, Node
 from sortscape.numerics.newton import damped_newton
-from sortscape.numerics.stability import instability, largest_eigenvalue
+from sortscape.numerics.stability import instability
 from sortscape.numerics.system import Point, State, System
 
 _STEP = 1e-7
@@ -31,8 +31,8 @@ class Varied(Generic[State]):
         step = _STEP if share < 0.5 else -_STEP  # beyond 0 and 1 there may be no system
         point = self.at(share).evaluate(whole, near)
         nearby = self.at(share + step).evaluate(whole, point)
-        point.jacobian[:, -1] = (nearby.residual - point.residual) / step
-        return with_share(point, share)
+        jacobian = point.jacobian.with_by_share((nearby.residual - point.residual) / step)
+        return with_share(replace(point, jacobian=jacobian), share)
 
     def obstacle(self, point: Point[State]) -> str | None:
         return self.at(point.share).obstacle(with_share(point, 1.0))
@@ -104,6 +104,6 @@ def _solve_between(
     guess[-1] = 1.0
     fixed = system.at(share)
     point = damped_newton(fixed, fixed.evaluate(guess, first), iterations=12)
-    if point is None or fixed.obstacle(point) or largest_eigenvalue(point, system.guessed) > 1:
+    if point is None or fixed.obstacle(point) or instability(point, system.guessed) > 0:
         return None
     return with_share(point, share)

@@ -4,9 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
+from sortscape.models.job_ladder.behaviour import Behaviour, DenseBehaviour
+from sortscape.models.job_ladder.economy import Economy
 from sortscape.models.job_ladder.market_kernel import Policy
-from sortscape.models.job_ladder.system import Economy, State
-from sortscape.models.job_ladder.worker_kernel import ACCEPT_MOVE, fill_choices
+from sortscape.models.job_ladder.system import DenseState, State
+from sortscape.models.job_ladder.worker_kernel import fill_choices
 from sortscape.numerics.arrays import Array, frozen
 from sortscape.numerics.system import Point
 
@@ -18,7 +20,7 @@ class Allocation:
         self.economy, self.policy, self.point = economy, policy, point
         self.parameters = p = economy.parameters
         K, M, N = p.shape
-        prices, careers, vacancy_value = point.state
+        prices, careers = point.state.prices, point.state.careers
         self.prices = prices
         self.value = frozen(careers.value.reshape(K, M + 1, N))
         self.mass = frozen(careers.mass.reshape(K, M + 1, N))
@@ -26,7 +28,7 @@ class Allocation:
         self.quits = frozen(careers.quits.reshape(K, M + 1, N))
         self.wage = frozen(prices.wage[:, N:].reshape(K, M, N))
         self.vacancy_share = frozen(prices.location.reshape(M, N))
-        self.vacancy_value = frozen(p.firm_taste_scale * vacancy_value.reshape(M, N))
+        self.vacancy_value = frozen(p.firm_taste_scale * point.state.vacancy_value.reshape(M, N))
         self.contact_rate = float(np.exp(point.position[economy.contact]))
         self.rent = frozen(p.rent * np.exp(point.position[economy.rents]))
         # Adding zero turns a negative zero into a plain one.
@@ -38,13 +40,20 @@ class Allocation:
         return frozen(self.mass.sum(axis=(0, 1)))
 
     @cached_property
+    def behaviour(self) -> Behaviour:
+        state = self.point.state
+        if isinstance(state, DenseState):
+            return DenseBehaviour(self.economy, state, self.offers, self.choices)
+        return state.careers
+
+    @cached_property
     def offers(self) -> Array:
         """λ ψ φ η, by worker type and job."""
-        return np.exp(self.prices.inputs[: self.economy.guessed]) * self.economy.workers.requirement
+        return np.exp(self.prices.inputs[: self.economy.guessed]) * self.economy.markets.requirement
 
     @cached_property
     def choices(self) -> Array:
-        """The layers of `worker_kernel.fill_choices`, by worker type."""
+        """The layers of `worker_kernel.fill_choices`, by worker type: all pairs of states."""
         choices = np.empty((self.mass.shape[0], 5, *self.economy.workers.viable.shape))
         for k, value in enumerate(self.value):
             fill_choices(self.economy.workers, value.flatten(), self.prices.cost[k], choices[k])
@@ -107,8 +116,7 @@ class Allocation:
     @property
     def moves(self) -> Array:
         """The flow of hires with a change of location, by the state that they leave."""
-        rates = np.einsum("kij,kj->ki", self.choices[:, ACCEPT_MOVE], self.offers)
-        return frozen(self.mass * rates.reshape(self.mass.shape))
+        return frozen(self.mass * self.behaviour.moving_rates())
 
     @property
     def share_of_hires_that_move(self) -> float:

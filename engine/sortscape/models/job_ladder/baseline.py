@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sortscape.errors import SolveError
+from sortscape.models.job_ladder.economy import Economy
 from sortscape.models.job_ladder.parameters import Start
-from sortscape.models.job_ladder.system import Economy, PolicySystem, State
+from sortscape.models.job_ladder.system import PolicySystem, State
 from sortscape.numerics.adjustment import settle
 from sortscape.numerics.newton import damped_newton
 from sortscape.numerics.system import Point

@@ -11,10 +11,11 @@ import numpy as np
 
 from sortscape.errors import SolveError
 from sortscape.models.job_ladder.allocation import Allocation
+from sortscape.models.job_ladder.economy import Economy
 from sortscape.models.job_ladder.inequality import Inequality, inequality
 from sortscape.models.job_ladder.market_kernel import Policy
-from sortscape.models.job_ladder.parameters import PARAMETER_NAMES, Parameters
-from sortscape.models.job_ladder.system import Economy, PolicySystem, State
+from sortscape.models.job_ladder.parameters import PARAMETER_NAMES
+from sortscape.models.job_ladder.system import PolicySystem, State
 from sortscape.numerics.arrays import Array
 from sortscape.numerics.branch import DeadEnd, follow_branch
 from sortscape.numerics.system import Point
@@ -43,13 +44,14 @@ class _Blend(Varied[State]):
 
     def __init__(
         self,
-        first: Parameters,
+        first: Economy,
         housing: Policy,
         last: Allocation,
         names: tuple[str, ...],
         deadline: float,
     ) -> None:
-        self._first, self._housing, self._deadline = first, housing, deadline
+        self._first, self._low_rank = first.parameters, first.low_rank
+        self._housing, self._deadline = housing, deadline
         self._last, self._names = last.parameters, names
         self._growth = last.population - housing.population if "rent" in names else 0.0
         super().__init__(self.system)
@@ -62,7 +64,7 @@ class _Blend(Varied[State]):
     def system(self, share: float) -> PolicySystem:
         moved = self._first.towards(self._last, share, self._names)
         housing = self._housing._replace(population=self._housing.population + share * self._growth)
-        return PolicySystem(Economy(moved), housing, deadline=self._deadline)
+        return PolicySystem(Economy(moved, self._low_rank), housing, deadline=self._deadline)
 
     def obstacle(self, point: Point[State]) -> str | None:
         return "far outside the two models" if point.share < -20 else None
@@ -80,7 +82,7 @@ def stages(
     )
     yield Stage("Start", inequality(first))
     for cause, names in groups.items():
-        blend = _Blend(reached.parameters, housing, last, names, deadline)
+        blend = _Blend(reached.economy, housing, last, names, deadline)
         if not blend.changes_anything:
             if cause in _GROUPS:
                 yield Stage(cause, inequality(reached))

@@ -6,7 +6,6 @@ import numpy as np
 
 from sortscape.errors import SolveError
 from sortscape.models.job_ladder.allocation import Allocation
-from sortscape.models.job_ladder.worker_kernel import solve_values
 from sortscape.numerics.arrays import Array, frozen
 
 
@@ -38,21 +37,17 @@ def premiums(a: Allocation) -> Premiums:
         gap: Array = np.einsum("km,kmn->kn", weights, value - value[:, :, :1])
         return frozen(gap * a.parameters.discount_rate / a.mean_wage)
 
-    local_flow = np.tile(a.prices.inputs[M * N : M * N + N], M + 1)
-    net_of_moving = _values_with_refund(a, a.prices.wage + local_flow, a.value)
-    job_ladder = _values_with_refund(a, a.prices.wage, net_of_moving)
+    wage = a.prices.wage.reshape(a.value.shape)
+    net_of_moving = _values_with_refund(a, wage + a.prices.inputs[M * N : M * N + N], a.value)
+    job_ladder = _values_with_refund(a, wage, net_of_moving)
     return Premiums(premium(a.value), premium(net_of_moving), premium(job_ladder))
 
 
 def _values_with_refund(a: Allocation, flow: Array, guess: Array) -> Array:
-    workers = a.economy.workers
-    value = guess.reshape(flow.shape).copy()
-    choices = np.empty((5, *workers.viable.shape))
-    for k, cost in enumerate(a.prices.cost):
-        solve_values(workers, k, a.offers[k], flow[k], cost, cost, value[k], choices)
+    value = a.behaviour.values_with_refund(flow, guess)
     if not np.isfinite(value).all():
         raise SolveError(
             "Workers' values net of moving costs did not converge. Check that moving_cost and "
             "worker_taste_scale are in the same units."
         )
-    return value.reshape(guess.shape)
+    return value

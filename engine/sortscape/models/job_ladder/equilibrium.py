@@ -40,7 +40,7 @@ class JobLadderEquilibrium(Equilibrium):
 
     @property
     def birth_value_change_net_of_rent(self) -> Array:
-        exposure = welfare.rent_exposure(self.model.parameters, self.model.baseline_point.state)
+        exposure = self.before.behaviour.rent_exposure()
         return self.birth_value_change + float(exposure @ (self.after.rent - self.before.rent))
 
     def family_outcomes(self) -> Array:

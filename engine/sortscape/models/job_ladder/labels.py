@@ -6,8 +6,9 @@ import numpy as np
 
 from sortscape.errors import InputError
 from sortscape.models.fields import Fields, text
-from sortscape.models.job_ladder.parameters import MOST_STATES, Parameters
+from sortscape.models.job_ladder.parameters import Parameters
 from sortscape.models.levers import Dimension
+from sortscape.models.places import MOST_PLACES
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ def read_regions(fields: Fields) -> Dimension:
 
 
 def _read_names(fields: Fields, key: str) -> tuple[str, ...]:
-    names = [text(name, where, 80).strip() for name, where in fields.entries(key, MOST_STATES // 2)]
+    names = [text(name, where, 80).strip() for name, where in fields.entries(key, MOST_PLACES)]
     if not names:
         raise InputError(f"{key} is empty. Name at least one region.")
     for place, name in enumerate(names):

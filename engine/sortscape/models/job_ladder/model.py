@@ -23,6 +23,7 @@ from sortscape.models.job_ladder.baseline import Baseline, find_baseline
 from sortscape.models.job_ladder.careers import simulate_jobs
 from sortscape.models.job_ladder.change import stages
 from sortscape.models.job_ladder.differentials import Premiums, premiums
+from sortscape.models.job_ladder.economy import Economy
 from sortscape.models.job_ladder.equilibrium import JobLadderEquilibrium
 from sortscape.models.job_ladder.inequality import inequality
 from sortscape.models.job_ladder.labels import Labels, label_model, read_regions
@@ -38,7 +39,7 @@ from sortscape.models.job_ladder.parameters import (
     read_start,
 )
 from sortscape.models.job_ladder.policy import declare_levers, kernel_policy, paper_experiments
-from sortscape.models.job_ladder.system import Economy, PolicySystem, State
+from sortscape.models.job_ladder.system import PolicySystem, State
 from sortscape.models.job_ladder.tables import change_table, marginal_table
 from sortscape.models.job_ladder.variation import REFIT_NOTE, UNCERTAIN, refit, with_net_entry_cost
 from sortscape.models.job_ladder.views import declare_views
@@ -218,7 +219,7 @@ class JobLadderModel(Model):
         return declare_views(self.labels)
 
     def marginal_effects(self, settings: Settings) -> MarginalEffects:
-        return marginal_effects(self.system(settings), self.baseline_point)
+        return marginal_effects(self.system(settings), self.baseline)
 
     def family_marginal_effects(self, settings: Settings) -> pd.DataFrame:
         return marginal_table(self.marginal_effects(settings), self.labels, self.units)

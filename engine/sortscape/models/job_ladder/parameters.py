@@ -11,8 +11,7 @@ from sortscape.models.fields import ANY, Bounds, Fields
 from sortscape.numerics.arrays import Array, frozen
 
 MOST_TYPES = 100
-MOST_STATES = 1000  # (firm types + 1) × regions
-MOST_CELLS = 8_000_000  # worker types × states², which sets the solver's memory
+MOST_CELLS = 1_000_000  # worker types × (firm types + 1)² × regions, which sets the solver's memory
 SHARE_TOLERANCE = 1e-4  # for rounding in a file; shares are then rescaled to sum to exactly 1
 
 _POSITIVE = Bounds(0, open_low=True)
@@ -133,13 +132,21 @@ def _check_size(workers: int, firms: int, regions: int) -> None:
     for count, name in ((workers, "moving_cost"), (firms, "firm_type_share")):
         if count == 0:
             raise InputError(f"parameters.{name} is empty. Give one entry for each type.")
-    states = (firms + 1) * regions
-    if states > MOST_STATES or workers * states**2 > MOST_CELLS:
+    if (
+        not fits_dense(workers, firms, regions)
+        and workers * (firms + 1) ** 2 * regions > MOST_CELLS
+    ):
         raise InputError(
             f"regions: {regions} regions with {workers} worker types and {firms} firm types are "
-            f"too many. With S = (firm types + 1) × regions, the limits are S ≤ {MOST_STATES:,} "
-            f"and worker types × S² ≤ {MOST_CELLS:,}. Group similar places with location_count."
+            f"too many. The limit is worker types × (firm types + 1)² × regions ≤ {MOST_CELLS:,}. "
+            "Group similar places with location_count."
         )
+
+
+def fits_dense(workers: int, firms: int, regions: int) -> bool:
+    """Whether matrices over all pairs of states fit in memory."""
+    states = (firms + 1) * regions
+    return states <= 1000 and workers * states**2 <= 8_000_000
 
 
 def _as_shares(values: Array, axis: int | None, where: str) -> Array:

@@ -4,7 +4,6 @@ import numpy as np
 from scipy.special import softmax, xlogy
 
 from sortscape.models.job_ladder.allocation import Allocation
-from sortscape.models.job_ladder.worker_kernel import ACCEPT, residence
 from sortscape.numerics.arrays import Array
 
 DRIVERS = ("actual", "other_side_unsorted", "equal_size", "both")
@@ -69,32 +68,24 @@ def _counterfactuals(masses: Array, locations: Array) -> dict[str, Array]:
 
 def worker_drivers(a: Allocation) -> dict[str, Array]:
     """`worker_shares` if vacancies were spread differently; acceptance probabilities stay."""
-    p, workers = a.parameters, a.economy.workers
-    K, M, N = p.shape
+    p = a.parameters
     vacancies = p.firm_type_share[:, None] * a.vacancy_share
     shares = {}
     for name, spread in _counterfactuals(vacancies, p.location_count).items():
-        offers = a.contact_rate * spread.ravel() * workers.requirement
-        mass = np.array(
-            [
-                residence(workers, k, offers[k], a.choices[k, ACCEPT]) @ workers.births[k]
-                for k in range(K)
-            ]
-        )
-        shares[name] = shares_by_region(mass.reshape(K, M + 1, N)[:, 1:].sum(axis=1))
+        mass = a.behaviour.masses_with(a.contact_rate * spread * p.skill_requirement[:, :, None])
+        shares[name] = shares_by_region(mass[:, 1:].sum(axis=1))
     return shares
 
 
 def firm_drivers(a: Allocation) -> dict[str, Array]:
     """`vacancy_share` if workers were spread differently; acceptance and quit rates stay."""
     p = a.parameters
-    K, M, N = p.shape
+    _, M, N = p.shape
     ending = p.interest_rate + p.separation_rate[:, :, None] + a.quits[:, 1:]
     profit = a.wage * (1 - p.worker_share) / p.worker_share
     shares = {}
     for name, mass in _counterfactuals(a.mass, p.location_count).items():
-        reach = np.einsum("ki,kij->kj", mass.reshape(K, -1), a.choices[:, ACCEPT]).reshape(K, M, N)
-        filling = a.meeting_rate * reach / a.search_units(mass)
+        filling = a.meeting_rate * a.behaviour.reach_of(mass) / a.search_units(mass)
         waiting = (p.interest_rate + p.vacancy_exit_rate) * ending + filling * p.interest_rate
         value = np.einsum("km,kmn->mn", p.skill_requirement, filling * profit / waiting)  # (11)
         index = value / p.firm_taste_scale + a.prices.transfer.reshape(M, N)

@@ -1,91 +1,39 @@
 """The equilibrium conditions as a system that `numerics` can solve."""
 
 import time
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 
 from sortscape.errors import SolveError
+from sortscape.models.job_ladder.economy import Economy
 from sortscape.models.job_ladder.market_kernel import (
-    Markets,
     Policy,
     Prices,
     clear_markets,
     read_prices,
 )
-from sortscape.models.job_ladder.parameters import Parameters
-from sortscape.models.job_ladder.worker_kernel import Careers, Workers, solve_careers
+from sortscape.models.job_ladder.worker_kernel import Careers, solve_careers
 from sortscape.numerics.arrays import Array
+from sortscape.numerics.jacobian import Dense
 from sortscape.numerics.system import Point
 
+if TYPE_CHECKING:
+    from sortscape.models.job_ladder.many_places.markets import PlaceState
 
-class State(NamedTuple):
+
+class DenseState(NamedTuple):
     prices: Prices
     careers: Careers
     vacancy_value: Array  # (J,) the implied Ω̄ / σᶠ
 
+    def response(self, direction: Array) -> tuple[Array, Array, Array]:
+        """The changes in the inputs, values and masses along a direction of the position."""
+        inputs = self.prices.d_inputs @ direction
+        return inputs, self.careers.value_slope @ inputs, self.careers.mass_slope @ inputs
 
-class Economy:
-    """Parameters laid out for the kernels, and the place of each unknown in a position."""
 
-    def __init__(self, p: Parameters) -> None:
-        self.parameters = p
-        K, M, N = p.shape
-        self.guessed = self.contact = M * N
-        self.rents = slice(M * N + 1, M * N + 1 + N)
-        self.head_tax = M * N + 1 + N
-        self.job_taxes = slice(self.head_tax + 1, self.head_tax + 1 + M)
-        self.size = self.head_tax + M + 2
-        self.highest_wage = p.worker_share * float(p.output.max())
-
-        # Every array is a fresh writable one: numba would compile again for a read-only one.
-        effort = np.repeat(np.r_[1.0, np.full(M, p.on_the_job_search)], N)
-        separation = np.hstack([np.zeros((K, N)), np.repeat(p.separation_rate, N, axis=1)])
-        requirement = np.repeat(p.skill_requirement, N, axis=1)
-        self.workers = Workers(
-            viable=effort[:, None] * np.kron(p.qualification, np.ones((N, N))),
-            requirement=requirement,
-            separation=separation,
-            births=np.hstack([p.exit_rate * p.birth_share, np.zeros((K, M * N))]),
-            local=1 / p.location_count,
-            interest_rate=p.interest_rate,
-            exit_rate=p.exit_rate,
-            taste_scale=p.worker_taste_scale,
-        )
-        self.markets = Markets(
-            output=np.hstack([np.zeros((K, N)), p.output.reshape(K, M * N)]),
-            moving_cost=p.moving_cost.copy(),
-            separation=separation,
-            requirement=requirement,
-            effort=effort,
-            firm_share=p.firm_type_share.copy(),
-            log_locations=np.log(p.location_count),
-            amenity=p.amenity.copy(),
-            rent=p.rent.copy(),
-            worker_share=p.worker_share,
-            interest_rate=p.interest_rate,
-            vacancy_exit_rate=p.vacancy_exit_rate,
-            taste_scale=p.firm_taste_scale,
-            match_efficiency=p.match_efficiency,
-            match_elasticity=p.match_elasticity,
-            entry_cost=p.entry_cost,
-            flow_scale=p.discount_rate * p.worker_taste_scale,
-        )
-
-    def no_policy(self) -> Policy:
-        """With rents held at their parameter values."""
-        K, M, N = self.parameters.shape
-        return Policy(
-            subsidy=np.zeros(N),
-            job_subsidy=np.zeros(M * N),
-            head_payer=np.zeros(N),
-            job_payer=np.zeros(M * N),
-            moving_cost_change=np.zeros(K),
-            worker_gain=np.zeros(K),
-            firm_gain=np.zeros(M),
-            elasticity=np.full(N, np.inf),
-            population=np.ones(N),
-        )
+State: TypeAlias = "DenseState | PlaceState"
 
 
 class PolicySystem:
@@ -108,10 +56,15 @@ class PolicySystem:
                 "The solve ran out of time. Try a smaller policy, or use the command line or "
                 "Python, which have no time limit by default."
             )
+        if self.economy.low_rank:
+            from sortscape.models.job_ladder.many_places import markets  # slow to import
+
+            return markets.evaluate(self.economy, self.policy, position, near)
         prices = read_prices(self.economy.markets, self.policy, position)
         if near is None:
             guess = np.zeros_like(prices.wage)
         else:
+            assert isinstance(near.state, DenseState)
             known = near.state.careers
             guess = known.value + known.value_slope @ (prices.inputs - near.state.prices.inputs)
         careers = solve_careers(
@@ -122,6 +75,12 @@ class PolicySystem:
 
     def at_baseline(self, baseline: Point[State]) -> Point[State]:
         """The baseline as this system's point at t = 0, without solving workers' problems again."""
+        if not isinstance(baseline.state, DenseState):
+            from sortscape.models.job_ladder.many_places import markets
+
+            return markets.under_policy(
+                self.economy, self.policy, baseline.position, baseline.state
+            )
         prices = read_prices(self.economy.markets, self.policy, baseline.position)
         if prices.cost_slope.any() or prices.wage_slope.any():  # their slopes in t have changed
             return self.evaluate(baseline.position, baseline)
@@ -131,7 +90,9 @@ class PolicySystem:
         residual, jacobian, vacancy_value = clear_markets(
             self.economy.markets, self.policy, prices, position, *careers[2:]
         )
-        return Point(position, residual, jacobian, State(prices, careers, vacancy_value))
+        return Point(
+            position, residual, Dense(jacobian), DenseState(prices, careers, vacancy_value)
+        )
 
     def obstacle(self, point: Point[State]) -> str | None:
         economy, position = self.economy, point.position

@@ -7,8 +7,9 @@ import numpy as np
 
 from sortscape.errors import SolveError
 from sortscape.models.job_ladder.allocation import Allocation
+from sortscape.models.job_ladder.economy import Economy
 from sortscape.models.job_ladder.parameters import PARAMETER_NAMES, Parameters
-from sortscape.models.job_ladder.system import Economy, PolicySystem
+from sortscape.models.job_ladder.system import PolicySystem
 from sortscape.models.outcomes import Uncertain
 from sortscape.numerics.branch import DeadEnd, follow_branch
 from sortscape.numerics.varied import Varied, with_share
@@ -53,14 +54,14 @@ def refit(
     With the housing stock fixed, rents take the strain as the parameters change. The amenities
     then take it over from the rents.
     """
-    own = baseline.parameters
+    own, low_rank = baseline.parameters, baseline.economy.low_rank
     stock = baseline.policy._replace(
         elasticity=np.zeros(own.rent.size), population=baseline.population.copy()
     )
 
     def at(share: float) -> PolicySystem:
         moved = own.towards(target, share, PARAMETER_NAMES)
-        return PolicySystem(Economy(moved), stock, regions, deadline)
+        return PolicySystem(Economy(moved, low_rank), stock, regions, deadline)
 
     system, start = Varied(at), with_share(baseline.point, 0.0)
     with np.errstate(all="ignore"):
@@ -69,7 +70,7 @@ def refit(
         raise SolveError(
             "With these parameters, no amenities give the baseline's populations. Vary them less."
         )
-    fitted = Allocation(Economy(target), stock, end.point)
+    fitted = Allocation(Economy(target, low_rank), stock, end.point)
     amenity = target.amenity - (fitted.rent - target.rent)
     guess = {"vacancy_value": fitted.vacancy_value.tolist(), "contact_rate": fitted.contact_rate}
     return amenity.tolist(), guess

@@ -4,7 +4,6 @@ import numpy as np
 
 from sortscape.models.job_ladder.allocation import Allocation
 from sortscape.models.job_ladder.parameters import Parameters
-from sortscape.models.job_ladder.system import State
 from sortscape.numerics.arrays import Array
 
 
@@ -17,17 +16,6 @@ def birth_value(p: Parameters, value: Array) -> Array:
 def mean_over_types(p: Parameters, by_type: Array) -> float:
     """Weighted by the number of people of each type."""
     return float(by_type @ p.birth_share.sum(axis=1))
-
-
-def rent_exposure(p: Parameters, baseline: State) -> Array:
-    """By region, what a rent rise of 1 costs the average newborn along the baseline's flows.
-
-    That is the slope of the birth value in the region's flow utility, by the envelope theorem.
-    """
-    _, M, N = p.shape
-    slope = baseline.careers.value_slope[:, :N, M * N : M * N + N]
-    exposure: Array = p.discount_rate * np.einsum("kb,kbn->n", p.birth_share, slope)
-    return exposure
 
 
 def landlord_gain(baseline: Allocation, a: Allocation) -> Array:

@@ -14,6 +14,7 @@ from scipy.special import logsumexp, softmax
 
 from sortscape.errors import SolveError
 from sortscape.models.job_ladder.allocation import Allocation
+from sortscape.models.job_ladder.economy import Economy
 from sortscape.models.job_ladder.estimation.flows import Flows
 from sortscape.models.job_ladder.estimation.tastes import (
     INTEREST,
@@ -23,9 +24,10 @@ from sortscape.models.job_ladder.estimation.tastes import (
     wages,
 )
 from sortscape.models.job_ladder.parameters import Parameters
-from sortscape.models.job_ladder.system import Economy, PolicySystem, State
+from sortscape.models.job_ladder.system import PolicySystem, State
 from sortscape.models.job_ladder.worker_kernel import ACCEPT, ACCEPT_MOVE
 from sortscape.numerics.arrays import Array
+from sortscape.numerics.jacobian import Dense
 from sortscape.numerics.newton import damped_newton
 from sortscape.numerics.system import Point
 
@@ -56,8 +58,8 @@ class _AtContactRate(PolicySystem):
     def evaluate(self, position: Array, near: Point[State] | None) -> Point[State]:
         point, row = super().evaluate(position, near), self.economy.contact
         point.residual[row] = self.log_contact_rate - position[row]
-        point.jacobian[row] = 0.0
-        point.jacobian[row, row] = -1.0
+        assert isinstance(point.jacobian, Dense)
+        point.jacobian.matrix[row] = -self.economy.unit(row)
         return point
 
 

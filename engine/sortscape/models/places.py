@@ -1,0 +1,1 @@
+MOST_PLACES = 1000
