@@ -17,6 +17,7 @@ lint: .venv/installed-dev
 
 benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.resolve
+	$(BIN)/python -m benchmarks.places
 	$(BIN)/python -m benchmarks.scenarios
 	$(BIN)/python -m benchmarks.studies
 	$(BIN)/python -m benchmarks.dashboard
@@ -24,8 +25,9 @@ benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.recovery
 	$(BIN)/python -m benchmarks.paper_size
 
-models: .venv/installed
+models: .venv/installed-dev
 	$(BIN)/python -m cached_models.west_germany
+	$(BIN)/python -m cached_models.german_cities
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Sortscape needs Python 3.11 or newer. Name one: make PYTHON=python3.12")'

@@ -17,10 +17,12 @@ from pages import (
     sweep,
     welfare,
 )
+from pages import map as place_map
 from pages.widgets import engine, link, session, sidebar, style
 
 TOPIC_PAGES = (
     ("overview", "Overview", overview.show),
+    ("map", "Map", place_map.show),
     ("sorting", "Sorting", sorting.show),
     ("welfare", "Welfare", welfare.show),
     ("differentials", "Compensating differentials", differentials.show),
@@ -45,7 +47,8 @@ def main() -> None:
     engine.refuse_if_exposed()
     state = session.current()
     link.follow(state)
-    topics = {view.topic for view in state.model.family_views()}
+    topics: set[str] = {view.topic for view in state.model.family_views()}
+    topics |= {"map"} if state.model.family_places else set()
     first = (*(page for page in TOPIC_PAGES if page[0] in topics), *MODEL_PAGES)
     menus = {
         menu: [
@@ -54,7 +57,9 @@ def main() -> None:
         ]
         for menu, pages in {"": first, **MENUS}.items()
     }
-    st.session_state["first page"] = menus[""][0]
+    st.session_state["pages"] = {
+        path: page for (path, *_), page in zip(first, menus[""], strict=True)
+    }
     page = st.navigation(menus, position="top")
     if state.unopened is not None:
         link.explain(state)

@@ -22,7 +22,7 @@ def show() -> None:
     state = session.current()
     title_row = heading("Find the best policy", state)
     with st.container(border=True):
-        levers = ranges.lever_ranges(state.model, "best", MOST_LEVERS)
+        levers = ranges.lever_ranges(state, "best", MOST_LEVERS)
         aims = _aims(state.model)
     if not levers:
         st.info("Choose the levers that the search may move. The others stay as they are.")

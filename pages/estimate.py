@@ -2,7 +2,6 @@
 
 import io
 import os
-import re
 import zipfile
 from collections.abc import Mapping
 from functools import partial
@@ -20,6 +19,7 @@ from sortscape.estimation.stages import Stages
 from sortscape.files.library import file_stem
 from sortscape.files.model_file import model_bytes
 from sortscape.models.header import PER_YEAR
+from sortscape.models.wording import without_flags
 from sortscape.report.panels.estimation import estimate_panel
 from sortscape.server import SCHEDULER
 
@@ -52,7 +52,7 @@ def _estimate(
     try:
         return pipeline.run(Spells(**reading), Options(**options), stages, runner)
     except InputError as error:  # the page has a box for each flag that a message names
-        raise InputError(re.sub(r" \(--[^)]*\)", "", str(error))) from None
+        raise InputError(without_flags(str(error))) from None
 
 
 def _options(inputs: spell_inputs.Inputs) -> dict[str, Any]:
@@ -125,7 +125,7 @@ def _result(result: Estimate, state: session.Session) -> None:
         except SortscapeError as error:
             st.error(literal(str(error)))
         else:
-            st.switch_page(st.session_state["first page"])
+            st.switch_page(st.session_state["pages"]["overview"])
     show_panel(estimate_panel(result))
 
 

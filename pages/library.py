@@ -37,7 +37,7 @@ def _link(state: session.Session) -> None:
     st.markdown("This link opens the same numbers, as does the address of any page.")
     address = (st.context.url or "").removesuffix("library")
     st.code(f"{address}?{urlencode(query)}", None, wrap_lines=True)
-    if state.public_name is None:
+    if query["model"] == links.PRIVATE:
         st.caption("The model is private, so the link will ask for its file until you publish it.")
 
 

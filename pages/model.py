@@ -5,7 +5,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from pages.widgets import downloads, engine, session
+from pages.widgets import downloads, engine, place_inputs, session
 from pages.widgets.panel import heading, show_table, show_warnings
 from pages.widgets.style import literal
 from pages.widgets.uploads import uploader
@@ -34,6 +34,7 @@ def show() -> None:
         "Parameters": _parameters,
         "Equations": _equations,
         "Upload and download": _files,
+        **({"Your own places": place_inputs.show} if state.model.family_places else {}),
     }
     chosen = st.segmented_control(
         "Section",
@@ -89,6 +90,7 @@ def _parameters(state: session.Session) -> None:
     )
     if tables:
         chosen = tables[st.selectbox("Table", list(tables))].map("{:,.6g}".format).map(literal)
+        chosen = chosen.T if len(chosen.columns) > 20 else chosen  # many places read best as rows
         st.table(chosen.rename(index=literal, columns=literal), border="horizontal")
     scalars = pd.DataFrame(rows, columns=["Parameter", "Symbol", "Field", "Value", "Origin"])
     show_table(scalars)

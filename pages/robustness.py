@@ -8,7 +8,6 @@ import streamlit as st
 import sortscape
 from pages.widgets import downloads, jobs, ranges, session
 from pages.widgets.panel import heading, show_panel, show_warnings
-from sortscape import Model
 from sortscape.analysis.variants import usual_ranges
 from sortscape.report.panels.robustness import robustness_panel
 
@@ -23,7 +22,7 @@ def show() -> None:
         "draws",
         persist_state="session",
     )
-    request = {"draws": True} if draws else _ranges(model)
+    request = {"draws": True} if draws else _ranges(state)
     work = partial(sortscape.robustness, model, state.scenario, **request)
     study = jobs.result_of(state, "robustness", work, "Check the conclusions")
     if not study:
@@ -44,9 +43,10 @@ def show() -> None:
         downloads.of_study(study, panel)
 
 
-def _ranges(model: Model) -> dict[str, Any]:
+def _ranges(state: session.Session) -> dict[str, Any]:
+    model = state.model
     parameters, assumptions = usual_ranges(model)
-    dials = {name: dial for name, dial in ranges.dials_of(model).items() if not dial.lever.policy}
+    dials = {name: dial for name, dial in ranges.dials_of(state).items() if not dial.lever.policy}
     labels = {name: dial.label for name, dial in dials.items()}
     labels |= {each.name: each.label for each in model.family_uncertain}
     key, given = f"uncertain {model.fingerprint}", dict[str, Any](parameters={}, assumptions={})

@@ -11,12 +11,15 @@ from sortscape.analysis.sweep import Sweep
 from sortscape.report.panels.parts import main_measures
 from sortscape.report.panels.sweep import sweep_panel, usual_outcomes
 
+#: Along each of one or two levers, where a solve takes tenths of a second.
+_FEWER_POINTS = (41, 9)
+
 
 def show() -> None:
     state = session.current()
     title_row = heading("Sweep a lever", state)
     with st.container(border=True):
-        levers = ranges.lever_ranges(state.model, "sweep", 2)
+        levers = ranges.lever_ranges(state, "sweep", 2)
         thorough = st.checkbox(
             "Thorough",
             key="thorough",
@@ -26,9 +29,9 @@ def show() -> None:
     if not levers:
         st.info("Choose one lever for curves, or two for heat maps.")
         return
-    work = partial(
-        sortscape.sweep, state.model, levers, ranges.without(state, levers), thorough=thorough
-    )
+    points = _FEWER_POINTS[len(levers) - 1] if ranges.many_places(state.model) else None
+    scenario = ranges.without(state, levers)
+    work = partial(sortscape.sweep, state.model, levers, scenario, points=points, thorough=thorough)
     study = jobs.result_of(state, "sweep", work, "Sweep", at_once=len(levers) == 1 and not thorough)
     if study:
         show_warnings(study.warnings)

@@ -5,7 +5,12 @@ from sortscape.analysis.fit import fit
 from sortscape.analysis.optimize import optimize
 from sortscape.analysis.robustness import robustness
 from sortscape.analysis.runner import Runner
-from sortscape.analysis.solving import decompose_change, marginal_effects, solve
+from sortscape.analysis.solving import (
+    critical_elasticity,
+    decompose_change,
+    marginal_effects,
+    solve,
+)
 from sortscape.analysis.study import Study
 from sortscape.analysis.sweep import sweep
 from sortscape.errors import (
@@ -26,6 +31,8 @@ from sortscape.files.model_file import bundled_models, load_model, save_model, s
 from sortscape.files.scenario_file import load_scenario, save_scenario, stored_scenarios
 from sortscape.models.family import Equilibrium, Model
 from sortscape.models.scenario import Scenario
+from sortscape.models.splitting import split_region
+from sortscape.regional.refit import regions
 from sortscape.report.exporting import brief, export
 
 __all__ = [
@@ -46,6 +53,7 @@ __all__ = [
     "brief",
     "bundled_models",
     "compare",
+    "critical_elasticity",
     "decompose_change",
     "estimate",
     "export",
@@ -57,11 +65,13 @@ __all__ = [
     "open_link",
     "optimize",
     "publish",
+    "regions",
     "robustness",
     "save_model",
     "save_scenario",
     "simulate",
     "solve",
+    "split_region",
     "stored_models",
     "stored_scenarios",
     "sweep",

@@ -43,10 +43,7 @@ def parser() -> argparse.ArgumentParser:
     _robustness(command("robustness", "see which conclusions survive", "model", *study))
     brief = command("brief", "write a briefing", "model", "scenarios")
     brief.add_argument("-o", "--output", metavar="OUT", required=True, help=_FORMATS)
-    convert = command("convert", "save a model in another format", "model")
-    convert.add_argument(
-        "-o", "--output", metavar="OUT", required=True, help=".json, .xlsx, .npz or .mat"
-    )
+    command("convert", "save a model in another format", "model", "new model")
     publish = command("publish", "store a model or a scenario in the library")
     publish.add_argument("file", metavar="FILE", help="a model, or a scenario that ends in .toml")
     link = command("link", "print a link to a scenario", "model", "scenario")
@@ -56,7 +53,14 @@ def parser() -> argparse.ArgumentParser:
     opened.add_argument("--model", help="the model's file, if it is not bundled or stored")
     _simulate(command("simulate", "write spells from a model", "model", "seed"))
     _akm(command("akm", "split wages into worker and firm effects", *_OF_SPELLS))
-    _estimate(command("estimate", "estimate a model from spells", *_OF_SPELLS))
+    _estimate(command("estimate", "estimate a model from spells", *_OF_SPELLS, "new model"))
+    new_places = ("model", "new model", "json")
+    _regions(
+        command("regions", "fit a model to a table of places", *new_places, "decimal", "encoding")
+    )
+    split = command("split", "set some of a region's locations apart, to treat them", *new_places)
+    split.add_argument("--region", required=True, metavar="NAME", help="such as Poor")
+    split.add_argument("--locations", required=True, type=int, metavar="N")
     return top
 
 
@@ -77,6 +81,10 @@ _SHARED: dict[str, tuple[list[str], dict[str, Any]]] = {
     ),
     "json": (["--json"], {"action": "store_true", "help": "print one JSON object"}),
     "output": (["-o", "--output"], {"metavar": "OUT", "help": f"also write {_FORMATS}"}),
+    "new model": (
+        ["-o", "--output"],
+        {"metavar": "OUT", "required": True, "help": "a model: .json, .xlsx, .npz or .mat"},
+    ),
     "scheduler": (["--scheduler"], {"metavar": "ADDRESS", "help": "of a Dask cluster"}),
     "seed": (["--seed"], {"type": int, "metavar": "S", "help": "of random numbers; default: 0"}),
     "spells": (["spells"], {"metavar": "SPELLS", "help": "CSV, Parquet, Stata or Excel"}),
@@ -175,9 +183,6 @@ def _akm(akm: argparse.ArgumentParser) -> None:
 
 
 def _estimate(estimate: argparse.ArgumentParser) -> None:
-    estimate.add_argument(
-        "-o", "--output", metavar="MODEL", required=True, help=".json, .xlsx, .npz or .mat"
-    )
     for flag, kind, metavar, help in (
         ("--worker-types", int, "K", "default: 7"),
         ("--firm-types", int, "M", "default: 7"),
@@ -193,3 +198,21 @@ def _estimate(estimate: argparse.ArgumentParser) -> None:
         ("--stages", str, "FOLDER", "keep finished stages there, also after the run"),
     ):
         estimate.add_argument(flag, type=kind, metavar=metavar, help=help)
+
+
+def _regions(regions: argparse.ArgumentParser) -> None:
+    regions.add_argument("table", metavar="TABLE", help="CSV or Excel, with a row for each place")
+    regions.add_argument(
+        "--column",
+        metavar="ROLE=NAME",
+        action="append",
+        help="such as wage=income; repeat for more. Roles: name, population, wage, rent, lat, lon, "
+        "housing_elasticity",
+    )
+    for flag, metavar, help in (
+        ("--wage-per", "UNIT", "day, week, month, quarter or year; default: the model's"),
+        ("--rent-per", "UNIT", "the same, or index; default: that of the wages"),
+        ("--currency", "CODE", "of the table, such as CAD; default: the model's"),
+        ("--name", "NAME", "of the new model"),
+    ):
+        regions.add_argument(flag, metavar=metavar, help=help)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import sortscape
-from sortscape import Equilibrium, InputError, Scenario, Study, spell_commands
+from sortscape import Equilibrium, InputError, Scenario, Study, region_commands, spell_commands
 from sortscape.analysis.optimize import FRONTIER
 from sortscape.analysis.sweep import Sweep
 from sortscape.files import library
@@ -27,7 +27,7 @@ def run(options: Namespace) -> None:
     def announce() -> None:
         tell("Compiling the engine. This happens only once.")
 
-    writes_data = options.command in ("convert", "estimate", "simulate")
+    writes_data = options.command in ("convert", "estimate", "regions", "simulate", "split")
     if not writes_data and getattr(options, "output", None) is not None:
         check_destination(options.output)
     with announcing_compilation(announce), warnings.catch_warnings():
@@ -208,4 +208,6 @@ _COMMANDS = {
     "simulate": spell_commands.simulate,
     "akm": spell_commands.akm,
     "estimate": spell_commands.estimate,
+    "regions": region_commands.regions,
+    "split": region_commands.split,
 }

@@ -4,7 +4,6 @@ from argparse import Namespace
 from collections.abc import Iterable
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
 
 import sortscape
 from sortscape import Findings, InputError, Spells
@@ -15,17 +14,16 @@ from sortscape.estimation.stages import Stages
 from sortscape.files.disk import check_output, write_bytes
 from sortscape.files.model_file import MODEL_FORMATS
 from sortscape.files.tables.writing import TABLE_FORMATS, table_bytes
-from sortscape.models.fields import quoted
 from sortscape.models.views import Panel
 from sortscape.report import text
 from sortscape.report.panels.estimation import akm_panel, estimate_panel
-from sortscape.terminal import print_json, running, tell
+from sortscape.terminal import column_roles, given, print_json, running, tell
 
 
 def simulate(options: Namespace) -> None:
     path, model = check_output(options.output, TABLE_FORMATS), sortscape.load_model(options.model)
-    given = _given(options, ("seed", "years", "wage_noise", "truth"))
-    spells = sortscape.simulate(model, options.workers, **given)
+    stated = given(options, ("seed", "years", "wage_noise", "truth"))
+    spells = sortscape.simulate(model, options.workers, **stated)
     write_bytes(path, table_bytes(spells, path.suffix.lower()))
     print(
         f"{len(spells):,} simulated spells of {options.workers:,} workers, with wages in "
@@ -36,13 +34,13 @@ def simulate(options: Namespace) -> None:
 def akm(options: Namespace) -> None:
     spells = _spells(options, ())
     with running(options) as runner:
-        given = _given(options, ("leave_out", "adjust", "seed"))
-        findings = sortscape.akm(spells, runner=runner, **given)
+        stated = given(options, ("leave_out", "adjust", "seed"))
+        findings = sortscape.akm(spells, runner=runner, **stated)
     _report(findings, akm_panel(findings), options)
 
 
 def estimate(options: Namespace) -> None:
-    asked = Options(**_given(options, (option.name for option in fields(Options))))
+    asked = Options(**given(options, (option.name for option in fields(Options))))
     path = check_output(options.output, MODEL_FORMATS)
     earlier = path.with_stem(f"{path.stem}-before-{asked.split_year}")
     spells = _spells(options, (path, earlier))
@@ -64,10 +62,6 @@ def estimate(options: Namespace) -> None:
         stages.remove()
 
 
-def _given(options: Namespace, names: Iterable[str]) -> dict[str, Any]:
-    return {name: value for name in names if (value := getattr(options, name)) is not None}
-
-
 def _spells(options: Namespace, outputs: Iterable[Path]) -> Spells:
     """Also checks, before the long work, that no output would replace an input."""
     for source in map(Path, filter(None, (options.spells, options.locations))):
@@ -78,14 +72,8 @@ def _spells(options: Namespace, outputs: Iterable[Path]) -> Spells:
             raise InputError(f"{source}: an output could replace this input. Write elsewhere.")
     if options.export is not None:
         prepare_folder(options.export)
-    columns = {}
-    for entry in options.column or ():
-        role, equals, name = entry.partition("=")
-        if not equals or role in columns:
-            raise InputError(f"--column is {quoted(entry)}. Write ROLE=NAME, once for each role.")
-        columns[role] = name
-    given = _given(options, ("locations", "date_format", "decimal", "encoding"))
-    return Spells(options.spells, columns=columns, **given)
+    stated = given(options, ("locations", "date_format", "decimal", "encoding"))
+    return Spells(options.spells, columns=column_roles(options), **stated)
 
 
 def _report(findings: Findings, panel: Panel, options: Namespace) -> None:

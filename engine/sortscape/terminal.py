@@ -1,13 +1,16 @@
-"""What all commands print with."""
+"""What all commands read their flags and print with."""
 
 import json
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from sortscape.analysis.runner import Runner
+from sortscape.errors import InputError
 from sortscape.models.family import plain
+from sortscape.models.fields import quoted
 
 _BLANK_LINE = "\r" + " " * 30 + "\r"
 
@@ -28,9 +31,24 @@ def running(options: Namespace) -> Iterator[Runner]:
     def show(done: float) -> None:
         print(f"\r{done:4.0%} done. Ctrl-C cancels.", end="", file=sys.stderr, flush=True)
 
-    runner = Runner(scheduler=options.scheduler, progress=show if sys.stderr.isatty() else None)
+    scheduler = getattr(options, "scheduler", None)
+    runner = Runner(scheduler=scheduler, progress=show if sys.stderr.isatty() else None)
     try:
         yield runner
     finally:
         runner.cancel()
         print(_BLANK_LINE * sys.stderr.isatty(), end="", file=sys.stderr, flush=True)
+
+
+def given(options: Namespace, names: Iterable[str]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(options, name)) is not None}
+
+
+def column_roles(options: Namespace) -> dict[str, str]:
+    columns = {}
+    for entry in options.column or ():
+        role, equals, name = entry.partition("=")
+        if not equals or role in columns:
+            raise InputError(f"--column is {quoted(entry)}. Write ROLE=NAME, once for each role.")
+        columns[role] = name
+    return columns

@@ -40,11 +40,10 @@ def turn() -> Iterator[None]:
     show_spinner="Preparing the engine. The first start compiles it, which takes up to a minute."
 )
 def bundled() -> dict[str, Model]:
-    """By name, the opening model first. Solving them compiles or loads the kernels."""
+    """By name, the opening model first. Solving that one compiles or loads the kernels."""
     names = sorted(sortscape.bundled_models(), key=lambda name: name != OPENING_MODEL)
     models = {name: sortscape.load_model(name) for name in names}
-    for model in models.values():
-        sortscape.solve(model, model.presets[0]).to_dict()
+    sortscape.solve(models[OPENING_MODEL], models[OPENING_MODEL].presets[0]).to_dict()
     return models
 
 

@@ -5,10 +5,12 @@ import math
 import numpy as np
 import streamlit as st
 
+from pages.widgets import engine
 from pages.widgets.session import Session
 from pages.widgets.style import literal
-from sortscape.models.dials import Dial
+from sortscape.models.dials import Dial, Member
 from sortscape.models.levers import Lever, Option
+from sortscape.models.wording import stability_limit
 
 _MOST_SLIDERS = 3
 
@@ -30,6 +32,11 @@ def show(state: Session, lever: Lever | Option) -> None:
             _slider(state, Dial(lever, (*picked, index)), f"{label} ({lever.unit})")
     else:
         _slider(state, Dial(lever, picked), f"{lever.label} ({lever.unit})")
+    if lever.name == "housing_elasticity":
+        with engine.turn():
+            limit = state.model.family_critical_elasticity
+        if limit < math.inf:
+            st.caption(stability_limit(limit))
 
 
 def _option(state: Session, option: Option) -> None:
@@ -45,22 +52,30 @@ def _option(state: Session, option: Option) -> None:
     )
 
 
-def _picker(state: Session, lever: Lever, axis: int) -> int | None:
-    """Which member of a dimension the sliders act on. It opens on one that is in use."""
+def _picker(state: Session, lever: Lever, axis: int) -> Member:
+    """Which members of a dimension the sliders act on. It opens on those that are in use."""
     dimension = lever.over[axis]
     members = np.moveaxis(state.settings[lever.name], axis, 0).reshape(len(dimension), -1)
     in_use = int((members != lever.default).any(axis=1).argmax())
     prefix = "" if isinstance(dimension.keys[0], str) else f"{dimension.label} "
     labels = [f"All {dimension.label.lower()}s", *(prefix + label for label in dimension.labels)]
+    choices: list[Member] = [None, *range(len(dimension))]
+    usual = 0 if (members == members[0]).all() else in_use + 1
+    if dimension.many and (treated := state.treated):
+        labels.insert(1, "Treated places")
+        choices.insert(1, treated)
+        usual = int(lever.policy)
+    elif dimension.many:
+        usual = 0
     choice = st.selectbox(
         literal(f"{lever.label}: {dimension.label.lower()}"),
         range(len(labels)),
-        index=0 if (members == members[0]).all() else in_use + 1,
+        index=usual,
         format_func=labels.__getitem__,
-        key=f"{lever.name} axis {axis} {state.revision}",
+        key=f"{lever.name} axis {axis} {state.revision} {len(labels)}",
         label_visibility="collapsed",
     )
-    return choice - 1 if choice else None
+    return choices[choice]
 
 
 def _slider(state: Session, dial: Dial, label: str) -> None:

@@ -1,5 +1,7 @@
 """The address bar holds the model and the whole scenario."""
 
+from collections.abc import Iterable
+
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
@@ -15,7 +17,9 @@ from sortscape.models.scenario import resolve
 
 
 def query_of(state: Session) -> dict[str, str]:
-    return links.link_query(state.public_name or links.PRIVATE, state.model, state.scenario)
+    return links.link_query(
+        links.link_name(state.model, engine.public()), state.model, state.scenario
+    )
 
 
 def keep_in_address(state: Session) -> None:
@@ -35,10 +39,18 @@ def follow(state: Session) -> None:
         return
     try:
         link = links.read_query(state.unopened)
-        for model in filter(link.fits, state.models.values()):
+        for model in filter(link.fits, _candidates(state, link)):
             _open(state, model, link.scenario)
     except SortscapeError as error:
         st.session_state["link error"] = str(error)
+
+
+def _candidates(state: Session, link: links.Link) -> Iterable[Model]:
+    """Making a split model again takes a solve, so it comes last."""
+    if any(map(link.fits, state.models.values())):
+        return state.models.values()
+    with engine.turn():
+        return links.made_again(link.model_name, engine.public())
 
 
 def _open(state: Session, model: Model, scenario: Scenario) -> None:

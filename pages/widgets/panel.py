@@ -1,7 +1,8 @@
 """Draws a page's heading, and a panel of findings, charts and tables."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -14,6 +15,10 @@ from sortscape.report.text import describe_settings, provenance_line
 
 CHART_HEIGHT = 290
 CHART_CONFIG = {"displayModeBar": False}
+_MAP_CONFIG = {
+    "displaylogo": False,
+    "modeBarButtons": [["pan2d", "lasso2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]],
+}
 
 
 def heading(title: str, state: Session) -> DeltaGenerator:
@@ -38,7 +43,8 @@ def show_table(table: pd.DataFrame) -> None:
     st.table(text, border="horizontal", hide_index=True)
 
 
-def show_panel(panel: Panel) -> None:
+def show_panel(panel: Panel, on_pick: Callable[[list[int]], None] | None = None) -> None:
+    """`on_pick` gets the places that the reader clicks or encircles."""
     st.container(key="finding").markdown(literal(panel.finding))
     if panel.headlines:
         for column, headline in zip(st.columns(len(panel.headlines)), panel.headlines, strict=True):
@@ -53,11 +59,10 @@ def show_panel(panel: Panel) -> None:
     while charts:
         alone = charts[0][1].kind == "tornado"
         row, charts = charts[: 2 - alone], charts[2 - alone :]
-        for column, (place, chart) in zip(st.columns(2 - alone), row, strict=False):
-            height = _height(chart, len(panel.charts))
-            column.plotly_chart(
-                draw(chart), height=height, config=CHART_CONFIG, key=f"chart {place}"
-            )
+        widths = [3, 2] if row[0][1].kind == "map" else 2 - alone
+        for column, (place, chart) in zip(st.columns(widths), row, strict=False):
+            with column:
+                _show_chart(chart, _height(chart, len(panel.charts)), f"chart {place}", on_pick)
     for table in panel.tables:
         if table.title:
             st.subheader(literal(table.title), anchor=False)
@@ -65,7 +70,28 @@ def show_panel(panel: Panel) -> None:
     st.caption("  \n".join(map(literal, panel.notes)))
 
 
+def _show_chart(
+    chart: Chart, height: int, key: str, on_pick: Callable[[list[int]], None] | None
+) -> None:
+    if on_pick is None:
+        st.plotly_chart(draw(chart), height=height, config=CHART_CONFIG, key=key)
+        return
+
+    def picked() -> None:
+        points = st.session_state[key]["selection"]["points"]
+        # A click gives the number itself, and a lasso may give it in a list.
+        numbers = [np.ravel(point["customdata"])[0] for point in points if "customdata" in point]
+        if numbers:
+            on_pick(list(map(int, numbers)))
+
+    config = _MAP_CONFIG if chart.kind == "map" else CHART_CONFIG
+    figure = draw(chart).update_layout(dragmode="pan")  # without one, clicks select nothing
+    st.plotly_chart(figure, height=height, config=config, key=key, on_select=picked)
+
+
 def _height(chart: Chart, charts: int) -> int:
+    if chart.kind in ("map", "ranking"):
+        return 540 if chart.kind == "map" or len(chart.data) > 8 else CHART_HEIGHT
     if chart.kind == "tornado":
         return 120 + 40 * len(chart.data)
     if charts <= 2:

@@ -9,18 +9,26 @@ from pages.widgets.session import Session
 from pages.widgets.style import literal
 from sortscape import Model, Scenario
 from sortscape.models.dials import Dial, list_dials
+from sortscape.models.levers import Lever
 from sortscape.models.scenario import resolve, scenario_from_settings
 from sortscape.report.panels.parts import dial_title
 
 
-def dials_of(model: Model) -> dict[str, Dial]:
-    """Those of the opening scenario come first."""
-    opening = resolve(model.levers, model.family_opening)
+def dials_of(state: Session) -> dict[str, Dial]:
+    """Those of the treated places come first, and then those of the opening scenario."""
+    model, opening = state.model, resolve(state.model.levers, state.model.family_opening)
+    moved = {x.name: opening[x.name] != x.defaults for x in model.levers if isinstance(x, Lever)}
 
-    def in_use(dial: Dial) -> bool:
-        return bool((opening[dial.lever.name][dial.index] != dial.lever.default).all())
+    def order(dial: Dial) -> tuple[bool, bool]:
+        in_use = moved[dial.lever.name][dial.index].all()
+        return not (dial.treated and dial.lever.policy), not in_use
 
-    return dict(sorted(list_dials(model.levers).items(), key=lambda item: not in_use(item[1])))
+    dials = list_dials(model.levers, state.treated if many_places(model) else ())
+    return dict(sorted(dials.items(), key=lambda item: order(item[1])))
+
+
+def many_places(model: Model) -> bool:
+    return model.family_places is not None and model.family_places[0].many
 
 
 def slider_range(dial: Dial) -> tuple[float, float]:
@@ -52,8 +60,8 @@ def range_input(
     return ends[0], ends[1]
 
 
-def lever_ranges(model: Model, page: str, most: int) -> dict[str, tuple[float, float]]:
-    dials, key = dials_of(model), f"{page} levers {model.fingerprint}"
+def lever_ranges(state: Session, page: str, most: int) -> dict[str, tuple[float, float]]:
+    dials, key = dials_of(state), f"{page} levers {state.model.fingerprint}"
     chosen = st.multiselect(
         f"Levers to move (up to {most}; the others stay as the sliders have them)",
         list(dials),
@@ -78,7 +86,8 @@ def lever_ranges(model: Model, page: str, most: int) -> dict[str, tuple[float, f
 
 def without(state: Session, names: Iterable[str]) -> Scenario:
     """The sliders' scenario with these dials at rest: a study's result does not depend on them."""
-    dials, settings = list_dials(state.model.levers), state.settings
+    dials, settings = list_dials(state.model.levers, state.treated), state.settings
     for dial in (dials[name] for name in names):
-        settings = dial.turned(settings, dial.lever.default)
+        marks_treated = dial.treated and dial.lever.policy  # at zero, no place would be treated
+        settings = dial.turned(settings, dial.lever.step if marks_treated else dial.lever.default)
     return scenario_from_settings(state.model.levers, settings)

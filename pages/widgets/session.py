@@ -1,5 +1,6 @@
 """One visitor's model and slider settings. Kept here, not in widgets, they outlast a page."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,7 @@ from pages.widgets import engine
 from sortscape import Equilibrium, InputError, Model, Scenario
 from sortscape.models.levers import Lever
 from sortscape.models.scenario import Settings, resolve, scenario_from_settings
+from sortscape.models.treatment import aimed_at, carried_over, place_levers, treated_places
 
 if TYPE_CHECKING:
     from pages.widgets.jobs import Job
@@ -31,6 +33,7 @@ class Session:
     #: The link that the visitor came by, while it cannot be opened.
     unopened: dict[str, str] | None = None
     _solved: Equilibrium | None = None
+    _chosen: tuple[int, ...] = ()
 
     @property
     def models(self) -> dict[str, Model]:
@@ -50,6 +53,37 @@ class Session:
     @property
     def scenario(self) -> Scenario:
         return scenario_from_settings(self.model.levers, self.settings, self.scenario_name)
+
+    @property
+    def treated(self) -> tuple[int, ...]:
+        """The places that the policy is aimed at, or was before its sliders went to zero."""
+        places, aimed = self.model.family_places, treated_places(self.model.levers, self.settings)
+        if places and 0 < len(aimed) < len(places[0]):
+            self._chosen = aimed
+        return aimed or self._chosen
+
+    def treat(self, places: Iterable[int]) -> None:
+        """Without a policy so far, they get the model's first one."""
+        levers, self._chosen = self.model.levers, tuple(sorted(places))
+        settings = self.settings
+        if not treated_places(levers, settings):
+            opening = resolve(levers, self.model.family_opening)
+            settings = {**settings, **{x.name: opening[x.name] for x in place_levers(levers)}}
+        self.replace_settings(aimed_at(levers, settings, self._chosen))
+
+    @property
+    def unsplit(self) -> Model:
+        """The model that the current one was split from, if that is at hand."""
+        split = self.model._header.split
+        source = self.models.get(split.fingerprint) if split else None
+        return self.model if source is None else self.ready(source)
+
+    def move_policy_to(self, model: Model, place: str) -> None:
+        """To one place of a model that has the same levers over other regions."""
+        model, index = self.ready(model), model.to_dict()["regions"].index(place)
+        self.settings = carried_over(self.model.levers, self.settings, model.levers, index)
+        self.model = model
+        self.treat([index])
 
     def equilibrium(self) -> Equilibrium:
         scenario, last = self.scenario, self._solved
@@ -104,7 +138,7 @@ class Session:
         except InputError:  # beyond this model's bounds
             scenario = model.family_opening
             settings = resolve(model.levers, scenario)
-        self.model = model
+        self.model, self._chosen = model, ()
         self.replace_settings(settings, scenario.name)
 
     def ready(self, model: Model) -> Model:

@@ -42,7 +42,7 @@ def model_labels(models: dict[str, Model]) -> dict[str, str]:
     return {
         key: f"{model.name} ({kind} {key[:6]})" if kind else model.name
         for key, model in models.items()
-        for kind in [kinds.get(key, "upload")]
+        for kind in [kinds.get(key, "split" if model._header.split else "upload")]
     }
 
 

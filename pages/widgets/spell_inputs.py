@@ -1,6 +1,5 @@
 """A visitor's file of spells, and which column holds what."""
 
-import uuid
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -10,26 +9,15 @@ import streamlit as st
 import sortscape
 from pages.widgets import downloads, engine
 from pages.widgets.style import literal
-from pages.widgets.uploads import uploader
+from pages.widgets.uploads import Opened, column_box, uploader
 from sortscape import Model, SortscapeError
-from sortscape.estimation.columns import NONE, ROLES, recognise
+from sortscape.estimation.columns import ROLES, recognise
 from sortscape.files.exchange.layout import Warn
+from sortscape.files.tables.columns import NONE
 from sortscape.files.tables.dates import DATE_FORMATS
-from sortscape.files.tables.sources import Upload, open_table
 from sortscape.files.tables.writing import table_bytes
-from sortscape.models.fields import naming
 
 MOST_MEGABYTES, MOST_ROWS, SAMPLE_WORKERS = 100, 5_000_000, 20_000
-
-
-@dataclass(frozen=True)
-class Opened:
-    upload: Upload
-    names: tuple[str, ...]
-    #: The columns that were recognised, by role.
-    roles: dict[str, str]
-    #: Part of the keys of the widgets that belong to the file, so that a new one resets them.
-    key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
 @dataclass
@@ -43,10 +31,7 @@ class Inputs:
     wage_per: str | None = None
 
     def open(self, kind: str, content: bytes, name: str, _: Warn | None = None) -> None:
-        with naming(name):
-            table = open_table(upload := Upload(name, content), None, MOST_ROWS)
-        roles = {role: table.names[place] for role, place in recognise(table).items()}
-        self.files[kind] = Opened(upload, tuple(filter(None, dict.fromkeys(table.names))), roles)
+        self.files[kind] = Opened.read(content, name, MOST_ROWS, recognise)
         if kind == "spells":
             self.name, self.currency, self.wage_per = "", "", None
 
@@ -144,14 +129,6 @@ def _columns(spells: Opened, locations: Opened | None) -> dict[str, str]:
     columns = dict.fromkeys(ROLES, NONE)
     for place, role in zip(st.columns(len(roles)), roles, strict=True):
         table = locations if locations and role == "location" else spells
-        names = [NONE, *table.names]
-        columns[role] = place.selectbox(
-            role.replace("_", " ").capitalize(),
-            names,
-            names.index(table.roles.get(role, NONE)),
-            lambda name: name or "(none)",
-            f"column {role} {table.key}",
-            help=literal(f"In {table.upload.name}") if table is locations else None,
-            persist_state="session",
-        )
+        help = literal(f"In {table.upload.name}") if table is locations else None
+        columns[role] = column_box(place, role, table, help)
     return columns

@@ -11,7 +11,7 @@ from pages.widgets import downloads, engine, jobs, session
 from pages.widgets.panel import heading, show_panel, show_warnings
 from pages.widgets.sidebar import model_labels
 from pages.widgets.style import literal
-from sortscape import Model, NoEquilibriumError, SortscapeError
+from sortscape import Equilibrium, Model, NoEquilibriumError, SortscapeError
 from sortscape.analysis.robustness import Robustness
 from sortscape.models.levers import Option
 from sortscape.models.scenario import has_policy, scale_policy
@@ -36,13 +36,10 @@ def show(topic: Topic, title: str) -> None:
         picks = {option.name: _pick(option, state.model) for option in view.options}
         comparison = _comparison(state) if view.takes == "comparison" else None
     if comparison is None:
-        try:
-            equilibrium = state.equilibrium()
-        except SortscapeError as error:
-            with alerts:
-                _explain(error, state)
-            if view.takes == "equilibrium":
-                return  # with no numbers: the last ones belong to another policy
+        with alerts:
+            equilibrium = solved_or_explained(state)
+        if equilibrium is None and view.takes == "equilibrium":
+            return  # with no numbers: the last ones belong to another policy
     attempt = Attempt(state.model, state.settings, equilibrium)
     taken = {"equilibrium": equilibrium, "attempt": attempt, "comparison": comparison}[view.takes]
     try:
@@ -118,7 +115,7 @@ def _pick(option: Option, model: Model) -> str:
         index=list(choices).index(option.default),
         format_func=choices.__getitem__,
         key=f"pick {option.name} {model.fingerprint}",
-        width=190,
+        width=230 if len(choices) > 8 else 190,
         persist_state="session",
     )
 
@@ -141,6 +138,14 @@ def _comparison(state: session.Session) -> Comparison:
     if first and second and first > second:
         earlier, later = later, earlier
     return Comparison(earlier, later, state.settings, time.monotonic() + engine.TIME_LIMIT)
+
+
+def solved_or_explained(state: session.Session) -> Equilibrium | None:
+    try:
+        return state.equilibrium()
+    except SortscapeError as error:
+        _explain(error, state)
+        return None
 
 
 def _explain(error: SortscapeError, state: session.Session) -> None:

@@ -1,12 +1,20 @@
-"""A box for a file that says what became of it."""
+"""A box for a file that says what became of it, and boxes for a table's columns."""
 
-from collections.abc import Callable
+import uuid
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Self
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.widgets.style import literal
 from sortscape import SortscapeError
 from sortscape.files.exchange.layout import Warn
+from sortscape.files.tables.columns import NONE
+from sortscape.files.tables.sources import Upload, open_table
+from sortscape.files.tables.table import Table
+from sortscape.models.fields import naming
 
 
 def uploader(label: str, open_file: Callable[[bytes, str, Warn], None], megabytes: int) -> None:
@@ -27,3 +35,39 @@ def uploader(label: str, open_file: Callable[[bytes, str, Warn], None], megabyte
     if file is not None and outcome in st.session_state:
         kind, message = st.session_state[outcome]
         getattr(st, kind)(literal(message))
+
+
+@dataclass(frozen=True)
+class Opened:
+    upload: Upload
+    names: tuple[str, ...]
+    #: The columns that were recognised, by role.
+    roles: dict[str, str]
+    #: Part of the keys of the widgets that belong to the file, so that a new one resets them.
+    key: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+    @classmethod
+    def read(
+        cls,
+        content: bytes,
+        name: str,
+        most_rows: int,
+        recognise: Callable[[Table], Mapping[str, int]],
+    ) -> Self:
+        with naming(name):
+            table = open_table(upload := Upload(name, content), None, most_rows)
+        roles = {role: table.names[place] for role, place in recognise(table).items()}
+        return cls(upload, tuple(filter(None, dict.fromkeys(table.names))), roles)
+
+
+def column_box(place: DeltaGenerator, role: str, table: Opened, help: str | None = None) -> str:
+    names = [NONE, *table.names]
+    return place.selectbox(
+        role.replace("_", " ").capitalize(),
+        names,
+        names.index(table.roles.get(role, NONE)),
+        lambda name: name or "(none)",
+        f"column {role} {table.key}",
+        help=help,
+        persist_state="session",
+    )

@@ -59,6 +59,7 @@ class LeverRow:
     label: str
     lever: Lever | Option
     values: tuple[float | str, ...]
+    place: tuple[int | None, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -164,9 +165,11 @@ def _lever_rows(levers: Levers, cases: Sequence[Settings]) -> Iterator[LeverRow]
             continue
         flat = values.reshape(len(cases), -1)
         places: list[tuple[int | None, ...]] = list(np.ndindex(lever.shape))
+        if lever.own and (values == lever.defaults).all():
+            continue  # the model states them
         if (flat == flat[:, :1]).all():
             places = [(None,) * len(lever.over)]
         for place, column in zip(places, flat.T, strict=False):
             if not lever.policy or (column != lever.default).any():
                 dial = Dial(lever, place)
-                yield LeverRow(dial.name, dial.label, lever, tuple(column.tolist()))
+                yield LeverRow(dial.name, dial.label, lever, tuple(column.tolist()), place)

@@ -129,7 +129,8 @@ def optimize(
 def _read_space(
     model: Model, levers: object, scenario: Scenario, budget: float, allow_tipping: bool
 ) -> Space:
-    settings, spans = settings_of(model, scenario), read_spans(model.levers, levers, 1, MOST_LEVERS)
+    settings = settings_of(model, scenario)
+    spans = read_spans(model.levers, settings, levers, 1, MOST_LEVERS)
     budget = number(budget, "The budget", Bounds(0, math.inf))
     spending = next((outcome.place for outcome in with_role(model.outcomes, "spending")), None)
     if spending is None and budget < math.inf:

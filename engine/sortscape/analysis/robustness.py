@@ -165,7 +165,7 @@ def robustness(
     else:
         if parameters is None and assumptions is None:
             parameters, assumptions = usual_ranges(model)
-        factors = read_factors(model, parameters or {}, assumptions or {})
+        factors = read_factors(model, settings, parameters or {}, assumptions or {})
         design = _design(factors, whole_number(samples, "samples", 0, MOST_SAMPLES))
         variants = [
             vary(model, settings, [f for f, m in zip(factors, moved, strict=True) if m], row[moved])

@@ -26,6 +26,12 @@ def solve(
     return model.family_solve(scenario, settings, time.monotonic() + seconds)
 
 
+def critical_elasticity(model: Model) -> float:
+    """The housing elasticity, the same in all places, above which the baseline is unstable."""
+    check_model(model)
+    return model.family_critical_elasticity
+
+
 def marginal_effects(model: Model, scenario: Scenario) -> pd.DataFrame:
     """Derivatives at the baseline, times the policy. The whole policy need have no equilibrium."""
     settings = settings_of(model, scenario)

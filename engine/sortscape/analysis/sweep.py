@@ -126,7 +126,8 @@ def sweep(
     The other levers stay as in `scenario`. `thorough` solves every point from the baseline.
     """
     scenario, runner = Scenario() if scenario is None else scenario, runner_or_default(runner)
-    settings, spans = settings_of(model, scenario), read_spans(model.levers, levers, 1, 2)
+    settings = settings_of(model, scenario)
+    spans = read_spans(model.levers, settings, levers, 1, 2)
     if points is None:
         points = USUAL_POINTS[len(spans) - 1]
     points = whole_number(points, "points", 2, MOST_POINTS[len(spans) - 1])

@@ -51,10 +51,12 @@ def usual_ranges(model: Model) -> tuple[dict[str, Any], dict[str, Any]]:
     )
 
 
-def read_factors(model: Model, parameters: Any, assumptions: Any) -> tuple[Factor, ...]:
+def read_factors(
+    model: Model, settings: Settings, parameters: Any, assumptions: Any
+) -> tuple[Factor, ...]:
     labels = {each.name: each.label for each in model.family_uncertain}
     factors = []
-    for span in read_spans(model.levers, assumptions, 0, 10):
+    for span in read_spans(model.levers, settings, assumptions, 0, 10):
         if span.dial.lever.policy:
             raise InputError(f"{span.dial.name} is a policy, not an assumption. Sweep it instead.")
         factors.append(Factor(span.dial.name, span.dial.label, span.low, span.high, span.dial))

@@ -1,12 +1,12 @@
 """Which column holds what."""
 
-import re
 from collections.abc import Mapping
 from types import MappingProxyType
 
 from sortscape.errors import InputError
+from sortscape.files.tables.columns import NONE, bare, check_distinct, find_column, offer
 from sortscape.files.tables.table import Table
-from sortscape.models.fields import choice, quoted, suggestion
+from sortscape.models.fields import choice
 
 #: The names that are recognised, the most telling first: ours, the IAB's, pytwoway's and others.
 ROLES = MappingProxyType(
@@ -26,35 +26,17 @@ ROLES = MappingProxyType(
 #: Of each pair of alternatives, the first is used unless the user names the second.
 _ALTERNATIVES = ((("start", "end"), "year"), (("wage",), "log_wage"), (("birth_year",), "age"))
 _WITHOUT_HEADER = ("worker", "firm", "year", "log_wage")
-#: As a column's name, this says that no column plays the role.
-NONE = ""
-
-
-def _bare(name: str) -> str:
-    return re.sub(r"[\W_]", "", name).casefold()
 
 
 def recognise(table: Table) -> dict[str, int]:
     """The places of the columns whose role is clear without being told."""
     if not table.has_header:
         return {role: place for place, role in enumerate(_WITHOUT_HEADER[: len(table.names)])}
-    names, found = list(map(_bare, table.names)), {}
+    names, found = list(map(bare, table.names)), {}
     for role, aliases in ROLES.items():
-        if alias := next((a for a in map(_bare, aliases) if a in names), None):
+        if alias := next((a for a in map(bare, aliases) if a in names), None):
             found[role] = names.index(alias)
     return found
-
-
-def find_column(table: Table, name: object) -> int:
-    """By its name, or else by its place counted from 1."""
-    if str(name) in table.names:
-        return table.names.index(str(name))
-    if (bare := _bare(str(name))) in (names := list(map(_bare, table.names))) and bare:
-        return names.index(bare)
-    places = {str(place + 1): place for place in range(len(names))}
-    if str(name) not in places:
-        raise InputError(f"There is no column {quoted(name)}. {_offer(table, name)}")
-    return places[str(name)]
 
 
 def assign_roles(table: Table, given: Mapping[str, object]) -> dict[str, int]:
@@ -77,12 +59,7 @@ def assign_roles(table: Table, given: Mapping[str, object]) -> dict[str, int]:
     for role in needed + (["start", "end"] if places.keys() & {"start", "end"} else []):
         if role not in places:
             raise missing(table, role)
-    for role, place in places.items():
-        name = table.names[place]
-        if name and table.names.count(name) > 1 and str(given.get(role)) != str(place + 1):
-            raise InputError(f"Several columns are called {quoted(name)}. Rename all but one.")
-        if (twin := next(r for r in places if places[r] == place)) != role:
-            raise InputError(f"Column {quoted(name)} is both {twin} and {role}. Choose another.")
+    check_distinct(table, places, given)
     return places
 
 
@@ -94,11 +71,5 @@ def missing(table: Table, role: str) -> InputError:
     }.get(role, "")
     return InputError(
         f"No column is known to hold the {role}. Map one to it (--column {role}=NAME){other_way}. "
-        + _offer(table, role)
+        + offer(table, role)
     )
-
-
-def _offer(table: Table, name: object) -> str:
-    if table.has_header:
-        return suggestion(name, (each[:40] for each in table.names if each))
-    return f"The file has no header, so its columns are called 1 to {len(table.names)}."

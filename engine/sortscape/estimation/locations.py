@@ -7,11 +7,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sortscape.errors import InputError
-from sortscape.estimation.columns import find_column, recognise
+from sortscape.estimation.columns import recognise
 from sortscape.estimation.parser import Parser
 from sortscape.estimation.spells import Rows, Spells, time_keys
 from sortscape.files.tables import cells
 from sortscape.files.tables.cells import Ids
+from sortscape.files.tables.columns import find_column
 from sortscape.files.tables.sources import Source, open_table
 from sortscape.files.tables.table import Table
 from sortscape.numerics.arrays import Integers

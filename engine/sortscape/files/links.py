@@ -1,23 +1,27 @@
 """Links that hold a model's identity and a whole scenario.
 
 The query has `model` (its name), `hash` (the start of its fingerprint), `scenario` (the scenario
-file, deflated, in URL-safe Base64) and `check` (a CRC-32 of the three).
+file, deflated, in URL-safe Base64) and `check` (a CRC-32 of the three). A split model goes by
+"NAME/REGION/LOCATIONS", from which it is made again.
 """
 
 import base64
 import binascii
+import re
 import zlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
-from sortscape.errors import InputError
+from sortscape.errors import InputError, SortscapeError
 from sortscape.files.library import MODELS
 from sortscape.files.model_file import bundled_models, load_model
 from sortscape.files.scenario_file import LARGEST_SCENARIO_FILE, parse_scenario, scenario_text
-from sortscape.models.family import Model, check_model, spelt_out
+from sortscape.models.family import Model, check_model, spelt_out, working_copy
 from sortscape.models.fields import quoted, text
 from sortscape.models.scenario import Scenario
+from sortscape.models.splitting import split_region
 
 KEYS = ("model", "hash", "scenario", "check")
 #: The name of a model that is neither bundled nor stored.
@@ -92,6 +96,35 @@ def read_query(query: Mapping[str, str]) -> Link:
     return Link(name, fingerprint, parse_scenario(content, "The link's scenario"))
 
 
+def link_name(model: Model, known: Mapping[str, Model]) -> str:
+    names = {each.fingerprint: name for name, each in reversed(list(known.items()))}
+    split = model._header.split
+    if model.fingerprint not in names and split and split.fingerprint in names:
+        name = f"{names[split.fingerprint]}/{split.region}/{split.locations}"
+        # The file may have been edited since, which only making it again can show.
+        if any(each.fingerprint == model.fingerprint for each in made_again(name, known)):
+            return name
+    return names.get(model.fingerprint, PRIVATE)
+
+
+def made_again(name: str, known: Mapping[str, Model]) -> list[Model]:
+    """The split model that goes by this name, if there is one."""
+    parts = re.fullmatch(r"(.+)/([1-9]\d{0,3})/([1-9]\d{0,6})", name)
+    if not parts or parts[1] not in known:
+        return []
+    return _split(type(known[parts[1]]), known[parts[1]]._json, int(parts[2]), int(parts[3]))
+
+
+@lru_cache(maxsize=8)
+def _split(family: type[Model], content: str, region: int, locations: int) -> list[Model]:
+    model = working_copy(family, content)
+    keys = model.family_places[0].keys if model.family_places else ()
+    try:
+        return [split_region(model, str(key), locations) for key in keys[region - 1 : region]]
+    except SortscapeError:
+        return []
+
+
 def _known_models() -> Iterator[tuple[str, Model]]:
     yield from ((name, load_model(name)) for name in bundled_models())
     yield from MODELS.items().items()
@@ -100,8 +133,7 @@ def _known_models() -> Iterator[tuple[str, Model]]:
 def make_link(model: Model, scenario: Scenario, address: str = "http://127.0.0.1:8501/") -> str:
     """A link that opens the scenario in the dashboard at `address`."""
     whole = spelt_out(model, scenario)
-    names = (name for name, known in _known_models() if known.fingerprint == model.fingerprint)
-    query = link_query(next(names, PRIVATE), model, whole)
+    query = link_query(link_name(model, dict(_known_models())), model, whole)
     if not is_whole(query):
         raise InputError(TOO_LARGE)
     return f"{text(address, 'The address', 1000).partition('?')[0]}?{urlencode(query)}"
@@ -119,7 +151,7 @@ def open_link(link: str, model: Model | None = None) -> tuple[Model, Scenario]:
     if model is not None:
         check_model(model)
     known = dict(_known_models()) if model is None else {found.model_name: model}
-    for each in known.values():
+    for each in (*known.values(), *made_again(found.model_name, known)):
         if found.fits(each):
             return each, found.scenario
     raise InputError(found.why_missing(known.get(found.model_name)))

@@ -1,10 +1,11 @@
 """How an equilibrium was reached, or why there is none, in words."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from sortscape.errors import NoEquilibriumError, SolveError
-from sortscape.models.wording import share_of_policy
+from sortscape.models.wording import share_of_policy, stability_limit
 from sortscape.numerics.branch import Arrival, DeadEnd
 from sortscape.numerics.system import State
 
@@ -22,19 +23,26 @@ class Diagnostics:
     warnings: tuple[str, ...]
 
 
-def diagnose(arrival: Arrival[State], other_warnings: Iterable[str] = ()) -> Diagnostics:
+def diagnose(
+    arrival: Arrival[State], other_warnings: Iterable[str], critical_elasticity: Callable[[], float]
+) -> Diagnostics:
+    def remedy() -> str:
+        limit = critical_elasticity()
+        advice = "Try a lower housing elasticity." if limit else ""
+        return f"{stability_limit(limit) if limit < math.inf else ''} {advice}".strip()
+
     stable, tipping_point = arrival.eigenvalue <= 1, arrival.tipping_point
     warnings = []
     if not stable:
         warnings.append(
             "This equilibrium is unstable: the smallest disturbance would carry the economy away "
-            "from it, so do not read it as a prediction. Try a lower housing elasticity."
+            f"from it, so do not read it as a prediction. {remedy()}"
         )
     elif tipping_point == 0:
         warnings.append(
             "The baseline is unstable under these assumptions, so any policy tips the economy. "
             "The numbers show where it comes to rest, and mostly reflect the tipping rather than "
-            "the policy. Try a lower housing elasticity."
+            f"the policy. {remedy()}"
         )
     elif tipping_point is not None:
         warnings.append(
@@ -54,17 +62,18 @@ def diagnose(arrival: Arrival[State], other_warnings: Iterable[str] = ()) -> Dia
 
 def explain(end: DeadEnd) -> SolveError:
     share = share_of_policy(end.reach)
+    unstable = "The baseline is unstable under these assumptions. " * (not end.stable_start)
     if end.obstacle is None:
         return SolveError(
-            f"The solver found stable equilibria up to {share} of this policy and lost track of "
-            "them beyond. Try a smaller policy or a lower housing elasticity."
+            f"{unstable}The solver found stable equilibria up to {share} of this policy and lost "
+            "track of them beyond. Try a smaller policy or a lower housing elasticity."
         )
     tipping = ""
     if end.tipping_point is not None:
         tipping = f", and the economy already tips at {share_of_policy(end.tipping_point)}"
     return NoEquilibriumError(
-        f"This policy leads to no equilibrium from the baseline. At most {share} of it can be "
-        f"financed and sustained{tipping}. {end.obstacle}",
+        f"{unstable}This policy leads to no equilibrium from the baseline. At most {share} of it "
+        f"can be financed and sustained{tipping}. {end.obstacle}",
         end.reach,
         end.tipping_point,
     )

@@ -9,38 +9,48 @@ import numpy as np
 
 from sortscape.errors import InputError
 from sortscape.models import fields
-from sortscape.models.levers import Lever
+from sortscape.models.levers import Dimension, Lever
 from sortscape.models.scenario import Levers, Settings
+from sortscape.models.treatment import treated_places
+
+Member = int | tuple[int, ...] | None
 
 
 @dataclass(frozen=True)
 class Dial:
-    """None in `place` stands for all members of that dimension."""
+    """None in `place` stands for all members of that dimension, and a tuple for treated places."""
 
     lever: Lever
-    place: tuple[int | None, ...]
+    place: tuple[Member, ...]
 
     @property
     def name(self) -> str:
-        """Such as "subsidy", "subsidy.Poor" or "job_subsidy.all.Poor"."""
+        """Such as "subsidy", "subsidy.Poor", "subsidy.treated" or "job_subsidy.all.Poor"."""
         if all(i is None for i in self.place):
             return self.lever.name
         members = zip(self.lever.over, self.place, strict=True)
-        return ".".join(
-            [self.lever.name, *("all" if i is None else str(d.keys[i]) for d, i in members)]
-        )
+        keys = (d.keys[i] if isinstance(i, int) else "treated" if i else "all" for d, i in members)
+        return ".".join([self.lever.name, *map(str, keys)])
 
     @property
     def label(self) -> str:
         members = list(zip(self.lever.over, self.place, strict=True))
-        named = [d.phrase(i) for d, i in members if i is not None]
+        named = [
+            d.phrase(i) if isinstance(i, int) else "treated places"
+            for d, i in members
+            if i is not None
+        ]
         if not named and self.lever.policy and members:
             return f"{self.lever.label} for all"
         return ", ".join([self.lever.label, *named])
 
     @property
-    def index(self) -> tuple[int | slice, ...]:
+    def index(self) -> tuple[Any, ...]:
         return tuple(slice(None) if i is None else i for i in self.place)
+
+    @property
+    def treated(self) -> tuple[int, ...]:
+        return next((i for i in self.place if isinstance(i, tuple)), ())
 
     def turned(self, settings: Settings, value: float) -> Settings:
         values = settings[self.lever.name].copy()
@@ -49,16 +59,21 @@ class Dial:
 
     def overlaps(self, other: "Dial") -> bool:
         return self.lever.name == other.lever.name and all(
-            i is None or j is None or i == j for i, j in zip(self.place, other.place, strict=True)
+            i is None or j is None or np.isin(i, j).any()
+            for i, j in zip(self.place, other.place, strict=True)
         )
 
 
-def list_dials(levers: Levers) -> dict[str, Dial]:
-    """By name. A member that is itself called "all" takes that name."""
+def list_dials(levers: Levers, treated: tuple[int, ...] = ()) -> dict[str, Dial]:
+    """By name. A member that is itself called "all" or "treated" takes that name."""
+
+    def members(dimension: Dimension) -> list[Member]:
+        return [*range(len(dimension)), None, *([treated] if dimension.places and treated else [])]
+
     dials: dict[str, Dial] = {}
     for lever in levers:
         if isinstance(lever, Lever):
-            for place in itertools.product(*([*range(len(d)), None] for d in lever.over)):
+            for place in itertools.product(*map(members, lever.over)):
                 dial = Dial(lever, place)
                 dials.setdefault(dial.name, dial)
     return dials
@@ -86,17 +101,24 @@ def read_range(given: object, where: str, bounds: fields.Bounds) -> tuple[float,
     return low, high
 
 
-def read_spans(levers: Levers, ranges: Any, fewest: int, most: int) -> tuple[Span, ...]:
-    """From {"subsidy.Poor": (0, 10), ...}."""
+def read_spans(
+    levers: Levers, settings: Settings, ranges: Any, fewest: int, most: int
+) -> tuple[Span, ...]:
+    """From {"subsidy.Poor": (0, 10), ...}. The treated places are those of `settings`."""
     if not isinstance(ranges, Mapping):
         raise InputError(
             f"{fields.quoted(ranges)} is not a table of ranges. Write {{lever: (low, high)}}."
         )
     if not fewest <= len(ranges) <= most:
         raise InputError(f"{len(ranges)} levers are chosen. Choose from {fewest} to {most}.")
-    dials = list_dials(levers)
+    dials = list_dials(levers, treated_places(levers, settings))
     spans: list[Span] = []
     for name, given in ranges.items():
+        if name not in dials and name in list_dials(levers, (0,)):
+            raise InputError(
+                f"{name} moves the treated places, but the scenario treats none. Give a scenario "
+                "with a subsidy, however small, in each of them."
+            )
         dial = dials[fields.choice(fields.text(name, "A lever", 300), "The lever", dials)]
         for earlier in spans:
             if dial.overlaps(earlier.dial):

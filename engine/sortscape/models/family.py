@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
@@ -18,11 +19,12 @@ from sortscape.models.draws import Draws
 from sortscape.models.evidence import Evidence, Fitted, Jobs
 from sortscape.models.fields import Fields, quoted, suggestion
 from sortscape.models.header import Header, Provenance, Units
-from sortscape.models.levers import Lever, Option
+from sortscape.models.levers import Dimension, Lever, Option
 from sortscape.models.outcomes import Course, Measure, Outcome, Uncertain, Waypoint, list_outcomes
+from sortscape.models.places import PlaceFit, PlaceOutcome, Places, PlaceTable
 from sortscape.models.scenario import Scenario, Settings, resolve, scenario_from_settings
 from sortscape.models.views import Panel, View
-from sortscape.numerics.arrays import Array
+from sortscape.numerics.arrays import Array, Mask
 
 
 @dataclass(frozen=True)
@@ -110,7 +112,11 @@ class Model(ABC):
         """With some parameters and other fields replaced, and without draws."""
         own = self._without_draws
         content = own | fields | {"parameters": {**own["parameters"], **parameters}}
-        return self.family_read(Fields(content), lambda: json.dumps(content))
+        return self.from_content(content)
+
+    @classmethod
+    def from_content(cls, content: Mapping[str, Any]) -> Self:
+        return cls.family_read(Fields(content), lambda: json.dumps(content))
 
     @cached_property
     def outcomes(self) -> tuple[Outcome, ...]:
@@ -183,6 +189,33 @@ class Model(ABC):
         """`near` is the estimate of which this is a draw. `advance` takes the share done."""
         raise NotImplementedError
 
+    @property
+    def family_places(self) -> tuple[Dimension, Places] | None:
+        """For a family whose equilibria have `family_by_place`."""
+        return None
+
+    @property
+    def family_locations(self) -> tuple[int, ...]:
+        """How many identical locations each place stands for, if `family_split` can part them."""
+        return ()
+
+    @property
+    def family_critical_elasticity(self) -> float:
+        """The housing elasticity above which the baseline is unstable."""
+        return math.inf
+
+    def family_fit_places(self, table: PlaceTable, advance: Callable[[float], None]) -> PlaceFit:
+        """With a baseline that has the table's populations and wages, and is stable by default."""
+        raise InputError(f"Models of the {self.family} family cannot be fitted to places.")
+
+    def family_split(self, place: int, shares: tuple[float, float]) -> dict[str, Any]:
+        """The numeric fields of the file, with two places that take these shares of one."""
+        raise NotImplementedError
+
+    def family_stable_elasticities(self) -> Array | None:
+        """Lower ones than the model's default, if the baseline is unstable at that."""
+        return None
+
     def family_comparable(self, other: "Model") -> bool:
         """Whether `family_decompose` can explain the difference from `other`."""
         return False
@@ -213,7 +246,10 @@ class Equilibrium(ABC):
     def to_dict(self) -> dict[str, Any]:
         """What `sortscape solve --json` prints. Undefined numbers are None."""
         baseline, scenario = self.family_summaries()
-        diagnostics = asdict(self.diagnostics) | {"model": identify(self.model)}
+        diagnostics = asdict(self.diagnostics) | {
+            "critical_elasticity": self.model.family_critical_elasticity,
+            "model": identify(self.model),
+        }
         content = {"baseline": baseline, "scenario": scenario, "diagnostics": diagnostics}
         return {key: plain(value) for key, value in content.items()}
 
@@ -229,6 +265,14 @@ class Equilibrium(ABC):
     def family_credible(self) -> bool:
         """False if it lies beyond what the model can speak to. A warning then says why."""
         return True
+
+    def family_by_place(self) -> tuple[PlaceOutcome, ...]:
+        return ()
+
+    @property
+    def family_treated(self) -> Mask:
+        """The places that the policy is aimed at."""
+        return np.zeros(0, bool)
 
     def family_payers(self) -> str:
         """Sentences on who pays for the policy."""

@@ -8,9 +8,19 @@ from typing import Any
 from sortscape.errors import InputError
 from sortscape.models.draws import Draws
 from sortscape.models.fields import LONGEST_TEXT, Bounds, Fields, text
+from sortscape.models.places import Split, read_split
 
 FORMAT = 1
-HEADER_FIELDS = ("format", "family", "name", "provenance", "units", "targets", "draws")
+HEADER_FIELDS = (
+    "format",
+    "family",
+    "name",
+    "provenance",
+    "units",
+    "targets",
+    "draws",
+    "split_from",
+)
 KINDS = {
     "estimated": "estimated from microdata",
     "calibrated": "calibrated to published figures, not estimated from microdata",
@@ -87,6 +97,7 @@ class Header:
     provenance: Provenance
     units: Units
     targets: tuple[Target, ...]
+    split: Split | None
     draws: Draws | None = None
 
 
@@ -112,6 +123,7 @@ def read_header(fields: Fields, parameters: Collection[str], moments: Collection
         provenance=_read_provenance(fields.table("provenance"), parameters),
         units=Units(units.choice("time", PER_YEAR), units.text("currency", 12)),
         targets=tuple(_read_target(Fields(*target), moments) for target in targets),
+        split=read_split(fields),
     )
 
 

@@ -2,7 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from sortscape.models.fields import Bounds
+from sortscape.numerics.arrays import Array
+
+_MOST_SHOWN = 8
 
 
 @dataclass(frozen=True)
@@ -13,6 +18,13 @@ class Dimension:
     label: str
     keys: tuple[str, ...] | tuple[int, ...]
     labels: tuple[str, ...]
+    #: Its members are places, which a policy can treat or leave untreated.
+    places: bool = False
+
+    @property
+    def many(self) -> bool:
+        """Too many places to show one by one."""
+        return self.places and len(self) > _MOST_SHOWN
 
     def __len__(self) -> int:
         return len(self.keys)
@@ -47,6 +59,12 @@ class Lever:
     stops: tuple[tuple[float, str], ...] = ()
     charged: bool = False  # to the budget
     plausible: tuple[float, float] | None = None
+    #: In place of `default`, where the model has a different one for each member.
+    own: tuple[float, ...] = ()
+
+    @property
+    def defaults(self) -> Array:
+        return np.full(self.shape, self.own or self.default)
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -70,7 +70,7 @@ def resolve(levers: Levers, scenario: Scenario) -> Settings:
                 value = given.get(lever.name, lever.default)
                 settings[lever.name] = fields.choice(value, lever.name, dict(lever.choices))
             else:
-                values = np.full(lever.shape, lever.default)
+                values = lever.defaults
                 if lever.name in given:
                     _fill(values, lever, given[lever.name])
                 settings[lever.name] = values
@@ -92,6 +92,18 @@ def _fill(values: Array, lever: Lever, given: object) -> None:
 def _entries(lever: Lever, given: object) -> Iterator[tuple[tuple[int, ...], object, str]]:
     """A table keyed by the one dimension, or a list of records with an `amount`."""
     names = [dimension.name for dimension in lever.over]
+    members = {d.name: {str(key): i for i, key in enumerate(d.keys)} for d in lever.over}
+
+    def place(dimension: Dimension, key: object, where: str) -> int:
+        known = members[dimension.name]
+        wanted = fields.text(key, where) if isinstance(key, str) else str(key)
+        if wanted not in known:
+            raise InputError(
+                f"{where} names the {dimension.label.lower()} {fields.quoted(key)}, which this "
+                f"model does not have. {fields.suggestion(key, known)}"
+            )
+        return known[wanted]
+
     if isinstance(given, Mapping):
         if len(lever.over) > 1:
             raise InputError(
@@ -99,7 +111,7 @@ def _entries(lever: Lever, given: object) -> Iterator[tuple[tuple[int, ...], obj
                 f"In a file, start each entry with [[{lever.name}]]."
             )
         for key, amount in given.items():
-            yield (_place(lever.over[0], key, lever.name),), amount, f"{lever.name}.{key}"
+            yield (place(lever.over[0], key, lever.name),), amount, f"{lever.name}.{key}"
         return
     for item, where in fields.Fields({lever.name: given}).entries(lever.name, 100_000):
         if not isinstance(item, Mapping) and len(names) == 1:
@@ -108,19 +120,8 @@ def _entries(lever: Lever, given: object) -> Iterator[tuple[tuple[int, ...], obj
                 f"with keys such as {lever.over[0].keys[0]!r}."
             )
         record = fields.Fields(item, where).allow([*names, "amount"])
-        index = tuple(_place(d, record[d.name], record.where(d.name)) for d in lever.over)
+        index = tuple(place(d, record[d.name], record.where(d.name)) for d in lever.over)
         yield index, record["amount"], record.where("amount")
-
-
-def _place(dimension: Dimension, key: object, where: str) -> int:
-    known = [str(known) for known in dimension.keys]
-    wanted = fields.text(key, where) if isinstance(key, str) else str(key)
-    if wanted not in known:
-        raise InputError(
-            f"{where} names the {dimension.label.lower()} {fields.quoted(key)}, which this model "
-            f"does not have. {fields.suggestion(key, known)}"
-        )
-    return known.index(wanted)
 
 
 def scenario_from_settings(levers: Levers, settings: Settings, name: str = "") -> Scenario:
@@ -130,14 +131,15 @@ def scenario_from_settings(levers: Levers, settings: Settings, name: str = "") -
         values = settings[lever.name]
         if isinstance(lever, Option):
             given[lever.name] = values
+        elif lever.own and (values == lever.defaults).all():
+            continue  # the model states them
         elif (values == values.flat[0]).all():
             if not lever.policy or values.flat[0] != lever.default:
                 given[lever.name] = float(values.flat[0])
         elif len(lever.over) == 1:
+            stated = (values != lever.defaults) | (not lever.policy and not lever.over[0].many)
             given[lever.name] = {
-                str(key): float(value)
-                for key, value in zip(lever.over[0].keys, values, strict=True)
-                if not lever.policy or value != lever.default
+                str(lever.over[0].keys[i]): float(values[i]) for i in np.flatnonzero(stated)
             }
         else:
             given[lever.name] = [

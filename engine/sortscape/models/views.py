@@ -36,11 +36,21 @@ class Chart:
     """Each row of `data` is a category and each column a series; a heat map is the table itself.
 
     The index's name titles the category axis. `decimals` are for hover text. `report.study_figures`
-    describes the data of the last three kinds.
+    and `report.place_figures` describe the data of the kinds after "heat map".
     """
 
     title: str
-    kind: Literal["bars", "stacked bars", "lines", "heat map", "curves", "surface", "tornado"]
+    kind: Literal[
+        "bars",
+        "stacked bars",
+        "lines",
+        "heat map",
+        "curves",
+        "surface",
+        "tornado",
+        "map",
+        "ranking",
+    ]
     data: pd.DataFrame
     unit: str
     decimals: int = 2

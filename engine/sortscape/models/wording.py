@@ -1,6 +1,7 @@
 """Numbers and changes as readers see them."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from sortscape.models.header import Units
@@ -55,17 +56,37 @@ def setting(value: float) -> str:
     return f"{float(f'{value:.5g}') + 0:,.12g}".replace("-", "−").replace("e−", "e-")
 
 
+def share(value: float) -> str:
+    """A single place's share of a country needs more decimals."""
+    return percent(value, 3 if 0 < value < 0.002 else 2 if 0 < value < 0.02 else 1)
+
+
 def share_movement(before: float, after: float) -> str:
-    return movement(before, after, percent(before), percent(after))
+    return movement(before, after, share(before), share(after))
+
+
+def stability_limit(elasticity: float) -> str:
+    if elasticity == 0:
+        return "The baseline is unstable at every housing elasticity, even with a fixed stock."
+    if elasticity == math.inf:
+        return "The baseline is stable at every housing elasticity."
+    return (
+        f"The baseline is unstable above a housing elasticity of {round_share_down(elasticity):g}."
+    )
 
 
 def round_share_down(share: float) -> float:
     """To three digits, so that a share which is quoted as within reach really is."""
     if share < 1e-6:
         return 0.0
-    scale: int = 10 ** (2 - math.floor(math.log10(share)))
+    scale: float = 10 ** (2 - math.floor(math.log10(share)))
     return math.floor(share * scale) / scale
 
 
 def share_of_policy(share: float) -> str:
     return f"{100 * round_share_down(share):.3g}%"
+
+
+def without_flags(message: str) -> str:
+    """For readers who are not at the command line."""
+    return re.sub(r" \(--[^)]*\)", "", message)

@@ -34,6 +34,7 @@ class DeadEnd:
     reach: float
     obstacle: str | None
     tipping_point: float | None = None
+    stable_start: bool = True
 
 
 @dataclass
@@ -60,7 +61,7 @@ def follow_branch(
     first = walk = _walk(system, start, caution)
     route: Route = "past a fold" if first.folded else "same branch"
     # From an unstable start, the curve leads the opposite way to the push.
-    trusted = first.tipping_point != 0
+    stable_start = trusted = first.tipping_point != 0
     unstable, obstacle = None, None
     for jumps_left in range(_MOST_JUMPS, -1, -1):
         if walk.end:
@@ -87,7 +88,9 @@ def follow_branch(
         walk, route, trusted = _walk(system, rest, caution), "by adjustment", True
     reach, tipping_point = walk.furthest.share, first.tipping_point
     tips_earlier = tipping_point is not None and tipping_point < 0.999 * reach
-    return unstable or DeadEnd(reach, obstacle, tipping_point if tips_earlier else None)
+    return unstable or DeadEnd(
+        reach, obstacle, tipping_point if tips_earlier else None, stable_start
+    )
 
 
 def _walk(system: System[State], start: Point[State], caution: float) -> _Walk[State]:

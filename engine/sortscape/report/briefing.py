@@ -1,6 +1,7 @@
 """A briefing of a few pages on one or several scenarios. Every sentence comes from the results."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,8 @@ from sortscape.models.views import Panel, Table
 from sortscape.numerics.arrays import Array
 from sortscape.report.document import Document, Section, subject_of
 from sortscape.report.panels import comparison, parts
-from sortscape.report.text import describe_settings, fit_sentence, readable_fit
+from sortscape.report.panels.places import ByPlace
+from sortscape.report.text import describe_settings, fit_sentence, housing_line, readable_fit
 
 _INCIDENCE = ("mean", "welfare", "spending", "payer", "outside")
 _LONGEST_NOTES = 2400  # characters of the model's own notes
@@ -59,6 +61,7 @@ def briefing(model: Model, scenarios: Sequence[Scenario], runner: Runner | None 
     notes = dict.fromkeys([*parts.notes_on(model.family_measures()), *overviews[0].notes])
     sections = (
         Section("Findings", first),
+        *_places(model, [case.name for case in cases], solved),
         Section("Who gains and who pays", second),
         Section("Other effects", Panel("", tables=(comparison.outcome_table(study, "", others),))),
         Section(
@@ -80,6 +83,27 @@ def briefing(model: Model, scenarios: Sequence[Scenario], runner: Runner | None 
         lambda: _tables(study, solved),
         subtitle,
     )
+
+
+def _places(model: Model, names: Sequence[str], solved: Sequence[Equilibrium]) -> Iterator[Section]:
+    """A few regions without coordinates are in the other charts already."""
+    if model.family_places is None:
+        return
+    regions, places = model.family_places
+    if not regions.many and places.lat is None:
+        return
+    each = [ByPlace(equilibrium) for equilibrium in solved]
+    panel = each[0].panel()
+    if len(each) > 1:
+        charts = [replace(own.chart(), title=name) for name, own in zip(names, each, strict=True)]
+        findings = (f"{name}: {own.finding()}" for name, own in zip(names, each, strict=True))
+        panel = Panel(
+            "The change in each place's population:",
+            (),
+            tuple(charts),
+            (*findings, "Each chart has its own scale.", *panel.notes),
+        )
+    yield Section("Where it lands", replace(panel, notes=(*panel.notes, housing_line(model))))
 
 
 def _winners(model: Model, change: Array) -> str:

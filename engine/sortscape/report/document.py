@@ -16,6 +16,7 @@ from sortscape.models.family import Equilibrium, Model, spelt_out
 from sortscape.models.fields import quoted
 from sortscape.models.scenario import Scenario, resolve
 from sortscape.models.views import Chart, Panel
+from sortscape.models.wording import listing
 from sortscape.report.panels.best_policy import best_policy_panel
 from sortscape.report.panels.comparison import comparison_panel
 from sortscape.report.panels.parts import running
@@ -62,6 +63,9 @@ def subject_of(result: Study | Equilibrium) -> str:
         return describe_settings(model.levers, settings)
     spans = result.spans if isinstance(result, Sweep) else result.space.spans
     ranges = [f"{s.dial.label}: {s.low:,g} to {s.high:,g} {s.dial.lever.unit}." for s in spans]
+    if dial := next((span.dial for span in spans if span.dial.treated), None):
+        names = [dial.lever.over[-1].labels[place] for place in dial.treated]
+        ranges.append(f"Treated places: {listing(names, 8)}.")
     whole = {span.dial.lever.name for span in spans if span.dial.name == span.dial.lever.name}
     for span in spans:
         if span.dial.lever.policy:

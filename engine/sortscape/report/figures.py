@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 from sortscape.models import wording
 from sortscape.models.views import BASELINE, SCENARIO, Chart
 from sortscape.numerics.arrays import Array
-from sortscape.report import study_figures
+from sortscape.report import place_figures, study_figures
 from sortscape.report.figure_parts import (
     BLUE,
     GREY,
@@ -35,6 +35,8 @@ def draw(chart: Chart) -> go.Figure:
         "curves": study_figures.curves,
         "surface": study_figures.surface,
         "tornado": study_figures.tornado,
+        "map": place_figures.place_map,
+        "ranking": place_figures.ranking,
     }
     return others.get(chart.kind, _by_category)(chart)
 

@@ -36,6 +36,8 @@ def _printed(model: Model, scenario: Scenario) -> str:
 def _size(chart: Chart) -> tuple[int, int]:
     if chart.kind == "tornado":
         return _WIDTH, 90 + 30 * len(chart.data)
+    if chart.kind in ("map", "ranking"):
+        return _WIDTH // 2 - 6, _HEIGHT + (135 if len(chart.data) > 8 else 0)
     if chart.kind == "surface":
         return _WIDTH // 2 - 6, _HEIGHT + 60
     long_legend = sum(len(str(name)) + 6 for name in chart.data.columns) > 45

@@ -12,6 +12,7 @@ from sortscape.files.scenario_file import scenario_text
 from sortscape.files.spreadsheet import Heading, Rows, csv_bytes, frame_rows, workbook
 from sortscape.models.family import Model
 from sortscape.models.views import Chart
+from sortscape.report import place_figures
 from sortscape.report.document import Document
 
 
@@ -36,6 +37,8 @@ def labelled_csv(
 
 def chart_csv(chart: Chart, model: Model, subject: str, warnings: tuple[str, ...] = ()) -> bytes:
     data = chart.data
+    if chart.kind in ("map", "ranking"):
+        data = data.drop(columns=[place_figures.NUMBER, place_figures.DETAIL])
     if data.columns.name:
         data = data.add_prefix(f"{data.columns.name} ")
     blocks = [data.index.to_frame(name=data.index.name or "category"), data]

@@ -1,6 +1,8 @@
 """Scenarios, results and fit tables as plain text."""
 
 import math
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +11,7 @@ from sortscape.analysis.fit import fit
 from sortscape.models import wording
 from sortscape.models.family import Equilibrium, Model
 from sortscape.models.levers import Lever, Option
-from sortscape.models.scenario import Levers, Settings, resolve
+from sortscape.models.scenario import Levers, Scenario, Settings, resolve
 from sortscape.models.views import Panel, Table
 
 _ORIGINS = {"published": "Published", "data": "Data", "assumed": "Our assumption"}
@@ -40,6 +42,11 @@ def describe_lever(lever: Lever | Option, settings: Settings) -> str:
     def place(index: tuple[int, ...]) -> str:
         return ", ".join(d.phrase(i) for d, i in zip(lever.over, index, strict=True))
 
+    if (lever.own and (values == lever.defaults).all()) or (
+        not lever.policy and lever.over and lever.over[-1].many and np.unique(values).size > 4
+    ):
+        whose = "the model's own" if (values == lever.defaults).all() else "set"
+        return f"{whose} by place, from {amount(values.min())} to {amount(values.max())}"
     if (values == values.flat[0]).all():
         return (
             ""
@@ -47,8 +54,52 @@ def describe_lever(lever: Lever | Option, settings: Settings) -> str:
             else amount(values.flat[0]) + (" for all" if lever.policy else "")
         )
     moved = [index for index in np.ndindex(values.shape) if values[index] or not lever.policy]
-    listed = [f"{amount(values[index])} ({place(index)})" for index in moved[:6]]
-    return "; ".join(listed) + (f"; and {len(moved) - 6} more" if len(moved) > 6 else "")
+    if lever.over[-1].many:
+        listed = [
+            f"{amount(value)} ({where})"
+            for (value,), where in gathered(lever, [(i, (values[i],)) for i in moved])
+        ]
+    else:
+        listed = [f"{amount(values[index])} ({place(index)})" for index in moved]
+    return "; ".join(listed[:6]) + (f"; and {len(listed) - 6} more" if len(listed) > 6 else "")
+
+
+def gathered(
+    lever: Lever, entries: Iterable[tuple[tuple[int, ...], tuple[float, ...]]]
+) -> Iterator[tuple[tuple[float, ...], str]]:
+    """Of a lever over many places: each set of values once, with where it applies in words."""
+    *others, places = lever.over
+    chosen: dict[tuple[Any, ...], list[int]] = {}
+    for (*first, place), values in entries:
+        chosen.setdefault((values, tuple(first)), []).append(place)
+    alike: dict[tuple[Any, ...], list[tuple[int, ...]]] = {}
+    for (values, leading), members in chosen.items():
+        alike.setdefault((values, tuple(members)), []).append(leading)
+    for (values, same), leaders in alike.items():
+        names = wording.listing([places.labels[place] for place in same])
+        for leading in [()] if len(leaders) == math.prod(map(len, others)) else leaders:
+            kinds = (d.phrase(i) for d, i in zip(others, leading, strict=False))
+            yield values, ", ".join([*kinds, names])
+
+
+def place_fit_line(model: Model) -> str:
+    """Of a model that was fitted to a table."""
+    assert model.family_places is not None
+    return (
+        f"The baseline has the populations and mean wages of the {len(model.family_places[0]):,} "
+        f"places, to a relative error of {fit(model)['model'].max():.0e}."
+    )
+
+
+def housing_line(model: Model) -> str:
+    lever = next((x for x in model.levers if x.name == "housing_elasticity"), None)
+    if lever is None:
+        return ""
+    default = describe_lever(lever, resolve(model.levers, Scenario()))
+    line = f"{wording.stability_limit(model.family_critical_elasticity)} Default: {default}."
+    if max(model.family_locations, default=1) > 1:
+        line += " A region's locations move together here; a single one may tip sooner."
+    return line
 
 
 def describe_settings(levers: Levers, settings: Settings) -> str:

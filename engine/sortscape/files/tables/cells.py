@@ -1,6 +1,7 @@
 """From a column as it was stored to numbers, or to codes for its ids."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -68,12 +69,7 @@ def numbers(column: pa.ChunkedArray, decimal: str | None = None, separator: str 
         )
     if is_text(column):
         given = np.asarray(column.is_valid())
-        if matches(column, r"[^\d.\-]").any():
-            column = pc.replace_substring(column, "−", "-")
-            column = pc.replace_substring_regex(
-                column, r"[€$£¥ '’\x{a0}\x{202f}]|^[A-Z]{3}|[A-Z]{3}$", ""
-            )
-        column = pc.if_else(pa.array(matches(column, _ANY_NUMBER)), column, None)
+        column = _numerals(column)
         mark = decimal if decimal in (".", ",") else _decimal_mark(column, decimal, separator)
         other = re.escape("," if mark == "." else ".")
         if (grouping := matches(column, other)).any():
@@ -91,6 +87,26 @@ def numbers(column: pa.ChunkedArray, decimal: str | None = None, separator: str 
     values: Array = np.require(column.cast(pa.float64(), safe=False).to_numpy(), float, "W")
     values[~(np.abs(values) < _STATA_FLOAT)] = np.nan
     return values
+
+
+def _numerals(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Without currency signs and spaces, and null where the rest is no number."""
+    if matches(column, r"[^\d.\-]").any():
+        column = pc.replace_substring(column, "−", "-")
+        column = pc.replace_substring_regex(
+            column, r"[€$£¥ '’\x{a0}\x{202f}]|^[A-Z]{3}|[A-Z]{3}$", ""
+        )
+    return pc.if_else(pa.array(matches(column, _ANY_NUMBER)), column, None)
+
+
+def shared_decimal_mark(columns: Sequence[pa.ChunkedArray], separator: str) -> str | None:
+    """Of the columns that are text, if they show it together."""
+    texts = [_numerals(each) for each in map(plain_column, columns) if is_text(each)]
+    together = pa.chunked_array([chunk for each in texts for chunk in each.chunks], pa.string())
+    try:
+        return _decimal_mark(together, None, separator)
+    except InputError:
+        return None
 
 
 def _decimal_mark(column: pa.ChunkedArray, decimal: str | None, separator: str) -> str:

@@ -89,6 +89,11 @@ class Allocation:
         return float(np.average(self.wage, weights=self.employed))
 
     @property
+    def regional_wage(self) -> Array:
+        """The mean among each region's employed."""
+        return frozen((self.wage * self.employed).sum(axis=(0, 1)) / self.employed.sum(axis=(0, 1)))
+
+    @property
     def output(self) -> float:
         """Per resident."""
         return float((self.wage * self.employed).sum() / self.parameters.worker_share)

@@ -59,7 +59,7 @@ def find_baseline(economy: Economy, start: Start | None, deadline: float) -> Bas
             "parameters.amenity and rent are in the same units as wages."
         )
     doubts: tuple[str, ...] = ()
-    if start is not None and _distance(guess, found) > 0.15:
+    if start is not None and _distance(guess, found, p.shape[1]) > 0.15:
         doubts = (
             "The baseline is far from the model's `start`. If parameters were edited, the "
             "equilibrium that it stood for may have vanished: check where people live.",
@@ -72,9 +72,10 @@ def find_baseline(economy: Economy, start: Start | None, deadline: float) -> Bas
     return Baseline(found, doubts)
 
 
-def _distance(first: Point[State], second: Point[State]) -> float:
-    """The largest gap in a region's share of a firm type's vacancies."""
-    return float(np.abs(first.state.prices.location - second.state.prices.location).max())
+def _distance(first: Point[State], second: Point[State], firms: int) -> float:
+    """The largest share of a firm type's vacancies that lies in other regions."""
+    gap = np.abs(first.state.prices.location - second.state.prices.location)
+    return float(gap.reshape(firms, -1).sum(axis=1).max()) / 2
 
 
 def _has_rival(system: PolicySystem, found: Point[State]) -> bool:
@@ -85,6 +86,6 @@ def _has_rival(system: PolicySystem, found: Point[State]) -> bool:
         position[: system.guessed] = 3 * np.tile(favoured - 1 / regions, firms)
         with np.errstate(all="ignore"):
             other = settle(system, system.evaluate(position, found))
-        if isinstance(other, Point) and _distance(other, found) > 1e-4:
+        if isinstance(other, Point) and _distance(other, found, firms) > 1e-4:
             return True
     return False

@@ -16,9 +16,9 @@ class Premiums(NamedTuple):
     net_of_moving: Array
     job_ladder: Array
 
-    def between(self, origin: int, destination: int) -> "Premiums":
-        """The compensating differentials of one pair, by worker type."""
-        return Premiums(*(premium[:, destination] - premium[:, origin] for premium in self))
+    def between(self, origin: Array, destination: Array) -> "Premiums":
+        """The compensating differentials by worker type, between two mixes of regions."""
+        return Premiums(*(each @ (destination - origin) for each in self))
 
     def parts(self) -> dict[str, Array]:
         """They sum to `total`. Amenities are net of rents and transfers."""
@@ -29,18 +29,18 @@ class Premiums(NamedTuple):
         }
 
 
+def premium(a: Allocation, value: Array) -> Array:
+    weights = a.mass.sum(axis=2) / a.mass.sum(axis=(1, 2))[:, None]
+    gap: Array = np.einsum("km,kmn->kn", weights, value - value[:, :, :1])
+    return frozen(gap * a.parameters.discount_rate / a.mean_wage)
+
+
 def premiums(a: Allocation) -> Premiums:
     _, M, N = a.parameters.shape
-    weights = a.mass.sum(axis=2) / a.mass.sum(axis=(1, 2))[:, None]
-
-    def premium(value: Array) -> Array:
-        gap: Array = np.einsum("km,kmn->kn", weights, value - value[:, :, :1])
-        return frozen(gap * a.parameters.discount_rate / a.mean_wage)
-
     wage = a.prices.wage.reshape(a.value.shape)
     net_of_moving = _values_with_refund(a, wage + a.prices.inputs[M * N : M * N + N], a.value)
     job_ladder = _values_with_refund(a, wage, net_of_moving)
-    return Premiums(premium(a.value), premium(net_of_moving), premium(job_ladder))
+    return Premiums(*(premium(a, value) for value in (a.value, net_of_moving, job_ladder)))
 
 
 def _values_with_refund(a: Allocation, flow: Array, guess: Array) -> Array:

@@ -10,12 +10,15 @@ from typing import TYPE_CHECKING, Any
 from sortscape.models.family import Equilibrium
 from sortscape.models.job_ladder import sorting, welfare
 from sortscape.models.job_ladder.allocation import Allocation
+from sortscape.models.job_ladder.by_place import place_outcomes
 from sortscape.models.job_ladder.differentials import Premiums, premiums
 from sortscape.models.job_ladder.inequality import inequality
 from sortscape.models.job_ladder.outcomes import outcomes
+from sortscape.models.job_ladder.policy import treated_by
 from sortscape.models.job_ladder.tables import TABLES
 from sortscape.models.job_ladder.views.payers import payers_sentences
-from sortscape.numerics.arrays import Array, frozen
+from sortscape.models.places import PlaceOutcome
+from sortscape.numerics.arrays import Array, Mask, frozen
 
 if TYPE_CHECKING:
     from sortscape.models.job_ladder.model import JobLadderModel
@@ -50,6 +53,13 @@ class JobLadderEquilibrium(Equilibrium):
     def family_credible(self) -> bool:
         return not any(self.model.implausibilities(self.after))
 
+    def family_by_place(self) -> tuple[PlaceOutcome, ...]:
+        return place_outcomes(self)
+
+    @property
+    def family_treated(self) -> Mask:
+        return treated_by(self.after.policy)
+
     def family_payers(self) -> str:
         return payers_sentences(self)
 
@@ -66,7 +76,7 @@ class JobLadderEquilibrium(Equilibrium):
 
 
 def _summary(a: Allocation, by_region: Premiums) -> dict[str, Any]:
-    wages, differential = inequality(a), by_region.between(0, -1)
+    wages, differential = inequality(a), Premiums(*(each[:, -1] for each in by_region))
     return {
         "population_share": a.population,
         "employment_share": a.employment_share,

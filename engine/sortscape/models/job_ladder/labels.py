@@ -66,7 +66,7 @@ def read_regions(fields: Fields) -> Dimension:
         raise InputError(
             f"region_labels has {len(labels)} entries. Give {len(names)}, one for each region."
         )
-    return Dimension("region", "Region", names, labels)
+    return Dimension("region", "Region", names, labels, places=True)
 
 
 def _read_names(fields: Fields, key: str) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from sortscape.errors import SolveError
+from sortscape.errors import InputError, SolveError
 from sortscape.models import wording
 from sortscape.models.diagnostics import diagnose, explain
 from sortscape.models.draws import read_draws
@@ -18,6 +18,7 @@ from sortscape.models.evidence import Evidence, Fitted, Jobs
 from sortscape.models.family import Equilibrium, Model, Parameter
 from sortscape.models.fields import Fields
 from sortscape.models.header import HEADER_FIELDS, read_header
+from sortscape.models.job_ladder import housing
 from sortscape.models.job_ladder.allocation import Allocation
 from sortscape.models.job_ladder.baseline import Baseline, find_baseline
 from sortscape.models.job_ladder.careers import simulate_jobs
@@ -28,23 +29,34 @@ from sortscape.models.job_ladder.equilibrium import JobLadderEquilibrium
 from sortscape.models.job_ladder.inequality import inequality
 from sortscape.models.job_ladder.labels import Labels, label_model, read_regions
 from sortscape.models.job_ladder.marginal import MarginalEffects, marginal_effects
-from sortscape.models.job_ladder.moments import MOMENTS
+from sortscape.models.job_ladder.moments import MOMENTS, population_error
 from sortscape.models.job_ladder.outcomes import declare_measures, outcomes
 from sortscape.models.job_ladder.parameters import (
     AXES,
     PARAMETER_NAMES,
     Parameters,
     Start,
+    fits_dense,
     read_parameters,
     read_start,
 )
 from sortscape.models.job_ladder.policy import declare_levers, kernel_policy, paper_experiments
+from sortscape.models.job_ladder.split import split_fields
 from sortscape.models.job_ladder.system import PolicySystem, State
 from sortscape.models.job_ladder.tables import change_table, marginal_table
 from sortscape.models.job_ladder.variation import REFIT_NOTE, UNCERTAIN, refit, with_net_entry_cost
 from sortscape.models.job_ladder.views import declare_views
-from sortscape.models.levers import Lever, Option
+from sortscape.models.levers import Dimension, Lever, Option
 from sortscape.models.outcomes import Course, Measure, Waypoint
+from sortscape.models.places import (
+    TREATED,
+    Groups,
+    PlaceFit,
+    Places,
+    PlaceTable,
+    by_pay,
+    read_places,
+)
 from sortscape.models.scenario import (
     Scenario,
     Settings,
@@ -54,6 +66,7 @@ from sortscape.models.scenario import (
     scenario_from_settings,
 )
 from sortscape.models.views import View
+from sortscape.numerics.arrays import Array
 from sortscape.numerics.branch import Arrival, DeadEnd, follow_branch
 from sortscape.numerics.stability import largest_eigenvalue
 from sortscape.numerics.system import Point
@@ -65,6 +78,7 @@ class JobLadderModel(Model):
     parameters: Parameters
     labels: Labels
     start: Start | None
+    places: Places
 
     family = "job-ladder"
     family_equations = Path(__file__).with_name("equations.md").read_text(encoding="utf-8")
@@ -76,23 +90,35 @@ class JobLadderModel(Model):
 
     @classmethod
     def family_read(cls, fields: Fields, as_json: Callable[[], str]) -> Self:
-        fields.allow([*HEADER_FIELDS, "regions", "region_labels", "parameters", "start"])
+        fields.allow([*HEADER_FIELDS, "regions", "region_labels", "parameters", "start", "places"])
         header = read_header(fields, PARAMETER_NAMES, MOMENTS)
         regions = read_regions(fields)
         parameters = read_parameters(fields.table("parameters"), len(regions))
         start = read_start(fields.table("start"), parameters) if "start" in fields else None
         draws = read_draws(fields, lambda table: read_parameters(table, len(regions)))
         header = replace(header, units=header.units.for_wage(parameters.typical_wage), draws=draws)
-        return cls(as_json(), header, parameters, label_model(parameters, regions), start)
+        places = read_places(fields, len(regions))
+        return cls(as_json(), header, parameters, label_model(parameters, regions), start, places)
 
     @cached_property
     def levers(self) -> tuple[Lever | Option, ...]:
-        return declare_levers(self.parameters, self.labels, self.units)
+        return declare_levers(
+            self.parameters, self.labels, self.units, self.places.housing_elasticity
+        )
 
     @cached_property
     def presets(self) -> tuple[Scenario, ...]:
+        regions = self.labels.regions
+        aim = [n for n, key in enumerate(regions.keys) if str(key).endswith(TREATED)]
+        if not aim and regions.many:
+            aim = np.flatnonzero(self.groups.members[0]).tolist()
         poorest = int(inequality(self.baseline).mean.argmin())
-        return paper_experiments(self.parameters, self.labels, poorest)
+        return paper_experiments(self.parameters, self.labels, aim or [poorest])
+
+    @cached_property
+    def groups(self) -> Groups:
+        wage = self.places.wage
+        return by_pay(self.labels.regions, self.baseline.regional_wage if wage is None else wage)
 
     @property
     def family_opening(self) -> Scenario:
@@ -142,9 +168,20 @@ class JobLadderModel(Model):
         if isinstance(end, DeadEnd):
             raise explain(end)
         after = Allocation(self.economy, system.policy, end.point)
-        doubts = *baseline.doubts, *self.implausibilities(after), *self.provenance.warnings
-        diagnostics = diagnose(end, doubts)
+        doubts = *self._doubts, *self.implausibilities(after), *self.provenance.warnings
+        diagnostics = diagnose(end, doubts, lambda: self.family_critical_elasticity)
         return JobLadderEquilibrium(self, scenario, diagnostics, self.baseline, after)
+
+    @cached_property
+    def _doubts(self) -> tuple[str, ...]:
+        """About the baseline."""
+        doubts = self._baseline_by(np.inf).doubts
+        if (error := population_error(self)) > 1e-3:
+            doubts += (
+                "The baseline no longer has the populations that the model was fitted to: one is "
+                f"{wording.percent(error)} off. After editing parameters, fit it to them again.",
+            )
+        return doubts
 
     def implausibilities(self, after: Allocation) -> Iterator[str]:
         if after.tax > 0 and after.tax > after.mean_wage / 2:
@@ -190,7 +227,7 @@ class JobLadderModel(Model):
             amenity, start = refit(self.baseline, variant.parameters, regions, deadline)
             variant = self.edited({**changes, "amenity": amenity}, start=start)
         variant._baseline_by(deadline)
-        if np.abs(variant.baseline.population - self.baseline.population).max() > 0.15:
+        if np.abs(variant.baseline.population - self.baseline.population).sum() / 2 > 0.15:
             raise SolveError("With these parameters the baseline itself tips. Vary them less.")
         return variant
 
@@ -225,6 +262,11 @@ class JobLadderModel(Model):
         return marginal_table(self.marginal_effects(settings), self.labels, self.units)
 
     def family_simulate(self, people: int, duration: float, rng: np.random.Generator) -> Jobs:
+        if not fits_dense(*self.parameters.shape):
+            raise InputError(
+                "This model has too many regions to simulate careers: the limit is 125 with seven "
+                "types on each side. Fit it to fewer places."
+            )
         return simulate_jobs(self.baseline, people, duration, rng)
 
     @classmethod
@@ -234,6 +276,31 @@ class JobLadderModel(Model):
         from sortscape.models.job_ladder.estimation import estimate  # slow to import
 
         return estimate(evidence, near, advance)
+
+    @property
+    def family_places(self) -> tuple[Dimension, Places]:
+        return self.labels.regions, self.places
+
+    @property
+    def family_locations(self) -> tuple[int, ...]:
+        return tuple(map(int, self.parameters.location_count))
+
+    @cached_property
+    def family_critical_elasticity(self) -> float:
+        return housing.critical_elasticity(self.baseline)
+
+    def family_fit_places(self, table: PlaceTable, advance: Callable[[float], None]) -> PlaceFit:
+        from sortscape.models.job_ladder.fit_places import fit_places  # slow to import
+
+        return fit_places(self.baseline, table, advance)
+
+    def family_split(self, place: int, shares: tuple[float, float]) -> dict[str, Any]:
+        return split_fields(self.to_dict(), self.baseline, place, shares)
+
+    def family_stable_elasticities(self) -> Array | None:
+        usual = resolve(self.levers, Scenario())["housing_elasticity"]
+        stable = housing.stable_elasticities(self.baseline, usual)
+        return None if stable is usual else stable
 
     def family_comparable(self, other: Model) -> bool:
         return (

@@ -15,6 +15,7 @@ from sortscape.models.family import Moment
 from sortscape.models.job_ladder import sorting, welfare
 from sortscape.models.job_ladder.inequality import inequality
 from sortscape.models.job_ladder.marginal import Response
+from sortscape.models.places import shares_of
 from sortscape.models.scenario import Scenario, resolve
 from sortscape.numerics.arrays import Array
 
@@ -69,8 +70,25 @@ def _size_ratio(model: JobLadderModel) -> float:
     return float(sizes.max() / sizes.min())
 
 
+def population_error(model: JobLadderModel) -> float:
+    table = model.places.population
+    return _largest_error(model.baseline.population, None if table is None else shares_of(table))
+
+
+def _largest_error(found: Array, aim: Array | None) -> float:
+    return np.nan if aim is None else float(np.abs(found / aim - 1).max())
+
+
 MOMENTS = MappingProxyType(
     {
+        "population_error": Moment(
+            "Largest relative error in a place's population", "number", population_error
+        ),
+        "wage_error": Moment(
+            "Largest relative error in a place's mean wage",
+            "number",
+            lambda m: _largest_error(m.baseline.regional_wage, m.places.wage),
+        ),
         "rich_employment_share": Moment(
             "Rich regions' share of employment",
             "percent",

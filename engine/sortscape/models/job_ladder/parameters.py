@@ -8,6 +8,7 @@ import numpy as np
 
 from sortscape.errors import InputError
 from sortscape.models.fields import ANY, Bounds, Fields
+from sortscape.models.places import PLACE_AXES
 from sortscape.numerics.arrays import Array, frozen
 
 MOST_TYPES = 100
@@ -84,7 +85,7 @@ _AXIS_NAMES = {"K": "worker_type", "M": "firm_type", "N": "region", "O": "origin
 AXES = {
     f"parameters.{parameter.name}": tuple(_AXIS_NAMES[a] for a in parameter.metadata["axes"])
     for parameter in fields(Parameters)
-} | {"start.vacancy_value": ("firm_type", "region"), "start.contact_rate": ()}
+} | {"start.vacancy_value": ("firm_type", "region"), "start.contact_rate": (), **PLACE_AXES}
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +100,7 @@ def read_parameters(table: Fields, regions: int) -> Parameters:
     table.allow(PARAMETER_NAMES)
     workers = len(table.entries("moving_cost", MOST_TYPES))
     firms = len(table.entries("firm_type_share", MOST_TYPES))
-    _check_size(workers, firms, regions)
+    check_size(workers, firms, regions)
     axes = {
         "K": (workers, "worker types, as in moving_cost"),
         "M": (firms, "firm types, as in firm_type_share"),
@@ -128,7 +129,7 @@ def read_start(table: Fields, parameters: Parameters) -> Start:
     )
 
 
-def _check_size(workers: int, firms: int, regions: int) -> None:
+def check_size(workers: int, firms: int, regions: int) -> None:
     for count, name in ((workers, "moving_cost"), (firms, "firm_type_share")):
         if count == 0:
             raise InputError(f"parameters.{name} is empty. Give one entry for each type.")

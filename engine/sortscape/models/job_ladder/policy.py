@@ -1,6 +1,7 @@
 """The levers, the ready-made scenarios, and what their settings mean to the kernels."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,10 +12,13 @@ from sortscape.models.job_ladder.market_kernel import Policy
 from sortscape.models.job_ladder.parameters import Parameters
 from sortscape.models.levers import Dimension, Lever, Option
 from sortscape.models.scenario import Scenario, Settings
-from sortscape.numerics.arrays import Array
+from sortscape.numerics.arrays import Array, Mask
 
-_ELASTICITIES = (0.1, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 7.5, 10, 20, 50)
-_STOPS = ((0.0, "Fixed stock"), *((e, f"{e:g}") for e in _ELASTICITIES), (math.inf, "Fixed rent"))
+USUAL_ELASTICITY = 1.25
+#: Robustness checks vary the default by these factors.
+PLAUSIBLE = (0.4, 1.6)
+ELASTICITIES = (0.1, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 7.5, 10, 20, 50)
+_STOPS = ((0.0, "Fixed stock"), *((e, f"{e:g}") for e in ELASTICITIES), (math.inf, "Fixed rent"))
 _FINANCING = (
     ("others", "Those not subsidised"),
     ("everyone", "Everyone"),
@@ -34,8 +38,13 @@ def _largest_amounts(p: Parameters) -> tuple[float, float]:
     return _round_amount(p.typical_wage / 5), _round_amount(p.firm_taste_scale / 2)
 
 
-def declare_levers(p: Parameters, labels: Labels, units: Units) -> tuple[Lever | Option, ...]:
+def declare_levers(
+    p: Parameters, labels: Labels, units: Units, elasticities: Array | None
+) -> tuple[Lever | Option, ...]:
     subsidy, job_subsidy = _largest_amounts(p)
+    elasticity = USUAL_ELASTICITY if elasticities is None else float(np.median(elasticities))
+    own = tuple(elasticities.tolist()) if elasticities is not None and np.ptp(elasticities) else ()
+    plausible = PLAUSIBLE[0] * elasticity, PLAUSIBLE[1] * elasticity
 
     def change(
         name: str, label: str, over: Dimension, most: float, floor: float, help: str
@@ -62,8 +71,9 @@ def declare_levers(p: Parameters, labels: Labels, units: Units) -> tuple[Lever |
             "housing_elasticity", "Housing supply", "elasticity",
             "The percent growth in a region's homes when its rent rises by 1%. At 0 the stock is "
             "fixed; at infinity the rent is.",
-            (labels.regions,), Bounds(0, math.inf), 0.0, math.inf, 0.25, default=1.25, policy=False,
-            stops=_STOPS, plausible=(0.5, 2.0),
+            (labels.regions,), Bounds(0, math.inf), 0.0, math.inf, 0.25, default=elasticity,
+            policy=False, stops=_STOPS, own=own,
+            plausible=plausible if elasticity and not own else None,
         ),
         Option(
             "financing", "Who pays",
@@ -89,17 +99,21 @@ def declare_levers(p: Parameters, labels: Labels, units: Units) -> tuple[Lever |
     )  # fmt: skip
 
 
-def paper_experiments(p: Parameters, labels: Labels, region: int) -> tuple[Scenario, ...]:
-    """Section 6.4, aimed at `region`: 1 € a day and 10,000 € a job, in a model like the paper's."""
+def paper_experiments(
+    p: Parameters, labels: Labels, regions: Sequence[int]
+) -> tuple[Scenario, ...]:
+    """Section 6.4, in `regions`: 1 € a day and 10,000 € a job, in a model like the paper's."""
     subsidy, job_subsidy = _largest_amounts(p)
-    name = labels.regions.keys[region]
+    names = [labels.regions.keys[region] for region in regions]
 
     def jobs(firm: int) -> Scenario:
-        entry = {"firm_type": firm + 1, "region": name, "amount": job_subsidy / 5}
-        return Scenario(f"Attract {labels.firm_phrase(firm)}", job_subsidy=[entry])
+        entries = [{"firm_type": firm + 1, "region": n, "amount": job_subsidy / 5} for n in names]
+        return Scenario(f"Attract {labels.firm_phrase(firm)}", job_subsidy=entries)
 
     firms = dict.fromkeys((len(labels.firms) - 1, 0))
-    return Scenario("Subsidise residents", subsidy={name: subsidy / 20}), *map(jobs, firms)
+    return Scenario("Subsidise residents", subsidy=dict.fromkeys(names, subsidy / 20)), *map(
+        jobs, firms
+    )
 
 
 def kernel_policy(settings: Settings, baseline_population: Array) -> Policy:
@@ -121,3 +135,9 @@ def kernel_policy(settings: Settings, baseline_population: Array) -> Policy:
         elasticity=settings["housing_elasticity"].copy(),
         population=baseline_population.copy(),
     )
+
+
+def treated_by(policy: Policy) -> Mask:
+    jobs = policy.job_subsidy.reshape(-1, policy.subsidy.size)
+    treated: Mask = (policy.subsidy != 0) | jobs.any(axis=0)
+    return treated

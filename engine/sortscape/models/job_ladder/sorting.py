@@ -4,25 +4,20 @@ import numpy as np
 from scipy.special import softmax, xlogy
 
 from sortscape.models.job_ladder.allocation import Allocation
+from sortscape.models.places import shares_of
 from sortscape.numerics.arrays import Array
 
 DRIVERS = ("actual", "other_side_unsorted", "equal_size", "both")
 
 
-def shares_by_region(masses: Array) -> Array:
-    """Rescale the last axis to sum to 1."""
-    shares: Array = masses / masses.sum(axis=-1, keepdims=True)
-    return shares
-
-
 def worker_shares(a: Allocation) -> Array:
     """Where each worker type's employed live."""
-    return shares_by_region(a.employed.sum(axis=1))
+    return shares_of(a.employed.sum(axis=1))
 
 
 def firm_shares(a: Allocation) -> Array:
     """Where each firm type's filled jobs are."""
-    return shares_by_region(a.employed.sum(axis=0))
+    return shares_of(a.employed.sum(axis=0))
 
 
 def match_matrix(a: Allocation) -> Array:
@@ -73,7 +68,7 @@ def worker_drivers(a: Allocation) -> dict[str, Array]:
     shares = {}
     for name, spread in _counterfactuals(vacancies, p.location_count).items():
         mass = a.behaviour.masses_with(a.contact_rate * spread * p.skill_requirement[:, :, None])
-        shares[name] = shares_by_region(mass[:, 1:].sum(axis=1))
+        shares[name] = shares_of(mass[:, 1:].sum(axis=1))
     return shares
 
 

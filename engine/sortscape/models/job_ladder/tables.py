@@ -77,6 +77,12 @@ def _regions(e: Solved) -> pd.DataFrame:
     )
 
 
+def _places(e: Solved) -> pd.DataFrame:
+    measures = [compared(o.name, o.unit, o.before, o.after) for o in e.family_by_place()]
+    treated = {"treated": e.family_treated}
+    return tidy([e.model.labels.regions], [(n, u, {**treated, **c}) for n, u, c in measures])
+
+
 def _workers(e: Solved) -> pd.DataFrame:
     return _compare(
         e,
@@ -208,5 +214,6 @@ TABLES = MappingProxyType(
         "worker_drivers": lambda e: _drivers(e, e.model.labels.workers, sorting.worker_drivers),
         "firm_drivers": lambda e: _drivers(e, e.model.labels.firms, sorting.firm_drivers),
         "differentials": _differentials,
+        "places": _places,
     }
 )

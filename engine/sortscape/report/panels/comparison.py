@@ -1,6 +1,8 @@
 """Scenarios side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +15,7 @@ from sortscape.models.outcomes import Outcome, with_role
 from sortscape.models.views import Chart, Panel, Table
 from sortscape.numerics.arrays import Array
 from sortscape.report.panels import parts
+from sortscape.report.text import gathered
 
 
 def changes(study: Comparison) -> Array:
@@ -62,14 +65,34 @@ def change_charts(study: Comparison) -> tuple[Chart, ...]:
     for measure in parts.main_measures(study.model):
         if measure.over is None or not names:
             continue
-        outcomes = parts.most_moved(parts.members(study.model, measure), change, 20)
+        most, suffix = (8, ", where it is largest") if measure.over.many else (20, "")
+        outcomes = parts.most_moved(parts.members(study.model, measure), change, most)
         numbered = isinstance(measure.over.keys[0], int)
         labels = [measure.over.labels[outcome.member or 0] for outcome in outcomes]
         index = pd.Index(labels, name=measure.over.label if numbered else None)
         values = measure.scale * change[solved][:, [outcome.place for outcome in outcomes]].T
         unit, data = parts.capital(measure.change_unit), pd.DataFrame(values, index, names)
-        charts.append(Chart(f"{measure.label}: change", "bars", data, unit, measure.decimals + 1))
+        charts.append(
+            Chart(f"{measure.label}: change{suffix}", "bars", data, unit, measure.decimals + 1)
+        )
     return tuple(charts)
+
+
+def _with_places_gathered(rows: Sequence[LeverRow]) -> Iterator[LeverRow]:
+    """Many places with the same values share a row."""
+    for lever, group in groupby(rows, lambda row: row.lever):
+        own = list(group)
+        if (
+            not isinstance(lever, Lever)
+            or not lever.over
+            or not lever.over[-1].many
+            or len(own) == 1
+        ):
+            yield from own
+            continue
+        entries: Any = [(row.place, row.values) for row in own]
+        for values, where in gathered(lever, entries):
+            yield LeverRow(lever.name, f"{lever.label}: {where}", lever, values)
 
 
 def lever_table(study: Comparison, most: int | None = None) -> Table:
@@ -82,10 +105,13 @@ def lever_table(study: Comparison, most: int | None = None) -> Table:
         )
         return [f"{row.label} ({row.lever.unit})", *values]
 
-    listed = study.lever_rows
+    listed = list(_with_places_gathered(study.lever_rows))
     policy = [row for row in listed if isinstance(row.lever, Lever) and row.lever.policy]
-    rows = [cells(row) for row in (*policy[:most], *(r for r in listed if r not in policy))]
-    if left_out := len(policy) - len(policy[:most]):
+    assumed = [row for row in listed if isinstance(row.lever, Lever) and not row.lever.policy]
+    options = [row for row in listed if not isinstance(row.lever, Lever)]
+    kept = (*policy[:most], *assumed[:most], *options)
+    rows = list(map(cells, kept))
+    if left_out := len(listed) - len(kept):
         rows.append([f"{left_out} more, in the scenario files", *[""] * len(study.cases)])
     return Table("Levers", pd.DataFrame(rows, columns=["", *(case.name for case in study.cases)]))
 

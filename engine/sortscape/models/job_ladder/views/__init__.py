@@ -2,20 +2,17 @@
 
 from sortscape.models.job_ladder.labels import Labels
 from sortscape.models.job_ladder.views import differentials, inequality, overview, sorting, welfare
+from sortscape.models.job_ladder.views.regions import region_choices
 from sortscape.models.levers import Option
 from sortscape.models.views import View
 
 
 def declare_views(labels: Labels) -> tuple[View, ...]:
-    regions = tuple(zip(map(str, labels.regions.keys), labels.regions.labels, strict=True))
-
-    def region(name: str, label: str, default: int) -> Option:
-        return Option(name, label, "", regions, regions[default][0])
-
-    focus = (region("region", "Region", 0),)
+    regions, first, last = region_choices(labels.regions)
+    focus = (Option("region", "Region", "", regions, regions[0][0]),)
     pair = (
-        region("destination", "The value of living in", -1),
-        region("origin", "rather than in", 0),
+        Option("destination", "The value of living in", "", regions, last),
+        Option("origin", "rather than in", "", regions, first),
     )
     case = Option("case", "Show", "", (("before", "Baseline"), ("after", "Scenario")), "after")
     views = (

@@ -10,9 +10,10 @@ from sortscape.models.job_ladder.differentials import premiums
 from sortscape.models.job_ladder.views.parts import (
     beside,
     by,
-    picked_region,
     share_headline,
 )
+from sortscape.models.job_ladder.views.regions import picked
+from sortscape.models.places import shares_of
 from sortscape.models.views import Chart, Panel, Picks
 
 if TYPE_CHECKING:
@@ -28,12 +29,12 @@ _PARTS = {
 
 def pair(e: Solved, picks: Picks) -> Panel:
     workers = e.model.labels.workers
-    origin, origin_name = picked_region(e.model.labels, picks["origin"])
-    destination, destination_name = picked_region(e.model.labels, picks["destination"])
-    if origin == destination:
+    origin, origin_name = picked(e.model, e.family_treated, picks["origin"])
+    destination, destination_name = picked(e.model, e.family_treated, picks["destination"])
+    if (origin == destination).all():
         return Panel("Choose two different regions to compare.")
-    before = e.model.baseline_premiums.between(origin, destination)
-    after = premiums(e.after).between(origin, destination)
+    mixes = [shares_of(e.before.population * chosen) for chosen in (origin, destination)]
+    before, after = e.model.baseline_premiums.between(*mixes), premiums(e.after).between(*mixes)
 
     def means(key: str) -> tuple[float, float]:
         first, second = (
@@ -84,4 +85,6 @@ def pair(e: Solved, picks: Picks) -> Panel:
         "A compensating differential is the share of the mean wage that a worker would pay, for "
         "the rest of their career, to be moved free of charge while keeping their job."
     )
+    if origin.sum() + destination.sum() > 2:
+        note += " The places of a group count by their baseline populations."
     return Panel(finding, headlines, charts, (note,))

@@ -14,6 +14,7 @@ from sortscape.models.job_ladder.views.parts import (
     level_headline,
     share_headline,
 )
+from sortscape.models.job_ladder.views.regions import group_name
 from sortscape.models.views import BASELINE, SCENARIO, Chart, Comparison, Headline, Panel, Picks
 
 if TYPE_CHECKING:
@@ -28,10 +29,11 @@ def _moves(pair: list[float]) -> str:
 
 
 def levels(e: Solved, _: Picks) -> Panel:
-    regions = e.model.labels.regions
+    groups, jobs = e.model.groups, e.before.employment_share
     before, after = map(inequality, e.both)
-    low, high = before.mean.argmin(), before.mean.argmax()
-    gaps = [100 * (wages.mean[high] - wages.mean[low]) for wages in (before, after)]
+    means = [groups.mean(wages.mean, jobs) for wages in (before, after)]
+    low, high = int(means[0].argmin()), int(means[0].argmax())
+    gaps = [100 * (mean[high] - mean[low]) for mean in means]
     spreads = [100 * wages.overall_sd for wages in (before, after)]
     between = [
         w.variance_between / w.overall_sd**2 if w.overall_sd > 1e-9 else np.nan
@@ -47,7 +49,7 @@ def levels(e: Solved, _: Picks) -> Panel:
         in_log_points(
             "Regional wage gap",
             gaps,
-            "Mean log wage in the best-paid region of the baseline, less the worst-paid.",
+            "Mean log wage in the best-paid region or group of the baseline, less the worst-paid.",
         ),
         in_log_points(
             "Wage dispersion", spreads, "The standard deviation of log wages in the whole country."
@@ -57,7 +59,8 @@ def levels(e: Solved, _: Picks) -> Panel:
         ),
     )
     relative = [
-        w.mean - w.mean @ a.employment_share for w, a in zip((before, after), e.both, strict=True)
+        mean - wages.mean @ a.employment_share
+        for mean, wages, a in zip(means, (before, after), e.both, strict=True)
     ]
     variances = np.array([[w.variance_within, w.variance_between] for w in (before, after)])
     sources = ["Within regions", "Between regions"]
@@ -65,14 +68,14 @@ def levels(e: Solved, _: Picks) -> Panel:
         Chart(
             "Between regions: wages against the national mean",
             "bars",
-            beside(regions, relative[0], relative[1], 100),
+            beside(groups.labels, relative[0], relative[1], 100),
             _UNIT,
             1,
         ),
         Chart(
             "Within regions: standard deviation of wages",
             "bars",
-            beside(regions, before.sd, after.sd, 100),
+            beside(groups.labels, groups.mean(before.sd, jobs), groups.mean(after.sd, jobs), 100),
             _UNIT,
             1,
         ),
@@ -94,26 +97,31 @@ def levels(e: Solved, _: Picks) -> Panel:
     finding = f"Wage dispersion in the country {_moves(spreads)} log points."
     if low != high:
         finding = (
-            f"The wage gap between {regions.labels[high]} and {regions.labels[low]} {_moves(gaps)} "
-            f"log points. {finding}"
+            f"The wage gap between {group_name(e.model, high)} and {group_name(e.model, low)} "
+            f"{_moves(gaps)} log points. {finding}"
         )
     note = "A log point is about 1%. Wages are those of the employed, before transfers and rents."
+    if e.model.labels.regions.many:
+        note += (
+            " A quarter averages its places by their baseline jobs. Variances use single places."
+        )
     return Panel(finding, headlines, charts, (note,))
 
 
 def change(models: Comparison, _: Picks) -> Panel:
-    regions = models.earlier.labels.regions
+    groups, jobs = models.earlier.groups, models.earlier.baseline.employment_share
     table = models.earlier.family_decompose(models.later, models.settings, models.deadline)
     causes = list(table["cause"].unique())
     before, after, changes = (
-        100 * table[column].to_numpy().reshape(2, len(causes), len(regions))
+        100 * groups.mean(table[column].to_numpy().reshape(2, len(causes), -1), jobs)
         for column in ("before", "after", "change")
     )
-    gap, spread = changes[0, :, -1], changes[1]
-    ends = [before[0, 0, -1], after[0, -1, -1]]
+    gap, spread = changes[0, :, -1] - changes[0, :, 0], changes[1]
+    ends = [before[0, 0, -1] - before[0, 0, 0], after[0, -1, -1] - after[0, -1, 0]]
     finding = (
         f"From {models.earlier.name} to {models.later.name}, the wage gap between "
-        f"{regions.labels[-1]} and {regions.labels[0]} {_moves(ends)} log points."
+        f"{group_name(models.earlier, -1)} and {group_name(models.earlier, 0)} {_moves(ends)} "
+        "log points."
     )
     largest = int(np.abs(gap).argmax())
     if abs(gap[largest]) >= 0.05:
@@ -121,7 +129,7 @@ def change(models: Comparison, _: Picks) -> Panel:
         finding += f" The largest step is {causes[largest].lower()}, at {size}."
     rows = [*causes, "Total"]
     spreads = {
-        name: np.append(spread[:, n], spread[:, n].sum()) for n, name in enumerate(regions.labels)
+        name: np.append(spread[:, n], spread[:, n].sum()) for n, name in enumerate(groups.labels)
     }
     charts = (
         Chart(

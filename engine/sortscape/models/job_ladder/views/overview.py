@@ -16,6 +16,7 @@ from sortscape.models.job_ladder.views.parts import (
     money_decimals,
     share_headline,
 )
+from sortscape.models.job_ladder.views.regions import treated_and_rest
 from sortscape.models.views import Chart, Headline, Panel, Picks
 
 if TYPE_CHECKING:
@@ -24,9 +25,23 @@ if TYPE_CHECKING:
 
 def summary(e: Solved, _: Picks) -> Panel:
     labels, units, (before, after) = e.model.labels, e.model.units, e.both
-    n = _region_in_focus(e)
-    region = labels.regions.labels[n]
-    people = before.population[n], after.population[n]
+    if labels.regions.many:
+        (groups, region), n = treated_and_rest(e.model, e.family_treated), 0
+    else:
+        groups, n = e.model.groups, _region_in_focus(e)
+        region = groups.labels[n]
+    living, vacancies, rents = zip(
+        *(
+            (
+                groups.total(a.population),
+                groups.total(a.vacancy_share),
+                groups.mean(a.rent, before.population),
+            )
+            for a in e.both
+        ),
+        strict=True,
+    )
+    people = living[0][n], living[1][n]
     headlines = (
         share_headline(f"Living in {region}", *people, "The share of the country's residents."),
         *(gain_headline(e, k) for k in sorted({0, len(labels.workers) - 1})),
@@ -48,21 +63,21 @@ def summary(e: Solved, _: Picks) -> Panel:
         Chart(
             "Where people live",
             "bars",
-            beside(labels.regions, before.population, after.population, 100),
+            beside(groups.labels, living[0], living[1], 100),
             "% of residents",
-            1,
+            2 if labels.regions.many else 1,
         ),
         Chart(
             f"Vacancies created in {region}",
             "lines",
-            beside(labels.firms, before.vacancy_share[:, n], after.vacancy_share[:, n], 100),
+            beside(labels.firms, vacancies[0][:, n], vacancies[1][:, n], 100),
             "% of type's vacancies",
             1,
         ),
         Chart(
             "Rents",
             "bars",
-            beside(labels.regions, before.rent, after.rent),
+            beside(groups.labels, rents[0], rents[1]),
             units.flow,
             money_decimals(after.rent, units),
         ),

@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 from sortscape.models import wording
 from sortscape.models.header import Units
 from sortscape.models.job_ladder import welfare
-from sortscape.models.job_ladder.labels import Labels
 from sortscape.models.levers import Dimension
 from sortscape.models.views import BASELINE, SCENARIO, Headline
 
@@ -50,13 +49,6 @@ def beside(
     return by(rows, {BASELINE: before, SCENARIO: after}, scale)
 
 
-def picked_region(labels: Labels, key: str) -> tuple[int, str]:
-    """Its index and its label."""
-    regions = labels.regions
-    index = regions.keys.index(key)
-    return index, regions.labels[index]
-
-
 def level_headline(
     label: str, before: float, after: float, show: Callable[[float], str], help: str
 ) -> Headline:
@@ -67,7 +59,7 @@ def level_headline(
 
 
 def share_headline(label: str, before: float, after: float, help: str) -> Headline:
-    return level_headline(label, before, after, wording.percent, help)
+    return level_headline(label, before, after, wording.share, help)
 
 
 def gains_sentence(e: Solved) -> str:

@@ -12,9 +12,9 @@ from sortscape.models.job_ladder import sorting
 from sortscape.models.job_ladder.views.parts import (
     beside,
     by,
-    picked_region,
     share_headline,
 )
+from sortscape.models.job_ladder.views.regions import picked
 from sortscape.models.views import Chart, Panel, Picks
 from sortscape.numerics.arrays import Array
 
@@ -24,10 +24,10 @@ if TYPE_CHECKING:
 
 def concentration(e: Solved, picks: Picks) -> Panel:
     labels = e.model.labels
-    n, region = picked_region(e.model.labels, picks["region"])
-    workers = [sorting.worker_shares(a)[:, n] for a in e.both]
-    firms = [sorting.firm_shares(a)[:, n] for a in e.both]
-    vacancies = [a.vacancy_share[:, n] for a in e.both]
+    there, region = picked(e.model, e.family_treated, picks["region"])
+    workers = [sorting.worker_shares(a) @ there for a in e.both]
+    firms = [sorting.firm_shares(a) @ there for a in e.both]
+    vacancies = [a.vacancy_share @ there for a in e.both]
     information = [sorting.region_information(a) for a in e.both]
     firm_share = [sorting.firm_sorting_share(a) for a in e.both]
     finding = (
@@ -143,7 +143,7 @@ def matches(e: Solved, _: Picks) -> Panel:
 
 def drivers(e: Solved, picks: Picks) -> Panel:
     labels, allocation = e.model.labels, getattr(e, picks["case"])
-    n, region = picked_region(e.model.labels, picks["region"])
+    there, region = picked(e.model, e.family_treated, picks["region"])
 
     def versions(shares: dict[str, Array], other_side: str) -> pd.DataFrame:
         names = (
@@ -152,7 +152,9 @@ def drivers(e: Solved, picks: Picks) -> Panel:
             "If places were equally large",
             "Both",
         )
-        series = {name: shares[key][:, n] for name, key in zip(names, sorting.DRIVERS, strict=True)}
+        series = {
+            name: shares[key] @ there for name, key in zip(names, sorting.DRIVERS, strict=True)
+        }
         return by(labels.firms if other_side == "workers" else labels.workers, series, 100)
 
     workers = versions(sorting.worker_drivers(allocation), "firms")

@@ -17,9 +17,10 @@ from sortscape.models.job_ladder.views.parts import (
     gains_sentence,
     landlords_sentence,
     money_decimals,
-    picked_region,
 )
+from sortscape.models.job_ladder.views.regions import picked
 from sortscape.models.levers import Dimension
+from sortscape.models.treatment import treated_places
 from sortscape.models.views import Attempt, Chart, Headline, Panel, Picks
 from sortscape.numerics.arrays import Array
 
@@ -91,7 +92,7 @@ def incidence(e: Solved, _: Picks) -> Panel:
         Chart(
             "What landlords gain",
             "bars",
-            by(labels.regions, {"Change": landlords}),
+            by(e.model.groups.labels, {"Change": e.model.groups.total(landlords)}),
             unit,
             money_decimals(landlords, units),
         ),
@@ -117,7 +118,10 @@ def incidence(e: Solved, _: Picks) -> Panel:
 def marginal(attempt: Attempt, picks: Picks) -> Panel:
     model = attempt.model
     labels, units, effects = model.labels, model.units, model.marginal_effects(attempt.settings)
-    n, region = picked_region(labels, picks["region"])
+    treated = np.isin(
+        np.arange(len(labels.regions)), treated_places(model.levers, attempt.settings)
+    )
+    there, region = picked(model, treated, picks["region"])
     partial, total = effects.partial, effects.total
 
     def split(rows: Dimension, direct: Array, both: Array, scale: float = 1) -> pd.DataFrame:
@@ -149,7 +153,7 @@ def marginal(attempt: Attempt, picks: Picks) -> Panel:
         Chart(
             f"Change in employment in {region}",
             "stacked bars",
-            split(labels.workers, partial.employment[:, n], total.employment[:, n], 100).div(
+            split(labels.workers, partial.employment @ there, total.employment @ there, 100).div(
                 employed, axis=0
             ),
             "% of type's jobs",
@@ -157,7 +161,7 @@ def marginal(attempt: Attempt, picks: Picks) -> Panel:
         Chart(
             f"Change in vacancies created in {region}",
             "stacked bars",
-            split(labels.firms, partial.vacancy_share[:, n], total.vacancy_share[:, n], 100),
+            split(labels.firms, partial.vacancy_share @ there, total.vacancy_share @ there, 100),
             "% of type's vacancies",
         ),
     )

@@ -1,0 +1,143 @@
+"""A model of any family, fitted to a table of places."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from sortscape.analysis.runner import Runner, runner_or_default
+from sortscape.analysis.solving import solve
+from sortscape.errors import InputError, SolveError
+from sortscape.files.model_file import load_model
+from sortscape.files.tables.sources import Source, source_name
+from sortscape.models import fields, wording
+from sortscape.models.family import Model, check_model
+from sortscape.models.header import FORMAT, PER_YEAR
+from sortscape.models.places import FIT_TOLERANCE, PlaceFit, PlaceTable, shares_of
+from sortscape.numerics.arrays import Array
+from sortscape.regional.amounts import Amounts
+from sortscape.regional.columns import INDEX
+from sortscape.regional.reading import read_rows
+
+
+def regions(
+    model: Model,
+    table: Source,
+    *,
+    columns: Mapping[str, object] | None = None,
+    wage_per: str | None = None,
+    rent_per: str | None = None,
+    currency: str | None = None,
+    name: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    runner: Runner | None = None,
+) -> Model:
+    """The model with the table's places, whose baseline has their populations and mean wages.
+
+    Its provenance says how the table was read, and what was assumed.
+    """
+    check_model(model)
+    if model.family_places is None:
+        raise InputError(f"Models of the {model.family} family have no places. Choose another.")
+    for value, flag, known in (
+        (wage_per, "wage_per", PER_YEAR),
+        (rent_per, "rent_per", (*PER_YEAR, INDEX)),
+        (decimal, "decimal", (".", ",")),
+    ):
+        if value is not None:
+            fields.choice(value, flag, known)
+    fields.Fields(columns := {} if columns is None else columns, "columns")
+    currency = model.units.currency if currency is None else fields.text(currency, "currency", 12)
+    same_currency = currency.casefold() in (model.units.currency.casefold(), model.units.symbol)
+    file = " ".join(PurePath(source_name(table)).name.split())[:60]
+    name = fields.text(
+        f"{model.name[:50]}, in {file or 'new places'}" if name is None else name, "name"
+    )
+    pulse = runner_or_default(runner).pulse((0.0, 0.9))
+
+    with fields.naming(source_name(table)):
+        rows = read_rows(table, columns, decimal, encoding)
+    own = _baseline(model)
+    people = shares_of(own["population"])
+    amounts = Amounts(
+        rows, model.units, float(people @ own["mean_wage"]), float(people @ own["rent"])
+    )
+    with fields.naming(source_name(table)):
+        wage, wage_unit = amounts.wages(wage_per, same_currency)
+        rent = amounts.rents(rent_per, wage, wage_unit)
+    rate = 1.0 if same_currency else amounts.mean(wage) / amounts.usual_wage
+    population, elasticity = rows.numbers["population"], rows.numbers.get("housing_elasticity")
+    places = PlaceTable(rows.names, population, wage, rent, elasticity, rate)
+    fit = model.family_fit_places(places, pulse.advance)
+
+    kept = {
+        role: rows.numbers[role] for role in ("population", "lat", "lon") if role in rows.numbers
+    }
+    notes = [*fit.notes, *rows.notes, *amounts.notes]
+    warnings = [*amounts.warnings, *_capped(places, fit), *model.provenance.warnings[:45]]
+    content = {
+        "format": FORMAT,
+        "family": model.family,
+        "name": name,
+        "provenance": _provenance(model, file, fit, notes, warnings),
+        "units": {
+            "time": model.units.time,
+            "currency": model.units.currency if same_currency else currency,
+        },
+        **fit.fields,
+        "places": {**kept, "wage": wage, **fit.fields.get("places", {})},
+    }
+    fitted = load_model(content)
+    _check(fitted, places)
+    return fitted
+
+
+def _baseline(model: Model) -> dict[str, Array]:
+    return {outcome.name: outcome.before for outcome in solve(model).family_by_place()}
+
+
+def _capped(table: PlaceTable, fit: PlaceFit) -> Iterator[str]:
+    wanted, used = table.housing_elasticity, fit.fields.get("places", {}).get("housing_elasticity")
+    if wanted is not None and used is not None and (lowered := wanted > np.array(used)).any():
+        yield (
+            "With the table's housing elasticities the baseline is unstable. The model's defaults "
+            f"cap them at {max(used):g}, which lowers those of {lowered.sum():,} places."
+        )
+
+
+def _provenance(
+    model: Model, file: str, fit: PlaceFit, notes: list[str], warnings: list[str]
+) -> dict[str, Any]:
+    own = model.provenance
+    origins = {
+        o.parameter: {"origin": o.origin} | ({"note": o.note} if o.note else {})
+        for o in own.parameters
+    }
+    source = (
+        f"Places are fitted to the table {file}".strip()
+        + f". All else comes from the {own.kind} model “{model.name}” ({model.fingerprint[:12]}), "
+        f"whose notes still apply to it. Its source: {own.source}"
+    )
+    return {
+        "kind": "illustrative" if own.kind == "illustrative" else "calibrated",
+        "source": source[: fields.LONGEST_TEXT],
+        "notes": [" ".join(note.split()) for note in notes],
+        **({"warnings": list(map(wording.without_flags, warnings))} if warnings else {}),
+        "parameters": origins | dict(fit.origins),
+    }
+
+
+def _check(fitted: Model, table: PlaceTable) -> None:
+    """From the finished file, solved as any user would solve it."""
+    found = _baseline(fitted)
+    ratios = (
+        shares_of(found["population"]) / shares_of(table.population),
+        found["mean_wage"] / table.wage,
+    )
+    if not (error := np.abs(np.array(ratios) - 1).max()) <= FIT_TOLERANCE:
+        raise SolveError(
+            f"The fitted model misses the table by {error:.1e}, so it is not kept. Merge the "
+            "smallest places, and try again."
+        )
