@@ -3,6 +3,7 @@
 import copy
 
 import numpy as np
+import pandas as pd
 
 import sortscape
 from tests.conftest import document
@@ -47,3 +48,19 @@ def random_economy(workers, firms, regions, seed):
         "entry_cost": 220_000 * np.log(locations.sum()) + rng.uniform(3e4, 1e5),
     }
     return sortscape.load_model(content)
+
+
+def made_up_places(count, seed=0):
+    """Log-normal sizes, with wages in € a day and rents that rise with them."""
+    rng = np.random.default_rng(seed)
+    size, noise = rng.normal(0, 0.8, count), rng.normal(size=(2, count))
+    return pd.DataFrame(
+        {
+            "name": [f"Place {n + 1}" for n in range(count)],
+            "population": (3e5 * np.exp(size)).round(),
+            "wage": (105 * np.exp(0.05 * size + 0.04 * noise[0])).round(2),
+            "rent": (27 * np.exp(0.1 * size + 0.08 * noise[1])).round(2),
+            "lat": rng.uniform(48, 54, count).round(3),
+            "lon": rng.uniform(7, 14, count).round(3),
+        }
+    )

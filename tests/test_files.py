@@ -68,7 +68,7 @@ def edited(path, value, content=None):
             [1] * 101,
             "parameters.moving_cost has 101 entries. The limit is 100",
         ),
-        (["regions"], [f"R{n}" for n in range(300)], "regions has 1001 entries"),
+        (["regions"], [f"R{n}" for n in range(1001)], "regions has 1001 entries"),
         (["regions", 1], "Rural", "regions has 'Rural' twice"),
         (["name"], "\ud800", "name has a line break or a control character"),
         (["format"], 2, "format is 2, but this Sortscape reads up to format 1"),

@@ -37,6 +37,8 @@ def _run(options: argparse.Namespace) -> None:
     if options.data_dir:
         os.environ["SORTSCAPE_DATA"] = options.data_dir
     if options.command == "serve":
+        # Visitors are threads already, and BLAS's own would spin against them.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         from sortscape.server import serve
 
         serve(options)

@@ -11,6 +11,7 @@ from pages.widgets.session import Session
 from pages.widgets.style import literal
 from sortscape.models.views import Chart, Panel
 from sortscape.report.figures import draw
+from sortscape.report.place_figures import is_wide
 from sortscape.report.text import describe_settings, provenance_line
 
 CHART_HEIGHT = 290
@@ -57,9 +58,9 @@ def show_panel(panel: Panel, on_pick: Callable[[list[int]], None] | None = None)
             )
     charts = list(enumerate(panel.charts))
     while charts:
-        alone = charts[0][1].kind == "tornado"
+        alone = charts[0][1].kind == "tornado" or is_wide(charts[0][1])
         row, charts = charts[: 2 - alone], charts[2 - alone :]
-        widths = [3, 2] if row[0][1].kind == "map" else 2 - alone
+        widths = [3, 2] if row[0][1].kind == "map" and not alone else 2 - alone
         for column, (place, chart) in zip(st.columns(widths), row, strict=False):
             with column:
                 _show_chart(chart, _height(chart, len(panel.charts)), f"chart {place}", on_pick)
@@ -91,7 +92,8 @@ def _show_chart(
 
 def _height(chart: Chart, charts: int) -> int:
     if chart.kind in ("map", "ranking"):
-        return 540 if chart.kind == "map" or len(chart.data) > 8 else CHART_HEIGHT
+        tall = chart.kind == "map" or len(chart.data) > 8
+        return 430 if is_wide(chart) else 540 if tall else CHART_HEIGHT
     if chart.kind == "tornado":
         return 120 + 40 * len(chart.data)
     if charts <= 2:

@@ -69,7 +69,7 @@ def explain(end: DeadEnd) -> SolveError:
             "track of them beyond. Try a smaller policy or a lower housing elasticity."
         )
     tipping = ""
-    if end.tipping_point is not None:
+    if end.tipping_point:
         tipping = f", and the economy already tips at {share_of_policy(end.tipping_point)}"
     return NoEquilibriumError(
         f"{unstable}This policy leads to no equilibrium from the baseline. At most {share} of it "

@@ -14,7 +14,7 @@ _SMALLEST_COSINE = 0.96  # between successive tangents
 _BRANCH_POINT_STEP = 1e-4  # an orientation change within so short a step is no jump
 _SHORTEST_STEP = 1e-9
 _LARGEST_PART = 0.5  # that one unknown has of a step in a small system
-_TOLERANCE_ON_THE_WAY = 1e-9
+_TOLERANCE_ON_THE_WAY = (1e-9, 1e-6)  # in small and in large systems
 
 
 @dataclass(frozen=True)
@@ -129,10 +129,11 @@ class Curve(Generic[State]):
         if landing:
             position[-1] = 1.0
         normal = self._along_t if landing else node.tangent
-        point, allowed = node.point, 0.25 * step + 1e-6
+        on_the_way = _TOLERANCE_ON_THE_WAY[node.point.jacobian.large]
+        point, allowed = node.point, 0.25 * step + 1000 * on_the_way
         for _ in range(10):
             point = self._system.evaluate(position, point)
-            if point.error < (TOLERANCE if landing else _TOLERANCE_ON_THE_WAY):
+            if point.error < (TOLERANCE if landing else on_the_way):
                 return self._node(point, node.tangent)
             right = np.zeros(position.size)
             right[:-1] = point.residual

@@ -91,7 +91,9 @@ class Amounts:
             rent = self._per("rent", unit)
             share = self.mean(rent) / self.mean(wage)
             size = f"As amounts per {unit}, the table's rents are {wording.percent(share)} of wages"
-            remedy = "Name their unit of time, or say that they are an index (--rent-per UNIT)."
+            remedy = (
+                "Fit the table again with their unit of time, or as an index (--rent-per UNIT)."
+            )
             if _POSSIBLE[0] <= share <= _POSSIBLE[1]:
                 if share < _LOW and not given:
                     self.warnings.append(f"{size}, which is little. {remedy}")

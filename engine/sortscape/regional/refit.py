@@ -52,9 +52,7 @@ def regions(
     currency = model.units.currency if currency is None else fields.text(currency, "currency", 12)
     same_currency = currency.casefold() in (model.units.currency.casefold(), model.units.symbol)
     file = " ".join(PurePath(source_name(table)).name.split())[:60]
-    name = fields.text(
-        f"{model.name[:50]}, in {file or 'new places'}" if name is None else name, "name"
-    )
+    name = fields.text(f"Places of {file or 'a table'}" if name is None else name, "name")
     pulse = runner_or_default(runner).pulse((0.0, 0.9))
 
     with fields.naming(source_name(table)):

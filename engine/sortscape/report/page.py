@@ -15,6 +15,7 @@ from sortscape.models.scenario import Scenario
 from sortscape.models.views import Chart, Table
 from sortscape.report.document import Document
 from sortscape.report.figures import draw
+from sortscape.report.place_figures import is_wide
 from sortscape.report.sheets import chart_csv, chart_file_name
 
 _WIDTH, _HEIGHT = 680, 215  # pixels; the width is that of the text on A4
@@ -36,6 +37,8 @@ def _printed(model: Model, scenario: Scenario) -> str:
 def _size(chart: Chart) -> tuple[int, int]:
     if chart.kind == "tornado":
         return _WIDTH, 90 + 30 * len(chart.data)
+    if is_wide(chart):
+        return _WIDTH, _HEIGHT + 45
     if chart.kind in ("map", "ranking"):
         return _WIDTH // 2 - 6, _HEIGHT + (135 if len(chart.data) > 8 else 0)
     if chart.kind == "surface":

@@ -53,16 +53,28 @@ def _longitudes(lon: Array) -> Array:
     return eastern if np.ptp(eastern) < np.ptp(western) - 1 else western
 
 
+def _positions(chart: Chart) -> tuple[Array, Array, float]:
+    """Longitudes, latitudes, and how long a degree of the first is in those of the second."""
+    x, y = _longitudes(chart.data[LON].to_numpy()), chart.data[LAT].to_numpy()
+    return x, y, max(0.2, float(np.cos(np.radians(y.mean()))))
+
+
+def is_wide(chart: Chart) -> bool:
+    """Whether it is a map that needs a row of its own."""
+    if chart.kind != "map":
+        return False
+    x, y, squeeze = _positions(chart)
+    return bool(np.ptp(x) * squeeze > 1.7 * np.ptp(y))
+
+
 def place_map(chart: Chart) -> go.Figure:
-    data, values = chart.data, _values(chart)
-    x, y = _longitudes(data[LON].to_numpy()), data[LAT].to_numpy()
-    squeeze = max(0.2, float(np.cos(np.radians(y.mean()))))
+    data, values, (x, y, squeeze) = chart.data, _values(chart), _positions(chart)
     span = max(np.ptp(x) * squeeze, np.ptp(y), 1.0)
     reach = np.array([span / squeeze, span])
     low, high = np.array([x.min(), y.min()]), np.array([x.max(), y.max()])
     centre = (low + high) / 2
     # The axes grow to fill whatever shape the chart is given.
-    land = outlines(*(centre - 1.1 * reach).round(2), *(centre + 1.1 * reach).round(2)).round(3)
+    land = outlines(*(centre - 1.3 * reach).round(2), *(centre + 1.3 * reach).round(2)).round(3)
     traces: list[dict[str, Any]] = [
         {
             "type": "scatter",
