@@ -12,12 +12,11 @@ from multiprocessing import get_context
 from typing import Any
 
 import numpy as np
-from scipy.linalg import lu_factor, lu_solve
 
 import sortscape
+from benchmarks.dense_peer import solve_densely
 from sortscape.models.job_ladder.economy import Economy
 from sortscape.models.scenario import resolve
-from sortscape.numerics.arrays import Array
 from tests import census
 from tests.economies import made_up_places
 
@@ -58,41 +57,15 @@ def growth(count: int) -> str:
     return f"{count:5} places: fit {fitting:5.1f} s; re-solves{times}; peak {megabytes:.0f} MB"
 
 
-def dense_numpy(model: Any, scenario: sortscape.Scenario) -> Array:
-    """All pairs of states in NumPy, with Anderson acceleration, to the same tolerance.
-
-    Values take Newton steps with the baseline's factorised Jacobian. It checks no stability.
-    """
-    plain = census.plain_twin(model, resolve(model.levers, scenario))
-    x, (K, M, N) = census.pack(plain, model.baseline), plain.shape
-    rates, values = plain.state(x).rates, K * (M + 1) * N
-    scaled = rates / (plain.p.interest_rate + plain.p.exit_rate)
-    factors = [lu_factor(np.diag(1 + each.sum(axis=1)) - each) for each in scaled]
-    sign = np.ones(x.size - values)
-    sign[M * N + 1 :] = -1  # rents and taxes
-    tried, steps = [], []
-    for _ in range(200):
-        residual = plain.residual(x)
-        if np.abs(residual).max() < 1e-10:
-            mass: Array = plain.state(x).mass
-            return mass
-        newton = map(lu_solve, factors, residual[:values].reshape(K, -1))
-        tried.append(x)
-        steps.append(np.hstack([*newton, 0.5 * sign * residual[values:]]))
-        changes, moves = (np.diff(each[-40:], axis=0).T for each in (steps, tried))
-        weights = np.linalg.lstsq(changes, steps[-1], rcond=None)[0]
-        x = x + steps[-1] - (moves + changes) @ weights
-    raise RuntimeError("The dense NumPy version did not converge.")
-
-
 def against_dense(count: int) -> str:
     model = fitted(count)
     scenario = model.family_opening
     dense: Any = sortscape.load_model(model.to_dict())
     dense.__dict__["economy"] = Economy(dense.parameters, low_rank=False)
     sortscape.solve(dense)
+    plain = census.plain_twin(model, resolve(model.levers, scenario))
     peers = {
-        "dense NumPy": lambda: dense_numpy(model, scenario),
+        "dense NumPy": lambda: solve_densely(plain, census.pack(plain, model.baseline)),
         "dense kernels": lambda: sortscape.solve(dense, scenario).after.mass,  # type: ignore[attr-defined]
     }
     lines = []

@@ -35,6 +35,8 @@ NOTES = (
     "the rich regions of west-germany, whose notes apply here too. No real city's wage is used.",
     "The cities stand for the whole country, East and West. Their populations end at the city "
     "limits and are from various years, and commuting is not modelled.",
+    "Berlin, with an eighth of the people, is close to a tipping point. That comes from treating "
+    "it as one location, and is no finding about the city.",
 )
 
 

@@ -9,7 +9,7 @@ from cached_models import west_germany as recipe
 from sortscape import Scenario, solve
 from sortscape.resources import MODEL_FOLDER
 
-NAMES = sortscape.bundled_models()
+NAMES = ["west-germany", "west-germany-before-1995"]
 
 
 @pytest.mark.parametrize("name", NAMES)

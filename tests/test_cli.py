@@ -37,7 +37,11 @@ def test_solve_speaks_plainly_and_warns(run, tmp_path):
 
 def test_models_lists_what_is_bundled(run):
     listed = json.loads(run("models", "--json")[1])["models"]
-    assert [model["id"] for model in listed] == ["west-germany", "west-germany-before-1995"]
+    assert [model["id"] for model in listed] == [
+        "german-cities",
+        "west-germany",
+        "west-germany-before-1995",
+    ]
     assert run("models")[1].count("calibrated") == 2
 
 

@@ -11,7 +11,7 @@ from sortscape.models import family_names
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "engine" / "sortscape"
-LAYERS = ["numerics", "models", "files", "analysis", "estimation", "report"]
+LAYERS = ["numerics", "models", "files", "analysis", "estimation", "regional", "report"]
 
 
 def imports(path):

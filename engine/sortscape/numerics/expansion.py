@@ -5,6 +5,7 @@ With z = y − x, the gain log(1 + eᶻ), the probability and the density are ea
 """
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -93,14 +94,16 @@ def _expand(low_halves: int, high_halves: int, reach_quarters: int) -> Expansion
     bases = Basis(centre, radii[0], -tilt, series[0]), Basis(0.0, radii[1], tilt, series[1])
     left, right = (b(b.centre + b.radius * at) for b, at in zip(bases, checks, strict=True))
     cores = vectors[0].T @ flat @ vectors[1]
-    errors = []
-    for rank in range(1, min(cores.shape[1:]) + 1):
+
+    def error(rank: int) -> float:
         found = left[:rank].T @ cores[:, :rank, :rank] @ right[:rank]
-        errors.append(float((np.abs(found - exact) / size).max()))
-        if errors[-1] <= AIM:
-            break
-    rank = 1 + int(np.argmax(np.array(errors) <= max(AIM, 2 * min(errors))))
+        return float((np.abs(found - exact) / size).max())
+
+    # Over a wide range, rounding error can keep even the full rank from the aim.
+    most = min(cores.shape[1:])
+    enough = max(AIM, 2 * error(most))
+    rank = bisect_left(range(most), True, 1, key=lambda rank: error(rank) <= enough)
     origin, destination = (
         Basis(b.centre, b.radius, b.tilt, frozen(b.coefficients[:rank])) for b in bases
     )
-    return Expansion(origin, destination, frozen(cores[:, :rank, :rank]), errors[rank - 1])
+    return Expansion(origin, destination, frozen(cores[:, :rank, :rank]), error(rank))

@@ -125,8 +125,8 @@ def compress(
         error = np.linalg.norm(missed) / _PROBES**0.5
         if not np.isfinite(error):
             return missed, missed
-        new = np.linalg.qr(missed.T)[0].T
-        left = np.vstack([left, np.linalg.qr((new - (new @ left.T) @ left).T)[0].T])
+        # All at once, which stays orthogonal even if the probes have found nothing new.
+        left = np.linalg.qr(np.vstack([left, missed]).T)[0].T
         if error < tolerance:
             break
     else:

@@ -1,1 +1,1 @@
-"""From one model to another with other places: those of a table, or a part of a region."""
+"""From a model and a table of places to a model of those places."""

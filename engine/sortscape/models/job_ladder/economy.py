@@ -14,7 +14,7 @@ def _suits_low_rank(p: Parameters) -> bool:
     """Small models are faster as dense ones. So are those whose choices are hardly random."""
     K, M, N = p.shape
     flows = np.ptp(p.amenity - p.rent) + p.worker_share * p.output.max()
-    smooth = flows < 30 * p.discount_rate * p.worker_taste_scale
+    smooth = flows < 20 * p.discount_rate * p.worker_taste_scale
     return not fits_dense(K, M, N) or bool(N > 12 and (M + 1) * N > 128 and smooth)
 
 
