@@ -65,15 +65,17 @@ def test_it_says_who_pays(west_germany, levers, sentence):
 
 
 @pytest.mark.usefixtures("browser")
-@pytest.mark.parametrize("case", ["one", "four", "large"])
+@pytest.mark.parametrize("case", ["one", "four", "large", "maps"])
 def test_a_pdf_has_two_to_four_pages_with_charts_warnings_and_provenance(
     west_germany, tmp_path, case
 ):
     model = random_economy(12, 2, 14, 3) if case == "large" else west_germany
+    model = sortscape.load_model("german-cities") if case == "maps" else model
     scenarios = {
         "one": [TIPPING],
         "four": [*model.presets[:2], EVERYTHING, TIPPING],
         "large": model.presets,
+        "maps": [model.family_opening, *model.presets],
     }[case]
     brief(model, scenarios, tmp_path / "b.pdf")
     pages = [page.extract_text() for page in pypdf.PdfReader(tmp_path / "b.pdf").pages]
@@ -81,7 +83,7 @@ def test_a_pdf_has_two_to_four_pages_with_charts_warnings_and_provenance(
     assert 2 <= len(pages) <= 4
     assert all(f"{model.provenance.kind} model" in page for page in pages)
     assert briefing(model, scenarios).charts[0].title in first  # which only plotly writes
-    assert ("The economy tips at" in first) == (case != "large")
+    assert ("The economy tips at" in first) == (case in ("one", "four"))
     if case == "four":
         (link,) = re.findall('sortscapeopen"(.*?)"', whole)
         assert sortscape.open_link(link)[1] == scenarios[2]

@@ -65,7 +65,7 @@ def test_every_view_shows_the_provenance_and_the_moved_slider(page):
         assert not page.get_by_test_id("stAlert").count()
         assert page.locator(".gtitle").count() in ((0,) if name.startswith("Model") else (2, 4))
         photograph(page, name)
-    assert len(seen) == 14
+    assert len(seen) == 15
 
 
 def test_presets_and_sliders_show_the_engine_s_numbers(page, west_germany):
@@ -157,7 +157,7 @@ def test_names_stay_text_and_an_upload_stays_private(page, browser, url):
     other.goto(url)
     settle(other)
     other.get_by_role("combobox", name="Model").click()
-    expect(other.get_by_role("option")).to_have_count(2)
+    expect(other.get_by_role("option")).to_have_count(3)
     other.close()
 
 

@@ -46,6 +46,9 @@ def briefing(model: Model, scenarios: Sequence[Scenario], runner: Runner | None 
     incidence = [outcome for outcome in model.outcomes if outcome.measure.role in _INCIDENCE]
     others = [outcome for outcome in model.outcomes if outcome not in incidence]
     gains = comparison.outcome_table(study, "", incidence)
+    maps = tuple(_places(model, [case.name for case in cases], solved))
+    # The maps show every place, so the other parts make room for them.
+    rest = comparison.outcome_table(study, "", others, 3 if maps else 10)
     if len(cases) == 1:
         title = cases[0].scenario.name or "What the policy does"
         subtitle = describe_settings(model.levers, cases[0].settings)
@@ -54,16 +57,15 @@ def briefing(model: Model, scenarios: Sequence[Scenario], runner: Runner | None 
     else:
         title, subtitle = f"{len(cases)} scenarios compared", "; ".join(c.name for c in cases) + "."
         effects = by_case("What it does", findings)
-        first = Panel(
-            comparison.ranking(study), (), comparison.change_charts(study), (), (effects,)
-        )
+        charts = comparison.change_charts(study)[: 1 if maps else None]
+        first = Panel(comparison.ranking(study), (), charts, (), (effects,))
         second = Panel("", tables=(by_case("Who gains and who pays", payers), gains))
     notes = dict.fromkeys([*parts.notes_on(model.family_measures()), *overviews[0].notes])
     sections = (
         Section("Findings", first),
-        *_places(model, [case.name for case in cases], solved),
+        *maps,
         Section("Who gains and who pays", second),
-        Section("Other effects", Panel("", tables=(comparison.outcome_table(study, "", others),))),
+        Section("Other effects", Panel("", tables=(rest,))),
         Section(
             "Assumptions",
             Panel(

@@ -40,7 +40,7 @@ def _size(chart: Chart) -> tuple[int, int]:
     if is_wide(chart):
         return _WIDTH, _HEIGHT + 45
     if chart.kind in ("map", "ranking"):
-        return _WIDTH // 2 - 6, _HEIGHT + (135 if len(chart.data) > 8 else 0)
+        return _WIDTH // 2 - 6, _HEIGHT + (105 if len(chart.data) > 8 else 0)
     if chart.kind == "surface":
         return _WIDTH // 2 - 6, _HEIGHT + 60
     long_legend = sum(len(str(name)) + 6 for name in chart.data.columns) > 45

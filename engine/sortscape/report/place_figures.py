@@ -127,7 +127,7 @@ def place_map(chart: Chart) -> go.Figure:
             "scaleanchor": "x",
             "scaleratio": 1 / squeeze,
         },
-        "margin": {"l": 0, "r": 84, "t": 36, "b": 4, "autoexpand": False},
+        "margin": {"l": 0, "r": 96, "t": 36, "b": 4, "autoexpand": False},
         "legend": {"x": 0.01, "y": 0.99, "itemclick": False, "itemdoubleclick": False},
         "showlegend": bool(treated.any()),
         "hovermode": "closest",

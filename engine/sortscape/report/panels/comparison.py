@@ -116,9 +116,11 @@ def lever_table(study: Comparison, most: int | None = None) -> Table:
     return Table("Levers", pd.DataFrame(rows, columns=["", *(case.name for case in study.cases)]))
 
 
-def outcome_table(study: Comparison, title: str, outcomes: Sequence[Outcome]) -> Table:
+def outcome_table(
+    study: Comparison, title: str, outcomes: Sequence[Outcome], most: int = 10
+) -> Table:
     change, rows = changes(study), []
-    shown = parts.most_moved(outcomes, change)
+    shown = parts.most_moved(outcomes, change, most)
     for outcome in shown:
         measure, level = outcome.measure, study.rows[0, OUTCOMES][outcome.place]
         rows.append(
