@@ -22,10 +22,10 @@ import sortscape
 from benchmarks.studies import timed
 from sortscape.estimation import decomposition
 from sortscape.estimation.classification import classify
-from sortscape.estimation.clusters import agrees
 from sortscape.estimation.options import Options
 from sortscape.estimation.preparation import prepare
 from sortscape.estimation.sample import Sample
+from sortscape.numerics.clusters import agrees
 
 PEER = Path(__file__).with_name("pytwoway_peer.py")
 

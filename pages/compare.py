@@ -18,7 +18,10 @@ def show() -> None:
     title_row = heading("Compare scenarios", state)
     _pins(state)
     pinned = [f"{name} (pinned)" for name in state.pins][-4:]
-    usual = [scenarios.LIVE, *(preset.name for preset in state.model.presets)]
+    usual = [
+        scenarios.LIVE,
+        *(p.name for p in state.model.presets if p.name != state.scenario_name),
+    ]
     left, right = st.columns([3, 1])
     with left:
         chosen = scenarios.choose(state, "compare", [*pinned, scenarios.LIVE] if pinned else usual)

@@ -9,21 +9,19 @@ from typing import Any
 
 import streamlit as st
 
-from pages.widgets import downloads, jobs, session, spell_inputs
+from pages.widgets import downloads, estimate_options, jobs, session, spell_inputs
 from pages.widgets.panel import show_panel, show_warnings
 from pages.widgets.style import literal
-from sortscape import Estimate, InputError, Runner, SortscapeError, Spells
+from sortscape import Estimate, InputError, Model, Runner, SortscapeError, Spells
 from sortscape.estimation import pipeline
-from sortscape.estimation.options import MOST_REGION_TYPES, MOST_TYPES, Options
+from sortscape.estimation.options import estimable_families, read_options
 from sortscape.estimation.stages import Stages
 from sortscape.files.library import file_stem
 from sortscape.files.model_file import model_bytes
-from sortscape.models.header import PER_YEAR
+from sortscape.models import family_class
 from sortscape.models.wording import without_flags
 from sortscape.report.panels.estimation import estimate_panel
 from sortscape.server import SCHEDULER
-
-_MOST_DRAWS, _MOST_STARTS = 200, 20
 
 
 def show() -> None:
@@ -37,10 +35,11 @@ def show() -> None:
     )
     inputs = st.session_state.setdefault("spell inputs", spell_inputs.Inputs())
     stages = st.session_state.setdefault("stages", Stages())
-    reading = spell_inputs.show(inputs, state.model)
+    family = _family(state.model)
+    reading = spell_inputs.show(inputs, state.model, needs_rents=bool(family.family_supplied))
     if reading is None:
         return
-    work = partial(_estimate, reading, _options(inputs), stages)
+    work = partial(_estimate, reading, estimate_options.show(family, inputs), stages)
     result = jobs.result_of(state, "estimate", work, "Estimate", doing=lambda: stages.current)
     if result:
         _result(result, state)
@@ -50,59 +49,20 @@ def _estimate(
     reading: Mapping[str, Any], options: Mapping[str, Any], stages: Stages, runner: Runner
 ) -> Estimate:
     try:
-        return pipeline.run(Spells(**reading), Options(**options), stages, runner)
+        return pipeline.run(Spells(**reading), read_options(options), stages, runner)
     except InputError as error:  # the page has a box for each flag that a message names
         raise InputError(without_flags(str(error))) from None
 
 
-def _options(inputs: spell_inputs.Inputs) -> dict[str, Any]:
-    def count(place: Any, label: str, low: int, high: int, usual: int | None, help: str) -> Any:
-        return place.number_input(
-            label, low, high, usual, key=f"estimate {label}", help=help or None, placeholder="None",
-            persist_state="session",
-        )  # fmt: skip
-
-    st.subheader("Model", anchor=False)
-    first, usual, file = st.columns(4), Options(), inputs.files["spells"].key
-    options = {
-        "worker_types": count(first[0], "Worker types", 1, MOST_TYPES, usual.worker_types, ""),
-        "firm_types": count(first[1], "Firm types", 1, MOST_TYPES, usual.firm_types, ""),
-        "region_types": count(
-            first[2], "Region types", 2, MOST_REGION_TYPES, usual.region_types, ""
-        ),
-        "draws": count(
-            first[3], "Bootstrap draws", 0, _MOST_DRAWS, usual.draws,
-            "About 100 give confidence bands. Each takes about a second.",
-        ),
-    }  # fmt: skip
-    with st.expander("More options"):
-        second, third = st.columns(4), st.columns(4)
-        units = [None, *PER_YEAR]
-        options |= {
-            "split_year": count(
-                second[0], "Second period from", 1, 2200, None, "A year. Each period gets a model."
-            ),
-            "starts": count(second[1], "Starts", 1, _MOST_STARTS, usual.starts, ""),
-            "seed": count(second[2], "Seed", 0, 2**32, usual.seed, ""),
-            "longest_gap": count(
-                second[3], "Longest gap (days)", 0, 183, usual.longest_gap,
-                "A longer gap between two jobs is non-employment.",
-            ),
-            "career_years": count(
-                third[0], "Career (years)", 1, 100, None, "The mean; estimated if left empty."
-            ),
-            "wage_per": third[1].selectbox(
-                "Wages are per", units, units.index(inputs.wage_per),
-                lambda unit: unit or "Judge by their size", f"wage unit {file}",
-                persist_state="session",
-            ),
-        }  # fmt: skip
-        for place, name, given in (2, "currency", inputs.currency), (3, "name", inputs.name):
-            typed = third[place].text_input(
-                name.capitalize(), given, key=f"{name} {file}", persist_state="session"
-            )
-            options[name] = typed.strip() or None
-    return options
+def _family(current: Model) -> type[Model]:
+    names = estimable_families()
+    usual = current.family if current.family in names else names[0]
+    chosen = st.segmented_control(
+        "Family of the model", names, default=usual, required=True,
+        format_func=lambda name: family_class(name).family_title,
+        key=f"estimate family {current.family}", persist_state="session",
+    )  # fmt: skip
+    return family_class(str(chosen))
 
 
 def _result(result: Estimate, state: session.Session) -> None:

@@ -56,6 +56,9 @@ def _fit(state: session.Session) -> None:
         table = readable_fit(state.model)
     st.container(key="finding").markdown(fit_sentence(table))
     st.markdown(literal(state.model.provenance.source))
+    if notes := state.model.provenance.fit_notes:
+        with st.expander("Why they differ"):
+            st.markdown("\n".join(f"- {literal(note)}" for note in notes))
     if not table.empty:
         table = table.map(literal).replace({"Result": {"MISSED": ":red-badge[Missed]"}})
         st.table(table, border="horizontal", hide_index=True)

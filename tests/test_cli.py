@@ -38,11 +38,12 @@ def test_solve_speaks_plainly_and_warns(run, tmp_path):
 def test_models_lists_what_is_bundled(run):
     listed = json.loads(run("models", "--json")[1])["models"]
     assert [model["id"] for model in listed] == [
+        "canada",
         "german-cities",
         "west-germany",
         "west-germany-before-1995",
     ]
-    assert run("models")[1].count("calibrated") == 2
+    assert run("models")[1].count("calibrated") == 3
 
 
 def test_fit_shows_misses(run, west_germany):

@@ -13,6 +13,8 @@ from numpy.testing import assert_allclose
 from playwright.sync_api import expect
 
 import sortscape
+from pages.widgets.session import Session
+from pages.widgets.treatment import toggle
 from sortscape import Scenario, solve
 from sortscape.models.scenario import resolve
 from sortscape.models.treatment import aimed_at, treated_places
@@ -88,6 +90,9 @@ def test_every_outcome_can_be_drawn_with_and_without_coordinates(cities, west_ge
             *(("rent", s) for s in SHOWN),
         ]:
             panel = places.panel(name, shown)
+            if result is everywhere and shown == "spillovers":
+                assert "no spillovers" in panel.finding and not panel.charts
+                continue
             assert panel.charts[0].kind == kind
             assert "n/a" not in panel.finding + "".join(panel.charts[0].data["detail"])
             figures = [draw(chart).to_dict() for chart in panel.charts]
@@ -108,6 +113,20 @@ def test_the_policy_follows_the_treated_places(cities, old, new):
     assert treated_places(levers, aimed) == tuple(sorted(new))
     assert (aimed["subsidy"].sum(), aimed["job_subsidy"][2].sum()) == (-2 * len(new), 50 * len(new))
     assert len(describe_settings(levers, aimed)) < 330
+
+
+def test_clicks_treat_what_the_map_shows_and_keep_the_policy(cities):
+    cities = cities.model
+    state = Session(cities, resolve(cities.levers, cities.family_opening))
+    assert len(state.treated) == 25
+    state.load(Scenario())
+    toggle(state, [0])
+    assert treated_places(cities.levers, state.settings) == (0,)
+    state.load(Scenario(job_subsidy=[{"firm_type": 7, "region": "Berlin", "amount": 5000}]))
+    for place in (0, 1):
+        toggle(state, [place])
+    assert state.settings["job_subsidy"][6, 1] == state.settings["job_subsidy"].sum() == 5000
+    assert not state.settings["subsidy"].any()
 
 
 def test_briefings_have_maps_and_stay_short(cities):

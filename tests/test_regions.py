@@ -16,6 +16,7 @@ from cached_models import german_cities
 from sortscape import InputError, Scenario, regions, solve, split_region
 from sortscape.cli import main
 from sortscape.regional.reading import read_rows
+from sortscape.report.panels.sweep import sweep_panel
 from tests import census
 from tests.economies import made_up_places
 from tests.panels import public_data
@@ -282,3 +283,58 @@ def test_a_split_keeps_the_draws_and_refuses_nonsense(two_regions, tmp_path, cap
         assert main(["split", "west-germany", *arguments]) == 2
         assert message in capsys.readouterr().err
     assert not (tmp_path / "m.json").exists()
+
+
+def test_a_currency_in_a_heading_is_the_table_s(west_germany):
+    table = TABLE.rename(columns={"wage": "Daily wage (CAD)", "rent": "Rent in CAD"})
+    assert regions(west_germany, table).units.currency == "CAD"
+    for faulty, currency in (table, "EUR"), (table.rename(columns={"Rent in CAD": "Rent £"}), None):
+        with pytest.raises(InputError, match="different currencies"):
+            regions(west_germany, faulty, currency=currency)
+
+
+def test_a_rent_that_lost_its_decimal_mark_is_refused(west_germany):
+    table = TABLE.assign(rent=TABLE["rent"] * [1, 100, 1, 1, 1, 1])
+    with pytest.raises(InputError, match=r"The rent of .* against a median"):
+        regions(west_germany, table, rent_per="index")
+
+
+@pytest.mark.parametrize(
+    ("name", "share", "kept", "warned"),
+    [
+        ("Grand Total", 1.2, False, False),
+        ("Mean", 0.2, False, False),
+        ("Germany", 1, False, True),
+        ("Germany", 1.01, True, True),
+        ("All Saints", 0.2, True, False),
+    ],
+)
+def test_rows_of_totals_are_left_out_or_named(name, share, kept, warned):
+    table = TABLE.head(4)
+    last = table.head(1).assign(name=name, population=share * table["population"].sum())
+    rows = read_rows(pd.concat([table, last]), {}, None, None)
+    assert (name in rows.names, any(name in each for each in rows.warnings)) == (kept, warned)
+
+
+def test_headings_and_numbers_that_could_be_misread_are_not(tmp_path):
+    def read(**renamed):
+        table = TABLE.assign(e=0.1).rename(columns=renamed)
+        return read_rows(table, {}, None, None)
+
+    assert "housing_elasticity" in read(e="Housing supply elasticity").numbers
+    assert "was not used" in read(e="saiz_elasticity").warnings[0]
+    with pytest.raises(InputError, match="known to hold the population"):
+        read(population="Population per m2")
+    path = tmp_path / "t.csv"
+    path.write_text("name,population,wage,rent\nA,724.185,99,20\nB,415.827,98,20\nC,950,97,20\n")
+    with pytest.raises(InputError, match="three decimals"):
+        read_rows(path, {}, None, None)
+
+
+def test_a_sweep_from_an_unstable_baseline_names_no_best_point(west_germany):
+    model, unstable = split_region(west_germany, "Rich", 1), Scenario(housing_elasticity=3)
+    study = sortscape.sweep(model, {"subsidy.Rich (treated)": (0, 1)}, unstable, points=3)
+    assert "unstable above a housing elasticity of 1.56" in study.warnings[0]
+    assert "highest" not in sweep_panel(study).finding
+    link = sortscape.make_link(model, unstable)
+    assert sortscape.open_link(link, west_germany)[0].fingerprint == model.fingerprint

@@ -32,23 +32,26 @@ def panels(equilibrium):
     }
 
 
+def assert_readable(equilibrium):
+    assert not re.search(r"\bnan\b", solution_text(equilibrium))
+    for panel in panels(equilibrium).values():
+        assert panel.finding.endswith(".")
+        assert not re.search(r"\bnan\b|n/a", panel.finding)
+        for chart in panel.charts:
+            assert chart.unit
+            assert np.isfinite(chart.data.to_numpy()).all(), chart.title
+            go.Figure(draw(chart).to_dict())  # validates
+    for name in equilibrium.table_names:
+        table = equilibrium.table(name)
+        keys = list(table.columns[: table.columns.get_loc("unit")])
+        assert not table.duplicated(keys).any()
+
+
 @pytest.mark.parametrize("shape", [(1, 1, 1), (1, 1, 2), (2, 1, 3), (3, 4, 5), (12, 2, 12)])
 def test_every_view_and_table_works_for_any_shape(shape):
     model = random_economy(*shape, seed=3)
     for scenario in (None, model.presets[-1]):
-        equilibrium = solve(model, scenario)
-        assert not re.search(r"\bnan\b", solution_text(equilibrium))
-        for panel in panels(equilibrium).values():
-            assert panel.finding.endswith(".")
-            assert not re.search(r"\bnan\b|n/a", panel.finding)
-            for chart in panel.charts:
-                assert chart.unit
-                assert np.isfinite(chart.data.to_numpy()).all(), chart.title
-                go.Figure(draw(chart).to_dict())  # validates
-        for name in equilibrium.table_names:
-            table = equilibrium.table(name)
-            keys = list(table.columns[: table.columns.get_loc("unit")])
-            assert not table.duplicated(keys).any()
+        assert_readable(solve(model, scenario))
 
 
 def test_the_sentences_state_the_independent_results(two_regions):

@@ -172,17 +172,35 @@ def _simulate(simulate: argparse.ArgumentParser) -> None:
     simulate.add_argument(
         "-o", "--output", metavar="SPELLS", required=True, help=".csv, .parquet or .dta"
     )
-    simulate.add_argument("--years", type=int, help="that the data covers; default: 44")
-    simulate.add_argument("--wage-noise", type=float, metavar="SD", help="in logs; default: 0.05")
+    simulate.add_argument(
+        "--years", type=int, help="that the data covers; default: 44, or 8 for a panel"
+    )
+    simulate.add_argument(
+        "--wage-noise", type=float, metavar="SD", help="in logs; default: 0.05, or the model's own"
+    )
     simulate.add_argument("--truth", action="store_true", help="add the true types and region")
 
 
 def _akm(akm: argparse.ArgumentParser) -> None:
+    akm.set_defaults(rents=None)
     akm.add_argument("--leave-out", action="store_true", help="correct for limited mobility")
     akm.add_argument("--adjust", action="store_true", help="take out year and age effects first")
 
 
 def _estimate(estimate: argparse.ArgumentParser) -> None:
+    estimate.set_defaults(elasticities=None)
+    estimate.add_argument("--family", help="as in a model's file; default: the job ladder")
+    panel = estimate.add_argument_group("for a family that is estimated from a panel and rents")
+    panel.add_argument(
+        "--rents", metavar="TABLE", help="with location, year and rent; default: a column of SPELLS"
+    )
+    panel.add_argument("--rent-per", metavar="UNIT", help="such as month; default: as for wages")
+    panel.add_argument(
+        "--elasticity",
+        action="append",
+        metavar="NAME=VALUE",
+        help="supply it, and do not estimate it",
+    )
     for flag, kind, metavar, help in (
         ("--worker-types", int, "K", "default: 7"),
         ("--firm-types", int, "M", "default: 7"),

@@ -112,6 +112,8 @@ def _fit(options: Namespace) -> None:
     if not table.empty:
         width = table["Moment"].str.len().max()
         print("\n" + table.to_string(index=False, formatters={"Moment": lambda s: s.ljust(width)}))
+    for note in model.provenance.fit_notes:
+        print(f"\n{note}")
 
 
 def _compare(options: Namespace) -> None:

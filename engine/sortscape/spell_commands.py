@@ -2,18 +2,19 @@
 
 from argparse import Namespace
 from collections.abc import Iterable
-from dataclasses import fields
+from contextlib import suppress
 from pathlib import Path
 
 import sortscape
 from sortscape import Findings, InputError, Spells
 from sortscape.estimation import pipeline
 from sortscape.estimation.findings import prepare_folder
-from sortscape.estimation.options import Options
+from sortscape.estimation.options import OPTION_NAMES, read_options
 from sortscape.estimation.stages import Stages
 from sortscape.files.disk import check_output, write_bytes
 from sortscape.files.model_file import MODEL_FORMATS
 from sortscape.files.tables.writing import TABLE_FORMATS, table_bytes
+from sortscape.models.fields import quoted
 from sortscape.models.views import Panel
 from sortscape.report import text
 from sortscape.report.panels.estimation import akm_panel, estimate_panel
@@ -40,9 +41,9 @@ def akm(options: Namespace) -> None:
 
 
 def estimate(options: Namespace) -> None:
-    asked = Options(**given(options, (option.name for option in fields(Options))))
+    asked = read_options(given(options, OPTION_NAMES) | _elasticities(options.elasticity))
     path = check_output(options.output, MODEL_FORMATS)
-    earlier = path.with_stem(f"{path.stem}-before-{asked.split_year}")
+    earlier = path.with_stem(f"{path.stem}-before-{options.split_year}")
     spells = _spells(options, (path, earlier))
     stages = Stages(options.stages or f"{path}.stages", tell)
     try:
@@ -62,9 +63,22 @@ def estimate(options: Namespace) -> None:
         stages.remove()
 
 
+def _elasticities(entries: list[str] | None) -> dict[str, dict[str, float]]:
+    values: dict[str, float] = {}
+    for entry in entries or ():
+        name, _, value = entry.partition("=")
+        name = name.strip().replace("-", "_")
+        with suppress(ValueError):
+            if name not in values:
+                values[name] = float(value)
+                continue
+        raise InputError(f"--elasticity is {quoted(entry)}. Write NAME=NUMBER, once for each name.")
+    return {"elasticities": values} if values else {}
+
+
 def _spells(options: Namespace, outputs: Iterable[Path]) -> Spells:
     """Also checks, before the long work, that no output would replace an input."""
-    for source in map(Path, filter(None, (options.spells, options.locations))):
+    for source in map(Path, filter(None, (options.spells, options.locations, options.rents))):
         exported = source.suffix == f".{options.export_format}" and options.export is not None
         if source.resolve() in map(Path.resolve, outputs) or (
             exported and source.resolve().parent == Path(options.export).resolve()
@@ -72,7 +86,7 @@ def _spells(options: Namespace, outputs: Iterable[Path]) -> Spells:
             raise InputError(f"{source}: an output could replace this input. Write elsewhere.")
     if options.export is not None:
         prepare_folder(options.export)
-    stated = given(options, ("locations", "date_format", "decimal", "encoding"))
+    stated = given(options, ("locations", "rents", "date_format", "decimal", "encoding"))
     return Spells(options.spells, columns=column_roles(options), **stated)
 
 

@@ -19,9 +19,10 @@ def dials_of(state: Session) -> dict[str, Dial]:
     model, opening = state.model, resolve(state.model.levers, state.model.family_opening)
     moved = {x.name: opening[x.name] != x.defaults for x in model.levers if isinstance(x, Lever)}
 
-    def order(dial: Dial) -> tuple[bool, bool]:
+    def order(dial: Dial) -> tuple[bool, bool, bool]:
         in_use = moved[dial.lever.name][dial.index].all()
-        return not (dial.treated and dial.lever.policy), not in_use
+        narrow = bool(dial.treated) and any(isinstance(i, int) for i in dial.place)
+        return not (dial.treated and dial.lever.policy), not in_use, narrow
 
     dials = list_dials(model.levers, state.treated if many_places(model) else ())
     return dict(sorted(dials.items(), key=lambda item: order(item[1])))

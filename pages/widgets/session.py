@@ -34,6 +34,7 @@ class Session:
     unopened: dict[str, str] | None = None
     _solved: Equilibrium | None = None
     _chosen: tuple[int, ...] = ()
+    _last_policy: Settings | None = None
 
     @property
     def models(self) -> dict[str, Model]:
@@ -63,12 +64,14 @@ class Session:
         return aimed or self._chosen
 
     def treat(self, places: Iterable[int]) -> None:
-        """Without a policy so far, they get the model's first one."""
+        """Without a policy so far, they get the last one that was aimed, or the model's first."""
         levers, self._chosen = self.model.levers, tuple(sorted(places))
         settings = self.settings
-        if not treated_places(levers, settings):
-            opening = resolve(levers, self.model.family_opening)
-            settings = {**settings, **{x.name: opening[x.name] for x in place_levers(levers)}}
+        if treated_places(levers, settings):
+            self._last_policy = settings
+        else:
+            policy = self._last_policy or resolve(levers, self.model.family_opening)
+            settings = {**settings, **{x.name: policy[x.name] for x in place_levers(levers)}}
         self.replace_settings(aimed_at(levers, settings, self._chosen))
 
     @property
@@ -82,7 +85,7 @@ class Session:
         """To one place of a model that has the same levers over other regions."""
         model, index = self.ready(model), model.to_dict()["regions"].index(place)
         self.settings = carried_over(self.model.levers, self.settings, model.levers, index)
-        self.model = model
+        self.model, self._last_policy = model, None
         self.treat([index])
 
     def equilibrium(self) -> Equilibrium:
@@ -112,7 +115,9 @@ class Session:
         kept = {
             lever.name: self.settings[lever.name]
             for lever in self.model.levers
-            if isinstance(lever, Lever) and not lever.policy and lever.name not in preset.levers
+            if not lever.policy
+            and lever.name not in preset.levers
+            and (isinstance(lever, Lever) or lever.advanced)
         }
         return {**resolve(self.model.levers, preset), **kept}
 
@@ -138,7 +143,7 @@ class Session:
         except InputError:  # beyond this model's bounds
             scenario = model.family_opening
             settings = resolve(model.levers, scenario)
-        self.model, self._chosen = model, ()
+        self.model, self._chosen, self._last_policy = model, (), None
         self.replace_settings(settings, scenario.name)
 
     def ready(self, model: Model) -> Model:

@@ -5,7 +5,6 @@ import streamlit as st
 from pages.widgets import engine, levers, session
 from pages.widgets.style import literal
 from sortscape import Model, Scenario, SortscapeError
-from sortscape.models.levers import Lever
 
 
 def show() -> None:
@@ -22,7 +21,7 @@ def show() -> None:
                     args=(preset,),
                     width="stretch",
                 )
-        advanced = [x for x in state.model.levers if isinstance(x, Lever) and x.advanced]
+        advanced = [x for x in state.model.levers if x.advanced]
         for lever in state.model.levers:
             if lever not in advanced:
                 levers.show(state, lever)

@@ -11,13 +11,16 @@ from pages.widgets import downloads, engine
 from pages.widgets.style import literal
 from pages.widgets.uploads import Opened, column_box, uploader
 from sortscape import Model, SortscapeError
-from sortscape.estimation.columns import ROLES, recognise
+from sortscape.estimation.columns import RENT, ROLES, recognise
+from sortscape.estimation.rents import recognise_rents
 from sortscape.files.exchange.layout import Warn
 from sortscape.files.tables.columns import NONE
 from sortscape.files.tables.dates import DATE_FORMATS
+from sortscape.files.tables.table import Table
 from sortscape.files.tables.writing import table_bytes
 
 MOST_MEGABYTES, MOST_ROWS, SAMPLE_WORKERS = 100, 5_000_000, 20_000
+PANEL_WORKERS = 60_000  # it takes more to show the shocks to firms
 
 
 @dataclass
@@ -31,20 +34,28 @@ class Inputs:
     wage_per: str | None = None
 
     def open(self, kind: str, content: bytes, name: str, _: Warn | None = None) -> None:
-        self.files[kind] = Opened.read(content, name, MOST_ROWS, recognise)
+        self.files[kind] = Opened.read(content, name, MOST_ROWS, _recognise)
         if kind == "spells":
             self.name, self.currency, self.wage_per = "", "", None
 
     def use_sample(self, model: Model) -> None:
         with engine.turn():
-            spells = sortscape.simulate(model, SAMPLE_WORKERS)
+            spells = sortscape.simulate(model, _sample_size(model))
         self.files.clear()
         self.open("spells", table_bytes(spells, ".csv"), "simulated-spells.csv")
         self.name = f"From spells simulated with {model.name}"[:100]
         self.currency, self.wage_per = model.units.currency, model.units.time
 
 
-def show(inputs: Inputs, model: Model) -> dict[str, Any] | None:
+def _recognise(table: Table) -> dict[str, int]:
+    return recognise_rents(table) | recognise(table)
+
+
+def _sample_size(model: Model) -> int:
+    return PANEL_WORKERS if model.family_supplied else SAMPLE_WORKERS
+
+
+def show(inputs: Inputs, model: Model, needs_rents: bool) -> dict[str, Any] | None:
     """The arguments of `Spells`, once there is a file."""
     left, right = st.columns([3, 2], gap="large")
     with left:
@@ -52,7 +63,7 @@ def show(inputs: Inputs, model: Model) -> dict[str, Any] | None:
         uploader(label, partial(inputs.open, "spells"), MOST_MEGABYTES)
     with right:
         st.markdown(
-            literal(f"No data at hand? Simulate {SAMPLE_WORKERS:,} careers in {model.name}.")
+            literal(f"No data at hand? Simulate {_sample_size(model):,} careers in {model.name}.")
         )
         row = st.container(horizontal=True)
         if row.button("Use sample data"):
@@ -82,13 +93,28 @@ def show(inputs: Inputs, model: Model) -> dict[str, Any] | None:
     locations = inputs.files.get("locations")
     with boxes:
         columns = _columns(spells, locations)
+        rents = _rents(inputs, columns) if needs_rents else None
     return formats | {
         "source": spells.upload,
         "columns": columns,
         "locations": locations and locations.upload,
+        "rents": rents and rents.upload,
         "_most_rows": MOST_ROWS,
         "_simulated": bool(inputs.name),
     }
+
+
+def _rents(inputs: Inputs, columns: dict[str, str]) -> Opened | None:
+    """The table of rents, unless they are in the spells. Adds their column to `columns`."""
+    left, right = st.columns([3, 1], gap="large")
+    with left:
+        label = "Upload rents by location and year, unless the spells have them"
+        uploader(label, partial(inputs.open, "rents"), MOST_MEGABYTES)
+        if "rents" in inputs.files and st.button("Do without the file of rents"):
+            del inputs.files["rents"]
+    table = inputs.files.get("rents", inputs.files["spells"])
+    columns[RENT] = column_box(right, RENT, table, literal(f"In {table.upload.name}"))
+    return inputs.files.get("rents")
 
 
 def _formats() -> dict[str, Any]:

@@ -40,7 +40,9 @@ def show(topic: Topic, title: str) -> None:
             equilibrium = solved_or_explained(state)
         if equilibrium is None and view.takes == "equilibrium":
             return  # with no numbers: the last ones belong to another policy
-    attempt = Attempt(state.model, state.settings, equilibrium)
+    attempt = Attempt(
+        state.model, state.settings, equilibrium, time.monotonic() + engine.TIME_LIMIT
+    )
     taken = {"equilibrium": equilibrium, "attempt": attempt, "comparison": comparison}[view.takes]
     try:
         with engine.turn():

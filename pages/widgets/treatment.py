@@ -11,6 +11,7 @@ from sortscape import SortscapeError
 from sortscape.models.levers import Dimension
 from sortscape.models.places import ranks
 from sortscape.models.splitting import treated_part
+from sortscape.models.treatment import treated_places
 
 #: The outcome of the baseline that each ranks by, and whether the highest come first.
 _RULES = {
@@ -26,7 +27,7 @@ _RULES = {
 
 def toggle(state: Session, picked: list[int]) -> None:
     """Treats them all, unless they all are treated."""
-    now = set(state.treated)
+    now = set(treated_places(state.model.levers, state.settings))
     state.treat(now - set(picked) if now >= set(picked) else now | set(picked))
 
 

@@ -23,7 +23,7 @@ from sortscape.models.dials import Dial
 from sortscape.models.family import Equilibrium, Model, settings_of
 from sortscape.models.fields import quoted
 from sortscape.models.levers import Lever, Option
-from sortscape.models.scenario import Levers, Scenario, Settings, has_policy, scale_policy
+from sortscape.models.scenario import Levers, Scenario, Settings, has_policy, is_moved, scale_policy
 from sortscape.numerics.arrays import Array, frozen
 
 MOST_SCENARIOS = 4
@@ -157,9 +157,11 @@ def _warnings(cases: Sequence[Case]) -> Iterator[str]:
 
 
 def _lever_rows(levers: Levers, cases: Sequence[Settings]) -> Iterator[LeverRow]:
-    """All assumptions, and every policy lever that any case moves."""
+    """The main assumptions, and every other lever that any case moves."""
     for lever in levers:
         values = np.array([settings[lever.name] for settings in cases])
+        if (lever.policy or lever.advanced) and not any(is_moved(lever, case) for case in cases):
+            continue
         if isinstance(lever, Option):
             yield LeverRow(lever.name, lever.label, lever, tuple(values.tolist()))
             continue

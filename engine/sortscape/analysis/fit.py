@@ -6,7 +6,7 @@ import pandas as pd
 
 from sortscape.models.family import Model, check_model
 
-_COLUMNS = ["moment", "label", "origin", "target", "low", "high", "model", "met"]
+_COLUMNS = ["moment", "label", "origin", "target", "low", "high", "model", "met", "held_out"]
 
 
 def fit(model: Model) -> pd.DataFrame:
@@ -29,6 +29,7 @@ def fit(model: Model) -> pd.DataFrame:
                 high,
                 value,
                 low <= value <= high,
+                target.held_out,
             )
         )
-    return pd.DataFrame(rows, columns=_COLUMNS).astype({"met": bool})
+    return pd.DataFrame(rows, columns=_COLUMNS).astype({"met": bool, "held_out": bool})

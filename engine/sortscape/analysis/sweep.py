@@ -142,8 +142,10 @@ def sweep(
         lines = [replace(line, settings=spans[1].dial.turned(settings, y)) for y in grids[1]]
         stretches = [np.array(runner.map(sweep_line, model, lines))]
     found, *curves = map(frozen, stretches)
-    # Its first warning may be that it is unstable. Each point reports on that for itself.
+    # Its first warning may be that it is unstable. That need not hold at every point.
     doubts = baseline.diagnostics.warnings[not baseline.diagnostics.stable :]
+    if not baseline.diagnostics.stable and (found[..., ROW][..., CREDIBLE] == 0).any():
+        doubts = f"With these settings and no policy: {baseline.diagnostics.warnings[0]}", *doubts
     warnings = (*doubts, *_warnings(found))
     return Sweep(
         model, scenario, warnings, spans, grids, baseline.family_outcomes(), found, tuple(curves)

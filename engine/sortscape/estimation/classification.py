@@ -7,13 +7,13 @@ import numpy as np
 from sortscape.analysis.runner import Runner
 from sortscape.errors import InputError
 from sortscape.estimation import identification
-from sortscape.estimation.clusters import agrees
 from sortscape.estimation.lance import FIRMS, MOST_ITERATIONS, WORKERS, Solution, descend
 from sortscape.estimation.regions import cluster_locations
 from sortscape.estimation.sample import Sample
 from sortscape.estimation.stages import Stage
 from sortscape.estimation.starts import Search, kind_of_start, run_start
 from sortscape.numerics.arrays import Array, Integers, sums_by
+from sortscape.numerics.clusters import agrees
 
 SIDES = "worker", "firm"
 #: The correlation and the t-statistic that show differences, and the confidence that is not weak.

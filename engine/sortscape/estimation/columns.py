@@ -23,6 +23,8 @@ ROLES = MappingProxyType(
         "age": ("age",),
     }
 )
+#: A further role, for the families that need it. It may be in another table.
+RENT = "rent"
 #: Of each pair of alternatives, the first is used unless the user names the second.
 _ALTERNATIVES = ((("start", "end"), "year"), (("wage",), "log_wage"), (("birth_year",), "age"))
 _WITHOUT_HEADER = ("worker", "firm", "year", "log_wage")
@@ -42,8 +44,8 @@ def recognise(table: Table) -> dict[str, int]:
 def assign_roles(table: Table, given: Mapping[str, object]) -> dict[str, int]:
     named = {}
     for role, name in given.items():
-        choice(role, "The role of a column", ROLES)
-        if name != NONE:
+        choice(role, "The role of a column", [*ROLES, RENT])
+        if name != NONE and role != RENT:
             named[role] = find_column(table, name)
     recognised = recognise(table).items()
     places = {r: p for r, p in recognised if r not in given and p not in named.values()} | named

@@ -15,6 +15,7 @@ from sortscape.files.tables.cells import Ids
 from sortscape.files.tables.writing import TABLE_FORMATS, table_bytes
 from sortscape.models.family import Model, check_table_name, plain
 from sortscape.models.fields import choice
+from sortscape.models.views import Chart
 
 #: Tables with a row for each individual. They are never printed.
 INDIVIDUAL = ("workers", "firms")
@@ -66,6 +67,8 @@ class Estimate(Findings):
     model: Model
     #: With two periods, `model` is the later one's.
     earlier_model: Model | None
+    #: From a family that draws its own.
+    _charts: tuple[Chart, ...] = ()
 
 
 def prepare_folder(folder: str | os.PathLike[str]) -> Path:

@@ -26,7 +26,7 @@ def look_up_locations(spells: Spells, source: Source, rows: Rows) -> Ids:
         places.pop("year", None)
     columns = Parser(table, places, spells)
     listed, location = (columns.parse(role, cells.ids) for role in ("firm", "location"))
-    firm = np.append(_positions(listed.labels, rows.firm.labels), -1)[listed.codes]
+    firm = np.append(positions(listed.labels, rows.firm.labels), -1)[listed.codes]
     since = np.nan_to_num(columns.years("year")) if "year" in places else np.zeros(firm.size)
     usable = (firm >= 0) & (location.codes >= 0)
     if not usable.any():
@@ -69,7 +69,7 @@ def _find_columns(table: Table, named: Mapping[str, object]) -> dict[str, int]:
     return places
 
 
-def _positions(labels: pa.Array, among: pa.Array) -> Integers:
+def positions(labels: pa.Array, among: pa.Array) -> Integers:
     """−1 where absent. A table that holds ids as numbers has lost any zeros in front."""
     if labels.type != among.type:
         labels, among = (each.cast(pa.string()) for each in (labels, among))

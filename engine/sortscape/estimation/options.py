@@ -1,53 +1,110 @@
 """What the user asks of an estimation."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 from sortscape.errors import InputError
+from sortscape.models import estimated_family, family_class, family_names
 from sortscape.models.draws import MOST_DRAWS
-from sortscape.models.fields import Bounds, choice, number, text, whole_number
+from sortscape.models.fields import Bounds, Fields, choice, number, text, whole_number
 from sortscape.models.header import PER_YEAR
 
 MOST_TYPES, MOST_REGION_TYPES, MOST_STARTS = 12, 8, 100
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
+class _Shared:
+    starts: int = 4
+    seed: int = 0
+    #: The time that a wage pays for; None to tell it from the wages' size.
+    wage_per: str | None = None
+    currency: str | None = None
+    name: str | None = None
+
+    def _check(self, limits: Mapping[str, tuple[int, int]]) -> None:
+        for name, (low, high) in {**limits, "starts": (1, MOST_STARTS), "seed": (0, 2**32)}.items():
+            object.__setattr__(self, name, whole_number(getattr(self, name), name, low, high))
+        if self.wage_per is not None:
+            choice(self.wage_per, "wage_per", PER_YEAR)
+        if self.currency is not None:
+            text(self.currency, "currency", 12)
+        if self.name is not None:
+            text(self.name, "name", 100)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options(_Shared):
+    """For the family that is estimated from the flows between jobs."""
+
     worker_types: int = 7
     firm_types: int = 7
     region_types: int = 2
     #: The first year of a second period.
     split_year: int | None = None
-    starts: int = 4
     draws: int = 0
-    seed: int = 0
-    #: The time that a wage pays for; None to tell it from the wages' size.
-    wage_per: str | None = None
-    currency: str | None = None
     #: Days without a job that still count as a direct change of jobs.
     longest_gap: int = 31
     #: None to estimate it, if the data is long enough.
     career_years: float | None = None
-    name: str | None = None
 
     def __post_init__(self) -> None:
         limits = {
             "worker_types": (1, MOST_TYPES),
             "firm_types": (1, MOST_TYPES),
             "region_types": (2, MOST_REGION_TYPES),
-            "starts": (1, MOST_STARTS),
             "draws": (0, MOST_DRAWS),
-            "seed": (0, 2**32),
             "longest_gap": (0, 183),
-        } | ({} if self.split_year is None else {"split_year": (1, 2200)})
-        for name, (low, high) in limits.items():
-            object.__setattr__(self, name, whole_number(getattr(self, name), name, low, high))
+        }
+        self._check(limits | ({} if self.split_year is None else {"split_year": (1, 2200)}))
         if self.draws == 1:
             raise InputError("draws is 1. Ask for none, or for at least 2; bands need about 100.")
-        if self.wage_per is not None:
-            choice(self.wage_per, "wage_per", PER_YEAR)
-        if self.currency is not None:
-            text(self.currency, "currency", 12)
         if self.career_years is not None:
             number(self.career_years, "career_years", Bounds(1, 100))
-        if self.name is not None:
-            text(self.name, "name", 100)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PanelOptions(_Shared):
+    """For a family that is estimated from a yearly panel and rents. It checks the rest."""
+
+    family: str
+    worker_types: int | None = None
+    firm_types: int | None = None
+    elasticities: Mapping[str, float] = field(default_factory=dict)
+    #: None for the wages' unit of time.
+    rent_per: str | None = None
+
+    def __post_init__(self) -> None:
+        self._check({})
+        if self.rent_per is not None:
+            choice(self.rent_per, "rent_per", PER_YEAR)
+
+
+OPTION_NAMES = tuple(
+    dict.fromkeys(f.name for kind in (Options, PanelOptions) for f in fields(kind))
+)
+
+
+def estimable_families() -> list[str]:
+    """The usual one first."""
+    panels = (name for name in family_names() if family_class(name).family_supplied)
+    return [estimated_family().family, *panels]
+
+
+def read_options(given: Mapping[str, Any]) -> Options | PanelOptions:
+    Fields(given).allow(OPTION_NAMES)
+    usual, *others = estimable_families()
+    own = {name: value for name, value in given.items() if name != "family"}
+    family = choice(given.get("family") or usual, "family", [usual, *others])
+    known = {each.name for each in fields(Options if family == usual else PanelOptions)}
+    if foreign := [name for name in own if name not in known]:
+        raise InputError(
+            f"The {family} family takes no {foreign[0]}. Leave it out, or choose another family "
+            "(--family)."
+        )
+    return Options(**own) if family == usual else PanelOptions(family=family, **own)
+
+
+def usual_wage_unit(typical_wage: float) -> str:
+    """Only a wage that is too large for a day and for a month is taken to be yearly."""
+    return "year" if typical_wage > 15_000 else "day"

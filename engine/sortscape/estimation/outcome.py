@@ -56,7 +56,7 @@ def assemble(outcome: Outcome) -> Estimate:
     warnings += decomposition.disconnection(outcome.connected)
     periods = range(len(outcome.fitted["models"]))
     drafts = [_model(outcome, period, warnings, with_draws=False) for period in periods]
-    warnings += dict.fromkeys(doubt for model in drafts for doubt in _misfit(model))
+    warnings += dict.fromkeys(doubt for model in drafts for doubt in misfit(model))
     *earlier, model = (_model(outcome, period, warnings, with_draws=True) for period in periods)
 
     summary = {
@@ -87,11 +87,15 @@ def _data_doubts(sample: Sample) -> Iterator[str]:
             "inferred as if it recorded one day of each year. If it lists every job held during a "
             "year, the rates of losing and finding a job are understated."
         )
+    if not (sample.options.wage_per or sample.records.has_iab_names):
+        yield from wage_unit_doubts(sample.typical_wage, sample.wage_per)
+
+
+def wage_unit_doubts(typical_wage: float, guess: str) -> Iterator[str]:
     low, high = _PLAUSIBLE_DAILY_WAGE
-    stated = sample.options.wage_per or sample.records.has_iab_names
-    if not stated and not low < sample.typical_wage < high:
+    if not low < typical_wage < high:
         yield (
-            f"Wages were taken to be paid per {sample.wage_per}, judging by their size. If they "
+            f"Wages were taken to be paid per {guess}, judging by their size. If they "
             "are not, every amount is wrong: estimate again with their unit of time (--wage-per). "
             "Turn hourly wages into daily ones first."
         )
@@ -103,7 +107,7 @@ def _notes(sample: Sample) -> Iterator[str]:
         yield f"A gap of more than {sample.options.longest_gap} days is non-employment."
 
 
-def _misfit(model: Model) -> Iterator[str]:
+def misfit(model: Model) -> Iterator[str]:
     """Solving also checks that the file gives the estimated equilibrium back."""
     baseline, table = solve(model).diagnostics, fit(model)
     if not table["met"].all():
@@ -121,12 +125,23 @@ def _region_names(count: int) -> list[str]:
     return ["Poor", *middle, "Rich"]
 
 
+def usual_name(source: str) -> str:
+    stem = "".join(filter(str.isprintable, Path(source).stem))[:80].strip()
+    return f"Estimate from {stem or 'spells'}"
+
+
+def as_model(document: dict[str, Any]) -> Model:
+    try:
+        return load_model(document)
+    except InputError as error:
+        raise SolveError(f"The estimates form no valid model ({error}) Use fewer types.") from None
+
+
 def _model(outcome: Outcome, period: int, warnings: list[str], with_draws: bool) -> Model:
     sample, options, records = outcome.sample, outcome.sample.options, outcome.sample.records
     last, name = sample.timeline.years[1], options.name
     first = int(year_of(sample.timeline.start.min() + np.array(31.0)))  # not for a few days
-    stem = "".join(filter(str.isprintable, Path(outcome.source).stem))[:80].strip()
-    name = name or f"Estimate from {stem or 'spells'}"
+    name = name or usual_name(outcome.source)
     if options.split_year is not None:
         first, last = (options.split_year, last) if period else (first, options.split_year - 1)
         name += f", {'from' if period else 'before'} {options.split_year}"
@@ -157,10 +172,7 @@ def _model(outcome: Outcome, period: int, warnings: list[str], with_draws: bool)
     drawn = [draw[period] for draw in outcome.draws if draw is not None]
     if with_draws and len(drawn) > 1:
         document["draws"] = _draws(drawn)
-    try:
-        model = load_model(document)
-    except InputError as error:
-        raise SolveError(f"The estimates form no valid model ({error}) Use fewer types.") from None
+    model = as_model(document)
     if len(model_text(model).encode()) > LARGEST_MODEL_FILE:
         raise InputError(
             f"With {len(drawn)} draws the model is larger than the limit of "

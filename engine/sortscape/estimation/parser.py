@@ -42,7 +42,7 @@ class Parser:
             return parser(self._columns.pop(role))
 
     def numbers(self, role: str) -> Array:
-        decimal = self._spells.decimal or (None if role == "wage" else "any")
+        decimal = self._spells.decimal or (None if role in ("wage", "rent") else "any")
         return self.parse(role, lambda c: cells.numbers(c, decimal, self._table.separator))
 
     def years(self, role: str) -> Array:

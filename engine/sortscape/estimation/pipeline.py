@@ -2,17 +2,17 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from typing import Any, cast
 
 import numpy as np
 
 from sortscape.analysis.runner import Pulse, Runner, runner_or_default
 from sortscape.errors import InputError, SolveError
-from sortscape.estimation import decomposition
+from sortscape.estimation import decomposition, panel_pipeline
 from sortscape.estimation.classification import classify
 from sortscape.estimation.findings import Estimate
-from sortscape.estimation.options import Options
+from sortscape.estimation.options import Options, PanelOptions, read_options
 from sortscape.estimation.outcome import Outcome, assemble
 from sortscape.estimation.preparation import as_spells, prepare
 from sortscape.estimation.sample import Sample
@@ -21,7 +21,7 @@ from sortscape.estimation.stages import Stage, Stages
 from sortscape.files.tables.sources import Source, source_name
 from sortscape.models import estimated_family
 from sortscape.models.evidence import Evidence, Fitted
-from sortscape.models.fields import Fields, naming
+from sortscape.models.fields import naming
 from sortscape.numerics.arrays import Array
 
 _DRAWS_IN_A_STAGE = 20
@@ -38,11 +38,19 @@ def estimate(
 
     `stages` is a folder that keeps each finished stage, for a later call to resume from.
     """
-    Fields(options).allow(option.name for option in fields(Options))
-    return run(as_spells(spells), Options(**options), Stages(stages), runner_or_default(runner))
+    return run(as_spells(spells), read_options(options), Stages(stages), runner_or_default(runner))
 
 
-def run(spells: Spells, options: Options, stages: Stages, runner: Runner) -> Estimate:
+def run(
+    spells: Spells, options: Options | PanelOptions, stages: Stages, runner: Runner
+) -> Estimate:
+    if isinstance(options, PanelOptions):
+        return panel_pipeline.run(spells, options, stages, runner)
+    if spells.rents is not None:
+        raise InputError(
+            f"The {estimated_family().family} family uses no rents. Leave them out, or choose "
+            "another family (--family)."
+        )
     stages.check_folder()
     stages.announce("Reading the spells")
     records, source = prepare(spells, for_model=True), source_name(spells.source)

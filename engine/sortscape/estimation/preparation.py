@@ -14,13 +14,18 @@ from sortscape.models.fields import naming
 
 MOST_LOCATIONS = 12_000
 _SAMPLE = 300_000
+_SPLIT = "Each counts as one firm in each location."
+_WHOLE = (
+    "Each stays one firm. Moving within it is no change of job, and a match's wage counts where "
+    "the match began."
+)
 
 
 def as_spells(spells: Spells | Source) -> Spells:
     return spells if isinstance(spells, Spells) else Spells(spells)
 
 
-def prepare(spells: Spells | Source, for_model: bool) -> Records:
+def prepare(spells: Spells | Source, for_model: bool, split_firms: bool = False) -> Records:
     spells = as_spells(spells)
     rows = read_rows(spells, ("location", "year") if for_model else ())
     with naming(source_name(spells.source)):
@@ -36,10 +41,8 @@ def prepare(spells: Spells | Source, for_model: bool) -> Records:
         known = slice(None) if for_model else location >= 0
         one[firm[known]] = location[known]
         if spread := np.unique(firm[known][one[firm[known]] != location[known]]).size:
-            records.notes.append(
-                f"Firms in more than one location: {spread:,}. Each stays one firm. Moving within "
-                "it is no change of job, and a match's wage counts where the match began."
-            )
+            treatment = _SPLIT if split_firms else _WHOLE
+            records.notes.append(f"Firms in more than one location: {spread:,}. {treatment}")
     return records
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sortscape.estimation.clusters import k_means
 from sortscape.numerics.arrays import Array, Integers
+from sortscape.numerics.clusters import k_means
 
 
 def cluster_locations(employment: Array, effect: Array, regions: int, seed: int) -> Integers:

@@ -7,7 +7,7 @@ from sortscape.estimation.histories import DAYS_LEFT, NO_SPLIT, tabulate
 from sortscape.estimation.identification import has_own_effect
 from sortscape.estimation.lance import FIRMS, WORKERS, Market, Solution
 from sortscape.estimation.matches import find_matches
-from sortscape.estimation.options import Options
+from sortscape.estimation.options import Options, usual_wage_unit
 from sortscape.estimation.records import Records
 from sortscape.estimation.trend import Trend
 from sortscape.estimation.wage_function import fit_wages
@@ -85,8 +85,7 @@ class Sample:
 
     @property
     def wage_per(self) -> str:
-        """Only a wage that is too large for a day and for a month is taken to be yearly."""
-        return self.options.wage_per or ("year" if self.typical_wage > 15_000 else "day")
+        return self.options.wage_per or usual_wage_unit(self.typical_wage)
 
     @property
     def career_years(self) -> float | None:

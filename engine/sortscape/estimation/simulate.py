@@ -13,7 +13,8 @@ from sortscape.numerics.arrays import Integers
 MOST_WORKERS, MOST_SPELLS = 10_000_000, 60_000_000
 #: As in the paper's data: 1975 to 2018, with about ten spells for each firm.
 USUAL_YEARS, _LAST_YEAR, _SPELLS_PER_FIRM = 44, 2018, 9
-USUAL_NOISE = 0.05
+USUAL_NOISE, PANEL_YEARS = 0.05, 8
+_TOO_MANY = f"This would give more than the limit of {MOST_SPELLS:,} spells. Ask for fewer workers."
 
 
 def simulate(
@@ -21,21 +22,54 @@ def simulate(
     workers: int,
     *,
     seed: int = 0,
-    years: int = USUAL_YEARS,
-    wage_noise: float = USUAL_NOISE,
+    years: int | None = None,
+    wage_noise: float | None = None,
     truth: bool = False,
 ) -> pd.DataFrame:
     """One row for each job of `workers` people who work at some time in the last `years`.
 
     `wage_noise` is the standard deviation of a match's log wage around the model's. `truth` adds
-    each row's types and region.
+    each row's types and region. A family that is estimated from a yearly panel gives one.
     """
     check_model(model)
     workers = whole_number(workers, "workers", 1, MOST_WORKERS)
     rng = np.random.default_rng(whole_number(seed, "seed", 0, 2**32))
+    years = None if years is None else whole_number(years, "years", 1, 200)
+    noise = None if wage_noise is None else number(wage_noise, "wage_noise", Bounds(0, 2))
+    if model.family_supplied:
+        return _panel(model, workers, years or PANEL_YEARS, noise, truth, rng)
+    return _spells(
+        model, workers, years or USUAL_YEARS, USUAL_NOISE if noise is None else noise, truth, rng
+    )
+
+
+def _panel(
+    model: Model,
+    workers: int,
+    years: int,
+    noise: float | None,
+    truth: bool,
+    rng: np.random.Generator,
+) -> pd.DataFrame:
+    if workers * years > MOST_SPELLS:
+        raise InputError(_TOO_MANY)
+    table, decimals = (
+        model.family_simulate_panel(workers, years, noise, rng),
+        2 + model.units.extra_decimals,
+    )
+    assert model.family_places is not None
+    names = pd.Index([str(key) for key in model.family_places[0].keys])
+    table["location"] = pd.Categorical.from_codes(table["location"].to_numpy(), names)
+    table["year"] += _LAST_YEAR + 1 - years
+    table = table.round({"wage": decimals, "rent": decimals})
+    return table if truth else table.loc[:, ~table.columns.str.startswith("true_")]
+
+
+def _spells(
+    model: Model, workers: int, years: int, wage_noise: float, truth: bool, rng: np.random.Generator
+) -> pd.DataFrame:
     last_year = np.array([_LAST_YEAR + 1.0])
-    first_day = day_of(last_year - whole_number(years, "years", 1, 200))[0]
-    wage_noise = number(wage_noise, "wage_noise", Bounds(0, 2))
+    first_day = day_of(last_year - years)[0]
     days, days_per_unit = day_of(last_year)[0] - first_day, 365 / model.units.per_year
 
     def lasting(people: int) -> Jobs:
@@ -47,7 +81,7 @@ def simulate(
     working = np.unique(trial.person).size
     if working < 100 or trial.person.size / working * workers > MOST_SPELLS:
         raise InputError(
-            f"This would give more than the limit of {MOST_SPELLS:,} spells. Ask for fewer workers."
+            _TOO_MANY
             if working >= 100
             else "Hardly anyone in this model works in so few years. Ask for more years."
         )

@@ -19,13 +19,14 @@ class Spells:
     """A file or frame, with whatever is needed to read it.
 
     `columns` maps roles to columns, such as {"worker": "persnr"}. `locations` is a second table
-    with each firm's location.
+    with each firm's location, and `rents` one with each location's rent.
     """
 
     source: Source
     _: KW_ONLY
     columns: Mapping[str, object] = field(default_factory=dict)
     locations: Source | None = None
+    rents: Source | None = None
     date_format: str | None = None
     decimal: str | None = None
     encoding: str | None = None
@@ -34,8 +35,9 @@ class Spells:
 
     def __post_init__(self) -> None:
         source_name(self.source)
-        if self.locations is not None:
-            source_name(self.locations)
+        for table in (self.locations, self.rents):
+            if table is not None:
+                source_name(table)
         if self.date_format is not None:
             choice(self.date_format, "The date format", dates.DATE_FORMATS)
         if self.decimal is not None:

@@ -150,7 +150,8 @@ def open_link(link: str, model: Model | None = None) -> tuple[Model, Scenario]:
     found = read_query(dict(parse_qsl(query)))
     if model is not None:
         check_model(model)
-    known = dict(_known_models()) if model is None else {found.model_name: model}
+    source = found.model_name.rsplit("/", 2)[0]  # of a split model
+    known = dict(_known_models()) if model is None else {source: model, found.model_name: model}
     for each in (*known.values(), *made_again(found.model_name, known)):
         if found.fits(each):
             return each, found.scenario

@@ -1,13 +1,18 @@
 """How an equilibrium was reached, or why there is none, in words."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from sortscape.errors import NoEquilibriumError, SolveError
-from sortscape.models.wording import share_of_policy, stability_limit
+from sortscape.models.wording import percent, share_of_policy, stability_limit
 from sortscape.numerics.branch import Arrival, DeadEnd
 from sortscape.numerics.system import State
+
+OUT_OF_TIME = (
+    "The solve ran out of time. Try a smaller policy, or use the command line or Python, which "
+    "have no time limit by default."
+)
 
 
 @dataclass(frozen=True)
@@ -77,3 +82,11 @@ def explain(end: DeadEnd) -> SolveError:
         end.reach,
         end.tipping_point,
     )
+
+
+def lost_fit(population_error: float) -> Iterator[str]:
+    if population_error > 1e-3:
+        yield (
+            "The baseline no longer has the populations that the model was fitted to: one is "
+            f"{percent(population_error)} off. After editing parameters, fit it to them again."
+        )

@@ -21,7 +21,8 @@ from sortscape.models.fields import Fields, quoted, suggestion
 from sortscape.models.header import Header, Provenance, Units
 from sortscape.models.levers import Dimension, Lever, Option
 from sortscape.models.outcomes import Course, Measure, Outcome, Uncertain, Waypoint, list_outcomes
-from sortscape.models.places import PlaceFit, PlaceOutcome, Places, PlaceTable
+from sortscape.models.panels import PanelFit, PanelRequest, WorkerYears
+from sortscape.models.places import Groups, PlaceFit, PlaceOutcome, Places, PlaceTable
 from sortscape.models.scenario import Scenario, Settings, resolve, scenario_from_settings
 from sortscape.models.views import Panel, View
 from sortscape.numerics.arrays import Array, Mask
@@ -55,6 +56,7 @@ class Model(ABC):
     _header: Header
 
     family: ClassVar[str]
+    family_title: ClassVar[str]
     family_equations: ClassVar[str]  # Markdown with LaTeX
     family_moments: ClassVar[Mapping[str, Moment]]
     #: The axes of every numeric field of the file, by its dotted name.
@@ -62,8 +64,10 @@ class Model(ABC):
     family_uncertain: ClassVar[tuple[Uncertain, ...]] = ()
     #: What `family_variant` does besides changing the parameters.
     family_variant_note: ClassVar[str] = ""
-    #: True for the one family that is estimated from spells.
+    #: True for the one family that is estimated from the flows between jobs.
     family_estimated: ClassVar[bool] = False
+    #: For a family that is estimated from a panel and rents: the numbers that a user may supply.
+    family_supplied: ClassVar[Mapping[str, str]] = MappingProxyType({})
 
     @property
     def name(self) -> str:
@@ -189,10 +193,35 @@ class Model(ABC):
         """`near` is the estimate of which this is a draw. `advance` takes the share done."""
         raise NotImplementedError
 
+    def family_simulate_panel(
+        self, workers: int, years: int, noise: float | None, rng: np.random.Generator
+    ) -> pd.DataFrame:
+        """For a family with `family_supplied`. Its `location` and `year` count from 0.
+
+        Columns that begin with "true_" are left out unless they are asked for.
+        """
+        raise NotImplementedError
+
+    @classmethod
+    def family_check_request(cls, request: PanelRequest) -> None:
+        """Before any data is read."""
+        raise NotImplementedError
+
+    @classmethod
+    def family_estimate_panel(
+        cls, panel: WorkerYears, request: PanelRequest, advance: Callable[[float], None]
+    ) -> PanelFit:
+        raise NotImplementedError
+
     @property
     def family_places(self) -> tuple[Dimension, Places] | None:
         """For a family whose equilibria have `family_by_place`."""
         return None
+
+    @property
+    def family_groups(self) -> Groups:
+        """Its places, few enough for a chart."""
+        raise NotImplementedError
 
     @property
     def family_locations(self) -> tuple[int, ...]:

@@ -39,8 +39,9 @@ class Units:
     #: More decimals for amounts, where the unit is so large that cents would hide effects.
     extra_decimals: int = field(default=0, compare=False)
 
-    def for_wage(self, wage: float) -> "Units":
-        return replace(self, extra_decimals=max(0, round(math.log10(100 / wage))))
+    def for_wage(self, wage: float, fewer: bool = False) -> "Units":
+        """With `fewer`, large wages go without cents."""
+        return replace(self, extra_decimals=max(-2 * fewer, round(math.log10(100 / wage))))
 
     @property
     def symbol(self) -> str:
@@ -74,6 +75,8 @@ class Provenance:
     parameters: tuple[Origin, ...] = ()
     #: Doubts about the model itself, which go with every result.
     warnings: tuple[str, ...] = ()
+    #: Why targets are missed. They go with the fit table.
+    fit_notes: tuple[str, ...] = ()
 
     @property
     def meaning(self) -> str:
@@ -89,6 +92,8 @@ class Target:
     value: float | None
     low: float | None
     high: float | None
+    #: It was no aim of the fit, and so tests the model.
+    held_out: bool
 
 
 @dataclass(frozen=True)
@@ -128,7 +133,7 @@ def read_header(fields: Fields, parameters: Collection[str], moments: Collection
 
 
 def _read_provenance(fields: Fields, parameters: Collection[str]) -> Provenance:
-    fields.allow(["kind", "source", "period", "notes", "parameters", "warnings"])
+    fields.allow(["kind", "source", "period", "notes", "parameters", "warnings", "fit_notes"])
     period = None
     if "period" in fields:
         first, last = fields.array("period", [(2, "first and last year")], Bounds(0, 9999))
@@ -152,11 +157,12 @@ def _read_provenance(fields: Fields, parameters: Collection[str]) -> Provenance:
         notes=texts("notes"),
         parameters=tuple(origins),
         warnings=texts("warnings"),
+        fit_notes=texts("fit_notes"),
     )
 
 
 def _read_target(fields: Fields, moments: Collection[str]) -> Target:
-    fields.allow(["moment", "origin", "value", "low", "high"])
+    fields.allow(["moment", "origin", "value", "low", "high", "use"])
     numbers: dict[str, Any] = {
         key: fields.number(key) if key in fields else None for key in ("value", "low", "high")
     }
@@ -165,5 +171,8 @@ def _read_target(fields: Fields, moments: Collection[str]) -> Target:
     if None not in (numbers["low"], numbers["high"]) and numbers["low"] > numbers["high"]:
         raise InputError(f"{fields.where('low')} is above high. Swap them.")
     return Target(
-        fields.choice("moment", moments), fields.choice("origin", TARGET_ORIGINS), **numbers
+        fields.choice("moment", moments),
+        fields.choice("origin", TARGET_ORIGINS),
+        **numbers,
+        held_out="use" in fields and fields.choice("use", ("fit", "test")) == "test",
     )

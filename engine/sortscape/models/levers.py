@@ -1,5 +1,6 @@
 """How a family declares what a scenario can change."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,7 +56,7 @@ class Lever:
     step: float
     default: float = 0.0
     policy: bool = True
-    advanced: bool = False  # folded away until asked for
+    advanced: bool = False  # folded away until asked for, and unmentioned at its default
     stops: tuple[tuple[float, str], ...] = ()
     charged: bool = False  # to the budget
     plausible: tuple[float, float] | None = None
@@ -80,3 +81,13 @@ class Option:
     help: str
     choices: tuple[tuple[str, str], ...]
     default: str
+    #: Any choice but the default is a policy, which has no part way.
+    policy: bool = False
+    advanced: bool = False  # folded away until asked for, and unmentioned at its default
+
+
+def round_amount(amount: float) -> float:
+    """The nearest of 1, 2 or 5 times a power of ten."""
+    power = math.floor(math.log10(amount))
+    candidates = (float(f"{digit}e{power}") for digit in (1, 2, 5, 10))
+    return min(candidates, key=lambda candidate: abs(math.log(candidate / amount)))

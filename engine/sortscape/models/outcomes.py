@@ -11,7 +11,9 @@ from sortscape.numerics.arrays import Array
 Role = Literal[
     "mean", "welfare", "people", "output", "regional-inequality", "spending", "payer", "outside"
 ]
-_IN_HUNDREDTHS = {"share": ("%", "points"), "log wage": ("log points", "log points")}
+_IN_HUNDREDTHS = {"share": ("%", "points")} | dict.fromkeys(
+    ("log wage", "log income"), ("log points", "log points")
+)
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sortscape.errors import InputError
-from sortscape.models.fields import Bounds, Fields, whole_number
+from sortscape.models.fields import Bounds, Fields, text, whole_number
 from sortscape.models.levers import Dimension
 from sortscape.numerics.arrays import Array, Mask
 
 MOST_PLACES = 1000
 #: The largest relative error in a fitted population or mean wage.
 FIT_TOLERANCE = 1e-6
+FIT_TARGETS = tuple(
+    {"moment": moment, "origin": "data", "value": 0.0, "high": FIT_TOLERANCE}
+    for moment in ("population_error", "wage_error")
+)
 #: Ends the name of the locations that were split off a region.
 TREATED = " (treated)"
 PLACE_BOUNDS = MappingProxyType(
@@ -130,6 +134,28 @@ class PlaceOutcome:
         return change
 
 
+def largest_error(found: Array, aim: Array | None) -> float:
+    return np.nan if aim is None else float(np.abs(found / aim - 1).max())
+
+
+def residents(places: Places, before: Array, after: Array) -> PlaceOutcome:
+    """From shares of the country. A table may have given shares or thousands."""
+    counted = places.population
+    country, unit = (100.0, "% of residents") if counted is None else (counted.sum(), "as in table")
+    unit = "people" if country > 1e5 else unit
+    digits = max(0, 4 - round(np.log10(country * np.median(before))))
+    return PlaceOutcome(
+        "population",
+        "Residents",
+        unit,
+        digits,
+        country * before,
+        country * after,
+        relative=True,
+        main=True,
+    )
+
+
 def shares_of(amounts: Array) -> Array:
     """Rescale the last axis to sum to 1."""
     shares: Array = amounts / amounts.sum(axis=-1, keepdims=True)
@@ -164,3 +190,23 @@ def ranks(values: Array) -> Any:
     """From 0. Values that differ only by rounding error keep their order."""
     rounded = np.round(values / (np.abs(values).max() or 1), 8)
     return np.argsort(np.argsort(rounded, kind="stable"))
+
+
+def read_regions(fields: Fields) -> Dimension:
+    names = _read_names(fields, "regions")
+    labels = _read_names(fields, "region_labels") if "region_labels" in fields else names
+    if len(labels) != len(names):
+        raise InputError(
+            f"region_labels has {len(labels)} entries. Give {len(names)}, one for each region."
+        )
+    return Dimension("region", "Region", names, labels, places=True)
+
+
+def _read_names(fields: Fields, key: str) -> tuple[str, ...]:
+    names = [text(name, where, 80).strip() for name, where in fields.entries(key, MOST_PLACES)]
+    if not names:
+        raise InputError(f"{key} is empty. Name at least one region.")
+    for place, name in enumerate(names):
+        if name in names[:place]:
+            raise InputError(f"{key} has {name!r} twice. Give each region its own name.")
+    return tuple(names)

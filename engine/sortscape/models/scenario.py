@@ -125,17 +125,18 @@ def _entries(lever: Lever, given: object) -> Iterator[tuple[tuple[int, ...], obj
 
 
 def scenario_from_settings(levers: Levers, settings: Settings, name: str = "") -> Scenario:
-    """The inverse of `resolve`. Assumptions are always written out, so that a file states them."""
+    """The inverse of `resolve`. The main assumptions are written out, for a file to state."""
     given: dict[str, Any] = {}
     for lever in levers:
         values = settings[lever.name]
+        if (lever.policy or lever.advanced) and not is_moved(lever, settings):
+            continue
         if isinstance(lever, Option):
             given[lever.name] = values
         elif lever.own and (values == lever.defaults).all():
             continue  # the model states them
         elif (values == values.flat[0]).all():
-            if not lever.policy or values.flat[0] != lever.default:
-                given[lever.name] = float(values.flat[0])
+            given[lever.name] = float(values.flat[0])
         elif len(lever.over) == 1:
             stated = (values != lever.defaults) | (not lever.policy and not lever.over[0].many)
             given[lever.name] = {
@@ -152,11 +153,22 @@ def scenario_from_settings(levers: Levers, settings: Settings, name: str = "") -
 
 def scale_policy(levers: Levers, settings: Settings, share: float) -> Settings:
     """The same assumptions, with `share` of the policy."""
-    policy = (lever.name for lever in levers if isinstance(lever, Lever) and lever.policy)
-    return {**settings, **{name: share * settings[name] for name in policy}}
+    scaled = dict(settings)
+    for lever in levers:
+        if lever.policy and isinstance(lever, Lever):
+            scaled[lever.name] = np.asarray(share * settings[lever.name])
+        elif lever.policy and not share:
+            scaled[lever.name] = lever.default
+    return scaled
+
+
+def is_moved(lever: Lever | Option, settings: Settings) -> bool:
+    return bool(
+        np.any(
+            settings[lever.name] != (lever.defaults if isinstance(lever, Lever) else lever.default)
+        )
+    )
 
 
 def has_policy(levers: Levers, settings: Settings) -> bool:
-    return any(
-        settings[lever.name].any() for lever in levers if isinstance(lever, Lever) and lever.policy
-    )
+    return any(is_moved(lever, settings) for lever in levers if lever.policy)

@@ -7,6 +7,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sortscape.models.levers import Dimension
+from sortscape.models.places import PlaceOutcome
+from sortscape.numerics.arrays import Mask
 
 #: A measure's name, its unit, and an array over the table's dimensions for each value column.
 Measure = tuple[str, str, Mapping[str, ArrayLike]]
@@ -31,3 +33,10 @@ def tidy(dimensions: Sequence[Dimension], measures: Sequence[Measure]) -> pd.Dat
 def compared(measure: str, unit: str, baseline: ArrayLike, scenario: ArrayLike) -> Measure:
     change = np.subtract(scenario, baseline)
     return measure, unit, {"baseline": baseline, "scenario": scenario, "change": change}
+
+
+def place_table(places: Dimension, outcomes: Sequence[PlaceOutcome], treated: Mask) -> pd.DataFrame:
+    measures = (compared(each.name, each.unit, each.before, each.after) for each in outcomes)
+    return tidy(
+        [places], [(name, unit, {"treated": treated, **rest}) for name, unit, rest in measures]
+    )

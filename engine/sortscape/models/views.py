@@ -1,5 +1,6 @@
 """How a family says what to show. These are plain data: `report` and the pages draw them."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -103,6 +104,7 @@ class Attempt:
     model: Any
     settings: Mapping[str, Any]
     equilibrium: Any | None
+    deadline: float = math.inf
 
 
 @dataclass(frozen=True)

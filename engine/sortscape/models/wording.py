@@ -25,7 +25,7 @@ def money(value: float, units: Units, signed: bool = False) -> str:
     """Small amounts keep a third decimal, large ones none."""
     size = abs(value) * 10**units.extra_decimals
     decimals = 0 if size >= 1000 else 3 if 0.0005 <= size < 0.0995 else 2
-    return f"{figure(value, decimals + units.extra_decimals, signed)} {units.symbol}"
+    return f"{figure(value, max(0, decimals + units.extra_decimals), signed)} {units.symbol}"
 
 
 def flow(value: float, units: Units) -> str:
@@ -71,7 +71,8 @@ def stability_limit(elasticity: float) -> str:
     if elasticity == math.inf:
         return "The baseline is stable at every housing elasticity."
     return (
-        f"The baseline is unstable above a housing elasticity of {round_share_down(elasticity):g}."
+        f"The baseline is unstable above a housing elasticity of {round_share_down(elasticity):g} "
+        "in all regions."
     )
 
 

@@ -10,7 +10,7 @@ from sortscape.numerics.continuation import Curve, Node
 from sortscape.numerics.stability import instability, largest_eigenvalue
 from sortscape.numerics.system import Point, State, System
 
-Route = Literal["same branch", "past a fold", "by adjustment"]
+Route = Literal["same branch", "past a fold", "by adjustment", "by the planner"]
 _MOST_JUMPS = 6
 
 

@@ -1,6 +1,6 @@
 """Matrices that are sparse but for a term of low rank."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,10 +8,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, splu
 
+from sortscape.errors import SolveError
 from sortscape.numerics.arrays import Array, Integers
 
 Product = Callable[[Array], Array]
-_PROBES = 12
+_PROBES, _MOST_DENSE = 12, 1500
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,10 @@ class LowRank:
         left = np.vstack([self.left, (self.sparse @ other.left.T).T])
         return LowRank(self.sparse @ other.sparse, left, np.vstack([through, other.right]))
 
+    def dense(self) -> Array:
+        matrix: Array = self.sparse.toarray() + self.left.T @ self.right
+        return matrix
+
     def part(self, kept: slice) -> "LowRank":
         return LowRank(self.sparse[kept, kept], self.left[:, kept], self.right[:, kept])
 
@@ -75,11 +80,11 @@ class LowRank:
         return LowRank(
             (self.sparse[first, first] - above @ below).tocsr(),
             self.left[:, first] - (above @ self.left[:, rest].T).T,
-            np.linalg.solve(np.eye(len(loop)) + loop, right),
+            np.linalg.inv(np.eye(len(loop)) + loop) @ right,
         )
 
     def rightmost(self, tolerance: float) -> tuple[float, Array]:
-        """The largest real part of an eigenvalue, and its direction. Infinite after a failure."""
+        """The largest real part of an eigenvalue, and its direction. Infinite after an overflow."""
         size: int = self.left.shape[1]
         start = np.random.default_rng(0).standard_normal(size)
         if not np.isfinite(self(start)).all():
@@ -95,7 +100,22 @@ class LowRank:
             except ArpackError:
                 continue
             return float(values[0].real) - 2, vectors[:, 0].real
-        return np.inf, start
+        if size > _MOST_DENSE:
+            raise SolveError(
+                "The test of stability did not converge. Try a slightly different policy."
+            )
+        values, vectors = np.linalg.eig(self.dense())
+        best = values.real.argmax()
+        return float(values[best].real), vectors[:, best].real
+
+
+def block_diagonal(blocks: Array, last: Sequence[float]) -> Any:
+    """From (N, Q, Q), for unknowns that are Q rows of N, and then some with only a diagonal."""
+    N, Q, _ = blocks.shape
+    columns = np.broadcast_to(N * np.arange(Q) + np.arange(N)[:, None], (Q, N, Q))
+    entries = np.r_[blocks.swapaxes(0, 1).ravel(), last]
+    starts = np.r_[Q * np.arange(N * Q), N * Q * Q + np.arange(len(last) + 1)]
+    return sparse.csr_array((entries, np.r_[columns.ravel(), N * Q + np.arange(len(last))], starts))
 
 
 def probe_blocks(product: Product, cells: Integers, size: int) -> LowRank:

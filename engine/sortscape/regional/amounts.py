@@ -6,17 +6,32 @@ import numpy as np
 
 from sortscape.errors import InputError
 from sortscape.models import wording
+from sortscape.models.fields import quoted
 from sortscape.models.header import PER_YEAR, Units
 from sortscape.models.places import shares_of
 from sortscape.numerics.arrays import Array
-from sortscape.regional.columns import INDEX, stated_unit
+from sortscape.regional.columns import INDEX, stated_currency, stated_unit
 from sortscape.regional.reading import Rows
 
 #: Units of time differ by a factor of at least 3.
 _WRONG_UNIT, _FAR = 2.5, 1.5
-_ODD_WAGE = 5.0
+#: Against the median.
+_ODD = {"wage": 5.0, "rent": 8.0}
 #: Of rents over wages.
 _POSSIBLE, _LOW = (0.05, 0.7), 0.12
+
+
+def currency_of(rows: Rows, given: str | None) -> str | None:
+    """As it is given, or else as the headings state it."""
+    named = {role: stated_currency(rows.headings[role]) for role in ("wage", "rent")}
+    stated = [each for each in named.values() if each]
+    if len({*stated, *filter(None, [stated_currency(given or "")])}) > 1:
+        headings = " and ".join(quoted(rows.headings[role]) for role in named)
+        raise InputError(
+            f"The headings {headings}{f', and the currency {quoted(given)},' if given else ''} "
+            "name different currencies. Use one throughout (--currency CODE)."
+        )
+    return given or next(iter(stated), None)
 
 
 @dataclass
@@ -38,7 +53,7 @@ class Amounts:
 
     def wages(self, given: str | None, same_currency: bool) -> tuple[Array, str]:
         """With the unit of time that they were in."""
-        self._check_spread()
+        self._check_spread("wage")
         stated = given or stated_unit(self.rows.headings["wage"])
         if stated == INDEX:
             raise InputError("The wages are an index. Give amounts of money.")
@@ -74,17 +89,18 @@ class Amounts:
             return f"They look like wages per {best}. If so, say so (--wage-per {best}). {currency}"
         return f"If they are per hour, in logs or in thousands, convert them. {currency}"
 
-    def _check_spread(self) -> None:
-        wage = self.rows.numbers["wage"]
-        odd = int(np.abs(np.log(wage / np.median(wage))).argmax())
-        if not 1 / _ODD_WAGE < wage[odd] / np.median(wage) < _ODD_WAGE:
+    def _check_spread(self, role: str) -> None:
+        amounts = self.rows.numbers[role]
+        gaps = np.abs(np.log(amounts / np.median(amounts)))
+        if gaps[odd := int(gaps.argmax())] >= np.log(_ODD[role]):
             raise InputError(
-                f"The wage of {self.rows.names[odd]!r} is {wage[odd]:,.6g}, against a median of "
-                f"{np.median(wage):,.6g}. Give every place's wage in one unit."
+                f"The {role} of {self.rows.names[odd]!r} is {amounts[odd]:,.6g}, against a median "
+                f"of {np.median(amounts):,.6g}. Give every place's {role} in one unit."
             )
 
     def rents(self, given: str | None, wage: Array, wage_unit: str) -> Array:
         """Their level sets how much a rent rise hurts, so an index takes the model's level."""
+        self._check_spread("rent")
         stated = given or stated_unit(self.rows.headings["rent"])
         unit, usual = stated or wage_unit, self.usual_rent / self.usual_wage
         if unit != INDEX:

@@ -17,7 +17,12 @@ ROLES = MappingProxyType(
         "rent": ("rent", "rents"),
         "lat": ("lat", "latitude"),
         "lon": ("lon", "lng", "long", "longitude"),
-        "housing_elasticity": ("housing elasticity", "elasticity"),
+        "housing_elasticity": (
+            "housing elasticity",
+            "elasticity",
+            "housing supply elasticity",
+            "supply elasticity",
+        ),
     }
 )
 NEEDED = ("name", "population", "wage", "rent")
@@ -30,10 +35,17 @@ _UNITS = {
     "year": "year|yearly|annual|annum",
     INDEX: "index|m2|m²|sqm",
 }
+_CURRENCIES = {
+    "EUR": "eur|€",
+    "GBP": "gbp|£",
+    "USD": "usd",
+    "CAD": "cad",
+    "CHF": "chf",
+    "AUD": "aud",
+}
 #: Words that do not change what a column holds, unlike "growth" or "density".
-_HARMLESS = re.compile(
-    "|".join([*_UNITS.values(), r"\d+|\dbr|per|a|in|mean|average|avg|gross|total|eur|usd|gbp|cad"])
-)
+_HARMLESS = r"\d+|in|mean|average|avg|total"
+_OF_AMOUNTS = "|".join([_HARMLESS, *_UNITS.values(), *_CURRENCIES.values(), r"\dbr|per|a|gross"])
 
 
 def _words(name: str) -> list[str]:
@@ -46,12 +58,19 @@ def stated_unit(name: str) -> str | None:
     return INDEX if INDEX in found else found[0] if len(found) == 1 else None
 
 
+def stated_currency(name: str) -> str | None:
+    words = [*_words(name), *name]
+    found = (c for c, signs in _CURRENCIES.items() if any(re.fullmatch(signs, w) for w in words))
+    return next(found, None)
+
+
 def recognise(table: Table) -> dict[str, int]:
     """Where several columns could play a role, only one with exactly its name does."""
     exact = [" ".join(_words(name)) for name in table.names]
-    loose = [" ".join(w for w in name.split() if not _HARMLESS.fullmatch(w)) for name in exact]
     found = {}
     for role, aliases in ROLES.items():
+        harmless = _OF_AMOUNTS if role in ("wage", "rent") else _HARMLESS
+        loose = [" ".join(w for w in n.split() if not re.fullmatch(harmless, w)) for n in exact]
         like = [place for place, name in enumerate(loose) if name in aliases]
         if aliases[0] in exact or len(like) == 1:
             found[role] = exact.index(aliases[0]) if aliases[0] in exact else like[0]

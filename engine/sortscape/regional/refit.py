@@ -16,7 +16,7 @@ from sortscape.models.family import Model, check_model
 from sortscape.models.header import FORMAT, PER_YEAR
 from sortscape.models.places import FIT_TOLERANCE, PlaceFit, PlaceTable, shares_of
 from sortscape.numerics.arrays import Array
-from sortscape.regional.amounts import Amounts
+from sortscape.regional.amounts import Amounts, currency_of
 from sortscape.regional.columns import INDEX
 from sortscape.regional.reading import read_rows
 
@@ -49,14 +49,15 @@ def regions(
         if value is not None:
             fields.choice(value, flag, known)
     fields.Fields(columns := {} if columns is None else columns, "columns")
-    currency = model.units.currency if currency is None else fields.text(currency, "currency", 12)
-    same_currency = currency.casefold() in (model.units.currency.casefold(), model.units.symbol)
+    currency = None if currency is None else fields.text(currency, "currency", 12)
     file = " ".join(PurePath(source_name(table)).name.split())[:60]
     name = fields.text(f"Places of {file or 'a table'}" if name is None else name, "name")
     pulse = runner_or_default(runner).pulse((0.0, 0.9))
 
     with fields.naming(source_name(table)):
         rows = read_rows(table, columns, decimal, encoding)
+        currency = currency_of(rows, currency) or model.units.currency
+    same_currency = currency.casefold() in (model.units.currency.casefold(), model.units.symbol)
     own = _baseline(model)
     people = shares_of(own["population"])
     amounts = Amounts(
@@ -74,7 +75,8 @@ def regions(
         role: rows.numbers[role] for role in ("population", "lat", "lon") if role in rows.numbers
     }
     notes = [*fit.notes, *rows.notes, *amounts.notes]
-    warnings = [*amounts.warnings, *_capped(places, fit), *model.provenance.warnings[:45]]
+    warnings = [*rows.warnings, *amounts.warnings, *_capped(places, fit)]
+    warnings += model.provenance.warnings[:40]
     content = {
         "format": FORMAT,
         "family": model.family,

@@ -19,9 +19,16 @@ from sortscape.numerics.arrays import Array
 from sortscape.report.document import Document, Section, subject_of
 from sortscape.report.panels import comparison, parts
 from sortscape.report.panels.places import ByPlace
-from sortscape.report.text import describe_settings, fit_sentence, housing_line, readable_fit
+from sortscape.report.text import (
+    describe_settings,
+    fit_sentence,
+    housing_line,
+    missed_targets,
+    readable_fit,
+)
 
 _INCIDENCE = ("mean", "welfare", "spending", "payer", "outside")
+_MOST_NAMED = 40
 _LONGEST_NOTES = 2400  # characters of the model's own notes
 
 
@@ -105,7 +112,18 @@ def _places(model: Model, names: Sequence[str], solved: Sequence[Equilibrium]) -
             tuple(charts),
             (*findings, "Each chart has its own scale.", *panel.notes),
         )
-    yield Section("Where it lands", replace(panel, notes=(*panel.notes, housing_line(model))))
+    treated: dict[str, list[str]] = {}
+    for name, equilibrium in zip(names, solved, strict=True):
+        if 4 < (chosen := np.flatnonzero(equilibrium.family_treated)).size < len(regions):
+            listed = wording.listing([regions.labels[place] for place in chosen], _MOST_NAMED)
+            treated.setdefault(listed, []).append(name)
+    lists = (
+        f"Treated{f' in {wording.listing(own)}' * (len(names) > 1)}: {listed}."
+        for listed, own in treated.items()
+    )
+    yield Section(
+        "Where it lands", replace(panel, notes=(*panel.notes, *lists, housing_line(model)))
+    )
 
 
 def _winners(model: Model, change: Array) -> str:
@@ -133,7 +151,7 @@ def _stability(study: Comparison) -> str:
 
 def _provenance(model: Model) -> Panel:
     provenance, table = model.provenance, readable_fit(model)
-    missed = table["Moment"][table["Result"] != "Met"].tolist()
+    missed = missed_targets(table)
     fit = fit_sentence(table) + (f" Missed: {'; '.join(missed[:5])}." if missed else "")
     source = provenance.source if len(provenance.source) < 800 else f"{provenance.source[:800]}…"
     return Panel("", notes=(source, fit, *_origins(model), *_first_notes(provenance.notes)))

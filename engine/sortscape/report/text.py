@@ -8,13 +8,15 @@ import numpy as np
 import pandas as pd
 
 from sortscape.analysis.fit import fit
+from sortscape.analysis.solving import solve
 from sortscape.models import wording
 from sortscape.models.family import Equilibrium, Model
 from sortscape.models.levers import Lever, Option
-from sortscape.models.scenario import Levers, Scenario, Settings, resolve
+from sortscape.models.scenario import Levers, Scenario, Settings, is_moved, resolve
 from sortscape.models.views import Panel, Table
 
 _ORIGINS = {"published": "Published", "data": "Data", "assumed": "Our assumption"}
+_AIMED_AT, _HELD_OUT = ("Met", "MISSED"), ("Close", "Differs")
 
 
 def provenance_line(model: Model) -> str:
@@ -22,8 +24,10 @@ def provenance_line(model: Model) -> str:
 
 
 def describe_lever(lever: Lever | Option, settings: Settings) -> str:
-    """Its setting in words; empty for a policy lever at zero."""
+    """Its setting in words; empty for a policy, or an advanced assumption, that is not in use."""
     values = settings[lever.name]
+    if (lever.policy or lever.advanced) and not is_moved(lever, settings):
+        return ""
     if isinstance(lever, Option):
         return dict(lever.choices)[values].lower()
 
@@ -32,7 +36,7 @@ def describe_lever(lever: Lever | Option, settings: Settings) -> str:
             return dict(lever.stops)[value].lower()
         number = f"{value:,.6g}".replace("-", "−")
         if not lever.policy:
-            return f"{lever.unit} {number}"
+            return number + lever.unit if lever.unit[0] == "%" else f"{lever.unit} {number}"
         return (
             f"{'+' if value > 0 else ''}{number}%"
             if lever.unit == "%"
@@ -48,11 +52,7 @@ def describe_lever(lever: Lever | Option, settings: Settings) -> str:
         whose = "the model's own" if (values == lever.defaults).all() else "set"
         return f"{whose} by place, from {amount(values.min())} to {amount(values.max())}"
     if (values == values.flat[0]).all():
-        return (
-            ""
-            if lever.policy and not values.any()
-            else amount(values.flat[0]) + (" for all" if lever.policy else "")
-        )
+        return amount(values.flat[0]) + (" for all" if lever.policy and lever.over else "")
     moved = [index for index in np.ndindex(values.shape) if values[index] or not lever.policy]
     if lever.over[-1].many:
         listed = [
@@ -97,6 +97,8 @@ def housing_line(model: Model) -> str:
         return ""
     default = describe_lever(lever, resolve(model.levers, Scenario()))
     line = f"{wording.stability_limit(model.family_critical_elasticity)} Default: {default}."
+    if isinstance(lever, Lever) and lever.own and solve(model).diagnostics.stable:
+        line += " With those it is stable."
     if max(model.family_locations, default=1) > 1:
         line += " A region's locations move together here; a single one may tip sooner."
     return line
@@ -105,16 +107,10 @@ def housing_line(model: Model) -> str:
 def describe_settings(levers: Levers, settings: Settings) -> str:
     """Every lever in use, so that none acts unseen."""
     described = [(lever, describe_lever(lever, settings)) for lever in levers]
-    policy = [
-        f"{lever.label}: {text}."
-        for lever, text in described
-        if text and isinstance(lever, Lever) and lever.policy
-    ]
-    assumed = [
-        f"{lever.label}: {text}."
-        for lever, text in described
-        if isinstance(lever, Option) or not lever.policy
-    ]
+    policy, assumed = (
+        [f"{lever.label}: {text}." for lever, text in described if text and lever.policy == kind]
+        for kind in (True, False)
+    )
     return " ".join([*(policy or ["No policy."]), *assumed])
 
 
@@ -158,9 +154,9 @@ def check_line(equilibrium: Equilibrium) -> str:
 
 
 def readable_fit(model: Model) -> pd.DataFrame:
-    """The fit table for readers, with misses first."""
+    """The fit table for readers, with misses first and what was not targeted last."""
     rows = []
-    for row in fit(model).sort_values("met", kind="stable").to_dict("records"):
+    for row in fit(model).pipe(_in_reading_order).to_dict("records"):
         style = model.family_moments[row["moment"]].style
 
         def show(value: float, style: str = style) -> str:
@@ -177,20 +173,33 @@ def readable_fit(model: Model) -> pd.DataFrame:
         if math.isinf(low) or math.isinf(high):
             accepted = f"at most {show(high)}" if math.isinf(low) else f"at least {show(low)}"
         target = "" if math.isnan(row["target"]) else show(row["target"])
-        verdict = "Met" if row["met"] else "MISSED"
-        rows.append(
-            (row["label"], _ORIGINS[row["origin"]], target, accepted, show(row["model"]), verdict)
-        )
+        verdict = (_HELD_OUT if row["held_out"] else _AIMED_AT)[not row["met"]]
+        source = _ORIGINS[row["origin"]] + ", not targeted" * row["held_out"]
+        rows.append((row["label"], source, target, accepted, show(row["model"]), verdict))
     return pd.DataFrame(
         rows, columns=["Moment", "Source", "Target", "Accepted range", "Model", "Result"]
     )
 
 
+def _in_reading_order(table: pd.DataFrame) -> pd.DataFrame:
+    return table.iloc[np.argsort(np.where(table["held_out"], 2, table["met"]), kind="stable")]
+
+
+def missed_targets(table: pd.DataFrame) -> list[str]:
+    """Of a `readable_fit` table."""
+    return table["Moment"][table["Result"] == _AIMED_AT[1]].tolist()
+
+
 def fit_sentence(table: pd.DataFrame) -> str:
     """Of a `readable_fit` table."""
-    if table.empty:
-        return "This model's file lists no targets."
-    missed = int((table["Result"] != "Met").sum())
-    return f"The model meets {len(table) - missed} of its {len(table)} targets" + (
+    met, missed, close, far = (
+        int((table["Result"] == word).sum()) for word in (*_AIMED_AT, *_HELD_OUT)
+    )
+    sentence = f"The model meets {met} of its {met + missed} targets" + (
         f" and misses {missed}." if missed else "."
+    )
+    if not met + missed:
+        sentence = "This model's file lists no targets."
+    return sentence + f" Out of sample, it comes close to {close} of {close + far} results." * bool(
+        close + far
     )

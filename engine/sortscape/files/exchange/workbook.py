@@ -18,7 +18,7 @@ from sortscape.models import family_of
 from sortscape.models.family import Model
 from sortscape.models.fields import quoted
 
-_TARGET_COLUMNS = ("moment", "origin", "value", "low", "high")
+_TARGET_COLUMNS = ("moment", "origin", "value", "low", "high", "use")
 _JOIN = " | "
 _ABOUT = (
     "Edit this workbook, and load it like any model file. This sheet is not read.",

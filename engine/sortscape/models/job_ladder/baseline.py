@@ -5,11 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from sortscape.errors import SolveError
+from sortscape.models.job_ladder.allocation import Allocation
 from sortscape.models.job_ladder.economy import Economy
 from sortscape.models.job_ladder.parameters import Start
 from sortscape.models.job_ladder.system import PolicySystem, State
 from sortscape.numerics.adjustment import settle
+from sortscape.numerics.arrays import Array
 from sortscape.numerics.newton import damped_newton
+from sortscape.numerics.stability import instability
 from sortscape.numerics.system import Point
 
 _MOST_JOBS_TO_SEARCH = 120  # in larger models, looking for other equilibria takes too long
@@ -89,3 +92,12 @@ def _has_rival(system: PolicySystem, found: Point[State]) -> bool:
         if isinstance(other, Point) and _distance(other, found, firms) > 1e-4:
             return True
     return False
+
+
+def instability_of(baseline: Allocation, elasticity: Array | float) -> float:
+    """Positive if it is unstable with this housing supply."""
+    population = baseline.population.copy()
+    policy = baseline.policy._replace(elasticity=elasticity + 0 * population, population=population)
+    system = PolicySystem(baseline.economy, policy)
+    with np.errstate(all="ignore"):
+        return instability(system.at_baseline(baseline.point), system.guessed)

@@ -5,13 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from sortscape.models.job_ladder.allocation import Allocation
 from sortscape.models.job_ladder.differentials import premium
 from sortscape.models.job_ladder.inequality import inequality
 from sortscape.models.job_ladder.welfare import landlord_gain
-from sortscape.models.places import PlaceOutcome
+from sortscape.models.places import PlaceOutcome, residents
 from sortscape.numerics.arrays import Array
 
 if TYPE_CHECKING:
@@ -21,13 +19,8 @@ if TYPE_CHECKING:
 def place_outcomes(e: Solved) -> tuple[PlaceOutcome, ...]:
     p, labels, units, before = e.model.parameters, e.model.labels, e.model.units, e.before
     flow, cents, types = units.flow, 2 + units.extra_decimals, p.birth_share.sum(axis=1)
-    people, jobs, counted = before.population, before.employment_share, e.model.places.population
-    # A table may give shares or thousands.
-    country, heads = (
-        (100.0, "% of residents") if counted is None else (counted.sum(), "as in table")
-    )
-    heads = "people" if country > 1e5 else heads
-    digits = max(0, 4 - round(np.log10(country * np.median(people))))
+    people, jobs = before.population, before.employment_share
+    counted = residents(e.model.places, people, e.after.population)
 
     def outcome(
         name: str, label: str, unit: str, decimals: int, weights: Array | None,
@@ -43,16 +36,17 @@ def place_outcomes(e: Solved) -> tuple[PlaceOutcome, ...]:
         share: Array = 100 * by_type[-1] / by_type.sum(axis=0)
         return share
 
-    return (
-        outcome("population", "Residents", heads, digits, None,
-                lambda a: country * a.population, relative=True, main=True),
+    worker_types, firm_types = p.log_match_productivity.shape
+    constant = {"top_worker_share": worker_types == 1, "top_firm_share": firm_types == 1}
+    outcomes = (
+        counted,
         outcome("birth_value", "Value of a career that starts there", flow, cents, people,
                 lambda a: p.discount_rate * types @ a.value[:, 0], main=True, short="Career value"),
         outcome("mean_wage", "Mean wage", flow, cents, jobs,
                 lambda a: a.regional_wage, relative=True, main=True),
         outcome("rent", "Rent", flow, cents, people, lambda a: a.rent, relative=True, main=True),
-        outcome("employment", "Jobs", heads, digits, None,
-                lambda a: country * a.employed.sum(axis=(0, 1)), relative=True),
+        outcome("employment", "Jobs", counted.unit, counted.decimals, None,
+                lambda a: counted.before.sum() * a.employed.sum(axis=(0, 1)), relative=True),
         outcome("nonemployment_rate", "Non-employment", "%", 2, people,
                 lambda a: 100 * a.mass[:, 0].sum(axis=0) / a.population),
         outcome("vacancies", "Vacancies", "per 1,000 residents", 1, people,
@@ -74,3 +68,4 @@ def place_outcomes(e: Solved) -> tuple[PlaceOutcome, ...]:
                 lambda _: 100 * (p.log_region_productivity - jobs @ p.log_region_productivity),
                 short="Productivity"),
     )  # fmt: skip
+    return tuple(each for each in outcomes if not constant.get(each.name))

@@ -2,18 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from sortscape.errors import SolveError
 from sortscape.models.family import plain
+from sortscape.models.housing import stable_elasticities
 from sortscape.models.job_ladder.allocation import Allocation
-from sortscape.models.job_ladder.baseline import find_baseline
+from sortscape.models.job_ladder.baseline import find_baseline, instability_of
 from sortscape.models.job_ladder.economy import Economy
-from sortscape.models.job_ladder.housing import stable_elasticities
 from sortscape.models.job_ladder.many_places.inversion import Aims, invert
 from sortscape.models.job_ladder.parameters import check_size
-from sortscape.models.places import FIT_TOLERANCE, PlaceFit, PlaceTable, shares_of
+from sortscape.models.job_ladder.policy import USUAL_ELASTICITY
+from sortscape.models.places import FIT_TARGETS, PlaceFit, PlaceTable, shares_of
 
 _AMOUNTS = ("worker_taste_scale", "firm_taste_scale", "moving_cost")
 _ORIGINS = {
@@ -62,13 +64,16 @@ def fit_places(source: Allocation, table: PlaceTable, advance: Callable[[float],
     fitted = replace(fitted, amenity=fitted.amenity + net_amenity)
     economy = Economy(fitted)
     baseline = Allocation(economy, economy.no_policy(), find_baseline(economy, start, np.inf).point)
+    given = table.housing_elasticity
+    wanted = np.full(places, USUAL_ELASTICITY) if given is None else given
     fields = {
         "regions": table.names,
-        "places": {"housing_elasticity": stable_elasticities(baseline, table.housing_elasticity)},
-        "targets": [
-            {"moment": moment, "origin": "data", "value": 0.0, "high": FIT_TOLERANCE}
-            for moment in ("population_error", "wage_error")
-        ],
+        "places": {
+            "housing_elasticity": stable_elasticities(
+                partial(instability_of, baseline), wanted, given is not None
+            )
+        },
+        "targets": FIT_TARGETS,
         "parameters": vars(fitted) | {"location_count": [1] * places},
         "start": vars(start),
     }

@@ -4,11 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sortscape.errors import InputError
-from sortscape.models.fields import Fields, text
 from sortscape.models.job_ladder.parameters import Parameters
 from sortscape.models.levers import Dimension
-from sortscape.models.places import MOST_PLACES
 
 
 @dataclass(frozen=True)
@@ -57,23 +54,3 @@ def label_model(p: Parameters, regions: Dimension) -> Labels:
         workers,
         firms,
     )
-
-
-def read_regions(fields: Fields) -> Dimension:
-    names = _read_names(fields, "regions")
-    labels = _read_names(fields, "region_labels") if "region_labels" in fields else names
-    if len(labels) != len(names):
-        raise InputError(
-            f"region_labels has {len(labels)} entries. Give {len(names)}, one for each region."
-        )
-    return Dimension("region", "Region", names, labels, places=True)
-
-
-def _read_names(fields: Fields, key: str) -> tuple[str, ...]:
-    names = [text(name, where, 80).strip() for name, where in fields.entries(key, MOST_PLACES)]
-    if not names:
-        raise InputError(f"{key} is empty. Name at least one region.")
-    for place, name in enumerate(names):
-        if name in names[:place]:
-            raise InputError(f"{key} has {name!r} twice. Give each region its own name.")
-    return tuple(names)

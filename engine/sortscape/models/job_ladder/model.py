@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from dataclasses import fields as dataclass_fields
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -11,23 +10,22 @@ import numpy as np
 import pandas as pd
 
 from sortscape.errors import InputError, SolveError
-from sortscape.models import wording
-from sortscape.models.diagnostics import diagnose, explain
+from sortscape.models import housing, wording
+from sortscape.models.diagnostics import diagnose, explain, lost_fit
 from sortscape.models.draws import read_draws
 from sortscape.models.evidence import Evidence, Fitted, Jobs
 from sortscape.models.family import Equilibrium, Model, Parameter
 from sortscape.models.fields import Fields
 from sortscape.models.header import HEADER_FIELDS, read_header
-from sortscape.models.job_ladder import housing
 from sortscape.models.job_ladder.allocation import Allocation
-from sortscape.models.job_ladder.baseline import Baseline, find_baseline
+from sortscape.models.job_ladder.baseline import Baseline, find_baseline, instability_of
 from sortscape.models.job_ladder.careers import simulate_jobs
 from sortscape.models.job_ladder.change import stages
 from sortscape.models.job_ladder.differentials import Premiums, premiums
 from sortscape.models.job_ladder.economy import Economy
 from sortscape.models.job_ladder.equilibrium import JobLadderEquilibrium
 from sortscape.models.job_ladder.inequality import inequality
-from sortscape.models.job_ladder.labels import Labels, label_model, read_regions
+from sortscape.models.job_ladder.labels import Labels, label_model
 from sortscape.models.job_ladder.marginal import MarginalEffects, marginal_effects
 from sortscape.models.job_ladder.moments import MOMENTS, population_error
 from sortscape.models.job_ladder.outcomes import declare_measures, outcomes
@@ -48,6 +46,7 @@ from sortscape.models.job_ladder.variation import REFIT_NOTE, UNCERTAIN, refit, 
 from sortscape.models.job_ladder.views import declare_views
 from sortscape.models.levers import Dimension, Lever, Option
 from sortscape.models.outcomes import Course, Measure, Waypoint
+from sortscape.models.parameter_table import describe
 from sortscape.models.places import (
     TREATED,
     Groups,
@@ -56,6 +55,7 @@ from sortscape.models.places import (
     PlaceTable,
     by_pay,
     read_places,
+    read_regions,
 )
 from sortscape.models.scenario import (
     Scenario,
@@ -86,6 +86,7 @@ class JobLadderModel(Model):
     family_axes = AXES
     family_uncertain = UNCERTAIN
     family_variant_note = REFIT_NOTE
+    family_title = "Job ladder"
     family_estimated = True
 
     @classmethod
@@ -111,12 +112,12 @@ class JobLadderModel(Model):
         regions = self.labels.regions
         aim = [n for n, key in enumerate(regions.keys) if str(key).endswith(TREATED)]
         if not aim and regions.many:
-            aim = np.flatnonzero(self.groups.members[0]).tolist()
+            aim = np.flatnonzero(self.family_groups.members[0]).tolist()
         poorest = int(inequality(self.baseline).mean.argmin())
         return paper_experiments(self.parameters, self.labels, aim or [poorest])
 
     @cached_property
-    def groups(self) -> Groups:
+    def family_groups(self) -> Groups:
         wage = self.places.wage
         return by_pay(self.labels.regions, self.baseline.regional_wage if wage is None else wage)
 
@@ -175,13 +176,7 @@ class JobLadderModel(Model):
     @cached_property
     def _doubts(self) -> tuple[str, ...]:
         """About the baseline."""
-        doubts = self._baseline_by(np.inf).doubts
-        if (error := population_error(self)) > 1e-3:
-            doubts += (
-                "The baseline no longer has the populations that the model was fitted to: one is "
-                f"{wording.percent(error)} off. After editing parameters, fit it to them again.",
-            )
-        return doubts
+        return *self._baseline_by(np.inf).doubts, *lost_fit(population_error(self))
 
     def implausibilities(self, after: Allocation) -> Iterator[str]:
         if after.tax > 0 and after.tax > after.mean_wage / 2:
@@ -238,14 +233,7 @@ class JobLadderModel(Model):
             "N": list(self.labels.regions.labels),
             "O": ["From non-employment", *(f"From firm type {m}" for m in self.labels.firms.keys)],
         }
-        described = []
-        for field in dataclass_fields(Parameters):
-            value, about = getattr(self.parameters, field.name), field.metadata
-            if about["axes"]:
-                rows, *columns = (axes[axis] for axis in about["axes"])
-                value = pd.DataFrame(value, rows, columns[0] if columns else ["Value"], copy=True)
-            described.append(Parameter(field.name, about["symbol"], about["meaning"], value))
-        return tuple(described)
+        return describe(self.parameters, axes)
 
     def family_members(self) -> Mapping[str, Sequence[object]]:
         dimensions = self.labels.workers, self.labels.firms, self.labels.regions
@@ -287,7 +275,7 @@ class JobLadderModel(Model):
 
     @cached_property
     def family_critical_elasticity(self) -> float:
-        return housing.critical_elasticity(self.baseline)
+        return housing.critical_elasticity(partial(instability_of, self.baseline))
 
     def family_fit_places(self, table: PlaceTable, advance: Callable[[float], None]) -> PlaceFit:
         from sortscape.models.job_ladder.fit_places import fit_places  # slow to import
@@ -299,7 +287,7 @@ class JobLadderModel(Model):
 
     def family_stable_elasticities(self) -> Array | None:
         usual = resolve(self.levers, Scenario())["housing_elasticity"]
-        stable = housing.stable_elasticities(self.baseline, usual)
+        stable = housing.stable_elasticities(partial(instability_of, self.baseline), usual)
         return None if stable is usual else stable
 
     def family_comparable(self, other: Model) -> bool:

@@ -15,7 +15,7 @@ from sortscape.models.family import Moment
 from sortscape.models.job_ladder import sorting, welfare
 from sortscape.models.job_ladder.inequality import inequality
 from sortscape.models.job_ladder.marginal import Response
-from sortscape.models.places import shares_of
+from sortscape.models.places import largest_error, shares_of
 from sortscape.models.scenario import Scenario, resolve
 from sortscape.numerics.arrays import Array
 
@@ -72,11 +72,7 @@ def _size_ratio(model: JobLadderModel) -> float:
 
 def population_error(model: JobLadderModel) -> float:
     table = model.places.population
-    return _largest_error(model.baseline.population, None if table is None else shares_of(table))
-
-
-def _largest_error(found: Array, aim: Array | None) -> float:
-    return np.nan if aim is None else float(np.abs(found / aim - 1).max())
+    return largest_error(model.baseline.population, None if table is None else shares_of(table))
 
 
 MOMENTS = MappingProxyType(
@@ -87,7 +83,7 @@ MOMENTS = MappingProxyType(
         "wage_error": Moment(
             "Largest relative error in a place's mean wage",
             "number",
-            lambda m: _largest_error(m.baseline.regional_wage, m.places.wage),
+            lambda m: largest_error(m.baseline.regional_wage, m.places.wage),
         ),
         "rich_employment_share": Moment(
             "Rich regions' share of employment",

@@ -1,19 +1,18 @@
 """The parameters: their names, shapes and admissible values."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from sortscape.errors import InputError
 from sortscape.models.fields import ANY, Bounds, Fields
+from sortscape.models.parameter_table import about, as_shares, axes_of, read_values
 from sortscape.models.places import PLACE_AXES
-from sortscape.numerics.arrays import Array, frozen
+from sortscape.numerics.arrays import Array
 
 MOST_TYPES = 100
 MOST_CELLS = 1_000_000  # worker types × (firm types + 1)² × regions, which sets the solver's memory
-SHARE_TOLERANCE = 1e-4  # for rounding in a file; shares are then rescaled to sum to exactly 1
 
 _POSITIVE = Bounds(0, open_low=True)
 _NOT_NEGATIVE = Bounds(0)
@@ -22,36 +21,33 @@ _INTERIOR = Bounds(0, 1, open_low=True, open_high=True)
 _LOG = Bounds(-30, 30)
 
 
-def _about(symbol: str, axes: str, bounds: Bounds, meaning: str) -> Any:
-    """Axes: K worker types, M firm types, N regions, O origins (non-employed, then firm types)."""
-    return field(metadata={"symbol": symbol, "axes": axes, "bounds": bounds, "meaning": meaning})
-
-
 @dataclass(frozen=True, eq=False)
 class Parameters:
-    location_count: Array = _about("𝔑", "N", Bounds(1, 1e6), "Identical locations in a region")
-    log_match_productivity: Array = _about("z", "KM", _LOG, "Log productivity of a match")
-    log_region_productivity: Array = _about("h", "N", _LOG, "Log productivity of a region")
-    worker_share: float = _about("β", "", _INTERIOR, "Workers' share of output")
-    separation_rate: Array = _about("δ", "KM", _NOT_NEGATIVE, "Rate of job loss")
-    on_the_job_search: float = _about("s", "", _NOT_NEGATIVE, "Relative search effort in a job")
-    interest_rate: float = _about("r", "", _POSITIVE, "Interest rate")
-    exit_rate: float = _about("ρ", "", _POSITIVE, "Rate at which careers end")
-    worker_taste_scale: float = _about("σʷ", "", _POSITIVE, "Randomness in workers' choices")
-    firm_taste_scale: float = _about("σᶠ", "", _POSITIVE, "Randomness in firms' location")
-    skill_requirement: Array = _about("η", "KM", _SHARE, "Chance that a job needs a worker type")
-    firm_type_share: Array = _about(
+    """Axes: K worker types, M firm types, N regions, O origins (non-employed, then firm types)."""
+
+    location_count: Array = about("𝔑", "N", Bounds(1, 1e6), "Identical locations in a region")
+    log_match_productivity: Array = about("z", "KM", _LOG, "Log productivity of a match")
+    log_region_productivity: Array = about("h", "N", _LOG, "Log productivity of a region")
+    worker_share: float = about("β", "", _INTERIOR, "Workers' share of output")
+    separation_rate: Array = about("δ", "KM", _NOT_NEGATIVE, "Rate of job loss")
+    on_the_job_search: float = about("s", "", _NOT_NEGATIVE, "Relative search effort in a job")
+    interest_rate: float = about("r", "", _POSITIVE, "Interest rate")
+    exit_rate: float = about("ρ", "", _POSITIVE, "Rate at which careers end")
+    worker_taste_scale: float = about("σʷ", "", _POSITIVE, "Randomness in workers' choices")
+    firm_taste_scale: float = about("σᶠ", "", _POSITIVE, "Randomness in firms' location")
+    skill_requirement: Array = about("η", "KM", _SHARE, "Chance that a job needs a worker type")
+    firm_type_share: Array = about(
         "ψ", "M", Bounds(0, 1, open_low=True), "Firm types among new vacancies"
     )
-    qualification: Array = _about("ζ", "OM", _NOT_NEGATIVE, "Chance of qualifying for a job")
-    amenity: Array = _about("a", "N", ANY, "Amenity value of a region")
-    rent: Array = _about("p", "N", _POSITIVE, "Baseline rent")
-    moving_cost: Array = _about("c", "K", _NOT_NEGATIVE, "Cost of a move between locations")
-    birth_share: Array = _about("χ/ρ", "KN", _SHARE, "Births by type and region")
-    match_efficiency: float = _about("A", "", _POSITIVE, "Efficiency of meetings")
-    match_elasticity: float = _about("α", "", _INTERIOR, "Elasticity of meetings to vacancies")
-    vacancy_exit_rate: float = _about("δᵛ", "", _POSITIVE, "Rate at which vacancies lapse")
-    entry_cost: float = _about("ϱ", "", _NOT_NEGATIVE, "Cost of creating a vacancy")
+    qualification: Array = about("ζ", "OM", _NOT_NEGATIVE, "Chance of qualifying for a job")
+    amenity: Array = about("a", "N", ANY, "Amenity value of a region")
+    rent: Array = about("p", "N", _POSITIVE, "Baseline rent")
+    moving_cost: Array = about("c", "K", _NOT_NEGATIVE, "Cost of a move between locations")
+    birth_share: Array = about("χ/ρ", "KN", _SHARE, "Births by type and region")
+    match_efficiency: float = about("A", "", _POSITIVE, "Efficiency of meetings")
+    match_elasticity: float = about("α", "", _INTERIOR, "Elasticity of meetings to vacancies")
+    vacancy_exit_rate: float = about("δᵛ", "", _POSITIVE, "Rate at which vacancies lapse")
+    entry_cost: float = about("ϱ", "", _NOT_NEGATIVE, "Cost of creating a vacancy")
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -82,10 +78,11 @@ class Parameters:
 
 PARAMETER_NAMES = tuple(parameter.name for parameter in fields(Parameters))
 _AXIS_NAMES = {"K": "worker_type", "M": "firm_type", "N": "region", "O": "origin"}
-AXES = {
-    f"parameters.{parameter.name}": tuple(_AXIS_NAMES[a] for a in parameter.metadata["axes"])
-    for parameter in fields(Parameters)
-} | {"start.vacancy_value": ("firm_type", "region"), "start.contact_rate": (), **PLACE_AXES}
+AXES = axes_of(Parameters, _AXIS_NAMES) | {
+    "start.vacancy_value": ("firm_type", "region"),
+    "start.contact_rate": (),
+    **PLACE_AXES,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,14 +104,9 @@ def read_parameters(table: Fields, regions: int) -> Parameters:
         "N": (regions, "regions"),
         "O": (firms + 1, "the non-employed, then each firm type"),
     }
-    values: dict[str, Any] = {}
-    for parameter in fields(Parameters):
-        about = parameter.metadata
-        array = table.array(parameter.name, [axes[a] for a in about["axes"]], about["bounds"])
-        values[parameter.name] = array if array.ndim else float(array)
-
+    values = read_values(Parameters, table, axes)
     for name, axis in (("firm_type_share", None), ("birth_share", None), ("skill_requirement", 0)):
-        values[name] = _as_shares(values[name], axis, table.where(name))
+        values[name] = as_shares(values[name], axis, table.where(name))
     parameters = Parameters(**values)
     _check_everyone_takes_part(parameters)
     return parameters
@@ -148,20 +140,6 @@ def fits_dense(workers: int, firms: int, regions: int) -> bool:
     """Whether matrices over all pairs of states fit in memory."""
     states = (firms + 1) * regions
     return states <= 1000 and workers * states**2 <= 8_000_000
-
-
-def _as_shares(values: Array, axis: int | None, where: str) -> Array:
-    totals = values.sum(axis=axis)
-    for column, total in enumerate(np.atleast_1d(totals), 1):
-        if abs(total - 1) > SHARE_TOLERANCE:
-            if axis == 0 and np.allclose(values.sum(axis=1), 1, atol=SHARE_TOLERANCE):
-                raise InputError(
-                    f"The rows of {where} sum to 1, but its columns must. It looks transposed: "
-                    "give it a row for each worker type."
-                )
-            what = where if axis is None else f"Column {column} of {where}"
-            raise InputError(f"{what} sums to {total:.6g}. Rescale it so that it sums to 1.")
-    return frozen(values / totals)
 
 
 def _check_everyone_takes_part(p: Parameters) -> None:

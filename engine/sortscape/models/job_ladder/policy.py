@@ -1,24 +1,20 @@
 """The levers, the ready-made scenarios, and what their settings mean to the kernels."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from sortscape.models.fields import Bounds
 from sortscape.models.header import Units
+from sortscape.models.housing import housing_lever
 from sortscape.models.job_ladder.labels import Labels
 from sortscape.models.job_ladder.market_kernel import Policy
 from sortscape.models.job_ladder.parameters import Parameters
-from sortscape.models.levers import Dimension, Lever, Option
+from sortscape.models.levers import Dimension, Lever, Option, round_amount
 from sortscape.models.scenario import Scenario, Settings
 from sortscape.numerics.arrays import Array, Mask
 
 USUAL_ELASTICITY = 1.25
-#: Robustness checks vary the default by these factors.
-PLAUSIBLE = (0.4, 1.6)
-ELASTICITIES = (0.1, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 7.5, 10, 20, 50)
-_STOPS = ((0.0, "Fixed stock"), *((e, f"{e:g}") for e in ELASTICITIES), (math.inf, "Fixed rent"))
 _FINANCING = (
     ("others", "Those not subsidised"),
     ("everyone", "Everyone"),
@@ -26,25 +22,16 @@ _FINANCING = (
 )
 
 
-def _round_amount(amount: float) -> float:
-    """The nearest of 1, 2 or 5 times a power of ten."""
-    power = math.floor(math.log10(amount))
-    candidates = (float(f"{digit}e{power}") for digit in (1, 2, 5, 10))
-    return min(candidates, key=lambda candidate: abs(math.log(candidate / amount)))
-
-
 def _largest_amounts(p: Parameters) -> tuple[float, float]:
     """Where the sliders of the regional and the job subsidy end, in the model's own units."""
-    return _round_amount(p.typical_wage / 5), _round_amount(p.firm_taste_scale / 2)
+    return round_amount(p.typical_wage / 5), round_amount(p.firm_taste_scale / 2)
 
 
 def declare_levers(
     p: Parameters, labels: Labels, units: Units, elasticities: Array | None
 ) -> tuple[Lever | Option, ...]:
     subsidy, job_subsidy = _largest_amounts(p)
-    elasticity = USUAL_ELASTICITY if elasticities is None else float(np.median(elasticities))
-    own = tuple(elasticities.tolist()) if elasticities is not None and np.ptp(elasticities) else ()
-    plausible = PLAUSIBLE[0] * elasticity, PLAUSIBLE[1] * elasticity
+    usual = np.array([USUAL_ELASTICITY])
 
     def change(
         name: str, label: str, over: Dimension, most: float, floor: float, help: str
@@ -67,14 +54,7 @@ def declare_levers(
             (labels.firms, labels.regions), Bounds(-1000 * job_subsidy, 1000 * job_subsidy),
             -job_subsidy, job_subsidy, job_subsidy / 100, charged=True,
         ),
-        Lever(
-            "housing_elasticity", "Housing supply", "elasticity",
-            "The percent growth in a region's homes when its rent rises by 1%. At 0 the stock is "
-            "fixed; at infinity the rent is.",
-            (labels.regions,), Bounds(0, math.inf), 0.0, math.inf, 0.25, default=elasticity,
-            policy=False, stops=_STOPS, own=own,
-            plausible=plausible if elasticity and not own else None,
-        ),
+        housing_lever(labels.regions, usual if elasticities is None else elasticities),
         Option(
             "financing", "Who pays",
             "Those not subsidised: residents of the other regions pay a head tax, and each firm "

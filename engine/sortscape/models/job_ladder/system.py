@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 import numpy as np
 
 from sortscape.errors import SolveError
+from sortscape.models.diagnostics import OUT_OF_TIME
 from sortscape.models.job_ladder.economy import Economy
 from sortscape.models.job_ladder.market_kernel import (
     Policy,
@@ -52,10 +53,7 @@ class PolicySystem:
 
     def evaluate(self, position: Array, near: Point[State] | None) -> Point[State]:
         if time.monotonic() > self._deadline:
-            raise SolveError(
-                "The solve ran out of time. Try a smaller policy, or use the command line or "
-                "Python, which have no time limit by default."
-            )
+            raise SolveError(OUT_OF_TIME)
         if self.economy.low_rank:
             from sortscape.models.job_ladder.many_places import markets  # slow to import
 

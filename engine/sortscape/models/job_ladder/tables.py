@@ -19,7 +19,7 @@ from sortscape.models.job_ladder.inequality import inequality
 from sortscape.models.job_ladder.labels import Labels
 from sortscape.models.job_ladder.marginal import MarginalEffects
 from sortscape.models.levers import Dimension
-from sortscape.models.tidy import compared, tidy
+from sortscape.models.tidy import compared, place_table, tidy
 from sortscape.numerics.arrays import Array
 
 if TYPE_CHECKING:
@@ -75,12 +75,6 @@ def _regions(e: Solved) -> pd.DataFrame:
         ("sd_log_wage", "log wage", lambda a: inequality(a).sd),
         ("landlord_gain", flow, lambda a: welfare.landlord_gain(e.before, a)),
     )
-
-
-def _places(e: Solved) -> pd.DataFrame:
-    measures = [compared(o.name, o.unit, o.before, o.after) for o in e.family_by_place()]
-    treated = {"treated": e.family_treated}
-    return tidy([e.model.labels.regions], [(n, u, {**treated, **c}) for n, u, c in measures])
 
 
 def _workers(e: Solved) -> pd.DataFrame:
@@ -214,6 +208,8 @@ TABLES = MappingProxyType(
         "worker_drivers": lambda e: _drivers(e, e.model.labels.workers, sorting.worker_drivers),
         "firm_drivers": lambda e: _drivers(e, e.model.labels.firms, sorting.firm_drivers),
         "differentials": _differentials,
-        "places": _places,
+        "places": lambda e: place_table(
+            e.model.labels.regions, e.family_by_place(), e.family_treated
+        ),
     }
 )

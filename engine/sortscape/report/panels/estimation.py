@@ -80,6 +80,29 @@ def _printable(name: str) -> str:
 
 def estimate_panel(estimate: Estimate) -> Panel:
     summary, fit = estimate._summary, readable_fit(estimate.model)
+    finding = fit_sentence(fit)
+    if estimate.warnings:
+        finding += " Read the warnings before you use it."
+    shown = fit.drop(columns="Source").rename(columns={"Target": "Data"})
+    tables = Table("Data against model", shown), _decomposition(summary["akm"]), _dropped(estimate)
+    if "elasticities" in estimate.table_names:
+        return Panel(finding, _elasticities(estimate), estimate._charts, estimate.notes, tables)
+    return Panel(finding, _types(summary), _charts(estimate), estimate.notes, tables)
+
+
+def _elasticities(estimate: Estimate) -> tuple[Headline, ...]:
+    return tuple(
+        Headline(
+            estimate.model.family_supplied[name],
+            f"{value:.3g}",
+            {"supplied": "supplied", "paper": "from the paper"}.get(source, f"error {error:.2g}"),
+            "An elasticity, with its standard error if it was estimated.",
+        )
+        for name, value, error, source in estimate.table("elasticities").itertuples(index=False)
+    )
+
+
+def _types(summary: Mapping[str, Any]) -> tuple[Headline, ...]:
     types = summary["types"]
 
     def of_types(side: str) -> Headline:
@@ -93,7 +116,7 @@ def estimate_panel(estimate: Estimate) -> Panel:
             "types and the wage function are right. It errs on the high side.",
         )
 
-    headlines = (
+    return (
         of_types("worker"),
         of_types("firm"),
         Headline(
@@ -109,12 +132,6 @@ def estimate_panel(estimate: Estimate) -> Panel:
             "The standard deviation around the wage function.",
         ),
     )
-    finding = fit_sentence(fit)
-    if estimate.warnings:
-        finding += " Read the warnings before you use it."
-    shown = fit.drop(columns="Source").rename(columns={"Target": "Data"})
-    tables = Table("Data against model", shown), _decomposition(summary["akm"]), _dropped(estimate)
-    return Panel(finding, headlines, _charts(estimate), estimate.notes, tables)
 
 
 def _charts(estimate: Estimate) -> tuple[Chart, ...]:

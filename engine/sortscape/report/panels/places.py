@@ -36,6 +36,8 @@ class ByPlace:
 
     def panel(self, name: str = "population", shown: str = "change") -> Panel:
         """`shown` is a key of `SHOWN`."""
+        if shown == "spillovers" and self._treated.all():
+            return Panel("Every place is treated, so there are no spillovers to show.")
         outcome, charts = self.outcomes[name], [self.chart(name, shown)]
         if self._names.many:
             charts.append(self._extremes(outcome, shown))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sortscape.analysis.line import DIRECT, LINKED, ROW, VALUE
-from sortscape.analysis.study import OUTCOMES, STATUS, Status, status_words
+from sortscape.analysis.study import CREDIBLE, OUTCOMES, STATUS, Status, status_words
 from sortscape.analysis.sweep import Sweep
 from sortscape.models import wording
 from sortscape.models.family import Model
@@ -65,7 +65,7 @@ def _amount(study: Sweep, value: float, axis: int = 0) -> str:
 
 def _peak(study: Sweep, records: Array) -> Iterator[str]:
     rows = records[:, ROW]
-    stable = np.flatnonzero(rows[:, STATUS] <= Status.TIPPED)
+    stable = np.flatnonzero((rows[:, STATUS] <= Status.TIPPED) & (rows[:, CREDIBLE] != 0))
     for outcome in with_role(study.model.outcomes, "mean") if stable.size else ():
         change = rows[:, OUTCOMES][:, outcome.place] - study.baseline[outcome.place]
         best, label = stable[change[stable].argmax()], parts.running(outcome.label)

@@ -2,18 +2,13 @@
 
 from sortscape.models.job_ladder.labels import Labels
 from sortscape.models.job_ladder.views import differentials, inequality, overview, sorting, welfare
-from sortscape.models.job_ladder.views.regions import region_choices
 from sortscape.models.levers import Option
+from sortscape.models.region_picks import region_options
 from sortscape.models.views import View
 
 
 def declare_views(labels: Labels) -> tuple[View, ...]:
-    regions, first, last = region_choices(labels.regions)
-    focus = (Option("region", "Region", "", regions, regions[0][0]),)
-    pair = (
-        Option("destination", "The value of living in", "", regions, last),
-        Option("origin", "rather than in", "", regions, first),
-    )
+    focus, pair = region_options(labels.regions)
     case = Option("case", "Show", "", (("before", "Baseline"), ("after", "Scenario")), "after")
     views = (
         View("overview", "Overview", overview.summary),
@@ -21,7 +16,7 @@ def declare_views(labels: Labels) -> tuple[View, ...]:
         View("welfare", "Direct and knock-on effects", welfare.marginal, focus, takes="attempt"),
         View("inequality", "Within and between regions", inequality.levels),
     )
-    if len(regions) == 1:
+    if len(labels.regions) == 1:
         return views
     return (
         *views,

@@ -5,15 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from sortscape.models import wording
+from sortscape.models.charts import beside, by, share_headline
 from sortscape.models.job_ladder import welfare
 from sortscape.models.job_ladder.differentials import premiums
-from sortscape.models.job_ladder.views.parts import (
-    beside,
-    by,
-    share_headline,
-)
-from sortscape.models.job_ladder.views.regions import picked
 from sortscape.models.places import shares_of
+from sortscape.models.region_picks import picked
 from sortscape.models.views import Chart, Panel, Picks
 
 if TYPE_CHECKING:

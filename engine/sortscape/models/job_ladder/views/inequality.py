@@ -7,14 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sortscape.models import wording
+from sortscape.models.charts import beside, by, level_headline, share_headline
 from sortscape.models.job_ladder.inequality import inequality
-from sortscape.models.job_ladder.views.parts import (
-    beside,
-    by,
-    level_headline,
-    share_headline,
-)
-from sortscape.models.job_ladder.views.regions import group_name
+from sortscape.models.region_picks import group_name
 from sortscape.models.views import BASELINE, SCENARIO, Chart, Comparison, Headline, Panel, Picks
 
 if TYPE_CHECKING:
@@ -29,7 +24,7 @@ def _moves(pair: list[float]) -> str:
 
 
 def levels(e: Solved, _: Picks) -> Panel:
-    groups, jobs = e.model.groups, e.before.employment_share
+    groups, jobs = e.model.family_groups, e.before.employment_share
     before, after = map(inequality, e.both)
     means = [groups.mean(wages.mean, jobs) for wages in (before, after)]
     low, high = int(means[0].argmin()), int(means[0].argmax())
@@ -109,7 +104,7 @@ def levels(e: Solved, _: Picks) -> Panel:
 
 
 def change(models: Comparison, _: Picks) -> Panel:
-    groups, jobs = models.earlier.groups, models.earlier.baseline.employment_share
+    groups, jobs = models.earlier.family_groups, models.earlier.baseline.employment_share
     table = models.earlier.family_decompose(models.later, models.settings, models.deadline)
     causes = list(table["cause"].unique())
     before, after, changes = (

@@ -7,16 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sortscape.models import wording
+from sortscape.models.charts import LONG_RUN, beside, by, share_headline
 from sortscape.models.job_ladder.views.parts import (
     EARLY_YEARS,
-    beside,
-    by,
     gain_headline,
     gains_sentence,
     money_decimals,
-    share_headline,
 )
-from sortscape.models.job_ladder.views.regions import treated_and_rest
+from sortscape.models.region_picks import treated_and_rest
 from sortscape.models.views import Chart, Headline, Panel, Picks
 
 if TYPE_CHECKING:
@@ -28,7 +26,7 @@ def summary(e: Solved, _: Picks) -> Panel:
     if labels.regions.many:
         (groups, region), n = treated_and_rest(e.model, e.family_treated), 0
     else:
-        groups, n = e.model.groups, _region_in_focus(e)
+        groups, n = e.model.family_groups, _region_in_focus(e)
         region = groups.labels[n]
     living, vacancies, rents = zip(
         *(
@@ -83,8 +81,7 @@ def summary(e: Solved, _: Picks) -> Panel:
         ),
     )
     finding = f"The share of people living in {region} {wording.share_movement(*people)}."
-    note = "Baseline and scenario are long-run states. The years between them are not modelled."
-    return Panel(f"{finding} {gains_sentence(e)}", headlines, charts, (EARLY_YEARS, note))
+    return Panel(f"{finding} {gains_sentence(e)}", headlines, charts, (EARLY_YEARS, LONG_RUN))
 
 
 def _region_in_focus(e: Solved) -> int:

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from sortscape.models import wording
 from sortscape.models.header import Units
 from sortscape.models.job_ladder import welfare
-from sortscape.models.levers import Dimension
-from sortscape.models.views import BASELINE, SCENARIO, Headline
+from sortscape.models.views import Headline
 
 if TYPE_CHECKING:
     from sortscape.models.job_ladder.equilibrium import JobLadderEquilibrium as Solved
@@ -32,34 +29,6 @@ EARLY_YEARS = (
 def money_decimals(amounts: ArrayLike, units: Units) -> int:
     size = np.abs(amounts).max() * 10**units.extra_decimals
     return units.extra_decimals + (2 if size >= 0.5 else 3)
-
-
-def by(
-    rows: Dimension | Sequence[str], series: Mapping[str, ArrayLike], scale: float = 1
-) -> pd.DataFrame:
-    """Chart data. Types get an axis title; other categories speak for themselves."""
-    title = rows.label if isinstance(rows, Dimension) and rows.name != "region" else None
-    index = pd.Index(rows.labels if isinstance(rows, Dimension) else rows, name=title)
-    return pd.DataFrame(scale * np.array(list(series.values())).T, index, list(series))
-
-
-def beside(
-    rows: Dimension | Sequence[str], before: ArrayLike, after: ArrayLike, scale: float = 1
-) -> pd.DataFrame:
-    return by(rows, {BASELINE: before, SCENARIO: after}, scale)
-
-
-def level_headline(
-    label: str, before: float, after: float, show: Callable[[float], str], help: str
-) -> Headline:
-    detail = f"{'up' if after > before else 'down'} from {show(before)}"
-    if show(before) == show(after):
-        detail = "as in the baseline"
-    return Headline(label, show(after), detail if np.isfinite(after - before) else "", help)
-
-
-def share_headline(label: str, before: float, after: float, help: str) -> Headline:
-    return level_headline(label, before, after, wording.share, help)
 
 
 def gains_sentence(e: Solved) -> str:

@@ -8,13 +8,9 @@ import numpy as np
 import pandas as pd
 
 from sortscape.models import wording
+from sortscape.models.charts import beside, by, share_headline
 from sortscape.models.job_ladder import sorting
-from sortscape.models.job_ladder.views.parts import (
-    beside,
-    by,
-    share_headline,
-)
-from sortscape.models.job_ladder.views.regions import picked
+from sortscape.models.region_picks import picked
 from sortscape.models.views import Chart, Panel, Picks
 from sortscape.numerics.arrays import Array
 

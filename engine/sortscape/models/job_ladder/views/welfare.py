@@ -8,18 +8,17 @@ import numpy as np
 import pandas as pd
 
 from sortscape.models import wording
+from sortscape.models.charts import beside, by
 from sortscape.models.job_ladder import welfare
 from sortscape.models.job_ladder.views.parts import (
     BIRTH_VALUE,
     EARLY_YEARS,
-    beside,
-    by,
     gains_sentence,
     landlords_sentence,
     money_decimals,
 )
-from sortscape.models.job_ladder.views.regions import picked
 from sortscape.models.levers import Dimension
+from sortscape.models.region_picks import picked
 from sortscape.models.treatment import treated_places
 from sortscape.models.views import Attempt, Chart, Headline, Panel, Picks
 from sortscape.numerics.arrays import Array
@@ -92,7 +91,7 @@ def incidence(e: Solved, _: Picks) -> Panel:
         Chart(
             "What landlords gain",
             "bars",
-            by(e.model.groups.labels, {"Change": e.model.groups.total(landlords)}),
+            by(e.model.family_groups.labels, {"Change": e.model.family_groups.total(landlords)}),
             unit,
             money_decimals(landlords, units),
         ),

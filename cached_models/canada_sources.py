@@ -1,0 +1,123 @@
+"""What Hong (2024) publishes: parameters, moments, and the results of experiments."""
+
+from typing import Any
+
+import numpy as np
+
+from sortscape.models.monopsony.parameters import PAPER
+
+PUBLISHED: dict[str, tuple[Any, str]] = {
+    "log_firm_productivity": (
+        np.array([0.0, 0.67, 1.26, 1.45, 1.46, 1.74, 1.78, 1.82, 1.88, 2.08]),
+        "Table I.9.",
+    ),
+    "skill_complementarity": (
+        np.array([1.0, 1.27, 1.60, 1.65, 1.54, 1.74, 1.90, 1.75, 1.74, 1.84]),
+        "Table I.9.",
+    ),
+    "firms_per_worker": (
+        np.array([837, 1092, 1038, 904, 719, 627, 434, 495, 356, 368]) * 100 / (51_475_000 / 8),
+        "The counts of Table I.9, over the workers of a year in Table I.1.",
+    ),
+    **{name: (value, "Table 3.") for name, value in PAPER.items()},
+    "housing_elasticity": (np.full(66, PAPER["housing_elasticity"]), "1 / γ of Table 3."),
+    "agglomeration": (PAPER["agglomeration"], "Table I.10. The text has 0.0004."),
+    "housing_share_by_skill": (PAPER["housing_share_by_skill"], "The note to Table I.15."),
+    "amenity_spillover": (PAPER["amenity_spillover"], "Appendix F.1."),
+    "earnings_noise": (0.119**0.5, "The residual variance of Table I.3."),
+}
+
+#: Value and tolerance: the published standard error, but at least 0.001; or a tenth of a variance.
+MOMENTS = {
+    "mean_log_earnings": (10.44, 0.005),  # Table I.1
+    "urban_premium": (0.022, 0.008),  # Table 2
+    "worker_effect_slope": (0.016, 0.005),
+    "within_total_slope": (0.024, 0.005),
+    "within_worker_slope": (0.016, 0.003),
+    "within_firm_slope": (0.001, 0.001),
+    "within_covariance_slope": (0.005, 0.001),
+    "upper_gap_slope": (0.033, 0.004),  # Table 1
+    "lower_gap_slope": (0.014, 0.006),
+    "city_part": (0.001, 0.006),  # Table 4
+    "worker_part": (0.014, 0.005),
+    "firm_part": (0.006, 0.005),
+    "interaction_part": (0.0, 0.001),
+    "individual_worker": (0.428, 0.0428),  # Table I.3
+    "individual_firm": (0.037, 0.0037),
+    "individual_covariance": (0.114, 0.0114),
+    "between_total": (0.0107, 0.00107),
+    "between_worker": (0.0044, 0.00044),
+    "between_firm": (0.0014, 0.00014),
+    "between_covariance": (0.0047, 0.00047),
+    "largest_cities_share": (0.567, 0.02),  # Table I.1
+    "low_wage_cities_share": (0.12, 0.02),  # section 6.3.2
+}
+
+_ALL = """variance gini output welfare welfare_high welfare_low people people_high people_low firms
+    firms_high firms_low rent"""
+_REMOTE = "variance output people people_high people_low firms firms_high firms_low"
+#: The statistics of each table, and its columns. A dash is a figure that the paper leaves out.
+EXPERIMENTS = {
+    "top_firms": (  # Table 6, which the text misquotes
+        _ALL,
+        {
+            "full": "14.5 19.7 0.8 -0.4 -0.2 -0.5 -2.3 0.6 -3.8 -0.8 30.1 -7.7 2.8",
+            "nobody": "1.8 2.6 0.3 -0.2 -0.1 -0.2 - - - - - - 0.7",
+            "firms": "6.2 11.7 0.7 -0.4 -0.2 -0.5 - - - 0.8 25.4 -4.6 2.7",
+            "workers": "2.5 3.2 0.3 -0.2 -0.1 -0.2 0.0 0.5 -0.3 - - - 0.9",
+        },
+    ),
+    "low_wage": (  # Table 7
+        _ALL,
+        {
+            "full": "-28.0 -11.6 -0.3 -0.1 -0.1 0.0 20.9 21.0 20.8 24.3 25.0 24.2 -",
+            "nobody": "-30.1 -13.0 0.0 0.2 0.2 0.3 - - - - - - -",
+            "firms": "-30.1 -13.0 0.0 0.2 0.2 0.3 - - - 6.6 6.8 6.6 -",
+            "workers": "-28.8 -12.2 -0.2 0.1 0.0 0.1 14.0 14.1 13.9 - - - -",
+        },
+    ),
+    "remote": (  # Table 8
+        _REMOTE,
+        {
+            "workers": "-19.2 8.1 -2.2 -3.8 -1.4 - - -",
+            "full": "-15.4 9.4 -2.7 -4.3 -1.9 -8.0 -15.9 -6.2",
+        },
+    ),
+    "housing": (  # Table I.16
+        "output welfare people firms",
+        dict.fromkeys(("full", "pivot"), "1.3 5.3 52.3 48.8"),
+    ),
+    "basic_income": (  # Table I.17
+        _ALL,
+        {
+            "full": "24.8 7.5 -0.1 3.9 -1.4 6.7 1.3 0.1 1.9 1.4 -0.5 1.8 -",
+            "nobody": "-0.1 -0.3 0.0 3.8 -1.4 6.7 - - - - - - -",
+            "firms": "-0.1 -0.3 0.0 3.8 -1.4 6.7 - - - 0.0 0.0 0.0 -",
+            "workers": "16.5 4.2 -0.1 3.8 -1.4 6.7 1.0 0.0 1.5 - - - -",
+            "amenities": "22.4 6.2 -0.1 4.1 -0.8 6.7 1.2 -0.2 1.9 1.5 -0.8 1.9 -",
+            "entry": "24.9 7.6 -0.1 3.9 -1.4 6.7 1.3 0.1 1.9 1.4 -0.7 1.8 -",
+            "shares": "25.1 7.5 -0.1 3.8 -1.4 6.6 1.2 0.1 1.8 1.4 -0.6 1.7 -",
+        },
+    ),
+}
+
+
+def targets() -> list[dict[str, Any]]:
+    """A held-out figure counts as close within a quarter of its size, or 0.15 points."""
+
+    def target(moment: str, value: float, tolerance: float) -> dict[str, Any]:
+        numbers = np.round([value, value - tolerance, value + tolerance], 8).tolist()
+        bounds = dict(zip(("value", "low", "high"), numbers, strict=True))
+        return {"moment": moment, "origin": "published", **bounds}
+
+    held_out = {
+        f"{experiment}.{variant}.{statistic}": float(figure)
+        for experiment, (statistics, columns) in EXPERIMENTS.items()
+        for variant, figures in columns.items()
+        for statistic, figure in zip(statistics.split(), figures.split(), strict=True)
+        if figure != "-"
+    }
+    return [target(moment, *aim) for moment, aim in MOMENTS.items()] + [
+        target(moment, value / 100, max(abs(value) / 4, 0.15) / 100) | {"use": "test"}
+        for moment, value in held_out.items()
+    ]

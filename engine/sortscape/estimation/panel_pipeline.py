@@ -1,0 +1,136 @@
+"""`sortscape estimate` for a family that is estimated from a yearly panel and rents."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from sortscape import __version__
+from sortscape.analysis.fit import fit
+from sortscape.analysis.runner import Runner
+from sortscape.estimation import decomposition, outcome
+from sortscape.estimation.findings import Estimate, Tables, by_id, dropped_table
+from sortscape.estimation.matches import find_matches
+from sortscape.estimation.options import PanelOptions, usual_wage_unit
+from sortscape.estimation.preparation import prepare, top_coding
+from sortscape.estimation.rents import read_rents
+from sortscape.estimation.spells import Spells
+from sortscape.estimation.stages import Stages
+from sortscape.estimation.trend import Trend
+from sortscape.estimation.worker_years import yearly_rows
+from sortscape.files.tables.cells import Ids
+from sortscape.files.tables.sources import source_name
+from sortscape.models import family_class
+from sortscape.models.family import identify
+from sortscape.models.fields import naming
+from sortscape.models.header import FORMAT, PER_YEAR
+from sortscape.models.panels import PanelRequest, WorkerYears
+
+#: Of a typical rent over a typical wage.
+_PLAUSIBLE_RENT = 0.06, 1.5
+
+
+def run(spells: Spells, options: PanelOptions, stages: Stages, runner: Runner) -> Estimate:
+    family, source = family_class(options.family), source_name(spells.source)
+    request = PanelRequest(
+        options.worker_types, options.firm_types, options.starts, options.seed, options.elasticities
+    )
+    family.family_check_request(request)
+    stages.check_folder()
+    stages.announce("Reading the spells")
+    records = prepare(spells, for_model=True, split_firms=True)
+    assert records.timeline is not None
+    with naming(source):
+        rows, trend = yearly_rows(records), Trend(records.timeline)
+    rents, log_wage = (
+        read_rents(spells, rows.location, rows.years),
+        records.log_wage - trend.effects(records.log_wage),
+    )
+    runner.pulse((0, 0.15)).advance(1)
+
+    wage = float(np.exp(np.median(log_wage)))
+    wage_per = options.wage_per or usual_wage_unit(wage)
+    log_rent = rents.logs + np.log(PER_YEAR[options.rent_per or wage_per] / PER_YEAR[wage_per])
+    with naming(source):
+        observations = decomposition.Observations.of(records, find_matches(records), log_wage)
+        connected = stages.run(
+            "Worker and firm effects",
+            records.fingerprint(),
+            lambda: decomposition.on_connected_set(observations, runner.check),
+        )
+        panel = WorkerYears(
+            rows.worker.codes, rows.firm, rows.year, log_wage[rows.record], rows.location.codes,
+            connected["firm_effect"][rows.owner], log_rent,
+        )  # fmt: skip
+        stages.announce("Elasticities, clusters and amenities")
+        found = family.family_estimate_panel(panel, request, runner.pulse((0.25, 1.0)).advance)
+
+    warnings = [*records.warnings, *top_coding(records), *decomposition.disconnection(connected)]
+    warnings += _unit_doubts(options, wage, wage_per, float(np.exp(np.median(log_rent))))
+    warnings += found.warnings
+    notes = [*found.notes, f"{trend.description()} They are per {wage_per}."]
+    counts = {
+        "workers": len(rows.worker.labels),
+        "firms": rows.owner.size,
+        "locations": len(rows.location.labels),
+        "worker_years": rows.record.size,
+    }
+    provenance = {
+        "kind": "illustrative" if spells._simulated else "estimated",
+        "source": (
+            f"Estimated with Sortscape {__version__} from {rows.record.size:,} yearly records of "
+            f"{counts['workers']:,} workers and {counts['firms']:,} firms in "
+            f"{counts['locations']:,} locations, with seed {options.seed}."
+        ),
+        **({"period": rows.years[[0, -1]].tolist()} if rows.years[0] > 1800 else {}),
+        "notes": notes,
+        "parameters": found.origins,
+    }
+    currency = options.currency or ("EUR" if records.has_iab_names else "units")
+    document = {
+        "format": FORMAT,
+        "family": family.family,
+        "name": options.name or outcome.usual_name(source),
+        "provenance": provenance,
+        "units": {"time": wage_per, "currency": currency},
+        "regions": _region_names(rows.location),
+        **found.fields,
+    }
+    warnings += outcome.misfit(outcome.as_model(document))
+    provenance |= {"warnings": warnings} if warnings else {}
+    model = outcome.as_model(document)
+
+    owners = Ids(rows.firm, records.firm.labels.take(rows.owner))
+    places = rows.location.labels.take(rows.location.codes).to_pandas()
+    tables: Tables = {
+        "fit": partial(fit, model),
+        "elasticities": found.elasticities.copy,
+        "dropped": partial(dropped_table, records.dropped),
+        "regions": partial(by_id, "location", rows.location, **found.cities),
+        "workers": partial(by_id, "worker", rows.worker, **found.workers),
+        "firms": partial(by_id, "firm", owners, location=places, **found.firms),
+    }
+    summary = {"model": identify(model), "rows_read": records.rows_read, **counts}
+    summary["akm"] = connected["summary"]
+    remarks = *records.notes, *rents.notes, *notes
+    return Estimate(tuple(warnings), remarks, summary, tables, model, None, found.charts)
+
+
+def _region_names(locations: Ids) -> list[str]:
+    """Valid as names, and distinct even where cutting makes two alike."""
+    names = [
+        "".join(filter(str.isprintable, str(n)))[:70].strip() for n in locations.labels.to_pylist()
+    ]
+    return [
+        n if n and names.count(n) == 1 else f"{n} #{i + 1}".strip() for i, n in enumerate(names)
+    ]
+
+
+def _unit_doubts(options: PanelOptions, wage: float, wage_per: str, rent: float) -> Iterator[str]:
+    if not options.wage_per:
+        yield from outcome.wage_unit_doubts(wage, wage_per)
+    if not options.rent_per and not _PLAUSIBLE_RENT[0] < rent / wage < _PLAUSIBLE_RENT[1]:
+        yield (
+            f"Rents were taken to be per {wage_per}, like wages, but are {rent / wage:.1%} of a "
+            "typical wage. Only the rents shown depend on it. Name their unit of time (--rent-per)."
+        )

@@ -1,0 +1,105 @@
+"""Each location's rent, from a table of its own or from a column of the spells."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sortscape.errors import InputError
+from sortscape.estimation.columns import RENT, recognise
+from sortscape.estimation.locations import positions
+from sortscape.estimation.parser import Parser
+from sortscape.estimation.spells import Spells
+from sortscape.files.tables import cells
+from sortscape.files.tables.cells import Ids
+from sortscape.files.tables.columns import NONE, bare, check_distinct, find_column, offer
+from sortscape.files.tables.dates import year_of
+from sortscape.files.tables.sources import open_table, source_name
+from sortscape.files.tables.table import Table
+from sortscape.models.fields import naming, quoted
+from sortscape.numerics.arrays import Array, Integers
+
+_FURTHER_NAMES = {"name": "location", "city": "location", RENT: RENT}
+#: A rent this many times its location's median is a slip, or a code for a missing value.
+_JUMP = 5.0
+
+
+class Rents(NamedTuple):
+    #: By location and year; or one column, unless they are known for every year.
+    logs: Array
+    notes: list[str]
+
+
+def recognise_rents(table: Table) -> dict[str, int]:
+    names = list(map(bare, table.names))
+    found = {role: names.index(name) for name, role in _FURTHER_NAMES.items() if name in names}
+    usual = recognise(table) if table.has_header else {}
+    return found | {role: usual[role] for role in ("location", "year") if role in usual}
+
+
+def _find_columns(table: Table, spells: Spells) -> dict[str, int]:
+    """The location and the year are recognised, or else named as in the spells."""
+    places = recognise_rents(table)
+    for role in ("location", "year"):
+        if (name := spells.columns.get(role)) and (str(name) in table.names):
+            places[role] = table.names.index(str(name))
+    if spells.columns.get(RENT, NONE) != NONE:
+        places[RENT] = find_column(table, spells.columns[RENT])
+    if spells.rents is None and not places.keys() >= {"location", RENT}:
+        raise InputError(
+            "This family needs each location's rent. Give a table of rents with the columns "
+            "location, year and rent (--rents), or add a column called rent."
+        )
+    for role in ("location", RENT):
+        if role not in places:
+            remedy = "Map one to it (--column rent=NAME)" if role == RENT else "Call it location"
+            raise InputError(
+                f"No column is known to hold the {role}. {remedy}. {offer(table, role)}"
+            )
+    check_distinct(table, places, spells.columns)
+    return places
+
+
+def read_rents(spells: Spells, locations: Ids, years: Integers) -> Rents:
+    """For these calendar years. Several rows of one location and year are averaged."""
+    source = spells.source if spells.rents is None else spells.rents
+    with naming(source_name(source)):
+        table = open_table(source, spells.encoding, spells._most_rows)
+        columns = Parser(table, _find_columns(table, spells), spells)
+        notes = [f"For rents: {columns.describe()}.", *table.notes * (spells.rents is not None)]
+        listed, rent = columns.parse("location", cells.ids), columns.numbers(RENT)
+        location = np.append(positions(listed.labels, locations.labels), -1)[listed.codes]
+        year = np.full(rent.size, years[0], float)
+        if "year" in columns.names:
+            days = columns.waves() if spells.rents is None else columns.years("year")
+            year = np.where(np.isfinite(days), year_of(np.nan_to_num(days)), np.nan)
+        usable = (location >= 0) & (rent > 0) & np.isin(year, years)
+        grouped = pd.Series(np.log(rent[usable])).groupby([location[usable], year[usable]])
+        logs = grouped.mean().unstack().reindex(index=range(len(locations.labels)), columns=years)
+        _check(logs, locations)
+    if logs.notna().all(axis=None) and np.ptp(logs.to_numpy(), axis=1).max() > 1e-9:
+        return Rents((logs - logs.mean() + logs[years[-1]].mean()).to_numpy(), notes)
+    if "year" in columns.names and (gaps := logs.isna().any(axis=1)).any():
+        example = _first(gaps, locations)
+        notes.append(f"Only mean rents are used, since some years lack one, as for {example}.")
+    return Rents(logs.mean(axis=1).to_numpy()[:, None], notes)
+
+
+def _first(faulty: pd.Series, locations: Ids) -> str:
+    return quoted(locations.labels[int(faulty.argmax())].as_py())
+
+
+def _check(logs: pd.DataFrame, locations: Ids) -> None:
+    if (lacking := logs.isna().all(axis=1)).any():
+        raise InputError(
+            f"{lacking.sum():,} of the {lacking.size:,} locations have no rent above zero for "
+            f"{logs.columns[0]}-{logs.columns[-1]}, such as {_first(lacking, locations)}. Add "
+            "them, written as in the spells."
+        )
+    usual = logs.median(axis=1)
+    jumps = logs.sub(usual, axis=0).abs().max(axis=1) > np.log(_JUMP)
+    if (odd := jumps | ((usual - usual.median()).abs() > 2 * np.log(_JUMP))).any():
+        raise InputError(
+            f"A rent of {_first(odd, locations)} is many times smaller or larger than the others. "
+            "Correct it, or leave its cell empty."
+        )

@@ -1,0 +1,71 @@
+"""The numbers that sweeps, the optimiser and briefings work with."""
+
+import numpy as np
+
+from sortscape.models.header import Units
+from sortscape.models.monopsony import budget, welfare
+from sortscape.models.monopsony.allocation import Allocation
+from sortscape.models.monopsony.labels import Labels
+from sortscape.models.monopsony.parameters import Parameters
+from sortscape.models.outcomes import Measure
+from sortscape.numerics.arrays import Array
+
+WELFARE = (
+    "Welfare is the log of the income that would be worth as much, with taxes, land rents, housing "
+    "costs, amenities and the choice of employers counted in. A log point is about 1% of income. "
+    "Its mean counts each worker alike, so moving money to the poor raises it."
+)
+_OWNERS = (
+    "Entrepreneurs' profits are not part of workers' welfare. Land rents are: workers own the land."
+)
+_SPREAD = (
+    "The spread between cities is the standard deviation of their mean log earnings, with any "
+    "subsidy. Cities keep their baseline weights, so that emptying one does not lower it."
+)
+_SPENDING = "Spending is all money paid out: subsidies, transfers and any refunds."
+
+
+def declare_measures(p: Parameters, labels: Labels, units: Units) -> tuple[Measure, ...]:
+    """In the order of `outcomes`."""
+    flow, cents, notes = units.flow, 2 + units.extra_decimals, (WELFARE, _OWNERS)
+    sizes = tuple(labels.in_band @ p.skill_share)
+    return (
+        Measure("mean_welfare", "Mean welfare of workers", "log income", 2, "mean", notes=notes),
+        Measure("welfare", "Welfare", "log income", 2, "welfare", labels.bands, sizes, notes=notes),
+        Measure("population_share", "Share of residents", "share", 2, "people", labels.regions,
+                level=True),
+        Measure("rent", "Rent", flow, cents, over=labels.regions, level=True),
+        Measure("output_per_resident", "Output per worker", flow, cents, "output"),
+        Measure("regional_wage_spread", "Spread of earnings between cities", "log wage", 2,
+                "regional-inequality", level=True, notes=(_SPREAD,)),
+        Measure("spending", "Spending per worker", flow, cents, "spending", notes=(_SPENDING,)),
+        Measure("income_tax", "Flat income tax", "share", 2, "payer"),
+        Measure("entrepreneur_welfare", "Mean welfare of entrepreneurs", "log income", 2, "payer"),
+    )  # fmt: skip
+
+
+def baseline_welfare(before: Allocation) -> Array:
+    """By skill group: the log of its mean income, less the mean of those logs."""
+    shares = before.parameters.skill_share
+    logs = np.log(before.total_income.sum(axis=0) / shares)
+    relative: Array = logs - shares @ logs
+    return relative
+
+
+def outcomes(labels: Labels, before: Allocation, a: Allocation) -> Array:
+    p, weights = a.parameters, before.population
+    levels = baseline_welfare(before) + welfare.worker_gains(before, a)
+    earnings = a.city_mean(np.log(a.earnings))
+    return np.hstack(
+        [
+            p.skill_share @ levels,
+            labels.band_weights @ levels,
+            a.population,
+            a.rent,
+            a.output,
+            np.sqrt(weights @ (earnings - weights @ earnings) ** 2),
+            budget.spending(a),
+            budget.income_tax(a),
+            np.average(welfare.entrepreneur_gains(before, a), weights=p.firms_per_worker),
+        ]
+    )
