@@ -9,7 +9,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.widgets import downloads, estimate_options, jobs, session, spell_inputs
+from pages.widgets import downloads, engine, estimate_options, jobs, session, spell_inputs
 from pages.widgets.panel import show_panel, show_warnings
 from pages.widgets.style import literal
 from sortscape import Estimate, InputError, Model, Runner, SortscapeError, Spells
@@ -36,7 +36,8 @@ def show() -> None:
     inputs = st.session_state.setdefault("spell inputs", spell_inputs.Inputs())
     stages = st.session_state.setdefault("stages", Stages())
     family = _family(state.model)
-    reading = spell_inputs.show(inputs, state.model, needs_rents=bool(family.family_supplied))
+    like = (state.model, *engine.bundled().values())
+    reading = spell_inputs.show(inputs, next(model for model in like if type(model) is family))
     if reading is None:
         return
     work = partial(_estimate, reading, estimate_options.show(family, inputs), stages)

@@ -145,6 +145,11 @@ def shuffled(panel):
         (lambda p: Spells(p, rents=rents_of(p).replace({p["rent"][0]: 99999})), {}, "many times"),
         (lambda p: p[p["year"] > 2015], {}, "takes 4 years.*firm_labour_elasticity=VALUE"),
         (lambda p: p[p["year"] % 2 == 0], {}, "every year"),
+        (
+            lambda p: p.assign(location=p["location"].astype(str).mask(p.index < 5, "X")),
+            {},
+            "fewer than 10",
+        ),
         (shuffled, {}, "too few lasting shocks"),
         (lambda p: p.assign(location="A"), {}, "2 to 1,000 locations"),
         (lambda p: p, {"elasticities": {"housing": 1}}, "housing_elasticity"),

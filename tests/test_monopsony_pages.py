@@ -56,7 +56,7 @@ def test_every_view_of_canada_draws_and_follows_the_sliders(browser, url):
         click(page, "link", "Model")
         expect(page.get_by_text("Out of sample, it comes close to")).to_be_visible()
         page.get_by_text("Why they differ").click()
-        expect(page.get_by_text("played no part in the calibration")).to_be_visible()
+        expect(page.get_by_text("are no targets of the calibration")).to_be_visible()
 
 
 def test_a_panel_and_a_table_of_rents_become_a_model(browser, url):
@@ -75,6 +75,6 @@ def test_a_panel_and_a_table_of_rents_become_a_model(browser, url):
         charts_appear(page)
         page.locator(".gtitle").last.scroll_into_view_if_needed()
         photograph(page, "estimate-panel-result")
-        assert "4.5\n\nsupplied" in text(page) or "4.5\nsupplied" in text(page)
+        assert "4.5 supplied" in " ".join(text(page).split())
         click(page, "button", "Open in the dashboard")
         expect(page.get_by_text("estimated from microdata").first).to_be_visible()

@@ -40,7 +40,7 @@ class Inputs:
 
     def use_sample(self, model: Model) -> None:
         with engine.turn():
-            spells = sortscape.simulate(model, _sample_size(model))
+            spells = sortscape.simulate(engine.for_use(model), _sample_size(model))
         self.files.clear()
         self.open("spells", table_bytes(spells, ".csv"), "simulated-spells.csv")
         self.name = f"From spells simulated with {model.name}"[:100]
@@ -55,8 +55,8 @@ def _sample_size(model: Model) -> int:
     return PANEL_WORKERS if model.family_supplied else SAMPLE_WORKERS
 
 
-def show(inputs: Inputs, model: Model, needs_rents: bool) -> dict[str, Any] | None:
-    """The arguments of `Spells`, once there is a file."""
+def show(inputs: Inputs, model: Model) -> dict[str, Any] | None:
+    """The arguments of `Spells`, once there is a file. `model` is of the family to estimate."""
     left, right = st.columns([3, 2], gap="large")
     with left:
         label = "Upload spells or a yearly panel (CSV, Parquet, Stata or Excel)"
@@ -93,7 +93,7 @@ def show(inputs: Inputs, model: Model, needs_rents: bool) -> dict[str, Any] | No
     locations = inputs.files.get("locations")
     with boxes:
         columns = _columns(spells, locations)
-        rents = _rents(inputs, columns) if needs_rents else None
+        rents = _rents(inputs, columns) if model.family_supplied else None
     return formats | {
         "source": spells.upload,
         "columns": columns,

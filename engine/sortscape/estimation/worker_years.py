@@ -6,9 +6,11 @@ import numpy as np
 import pyarrow as pa
 
 from sortscape.errors import InputError
+from sortscape.estimation.decomposition import FEWEST_MATCHES
 from sortscape.estimation.records import Records
 from sortscape.files.tables.cells import Ids
 from sortscape.files.tables.dates import day_of
+from sortscape.models.fields import quoted
 from sortscape.models.places import MOST_PLACES
 from sortscape.numerics.arrays import Integers
 
@@ -53,6 +55,13 @@ def yearly_rows(records: Records) -> YearlyRows:
         raise InputError(
             f"This family takes 2 to {MOST_PLACES:,} locations, and the data has "
             f"{len(located.labels):,}. Use cities or labour markets."
+        )
+    stays = np.unique(records.worker.codes[record].astype(np.int64) * places + located.codes[firm])
+    if (few := np.bincount(stays % places) < FEWEST_MATCHES).any():
+        raise InputError(
+            f"Locations with fewer than {FEWEST_MATCHES} workers: {few.sum():,}, such as "
+            f"{quoted(located.labels[int(few.argmax())].as_py())}. Their wages would show in the "
+            "model. Merge them with others, or leave them out."
         )
     worker, years = (
         _used(records.worker.codes[record], records.worker.labels),

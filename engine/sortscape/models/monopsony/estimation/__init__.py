@@ -45,6 +45,7 @@ def estimate(
         int(request.worker_types or USUAL_SKILLS),
         int(request.firm_types or USUAL_CLUSTERS),
     )
+    skills = max(2, min(skills, int(panel.worker.max()) // 10))  # so that no group is one person
     check_size(len(panel.log_rent), clusters, skills)
     changes, rng = Changes(panel), np.random.default_rng(request.seed)
     known = Elasticities(changes, request.supplied)
