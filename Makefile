@@ -19,6 +19,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.resolve
 	$(BIN)/python -m benchmarks.places
 	$(BIN)/python -m benchmarks.monopsony
+	$(BIN)/python -m benchmarks.search_models
 	$(BIN)/python -m benchmarks.scenarios
 	$(BIN)/python -m benchmarks.studies
 	$(BIN)/python -m benchmarks.dashboard
@@ -30,6 +31,8 @@ models: .venv/installed-dev
 	$(BIN)/python -m cached_models.west_germany
 	$(BIN)/python -m cached_models.german_cities
 	$(BIN)/python -m cached_models.canada
+	$(BIN)/python -m cached_models.france
+	$(BIN)/python -m cached_models.germany_directed_search
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Sortscape needs Python 3.11 or newer. Name one: make PYTHON=python3.12")'

@@ -9,7 +9,15 @@ from typing import Any
 
 import streamlit as st
 
-from pages.widgets import downloads, engine, estimate_options, jobs, session, spell_inputs
+from pages.widgets import (
+    downloads,
+    engine,
+    estimate_options,
+    jobs,
+    session,
+    spell_inputs,
+    table_inputs,
+)
 from pages.widgets.panel import show_panel, show_warnings
 from pages.widgets.style import literal
 from sortscape import Estimate, InputError, Model, Runner, SortscapeError, Spells
@@ -36,11 +44,15 @@ def show() -> None:
     inputs = st.session_state.setdefault("spell inputs", spell_inputs.Inputs())
     stages = st.session_state.setdefault("stages", Stages())
     family = _family(state.model)
-    like = (state.model, *engine.bundled().values())
-    reading = spell_inputs.show(inputs, next(model for model in like if type(model) is family))
-    if reading is None:
+    like = next(m for m in (state.model, *engine.bundled().values()) if type(m) is family)
+    if family.family_data == "table":
+        request = table_inputs.show(like)
+    else:
+        reading = spell_inputs.show(inputs, like)
+        request = (reading, estimate_options.show(family, inputs)) if reading else None
+    if request is None:
         return
-    work = partial(_estimate, reading, estimate_options.show(family, inputs), stages)
+    work = partial(_estimate, *request, stages)
     result = jobs.result_of(state, "estimate", work, "Estimate", doing=lambda: stages.current)
     if result:
         _result(result, state)
@@ -78,7 +90,8 @@ def _result(result: Estimate, state: session.Session) -> None:
                 label, partial(model_bytes, model, ".json"), f"{file_stem(model.name)}.json"
             )
         downloads.button("Download all tables", partial(_tables, result), "tables.zip")
-    st.caption("The tables include each worker's and firm's type and effect, under your ids.")
+    if "workers" in result.table_names:
+        st.caption("The tables include each worker's and firm's type and effect, under your ids.")
     if opened:
         try:
             for model in models:

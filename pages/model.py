@@ -34,7 +34,7 @@ def show() -> None:
         "Parameters": _parameters,
         "Equations": _equations,
         "Upload and download": _files,
-        **({"Your own places": place_inputs.show} if state.model.family_places else {}),
+        **({"Your own places": place_inputs.show} if state.model.family_fits_places else {}),
     }
     chosen = st.segmented_control(
         "Section",

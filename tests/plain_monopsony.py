@@ -48,11 +48,8 @@ def solve(
         L, J, r, net = base.L, base.J, base.r, base.net
         paid = base.resident_income @ eta + by_firms * base.bill.sum(axis=1)
         stock, other_land = paid / r ** (1 + e), base.land - paid / (1 + e)
-        stock, R = (
-            stock / r.min() ** (e * deregulation),
-            p.R * r[:, None] ** (eta - p.housing_share),
-        )
-    e = e * (1 + deregulation)
+        R = p.R * r[:, None] ** (eta - p.housing_share)
+    pivot, freed = r.min(), e * (1 + deregulation)
 
     for rounds in range(20_000):  # noqa: B007
         pay = chi * p.A * L.sum(axis=1) ** p.mu * r ** (alpha / (alpha - 1))
@@ -79,7 +76,11 @@ def solve(
         )
         bill = (jobs * wage).sum(axis=2)
         profit, paid = bill / eps / J, resident_income @ eta + by_firms * bill.sum(axis=1)
-        land = paid / (1 + e) + other_land
+        free_rent = (paid * pivot ** (freed - e) / stock) ** (1 / (1 + freed))
+        slope = np.where(free_rent > pivot, freed, e)
+        rent = np.where(free_rent > pivot, free_rent, (paid / stock) ** (1 / (1 + e)))
+        below = stock * pivot ** (1 + e)
+        land = below / (1 + e) + (paid - below) / (1 + slope) + other_land
 
         spread = shares(profit**p.bf) if mobility in ("both", "firms") else shares(base.J)
         number = 1.0
@@ -94,7 +95,7 @@ def solve(
         gaps = [
             (on_site + at_home) / L,
             number * p.firms_per_worker * spread / J,
-            (paid / stock) ** (1 / (1 + e)) / r,
+            rent / r,
             (bill.sum() + land.sum() - basic_income) / earned / net,
         ]
         if max(np.abs(np.log(gap)).max() for gap in gaps) < tolerance:

@@ -46,7 +46,7 @@ def test_the_sentences_state_the_reference_results(two_regions):
     assert "Residents of Rich pay a head tax of 3.07 € a day." in written
     gains = solve(two_regions, SUBSIDY).birth_value_change
     share = two_regions.parameters.birth_share.sum(axis=1) @ (gains > 0)
-    assert f"{share:.0%} of people ({(gains > 0).sum()} of 7 types) gain" in written
+    assert f"{share:.0%} of people ({(gains > 0).sum()} of 7 groups) gain" in written
     assert "without tipping" in written
 
 

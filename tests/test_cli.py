@@ -39,11 +39,13 @@ def test_models_lists_what_is_bundled(run):
     listed = json.loads(run("models", "--json")[1])["models"]
     assert [model["id"] for model in listed] == [
         "canada",
+        "france",
         "german-cities",
+        "germany-directed-search",
         "west-germany",
         "west-germany-before-1995",
     ]
-    assert run("models")[1].count("calibrated") == 3
+    assert run("models")[1].count("calibrated") == 5
 
 
 def test_fit_shows_misses(run, west_germany):

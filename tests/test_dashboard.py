@@ -157,7 +157,7 @@ def test_names_stay_text_and_an_upload_stays_private(page, browser, url):
     other.goto(url)
     settle(other)
     other.get_by_role("combobox", name="Model").click()
-    expect(other.get_by_role("option")).to_have_count(4)
+    expect(other.get_by_role("option")).to_have_count(len(sortscape.bundled_models()))
     other.close()
 
 

@@ -123,7 +123,7 @@ def test_the_accounts_close_in_every_preset_of_canada(canada):
 @settings(max_examples=15)
 @given(experiments())
 def test_the_jacobian_matches_finite_differences(experiment):
-    a = sortscape.solve(*experiment[:2]).after
+    a = sortscape.solve(experiment[0], Scenario(**experiment[1].levers, unregulated_rent=90)).after
 
     def at(shift):
         return residuals(Allocation(a.economy, a.policy, a.position + shift))
@@ -256,6 +256,18 @@ def test_amenities_that_make_the_baseline_unstable_are_named_with_their_limit(ca
     for change, stable in (-1, True), (2, False):
         scenario = Scenario(amenities="endogenous", amenity_strength=limit + change)
         assert sortscape.solve(canada, scenario).diagnostics.stable == stable
+
+
+def test_deregulation_adds_homes_only_above_the_pivot_and_makes_the_country_richer():
+    model = city_model()
+    cheapest = model.labels.regions.keys[model.baseline.rent.argmin()]
+    unchanged = sortscape.solve(model, Scenario(housing_deregulation={cheapest: 100}))
+    np.testing.assert_allclose(unchanged.gains, 0, atol=1e-9)
+    for change in (25, -25):
+        result = sortscape.solve(model, Scenario(housing_deregulation=change, mobility="nobody"))
+        assert change * result.split.efficiency > 0
+    with pytest.raises(InputError, match="nothing to deregulate"):
+        sortscape.solve(model, Scenario(housing_deregulation=5, housing_elasticity=np.inf))
 
 
 def test_a_basic_income_beyond_all_earnings_has_no_equilibrium():

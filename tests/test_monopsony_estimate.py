@@ -133,6 +133,27 @@ def test_rents_without_years_fall_back_on_the_paper_and_say_so(small):
     assert "housing elasticity is the paper's" in " ".join(estimate.warnings)
 
 
+def test_inflation_in_rents_with_gaps_is_no_difference_between_cities(small):
+    rents = rents_of(small).assign(rent=lambda t: 30 * 1.1 ** (t["year"] - 2018.0))
+    early, late = rents["location"] == "City 1", rents["location"] == "City 2"
+    rents = rents[~(early & (rents["year"] > 2015)) & ~(late & (rents["year"] < 2017))]
+    estimate = sortscape.estimate(Spells(small, rents=rents), **ASKED, elasticities=TRUE)
+    np.testing.assert_allclose(estimate.model.baseline.rent, 30, rtol=1e-6)
+
+
+def two_year_spells(panel):
+    first = panel[panel["year"].isin([2014, 2016, 2018])]
+    dates = {
+        "start": first["year"].astype(str) + "-03-01",
+        "end": (first["year"] + 1).astype(str) + "-11-30",
+    }
+    dates["end"] = pd.to_datetime(dates["end"]) - pd.to_timedelta(first["worker"] % 100, "D")
+    dates["end"] = dates["end"].mask(
+        first["worker"] % 20 == 0, dates["end"] - pd.Timedelta(days=450)
+    )
+    return first.drop(columns="year").assign(**dates)
+
+
 def shuffled(panel):
     return panel.assign(wage=np.random.default_rng(0).permutation(panel["wage"]))
 
@@ -150,13 +171,20 @@ def shuffled(panel):
             {},
             "fewer than 10",
         ),
+        (lambda p: p[p["year"] != 2016], {}, "every year"),
+        (two_year_spells, {}, "a wage for each year"),
+        (
+            lambda p: p[p["location"].isin(["City 1", "City 2"])],
+            {"elasticities": {"firm_labour_elasticity": 4}},
+            "takes 10 cities",
+        ),
         (shuffled, {}, "too few lasting shocks"),
         (lambda p: p.assign(location="A"), {}, "2 to 1,000 locations"),
         (lambda p: p, {"elasticities": {"housing": 1}}, "housing_elasticity"),
         (lambda p: p, {"elasticities": {"city_labour_elasticity": -1}}, "city_labour_elasticity"),
         (lambda p: p, {"draws": 20}, "takes no draws"),
         (lambda p: p, {"firm_types": 31}, "firm_types"),
-        (lambda p: Spells(p, rents=p), {"family": None}, "uses no rents"),
+        (lambda p: Spells(p, rents=p), {"family": None}, "uses no table of rents"),
     ],
 )
 def test_what_cannot_be_estimated_is_refused_with_a_remedy(small, data, options, message):

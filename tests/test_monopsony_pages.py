@@ -75,6 +75,6 @@ def test_a_panel_and_a_table_of_rents_become_a_model(browser, url):
         charts_appear(page)
         page.locator(".gtitle").last.scroll_into_view_if_needed()
         photograph(page, "estimate-panel-result")
-        assert "4.5 supplied" in " ".join(text(page).split())
+        assert "4.5 Supplied" in " ".join(text(page).split())
         click(page, "button", "Open in the dashboard")
         expect(page.get_by_text("estimated from microdata").first).to_be_visible()

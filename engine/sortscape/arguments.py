@@ -97,7 +97,10 @@ _SHARED: dict[str, tuple[list[str], dict[str, Any]]] = {
             "end, year, wage, log_wage, birth_year, age",
         },
     ),
-    "locations": (["--locations"], {"metavar": "FILE", "help": "a table of the firms' locations"}),
+    "locations": (
+        ["--locations"],
+        {"metavar": "FILE", "help": "a table of the firms' locations, or by location"},
+    ),
     "dates": (
         ["--date-format"],
         {
@@ -195,7 +198,10 @@ def _estimate(estimate: argparse.ArgumentParser) -> None:
         "--rents", metavar="TABLE", help="with location, year and rent; default: a column of SPELLS"
     )
     panel.add_argument("--rent-per", metavar="UNIT", help="such as month; default: as for wages")
-    panel.add_argument(
+    table = estimate.add_argument_group("for a family that is estimated from a table")
+    table.add_argument("--like", metavar="MODEL", help="to start from; default: the bundled one")
+    table.add_argument("--generations", type=int, metavar="N", help="of a search; default: 80")
+    estimate.add_argument(
         "--elasticity",
         action="append",
         metavar="NAME=VALUE",

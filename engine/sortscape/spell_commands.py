@@ -26,8 +26,9 @@ def simulate(options: Namespace) -> None:
     stated = given(options, ("seed", "years", "wage_noise", "truth"))
     spells = sortscape.simulate(model, options.workers, **stated)
     write_bytes(path, table_bytes(spells, path.suffix.lower()))
+    rows = "rows for" if model.family_data == "table" else "spells of"
     print(
-        f"{len(spells):,} simulated spells of {options.workers:,} workers, with wages in "
+        f"{len(spells):,} simulated {rows} {options.workers:,} workers, with amounts in "
         f"{model.units.flow}, from {text.provenance_line(model)}"
     )
 

@@ -14,13 +14,13 @@ _MOST_DRAWS, _MOST_STARTS = 200, 20
 
 def show(family: type[Model], inputs: Inputs) -> dict[str, Any]:
     st.subheader("Model", anchor=False)
-    options = _of_panel(family) if family.family_supplied else _of_flows()
+    options = _of_panel(family) if family.family_data == "panel" else _of_flows()
     usual, file = Options(), inputs.files["spells"].key
     with st.expander("More options"):
         first, second = st.columns(4), st.columns(4)
         options |= {
-            "starts": _count(first[0], "Starts", 1, _MOST_STARTS, usual.starts),
-            "seed": _count(first[1], "Seed", 0, 2**32, usual.seed),
+            "starts": count(first[0], "Starts", 1, _MOST_STARTS, usual.starts),
+            "seed": count(first[1], "Seed", 0, 2**32, usual.seed),
             "wage_per": _unit(second[0], "Wages", inputs.wage_per, "Judge by their size", file),
         }
         for place, name, given in (2, "currency", inputs.currency), (3, "name", inputs.name):
@@ -28,14 +28,14 @@ def show(family: type[Model], inputs: Inputs) -> dict[str, Any]:
                 name.capitalize(), given, key=f"{name} {file}", persist_state="session"
             )
             options[name] = typed.strip() or None
-        if family.family_supplied:
+        if family.family_data == "panel":
             options["rent_per"] = _unit(second[1], "Rents", None, "As for wages", file)
         else:
             options |= _of_careers(second[1:], usual)
     return options | {"family": family.family}
 
 
-def _count(place: Any, label: str, low: int, high: int, usual: int | None, help: str = "") -> Any:
+def count(place: Any, label: str, low: int, high: int, usual: int | None, help: str = "") -> Any:
     return place.number_input(
         label, low, high, usual, key=f"estimate {label}", help=help or None, placeholder="None",
         persist_state="session",
@@ -53,10 +53,10 @@ def _unit(place: Any, amounts: str, given: str | None, unstated: str, file: str)
 def _of_flows() -> dict[str, Any]:
     row, usual = st.columns(4), Options()
     return {
-        "worker_types": _count(row[0], "Worker types", 1, MOST_TYPES, usual.worker_types),
-        "firm_types": _count(row[1], "Firm types", 1, MOST_TYPES, usual.firm_types),
-        "region_types": _count(row[2], "Region types", 2, MOST_REGION_TYPES, usual.region_types),
-        "draws": _count(
+        "worker_types": count(row[0], "Worker types", 1, MOST_TYPES, usual.worker_types),
+        "firm_types": count(row[1], "Firm types", 1, MOST_TYPES, usual.firm_types),
+        "region_types": count(row[2], "Region types", 2, MOST_REGION_TYPES, usual.region_types),
+        "draws": count(
             row[3], "Bootstrap draws", 0, _MOST_DRAWS, usual.draws,
             "About 100 give confidence bands. Each takes about a second.",
         ),
@@ -65,34 +65,41 @@ def _of_flows() -> dict[str, Any]:
 
 def _of_careers(row: Any, usual: Options) -> dict[str, Any]:
     return {
-        "split_year": _count(
+        "split_year": count(
             row[0], "Second period from", 1, 2200, None, "A year. Each period gets a model."
         ),
-        "longest_gap": _count(
+        "longest_gap": count(
             row[1], "Longest gap (days)", 0, 183, usual.longest_gap,
             "A longer gap between two jobs is non-employment.",
         ),
-        "career_years": _count(
+        "career_years": count(
             row[2], "Career (years)", 1, 100, None, "The mean; estimated if left empty."
         ),
     }  # fmt: skip
 
 
-def _of_panel(family: type[Model]) -> dict[str, Any]:
-    def box(place: Any, label: str, empty: str, step: float) -> Any:
-        return place.number_input(
-            label, value=None, step=step, placeholder=empty, persist_state="session",
-            key=f"estimate {family.family} {label}", format="%g" if step < 1 else None,
-        )  # fmt: skip
+def _optional(place: Any, family: type[Model], label: str, empty: str, step: float) -> Any:
+    return place.number_input(
+        label, value=None, step=step, placeholder=empty, persist_state="session",
+        key=f"estimate {family.family} {label}", format="%g" if step < 1 else None,
+    )  # fmt: skip
 
-    first, known = st.columns(len(family.family_supplied)), family.family_supplied
-    options = {
-        "worker_types": box(first[0], "Skill groups", "The usual", 1),
-        "firm_types": box(first[1], "Firm clusters", "The usual", 1),
+
+def _of_panel(family: type[Model]) -> dict[str, Any]:
+    first, second, *_ = st.columns(5)
+    return {
+        "worker_types": _optional(first, family, "Skill groups", "The usual", 1),
+        "firm_types": _optional(second, family, "Firm clusters", "The usual", 1),
+        "elasticities": supplied(family),
     }
-    st.caption("Type an elasticity to supply it. The others are estimated where the data allows.")
+
+
+def supplied(family: type[Model]) -> dict[str, float]:
+    st.caption("Type a value to supply it. The others are estimated where the data allows.")
+    known = family.family_supplied
+    boxes = [box for _ in range(0, len(known), 5) for box in st.columns(5)]
     typed = {
-        name: box(place, label, "Not supplied", 0.1)
-        for place, (name, label) in zip(st.columns(len(known)), known.items(), strict=True)
+        name: _optional(box, family, label, "Not supplied", 0.1)
+        for box, (name, label) in zip(boxes, known.items(), strict=False)
     }
-    return options | {"elasticities": {k: v for k, v in typed.items() if v is not None}}
+    return {name: value for name, value in typed.items() if value is not None}

@@ -48,7 +48,7 @@ def _option(state: Session, option: Option) -> None:
         format_func=choices.__getitem__,
         help=literal(option.help),
         key=key,
-        on_change=lambda: state.move(option.name, st.session_state[key]),
+        on_change=state.callback(lambda: state.move(option.name, st.session_state[key])),
     )
 
 
@@ -85,6 +85,7 @@ def _slider(state: Session, dial: Dial, label: str) -> None:
     value = float(values[0]) if uniform else lever.default
     key = f"{lever.name} {dial.place} {state.revision}"
 
+    @state.callback
     def moved() -> None:
         state.move(lever.name, dial.turned(state.settings, st.session_state[key])[lever.name])
 

@@ -1,6 +1,7 @@
 """One visitor's model and slider settings. Kept here, not in widgets, they outlast a page."""
 
-from collections.abc import Iterable
+import threading
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -35,6 +36,8 @@ class Session:
     _solved: Equilibrium | None = None
     _chosen: tuple[int, ...] = ()
     _last_policy: Settings | None = None
+    #: A slow switch of models goes on in its own thread when the visitor clicks again.
+    _switching: threading.RLock = field(default_factory=threading.RLock)
 
     @property
     def models(self) -> dict[str, Model]:
@@ -96,6 +99,17 @@ class Session:
             self._solved = last
         return last
 
+    def callback(self, action: Callable[[], None]) -> Callable[[], None]:
+        """For a widget of this model. It does nothing if another has come in since."""
+        model = self.model
+
+        def guarded() -> None:
+            with self._switching:
+                if self.model is model:
+                    action()
+
+        return guarded
+
     def move(self, lever: str, value: Any) -> None:
         self.settings, self.scenario_name = {**self.settings, lever: value}, ""
 
@@ -136,7 +150,10 @@ class Session:
 
         Changes nothing if the model has no baseline.
         """
-        model = self.ready(model)
+        with self._switching:
+            self._switch(self.ready(model))
+
+    def _switch(self, model: Model) -> None:
         scenario = self.scenario if model.family_comparable(self.model) else model.family_opening
         try:
             settings = resolve(model.levers, scenario)
@@ -171,4 +188,5 @@ def current() -> Session:
         opening = model.family_opening
         st.session_state["session"] = Session(model, resolve(model.levers, opening), opening.name)
     session: Session = st.session_state["session"]
-    return session
+    with session._switching:
+        return session

@@ -1,5 +1,7 @@
 """The model chooser, the presets and the levers, shown beside every page."""
 
+from functools import partial
+
 import streamlit as st
 
 from pages.widgets import engine, levers, session
@@ -17,8 +19,7 @@ def show() -> None:
                 st.button(
                     literal(preset.name),
                     type="primary" if preset.name == state.scenario_name else "secondary",
-                    on_click=state.apply_preset,
-                    args=(preset,),
+                    on_click=state.callback(partial(state.apply_preset, preset)),
                     width="stretch",
                 )
         advanced = [x for x in state.model.levers if x.advanced]

@@ -52,7 +52,7 @@ def _recognise(table: Table) -> dict[str, int]:
 
 
 def _sample_size(model: Model) -> int:
-    return PANEL_WORKERS if model.family_supplied else SAMPLE_WORKERS
+    return PANEL_WORKERS if model.family_data == "panel" else SAMPLE_WORKERS
 
 
 def show(inputs: Inputs, model: Model) -> dict[str, Any] | None:
@@ -93,7 +93,7 @@ def show(inputs: Inputs, model: Model) -> dict[str, Any] | None:
     locations = inputs.files.get("locations")
     with boxes:
         columns = _columns(spells, locations)
-        rents = _rents(inputs, columns) if model.family_supplied else None
+        rents = _rents(inputs, columns) if model.family_data == "panel" else None
     return formats | {
         "source": spells.upload,
         "columns": columns,

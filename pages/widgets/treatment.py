@@ -17,6 +17,7 @@ from sortscape.models.treatment import treated_places
 _RULES = {
     "lowest-paid": ("mean_wage", False),
     "best-paid": ("mean_wage", True),
+    "least productive": ("output_per_worker", False),
     "smallest": ("population", False),
     "largest": ("population", True),
     "with the lowest rents": ("rent", False),
@@ -57,15 +58,16 @@ def chooser(state: Session) -> None:
 
 
 def _by_rule(state: Session, places: Dimension) -> None:
+    with engine.turn():
+        baseline = sortscape.solve(state.model, time_limit=engine.TIME_LIMIT)
+    known = {outcome.name: outcome.before for outcome in baseline.family_by_place()}
     with st.form("rule", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         count = st.number_input("Number of places", 1, len(places), len(places) // 4, width=130)
-        rule = st.selectbox("Rule", list(_RULES))
+        rule = st.selectbox("Rule", [rule for rule, (name, _) in _RULES.items() if name in known])
         pressed = st.form_submit_button("Treat these")
     if pressed:
-        with engine.turn():
-            baseline = sortscape.solve(state.model, time_limit=engine.TIME_LIMIT)
         name, highest = _RULES[rule]
-        values = next(o.before for o in baseline.family_by_place() if o.name == name)
+        values = known[name]
         state.treat(np.flatnonzero(ranks(-values if highest else values) < count).tolist())
         st.rerun()
 

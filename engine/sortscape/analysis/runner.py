@@ -85,13 +85,13 @@ class Runner:
         function: Callable[[Shared, Task, Pulse], Result],
         shared: Shared,
         tasks: Sequence[Task],
-        stage: tuple[float, float] = (0.0, 1.0),
+        stage: tuple[float, float] | None = (0.0, 1.0),
     ) -> list[Result]:
-        """Results in the order of `tasks`, which are this `stage` of the whole work.
+        """Results in the order of `tasks`, which are this `stage` of the whole work, if any.
 
         If they share a model, the results are arrays and can come from the cache.
         """
-        tally = _Tally(len(tasks), stage, self._progress)
+        tally = _Tally(len(tasks), stage or (0.0, 0.0), self._progress if stage else None)
         failed = threading.Event()
 
         def listen(place: int, done: float) -> None:

@@ -1,5 +1,6 @@
 """What the user asks of an estimation."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from sortscape.errors import InputError
 from sortscape.models import estimated_family, family_class, family_names
 from sortscape.models.draws import MOST_DRAWS
+from sortscape.models.family import Model
 from sortscape.models.fields import Bounds, Fields, choice, number, text, whole_number
 from sortscape.models.header import PER_YEAR
 
@@ -80,29 +82,49 @@ class PanelOptions(_Shared):
             choice(self.rent_per, "rent_per", PER_YEAR)
 
 
-OPTION_NAMES = tuple(
-    dict.fromkeys(f.name for kind in (Options, PanelOptions) for f in fields(kind))
-)
+@dataclass(frozen=True, kw_only=True)
+class TableOptions:
+    """For a family that is estimated from a table."""
+
+    family: str
+    #: The model to start from; None for the family's bundled one.
+    like: Model | str | os.PathLike[str] | None = None
+    elasticities: Mapping[str, float] = field(default_factory=dict)
+    generations: int = 80
+    seed: int = 0
+    currency: str | None = None
+    name: str | None = None
+
+    def __post_init__(self) -> None:
+        _Shared(seed=self.seed, currency=self.currency, name=self.name)._check({})
+        object.__setattr__(
+            self, "generations", whole_number(self.generations, "generations", 1, 10_000)
+        )
+
+
+AnyOptions = Options | PanelOptions | TableOptions
+_KINDS: dict[str | None, Any] = {"flows": Options, "panel": PanelOptions, "table": TableOptions}
+OPTION_NAMES = tuple(dict.fromkeys(f.name for kind in _KINDS.values() for f in fields(kind)))
 
 
 def estimable_families() -> list[str]:
     """The usual one first."""
-    panels = (name for name in family_names() if family_class(name).family_supplied)
-    return [estimated_family().family, *panels]
+    names = (name for name in family_names() if family_class(name).family_data)
+    return list(dict.fromkeys([estimated_family().family, *names]))
 
 
-def read_options(given: Mapping[str, Any]) -> Options | PanelOptions:
+def read_options(given: Mapping[str, Any]) -> AnyOptions:
     Fields(given).allow(OPTION_NAMES)
-    usual, *others = estimable_families()
-    own = {name: value for name, value in given.items() if name != "family"}
-    family = choice(given.get("family") or usual, "family", [usual, *others])
-    known = {each.name for each in fields(Options if family == usual else PanelOptions)}
-    if foreign := [name for name in own if name not in known]:
+    families, own = estimable_families(), {k: v for k, v in given.items() if k != "family"}
+    family = choice(given.get("family") or families[0], "family", families)
+    kind = _KINDS[family_class(family).family_data]
+    if foreign := [name for name in own if name not in {each.name for each in fields(kind)}]:
         raise InputError(
             f"The {family} family takes no {foreign[0]}. Leave it out, or choose another family "
             "(--family)."
         )
-    return Options(**own) if family == usual else PanelOptions(family=family, **own)
+    options: AnyOptions = kind(**own) if kind is Options else kind(family=family, **own)
+    return options
 
 
 def usual_wage_unit(typical_wage: float) -> str:

@@ -1,6 +1,6 @@
 """From the finished stages to model files, tables and warnings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -135,6 +135,14 @@ def as_model(document: dict[str, Any]) -> Model:
         return load_model(document)
     except InputError as error:
         raise SolveError(f"The estimates form no valid model ({error}) Use fewer types.") from None
+
+
+def with_warnings(document: dict[str, Any], known: Sequence[str]) -> tuple[Model, tuple[str, ...]]:
+    """The model, whose provenance has these warnings and any about its fit."""
+    warnings = (*known, *misfit(as_model(document)))
+    if warnings:
+        document = document | {"provenance": document["provenance"] | {"warnings": list(warnings)}}
+    return as_model(document), warnings
 
 
 def _model(outcome: Outcome, period: int, warnings: list[str], with_draws: bool) -> Model:

@@ -12,7 +12,7 @@ from sortscape.estimation import decomposition, outcome
 from sortscape.estimation.findings import Estimate, Tables, by_id, dropped_table
 from sortscape.estimation.matches import find_matches
 from sortscape.estimation.options import PanelOptions, usual_wage_unit
-from sortscape.estimation.preparation import prepare, top_coding
+from sortscape.estimation.preparation import prepare, region_names, top_coding
 from sortscape.estimation.rents import read_rents
 from sortscape.estimation.spells import Spells
 from sortscape.estimation.stages import Stages
@@ -59,14 +59,15 @@ def run(spells: Spells, options: PanelOptions, stages: Stages, runner: Runner) -
             lambda: decomposition.on_connected_set(observations, runner.check),
         )
         panel = WorkerYears(
-            rows.worker.codes, rows.firm, rows.year, log_wage[rows.record], rows.location.codes,
+            rows.worker.codes, rows.firm, rows.year, log_wage[rows.record],
+            np.bincount(rows.record)[rows.record] > 1, rows.location.codes,
             connected["firm_effect"][rows.owner], log_rent,
         )  # fmt: skip
         stages.announce("Elasticities, clusters and amenities")
         found = family.family_estimate_panel(panel, request, runner.pulse((0.25, 1.0)).advance)
 
     warnings = [*records.warnings, *top_coding(records), *decomposition.disconnection(connected)]
-    warnings += _unit_doubts(options, wage, wage_per, float(np.exp(np.median(log_rent))))
+    warnings += _unit_doubts(options, wage, wage_per, float(np.exp(np.nanmedian(log_rent))))
     warnings += found.warnings
     notes = [*found.notes, f"{trend.description()} They are per {wage_per}."]
     counts = {
@@ -93,12 +94,10 @@ def run(spells: Spells, options: PanelOptions, stages: Stages, runner: Runner) -
         "name": options.name or outcome.usual_name(source),
         "provenance": provenance,
         "units": {"time": wage_per, "currency": currency},
-        "regions": _region_names(rows.location),
+        "regions": region_names(rows.location),
         **found.fields,
     }
-    warnings += outcome.misfit(outcome.as_model(document))
-    provenance |= {"warnings": warnings} if warnings else {}
-    model = outcome.as_model(document)
+    model, doubts = outcome.with_warnings(document, warnings)
 
     owners = Ids(rows.firm, records.firm.labels.take(rows.owner))
     places = rows.location.labels.take(rows.location.codes).to_pandas()
@@ -113,17 +112,7 @@ def run(spells: Spells, options: PanelOptions, stages: Stages, runner: Runner) -
     summary = {"model": identify(model), "rows_read": records.rows_read, **counts}
     summary["akm"] = connected["summary"]
     remarks = *records.notes, *rents.notes, *notes
-    return Estimate(tuple(warnings), remarks, summary, tables, model, None, found.charts)
-
-
-def _region_names(locations: Ids) -> list[str]:
-    """Valid as names, and distinct even where cutting makes two alike."""
-    names = [
-        "".join(filter(str.isprintable, str(n)))[:70].strip() for n in locations.labels.to_pylist()
-    ]
-    return [
-        n if n and names.count(n) == 1 else f"{n} #{i + 1}".strip() for i, n in enumerate(names)
-    ]
+    return Estimate(doubts, remarks, summary, tables, model, None, found.charts)
 
 
 def _unit_doubts(options: PanelOptions, wage: float, wage_per: str, rent: float) -> Iterator[str]:

@@ -9,10 +9,10 @@ import numpy as np
 
 from sortscape.analysis.runner import Pulse, Runner, runner_or_default
 from sortscape.errors import InputError, SolveError
-from sortscape.estimation import decomposition, panel_pipeline
+from sortscape.estimation import decomposition, panel_pipeline, table_pipeline
 from sortscape.estimation.classification import classify
 from sortscape.estimation.findings import Estimate
-from sortscape.estimation.options import Options, PanelOptions, read_options
+from sortscape.estimation.options import AnyOptions, PanelOptions, TableOptions, read_options
 from sortscape.estimation.outcome import Outcome, assemble
 from sortscape.estimation.preparation import as_spells, prepare
 from sortscape.estimation.sample import Sample
@@ -41,16 +41,15 @@ def estimate(
     return run(as_spells(spells), read_options(options), Stages(stages), runner_or_default(runner))
 
 
-def run(
-    spells: Spells, options: Options | PanelOptions, stages: Stages, runner: Runner
-) -> Estimate:
+def run(spells: Spells, options: AnyOptions, stages: Stages, runner: Runner) -> Estimate:
     if isinstance(options, PanelOptions):
         return panel_pipeline.run(spells, options, stages, runner)
     if spells.rents is not None:
         raise InputError(
-            f"The {estimated_family().family} family uses no rents. Leave them out, or choose "
-            "another family (--family)."
+            "This family uses no table of rents. Leave it out, or choose another family (--family)."
         )
+    if isinstance(options, TableOptions):
+        return table_pipeline.run(spells, options, runner)
     stages.check_folder()
     stages.announce("Reading the spells")
     records, source = prepare(spells, for_model=True), source_name(spells.source)

@@ -8,6 +8,7 @@ from sortscape.errors import InputError
 from sortscape.estimation.reading import read_rows
 from sortscape.estimation.records import Records, clean
 from sortscape.estimation.spells import Spells
+from sortscape.files.tables.cells import Ids
 from sortscape.files.tables.dates import year_of
 from sortscape.files.tables.sources import Source, source_name
 from sortscape.models.fields import naming
@@ -71,3 +72,13 @@ def top_coding(records: Records) -> Iterator[str]:
             "look top-coded. They are used as they are, which understates the pay of the top "
             "workers and firms. Impute them first."
         )
+
+
+def region_names(locations: Ids) -> list[str]:
+    """Valid as names, and distinct even where cutting makes two alike."""
+    names = [
+        "".join(filter(str.isprintable, str(n)))[:70].strip() for n in locations.labels.to_pylist()
+    ]
+    return [
+        n if n and names.count(n) == 1 else f"{n} #{i + 1}".strip() for i, n in enumerate(names)
+    ]

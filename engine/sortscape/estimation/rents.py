@@ -25,7 +25,7 @@ _JUMP = 5.0
 
 
 class Rents(NamedTuple):
-    #: By location and year; or one column, unless they are known for every year.
+    #: By location and year, in the prices of the last year; or one column, if they do not vary.
     logs: Array
     notes: list[str]
 
@@ -77,12 +77,25 @@ def read_rents(spells: Spells, locations: Ids, years: Integers) -> Rents:
         grouped = pd.Series(np.log(rent[usable])).groupby([location[usable], year[usable]])
         logs = grouped.mean().unstack().reindex(index=range(len(locations.labels)), columns=years)
         _check(logs, locations)
-    if logs.notna().all(axis=None) and np.ptp(logs.to_numpy(), axis=1).max() > 1e-9:
-        return Rents((logs - logs.mean() + logs[years[-1]].mean()).to_numpy(), notes)
+    by_year = _year_effects(logs)
+    real = (logs - by_year + by_year.iloc[-1]).to_numpy()
     if "year" in columns.names and (gaps := logs.isna().any(axis=1)).any():
-        example = _first(gaps, locations)
-        notes.append(f"Only mean rents are used, since some years lack one, as for {example}.")
-    return Rents(logs.mean(axis=1).to_numpy()[:, None], notes)
+        notes.append(
+            f"{gaps.sum():,} locations lack a rent in some years, such as "
+            f"{_first(gaps, locations)}."
+        )
+    usual = np.nanmean(real, axis=1, keepdims=True)
+    return Rents(real if np.nanmax(np.abs(real - usual)) > 1e-6 else usual, notes)
+
+
+def _year_effects(logs: pd.DataFrame) -> pd.Series:
+    """Beside those of locations, so that gaps do not pass for differences in rent."""
+    effects = 0 * logs.mean()
+    for _ in range(1000):
+        last, effects = effects, logs.sub((logs - effects).mean(axis=1), axis=0).mean()
+        if not (effects - last).abs().max() > 1e-10:
+            break
+    return effects.ffill()
 
 
 def _first(faulty: pd.Series, locations: Ids) -> str:

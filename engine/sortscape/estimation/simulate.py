@@ -29,15 +29,21 @@ def simulate(
     """One row for each job of `workers` people who work at some time in the last `years`.
 
     `wage_noise` is the standard deviation of a match's log wage around the model's. `truth` adds
-    each row's types and region. A family that is estimated from a yearly panel gives one.
+    each row's types and region. Other families give what they are estimated from.
     """
     check_model(model)
     workers = whole_number(workers, "workers", 1, MOST_WORKERS)
     rng = np.random.default_rng(whole_number(seed, "seed", 0, 2**32))
     years = None if years is None else whole_number(years, "years", 1, 200)
     noise = None if wage_noise is None else number(wage_noise, "wage_noise", Bounds(0, 2))
-    if model.family_supplied:
-        return _panel(model, workers, years or PANEL_YEARS, noise, truth, rng)
+    if model.family_data in ("panel", "table"):
+        if model.family_data == "panel":
+            table = _panel(model, workers, years or PANEL_YEARS, noise, rng)
+        elif years is not None:
+            raise InputError(f"The {model.family} family's data has no years. Leave them out.")
+        else:
+            table = model.family_simulate_table(workers, noise, rng)
+        return table if truth else table.loc[:, ~table.columns.str.startswith("true_")]
     return _spells(
         model, workers, years or USUAL_YEARS, USUAL_NOISE if noise is None else noise, truth, rng
     )
@@ -48,7 +54,6 @@ def _panel(
     workers: int,
     years: int,
     noise: float | None,
-    truth: bool,
     rng: np.random.Generator,
 ) -> pd.DataFrame:
     if workers * years > MOST_SPELLS:
@@ -61,8 +66,7 @@ def _panel(
     names = pd.Index([str(key) for key in model.family_places[0].keys])
     table["location"] = pd.Categorical.from_codes(table["location"].to_numpy(), names)
     table["year"] += _LAST_YEAR + 1 - years
-    table = table.round({"wage": decimals, "rent": decimals})
-    return table if truth else table.loc[:, ~table.columns.str.startswith("true_")]
+    return table.round({"wage": decimals, "rent": decimals})
 
 
 def _spells(

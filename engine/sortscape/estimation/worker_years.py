@@ -8,6 +8,7 @@ import pyarrow as pa
 from sortscape.errors import InputError
 from sortscape.estimation.decomposition import FEWEST_MATCHES
 from sortscape.estimation.records import Records
+from sortscape.estimation.window import distinct
 from sortscape.files.tables.cells import Ids
 from sortscape.files.tables.dates import day_of
 from sortscape.models.fields import quoted
@@ -38,8 +39,10 @@ def _used(codes: Integers, labels: pa.Array) -> Ids:
 def yearly_rows(records: Records) -> YearlyRows:
     timeline, location = records.timeline, records.location
     assert timeline is not None and location is not None
-    if timeline.wave > 366:
-        raise InputError("This family needs data for every year, but the waves are further apart.")
+    if timeline.wave and np.diff(distinct(timeline.start)).max(initial=0) > 366:
+        raise InputError(
+            "This family needs data for every year, and some are missing. Use a run of years."
+        )
     years = np.arange(timeline.years[0], timeline.years[1] + 1)
     looks = day_of(years.astype(float)) + _MIDYEAR
     first, last = (np.searchsorted(looks, days) for days in (timeline.start, timeline.end))

@@ -19,7 +19,7 @@ def family_class(name: str) -> type[Model]:
 
 
 def estimated_family() -> type[Model]:
-    (family,) = (each for each in map(family_class, family_names()) if each.family_estimated)
+    (family,) = (each for each in map(family_class, family_names()) if each.family_data == "flows")
     return family
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property, lru_cache
 from types import MappingProxyType
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -21,11 +21,20 @@ from sortscape.models.fields import Fields, quoted, suggestion
 from sortscape.models.header import Header, Provenance, Units
 from sortscape.models.levers import Dimension, Lever, Option
 from sortscape.models.outcomes import Course, Measure, Outcome, Uncertain, Waypoint, list_outcomes
-from sortscape.models.panels import PanelFit, PanelRequest, WorkerYears
+from sortscape.models.panels import (
+    Column,
+    PanelFit,
+    PanelRequest,
+    TableRequest,
+    TableRows,
+    WorkerYears,
+)
 from sortscape.models.places import Groups, PlaceFit, PlaceOutcome, Places, PlaceTable
 from sortscape.models.scenario import Scenario, Settings, resolve, scenario_from_settings
 from sortscape.models.views import Panel, View
 from sortscape.numerics.arrays import Array, Mask
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -64,9 +73,11 @@ class Model(ABC):
     family_uncertain: ClassVar[tuple[Uncertain, ...]] = ()
     #: What `family_variant` does besides changing the parameters.
     family_variant_note: ClassVar[str] = ""
-    #: True for the one family that is estimated from the flows between jobs.
-    family_estimated: ClassVar[bool] = False
-    #: For a family that is estimated from a panel and rents: the numbers that a user may supply.
+    #: What it is estimated from: the flows between jobs in spells (one family), a yearly panel with
+    #: rents, or a table with `family_columns`.
+    family_data: ClassVar[Literal["flows", "panel", "table"] | None] = None
+    family_columns: ClassVar[Mapping[str, Column]] = MappingProxyType({})
+    #: The labels of the parameters that a user may supply to an estimation.
     family_supplied: ClassVar[Mapping[str, str]] = MappingProxyType({})
 
     @property
@@ -108,6 +119,10 @@ class Model(ABC):
         """As in the file."""
         return MappingProxyType(self._without_draws["parameters"])
 
+    def parameter_shaped(self, name: str, value: float) -> Any:
+        """One number for all entries of a parameter, as in a file."""
+        return np.full(np.shape(self.parameter_values[name]), value).tolist()
+
     @property
     def draws(self) -> Draws | None:
         return self._header.draws
@@ -121,6 +136,17 @@ class Model(ABC):
     @classmethod
     def from_content(cls, content: Mapping[str, Any]) -> Self:
         return cls.family_read(Fields(content), lambda: json.dumps(content))
+
+    @cached_property
+    def _kept(self) -> dict[object, Any]:
+        return {}
+
+    def family_once(self, key: object, work: Callable[[], Result]) -> Result:
+        """For work that may fail or run out of time. Threads that race store equal results."""
+        if key not in self._kept:
+            self._kept[key] = work()
+        result: Result = self._kept[key]
+        return result
 
     @cached_property
     def outcomes(self) -> tuple[Outcome, ...]:
@@ -196,7 +222,7 @@ class Model(ABC):
     def family_simulate_panel(
         self, workers: int, years: int, noise: float | None, rng: np.random.Generator
     ) -> pd.DataFrame:
-        """For a family with `family_supplied`. Its `location` and `year` count from 0.
+        """Its `location` and `year` count from 0.
 
         Columns that begin with "true_" are left out unless they are asked for.
         """
@@ -211,6 +237,16 @@ class Model(ABC):
     def family_estimate_panel(
         cls, panel: WorkerYears, request: PanelRequest, advance: Callable[[float], None]
     ) -> PanelFit:
+        raise NotImplementedError
+
+    def family_simulate_table(
+        self, workers: int, noise: float | None, rng: np.random.Generator
+    ) -> pd.DataFrame:
+        """With `location` and `family_columns`, as a sample of so many workers would show them."""
+        raise NotImplementedError
+
+    def family_estimate_table(self, rows: TableRows, request: TableRequest) -> PanelFit:
+        """What the table cannot tell stays as in this model."""
         raise NotImplementedError
 
     @property
@@ -233,9 +269,13 @@ class Model(ABC):
         """The housing elasticity above which the baseline is unstable."""
         return math.inf
 
+    @property
+    def family_fits_places(self) -> bool:
+        return type(self).family_fit_places is not Model.family_fit_places
+
     def family_fit_places(self, table: PlaceTable, advance: Callable[[float], None]) -> PlaceFit:
         """With a baseline that has the table's populations and wages, and is stable by default."""
-        raise InputError(f"Models of the {self.family} family cannot be fitted to places.")
+        raise NotImplementedError
 
     def family_split(self, place: int, shares: tuple[float, float]) -> dict[str, Any]:
         """The numeric fields of the file, with two places that take these shares of one."""

@@ -59,6 +59,6 @@ def as_shares(values: Array, axis: int | None, where: str) -> Array:
                     f"The rows of {where} sum to 1, but its columns must. It looks transposed: "
                     "give it a row for each worker type."
                 )
-            what = where if axis is None else f"Column {column} of {where}"
+            what = where if axis is None else f"{'Row' if axis else 'Column'} {column} of {where}"
             raise InputError(f"{what} sums to {total:.6g}. Rescale it so that it sums to 1.")
-    return frozen(values / totals)
+    return frozen(values / values.sum(axis=axis, keepdims=True))

@@ -143,7 +143,7 @@ def residents(places: Places, before: Array, after: Array) -> PlaceOutcome:
     counted = places.population
     country, unit = (100.0, "% of residents") if counted is None else (counted.sum(), "as in table")
     unit = "people" if country > 1e5 else unit
-    digits = max(0, 4 - round(np.log10(country * np.median(before))))
+    digits = max(0, 4 - round(np.log10(country * np.median(before[before > 0]))))
     return PlaceOutcome(
         "population",
         "Residents",
@@ -151,7 +151,7 @@ def residents(places: Places, before: Array, after: Array) -> PlaceOutcome:
         digits,
         country * before,
         country * after,
-        relative=True,
+        relative=bool(before.min() > 0),
         main=True,
     )
 
@@ -178,12 +178,12 @@ class Groups:
         return mean
 
 
-def by_pay(places: Dimension, wage: Array) -> Groups:
+def by_pay(places: Dimension, wage: Array, labels: tuple[str, ...] = QUARTERS) -> Groups:
     """Few places stand on their own. Many form quarters, each with as many places."""
     if not places.many:
         return Groups(places.labels, np.eye(len(places), dtype=bool))
-    quarter = len(QUARTERS) * ranks(wage) // len(places)
-    return Groups(QUARTERS, quarter == np.arange(len(QUARTERS))[:, None])
+    quarter = len(labels) * ranks(wage) // len(places)
+    return Groups(labels, quarter == np.arange(len(labels))[:, None])
 
 
 def ranks(values: Array) -> Any:
@@ -193,8 +193,8 @@ def ranks(values: Array) -> Any:
 
 
 def read_regions(fields: Fields) -> Dimension:
-    names = _read_names(fields, "regions")
-    labels = _read_names(fields, "region_labels") if "region_labels" in fields else names
+    names = read_names(fields, "regions")
+    labels = read_names(fields, "region_labels") if "region_labels" in fields else names
     if len(labels) != len(names):
         raise InputError(
             f"region_labels has {len(labels)} entries. Give {len(names)}, one for each region."
@@ -202,11 +202,11 @@ def read_regions(fields: Fields) -> Dimension:
     return Dimension("region", "Region", names, labels, places=True)
 
 
-def _read_names(fields: Fields, key: str) -> tuple[str, ...]:
-    names = [text(name, where, 80).strip() for name, where in fields.entries(key, MOST_PLACES)]
+def read_names(fields: Fields, key: str, most: int = MOST_PLACES) -> tuple[str, ...]:
+    names = [text(name, where, 80).strip() for name, where in fields.entries(key, most)]
     if not names:
-        raise InputError(f"{key} is empty. Name at least one region.")
+        raise InputError(f"{key} is empty. Name at least one.")
     for place, name in enumerate(names):
         if name in names[:place]:
-            raise InputError(f"{key} has {name!r} twice. Give each region its own name.")
+            raise InputError(f"{key} has {name!r} twice. Give each its own name.")
     return tuple(names)

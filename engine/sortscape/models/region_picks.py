@@ -16,11 +16,13 @@ def _regions(model: Model) -> Dimension:
     return model.family_places[0]
 
 
-def region_options(regions: Dimension) -> tuple[tuple[Option], tuple[Option, Option]]:
+def region_options(
+    regions: Dimension, quarters: tuple[str, ...] = QUARTERS
+) -> tuple[tuple[Option], tuple[Option, Option]]:
     """For a view of one region or group, and for a view of a pair."""
     choices = ends = tuple(zip(map(str, regions.keys), regions.labels, strict=True))
     if regions.many:
-        ends = tuple((f" {label}", label) for label in QUARTERS)
+        ends = tuple((f" {label}", label) for label in quarters)
         choices = (_TREATED, "Treated places"), (_UNTREATED, "Untreated places"), *ends, *choices
     destination = Option("destination", "The value of living in", "", choices, ends[-1][0])
     origin = Option("origin", "rather than in", "", choices, ends[0][0])
@@ -44,7 +46,7 @@ def picked(model: Model, treated: Mask, key: str) -> tuple[Mask, str]:
             return members, f"the {members.sum():,}{key} places"
         group = 0 if key == _TREATED else -1
     else:
-        group = QUARTERS.index(key.strip())
+        group = model.family_groups.labels.index(key.strip())
     return model.family_groups.members[group], group_name(model, group)
 
 

@@ -20,3 +20,11 @@ def frozen(values: ArrayLike) -> Array:
     array = np.array(values, dtype=float, order="C")
     array.flags.writeable = False
     return array
+
+
+def logit(log_weights: Array) -> tuple[Array, Array]:
+    """Shares over the first axis, and the log of the weights' sum."""
+    top = log_weights.max(axis=0)
+    weights = np.exp(log_weights - top)
+    total = weights.sum(axis=0)
+    return weights / total, top + np.log(total)

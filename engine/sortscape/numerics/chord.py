@@ -9,12 +9,10 @@ from sortscape.numerics.anderson import mixed
 from sortscape.numerics.arrays import Array
 from sortscape.numerics.branch import Arrival
 from sortscape.numerics.low_rank import Product
-from sortscape.numerics.newton import TOLERANCE
+from sortscape.numerics.newton import TOLERANCE, damped_newton
 from sortscape.numerics.stability import largest_eigenvalue
 from sortscape.numerics.system import Point, State, System
 
-#: Tipping begins at 1. Nearer than this, the whole curve is followed instead.
-_CALM = 0.5
 _REACH, _ROUNDS = 1.0, 30
 
 
@@ -24,29 +22,43 @@ class Anchor(Generic[State]):
 
     point: Point[State]
     eigenvalue: float
-    #: Of its Jacobian, or of one that is close.
-    inverse: Product
+    #: Of its Jacobian, or of one that is close. None if the Jacobian changes too fast for that.
+    inverse: Product | None
 
 
-def shortcut(system: System[State], anchor: Anchor[State]) -> Arrival[State] | None:
-    """Newton steps that all use the anchor's Jacobian, with Anderson's acceleration.
+def shortcut(
+    system: System[State], anchor: Anchor[State], calm: float = 0.5
+) -> Arrival[State] | None:
+    """The solution at t = 1 in one stride, if it is near and quickly found.
 
-    None unless they stay near and converge quickly, so that the Jacobian changes little on the
-    way, and both ends are far from unstable.
+    Tipping begins at an eigenvalue of 1. It must be below `calm` at both ends.
     """
-    if not anchor.eigenvalue < _CALM:
+    if not anchor.eigenvalue < calm:
         return None
     x = anchor.point.position[:-1]
-    points: list[Array] = []
-    steps: list[Array] = []
-    for _ in range(_ROUNDS):
-        point = system.evaluate(np.append(x, 1.0), anchor.point)
+    if anchor.inverse:
+        point = _chord(system, anchor.point, anchor.inverse)
+    else:
+        point = damped_newton(
+            system, system.evaluate(np.append(x, 1.0), anchor.point), _ROUNDS // 2
+        )
+    if (
+        point is None
+        or not np.abs(point.position[:-1] - x).max() < _REACH
+        or system.obstacle(point)
+    ):
+        return None
+    eigenvalue = largest_eigenvalue(point, system.guessed, rough=True)
+    return Arrival(point, eigenvalue, None, "same branch") if eigenvalue < calm else None
+
+
+def _chord(system: System[State], start: Point[State], inverse: Product) -> Point[State] | None:
+    """Newton steps that all use one Jacobian, with Anderson's acceleration."""
+    points, steps = [start.position[:-1]], list[Array]()
+    while len(points) <= _ROUNDS and np.abs(points[-1] - points[0]).max() < _REACH:
+        point = system.evaluate(np.append(points[-1], 1.0), start)
         if point.error < TOLERANCE:
-            eigenvalue = largest_eigenvalue(point, system.guessed, rough=True)
-            return Arrival(point, eigenvalue, None, "same branch") if eigenvalue < _CALM else None
-        points.append(x)
-        steps.append(-anchor.inverse(point.residual))
-        x = mixed(points, steps)
-        if not np.abs(x - points[0]).max() < _REACH:
-            break
+            return point
+        steps.append(-inverse(point.residual))
+        points.append(mixed(points, steps))
     return None

@@ -1,7 +1,10 @@
 """Newton's method at a fixed share of the change."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from sortscape.numerics.arrays import Array
 from sortscape.numerics.system import Point, State, System
 
 #: The largest scaled residual of any solution that is returned.
@@ -29,6 +32,30 @@ def damped_newton(
         else:
             return None
         point = trial
+    return None
+
+
+def step_by_step(
+    at: Callable[[float], tuple[System[State], float]], guess: Array
+) -> Point[State] | None:
+    """The solution of `at(1)`, from a guess for `at(0)`. Each is a system, and its share.
+
+    Steps shorten where Newton's method fails. It cannot pass a fold, and asks for no stability.
+    """
+    reached, step, found = 0.0, 0.0, None
+    drift = 0 * guess
+    for _ in range(200):
+        system, share = at(target := min(reached + step, 1.0))
+        start = np.append(guess + (target - reached) * drift, share)
+        point = damped_newton(system, system.evaluate(start, found), 15 if found else 60)  # type: ignore[arg-type]
+        if point is None:
+            if (step := step / 3) < 1e-5:
+                return None
+            continue
+        if target == 1:
+            return point
+        drift = (point.position[:-1] - guess) / step if step else drift
+        reached, step, found, guess = target, 2 * step or 1.0, point, point.position[:-1]
     return None
 
 

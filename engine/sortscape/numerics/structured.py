@@ -21,6 +21,7 @@ class LargeJacobian(ABC):
 
     large = True
     eigenvalue_tolerance = 1e-8
+    rough_tolerance = 1e-3
 
     @property
     @abstractmethod
@@ -70,7 +71,11 @@ class LargeJacobian(ABC):
         return self.refined(guide, row, right, damping, exact)
 
     def growth(self, guessed: int, rough: bool = False) -> float:
-        if rough and abs(rate := _rightmost(self.explicit(ROUGH), guessed, 1e-3)[0]) > _CLEAR:
+        if (
+            rough
+            and abs(rate := _rightmost(self.explicit(ROUGH), guessed, self.rough_tolerance)[0])
+            > _CLEAR
+        ):
             return rate
         return _rightmost(self.explicit(FINE), guessed, self.eigenvalue_tolerance)[0]
 
@@ -97,6 +102,7 @@ class Structured(LargeJacobian):
 
     in_unknowns: Callable[[], LowRank]
     in_share: Callable[[], Array]
+    rough_tolerance: float = 1e-3
     eigenvalue_tolerance = 1e-4
 
     @cached_property

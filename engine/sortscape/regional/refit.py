@@ -39,8 +39,11 @@ def regions(
     Its provenance says how the table was read, and what was assumed.
     """
     check_model(model)
-    if model.family_places is None:
-        raise InputError(f"Models of the {model.family} family have no places. Choose another.")
+    if not model.family_fits_places:
+        raise InputError(
+            f"Models of the {model.family} family cannot be fitted to a table of places. Choose "
+            "another model."
+        )
     for value, flag, known in (
         (wage_per, "wage_per", PER_YEAR),
         (rent_per, "rent_per", (*PER_YEAR, INDEX)),

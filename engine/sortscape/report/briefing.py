@@ -135,11 +135,11 @@ def _winners(model: Model, change: Array) -> str:
     clauses = []
     for sign, verb in (("+", "gain"), ("−", "lose")):
         if (chosen := signs == sign).all():
-            return f"People of every type {verb}."
+            return f"Every group of workers {verb}s."
         if chosen.any():
             people = wording.percent(float(np.dot(measure.sizes, chosen)), 0)
-            clauses.append(f"{people} of people ({chosen.sum()} of {len(types)} types) {verb}")
-    return f"{' and '.join(clauses)}." if clauses else "No type gains or loses."
+            clauses.append(f"{people} of people ({chosen.sum()} of {len(types)} groups) {verb}")
+    return f"{' and '.join(clauses)}." if clauses else "No group gains or loses."
 
 
 def _stability(study: Comparison) -> str:

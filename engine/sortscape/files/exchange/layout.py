@@ -17,6 +17,7 @@ _MAY_BE_EMPTY: Mapping[str, Callable[[], object]] = {
     "targets": list,
     "provenance.notes": list,
     "provenance.warnings": list,
+    "provenance.fit_notes": list,
     "provenance.parameters": dict,
 }
 

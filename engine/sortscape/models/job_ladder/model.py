@@ -87,7 +87,7 @@ class JobLadderModel(Model):
     family_uncertain = UNCERTAIN
     family_variant_note = REFIT_NOTE
     family_title = "Job ladder"
-    family_estimated = True
+    family_data = "flows"
 
     @classmethod
     def family_read(cls, fields: Fields, as_json: Callable[[], str]) -> Self:

@@ -9,15 +9,7 @@ import numpy as np
 
 from sortscape.models.monopsony.economy import Economy, Policy
 from sortscape.models.monopsony.kernels import choose_employers, staff_sums
-from sortscape.numerics.arrays import Array
-
-
-def logit(log_weights: Array) -> tuple[Array, Array]:
-    """Shares over the first axis, and the log of the weights' sum."""
-    top = log_weights.max(axis=0)
-    weights = np.exp(log_weights - top)
-    total = weights.sum(axis=0)
-    return weights / total, top + np.log(total)
+from sortscape.numerics.arrays import Array, logit
 
 
 class Allocation:
@@ -33,6 +25,8 @@ class Allocation:
         self.pay = np.exp(p.log_pay(np.log(self.guessed_residents.sum(axis=1)), np.log(self.rent)))
         self.net = float(np.exp(reference.log_net + position[-2]))
         self.subsidy, self.basic_income = t * policy.subsidy, t * policy.basic_income
+        #: It changes the supply curve only above the pivot.
+        self.deregulation = t * policy.deregulation * (np.log(self.rent) > policy.log_pivot)
         self.remote_share = t * policy.remote
         self.has_remote = bool(policy.remote.any())
         self._choose_employers()
@@ -145,13 +139,22 @@ class Allocation:
     @property
     def land_share(self) -> Array:
         """Of one more unit of rents."""
-        raised = 1 + float(self.position[-1]) * self.policy.deregulation
-        return 1 / (1 + self.policy.elasticity * raised)
+        share: Array = 1 / (1 + self.policy.elasticity * (1 + self.deregulation))
+        return share
 
     @cached_property
     def land_rent(self) -> Array:
-        paid = self.rents_paid(self.policy.housing_share)
-        return self.land_share * paid + self.economy.reference.other_land_rent
+        """The area to the left of the supply curve."""
+        policy, reference = self.policy, self.economy.reference
+        land = self.land_share * self.rents_paid(policy.housing_share) + reference.other_land_rent
+        if (freed := self.deregulation != 0).any():
+            elasticity, below = (
+                policy.elasticity[freed],
+                policy.log_pivot - self.economy.log_rent[freed],
+            )
+            at_pivot = np.exp(policy.log_pivot + reference.log_stock[freed] + elasticity * below)
+            land[freed] += at_pivot * (1 / (1 + elasticity) - self.land_share[freed])
+        return land
 
     @cached_property
     def earnings(self) -> Array:

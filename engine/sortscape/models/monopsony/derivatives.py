@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sortscape.models.monopsony.allocation import Allocation, logit
+from sortscape.models.monopsony.allocation import Allocation
 from sortscape.models.monopsony.budget import shared_out
 from sortscape.models.monopsony.kernels import staff_sums
 from sortscape.models.places import shares_of
-from sortscape.numerics.arrays import Array
+from sortscape.numerics.arrays import Array, logit
 from sortscape.numerics.low_rank import LowRank, block_diagonal
 
 #: Cities compete for each skill group. In that link, neighbouring groups are pooled to this many.
@@ -179,7 +179,7 @@ def _rows(a: Allocation) -> tuple[Array, Array, Array]:
     d_paid, weight = np.zeros(K + 4), 1 / (1 + policy.elasticity)
     d_paid[:K], d_paid[K + 2] = p.floor_space_share * p.output_per_wage, 1.0
     rows[:, -1] = np.outer(weight / a.rents_paid(policy.housing_share), d_paid)
-    own[:, -1, -1] = -weight - (1 - weight) * (1 + a.position[-1] * policy.deregulation)
+    own[:, -1, -1] = -weight - (1 - weight) * (1 + a.deregulation)
 
     budget = np.outer(a.land_share, d_paid)
     taxed = 0.0 if policy.kept_profit is None else 1 - policy.kept_profit

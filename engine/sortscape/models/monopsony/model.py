@@ -13,6 +13,7 @@ from sortscape.models.diagnostics import diagnose, lost_fit
 from sortscape.models.draws import read_draws
 from sortscape.models.family import Equilibrium, Model, Parameter
 from sortscape.models.fields import Fields
+from sortscape.models.following import follow
 from sortscape.models.header import HEADER_FIELDS, read_header
 from sortscape.models.levers import Dimension, Lever, Option
 from sortscape.models.monopsony import refit, shapley
@@ -59,7 +60,6 @@ from sortscape.models.places import (
 from sortscape.models.scenario import Scenario, Settings, has_policy, resolve
 from sortscape.models.views import View
 from sortscape.numerics.arrays import Array
-from sortscape.numerics.varied import Varied, trace
 
 _NESTS = (
     "The labour supply to a city is more elastic than that to a firm, which no distribution of "
@@ -84,7 +84,7 @@ class MonopsonyModel(Model):
     family_axes = AXES
     family_uncertain = refit.UNCERTAIN
     family_variant_note = refit.REFIT_NOTE
-    family_supplied = SUPPLIED
+    family_data, family_supplied = "panel", SUPPLIED
     family_title = "Monopsony"
 
     @classmethod
@@ -117,18 +117,8 @@ class MonopsonyModel(Model):
     def presets(self) -> tuple[Scenario, ...]:
         return presets(self)
 
-    @cached_property
-    def _kept(self) -> dict[object, Any]:
-        """What is worked out once. Threads that race here store equal results."""
-        return {}
-
-    def _once(self, key: object, work: Callable[[], Any]) -> Any:
-        if key not in self._kept:
-            self._kept[key] = work()
-        return self._kept[key]
-
     def _baseline_by(self, deadline: float) -> Allocation:
-        baseline: Allocation = self._once(
+        baseline: Allocation = self.family_once(
             "baseline", partial(find_baseline, self.parameters, self.start, deadline)
         )
         return baseline
@@ -144,11 +134,11 @@ class MonopsonyModel(Model):
     def causes(self, deadline: float) -> Array:
         """By cause and effect."""
         return shapley.shapley_values(
-            self._once("economies", partial(shapley.economies, self.baseline, deadline))
+            self.family_once("economies", partial(shapley.economies, self.baseline, deadline))
         )
 
     def experiment_results(self, name: str, variant: str) -> Mapping[str, float]:
-        results: Mapping[str, float] = self._once(
+        results: Mapping[str, float] = self.family_once(
             (name, variant), partial(statistics, self, name, variant)
         )
         return results
@@ -163,7 +153,9 @@ class MonopsonyModel(Model):
     def family_solve(
         self, scenario: Scenario, settings: Settings, deadline: float
     ) -> MonopsonyEquilibrium:
-        doubts = self._once("doubts", partial(self._doubts, self._baseline_by(deadline), deadline))
+        doubts = self.family_once(
+            "doubts", partial(self._doubts, self._baseline_by(deadline), deadline)
+        )
         solver, policy, weights = self.solver, self.policy(settings), settings["optimal_policy"]
         if weights != "none":
             check_planner(settings)
@@ -193,16 +185,15 @@ class MonopsonyModel(Model):
     def family_follow(self, start: Equilibrium, course: Course) -> Iterator[Waypoint]:
         assert isinstance(start, MonopsonyEquilibrium)
         if start.is_optimal:  # its taxes change along the way
-            return
+            return iter(())
 
-        def at(share: float) -> CitySystem:
-            policy = self.policy(course.settings_at(share))
-            return CitySystem(measured_from(self.baseline, policy), policy, course.deadline())
+        def at(settings: Settings, deadline: float) -> CitySystem:
+            policy = self.policy(settings)
+            return CitySystem(measured_from(self.baseline, policy), policy, deadline)
 
-        first = at(0.0).evaluate(np.append(start.after.position[:-1], 1.0))
-        for step in trace(Varied(at), first, course.stops, course.lowest, course.fine):
-            numbers = outcomes(self.labels, start.before, step.point.state)
-            yield Waypoint(step.point.share, numbers, True, step.stable, step.edge, step.requested)
+        return follow(
+            course, at, start.after.position, lambda _, a: outcomes(self.labels, start.before, a)
+        )
 
     def family_variant(self, changes: Mapping[str, Any], deadline: float) -> Self:
         variant = self.edited(changes)

@@ -36,7 +36,7 @@ def declare_measures(p: Parameters, labels: Labels, units: Units) -> tuple[Measu
                 level=True),
         Measure("rent", "Rent", flow, cents, over=labels.regions, level=True),
         Measure("output_per_resident", "Output per worker", flow, cents, "output"),
-        Measure("regional_wage_spread", "Spread of earnings between cities", "log wage", 2,
+        Measure("regional_wage_spread", "Spread between cities, at baseline sizes", "log wage", 2,
                 "regional-inequality", level=True, notes=(_SPREAD,)),
         Measure("spending", "Spending per worker", flow, cents, "spending", notes=(_SPENDING,)),
         Measure("income_tax", "Flat income tax", "share", 2, "payer"),

@@ -14,12 +14,12 @@ import numpy as np
 from sortscape.errors import SolveError
 from sortscape.models.diagnostics import OUT_OF_TIME
 from sortscape.models.monopsony import welfare
-from sortscape.models.monopsony.allocation import Allocation, logit
+from sortscape.models.monopsony.allocation import Allocation
 from sortscape.models.monopsony.budget import shared_out
 from sortscape.models.monopsony.economy import Economy, Policy
 from sortscape.models.monopsony.system import CitySystem, residuals
 from sortscape.numerics.anderson import fixed_point
-from sortscape.numerics.arrays import Array
+from sortscape.numerics.arrays import Array, logit
 from sortscape.numerics.newton import damped_newton
 from sortscape.numerics.system import Point
 

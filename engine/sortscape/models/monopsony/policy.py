@@ -97,6 +97,11 @@ def declare_levers(
 def solver_policy(p: Parameters, settings: Settings, lowest_rent: float) -> Policy:
     _, K, A = p.shape
     mobility, by_skill = settings["mobility"], settings["housing_shares"] == "by-skill"
+    if np.isinf(settings["housing_elasticity"][settings["housing_deregulation"] != 0]).any():
+        raise InputError(
+            "A fixed rent leaves nothing to deregulate. Choose a finite housing elasticity, or set "
+            "the deregulation to zero."
+        )
     strength = (settings["amenities"] == "endogenous") * settings["amenity_strength"] / 100
     return Policy(
         subsidy=settings["wage_subsidy"].T / 100,

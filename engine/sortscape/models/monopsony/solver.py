@@ -85,8 +85,13 @@ class Solver:
             return ""
         from scipy.optimize import brentq  # slow to import
 
-        share = brentq(instability, 0, 1, xtol=1e-3)
+        own = self.baseline.parameters.amenity_spillover
+        share = (
+            brentq(instability, 0, 1, xtol=1e-3)
+            * np.abs(policy.spillover).sum()
+            / np.abs(own).sum()
+        )
         return (
             "Endogenous amenities this strong drive the low- and the high-skilled apart without "
-            f"limit. Lower the strength of amenities to under {int(100 * share)}% of its value."
+            f"limit. Lower the strength of amenities to under {int(100 * share)}%."
         )

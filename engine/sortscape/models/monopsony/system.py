@@ -7,11 +7,11 @@ import numpy as np
 
 from sortscape.errors import SolveError
 from sortscape.models.diagnostics import OUT_OF_TIME
-from sortscape.models.monopsony.allocation import Allocation, logit
+from sortscape.models.monopsony.allocation import Allocation
 from sortscape.models.monopsony.budget import income_tax, shared_out
 from sortscape.models.monopsony.derivatives import derivatives
 from sortscape.models.monopsony.economy import Economy, Policy
-from sortscape.numerics.arrays import Array
+from sortscape.numerics.arrays import Array, logit
 from sortscape.numerics.jacobian import Dense, Jacobian
 from sortscape.numerics.structured import Structured
 from sortscape.numerics.system import Point
@@ -21,7 +21,7 @@ _STEP = 1e-7
 
 
 def residuals(a: Allocation) -> Array:
-    economy, policy, p, t = a.economy, a.policy, a.parameters, a.position[-1]
+    economy, policy, p = a.economy, a.policy, a.parameters
     rows, K = economy.rows(a.position), p.shape[1]
     wanted = p.firm_location_elasticity * np.log(a.entrepreneur_income)  # (3.12)
     wanted += np.log(p.firms_per_worker / economy.reference.firms) - logit(wanted)[1]
@@ -30,7 +30,7 @@ def residuals(a: Allocation) -> Array:
     # (B.15), weighted so that the elasticity may be zero or infinite.
     weight, log_rent = 1 / (1 + policy.elasticity), np.log(a.rent)
     demand = np.log(a.rents_paid(policy.housing_share)) - log_rent - economy.reference.log_stock
-    supply = a.log_rent_change + t * policy.deregulation * (log_rent - policy.log_pivot)
+    supply = a.log_rent_change + a.deregulation * (log_rent - policy.log_pivot)
     local = (
         policy.firms_move * wanted - rows[:, :K],
         residents,

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sortscape.models.monopsony.allocation import Allocation, logit
-from sortscape.numerics.arrays import Array
+from sortscape.models.monopsony.allocation import Allocation
+from sortscape.numerics.arrays import Array, logit
 
 
 def _gain(shares: Array, changes: Array, elasticity: float, moves: Array) -> Array:

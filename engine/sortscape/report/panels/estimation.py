@@ -84,21 +84,34 @@ def estimate_panel(estimate: Estimate) -> Panel:
     if estimate.warnings:
         finding += " Read the warnings before you use it."
     shown = fit.drop(columns="Source").rename(columns={"Target": "Data"})
-    tables = Table("Data against model", shown), _decomposition(summary["akm"]), _dropped(estimate)
+    tables = [Table("Data against model", shown)]
+    if "akm" in summary:
+        tables += [_decomposition(summary["akm"]), _dropped(estimate)]
     if "elasticities" in estimate.table_names:
-        return Panel(finding, _elasticities(estimate), estimate._charts, estimate.notes, tables)
-    return Panel(finding, _types(summary), _charts(estimate), estimate.notes, tables)
-
-
-def _elasticities(estimate: Estimate) -> tuple[Headline, ...]:
-    return tuple(
-        Headline(
-            estimate.model.family_supplied[name],
-            f"{value:.3g}",
-            {"supplied": "supplied", "paper": "from the paper"}.get(source, f"error {error:.2g}"),
-            "An elasticity, with its standard error if it was estimated.",
+        return Panel(
+            finding, (), estimate._charts, estimate.notes, (_elasticities(estimate), *tables)
         )
-        for name, value, error, source in estimate.table("elasticities").itertuples(index=False)
+    return Panel(finding, _types(summary), _charts(estimate), estimate.notes, tuple(tables))
+
+
+def _elasticities(estimate: Estimate) -> Table:
+    meanings = {each.name: each.meaning for each in estimate.model.family_parameters()}
+    sources = {"paper": "From the paper", "kept": "As in the starting model"}
+    rows = [
+        (
+            ", ".join([meanings[name], *member]),
+            f"{value:.4g}".replace("-", "−"),
+            "" if pd.isna(error) else f"{error:.2g}",
+            sources.get(source, source.capitalize()),
+        )
+        for parameter, value, error, source in estimate.table("elasticities").itertuples(
+            index=False
+        )
+        for name, *member in [parameter.split(".", 1)]
+    ]
+    return Table(
+        "The estimates",
+        pd.DataFrame(rows, columns=["Parameter", "Value", "Standard error", "Source"]),
     )
 
 

@@ -55,7 +55,7 @@ def estimate(
             f"Only {movers} workers change firms, and a model needs {_FEWEST_MOVERS}. Use more "
             "data."
         )
-    rent, lives = np.exp(panel.log_rent.mean(axis=1)), (changes.staff > 0).sum(axis=1)
+    rent, lives = np.exp(np.nanmean(panel.log_rent, axis=1)), (changes.staff > 0).sum(axis=1)
     cluster, log_pay = assignment.first_clusters(panel, jobs, clusters, request, rng)
     for done in range(_ROUNDS + 1):
         advance(done / (_ROUNDS + 1))

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from sortscape.models.monopsony.allocation import logit
 from sortscape.models.monopsony.estimation.wages import Jobs, Wages
 from sortscape.models.panels import PanelRequest, WorkerYears
-from sortscape.numerics.arrays import Array, Integers, sums_by
+from sortscape.numerics.arrays import Array, Integers, logit, sums_by
 from sortscape.numerics.clusters import k_means
 
 _FEWEST_MOVES = 30  # into or out of a cluster

@@ -9,12 +9,13 @@ from sortscape.errors import InputError
 from sortscape.models.monopsony.estimation.passthrough import FEWEST_YEARS, Changes, Slope
 from sortscape.models.monopsony.parameters import PAPER, SUPPLIED
 
-_WEAKEST_INSTRUMENT, _IMPRECISE, _LARGEST = 3.0, 0.25, 50.0
+_WEAKEST_INSTRUMENT, _IMPRECISE, _SMALLEST, _LARGEST = 3.0, 0.25, 0.05, 50.0
+_FEWEST_CITIES, _MOST_REPEATED = 10, 0.1
 
 
 class Elasticities:
     def __init__(self, changes: Changes, supplied: Mapping[str, float]) -> None:
-        self._supplied, self._years = supplied, changes.years
+        self._supplied, self._years, self._panel = supplied, changes.years, changes.panel
         self.values: dict[str, float] = {}
         self.origins: dict[str, dict[str, str]] = {}
         self.warnings: list[str] = []
@@ -30,7 +31,7 @@ class Elasticities:
         else:
             rents = changes.city_bill / (1 + self._find("housing_elasticity", None))
             self.warnings += [
-                "The rents are not known for every year, so the housing elasticity is the paper's "
+                "The rents do not vary by city and year, so the housing elasticity is the paper's "
                 "for Canada. Give yearly rents, or supply it."
             ] * ("housing_elasticity" not in supplied)
         self._find(
@@ -53,10 +54,16 @@ class Elasticities:
         label = SUPPLIED[name].lower()
         if self._years < FEWEST_YEARS:
             cause = f"it takes {FEWEST_YEARS} years, and the data has {self._years}"
+        elif self._panel.repeated.mean() > _MOST_REPEATED:
+            cause = "it takes a wage for each year, and many spells give one for several"
+        elif name != "firm_labour_elasticity" and len(self._panel.log_rent) < _FEWEST_CITIES:
+            cause = (
+                f"it takes {_FEWEST_CITIES} cities, and the data has {len(self._panel.log_rent)}"
+            )
         elif not (slope := estimate()).strength > _WEAKEST_INSTRUMENT:
             cause = "the data shows too few lasting shocks to stayers' wages"
-        elif not 0 < slope.value < _LARGEST:
-            cause = f"it comes out at {slope.value:.3g}, which the model rules out"
+        elif not _SMALLEST < slope.value < _LARGEST:
+            cause = f"it comes out at {slope.value:.3g}, which is not credible"
         else:
             if not slope.error < _IMPRECISE * slope.value:
                 self.warnings.append(

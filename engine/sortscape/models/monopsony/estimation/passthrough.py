@@ -88,6 +88,7 @@ class Changes:
         """The summed wage growth of those who stay throughout, and their number."""
         panel, span = self.panel, back + ahead
         goes_on = (np.diff(panel.worker) == 0) & (np.diff(panel.firm) == 0)
+        goes_on &= ~panel.repeated[1:] & ~panel.repeated[:-1]
         run = np.append(0, np.cumsum(~(goes_on & (np.diff(panel.year) == 1))))
         first = np.flatnonzero(run[span:] == run[:-span])
         growth = panel.log_wage[first + span] - panel.log_wage[first]

@@ -30,7 +30,7 @@ _ORIGINS = {
     "log_city_amenity": "From who lives where.",
     "log_city_productivity": "From each city's wages, given its skills and the firms these draw.",
     "log_housing_supply": "From each city's mean rent.",
-    "earnings_noise": "From movers' wages.",
+    "earnings_noise": "From the years of one job.",
 }
 _NOTES = (
     "The elasticities assume that lasting changes in stayers' wages come from productivity, and "

@@ -75,7 +75,7 @@ def structure(
         log_city_amenity=np.zeros((C, A)),
         log_city_productivity=np.zeros(C),
         log_housing_supply=np.zeros(C),
-        earnings_noise=min(wages.noise**0.5, 2.0),
+        earnings_noise=min(jobs.transient**0.5, 2.0),
     )
     residents = counts.sum(axis=1) + _PSEUDO_COUNT * p.skill_share
     workers = with_margins(residents, shares_of(counts.sum(axis=(1, 2))), p.skill_share)

@@ -25,6 +25,8 @@ class Jobs:
     city: Integers
     years: Array
     log_wage: Array  # their mean
+    #: The variance of a year's wage around that.
+    transient: float
 
     @classmethod
     def of(cls, panel: WorkerYears, log_wage: Array) -> "Jobs":
@@ -33,16 +35,21 @@ class Jobs:
             panel.worker.astype(np.int64) * firms + panel.firm, return_inverse=True
         )
         (worker, firm), years = np.divmod(pairs, firms), np.bincount(job).astype(float)
-        return cls(
-            worker, firm, panel.city[firm].astype(int), years, sums_by(job, log_wage) / years
-        )
+        mean = sums_by(job, log_wage) / years
+        transient = ((log_wage - mean[job]) ** 2).sum() / max(job.size - years.size, 1)
+        return cls(worker, firm, panel.city[firm].astype(int), years, mean, float(transient))
 
     @cached_property
     def of_movers(self) -> "Jobs":
         moves = np.bincount(self.worker)[self.worker] > 1
         worker = np.unique(self.worker[moves], return_inverse=True)[1]
         return Jobs(
-            worker, self.firm[moves], self.city[moves], self.years[moves], self.log_wage[moves]
+            worker,
+            self.firm[moves],
+            self.city[moves],
+            self.years[moves],
+            self.log_wage[moves],
+            self.transient,
         )
 
 

@@ -55,7 +55,8 @@ def levels(e: Solved, _: Picks) -> Panel:
             spread[0],
             spread[1],
             shown,
-            "The standard deviation of cities' mean log earnings.",
+            "The standard deviation of cities' mean log earnings, at their populations in each "
+            "case.",
         ),
         level_headline(
             "Gini index of cities",

@@ -41,7 +41,7 @@ def split_sentence(e: Solved) -> str:
         f"Social welfare changes by {total} of income: {efficiency} from efficiency and {rest} "
         "from redistribution."
     )
-    if e.is_optimal and e.split.efficiency < 0:
+    if e.scenario.levers.get("optimal_policy") == "utilitarian" and e.split.efficiency < 0:
         sentence += (
             " The first is negative because locations now suit the new incomes, not the old."
         )

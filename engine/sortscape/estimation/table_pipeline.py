@@ -1,0 +1,87 @@
+"""`sortscape estimate` for a family that is estimated from a table, starting from a model."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from sortscape import __version__
+from sortscape.analysis.fit import fit
+from sortscape.analysis.runner import Pulse, Runner
+from sortscape.errors import InputError
+from sortscape.estimation import outcome
+from sortscape.estimation.findings import Estimate, Tables
+from sortscape.estimation.options import TableOptions
+from sortscape.estimation.spells import Spells
+from sortscape.estimation.table_reading import read_table
+from sortscape.files.model_file import bundled_models, load_model
+from sortscape.files.tables.sources import source_name
+from sortscape.models.family import Model, identify
+from sortscape.models.fields import Fields, naming
+from sortscape.models.header import FORMAT
+from sortscape.models.panels import TableRequest
+
+
+def _start(options: TableOptions) -> Model:
+    if options.like is None:
+        return next(m for m in map(load_model, bundled_models()) if m.family == options.family)
+    model = options.like if isinstance(options.like, Model) else load_model(options.like)
+    if model.family != options.family:
+        raise InputError(
+            f"The model to start from is of the {model.family} family. Choose one of the "
+            f"{options.family} family (--like MODEL)."
+        )
+    return model
+
+
+def _call(work: Callable[[Any], Any], task: Any, _: Pulse) -> Any:
+    return work(task)
+
+
+def run(spells: Spells, options: TableOptions, runner: Runner) -> Estimate:
+    like, source = _start(options), source_name(spells.source)
+    given = Fields(options.elasticities, "elasticities").allow(like.family_supplied)
+    supplied = {name: given.number(name) for name in options.elasticities}
+    like.edited({name: like.parameter_shaped(name, value) for name, value in supplied.items()})
+    rows, remarks = read_table(spells, like.family_columns)
+
+    def each(work: Callable[[Any], Any], tasks: Any) -> list[Any]:
+        return runner.map(_call, work, list(tasks), None)
+
+    request = TableRequest(
+        options.seed, options.generations, supplied, runner.pulse((0, 1)).advance, each
+    )
+    with naming(source):
+        found = like.family_estimate_table(rows, request)
+    notes = [*found.notes, f"Rates and amounts were taken to be per {like.units.time}."]
+    provenance = {
+        "kind": "illustrative" if spells._simulated else "estimated",
+        "source": (
+            f"Estimated with Sortscape {__version__} from {rows.location.size:,} rows in "
+            f"{len(rows.locations):,} locations. What they cannot tell is as in the "
+            f"{like.provenance.kind} model “{like.name}” ({like.fingerprint[:12]})."
+        ),
+        "notes": notes,
+        "parameters": found.origins,
+    }
+    document = {
+        "format": FORMAT,
+        "family": like.family,
+        "name": options.name or outcome.usual_name(source),
+        "provenance": provenance,
+        "units": {"time": like.units.time, "currency": options.currency or like.units.currency},
+        **found.fields,
+    }
+    model, warnings = outcome.with_warnings(document, found.warnings)
+    tables: Tables = {
+        "fit": partial(fit, model),
+        "elasticities": found.elasticities.copy,
+        "regions": partial(pd.DataFrame, {"location": found.fields["regions"], **found.cities}),
+    }
+    summary = {
+        "model": identify(model),
+        "rows_read": rows.location.size,
+        "locations": len(rows.locations),
+    }
+    return Estimate(warnings, (*remarks, *notes), summary, tables, model, None, found.charts)

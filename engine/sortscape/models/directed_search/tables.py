@@ -1,0 +1,100 @@
+"""The outcomes as tidy tables."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from sortscape.models.directed_search.economy import Period, ratio
+from sortscape.models.levers import Dimension
+from sortscape.models.tidy import compared, place_table, tidy
+
+if TYPE_CHECKING:
+    from sortscape.models.directed_search.equilibrium import DirectedSearchEquilibrium as Solved
+
+Statistics = Mapping[str, tuple[str, Callable[[Period], Any]]]
+
+
+def _national(e: Solved) -> Statistics:
+    return {
+        "output": (e.model.units.flow, lambda a: a.output.sum()),
+        "unemployment_rate": ("share", lambda a: 1 - a.employed.sum()),
+        "relocation_rate": ("share", lambda a: a.flows.arrivals.sum()),
+    }
+
+
+def _local(e: Solved) -> Statistics:
+    return {
+        "population_share": ("share", lambda a: a.population),
+        "unemployment_rate": ("share", lambda a: a.unemployment_rate),
+        "output_per_worker": (e.model.units.flow, lambda a: a.output_per_worker),
+        "arrivals": ("share", lambda a: a.flows.arrivals.sum(axis=0)),
+    }
+
+
+def _long_run(e: Solved, over: Sequence[Dimension], statistics: Statistics) -> pd.DataFrame:
+    return tidy(over, [compared(n, unit, *map(of, e.both)) for n, (unit, of) in statistics.items()])
+
+
+def _over_time(e: Solved, over: Sequence[Dimension], statistics: Statistics) -> pd.DataFrame:
+    keys = tuple(range(1, len(e.path)))
+    periods = Dimension("period", "Period", keys, tuple(map(str, keys)))
+    return tidy(
+        [periods, *over],
+        [
+            compared(n, unit, of(e.path[0]), list(map(of, e.path[1:])))
+            for n, (unit, of) in statistics.items()
+        ],
+    )
+
+
+def _economy(e: Solved) -> pd.DataFrame:
+    flow = e.model.units.flow
+    own = tidy(
+        [], [compared("mean_welfare", flow, *e.welfare[0]), compared("tax", flow, 0.0, e.tax)]
+    )
+    return pd.concat([own, _long_run(e, [], _national(e))], ignore_index=True)
+
+
+def _segments(e: Solved) -> pd.DataFrame:
+    statistics: Statistics = {
+        "employment_share": ("share", lambda a: a.employed),
+        "job_to_job_rate": ("share", lambda a: ratio(a.flows.switches, a.flows.staff)),
+        "separation_rate": ("share", lambda a: ratio(a.flows.separations, a.flows.staff)),
+        "job_finding_rate": ("share", lambda a: ratio(a.flows.job_finders, a.flows.jobless)),
+    }
+    return _long_run(e, [e.model.segments, e.model.regions], statistics)
+
+
+def _welfare(e: Solved) -> pd.DataFrame:
+    kinds = zip(("residents", "entrants"), e.welfare[1:], strict=True)
+    return tidy(
+        [e.model.segments, e.model.regions],
+        [compared(n, e.model.units.flow, *both) for n, both in kinds],
+    )
+
+
+def _differentials(e: Solved) -> pd.DataFrame:
+    before, after = (
+        {n: v - v[0] for n, v in each.value_of_unemployment.items()} for each in (e.before, e.after)
+    )
+    return tidy(
+        [e.model.regions], [compared(n, e.model.units.flow, before[n], after[n]) for n in before]
+    )
+
+
+TABLES = MappingProxyType(
+    {
+        "economy": _economy,
+        "regions": lambda e: _long_run(e, [e.model.regions], _local(e)),
+        "segments": _segments,
+        "welfare": _welfare,
+        "differentials": _differentials,
+        "path": lambda e: _over_time(e, [], _national(e)),
+        "regional_path": lambda e: _over_time(e, [e.model.regions], _local(e)),
+        "places": lambda e: place_table(e.model.regions, e.family_by_place(), e.family_treated),
+    }
+)
