@@ -20,6 +20,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.places
 	$(BIN)/python -m benchmarks.monopsony
 	$(BIN)/python -m benchmarks.search_models
+	$(BIN)/python -m benchmarks.cohorts
 	$(BIN)/python -m benchmarks.scenarios
 	$(BIN)/python -m benchmarks.studies
 	$(BIN)/python -m benchmarks.dashboard
@@ -33,6 +34,7 @@ models: .venv/installed-dev
 	$(BIN)/python -m cached_models.canada
 	$(BIN)/python -m cached_models.france
 	$(BIN)/python -m cached_models.germany_directed_search
+	$(BIN)/python -m cached_models.denmark
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Sortscape needs Python 3.11 or newer. Name one: make PYTHON=python3.12")'

@@ -3,8 +3,10 @@
 import streamlit as st
 
 from pages import (
+    across_families,
     best_policy,
     briefing,
+    choose,
     compare,
     differentials,
     estimate,
@@ -19,6 +21,7 @@ from pages import (
 )
 from pages import map as place_map
 from pages.widgets import engine, link, session, sidebar, style
+from sortscape.analysis.objectives import available_objectives
 
 TOPIC_PAGES = (
     ("overview", "Overview", overview.show),
@@ -31,10 +34,12 @@ TOPIC_PAGES = (
 MODEL_PAGES = (("model", "Model", model.show), ("estimate", "Estimate", estimate.show))
 MENUS = {
     "Decide": (
+        ("choose", "Choose a model", choose.show),
         ("compare", "Compare", compare.show),
         ("sweep", "Sweep", sweep.show),
         ("best_policy", "Best policy", best_policy.show),
         ("robustness", "Robustness", robustness.show),
+        ("across_families", "Across families", across_families.show),
     ),
     "Share": (("briefing", "Briefing", briefing.show), ("library", "Library", library.show)),
 }
@@ -49,21 +54,28 @@ def main() -> None:
     link.follow(state)
     topics: set[str] = {view.topic for view in state.model.family_views()}
     topics |= {"map"} if state.model.family_places else set()
-    first = (*(page for page in TOPIC_PAGES if page[0] in topics), *MODEL_PAGES)
-    menus = {
-        menu: [
-            st.Page(show, title=name, url_path=path, default=path == "overview")
-            for path, name, show in pages
-        ]
-        for menu, pages in {"": first, **MENUS}.items()
+    hidden = {path for path, *_ in TOPIC_PAGES} - topics
+    hidden |= set() if available_objectives(state.model) else {"best_policy"}
+    menus = {"": (*TOPIC_PAGES, *MODEL_PAGES), **MENUS}
+    # A hidden page stays known, since a change of model can leave a visitor on it.
+    pages = st.session_state["pages"] = {
+        path: st.Page(
+            show,
+            title=name,
+            url_path=path,
+            default=path == "overview",
+            visibility="hidden" if path in hidden else "visible",
+        )
+        for entries in menus.values()
+        for path, name, show in entries
     }
-    st.session_state["pages"] = {
-        path: page for (path, *_), page in zip(first, menus[""], strict=True)
-    }
-    page = st.navigation(menus, position="top")
+    listed = {menu: [pages[path] for path, *_ in entries] for menu, entries in menus.items()}
+    page = st.navigation(listed, position="top")
     if state.unopened is not None:
         link.explain(state)
         return
+    if page.url_path in hidden:
+        st.switch_page(pages["overview"])
     sidebar.show()
     page.run()
     link.keep_in_address(state)  # last, so that the browser draws the charts first

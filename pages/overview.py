@@ -1,10 +1,11 @@
 """The overview page."""
 
-from pages.widgets import topic
+from pages.widgets import session, topic
 
 
 def show() -> None:
-    topic.show("overview", "What the policy does")
+    policies = session.current().model.family_has_policies
+    topic.show("overview", f"What the {'policy' if policies else 'change'} does")
 
 
 if __name__ == "__main__":

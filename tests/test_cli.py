@@ -39,6 +39,7 @@ def test_models_lists_what_is_bundled(run):
     listed = json.loads(run("models", "--json")[1])["models"]
     assert [model["id"] for model in listed] == [
         "canada",
+        "denmark",
         "france",
         "german-cities",
         "germany-directed-search",

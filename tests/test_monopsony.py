@@ -18,6 +18,7 @@ from sortscape.models.monopsony.economy import no_policy
 from sortscape.models.monopsony.system import CitySystem, residuals
 from sortscape.numerics.adjustment import settle
 from sortscape.numerics.branch import follow_branch
+from sortscape.numerics.shapley import shapley_values
 from sortscape.numerics.stability import largest_eigenvalue
 from tests import plain_monopsony as plain
 from tests.cities import city_document, city_model, subsidies
@@ -308,7 +309,7 @@ def test_shapley_values_are_the_mean_over_all_orders_of_removal():
     for order in permutations(range(6)):
         numbers = np.cumsum([0, *(1 << cause for cause in order)])
         added[list(order)] -= np.diff(values[numbers], axis=0) / 720
-    np.testing.assert_allclose(shapley.shapley_values(values), added, atol=1e-12)
+    np.testing.assert_allclose(shapley_values(values), added, atol=1e-12)
     # Without any cause, cities differ only in size and rent, so nothing is left to explain.
     assert np.abs(values[-1]).max() < 1e-8 < np.abs(values[0]).min()
 

@@ -38,8 +38,12 @@ def test_no_code_outside_a_family_names_it():
     for family in family_names():
         folder = family.replace("-", "_")
         for path in [*PACKAGE.rglob("*.py"), *(ROOT / "pages").rglob("*.py"), ROOT / "app.py"]:
+            # "mobility" is also a word in sentences, and a lever in other families.
+            named = f"{family}|{folder}"
+            if family == "mobility":
+                named = r"models\.mobility" + '|"mobility"' * ("models" not in path.parts)
             if folder not in path.parts:
-                assert not re.search(f"{family}|{folder}", path.read_text(encoding="utf-8")), path
+                assert not re.search(named, path.read_text(encoding="utf-8")), path
 
 
 def test_every_public_name_is_documented():

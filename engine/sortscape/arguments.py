@@ -94,7 +94,7 @@ _SHARED: dict[str, tuple[list[str], dict[str, Any]]] = {
             "metavar": "ROLE=NAME",
             "action": "append",
             "help": "such as worker=persnr; repeat for more. Roles: worker, firm, location, start, "
-            "end, year, wage, log_wage, birth_year, age",
+            "end, year, wage, log_wage, birth_year, age; gender, education, sector, industry",
         },
     ),
     "locations": (
@@ -201,6 +201,11 @@ def _estimate(estimate: argparse.ArgumentParser) -> None:
     table = estimate.add_argument_group("for a family that is estimated from a table")
     table.add_argument("--like", metavar="MODEL", help="to start from; default: the bundled one")
     table.add_argument("--generations", type=int, metavar="N", help="of a search; default: 80")
+    careers = estimate.add_argument_group("for a family that is estimated from whole careers")
+    careers.add_argument(
+        "--experience-classes", type=int, metavar="N", help="five years apart; default: 4"
+    )
+    careers.add_argument("--entry-age", type=int, metavar="AGE", help="of a career; default: 20")
     estimate.add_argument(
         "--elasticity",
         action="append",
@@ -209,15 +214,20 @@ def _estimate(estimate: argparse.ArgumentParser) -> None:
     )
     for flag, kind, metavar, help in (
         ("--worker-types", int, "K", "default: 7"),
-        ("--firm-types", int, "M", "default: 7"),
+        ("--firm-types", int, "M", "default: 7, or the family's choice"),
         ("--region-types", int, "N", "default: 2"),
         ("--split-year", int, "YEAR", "the first year of a second period, with a model of its own"),
         ("--starts", int, "N", "of the search for types; default: 4"),
         ("--draws", int, "N", "bootstrap draws for confidence bands, such as 100; default: none"),
         ("--wage-per", str, "UNIT", "day, week, month, quarter or year; default: by their size"),
         ("--currency", str, "CODE", "of the wages, such as EUR"),
-        ("--longest-gap", int, "DAYS", "between jobs that is no non-employment; default: 31"),
-        ("--career-years", float, "YEARS", "the mean length of a career; default: estimated"),
+        ("--longest-gap", int, "DAYS", "between jobs that is no non-employment; default: 31, or 6"),
+        (
+            "--career-years",
+            float,
+            "YEARS",
+            "the mean length of a career; default: estimated, or 30",
+        ),
         ("--name", str, "NAME", "of the model"),
         ("--stages", str, "FOLDER", "keep finished stages there, also after the run"),
     ):

@@ -84,7 +84,10 @@ def _models(options: Namespace) -> None:
     for error in library.damaged():
         tell(f"Warning: {error}")
     if options.json:
-        listed = [{"id": n} | identify(m) | {"stored": n not in bundled} for n, m in models.items()]
+        listed = [
+            {"id": n} | identify(m) | {"stored": n not in bundled, "question": m.family_question}
+            for n, m in models.items()
+        ]
         saved = [{"id": name, "name": scenario.name} for name, scenario in scenarios.items()]
         print_json({"models": listed, "scenarios": saved})
         return

@@ -6,15 +6,21 @@ import streamlit as st
 
 from pages.widgets.spell_inputs import Inputs
 from sortscape import Model
-from sortscape.estimation.options import MOST_REGION_TYPES, MOST_TYPES, Options
+from sortscape.estimation.options import MOST_REGION_TYPES, MOST_TYPES, CareerOptions, Options
+from sortscape.models import careers
 from sortscape.models.header import PER_YEAR
 
 _MOST_DRAWS, _MOST_STARTS = 200, 20
+_GAP = "A longer gap between two jobs is non-employment."
 
 
 def show(family: type[Model], inputs: Inputs) -> dict[str, Any]:
     st.subheader("Model", anchor=False)
-    options = _of_panel(family) if family.family_data == "panel" else _of_flows()
+    kind = family.family_data
+    if kind == "panel":
+        options = _of_panel(family)
+    else:
+        options = _of_careers() if kind == "careers" else _of_flows()
     usual, file = Options(), inputs.files["spells"].key
     with st.expander("More options"):
         first, second = st.columns(4), st.columns(4)
@@ -28,10 +34,12 @@ def show(family: type[Model], inputs: Inputs) -> dict[str, Any]:
                 name.capitalize(), given, key=f"{name} {file}", persist_state="session"
             )
             options[name] = typed.strip() or None
-        if family.family_data == "panel":
+        if kind == "careers":
+            options |= _more_of_careers(second[1:])
+        elif kind == "panel":
             options["rent_per"] = _unit(second[1], "Rents", None, "As for wages", file)
         else:
-            options |= _of_careers(second[1:], usual)
+            options |= _more_of_flows(second[1:], usual)
     return options | {"family": family.family}
 
 
@@ -63,19 +71,39 @@ def _of_flows() -> dict[str, Any]:
     }  # fmt: skip
 
 
-def _of_careers(row: Any, usual: Options) -> dict[str, Any]:
+def _more_of_flows(row: Any, usual: Options) -> dict[str, Any]:
     return {
         "split_year": count(
             row[0], "Second period from", 1, 2200, None, "A year. Each period gets a model."
         ),
-        "longest_gap": count(
-            row[1], "Longest gap (days)", 0, 183, usual.longest_gap,
-            "A longer gap between two jobs is non-employment.",
-        ),
+        "longest_gap": count(row[1], "Longest gap (days)", 0, 183, usual.longest_gap, _GAP),
         "career_years": count(
             row[2], "Career (years)", 1, 100, None, "The mean; estimated if left empty."
         ),
     }  # fmt: skip
+
+
+def _of_careers() -> dict[str, Any]:
+    row, usual, most = st.columns(4), CareerOptions, careers.MOST_TYPES
+    return {
+        "worker_types": count(row[0], "Types of workers", 2, most, usual.worker_types),
+        "firm_types": count(
+            row[1], "Types of firms", 2, most, None, "Chosen from the data if left empty."
+        ),
+        "experience_classes": count(
+            row[2], "Classes of experience", 1, careers.MOST_CLASSES, usual.experience_classes,
+            "They begin five years apart.",
+        ),
+    }  # fmt: skip
+
+
+def _more_of_careers(row: Any) -> dict[str, Any]:
+    usual, longest = CareerOptions, careers.LONGEST_CAREER
+    return {
+        "entry_age": count(row[0], "Age at entry", 10, 60, usual.entry_age),
+        "career_years": count(row[1], "Years of a career", 3, longest, usual.career_years),
+        "longest_gap": count(row[2], "Days between jobs", 0, 183, usual.longest_gap, _GAP),
+    }
 
 
 def _optional(place: Any, family: type[Model], label: str, empty: str, step: float) -> Any:

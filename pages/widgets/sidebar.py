@@ -13,7 +13,11 @@ def show() -> None:
     state = session.current()
     with st.sidebar:
         _model_chooser(state)
-        st.markdown("**Ready-made policies**")
+        st.caption(state.model.family_question)
+        st.page_link(st.session_state["pages"]["choose"], label="Other questions and models →")
+        st.markdown(
+            f"**Ready-made {'policies' if state.model.family_has_policies else 'changes'}**"
+        )
         with st.container(horizontal=True, gap="xsmall"):
             for preset in (*state.model.presets, Scenario("No policy")):
                 st.button(

@@ -11,7 +11,7 @@ from pages.widgets import downloads, engine
 from pages.widgets.style import literal
 from pages.widgets.uploads import Opened, column_box, uploader
 from sortscape import Model, SortscapeError
-from sortscape.estimation.columns import RENT, ROLES, recognise
+from sortscape.estimation.columns import RENT, ROLES, TRAITS, recognise
 from sortscape.estimation.rents import recognise_rents
 from sortscape.files.exchange.layout import Warn
 from sortscape.files.tables.columns import NONE
@@ -75,24 +75,25 @@ def show(inputs: Inputs, model: Model) -> dict[str, Any] | None:
             sample = inputs.files["spells"].upload
             with row:
                 downloads.button("Download it", lambda: sample.content, sample.name)
+    placed = model.family_data != "careers"
     if "spells" not in inputs.files:
         st.caption(
-            "Each row needs a worker, a firm, a location, a wage, and a start and an end or else a "
-            f"year. The limit here is {MOST_ROWS:,} rows. For more, use `sortscape estimate`."
+            f"Each row needs a worker, a firm, {'a location, ' * placed}a wage, and a start and an "
+            f"end or else a year. The limit here is {MOST_ROWS:,} rows. For more, use "
+            "`sortscape estimate`."
         )
         return None
 
     spells = inputs.files["spells"]
     st.subheader(literal(f"Columns of {spells.upload.name}"), anchor=False)
     boxes = st.container()
-    with st.expander("A second file with the firms' locations, and formats"):
-        uploader("Upload the firms' locations", partial(inputs.open, "locations"), MOST_MEGABYTES)
-        if "locations" in inputs.files and st.button("Do without the second file"):
-            del inputs.files["locations"]
+    with st.expander(
+        "A second file with the firms' locations, and formats" if placed else "Formats"
+    ):
+        locations = _locations(inputs) if placed else None
         formats = _formats()
-    locations = inputs.files.get("locations")
     with boxes:
-        columns = _columns(spells, locations)
+        columns = _columns(spells, locations, placed)
         rents = _rents(inputs, columns) if model.family_data == "panel" else None
     return formats | {
         "source": spells.upload,
@@ -102,6 +103,13 @@ def show(inputs: Inputs, model: Model) -> dict[str, Any] | None:
         "_most_rows": MOST_ROWS,
         "_simulated": bool(inputs.name),
     }
+
+
+def _locations(inputs: Inputs) -> Opened | None:
+    uploader("Upload the firms' locations", partial(inputs.open, "locations"), MOST_MEGABYTES)
+    if "locations" in inputs.files and st.button("Do without the second file"):
+        del inputs.files["locations"]
+    return inputs.files.get("locations")
 
 
 def _rents(inputs: Inputs, columns: dict[str, str]) -> Opened | None:
@@ -135,7 +143,7 @@ def _formats() -> dict[str, Any]:
     }
 
 
-def _columns(spells: Opened, locations: Opened | None) -> dict[str, str]:
+def _columns(spells: Opened, locations: Opened | None, placed: bool) -> dict[str, str]:
     def alternative(place: Any, labels: dict[str, str]) -> str:
         """The first of two roles, unless only the second was recognised."""
         first, second = labels
@@ -151,10 +159,21 @@ def _columns(spells: Opened, locations: Opened | None) -> dict[str, str]:
     time = alternative(row, {"start": "Start and end", "year": "Yearly panel"})
     wage = alternative(row, {"wage": "Wages", "log_wage": "Log wages"})
     age = alternative(row, {"birth_year": "Year of birth", "age": "Age"})
-    roles = ["worker", "firm", "location", wage, time, *["end"] * (time == "start"), age]
+    roles = [
+        "worker",
+        "firm",
+        *["location"] * placed,
+        wage,
+        time,
+        *["end"] * (time == "start"),
+        age,
+    ]
     columns = dict.fromkeys(ROLES, NONE)
     for place, role in zip(st.columns(len(roles)), roles, strict=True):
         table = locations if locations and role == "location" else spells
         help = literal(f"In {table.upload.name}") if table is locations else None
         columns[role] = column_box(place, role, table, help)
+    if not placed:
+        for place, role in zip(st.columns(len(roles)), TRAITS, strict=False):
+            columns[role] = column_box(place, role, spells, "Optional. It helps to find the types.")
     return columns

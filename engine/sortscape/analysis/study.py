@@ -89,7 +89,7 @@ def free_gains(equilibrium: Equilibrium, settings: Settings) -> Iterator[str]:
         and not lever.charged
         and settings[lever.name].any()
     ]
-    if free:
+    if free and model.family_has_policies:
         yield f"The change in {wording.listing(free)} is not charged, so it counts as free."
 
 

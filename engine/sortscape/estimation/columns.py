@@ -25,29 +25,36 @@ ROLES = MappingProxyType(
 )
 #: A further role, for the families that need it. It may be in another table.
 RENT = "rent"
+#: Further roles, for the families that use them. Each is recognised by its own name.
+WORKER_TRAITS, FIRM_TRAITS = ("gender", "education"), ("sector", "industry")
+TRAITS = *WORKER_TRAITS, *FIRM_TRAITS
 #: Of each pair of alternatives, the first is used unless the user names the second.
 _ALTERNATIVES = ((("start", "end"), "year"), (("wage",), "log_wage"), (("birth_year",), "age"))
 _WITHOUT_HEADER = ("worker", "firm", "year", "log_wage")
 
 
-def recognise(table: Table) -> dict[str, int]:
+def recognise(table: Table, traits: bool = True) -> dict[str, int]:
     """The places of the columns whose role is clear without being told."""
     if not table.has_header:
         return {role: place for place, role in enumerate(_WITHOUT_HEADER[: len(table.names)])}
     names, found = list(map(bare, table.names)), {}
-    for role, aliases in ROLES.items():
+    for role, aliases in (ROLES | {role: (role,) for role in TRAITS if traits}).items():
         if alias := next((a for a in map(bare, aliases) if a in names), None):
             found[role] = names.index(alias)
     return found
 
 
-def assign_roles(table: Table, given: Mapping[str, object]) -> dict[str, int]:
+def assign_roles(table: Table, given: Mapping[str, object], traits: bool) -> dict[str, int]:
     named = {}
     for role, name in given.items():
-        choice(role, "The role of a column", [*ROLES, RENT])
+        choice(role, "The role of a column", [*ROLES, RENT, *TRAITS])
+        if name != NONE and role in TRAITS and not traits:
+            raise InputError(
+                f"The {role} has no use here. Leave it out, or choose another family (--family)."
+            )
         if name != NONE and role != RENT:
             named[role] = find_column(table, name)
-    recognised = recognise(table).items()
+    recognised = recognise(table, traits).items()
     places = {r: p for r, p in recognised if r not in given and p not in named.values()} | named
 
     for usual, other in _ALTERNATIVES:

@@ -15,7 +15,7 @@ from sortscape.files.tables.cells import Ids
 from sortscape.files.tables.writing import TABLE_FORMATS, table_bytes
 from sortscape.models.family import Model, check_table_name, plain
 from sortscape.models.fields import choice
-from sortscape.models.views import Chart
+from sortscape.models.views import Chart, Headline
 
 #: Tables with a row for each individual. They are never printed.
 INDIVIDUAL = ("workers", "firms")
@@ -69,6 +69,7 @@ class Estimate(Findings):
     earlier_model: Model | None
     #: From a family that draws its own.
     _charts: tuple[Chart, ...] = ()
+    _headlines: tuple[Headline, ...] = ()
 
 
 def prepare_folder(folder: str | os.PathLike[str]) -> Path:

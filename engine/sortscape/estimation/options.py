@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from sortscape.errors import InputError
-from sortscape.models import estimated_family, family_class, family_names
+from sortscape.models import careers, estimated_family, family_class, family_names
 from sortscape.models.draws import MOST_DRAWS
+from sortscape.models.evidence import USUAL_CAREER
 from sortscape.models.family import Model
 from sortscape.models.fields import Bounds, Fields, choice, number, text, whole_number
 from sortscape.models.header import PER_YEAR
@@ -102,8 +103,38 @@ class TableOptions:
         )
 
 
-AnyOptions = Options | PanelOptions | TableOptions
-_KINDS: dict[str | None, Any] = {"flows": Options, "panel": PanelOptions, "table": TableOptions}
+@dataclass(frozen=True, kw_only=True)
+class CareerOptions(_Shared):
+    """For a family that is estimated from whole careers."""
+
+    family: str
+    worker_types: int = 7
+    #: None for the family's own choice.
+    firm_types: int | None = None
+    experience_classes: int = 4
+    entry_age: int = careers.ENTRY_AGE
+    career_years: int = USUAL_CAREER
+    longest_gap: int = 6
+
+    def __post_init__(self) -> None:
+        types = 2, careers.MOST_TYPES
+        limits = {
+            "worker_types": types,
+            "experience_classes": (1, careers.MOST_CLASSES),
+            "entry_age": (10, 60),
+            "career_years": (3, careers.LONGEST_CAREER),
+            "longest_gap": (0, 183),
+        }
+        self._check(limits | ({} if self.firm_types is None else {"firm_types": types}))
+
+
+AnyOptions = Options | PanelOptions | TableOptions | CareerOptions
+_KINDS: dict[str | None, Any] = {
+    "flows": Options,
+    "panel": PanelOptions,
+    "table": TableOptions,
+    "careers": CareerOptions,
+}
 OPTION_NAMES = tuple(dict.fromkeys(f.name for kind in _KINDS.values() for f in fields(kind)))
 
 

@@ -17,14 +17,17 @@ from sortscape.estimation import classification, decomposition
 from sortscape.estimation.findings import Estimate, Tables, by_id, dropped_table
 from sortscape.estimation.preparation import top_coding
 from sortscape.estimation.sample import Sample
+from sortscape.estimation.spells import Spells
 from sortscape.estimation.stages import Stage
 from sortscape.files.model_file import LARGEST_MODEL_FILE, load_model, model_text
 from sortscape.files.tables.dates import year_of
+from sortscape.files.tables.sources import source_name
 from sortscape.models import estimated_family
 from sortscape.models.evidence import Fitted
 from sortscape.models.family import Model, identify
 from sortscape.models.header import FORMAT
 from sortscape.models.wording import listing
+from sortscape.numerics.arrays import to_digits
 
 #: A typical wage outside this range may well be for an hour, a week or a month.
 _PLAUSIBLE_DAILY_WAGE = 40, 400
@@ -32,8 +35,7 @@ _PLAUSIBLE_DAILY_WAGE = 40, 400
 
 @dataclass(frozen=True)
 class Outcome:
-    source: str
-    simulated: bool
+    spells: Spells
     sample: Sample
     connected: Stage
     corrected: Stage
@@ -125,9 +127,23 @@ def _region_names(count: int) -> list[str]:
     return ["Poor", *middle, "Rich"]
 
 
-def usual_name(source: str) -> str:
+def _usual_name(source: str) -> str:
     stem = "".join(filter(str.isprintable, Path(source).stem))[:80].strip()
     return f"Estimate from {stem or 'spells'}"
+
+
+def header(
+    family: type[Model], name: str | None, spells: Spells, provenance: dict[str, Any], time: str,
+    currency: str,
+) -> dict[str, Any]:  # fmt: skip
+    """The fields with which every estimated model's file begins."""
+    return {
+        "format": FORMAT,
+        "family": family.family,
+        "name": name or _usual_name(source_name(spells.source)),
+        "provenance": {"kind": "illustrative" if spells._simulated else "estimated", **provenance},
+        "units": {"time": time, "currency": currency},
+    }
 
 
 def as_model(document: dict[str, Any]) -> Model:
@@ -149,12 +165,11 @@ def _model(outcome: Outcome, period: int, warnings: list[str], with_draws: bool)
     sample, options, records = outcome.sample, outcome.sample.options, outcome.sample.records
     last, name = sample.timeline.years[1], options.name
     first = int(year_of(sample.timeline.start.min() + np.array(31.0)))  # not for a few days
-    name = name or usual_name(outcome.source)
+    name = name or _usual_name(source_name(outcome.spells.source))
     if options.split_year is not None:
         first, last = (options.split_year, last) if period else (first, options.split_year - 1)
         name += f", {'from' if period else 'before'} {options.split_year}"
     provenance = {
-        "kind": "illustrative" if outcome.simulated else "estimated",
         "source": (
             f"Estimated with Sortscape {__version__} from {sample.matches.worker.size:,} matches "
             f"of {len(records.worker.labels):,} workers and {len(records.firm.labels):,} firms in "
@@ -168,11 +183,7 @@ def _model(outcome: Outcome, period: int, warnings: list[str], with_draws: bool)
     regions = _region_names(outcome.types["summary"]["region_types"])
     currency = options.currency or ("EUR" if records.has_iab_names else "units")
     document = {
-        "format": FORMAT,
-        "family": estimated_family().family,
-        "name": name,
-        "provenance": provenance,
-        "units": {"time": sample.wage_per, "currency": currency},
+        **header(estimated_family(), name, outcome.spells, provenance, sample.wage_per, currency),
         "regions": regions,
         "region_labels": [f"{region} regions" for region in regions],
         **outcome.fitted["models"][period],
@@ -190,7 +201,6 @@ def _model(outcome: Outcome, period: int, warnings: list[str], with_draws: bool)
 
 
 def _draws(drawn: list[dict[str, Any]]) -> dict[str, Any]:
-    to_digits = np.vectorize(lambda value: float(f"{value:.7g}"))
     return {
         "kind": "bootstrap",
         "method": (
@@ -199,7 +209,7 @@ def _draws(drawn: list[dict[str, Any]]) -> dict[str, Any]:
             "assumed parameters. So the bands show sampling error, but not the error from wrong "
             "types, which can be larger."
         ),
-        "parameters": {name: to_digits([draw[name] for draw in drawn]) for name in drawn[0]},
+        "parameters": {name: to_digits([draw[name] for draw in drawn], 7) for name in drawn[0]},
     }
 
 

@@ -23,7 +23,7 @@ from sortscape.files.tables.sources import source_name
 from sortscape.models import family_class
 from sortscape.models.family import identify
 from sortscape.models.fields import naming
-from sortscape.models.header import FORMAT, PER_YEAR
+from sortscape.models.header import PER_YEAR
 from sortscape.models.panels import PanelRequest, WorkerYears
 
 #: Of a typical rent over a typical wage.
@@ -77,7 +77,6 @@ def run(spells: Spells, options: PanelOptions, stages: Stages, runner: Runner) -
         "worker_years": rows.record.size,
     }
     provenance = {
-        "kind": "illustrative" if spells._simulated else "estimated",
         "source": (
             f"Estimated with Sortscape {__version__} from {rows.record.size:,} yearly records of "
             f"{counts['workers']:,} workers and {counts['firms']:,} firms in "
@@ -89,11 +88,7 @@ def run(spells: Spells, options: PanelOptions, stages: Stages, runner: Runner) -
     }
     currency = options.currency or ("EUR" if records.has_iab_names else "units")
     document = {
-        "format": FORMAT,
-        "family": family.family,
-        "name": options.name or outcome.usual_name(source),
-        "provenance": provenance,
-        "units": {"time": wage_per, "currency": currency},
+        **outcome.header(family, options.name, spells, provenance, wage_per, currency),
         "regions": region_names(rows.location),
         **found.fields,
     }

@@ -9,10 +9,16 @@ import numpy as np
 
 from sortscape.analysis.runner import Pulse, Runner, runner_or_default
 from sortscape.errors import InputError, SolveError
-from sortscape.estimation import decomposition, panel_pipeline, table_pipeline
+from sortscape.estimation import career_pipeline, decomposition, panel_pipeline, table_pipeline
 from sortscape.estimation.classification import classify
 from sortscape.estimation.findings import Estimate
-from sortscape.estimation.options import AnyOptions, PanelOptions, TableOptions, read_options
+from sortscape.estimation.options import (
+    AnyOptions,
+    CareerOptions,
+    PanelOptions,
+    TableOptions,
+    read_options,
+)
 from sortscape.estimation.outcome import Outcome, assemble
 from sortscape.estimation.preparation import as_spells, prepare
 from sortscape.estimation.sample import Sample
@@ -50,6 +56,8 @@ def run(spells: Spells, options: AnyOptions, stages: Stages, runner: Runner) -> 
         )
     if isinstance(options, TableOptions):
         return table_pipeline.run(spells, options, runner)
+    if isinstance(options, CareerOptions):
+        return career_pipeline.run(spells, options, stages, runner)
     stages.check_folder()
     stages.announce("Reading the spells")
     records, source = prepare(spells, for_model=True), source_name(spells.source)
@@ -106,9 +114,7 @@ def run(spells: Spells, options: AnyOptions, stages: Stages, runner: Runner) -> 
             inputs(*labels),
             _drawing(evidence, workers, fitted, options.seed, numbers, runner, (*share,)),
         )["draws"]
-    return assemble(
-        Outcome(source, spells._simulated, sample, connected, corrected, types, fitted, draws)
-    )
+    return assemble(Outcome(spells, sample, connected, corrected, types, fitted, draws))
 
 
 def _drawing(

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 
 from sortscape.errors import InputError
-from sortscape.estimation.columns import assign_roles, missing
+from sortscape.estimation.columns import TRAITS, assign_roles, missing
 from sortscape.estimation.locations import look_up_locations
 from sortscape.estimation.parser import Parser
 from sortscape.estimation.spells import Rows, Spells
@@ -14,13 +14,16 @@ from sortscape.models.fields import Fields, naming, quoted
 from sortscape.numerics.arrays import Array
 
 
-def read_rows(spells: Spells, needed: tuple[str, ...]) -> Rows:
-    """`needed` are the roles besides worker, firm and wage. A start and an end serve as a year."""
+def read_rows(spells: Spells, needed: tuple[str, ...], traits: bool = False) -> Rows:
+    """`needed` are the roles besides worker, firm and wage. A start and an end serve as a year.
+
+    With `traits`, those are read, and no location.
+    """
     with naming(source_name(spells.source)):
         table = open_table(spells.source, spells.encoding, spells._most_rows)
-        elsewhere = {} if spells.locations is None else {"location": ""}
+        elsewhere = {"location": ""} if traits or spells.locations is not None else {}
         Fields(spells.columns, "columns")
-        places = assign_roles(table, {**spells.columns, **elsewhere})
+        places = assign_roles(table, {**spells.columns, **elsewhere}, traits)
         for role in needed:
             if role not in (*places, *elsewhere) and not (role == "year" and "start" in places):
                 raise missing(table, role)
@@ -32,6 +35,7 @@ def read_rows(spells: Spells, needed: tuple[str, ...]) -> Rows:
         rows.has_iab_names = "tentgelt" in map(str.lower, names.values())
         if "location" in names:
             rows.location = columns.parse("location", cells.ids)
+        rows.traits = {role: columns.parse(role, cells.ids) for role in TRAITS if role in names}
         if "year" in names:
             rows.start = columns.waves()
         elif "start" in names:

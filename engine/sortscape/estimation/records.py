@@ -34,6 +34,7 @@ class Records:
     has_iab_names: bool
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    traits: dict[str, Ids] = field(default_factory=dict)
 
     def fingerprint(self) -> str:
         location = () if self.location is None else (self.location.codes,)
@@ -80,6 +81,7 @@ def clean(rows: Rows, for_model: bool) -> Records:
     records = Records(
         _compact(rows.worker, kept), _compact(rows.firm, kept), location, rows.log_wage[kept],
         timeline, counts, paid.size, account.dropped, rows.has_iab_names, rows.notes, rows.warnings,
+        {role: _compact(ids, kept) for role, ids in rows.traits.items()},
     )  # fmt: skip
     lost = {reason: n for reason, n in account.dropped.items() if reason != _NON_EMPLOYMENT}
     if (share := sum(lost.values()) / paid.size) > _DROPPED_WITH_WARNING:

@@ -36,8 +36,10 @@ def simulate(
     rng = np.random.default_rng(whole_number(seed, "seed", 0, 2**32))
     years = None if years is None else whole_number(years, "years", 1, 200)
     noise = None if wage_noise is None else number(wage_noise, "wage_noise", Bounds(0, 2))
-    if model.family_data in ("panel", "table"):
-        if model.family_data == "panel":
+    if model.family_data in ("panel", "table", "careers"):
+        if model.family_data == "careers":
+            table = _careers(model, workers, years or PANEL_YEARS, noise, rng)
+        elif model.family_data == "panel":
             table = _panel(model, workers, years or PANEL_YEARS, noise, rng)
         elif years is not None:
             raise InputError(f"The {model.family} family's data has no years. Leave them out.")
@@ -67,6 +69,22 @@ def _panel(
     table["location"] = pd.Categorical.from_codes(table["location"].to_numpy(), names)
     table["year"] += _LAST_YEAR + 1 - years
     return table.round({"wage": decimals, "rent": decimals})
+
+
+def _careers(
+    model: Model, workers: int, years: int, noise: float | None, rng: np.random.Generator
+) -> pd.DataFrame:
+    if noise is not None:
+        raise InputError("This family's wages have their own spread. Leave out the wage noise.")
+    if 2 * workers * years > MOST_SPELLS:
+        raise InputError(_TOO_MANY)
+    table, first = model.family_simulate_careers(workers, years, rng), _LAST_YEAR + 1 - years
+    table[table.columns.intersection(["year", "birth_year"])] += first
+    new_years = day_of(first + np.arange(years + 1.0))
+    for name in table.columns.intersection(["start", "end"]):
+        days = np.interp(table[name], np.arange(years + 1), new_years).round() - (name == "end")
+        table[name] = days.astype("int64").astype("M8[D]")
+    return table.round({"wage": max(0, 2 + model.units.extra_decimals)})
 
 
 def _spells(

@@ -55,6 +55,7 @@ class Rows:
     start: Array | None = None
     end: Array | None = None  # None for a yearly panel
     birth: Array | None = None
+    traits: dict[str, Ids] = field(default_factory=dict)
     has_iab_names: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -19,7 +19,6 @@ from sortscape.files.model_file import bundled_models, load_model
 from sortscape.files.tables.sources import source_name
 from sortscape.models.family import Model, identify
 from sortscape.models.fields import Fields, naming
-from sortscape.models.header import FORMAT
 from sortscape.models.panels import TableRequest
 
 
@@ -56,7 +55,6 @@ def run(spells: Spells, options: TableOptions, runner: Runner) -> Estimate:
         found = like.family_estimate_table(rows, request)
     notes = [*found.notes, f"Rates and amounts were taken to be per {like.units.time}."]
     provenance = {
-        "kind": "illustrative" if spells._simulated else "estimated",
         "source": (
             f"Estimated with Sortscape {__version__} from {rows.location.size:,} rows in "
             f"{len(rows.locations):,} locations. What they cannot tell is as in the "
@@ -65,15 +63,9 @@ def run(spells: Spells, options: TableOptions, runner: Runner) -> Estimate:
         "notes": notes,
         "parameters": found.origins,
     }
-    document = {
-        "format": FORMAT,
-        "family": like.family,
-        "name": options.name or outcome.usual_name(source),
-        "provenance": provenance,
-        "units": {"time": like.units.time, "currency": options.currency or like.units.currency},
-        **found.fields,
-    }
-    model, warnings = outcome.with_warnings(document, found.warnings)
+    currency = options.currency or like.units.currency
+    header = outcome.header(type(like), options.name, spells, provenance, like.units.time, currency)
+    model, warnings = outcome.with_warnings({**header, **found.fields}, found.warnings)
     tables: Tables = {
         "fit": partial(fit, model),
         "elasticities": found.elasticities.copy,

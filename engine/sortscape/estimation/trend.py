@@ -38,7 +38,7 @@ class Trend:
             f"the age of {self.reference_age}."
         )
 
-    def effects(self, log_wage: Array) -> Array:
+    def effects(self, log_wage: Array, of_age: bool = True) -> Array:
         """For each record, against the reference age in the last year that has much data."""
         size, arguments = self._edges.size + 2, (self._start, self._end, self._birth, self._edges)
         squares, products, effects = np.zeros((size, size)), np.zeros(size), np.empty(log_wage.size)
@@ -50,6 +50,7 @@ class Trend:
         mean = products[:-3].sum() / time.sum()
         ridge = np.diag(1e-9 * squares.diagonal() + 1e-9)
         slopes = np.linalg.solve(squares + ridge, products - mean * squares[:, :-3].sum(axis=1))
+        slopes[-3:] *= of_age
         _regress(*arguments, effects, squares, slopes, True)
         effects -= slopes[reference]
         return effects

@@ -22,7 +22,7 @@ class Diagnostics:
     stable: bool
     #: The share of the policy at which the baseline's branch ends, if it does.
     tipping_point: float | None
-    #: Stable means that this is at most 1.
+    #: Stable means that this is at most 1. NaN for a family with no market to clear.
     largest_eigenvalue: float
     route: str
     warnings: tuple[str, ...]

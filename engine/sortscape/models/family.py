@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from sortscape.errors import InputError
+from sortscape.models.careers import CareerFit, CareerRequest, Careers
 from sortscape.models.diagnostics import Diagnostics
 from sortscape.models.draws import Draws
 from sortscape.models.evidence import Evidence, Fitted, Jobs
@@ -31,6 +32,7 @@ from sortscape.models.panels import (
 )
 from sortscape.models.places import Groups, PlaceFit, PlaceOutcome, Places, PlaceTable
 from sortscape.models.scenario import Scenario, Settings, resolve, scenario_from_settings
+from sortscape.models.subsidy import RegionalSubsidy
 from sortscape.models.views import Panel, View
 from sortscape.numerics.arrays import Array, Mask
 
@@ -66,6 +68,10 @@ class Model(ABC):
 
     family: ClassVar[str]
     family_title: ClassVar[str]
+    #: What it is good for, as a question.
+    family_question: ClassVar[str]
+    family_paper: ClassVar[str]
+    family_subsidy: ClassVar[RegionalSubsidy | None] = None
     family_equations: ClassVar[str]  # Markdown with LaTeX
     family_moments: ClassVar[Mapping[str, Moment]]
     #: The axes of every numeric field of the file, by its dotted name.
@@ -74,8 +80,8 @@ class Model(ABC):
     #: What `family_variant` does besides changing the parameters.
     family_variant_note: ClassVar[str] = ""
     #: What it is estimated from: the flows between jobs in spells (one family), a yearly panel with
-    #: rents, or a table with `family_columns`.
-    family_data: ClassVar[Literal["flows", "panel", "table"] | None] = None
+    #: rents, a table with `family_columns`, or whole careers without places.
+    family_data: ClassVar[Literal["flows", "panel", "table", "careers"] | None] = None
     family_columns: ClassVar[Mapping[str, Column]] = MappingProxyType({})
     #: The labels of the parameters that a user may supply to an estimation.
     family_supplied: ClassVar[Mapping[str, str]] = MappingProxyType({})
@@ -248,6 +254,21 @@ class Model(ABC):
     def family_estimate_table(self, rows: TableRows, request: TableRequest) -> PanelFit:
         """What the table cannot tell stays as in this model."""
         raise NotImplementedError
+
+    def family_simulate_careers(
+        self, workers: int, years: int, rng: np.random.Generator
+    ) -> pd.DataFrame:
+        """Its `start` and `end`, or its `year`, and its `birth_year` are in years from 0."""
+        raise NotImplementedError
+
+    @classmethod
+    def family_estimate_careers(cls, careers: Careers, request: CareerRequest) -> CareerFit:
+        raise NotImplementedError
+
+    @property
+    def family_has_policies(self) -> bool:
+        """False if its levers only account for what is, and no budget pays for any."""
+        return any(isinstance(lever, Lever) and lever.charged for lever in self.levers)
 
     @property
     def family_places(self) -> tuple[Dimension, Places] | None:

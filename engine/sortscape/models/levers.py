@@ -36,6 +36,11 @@ class Dimension:
         return self.labels[index] if isinstance(key, str) else f"{self.label.lower()} {key}"
 
 
+def numbered(name: str, label: str, count: int) -> Dimension:
+    keys = tuple(range(1, count + 1))
+    return Dimension(name, label, keys, tuple(map(str, keys)))
+
+
 @dataclass(frozen=True)
 class Lever:
     """A number for each combination of the dimensions in `over`.

@@ -1,5 +1,6 @@
 """Declaring a family's parameters once, for reading them and for showing them."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import field, fields
 from typing import Any
@@ -45,7 +46,11 @@ def describe(parameters: Any, labels: Mapping[str, Sequence[str]]) -> tuple[Para
         value, known = getattr(parameters, each.name), each.metadata
         if known["axes"]:
             rows, *columns = (list(labels[axis]) for axis in known["axes"])
-            value = pd.DataFrame(value, rows, columns[0] if columns else ["Value"], copy=True)
+            first, *further = columns or [["Value"]]
+            rows = [", ".join(each) for each in itertools.product(rows, *further)]
+            if further:
+                value = np.moveaxis(value, 1, -1).reshape(len(rows), -1)
+            value = pd.DataFrame(value, rows, first, copy=True)
         described.append(Parameter(each.name, known["symbol"], known["meaning"], value))
     return tuple(described)
 

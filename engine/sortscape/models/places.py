@@ -126,8 +126,15 @@ class PlaceOutcome:
         return "%" if self.relative else "points" if self.unit.startswith("%") else self.unit
 
     def change_in(self, chosen: Mask) -> float:
+        return float(self._change(*self._levels_in(chosen)))
+
+    def percent_change_in(self, chosen: Mask) -> float:
+        before, after = self._levels_in(chosen)
+        return 100 * (after / before - 1)
+
+    def _levels_in(self, chosen: Mask) -> tuple[float, float]:
         weights = chosen * 1.0 if self.weights is None else shares_of(chosen * self.weights)
-        return float(self._change(weights @ self.before, weights @ self.after))
+        return float(weights @ self.before), float(weights @ self.after)
 
     def _change(self, before: Any, after: Any) -> Array:
         change: Array = 100 * (after / before - 1) if self.relative else after - before

@@ -51,6 +51,7 @@ class Chart:
         "tornado",
         "map",
         "ranking",
+        "points",
     ]
     data: pd.DataFrame
     unit: str

@@ -28,3 +28,8 @@ def logit(log_weights: Array) -> tuple[Array, Array]:
     weights = np.exp(log_weights - top)
     total = weights.sum(axis=0)
     return weights / total, top + np.log(total)
+
+
+def to_digits(values: ArrayLike, digits: int) -> Any:
+    """Rounded to significant digits, as numbers and lists for a file."""
+    return np.vectorize(lambda value: float(f"{value:.{digits}g}"))(values).tolist()

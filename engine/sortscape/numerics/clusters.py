@@ -32,6 +32,18 @@ def k_means(
     return min(results, key=lambda result: result[0])[1:]
 
 
+def calinski_harabasz(
+    points: Array, weights: Array, clusters: int, rng: np.random.Generator
+) -> float:
+    """Of k-means: the between over the within sum of squares, each by its degrees of freedom."""
+    nearest, centres = k_means(points, weights, clusters, 3, rng)
+    total, within = (
+        weights @ ((points - centre) ** 2).sum(axis=1) + 1e-12
+        for centre in (np.average(points, 0, weights), centres[nearest])
+    )
+    return float((total / within - 1) * (len(points) - clusters) / (clusters - 1))
+
+
 def group_values(
     values: Array, weights: Array, groups: int, tries: int, rng: np.random.Generator
 ) -> Integers:

@@ -71,8 +71,8 @@ def briefing(model: Model, scenarios: Sequence[Scenario], runner: Runner | None 
     sections = (
         Section("Findings", first),
         *maps,
-        Section("Who gains and who pays", second),
-        Section("Other effects", Panel("", tables=(rest,))),
+        *[Section("Who gains and who pays", second)] * bool(incidence),
+        Section("Other effects" if incidence else "Effects", Panel("", tables=(rest,))),
         Section(
             "Assumptions",
             Panel(
@@ -144,7 +144,7 @@ def _winners(model: Model, change: Array) -> str:
 
 def _stability(study: Comparison) -> str:
     """Only the good news: the rest is among the warnings."""
-    if (study.rows[:, STATUS] == Status.STABLE).all():
+    if study.model.family_has_policies and (study.rows[:, STATUS] == Status.STABLE).all():
         return "Every equilibrium here is stable, and is reached from the baseline without tipping."
     return ""
 

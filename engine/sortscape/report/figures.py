@@ -1,5 +1,6 @@
 """Plotly figures from the charts that a family declares."""
 
+import itertools
 import math
 import textwrap
 from typing import Any
@@ -34,6 +35,7 @@ def draw(chart: Chart) -> go.Figure:
     others = {
         "curves": study_figures.curves,
         "surface": study_figures.surface,
+        "points": study_figures.points,
         "tornado": study_figures.tornado,
         "map": place_figures.place_map,
         "ranking": place_figures.ranking,
@@ -48,7 +50,9 @@ def _by_category(chart: Chart) -> go.Figure:
     values = np.where(np.abs(values) < 10.0 ** -(chart.decimals + 4), 0.0, values)
     categories = chart.data.columns if chart.kind == "heat map" else chart.data.index
     ticks = _wrap(categories)
+    counted = all(str(label).isdigit() for label in categories)
     crowded = len(categories) > 10 or max(len(line) for tick in ticks for line in tick) > 24
+    crowded &= not counted
     bottom = 16 + _LINE * max(map(len, ticks)) + (_LINE if categories.name else 0)
     layout: dict[str, Any] = {"xaxis": _category_axis(categories, ticks)}
     if crowded:
@@ -57,9 +61,14 @@ def _by_category(chart: Chart) -> go.Figure:
             "ticklabeloverflow": "allow",
         }
 
+    if counted:
+        _thin(layout["xaxis"], 12)
+
     if chart.kind == "heat map":
         traces = [_heat_map(chart, values)]
         layout["yaxis"] = _category_axis(chart.data.index)
+        if all(str(label).isdigit() for label in chart.data.index):
+            _thin(layout["yaxis"], 8)
         longest = max(len(str(label)) for label in chart.data.index)
         margin = {"l": 30 + _CHARACTER * longest, "r": 90, "t": 36}
     else:
@@ -94,6 +103,13 @@ def _category_axis(labels: "pd.Index[Any]", lines: list[list[str]] | None = None
     }
 
 
+def _thin(axis: dict[str, Any], most: int) -> None:
+    """Numbers in a row need not all be written."""
+    step = next(step for step in itertools.count(1) if len(axis["tickvals"]) <= step * most)
+    for key in "tickvals", "ticktext":
+        axis[key] = axis[key][step - 1 :: step]
+
+
 def _value_axis(chart: Chart, values: Array) -> tuple[dict[str, Any], int]:
     """The axis, and about how many characters its ticks have."""
     axis: dict[str, Any] = {
@@ -101,7 +117,8 @@ def _value_axis(chart: Chart, values: Array) -> tuple[dict[str, Any], int]:
         "zerolinecolor": GREY,
         "exponentformat": "none",
     }
-    low, high, resolution = float(values.min()), float(values.max()), 10.0**-chart.decimals
+    known, resolution = values[np.isfinite(values)], 10.0**-chart.decimals
+    low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
     if chart.band:
         low, high = min(low, chart.band.low.min()), max(high, chart.band.high.max())
     if chart.kind != "lines":
@@ -134,7 +151,7 @@ def _series(chart: Chart, values: Array, place: int) -> dict[str, Any]:
         _add_band(trace, chart.band.low[:, place], chart.band.high[:, place], chart)
     if chart.kind == "lines":
         style = {BASELINE: 1, SCENARIO: 0}.get(name, place % len(_DASHES))
-        trace["marker"] |= {"size": 8, "symbol": MARKERS[style]}
+        trace["marker"] |= {"size": 8 if values.size <= 12 else 5, "symbol": MARKERS[style]}
         line = {"color": colour, "width": 2.5, "dash": _DASHES[style]}
         return trace | {"type": "scatter", "mode": "lines+markers", "line": line}
     if chart.kind == "bars" and chart.data.size <= _MOST_LABELLED_BARS and not chart.band:

@@ -1,4 +1,4 @@
-"""Figures with a number on each axis: curves, surfaces and tornadoes."""
+"""Figures with a number on each axis: curves, points, surfaces and tornadoes."""
 
 import textwrap
 from typing import Any
@@ -134,6 +134,18 @@ def curves(chart: Chart) -> go.Figure:
     return figure(chart, traces, layout | {"showlegend": bool(keys)})
 
 
+def points(chart: Chart) -> go.Figure:
+    """The index names the points. The first column is across, and the second up."""
+    (across, x), (_, y) = chart.data.items()
+    hover = [
+        literal(f"{name}: {wording.figure(b, chart.decimals)} at {a:,.5g}")
+        for name, a, b in zip(chart.data.index, x, y, strict=True)
+    ]
+    trace = {"type": "scatter", "mode": "markers", "x": x.tolist(), "y": _quiet(y, chart).tolist()}
+    style = {"marker": {"color": BLUE, "size": 9}, "hovertext": hover, "hoverinfo": "text"}
+    return figure(chart, [trace | style], _frame(chart, across, chart.unit, 36))
+
+
 def surface(chart: Chart) -> go.Figure:
     """The index is the first lever. The columns are the second, the outcome and the status."""
     data, (second, outcome) = chart.data, chart.data.columns[:2]
@@ -152,10 +164,10 @@ def surface(chart: Chart) -> go.Figure:
         {"type": "heatmap", "x": x, "y": y, "z": values, "text": hover, "hoverinfo": "text"} | scale
     ]
     for status, symbol in _SYMBOLS.items():
-        if len(points := data[data[STATUS] == status]):
+        if len(marked := data[data[STATUS] == status]):
             outline = {"width": 1, "color": "#222"}
             marker = {"symbol": symbol, "size": 5, "color": BLANK, "line": outline}
-            where = {"x": points.index.tolist(), "y": points[second].tolist()}
+            where = {"x": marked.index.tolist(), "y": marked[second].tolist()}
             traces.append(_key(status.capitalize(), mode="markers", marker=marker) | where)
     if z.isna().any():
         marker = {"symbol": "square", "size": 12, "color": GREY}

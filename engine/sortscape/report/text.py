@@ -146,9 +146,14 @@ def _table_text(table: Table) -> str:
 
 def check_line(equilibrium: Equilibrium) -> str:
     d = equilibrium.diagnostics
+    state = "Nothing is simulated"
+    if not math.isnan(d.largest_eigenvalue):
+        state = (
+            f"This equilibrium is {'stable' if d.stable else 'unstable'} (largest eigenvalue "
+            f"{d.largest_eigenvalue:.2f})"
+        )
     return (
-        f"This equilibrium is {'stable' if d.stable else 'unstable'} (largest eigenvalue "
-        f"{d.largest_eigenvalue:.2f}), and its equations hold to {d.residual:.0e}. "
+        f"{state}, and the equations hold to {d.residual:.0e}. "
         f"Model {equilibrium.model.fingerprint[:12]}."
     )
 

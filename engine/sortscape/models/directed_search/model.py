@@ -36,6 +36,7 @@ from sortscape.models.panels import PanelFit, TableRequest, TableRows
 from sortscape.models.parameter_table import describe
 from sortscape.models.places import Groups, Places, by_pay, read_names, read_places, read_regions
 from sortscape.models.scenario import Scenario, Settings
+from sortscape.models.subsidy import RegionalSubsidy
 from sortscape.models.views import View
 from sortscape.numerics.arrays import Array
 
@@ -54,6 +55,13 @@ class DirectedSearchModel(Model):
     distance: Array
 
     family, family_title = "directed-search", "Directed search"
+    family_question = (
+        "What keeps people from moving to better jobs, and how does a local shock fade?"
+    )
+    family_paper = "Panagiotis Nanos and Christian Schluter, “Search Across Local Labour Markets”"
+    family_subsidy = RegionalSubsidy(
+        "vacancy_subsidy", "output_per_worker", "welfare", "Those who live there at the start"
+    )
     family_equations = Path(__file__).with_name("equations.md").read_text(encoding="utf-8")
     family_moments, family_axes = MOMENTS, AXES
     family_data, family_columns, family_supplied = (

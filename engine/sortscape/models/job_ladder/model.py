@@ -65,6 +65,7 @@ from sortscape.models.scenario import (
     scale_policy,
     scenario_from_settings,
 )
+from sortscape.models.subsidy import RegionalSubsidy
 from sortscape.models.views import View
 from sortscape.numerics.arrays import Array
 from sortscape.numerics.branch import Arrival, DeadEnd, follow_branch
@@ -81,6 +82,17 @@ class JobLadderModel(Model):
     places: Places
 
     family = "job-ladder"
+    family_question = (
+        "Who gains from a regional subsidy, when workers climb job ladders and firms follow them?"
+    )
+    family_paper = "Lukas Mann, “Spatial Sorting and the Rise of Geographic Inequality”"
+    family_subsidy = RegionalSubsidy(
+        "subsidy",
+        "mean_wage",
+        "birth_value",
+        "Those who start a career there",
+        {"financing": "everyone"},
+    )
     family_equations = Path(__file__).with_name("equations.md").read_text(encoding="utf-8")
     family_moments = MOMENTS
     family_axes = AXES

@@ -1,11 +1,12 @@
 """Who sorts where, and why (sections 6.1 and 6.3)."""
 
 import numpy as np
-from scipy.special import softmax, xlogy
+from scipy.special import softmax
 
 from sortscape.models.job_ladder.allocation import Allocation
 from sortscape.models.places import shares_of
 from sortscape.numerics.arrays import Array
+from sortscape.numerics.information import mutual_information
 
 DRIVERS = ("actual", "other_side_unsorted", "equal_size", "both")
 
@@ -24,17 +25,6 @@ def match_matrix(a: Allocation) -> Array:
     """Shares of all employment, by worker type and firm type."""
     matrix: Array = a.employed.sum(axis=2) / a.employed.sum()
     return matrix
-
-
-def mutual_information(masses: Array) -> float:
-    """Between the rows and the columns of a table of masses, in nats."""
-
-    def entropy(shares: Array) -> float:
-        return -float(xlogy(shares, shares).sum())
-
-    joint = masses / masses.sum()
-    information = entropy(joint.sum(axis=0)) + entropy(joint.sum(axis=1)) - entropy(joint)
-    return information if information > 1e-13 else 0.0  # below that is rounding error
 
 
 def region_information(a: Allocation) -> tuple[float, float]:

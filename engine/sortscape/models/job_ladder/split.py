@@ -7,6 +7,7 @@ import numpy as np
 
 from sortscape.models.job_ladder.allocation import Allocation
 from sortscape.models.job_ladder.parameters import AXES
+from sortscape.numerics.arrays import to_digits
 
 #: These are totals over a region's locations. All else is the same for each of them.
 _TOTALS = ("location_count", "birth_share", "population")
@@ -31,10 +32,9 @@ def split_fields(
         }
 
     # Few digits, so that every computer gives the same file and a link can make it again.
-    rounded = np.vectorize(lambda value: float(f"{value:.4g}"))
     start = content.get("start") or {
-        "vacancy_value": rounded(baseline.vacancy_value),
-        "contact_rate": float(rounded(baseline.contact_rate)),
+        "vacancy_value": np.array(to_digits(baseline.vacancy_value, 4)),
+        "contact_rate": to_digits(baseline.contact_rate, 4),
     }
     fields = {
         "parameters": table("parameters", content["parameters"]),

@@ -58,8 +58,10 @@ from sortscape.models.places import (
     read_regions,
 )
 from sortscape.models.scenario import Scenario, Settings, has_policy, resolve
+from sortscape.models.subsidy import RegionalSubsidy
 from sortscape.models.views import View
 from sortscape.numerics.arrays import Array
+from sortscape.numerics.shapley import shapley_values
 
 _NESTS = (
     "The labour supply to a city is more elastic than that to a firm, which no distribution of "
@@ -79,6 +81,9 @@ class MonopsonyModel(Model):
     places: Places
 
     family = "monopsony"
+    family_question = "Why do large cities pay more, and what would the best spatial policy gain?"
+    family_paper = "Guangbin Hong, “Two-Sided Sorting of Workers and Firms”"
+    family_subsidy = RegionalSubsidy("wage_subsidy", "mean_wage", "value", "Those who stay there")
     family_equations = Path(__file__).with_name("equations.md").read_text(encoding="utf-8")
     family_moments = MOMENTS
     family_axes = AXES
@@ -133,7 +138,7 @@ class MonopsonyModel(Model):
 
     def causes(self, deadline: float) -> Array:
         """By cause and effect."""
-        return shapley.shapley_values(
+        return shapley_values(
             self.family_once("economies", partial(shapley.economies, self.baseline, deadline))
         )
 

@@ -1,6 +1,5 @@
 """Why cities differ: the Shapley decomposition of section 6.1.1 and appendix G."""
 
-import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -76,17 +75,3 @@ def economies(baseline: Allocation, deadline: float) -> Array:
         earnings = Earnings(solved)
         effects[number] = [effect(earnings) for effect in EFFECTS.values()]
     return effects
-
-
-def shapley_values(values: Array) -> Array:
-    """What each cause adds, from the `values` (2ⁿ, …) of the economies without some of them."""
-    causes = len(values).bit_length() - 1
-    numbers = np.arange(len(values))
-    added = []
-    for cause in range(causes):
-        with_it = numbers[numbers >> cause & 1 == 0]
-        weights = [
-            1 / (causes * math.comb(causes - 1, int(number).bit_count())) for number in with_it
-        ]
-        added.append(weights @ (values[with_it] - values[with_it | 1 << cause]))
-    return np.array(added)

@@ -30,6 +30,7 @@ from sortscape.models.places import (
     read_regions,
 )
 from sortscape.models.scenario import Scenario, Settings, has_policy, resolve
+from sortscape.models.subsidy import RegionalSubsidy
 from sortscape.models.views import View
 from sortscape.models.wage_posting import employers, estimation, outcomes, refit
 from sortscape.models.wage_posting.allocation import Allocation
@@ -65,6 +66,11 @@ class WagePostingModel(Model):
     places: Places
 
     family, family_title = "wage-posting", "Wage posting"
+    family_question = (
+        "Why are wages more unequal in large cities, and what do local benefits do about it?"
+    )
+    family_paper = "Hugo Lhuillier, “The Local Root of Wage Inequality”"
+    family_subsidy = RegionalSubsidy("subsidy", "mean_wage", "welfare", "Those born there")
     family_equations = Path(__file__).with_name("equations.md").read_text(encoding="utf-8")
     family_moments, family_axes = MOMENTS, AXES
     family_uncertain, family_variant_note = refit.UNCERTAIN, refit.REFIT_NOTE

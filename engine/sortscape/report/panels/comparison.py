@@ -10,6 +10,7 @@ import pandas as pd
 from sortscape.analysis.compare import Comparison, LeverRow
 from sortscape.analysis.study import OUTCOMES, status_words
 from sortscape.models import wording
+from sortscape.models.charts import by
 from sortscape.models.levers import Lever
 from sortscape.models.outcomes import Outcome, with_role
 from sortscape.models.views import Chart, Panel, Table
@@ -40,21 +41,19 @@ def ranking(study: Comparison) -> str:
     if not solved.size:
         return "No scenario has an equilibrium, so there is nothing to compare."
     sentences = [f"All changes are measured against “{study.cases[0].name}”."]
-    for outcome in (
-        *with_role(study.model.outcomes, "mean"),
-        *with_role(study.model.outcomes, "output"),
-    ):
+    outcomes = study.model.outcomes
+    yardsticks = *with_role(outcomes, "mean"), *with_role(outcomes, "output")
+    for outcome in yardsticks or outcomes[:2]:
         column, measure = change[:, outcome.place], outcome.measure
-        top = solved[column[solved].argmax()]
+        top = solved[(column if yardsticks else np.abs(column))[solved].argmax()]
         words = parts.change_words(measure, column[top])
         label = parts.running(measure.label)
         tied = [names[i] for i in solved if parts.change_words(measure, column[i]) == words]
         if len(tied) == solved.size:
             sentences.append(f"The {label} {words} under {wording.listing(tied)}.")
         else:
-            sentences.append(
-                f"The {label} fares best under {wording.listing(tied)}, where it {words}."
-            )
+            most = "fares best" if yardsticks else "changes most"
+            sentences.append(f"The {label} {most} under {wording.listing(tied)}, where it {words}.")
     return " ".join(sentences)
 
 
@@ -62,8 +61,13 @@ def change_charts(study: Comparison) -> tuple[Chart, ...]:
     change, charts = changes(study), []
     solved = np.isfinite(change[:, 0])
     names = [case.name for case, shown in zip(study.cases[1:], solved, strict=True) if shown]
-    for measure in parts.main_measures(study.model):
-        if measure.over is None or not names:
+    measures = parts.main_measures(study.model) if names else []
+    for measure in [each for each in measures if each.over] or measures:
+        unit, title = parts.capital(measure.change_unit), f"{measure.label}: change"
+        if measure.over is None:
+            (outcome,) = parts.members(study.model, measure)
+            data = by(names, {"Change": change[solved, outcome.place]}, measure.scale)
+            charts.append(Chart(title, "bars", data, unit, measure.decimals))
             continue
         most, suffix = (8, ", where it is largest") if measure.over.many else (20, "")
         outcomes = parts.most_moved(parts.members(study.model, measure), change, most)
@@ -71,10 +75,8 @@ def change_charts(study: Comparison) -> tuple[Chart, ...]:
         labels = [measure.over.labels[outcome.member or 0] for outcome in outcomes]
         index = pd.Index(labels, name=measure.over.label if numbered else None)
         values = measure.scale * change[solved][:, [outcome.place for outcome in outcomes]].T
-        unit, data = parts.capital(measure.change_unit), pd.DataFrame(values, index, names)
-        charts.append(
-            Chart(f"{measure.label}: change{suffix}", "bars", data, unit, measure.decimals + 1)
-        )
+        data = pd.DataFrame(values, index, names)
+        charts.append(Chart(title + suffix, "bars", data, unit, measure.decimals + 1))
     return tuple(charts)
 
 

@@ -86,12 +86,15 @@ def estimate_panel(estimate: Estimate) -> Panel:
     shown = fit.drop(columns="Source").rename(columns={"Target": "Data"})
     tables = [Table("Data against model", shown)]
     if "akm" in summary:
-        tables += [_decomposition(summary["akm"]), _dropped(estimate)]
+        tables.append(_decomposition(summary["akm"]))
+    if "dropped" in estimate.table_names:
+        tables.append(_dropped(estimate))
     if "elasticities" in estimate.table_names:
-        return Panel(
-            finding, (), estimate._charts, estimate.notes, (_elasticities(estimate), *tables)
-        )
-    return Panel(finding, _types(summary), _charts(estimate), estimate.notes, tuple(tables))
+        tables.insert(0, _elasticities(estimate))
+    headlines, charts = estimate._headlines, estimate._charts
+    if "types" in summary:
+        headlines, charts = _types(summary), _charts(estimate)
+    return Panel(finding, headlines, charts, estimate.notes, tuple(tables))
 
 
 def _elasticities(estimate: Estimate) -> Table:

@@ -36,7 +36,8 @@ def amount(dial: Dial, value: float) -> str:
 
 
 def main_measures(model: Model) -> list[Measure]:
-    return [m for role in MAIN_ROLES for m in model.family_measures() if m.role == role]
+    measures = model.family_measures()
+    return [m for role in MAIN_ROLES for m in measures if m.role == role] or list(measures[:4])
 
 
 def members(model: Model, measure: Measure) -> list[Outcome]:

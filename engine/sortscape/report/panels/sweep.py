@@ -22,7 +22,8 @@ _MOST_SERIES = 3
 def usual_outcomes(model: Model) -> list[Outcome]:
     """Of the heat maps."""
     roles: tuple[Role, ...] = ("mean", "welfare", "people", "output")
-    return [found[0] for role in roles if (found := with_role(model.outcomes, role))]
+    usual = [found[0] for role in roles if (found := with_role(model.outcomes, role))]
+    return usual or list(model.outcomes[:4])
 
 
 def sweep_panel(study: Sweep, shown: Sequence[str] = ()) -> Panel:

@@ -10,7 +10,7 @@ from sortscape.models.job_ladder.allocation import Allocation
 from sortscape.models.job_ladder.estimation.flows import Flows
 from sortscape.models.job_ladder.estimation.tastes import Tastes
 from sortscape.models.job_ladder.parameters import Parameters
-from sortscape.models.job_ladder.sorting import mutual_information
+from sortscape.numerics.information import mutual_information
 
 NOTES = (
     'The method follows Lukas Mann, "Spatial Sorting and the Rise of Geographic Inequality" '

@@ -1,0 +1,37 @@
+"""The numbers that studies work with."""
+
+import numpy as np
+
+from sortscape.models.header import Units
+from sortscape.models.mobility.cohort import Cohort
+from sortscape.models.outcomes import Measure
+from sortscape.numerics.arrays import Array
+
+MEANING = (
+    "Wage sorting is the correlation of the baseline's worker and firm effects in wages. Type "
+    "sorting is the mutual information of the types, from 0 to 1, and also sees sorting that is "
+    "not by pay."
+)
+NO_MARKET = (
+    "No market clears here: wages and the other chances stay as they are when a channel fades. "
+    "The results account for sorting, and are no forecast of a policy."
+)
+
+
+def declare_measures(units: Units) -> tuple[Measure, ...]:
+    """In the order of `outcomes`."""
+    notes = MEANING, NO_MARKET
+    return (
+        Measure("wage_sorting", "Wage sorting", "correlation", 3, level=True, notes=notes),
+        Measure("type_sorting", "Type sorting", "index", 3, level=True),
+        Measure("wage_variance", "Variance of log wages", "variance", 4, level=True),
+        Measure("typical_wage", "Typical wage", units.flow, 2 + units.extra_decimals, level=True),
+        Measure("nonemployment_rate", "Non-employment", "share", 2, level=True),
+        Measure("job_to_job_rate", "Job-to-job moves a year, per job", "share", 2, level=True),
+        Measure("layoff_rate", "Layoffs a year, per job", "share", 2, level=True),
+    )
+
+
+def outcomes(c: Cohort) -> Array:
+    rates = c.nonemployment, c.job_to_job_rate, c.layoff_rate
+    return np.hstack([c.career_sorting, c.wage_variance, c.typical_wage, *rates])

@@ -1,0 +1,16 @@
+"""Entropy and mutual information, in nats."""
+
+from scipy.special import xlogy
+
+from sortscape.numerics.arrays import Array
+
+
+def entropy(masses: Array) -> float:
+    shares = masses / masses.sum()
+    return -float(xlogy(shares, shares).sum())
+
+
+def mutual_information(masses: Array) -> float:
+    """Between the rows and the columns of a table of masses."""
+    information = entropy(masses.sum(axis=0)) + entropy(masses.sum(axis=1)) - entropy(masses)
+    return information if information > 1e-13 else 0.0  # below that is rounding error
