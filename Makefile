@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint benchmark models
+.PHONY: run test tour lint benchmark models
 
 run: .venv/installed
 	$(BIN)/sortscape serve $(ARGS)
@@ -9,6 +9,10 @@ run: .venv/installed
 # A third process uses the time in which browser tests wait. More BLAS threads only get in the way.
 test: .venv/installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 3 --dist loadfile $(ARGS)
+
+# Every page of every bundled model, at three sizes. It takes about half an hour.
+tour: .venv/installed-dev
+	SORTSCAPE_TOUR=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 tests/test_tour.py $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -113,7 +113,7 @@ def document() -> dict[str, Any]:
         for beta, level in (HOMES, PREMISES)
     )
     p = Parameters(
-        **PUBLISHED, **skills(), housing_elasticity=homes + 0 * wage, log_amenity=0 * wage,
+        **PUBLISHED, **skills(), housing_elasticity=round(homes, 2) + 0 * wage, log_amenity=0 * wage,
         log_housing_supply=log_homes, log_commercial_supply=log_premises,
         commercial_elasticity=premises,
         location_cost=0 * wage, log_productivity=0 * wage, productivity_points=40,

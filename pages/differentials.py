@@ -1,10 +1,11 @@
 """The differentials page."""
 
-from pages.widgets import topic
+from pages.widgets import session, topic
 
 
 def show() -> None:
-    topic.show("differentials", "What a place is worth to a worker")
+    what = "place" if session.current().model.family_places else "job"
+    topic.show("differentials", f"What a {what} is worth to a worker")
 
 
 if __name__ == "__main__":

@@ -93,7 +93,9 @@ def _parameters(state: session.Session) -> None:
     )
     if tables:
         chosen = tables[st.selectbox("Table", list(tables))].map("{:,.6g}".format).map(literal)
-        chosen = chosen.T if len(chosen.columns) > 20 else chosen  # many places read best as rows
+        chosen = (
+            chosen.T if len(chosen.columns) > max(20, len(chosen)) else chosen
+        )  # many read best as rows
         st.table(chosen.rename(index=literal, columns=literal), border="horizontal")
     scalars = pd.DataFrame(rows, columns=["Parameter", "Symbol", "Field", "Value", "Origin"])
     show_table(scalars)

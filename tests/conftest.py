@@ -68,4 +68,13 @@ def browser():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield dashboard.launch(playwright)
+        # Its tabs share one cache, which halves the time that each takes to load.
+        yield dashboard.launch(playwright).new_context(viewport={"width": 1440, "height": 1000})
+
+
+@pytest.fixture(scope="session")
+def url(tmp_path_factory):
+    """Of a dashboard whose library stays empty."""
+    own_library = os.environ | {"SORTSCAPE_DATA": str(tmp_path_factory.mktemp("library"))}
+    with dashboard.server(env=own_library) as address:
+        yield address

@@ -15,6 +15,8 @@ CHROMIUM_FLAGS = [
     "--disable-component-update",
     "--disable-quic",
     "--disable-sync",
+    # No name but loopback's resolves. Intercepting requests instead would switch off the cache.
+    "--host-resolver-rules=MAP *.localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 
 
@@ -70,5 +72,6 @@ def settle(page):
             window.idleSince = idle ? window.idleSince ?? performance.now() : null;
             return idle && performance.now() - window.idleSince > 400;
         }""",
+        polling=50,
         timeout=120_000,
     )

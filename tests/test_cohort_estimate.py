@@ -199,8 +199,35 @@ def test_a_yearly_panel_gives_yearly_chances():
 
 
 @pytest.mark.parametrize(
+    ("edit", "options"),
+    [
+        (lambda t: t[t["start"].dt.year - t["birth_year"] < 28], {}),
+        (lambda t: t, {"entry_age": 23}),
+        (lambda t: t.assign(birth_year=t["birth_year"].mask(t["worker"] % 3 == 0)), {}),
+    ],
+)
+def test_the_limits_of_a_sample_s_ages_are_no_layoffs(truth, spells, edit, options):
+    found = sortscape.estimate(edit(spells[spells["worker"] <= 5000]), **SMALL | options).model
+    assert found.baseline.nonemployment == pytest.approx(truth.baseline.nonemployment, abs=0.012)
+    assert found.parameters.job_share.max() < 1.2 * found.parameters.job_share.mean()
+
+
+def test_a_few_early_dates_do_not_make_old_jobs_new(few):
+    early = few["start"].eq(few["start"].min()) & (few["worker"] < 60)
+    moved = few.assign(start=few["start"].mask(early, few["start"] - pd.Timedelta(days=14)))
+    before, after = (careers_of(table, career_years=12) for table in (few, moved))
+    assert (after.tenure[after.bounds[:-1]] == 2).sum() == (
+        before.tenure[before.bounds[:-1]] == 2
+    ).sum()
+
+
+@pytest.mark.parametrize(
     ("edit", "warning"),
     [
+        (
+            lambda t: t.assign(**{n: t[n].dt.strftime("%Y-%m") for n in ("start", "end")}),
+            "steps of 28 days",
+        ),
         (lambda t: t.drop(columns="birth_year"), "one class of experience"),
         (lambda t: t.assign(wage=t["wage"].mask(t.index % 9 == 0)), "rates of leaving a job"),
         (

@@ -140,6 +140,10 @@ def test_chances_that_fading_pushes_past_one_are_scaled_with_a_warning():
     assert not sortscape.solve(model).diagnostics.warnings
     result = sortscape.solve(model, Scenario(layoff_fade=100))
     assert "scaled down" in result.diagnostics.warnings[0] and result.after.error < 1e-12
+    checked = sortscape.robustness(model, Scenario(preference_fade=100), samples=4)
+    assert set(checked.table("variants")["status"]) == {"stable"}
+    with pytest.raises(InputError, match="no welfare or output"):
+        sortscape.optimize(model, {"offer_fade": (0, 100)})
 
 
 @pytest.mark.parametrize(

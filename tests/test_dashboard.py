@@ -30,12 +30,6 @@ from tests.visitor import (
 PAGES = ["Overview", "Sorting", "Welfare", "Compensating differentials", "Inequality", "Model"]
 
 
-@pytest.fixture(scope="module")
-def url():
-    with dashboard.server() as address:
-        yield address
-
-
 @pytest.fixture
 def page(browser, url):
     with visit(browser, url) as page:

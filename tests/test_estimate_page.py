@@ -5,11 +5,9 @@ import json
 import zipfile
 
 import pandas as pd
-import pytest
 from playwright.sync_api import expect
 
 import sortscape
-from tests import dashboard
 from tests.dashboard import settle
 from tests.visitor import (
     SUBSIDY,
@@ -23,12 +21,6 @@ from tests.visitor import (
     text,
     visit,
 )
-
-
-@pytest.fixture(scope="module")
-def url():
-    with dashboard.server() as address:
-        yield address
 
 
 def give(page, box, name, table, **options):

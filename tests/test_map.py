@@ -23,7 +23,6 @@ from sortscape.report.figures import draw
 from sortscape.report.outlines import outlines
 from sortscape.report.panels.places import SHOWN, ByPlace
 from sortscape.report.text import describe_settings
-from tests import dashboard
 from tests.conftest import AWKWARD_NAMES
 from tests.dashboard import settle
 from tests.economies import made_up_places
@@ -137,12 +136,6 @@ def test_briefings_have_maps_and_stay_short(cities):
     levers = next(s for s in several.sections if s.heading == "Assumptions").panel.tables[0].data
     assert len(levers) == 4
     assert "Gera, Moers, Hildesheim and 22 more" in levers.iloc[0, 0]
-
-
-@pytest.fixture(scope="module")
-def url():
-    with dashboard.server() as address:
-        yield address
 
 
 def circle(page, name):

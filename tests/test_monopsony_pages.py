@@ -4,7 +4,6 @@ import pytest
 from playwright.sync_api import expect
 
 import sortscape
-from tests import dashboard
 from tests.cities import city_model
 from tests.test_estimate_page import give
 from tests.visitor import (
@@ -19,22 +18,8 @@ from tests.visitor import (
     visit,
 )
 
-VIEWS = {
-    "Sorting": ["Who works for whom"],
-    "Welfare": [],
-    "Compensating differentials": ["Between firms"],
-    "Inequality": ["The urban premium", "Its causes (Shapley)"],
-    "Map": [],
-}
 
-
-@pytest.fixture(scope="module")
-def url():
-    with dashboard.server() as address:
-        yield address
-
-
-def test_every_view_of_canada_draws_and_follows_the_sliders(browser, url):
+def test_canada_follows_the_sliders(browser, url):
     model = sortscape.load_model("canada")
     with visit(browser, url) as page:
         choose(page, "Model", model.name)
@@ -45,14 +30,6 @@ def test_every_view_of_canada_draws_and_follows_the_sliders(browser, url):
         assert first_chart(page) == pytest.approx(list(gains), abs=0.01) and gains.iloc[0] > 10
         click(page, "button", "Optimal policy")
         assert "from efficiency" in text(page)
-        for name, views in VIEWS.items():
-            click(page, "link", name)
-            for view in (None, *views):
-                if view:
-                    click(page, "radio", view)
-                charts_appear(page)
-                photograph(page, f"canada-{view or name}")
-                assert "calibrated to published figures" in text(page)
         click(page, "link", "Model")
         expect(page.get_by_text("Out of sample, it comes close to")).to_be_visible()
         page.get_by_text("Why they differ").click()

@@ -2,7 +2,6 @@
 
 import io
 import json
-import os
 
 import pandas as pd
 import pytest
@@ -33,13 +32,6 @@ from tests.visitor import (
 )
 
 RANGE = "Regional subsidy, Poor regions (€ a day)"
-
-
-@pytest.fixture(scope="module")
-def url(tmp_path_factory):
-    own_library = os.environ | {"SORTSCAPE_DATA": str(tmp_path_factory.mktemp("library"))}
-    with dashboard.server(env=own_library) as address:
-        yield address
 
 
 def gains(model, subsidy):

@@ -16,13 +16,13 @@ expect.set_options(timeout=60_000)
 @contextmanager
 def visit(browser, url, wait=settle):
     """Fails the test on a script error or a request to anywhere but the server."""
-    page, faults = browser.new_page(viewport={"width": 1440, "height": 1000}), []
+    page, faults = browser.new_page(), []
 
-    def refuse(route):
-        faults.append(route.request.url)
-        route.abort()
+    def check(request):
+        if urlsplit(request.url).netloc not in ("", urlsplit(url).netloc):
+            faults.append(request.url)
 
-    page.route(lambda address: urlsplit(address).netloc != urlsplit(url).netloc, refuse)
+    page.on("request", check)
     page.on("pageerror", lambda error: faults.append(error))
     try:
         page.goto(url)

@@ -15,6 +15,9 @@ _CSS = """<style>
 [data-testid="stSidebarHeader"] { height: 2.2rem; margin-bottom: 0; }
 [data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: 0.6rem; }
 [data-testid="stCaptionContainer"] { opacity: 0.8; }
+[data-testid="stColumn"]:has(.stPlotlyChart) { min-width: min(380px, 100%); }
+[data-testid="stColumn"]:has([data-testid="stMetric"]) { min-width: 200px; }
+[data-testid="stMetric"] :is(p, div) { white-space: normal; }
 .st-key-finding p { font-size: 1.25rem; line-height: 1.45; }
 </style>"""
 

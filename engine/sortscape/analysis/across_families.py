@@ -45,9 +45,10 @@ class Trial:
     def model(self) -> Model:
         return self.baseline.model
 
-    @property
-    def treated_share(self) -> float:
-        people = next(o for o in self.baseline.family_by_place() if o.name == "population").before
+    def treated_share(self, outcome: str = "population") -> float:
+        """Of the people over whom a place outcome is summed or averaged."""
+        own = next(each for each in self.baseline.family_by_place() if each.name == outcome)
+        people = own.before if own.weights is None else own.weights
         return float(people @ self.treated / people.sum())
 
     def effects(self) -> dict[str, float]:

@@ -56,7 +56,12 @@ def available_objectives(model: Model) -> list[str]:
 
 
 def read_objective(model: Model, name: object, weights: Any) -> Objective:
-    name = fields.choice(name, "The objective", available_objectives(model))
+    if not (objectives := available_objectives(model)):
+        raise InputError(
+            f"Models of the {model.family} family have no welfare or output to optimise. Sweep "
+            "their levers instead."
+        )
+    name = fields.choice(name, "The objective", objectives)
     outcomes = with_role(model.outcomes, OBJECTIVES[name][0])
     measure, places = outcomes[0].measure, tuple(outcome.place for outcome in outcomes)
     if name != "weighted":

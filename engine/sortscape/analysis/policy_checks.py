@@ -32,9 +32,11 @@ def rounded(model: Model, space: Space, candidate: Array, pulse: Pulse) -> Array
 def policy_warnings(model: Model, space: Space, best: Array, pulse: Pulse) -> Iterator[str]:
     values = space.values(best)
     moved = values - [span.dial.lever.default for span in space.spans]
-    for span in compress(
-        space.spans, ((values == space.low) | (values == space.high)) & (moved != 0)
-    ):
+    low, high = np.array(
+        [(s.dial.lever.bounds.low, s.dial.lever.bounds.high) for s in space.spans]
+    ).T
+    at_bound = ((values == space.low) & (values > low)) | ((values == space.high) & (values < high))
+    for span in compress(space.spans, at_bound & (moved != 0)):
         yield f"{span.dial.label} is at its bound. Wider bounds may give a better policy."
     for span in compress(
         space.spans, (moved != 0) & (np.abs(moved) < 10 * AJAR * (space.high - space.low))
@@ -45,9 +47,6 @@ def policy_warnings(model: Model, space: Space, best: Array, pulse: Pulse) -> It
             yield f"{span.dial.label} is an assumption, and changing it counts as free."
 
     # An edge matters also if it lies just beyond the bounds of the search.
-    low, high = np.array(
-        [(s.dial.lever.bounds.low, s.dial.lever.bounds.high) for s in space.spans]
-    ).T
     nudged = (
         np.clip(values + sign * 0.01 * step, low, high)
         for step in np.diag(values)[values != 0]

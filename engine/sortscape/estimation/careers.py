@@ -12,6 +12,7 @@ from sortscape.estimation.columns import FIRM_TRAITS, WORKER_TRAITS
 from sortscape.estimation.options import CareerOptions
 from sortscape.estimation.records import Records
 from sortscape.estimation.timeline import SEEN
+from sortscape.estimation.window import distinct
 from sortscape.files.tables.cells import Ids
 from sortscape.files.tables.dates import year_of
 from sortscape.models.careers import NO_MOVE, NO_WAGE, Careers, Trait
@@ -20,6 +21,11 @@ from sortscape.numerics.arrays import Array, Integers, sums_by
 CLASS_YEARS, _MOST_COMBINATIONS = 5, 500
 #: A year of experience with less than this share of all jobs lies beyond the data.
 _RARE = 0.002
+_NO_AGES = (
+    "Most workers have no year of birth or age, so there is one class of experience. Retirements "
+    "then count as layoffs, which can double non-employment, and curves over a career show only "
+    "how a cohort settles. Map a column to birth_year."
+)
 
 
 class Prepared(NamedTuple):
@@ -46,24 +52,29 @@ def _entry_years(records: Records, entry_age: int) -> Array:
 def prepare_careers(records: Records, log_wage: Array, options: CareerOptions) -> Prepared:
     assert records.timeline is not None
     clock, entry = pieces.clock_of(records.timeline), _entry_years(records, options.entry_age)
-    notes, warnings, aged = list[str](), list[str](), np.isnan(entry).mean() < 0.1
-    career_end = np.nan_to_num(entry + options.career_years) if aged else np.full(entry.size, 9999)
-    stints = pieces.find_stints(records, log_wage, clock, options.longest_gap, career_end)
-    cut = pieces.cut(stints, clock)
+    notes, warnings, ageless = list[str](), list[str](), np.isnan(entry).mean()
+    aged, years = ageless < 0.5, options.career_years
+    while True:
+        career = (
+            np.nan_to_num([entry, entry + years]) if aged else np.full((entry.size, 2), (0, 9999)).T
+        )
+        stints = pieces.find_stints(records, log_wage, clock, options.longest_gap, career)
+        cut = pieces.cut(stints, clock)
+        experience = (cut.year - entry[cut.worker] if aged else 0 * cut.year).astype(np.int64)
+        job_share = np.full(years, 1 / years)
+        if aged:
+            job_share = _job_share(experience, cut.periods * (cut.firm > 0), options.entry_age)
+        if job_share.size == years:
+            break
+        years = job_share.size  # or those who grow too old for the sample would count as laid off
     if aged:
-        experience = (cut.year - entry[cut.worker]).clip(0).astype(np.int64)
-        job_share = _job_share(experience, cut.periods * (cut.firm > 0), options.entry_age)
-        notes.append(
-            f"Experience is the age less {options.entry_age}, and counts up to {job_share.size} "
-            "years."
+        notes.append(f"Experience is the age less {options.entry_age}, from 0 to {years} years.")
+    if ageless > 0.1:
+        left_out = (
+            f"{ageless:.0%} of the workers have no age, and are left out. Check that the rest are "
+            "typical."
         )
-    else:
-        experience = np.zeros(cut.year.size, np.int64)
-        job_share = np.full(options.career_years, 1 / options.career_years)
-        warnings.append(
-            "Many workers have no year of birth or age, so there is one class of experience. "
-            "Curves over a career then show only how a cohort settles. Map a column to birth_year."
-        )
+        warnings.append(left_out if aged else _NO_AGES)
     classes = options.experience_classes if aged else 1
     # The last class needs years of its own.
     class_start = np.arange(0, min(CLASS_YEARS * classes, max(job_share.size - 1, 1)), CLASS_YEARS)
@@ -80,7 +91,7 @@ def prepare_careers(records: Records, log_wage: Array, options: CareerOptions) -
     )  # fmt: skip
     if unused := records.log_wage.size - stints.wages[0].size:
         notes.append(
-            f"Records left out, as they last under half a period, lie beyond a career or have no "
+            f"Records left out, as they last under half a period, lie outside a career or have no "
             f"age: {unused:,}."
         )
     notes.append(_how_spells_count(clock, options.longest_gap))
@@ -140,6 +151,13 @@ def _doubts(records: Records, cut: pieces.Pieces, clock: pieces.Clock) -> Iterat
         yield (
             "The data is a yearly panel, so a period is a year. Short jobs and short gaps go "
             "unseen, and many job-to-job moves in it are layoffs followed by a hire."
+        )
+    elif (
+        step := np.diff(distinct(np.r_[records.timeline.start, records.timeline.end])).min()
+    ) > 27:
+        yield (
+            f"Dates come in steps of {step} days or more, so shorter jobs and gaps go unseen. "
+            "Layoffs are understated, and some count as job-to-job moves."
         )
     hidden, ends = (records.timeline.after != SEEN).sum(), ((cut.firm > 0) & (cut.to >= 0)).sum()
     if hidden > 0.03 * ends:

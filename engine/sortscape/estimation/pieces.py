@@ -65,14 +65,15 @@ class Pieces(NamedTuple):
 
 
 def find_stints(
-    records: Records, log_wage: Array, clock: Clock, longest_gap: int, career_end: Array
+    records: Records, log_wage: Array, clock: Clock, longest_gap: int, career: Array
 ) -> Stints:
-    """`career_end` is the year, by worker, from which nothing more counts."""
+    """`career` has two rows: each worker's first year, and the first that no longer counts."""
     line = records.timeline
     assert line is not None
     start, end = clock.periods(line.start), clock.periods(line.end)
     last = int(clock.periods(np.array([line.last_day]))[0])
-    stop = np.minimum(career_end.astype(np.int64) * clock.per_year, last)[records.worker.codes]
+    entry, stop = (career * clock.per_year).astype(np.int32)[:, records.worker.codes]
+    start, stop = np.maximum(start, entry), np.minimum(stop, last)
     if not (kept := np.flatnonzero((end > start) & (start < stop))).size:
         raise InputError("No job falls within a career. Check the years of birth and the dates.")
     worker, firm = records.worker.codes[kept], records.firm.codes[kept] + 1
@@ -98,7 +99,8 @@ def find_stints(
     to = np.where(direct, next_firm, np.where(idle, 0, NO_MOVE))
     first = np.where(is_job, np.repeat(start[begins], counts), end[last_record])
     # A few stray dates may lie before the many jobs that are there when the data begins.
-    opening = np.quantile(start, 0.002, method="higher")
+    hires = np.bincount(start[begins])
+    opening = np.argmax(hires >= 0.2 * hires.max())
     return Stints(
         worker[last_record],
         np.where(is_job, firm[last_record], 0),

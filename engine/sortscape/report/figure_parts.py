@@ -44,7 +44,7 @@ def figure(chart: Chart, traces: list[dict[str, Any]], layout: Layout) -> go.Fig
     shared = {
         "title": {
             "text": shortened(chart.title, 70),
-            "font": {"size": 16},
+            "font": {"size": min(16, max(12, 740 // len(chart.title or " ")))},  # to fit a laptop
             "y": 1,
             "yanchor": "top",
             "pad": {"t": 8},

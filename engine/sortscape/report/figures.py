@@ -70,7 +70,7 @@ def _by_category(chart: Chart) -> go.Figure:
         if all(str(label).isdigit() for label in chart.data.index):
             _thin(layout["yaxis"], 8)
         longest = max(len(str(label)) for label in chart.data.index)
-        margin = {"l": 30 + _CHARACTER * longest, "r": 90, "t": 36}
+        margin = {"l": 30 + _CHARACTER * max(longest, 4), "r": 90, "t": 36}
     else:
         traces = [_series(chart, values[:, place], place) for place in range(values.shape[1])]
         layout["yaxis"], tick_length = _value_axis(chart, values)

@@ -40,7 +40,7 @@ def describe_lever(lever: Lever | Option, settings: Settings) -> str:
         return (
             f"{'+' if value > 0 else ''}{number}%"
             if lever.unit == "%"
-            else f"{number} {lever.unit}"
+            else f"{number} {lever.unit}".replace(" %", "%")
         )
 
     def place(index: tuple[int, ...]) -> str:

@@ -20,6 +20,7 @@ def place_outcomes(e: Solved) -> tuple[PlaceOutcome, ...]:
     p, labels, units, before = e.model.parameters, e.model.labels, e.model.units, e.before
     flow, cents, types = units.flow, 2 + units.extra_decimals, p.birth_share.sum(axis=1)
     people, jobs = before.population, before.employment_share
+    births = p.birth_share.sum(axis=0) + 1e-12  # some places may have none
     counted = residents(e.model.places, people, e.after.population)
 
     def outcome(
@@ -40,7 +41,7 @@ def place_outcomes(e: Solved) -> tuple[PlaceOutcome, ...]:
     constant = {"top_worker_share": worker_types == 1, "top_firm_share": firm_types == 1}
     outcomes = (
         counted,
-        outcome("birth_value", "Value of a career that starts there", flow, cents, people,
+        outcome("birth_value", "Value of a career that starts there", flow, cents, births,
                 lambda a: p.discount_rate * types @ a.value[:, 0], main=True, short="Career value"),
         outcome("mean_wage", "Mean wage", flow, cents, jobs,
                 lambda a: a.regional_wage, relative=True, main=True),

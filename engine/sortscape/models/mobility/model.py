@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,7 @@ from sortscape.models.mobility.parameters import (
     TENURES,
     Parameters,
     read_parameters,
+    within_one_period,
 )
 from sortscape.models.mobility.views import declare_views
 from sortscape.models.mobility.views.sorting import CAPPED
@@ -55,6 +56,8 @@ class MobilityModel(Model):
         Uncertain("layoff_rate", "Layoff rates", 20),
         Uncertain("hiring_rate", "Re-employment rates", 20),
     )
+
+    family_variant_note = "Chances that would sum to more than 1 in a period are scaled down."
 
     @classmethod
     def family_read(cls, fields: Fields, as_json: Callable[[], str]) -> Self:
@@ -106,6 +109,9 @@ class MobilityModel(Model):
         warnings = *[CAPPED] * after.capped, *self.provenance.warnings
         diagnostics = Diagnostics(after.error, True, None, math.nan, "exact", warnings)
         return MobilityEquilibrium(self, scenario, diagnostics, before, after, across)
+
+    def family_variant(self, changes: Mapping[str, Any], deadline: float) -> Self:
+        return self.edited({**changes, **within_one_period({**self.parameter_values, **changes})})
 
     def family_measures(self) -> tuple[Measure, ...]:
         return declare_measures(self.units)

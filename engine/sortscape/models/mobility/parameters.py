@@ -1,7 +1,9 @@
 """The parameters: their names, shapes and admissible values."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -75,6 +77,15 @@ AXES = axes_of(
     Parameters,
     {"K": "worker_type", "L": "firm_type", "E": "experience", "T": "tenure", "Y": "year"},
 )
+
+
+def within_one_period(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The rates of a file, scaled down wherever their chances sum to more than 1."""
+    names = "offer_rate", "layoff_rate", "hiring_rate"
+    offer, layoff, hiring = (np.array(values[name]) for name in names)
+    at_work = (offer.sum(axis=1, keepdims=True) + layoff.max(axis=1, keepdims=True)).clip(1)
+    scaled = offer / at_work, layoff / at_work, hiring / hiring.sum(axis=1, keepdims=True).clip(1)
+    return {name: rates.tolist() for name, rates in zip(names, scaled, strict=True)}
 
 
 def read_parameters(table: Fields) -> Parameters:

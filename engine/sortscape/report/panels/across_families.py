@@ -37,7 +37,8 @@ def _verdict(name: str, row: "pd.Series[float]") -> str:
     if len(signs) > 1:
         return "Disagree"
     words = ("lose", "no change", "gain") if name in _GROUPS else ("down", "no change", "up")
-    return f"Agree: {words[int(signs.pop()) + 1]}"
+    who = "All" if row.notna().all() else f"{row.count()} of {row.size}"
+    return f"{who} agree: {words[int(signs.pop()) + 1]}"
 
 
 def _cell(effect: float) -> str:
@@ -51,11 +52,11 @@ def _finding(verdicts: dict[str, str]) -> str:
         named = [running(EFFECTS[name]) for name in _GROUPS if verdicts[name] == verdict]
         return wording.listing(named, len(_GROUPS))
 
-    agreed = [f"{who} {verb}" for verb in ("gain", "lose") if (who := groups(f"Agree: {verb}"))]
-    sentences = [f"The families agree that {', and that '.join(agreed)}."] if agreed else []
+    agreed = [f"{who} {verb}" for verb in ("gain", "lose") if (who := groups(f"All agree: {verb}"))]
+    sentences = [f"All families agree that {', and that '.join(agreed)}."] if agreed else []
     if disputed := groups("Disagree"):
-        sentences.append(f"They disagree on {disputed}.")
-    return " ".join(sentences) or "At this budget there is no gain or loss to compare."
+        sentences.append(f"The models disagree on {disputed}.")
+    return " ".join(sentences) or "There is no group for which all families have a result."
 
 
 def _policies(trials: Sequence[Trial]) -> Table:
@@ -68,11 +69,11 @@ def _policies(trials: Sequence[Trial]) -> Table:
             f"{model.name} ({model.provenance.kind})",
             f"{lever.label}: {amount if np.isfinite(trial.amount) else 'none fits'}",
             f"{trial.treated.sum()} of {trial.treated.size}, with "
-            f"{wording.percent(trial.treated_share, 0)} of residents",
-            subsidy.people,
+            f"{wording.percent(trial.treated_share(), 0)} of residents",
+            f"{subsidy.people}: {wording.percent(trial.treated_share(subsidy.welfare), 0)} of all",
         )
 
-    columns = ["Family", "Model", "Policy", "Places", "A place's people"]
+    columns = ["Family", "Model", "Policy", "Places", "Their people"]
     return Table("What each model was given", pd.DataFrame(list(map(row, trials)), columns=columns))
 
 
@@ -86,7 +87,7 @@ def across_panel(trials: Sequence[Trial]) -> Panel:
     charts = tuple(
         Chart(title, "bars", solved.loc[[EFFECTS[name] for name in names]], unit, _DECIMALS)
         for title, names, unit in (
-            ("Who gains", _GROUPS[:3], "% of income"),
+            ("Who gains", _GROUPS[:3], "% of income or output"),
             ("Residents and output", ("population", "output"), "% change"),
         )
         if solved.size

@@ -12,6 +12,7 @@ from sortscape.models.outcomes import Measure, Outcome, Role
 from sortscape.numerics.arrays import Array
 
 MAIN_ROLES: tuple[Role, ...] = ("welfare", "people", "output", "regional-inequality")
+_PURE_NUMBERS = "correlation", "index", "variance"
 
 
 def capital(text: str) -> str:
@@ -32,7 +33,7 @@ def amount(dial: Dial, value: float) -> str:
     number, unit = wording.setting(value), dial.lever.unit
     if not dial.lever.policy:
         return f"{unit} {number}"
-    return f"{number}%" if unit == "%" else f"{number} {unit}"
+    return f"{number} {unit}".replace(" %", "%")
 
 
 def main_measures(model: Model) -> list[Measure]:
@@ -76,7 +77,8 @@ def change_words(measure: Measure, change: float) -> str:
     size = change_figure(measure, abs(change))
     if not size.startswith("+"):
         return "does not change"
-    return f"{'rises' if change > 0 else 'falls'} by {size[1:]} {measure.change_unit}"
+    unit = "" if measure.unit in _PURE_NUMBERS else f" {measure.change_unit}"
+    return f"{'rises' if change > 0 else 'falls'} by {size[1:]}{unit}"
 
 
 def row_label(outcome: Outcome) -> str:

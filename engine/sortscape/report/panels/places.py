@@ -39,7 +39,7 @@ class ByPlace:
         if shown == "spillovers" and self._treated.all():
             return Panel("Every place is treated, so there are no spillovers to show.")
         outcome, charts = self.outcomes[name], [self.chart(name, shown)]
-        if self._names.many:
+        if self._names.many and (charts[0].kind == "map" or len(self._names) > _MOST_MOVED):
             charts.append(self._extremes(outcome, shown))
         elif shown == "change" and self._both_kinds and (~self._treated).sum() > 1:
             charts.append(self.chart(name, "spillovers"))

@@ -9,8 +9,9 @@ from sortscape.models.mobility.estimation.kernels import Logs
 from sortscape.models.mobility.estimation.sample import Rows
 from sortscape.numerics.arrays import Array, Integers
 from sortscape.numerics.jit import kernel
+from sortscape.numerics.memory import AHEAD, prefetch
 
-_FIRST_JOB, _BATCH = NO_MOVE - 1, 64
+_FIRST_JOB = NO_MOVE - 1
 
 
 class ByFirm(NamedTuple):
@@ -66,7 +67,6 @@ def _reclassify(
     (R, K, S), changed = terms.shape, 0
     members, drawn, score = np.zeros(S), np.zeros(S), np.empty(S)
     weight, user, used = np.zeros((R, K)), np.zeros(R, np.int64), np.empty(R + 1, np.int64)
-    fetched = np.empty((_BATCH, K))
     for j in order:
         members[state[j]] += 1
         drawn[state[j]] += hires[j]
@@ -75,12 +75,8 @@ def _reclassify(
         if members[old] == 1:
             continue
         for n in range(bounds[j], bounds[j + 1]):
-            i = (n - bounds[j]) % _BATCH
-            if i == 0:  # fetched together, the workers' rows wait for memory only once
-                for ahead in range(min(_BATCH, bounds[j + 1] - n)):
-                    for k in range(K):
-                        fetched[ahead, k] = posterior[worker[n + ahead], k]
-            x, news = np.int64(kind[n]), wage[n] - persistence * earlier_wage[n]
+            prefetch(posterior, worker[min(n + AHEAD, worker.size - 1)])
+            x, i, news = np.int64(kind[n]), worker[n], wage[n] - persistence * earlier_wage[n]
             out = starts[1] + S * x + state[to[n]]
             into = starts[2] + S * origin_kind[n] + state[max(origin[n], 0)]
             into = starts[0] + x if origin[n] == _FIRST_JOB else into
@@ -91,7 +87,7 @@ def _reclassify(
                 user[term] = j
             stayed, leaves, arrives = float(stays[n]), to[n] >= 0, origin[n] != NO_MOVE
             for k in range(K):
-                own = fetched[i, k]
+                own = posterior[i, k]
                 weight[x, k] += own * stayed
                 weight[out, k] += own * leaves
                 weight[into, k] += own * arrives

@@ -84,7 +84,7 @@ def matches(e: Solved, _: Picks) -> Panel:
         gap = 100 * (jobs / jobs.sum(axis=1, keepdims=True) - jobs.sum(axis=0))
         table = pd.DataFrame(gap, list(workers.labels), list(firms.labels))
         table = table.rename_axis(index=workers.label, columns=firms.label)
-        return Chart(f"{name}: more or less often than by chance", "heat map", table, "Points", 1)
+        return Chart(f"{name}: matches against chance", "heat map", table, "Points", 1)
 
     finding = f"Among new matches, {_movements(*(c.new_sorting.mean(axis=0) for c in e.both))}"
     charts = (
