@@ -16,6 +16,7 @@ from scipy.special import expit, ndtri
 import sortscape
 from cached_models import canada_sources as sources
 from cached_models.canada_cities import metropolitan_areas
+from sortscape.models.header import stated_origins
 from sortscape.models.monopsony.allocation import Allocation
 from sortscape.models.monopsony.earnings import Earnings
 from sortscape.models.monopsony.inversion import place_firms
@@ -186,7 +187,7 @@ def document(cities: pd.DataFrame, x: Coefficients) -> dict[str, Any]:
             "period": [2010, 2017],
             "notes": list(NOTES),
             "fit_notes": list(FIT_NOTES),
-            "parameters": {k: {"origin": origin, "note": n} for k, (origin, n) in origins.items()},
+            "parameters": stated_origins(origins),
         },
         "units": {"time": "year", "currency": "CAD"},
         "regions": cities["name"].tolist(),

@@ -9,6 +9,7 @@ from scipy.optimize import least_squares
 from scipy.special import ndtri, softmax, xlogy
 
 import sortscape
+from sortscape.models.header import stated_origins
 from sortscape.models.mobility.moments import MOMENTS, PAIRS
 from sortscape.models.mobility.parameters import PARAMETER_NAMES, TENURES
 from sortscape.numerics.arrays import Array, to_digits
@@ -195,7 +196,7 @@ def document(knobs: Mapping[str, float] = FITTED, digits: int = 5) -> dict[str, 
             ),
             "notes": list(NOTES),
             "fit_notes": list(FIT_NOTES),
-            "parameters": {k: {"origin": origin, "note": n} for k, (origin, n) in origins.items()},
+            "parameters": stated_origins(origins),
         },
         "units": {"time": "week", "currency": "DKK"},
         "parameters": {name: to_digits(v, digits) for name, v in parameters(knobs).items()},

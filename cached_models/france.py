@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 import sortscape
+from sortscape.models.header import stated_origins
 from sortscape.models.places import shares_of
 from sortscape.models.wage_posting.inversion import invert
 from sortscape.models.wage_posting.parameters import PARAMETER_NAMES, Parameters, Start
@@ -113,7 +114,8 @@ def document() -> dict[str, Any]:
         for beta, level in (HOMES, PREMISES)
     )
     p = Parameters(
-        **PUBLISHED, **skills(), housing_elasticity=round(homes, 2) + 0 * wage, log_amenity=0 * wage,
+        **PUBLISHED, **skills(), log_amenity=0 * wage,
+        housing_elasticity=round(homes, 2) + 0 * wage,
         log_housing_supply=log_homes, log_commercial_supply=log_premises,
         commercial_elasticity=premises,
         location_cost=0 * wage, log_productivity=0 * wage, productivity_points=40,
@@ -146,7 +148,7 @@ def document() -> dict[str, Any]:
             ),
             "notes": list(NOTES),
             "fit_notes": list(FIT_NOTES),
-            "parameters": {k: {"origin": origin, "note": n} for k, (origin, n) in origins.items()},
+            "parameters": stated_origins(origins),
         },
         "units": {"time": "quarter", "currency": "EUR"},
         "regions": [f"Cluster {number}" for number in range(1, 11)],

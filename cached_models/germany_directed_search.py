@@ -20,6 +20,7 @@ from sortscape.models.directed_search.moments import CUTS, STATISTICS, rank_corr
 from sortscape.models.directed_search.parameters import PARAMETER_NAMES, Parameters, distances
 from sortscape.models.directed_search.segment import Policy
 from sortscape.models.family import plain
+from sortscape.models.header import stated_origins
 from sortscape.models.places import Places, ranks, shares_of
 from sortscape.numerics.arrays import Array
 from sortscape.resources import MODEL_FOLDER
@@ -231,7 +232,7 @@ def document(table: pd.DataFrame, x: Coefficients) -> dict[str, Any]:
             "period": [2002, 2008],
             "notes": list(NOTES),
             "fit_notes": list(FIT_NOTES),
-            "parameters": {k: {"origin": origin, "note": n} for k, (origin, n) in origins.items()},
+            "parameters": stated_origins(origins),
         },
         "units": {"time": "quarter", "currency": "EUR"},
         "regions": table.index.tolist(),

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+import sortscape
 from tests import dashboard
 
 ROOT = Path(__file__).parents[1]
@@ -33,6 +34,7 @@ def site(tmp_path_factory):
 
 def environment(site, **more):
     inherited = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    inherited["NUMBA_OPT"] = "0"  # compiles faster
     return (
         inherited | {"PYTHONPATH": str(site)} | {name: str(value) for name, value in more.items()}
     )
@@ -70,6 +72,8 @@ def test_the_wheel_serves_the_dashboard_and_compiles_once(site, browser, tmp_pat
         ["fit", "west-germany"],
     ):
         assert output(["-m", "sortscape", *arguments], **options).stderr == ""
+    listed = output(["-m", "sortscape", "models"], **options).stdout.splitlines()
+    assert [line.split()[0] for line in listed] == list(sortscape.bundled_models())
 
 
 @pytest.mark.skipif(

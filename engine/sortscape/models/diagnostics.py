@@ -9,6 +9,10 @@ from sortscape.models.wording import percent, share_of_policy, stability_limit
 from sortscape.numerics.branch import Arrival, DeadEnd
 from sortscape.numerics.system import State
 
+FAR_FROM_START = (
+    "The baseline is far from the model's `start`. If parameters were edited, the equilibrium that "
+    "it stood for may have vanished: check where people live."
+)
 OUT_OF_TIME = (
     "The solve ran out of time. Try a smaller policy, or use the command line or Python, which "
     "have no time limit by default."

@@ -1,7 +1,7 @@
 """What every model file says about itself, whatever its family."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -104,6 +104,18 @@ class Header:
     targets: tuple[Target, ...]
     split: Split | None
     draws: Draws | None = None
+
+
+def data_target(moment: str, value: float, room: float | None = None) -> dict[str, Any]:
+    """For an estimate's file. The model may be off by `room`, or else by a tenth."""
+    room = value / 10 if room is None else room
+    ends = {"value": value, "low": value - room, "high": value + room}
+    return {"moment": moment, "origin": "data"} | {name: float(end) for name, end in ends.items()}
+
+
+def stated_origins(origins: Mapping[str, tuple[str, str]]) -> dict[str, dict[str, str]]:
+    """`provenance.parameters`, from each parameter's origin and note."""
+    return {name: {"origin": origin, "note": note} for name, (origin, note) in origins.items()}
 
 
 def check_format(fields: Fields) -> None:

@@ -36,9 +36,12 @@ class Dimension:
         return self.labels[index] if isinstance(key, str) else f"{self.label.lower()} {key}"
 
 
-def numbered(name: str, label: str, count: int) -> Dimension:
-    keys = tuple(range(1, count + 1))
-    return Dimension(name, label, keys, tuple(map(str, keys)))
+def numbered(name: str, label: str, count: int, ends: tuple[str, str] | None = None) -> Dimension:
+    """`ends` say what the first and the last member are."""
+    labels = [str(number) for number in range(1, count + 1)]
+    if ends and count > 1:
+        labels[0], labels[-1] = f"1 ({ends[0]})", f"{count} ({ends[1]})"
+    return Dimension(name, label, tuple(range(1, count + 1)), tuple(labels))
 
 
 @dataclass(frozen=True)

@@ -86,6 +86,21 @@ class PlaceTable:
     #: What the model's amounts are multiplied by, to be in the table's currency.
     exchange_rate: float
 
+    def elasticities(self, source: Array) -> Array:
+        """For a family whose housing elasticities are parameters."""
+        given = self.housing_elasticity
+        return np.full(len(self.names), np.median(source)) if given is None else given
+
+    @property
+    def elasticity_origin(self) -> dict[str, tuple[str, str]]:
+        own = self.housing_elasticity is not None
+        return {
+            "housing_elasticity": (
+                "assumed",
+                "From the table." if own else "The source model's median.",
+            )
+        }
+
 
 @dataclass(frozen=True)
 class PlaceFit:

@@ -1,6 +1,7 @@
 """From arrays to tidy tables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,8 @@ from sortscape.numerics.arrays import Mask
 
 #: A measure's name, its unit, and an array over the table's dimensions for each value column.
 Measure = tuple[str, str, Mapping[str, ArrayLike]]
+#: By name: a unit, and how to get the numbers from one side.
+Statistics = Mapping[str, tuple[str, Callable[[Any], Any]]]
 
 
 def tidy(dimensions: Sequence[Dimension], measures: Sequence[Measure]) -> pd.DataFrame:
@@ -33,6 +36,11 @@ def tidy(dimensions: Sequence[Dimension], measures: Sequence[Measure]) -> pd.Dat
 def compared(measure: str, unit: str, baseline: ArrayLike, scenario: ArrayLike) -> Measure:
     change = np.subtract(scenario, baseline)
     return measure, unit, {"baseline": baseline, "scenario": scenario, "change": change}
+
+
+def of_both(both: Sequence[Any], over: Sequence[Dimension], statistics: Statistics) -> pd.DataFrame:
+    """`both` are the baseline and the scenario, in whatever form the statistics take."""
+    return tidy(over, [compared(n, unit, *map(of, both)) for n, (unit, of) in statistics.items()])
 
 
 def place_table(places: Dimension, outcomes: Sequence[PlaceOutcome], treated: Mask) -> pd.DataFrame:

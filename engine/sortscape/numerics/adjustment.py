@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sortscape.numerics.newton import TOLERANCE, stride
+from sortscape.numerics.newton import TOLERANCE, damped_newton, stride
 from sortscape.numerics.system import Point, State, System
 
 #: Markets clear this many times faster than guesses are revised.
@@ -42,3 +42,11 @@ def settle(
                 duration /= 2
         point = system.evaluate(point.position + np.append(step, 0.0), point)
     return None
+
+
+def find_root(system: System[State], guess: Point[State], near: bool) -> Point[State] | None:
+    """A guess that is `near` selects its root, stable or not. Others first settle."""
+    if near and (found := damped_newton(system, guess)):
+        return found
+    rest = settle(system, guess)
+    return rest if isinstance(rest, Point) else damped_newton(system, guess)

@@ -16,6 +16,7 @@ from sortscape.models.directed_search.parameters import PARAMETER_NAMES, Paramet
 from sortscape.models.directed_search.segment import Policy
 from sortscape.models.family import plain
 from sortscape.models.fields import quoted, suggestion
+from sortscape.models.header import data_target
 from sortscape.models.panels import PanelFit, TableRequest, TableRows, origins_of
 from sortscape.models.places import shares_of
 from sortscape.models.views import Chart
@@ -134,13 +135,7 @@ def _targets(data: Mapping[str, Array]) -> Iterator[dict[str, Any]]:
         },
     }
     for moment, value in values.items():
-        yield {
-            "moment": moment,
-            "origin": "data",
-            "value": value,
-            "low": 0.9 * value,
-            "high": 1.1 * value,
-        }
+        yield data_target(moment, value)
 
 
 def estimate(

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from sortscape.models.directed_search.economy import Period, ratio
-from sortscape.models.levers import Dimension
-from sortscape.models.tidy import compared, place_table, tidy
+from sortscape.models.directed_search.economy import ratio
+from sortscape.models.levers import Dimension, numbered
+from sortscape.models.tidy import Statistics, compared, of_both, place_table, tidy
 
 if TYPE_CHECKING:
     from sortscape.models.directed_search.equilibrium import DirectedSearchEquilibrium as Solved
-
-Statistics = Mapping[str, tuple[str, Callable[[Period], Any]]]
 
 
 def _national(e: Solved) -> Statistics:
@@ -35,15 +33,9 @@ def _local(e: Solved) -> Statistics:
     }
 
 
-def _long_run(e: Solved, over: Sequence[Dimension], statistics: Statistics) -> pd.DataFrame:
-    return tidy(over, [compared(n, unit, *map(of, e.both)) for n, (unit, of) in statistics.items()])
-
-
 def _over_time(e: Solved, over: Sequence[Dimension], statistics: Statistics) -> pd.DataFrame:
-    keys = tuple(range(1, len(e.path)))
-    periods = Dimension("period", "Period", keys, tuple(map(str, keys)))
     return tidy(
-        [periods, *over],
+        [numbered("period", "Period", len(e.path) - 1), *over],
         [
             compared(n, unit, of(e.path[0]), list(map(of, e.path[1:])))
             for n, (unit, of) in statistics.items()
@@ -56,7 +48,7 @@ def _economy(e: Solved) -> pd.DataFrame:
     own = tidy(
         [], [compared("mean_welfare", flow, *e.welfare[0]), compared("tax", flow, 0.0, e.tax)]
     )
-    return pd.concat([own, _long_run(e, [], _national(e))], ignore_index=True)
+    return pd.concat([own, of_both(e.both, [], _national(e))], ignore_index=True)
 
 
 def _segments(e: Solved) -> pd.DataFrame:
@@ -66,7 +58,7 @@ def _segments(e: Solved) -> pd.DataFrame:
         "separation_rate": ("share", lambda a: ratio(a.flows.separations, a.flows.staff)),
         "job_finding_rate": ("share", lambda a: ratio(a.flows.job_finders, a.flows.jobless)),
     }
-    return _long_run(e, [e.model.segments, e.model.regions], statistics)
+    return of_both(e.both, [e.model.segments, e.model.regions], statistics)
 
 
 def _welfare(e: Solved) -> pd.DataFrame:
@@ -89,7 +81,7 @@ def _differentials(e: Solved) -> pd.DataFrame:
 TABLES = MappingProxyType(
     {
         "economy": _economy,
-        "regions": lambda e: _long_run(e, [e.model.regions], _local(e)),
+        "regions": lambda e: of_both(e.both, [e.model.regions], _local(e)),
         "segments": _segments,
         "welfare": _welfare,
         "differentials": _differentials,

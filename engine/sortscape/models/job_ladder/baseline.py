@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from sortscape.errors import SolveError
+from sortscape.models.diagnostics import FAR_FROM_START
 from sortscape.models.job_ladder.allocation import Allocation
 from sortscape.models.job_ladder.economy import Economy
 from sortscape.models.job_ladder.parameters import Start
 from sortscape.models.job_ladder.system import PolicySystem, State
-from sortscape.numerics.adjustment import settle
+from sortscape.numerics.adjustment import find_root, settle
 from sortscape.numerics.arrays import Array
-from sortscape.numerics.newton import damped_newton
 from sortscape.numerics.stability import instability
 from sortscape.numerics.system import Point
 
@@ -45,10 +45,7 @@ def find_baseline(economy: Economy, start: Start | None, deadline: float) -> Bas
 
     with np.errstate(all="ignore"):
         guess = system.evaluate(position, None)
-        found = damped_newton(system, guess) if start else None
-        if found is None:
-            rest = settle(system, guess)
-            found = rest if isinstance(rest, Point) else damped_newton(system, guess)
+        found = find_root(system, guess, near=start is not None)
     if found is None:
         raise SolveError(
             "No baseline equilibrium was found. Check that rates and amounts share one unit of "
@@ -63,10 +60,7 @@ def find_baseline(economy: Economy, start: Start | None, deadline: float) -> Bas
         )
     doubts: tuple[str, ...] = ()
     if start is not None and _distance(guess, found, p.shape[1]) > 0.15:
-        doubts = (
-            "The baseline is far from the model's `start`. If parameters were edited, the "
-            "equilibrium that it stood for may have vanished: check where people live.",
-        )
+        doubts = (FAR_FROM_START,)
     elif start is None and economy.guessed <= _MOST_JOBS_TO_SEARCH and _has_rival(system, found):
         doubts = (
             "This model has several equilibria without any policy, and no `start` to choose "

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sortscape.models.job_ladder.parameters import Parameters
-from sortscape.models.levers import Dimension
+from sortscape.models.levers import Dimension, numbered
 
 
 @dataclass(frozen=True)
@@ -35,11 +35,8 @@ def _phrase(index: int, count: int, ranked: bool, quality: str, noun: str) -> st
 
 
 def _types(name: str, label: str, count: int, ranked: bool, quality: str) -> Dimension:
-    labels = [str(number) for number in range(1, count + 1)]
-    if ranked:
-        labels[0] += f" (lowest {quality})"
-        labels[-1] += f" (highest {quality})"
-    return Dimension(name, label, tuple(range(1, count + 1)), tuple(labels))
+    ends = f"lowest {quality}", f"highest {quality}"
+    return numbered(name, label, count, ends if ranked else None)
 
 
 def label_model(p: Parameters, regions: Dimension) -> Labels:

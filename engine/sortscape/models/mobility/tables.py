@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,20 +11,14 @@ import pandas as pd
 from sortscape.models.levers import Dimension, numbered
 from sortscape.models.mobility import values, wages
 from sortscape.models.mobility.channels import ORDERS, SORTINGS
-from sortscape.models.mobility.cohort import Cohort
 from sortscape.models.mobility.outcomes import outcomes
 from sortscape.models.mobility.policy import CHANNELS
-from sortscape.models.tidy import compared, tidy
+from sortscape.models.tidy import Statistics, compared, of_both, tidy
 
 if TYPE_CHECKING:
     from sortscape.models.mobility.equilibrium import MobilityEquilibrium as Solved
 
-Statistics = Mapping[str, tuple[str, Callable[[Cohort], Any]]]
 ORDER_NAMES = tuple("".join(str(channel + 1) for channel in order) for order in ORDERS)
-
-
-def _table(e: Solved, over: Sequence[Dimension], statistics: Statistics) -> pd.DataFrame:
-    return tidy(over, [compared(n, unit, *map(of, e.both)) for n, (unit, of) in statistics.items()])
 
 
 def _economy(e: Solved) -> pd.DataFrame:
@@ -43,7 +36,7 @@ def _career(e: Solved) -> pd.DataFrame:
         "typical_wage": (e.model.units.flow, lambda c: np.exp(c.wages_by_year[0])),
         "wage_variance": ("variance", lambda c: c.wages_by_year[1]),
     }
-    return _table(e, [numbered("year", "Year", e.before.employed.size)], statistics)
+    return of_both(e.both, [numbered("year", "Year", e.before.employed.size)], statistics)
 
 
 def _jobs(e: Solved) -> pd.DataFrame:
@@ -54,13 +47,13 @@ def _jobs(e: Solved) -> pd.DataFrame:
         "job_value": ("share", lambda c: values.normalised(c.parameters)),
         "present_value": (flow, lambda c: values.present_values(c, wage)),
     }
-    return _table(e, e.model.dimensions, statistics)
+    return of_both(e.both, e.model.dimensions, statistics)
 
 
 def _intensity(e: Solved) -> pd.DataFrame:
     workers, _, *classes = e.model.dimensions
     statistics: Statistics = {"intensity": ("nats", lambda c: values.intensity(c.parameters))}
-    return _table(e, [workers, *classes], statistics)
+    return of_both(e.both, [workers, *classes], statistics)
 
 
 def _variance(e: Solved) -> pd.DataFrame:
@@ -84,8 +77,8 @@ TABLES = MappingProxyType(
     {
         "economy": _economy,
         "career": _career,
-        "matches": lambda e: _table(
-            e,
+        "matches": lambda e: of_both(
+            e.both,
             e.model.dimensions[:2],
             {"employment_share": ("share", lambda c: c.jobs.sum(axis=(2, 3)))},
         ),

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from sortscape.errors import SolveError
+from sortscape.models.diagnostics import FAR_FROM_START
 from sortscape.models.monopsony.allocation import Allocation
 from sortscape.models.monopsony.economy import Economy, Policy, Reference, no_policy
 from sortscape.models.monopsony.parameters import Parameters, Start
 from sortscape.models.monopsony.system import CitySystem, residuals
-from sortscape.numerics.adjustment import settle
+from sortscape.numerics.adjustment import find_root, settle
 from sortscape.numerics.arrays import Array
-from sortscape.numerics.newton import damped_newton
 from sortscape.numerics.stability import instability
 from sortscape.numerics.system import Point
 
@@ -58,10 +58,7 @@ def find_baseline(p: Parameters, start: Start | None, deadline: float = np.inf) 
             rough = _drift(own_supply(p, *guess, start.rent), 5, 0.0)
         system = CitySystem(rough, no_policy(p), deadline)
         first = system.evaluate(np.zeros(rough.size))
-        found = damped_newton(system, first) if start else None
-        if found is None:
-            rest = settle(system, first)
-            found = rest if isinstance(rest, Point) else damped_newton(system, first)
+        found = find_root(system, first, near=start is not None)
     if found is None:
         raise SolveError(
             "No baseline equilibrium was found. Check that amenities and productivities are in "
@@ -75,10 +72,7 @@ def baseline_doubts(a: Allocation, start: Start | None, deadline: float) -> tupl
         return float(np.abs(shares - start_at(a).firm_share).sum(axis=0).max()) / 2
 
     if start is not None and distance(start.firm_share / start.firm_share.sum(axis=0)) > 0.15:
-        return (
-            "The baseline is far from the model's `start`. If parameters were edited, the "
-            "equilibrium that it stood for may have vanished: check where people live.",
-        )
+        return (FAR_FROM_START,)
     C, K, _ = a.parameters.shape
     system = CitySystem(a.economy, a.policy, deadline)
     for city in (0, -1) if start is None and C <= _MOST_CITIES_TO_SEARCH else ():

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sortscape.models.levers import Dimension
+from sortscape.models.levers import Dimension, numbered
 from sortscape.models.monopsony.parameters import HIGH_SKILLED, Parameters
 from sortscape.models.places import ranks, shares_of
 from sortscape.numerics.arrays import Array, Mask
@@ -25,13 +25,6 @@ class Labels:
     top_firms: Mask
 
 
-def _numbered(name: str, label: str, count: int, ends: tuple[str, str] | None) -> Dimension:
-    labels = [str(number) for number in range(1, count + 1)]
-    if ends and count > 1:
-        labels[0], labels[-1] = f"1 ({ends[0]})", f"{count} ({ends[1]})"
-    return Dimension(name, label, tuple(range(1, count + 1)), tuple(labels))
-
-
 def label_model(p: Parameters, regions: Dimension) -> Labels:
     _, K, A = p.shape
     band = np.arange(A) if A <= 10 else np.floor(10 * p.skill_rank)
@@ -40,9 +33,9 @@ def label_model(p: Parameters, regions: Dimension) -> Labels:
     ends, ranked = ("lowest", "highest"), (np.diff(p.log_firm_productivity) > 0).all()
     return Labels(
         regions,
-        _numbered("firm_type", "Firm cluster", K, ends if ranked else None),
-        _numbered("skill", "Skill group", A, ends),
-        _numbered("skill_band", "Skill decile" if deciles else "Skill band", len(in_band), ends),
+        numbered("firm_type", "Firm cluster", K, ends if ranked else None),
+        numbered("skill", "Skill group", A, ends),
+        numbered("skill_band", "Skill decile" if deciles else "Skill band", len(in_band), ends),
         in_band,
         shares_of(in_band * p.skill_share),
         ranks(p.log_firm_productivity) >= K - max(1, round(HIGH_SKILLED * K)),

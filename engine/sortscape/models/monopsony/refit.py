@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from sortscape.models.family import plain
+from sortscape.models.header import stated_origins
 from sortscape.models.housing import stable_elasticities
 from sortscape.models.monopsony.allocation import Allocation
 from sortscape.models.monopsony.baseline import find_baseline, instability_of, start_at
@@ -86,7 +87,7 @@ def with_margins(weights: Array, population: Array, skill_share: Array) -> Array
 
 
 def fit_places(source: Allocation, table: PlaceTable, advance: Callable[[float], None]) -> PlaceFit:
-    own, cities, given = source.parameters, len(table.names), table.housing_elasticity
+    own, cities = source.parameters, len(table.names)
     check_size(cities, *own.shape[1:])
     population, size = shares_of(table.population), np.log(source.population)
     size -= source.population @ size
@@ -95,19 +96,17 @@ def fit_places(source: Allocation, table: PlaceTable, advance: Callable[[float],
     # Beyond the source's range of sizes, the tilt is not carried further.
     new_size = (np.log(population) - population @ np.log(population)).clip(size.min(), size.max())
     workers = with_margins(np.exp(np.outer(new_size, tilt)), population, own.skill_share)
-    usual = np.full(cities, np.median(own.housing_elasticity))
+    elasticity = table.elasticities(own.housing_elasticity)
     p = replace(
         own,
         log_city_amenity=0 * workers,
-        log_city_productivity=0 * usual,
-        log_housing_supply=0 * usual,
-        housing_elasticity=usual if given is None else given,
+        log_city_productivity=np.zeros(cities),
+        log_housing_supply=np.zeros(cities),
+        housing_elasticity=elasticity,
     )
     advance(0.1)
     fitted = with_mean_earnings(p, workers, table.wage, table.rent)
     advance(0.7)
-    elasticity = "assumed", "The source model's median." if given is None else "From the table."
-    origins = _ORIGINS | {"housing_elasticity": elasticity}
     return PlaceFit(
         {
             "regions": list(table.names),
@@ -115,6 +114,6 @@ def fit_places(source: Allocation, table: PlaceTable, advance: Callable[[float],
             "targets": list(FIT_TARGETS),
             **file_fields(fitted),
         },
-        {name: {"origin": origin, "note": note} for name, (origin, note) in origins.items()},
+        stated_origins(_ORIGINS | table.elasticity_origin),
         _NOTES,
     )

@@ -10,6 +10,7 @@ import pandas as pd
 
 from sortscape.errors import InputError, SolveError
 from sortscape.models.charts import by
+from sortscape.models.header import data_target
 from sortscape.models.panels import PanelFit, TableRequest, TableRows, origins_of
 from sortscape.models.places import shares_of
 from sortscape.models.views import Chart
@@ -212,13 +213,7 @@ class _Estimation:
             ("employer_size", float(self.size.mean())),
             ("sd_log_wage", float(spread**0.5)),
         ):
-            yield {
-                "moment": moment,
-                "origin": "data",
-                "value": value,
-                "low": 0.9 * value,
-                "high": 1.1 * value,
-            }
+            yield data_target(moment, value)
 
 
 def estimate(like: Allocation, rows: TableRows, request: TableRequest) -> PanelFit:

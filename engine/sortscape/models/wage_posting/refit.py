@@ -9,6 +9,7 @@ import numpy as np
 from sortscape.errors import InputError
 from sortscape.models import wording
 from sortscape.models.family import plain
+from sortscape.models.header import stated_origins
 from sortscape.models.outcomes import Uncertain
 from sortscape.models.places import FIT_TARGETS, PlaceFit, PlaceTable, shares_of
 from sortscape.models.wage_posting.allocation import Allocation
@@ -81,13 +82,13 @@ def resized(p: Parameters, cities: int, people: Array) -> Parameters:
 
 
 def fit_places(source: Allocation, table: PlaceTable, advance: Callable[[float], None]) -> PlaceFit:
-    people, old, given = shares_of(table.population), source.population, table.housing_elasticity
+    people, old = shares_of(table.population), source.population
     p = resized(source.parameters, people.size, old)
     level = float(people @ table.wage / (old @ source.mean_wage))
     p = replace(
         p,
         wage_unit=p.wage_unit * level,
-        housing_elasticity=p.housing_elasticity if given is None else given,
+        housing_elasticity=table.elasticities(p.housing_elasticity),
     )
     if (low := table.wage < 1.25 * p.benefit * p.wage_unit).any():
         raise InputError(
@@ -101,10 +102,8 @@ def fit_places(source: Allocation, table: PlaceTable, advance: Callable[[float],
     premises = table.rent * level * (old @ source.premises_rent) / (people @ table.rent)
     advance(0.1)
     fields = file_fields(p, Start(people, firms, table.wage), np.array([table.rent, premises]))
-    elasticity = "assumed", "The source model's median." if given is None else "From the table."
-    origins = _ORIGINS | {"housing_elasticity": elasticity}
     return PlaceFit(
         {"regions": list(table.names), "targets": list(FIT_TARGETS), **fields},
-        {name: {"origin": origin, "note": note} for name, (origin, note) in origins.items()},
+        stated_origins(_ORIGINS | table.elasticity_origin),
         _NOTES,
     )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from sortscape.models.levers import Dimension
+from sortscape.models.levers import Dimension, numbered
 from sortscape.models.tidy import compared, place_table, tidy
 
 if TYPE_CHECKING:
@@ -75,9 +75,8 @@ def _wages(e: Solved) -> pd.DataFrame:
 
 
 def _skills(e: Solved) -> pd.DataFrame:
-    keys = tuple(range(1, len(e.markets[0]) + 1))
     return tidy(
-        [Dimension("skill", "Skill", keys, tuple(map(str, keys))), e.model.regions],
+        [numbered("skill", "Skill", len(e.markets[0])), e.model.regions],
         [
             compared(
                 "mean_wage", e.model.units.flow, *([w.mean(w.wage) for w in m] for m in e.markets)
@@ -89,9 +88,8 @@ def _skills(e: Solved) -> pd.DataFrame:
 
 def _firms(e: Solved) -> pd.DataFrame:
     z = e.model.parameters.firm_productivity
-    keys = tuple(range(1, z.size + 1))
     table = tidy(
-        [e.model.regions, Dimension("point", "Point", keys, tuple(map(str, keys)))],
+        [e.model.regions, numbered("point", "Point", z.size)],
         [compared("firm_share", "share", *(a.firms / a.firms.sum(axis=0) for a in e.both))],
     )
     return table.assign(productivity=z[table["point"] - 1])

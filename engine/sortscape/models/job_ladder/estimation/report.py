@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from sortscape.models.evidence import Evidence
+from sortscape.models.header import stated_origins
 from sortscape.models.job_ladder.allocation import Allocation
 from sortscape.models.job_ladder.estimation.flows import Flows
 from sortscape.models.job_ladder.estimation.tastes import Tastes
@@ -63,7 +64,7 @@ def origins(evidence: Evidence, held: Sequence[str]) -> dict[str, dict[str, str]
         )
     if not evidence.region_wage.any():
         known["log_region_productivity"] = "assumed", "Places cannot be told from their firms."
-    return {name: {"origin": origin, "note": note} for name, (origin, note) in known.items()}
+    return stated_origins(known)
 
 
 def drawn(p: Parameters) -> dict[str, Any]:

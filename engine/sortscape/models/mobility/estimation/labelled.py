@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from sortscape.models.careers import UNKNOWN_TENURE
+from sortscape.models.header import data_target
 from sortscape.models.mobility import wages
 from sortscape.models.mobility.estimation.sample import TENURE_KINDS, Sample
 from sortscape.models.mobility.estimation.search import Solution, posterior_of
@@ -88,8 +89,4 @@ class Labelled:
             "mutual_information": (wages.type_sorting(matches), 0.25, 0.005),
         }
         for name, (value, relative, absolute) in moments.items():
-            room = relative * value + absolute
-            ends = to_digits([value, value - room, value + room], 5)
-            yield {"moment": name, "origin": "data"} | dict(
-                zip(("value", "low", "high"), ends, strict=True)
-            )
+            yield data_target(name, value, relative * value + absolute)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from sortscape.models.charts import by
-from sortscape.models.levers import Dimension
+from sortscape.models.levers import numbered
 from sortscape.models.monopsony.allocation import Allocation
 from sortscape.models.monopsony.earnings import Earnings
 from sortscape.models.monopsony.estimation.elasticities import Elasticities
@@ -74,8 +74,7 @@ def _doubts(panel: WorkerYears, jobs: Jobs, likely: Array, asked: int, kept: int
 
 
 def _charts(fitted: Allocation, firms: Array) -> tuple[Chart, ...]:
-    p, keys = fitted.parameters, tuple(range(1, firms.shape[1] + 1))
-    clusters = Dimension("firm_type", "Firm cluster", keys, tuple(map(str, keys)))
+    p, clusters = fitted.parameters, numbered("firm_type", "Firm cluster", firms.shape[1])
     large = fitted.population >= np.sort(fitted.population)[-max(1, len(firms) // 13)]
     shares = {"Data": firms, "Model": fitted.firms}
     shares = {name: shares_of(each.T) @ large for name, each in shares.items()}
