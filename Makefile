@@ -1,18 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test tour lint benchmark models
+.PHONY: run test test-slow lint benchmark models
 
 run: .venv/installed
 	$(BIN)/sortscape serve $(ARGS)
 
 # A third process uses the time in which browser tests wait. More BLAS threads only get in the way.
 test: .venv/installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 3 --dist loadfile $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 3 --dist loadfile -m "not slow" $(ARGS)
 
-# Every page of every bundled model, at three sizes. It takes about half an hour.
-tour: .venv/installed-dev
-	SORTSCAPE_TOUR=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 tests/test_tour.py $(ARGS)
+# The tests that do not fit into ten minutes, with every page of every bundled model.
+test-slow: .venv/installed-dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 -m slow $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -49,5 +49,5 @@ $(BIN)/pip:
 	touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check -e ".[dev]"
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile -e ".[dev]"
 	touch $@ .venv/installed

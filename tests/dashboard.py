@@ -15,6 +15,8 @@ CHROMIUM_FLAGS = [
     "--disable-component-update",
     "--disable-quic",
     "--disable-sync",
+    "--disable-gpu",
+    "--force-prefers-reduced-motion",
     # No name but loopback's resolves. Intercepting requests instead would switch off the cache.
     "--host-resolver-rules=MAP *.localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]

@@ -109,6 +109,7 @@ def test_no_equilibrium_shows_no_numbers_and_offers_a_way_out(page):
     expect(page.get_by_test_id("stAlert")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_faulty_uploads_name_the_field_and_change_nothing(page):
     before = first_chart(page)
     broken = document("two_regions")
@@ -121,6 +122,7 @@ def test_faulty_uploads_name_the_field_and_change_nothing(page):
     assert first_chart(page) == before
 
 
+@pytest.mark.slow
 def test_files_pass_through_the_sliders_unchanged(page, west_germany):
     scenario = (
         "format = 1\nname = 'Odd'\nfinancing = 'none'\n"
@@ -155,6 +157,7 @@ def test_names_stay_text_and_an_upload_stays_private(page, browser, url):
     other.close()
 
 
+@pytest.mark.slow
 def test_a_deep_link_works_as_the_first_request_to_plain_streamlit(browser, tmp_path):
     app = Path(__file__).parents[1] / "app.py"
     command = (

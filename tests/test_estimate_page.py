@@ -5,6 +5,7 @@ import json
 import zipfile
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 import sortscape
@@ -31,6 +32,7 @@ def give(page, box, name, table, **options):
     settle(page)
 
 
+@pytest.mark.slow
 def test_sample_data_becomes_a_model_with_confidence_bands(browser, url):
     with visit(browser, f"{url}/estimate") as page:
         photograph(page, "estimate-empty")

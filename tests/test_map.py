@@ -179,6 +179,7 @@ def test_places_are_treated_by_click_by_rule_and_by_name(browser, url, cities):
         assert set(table["provenance"]) == {"illustrative"}
 
 
+@pytest.mark.slow
 def test_a_part_of_a_region_and_then_a_visitor_s_own_table(browser, url, west_germany):
     with visit(browser, f"{url}/map") as page:
         click(page, "button", "Choose the treated places")

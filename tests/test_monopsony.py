@@ -158,7 +158,9 @@ def test_the_eigenvalue_of_pooled_skills_is_that_of_the_exact_map():
     assert result.diagnostics.largest_eigenvalue == pytest.approx(exact.real.max(), abs=5e-3)
 
 
-@pytest.mark.parametrize("weights", ["utilitarian", "negishi", "equal-gain"])
+@pytest.mark.parametrize(
+    "weights", [pytest.param("utilitarian", marks=pytest.mark.slow), "negishi", "equal-gain"]
+)
 def test_the_planner_s_taxes_give_the_direct_optimum(weights):
     amenity = np.array([[0.0, 0.0], [-0.1, 0.25]])
     model = city_model(3, 2, 2, 2, log_city_amenity=amenity, log_skill=[-0.15, 0.15])

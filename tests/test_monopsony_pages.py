@@ -19,6 +19,7 @@ from tests.visitor import (
 )
 
 
+@pytest.mark.slow
 def test_canada_follows_the_sliders(browser, url):
     model = sortscape.load_model("canada")
     with visit(browser, url) as page:
@@ -36,6 +37,7 @@ def test_canada_follows_the_sliders(browser, url):
         expect(page.get_by_text("are no targets of the calibration")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_panel_and_a_table_of_rents_become_a_model(browser, url):
     panel = sortscape.simulate(city_model(5, 10, earnings_noise=0.05), 5000, years=5)
     rents = panel.groupby(["location", "year"], observed=True)["rent"].first().reset_index()

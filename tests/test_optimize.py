@@ -137,6 +137,7 @@ def test_faulty_requests_name_the_cause(west_germany, options, message):
     assert message in str(raised.value)
 
 
+@pytest.mark.slow
 def test_the_policy_as_printed_is_the_one_solved(west_germany):
     """Here it lies a hair before the fold, beyond which there is no equilibrium."""
     best = optimize(

@@ -83,6 +83,7 @@ def test_a_cluster_gives_the_same_results(west_germany, cluster, name):
     assert sum(prefix.state_counts["memory"] for prefix in cluster.scheduler.task_prefixes.values())
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_estimate(west_germany, cluster):
     spells = sortscape.simulate(west_germany, 2000)
     options = {"worker_types": 2, "firm_types": 2, "starts": 2, "draws": 2}

@@ -67,6 +67,7 @@ def test_pinned_scenarios_are_compared_against_any_of_them(browser, url, west_ge
         assert list(data["Change"]) == pytest.approx(list(gains(west_germany, 5.2)))
 
 
+@pytest.mark.slow
 def test_long_work_shows_progress_spares_others_and_can_be_cancelled(browser, url, west_germany):
     with visit(browser, f"{url}/sweep") as page, visit(browser, url) as other:
         charts_appear(page)
@@ -93,6 +94,7 @@ def test_long_work_shows_progress_spares_others_and_can_be_cancelled(browser, ur
         assert page.locator(".heatmaplayer image").count() == 4
 
 
+@pytest.mark.slow
 def test_the_best_policy_goes_to_the_sliders_and_gets_bands(browser, url, west_germany):
     with visit(browser, f"{url}/best_policy") as page:
         enter(page, "Budget", 0.5)
@@ -116,6 +118,7 @@ def test_the_best_policy_goes_to_the_sliders_and_gets_bands(browser, url, west_g
         assert not page.locator(".errorbar").count()  # they belong to the other policy
 
 
+@pytest.mark.slow
 def test_back_and_forward_keep_the_address_and_the_numbers_together(browser, url, west_germany):
     with visit(browser, url) as page:
         slide(page, SUBSIDY, "ArrowRight")
@@ -133,6 +136,7 @@ def test_back_and_forward_keep_the_address_and_the_numbers_together(browser, url
         assert first_chart(page) == pytest.approx(list(gains(west_germany, 5)), abs=1e-7)
 
 
+@pytest.mark.slow
 def test_an_upload_is_private_until_published_and_then_outlasts_the_server(browser, data_folder):
     content = awkward_document() | {"draws": with_draws()["draws"]}
     workbook, port = model_bytes(sortscape.load_model(content), ".xlsx"), dashboard.free_port()

@@ -127,10 +127,12 @@ def test_gains_from_much_more_job_hopping_are_flagged(west_germany):
     )
 
 
-def test_a_thousand_slider_positions_are_each_solved_or_explained(west_germany):
+@pytest.mark.parametrize(
+    "seeds", [range(300), pytest.param(range(300, 1000), marks=pytest.mark.slow)]
+)
+def test_a_thousand_slider_positions_are_each_solved_or_explained(west_germany, seeds):
     kinds = Counter(
-        census.classify(west_germany, census.random_settings(west_germany, seed))
-        for seed in range(1000)
+        census.classify(west_germany, census.random_settings(west_germany, seed)) for seed in seeds
     )
     assert set(kinds) == {"stable", "stable after tipping", "none, explained"}, kinds
 

@@ -1,9 +1,5 @@
-"""Every page of every bundled model, in real Chromium at the sizes of a laptop and of projectors.
+"""Every page of every bundled model, in real Chromium at a laptop's and two projectors' sizes."""
 
-`make tour` visits them all. Other runs visit only the results that no other test shows.
-"""
-
-import os
 import re
 
 import pytest
@@ -27,12 +23,6 @@ from tests.visitor import (
     visit,
 )
 
-WHOLE = bool(os.environ.get("SORTSCAPE_TOUR"))
-MODELS = (
-    sortscape.bundled_models()
-    if WHOLE
-    else ["canada", "denmark", "france", "germany-directed-search"]
-)
 SIZES = {"projector": (1920, 1080), "old-projector": (1024, 768), "laptop": (1366, 768)}
 TOPICS = "Overview", "Map", "Sorting", "Welfare", "Compensating differentials", "Inequality"
 STUDIES = {
@@ -64,12 +54,12 @@ FAULTS = """() => {
 def inspect(page, name):
     """What is cut off or broken, at each size."""
     faults = [f"{name}: {word}" for word in re.findall(r"\b(?:nan|NaN|n/a|inf)\b", text(page))]
-    for size, (width, height) in SIZES.items() if WHOLE else ():
+    for size, (width, height) in SIZES.items():
         page.set_viewport_size({"width": width, "height": height})
         settle(page)
         photograph(page, f"{name}, {size}")
         faults += [f"{name}, {size}: {fault}" for fault in page.evaluate(FAULTS)]
-    return faults if WHOLE else faults + page.evaluate(FAULTS)
+    return faults
 
 
 def views(page, name):
@@ -81,7 +71,8 @@ def views(page, name):
         yield f"{name}, {view}"
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", sortscape.bundled_models())
 def test_every_page_draws_and_nothing_is_cut_off(browser, url, name):
     model, faults = sortscape.load_model(name), []
     with visit(browser, sortscape.make_link(model, model.family_opening, url)) as page:
@@ -92,14 +83,13 @@ def test_every_page_draws_and_nothing_is_cut_off(browser, url, name):
         assert len(shown) == len({v.topic for v in model.family_views()}) + bool(
             model.family_places
         )
-        for topic in (*shown, *["Model"] * WHOLE):
+        for topic in (*shown, "Model"):
             for view in views(page, topic):
                 assert topic == "Model" or page.locator(".gtitle").count()
                 assert model.provenance.meaning in text(page)
                 faults += inspect(page, f"{name}, {view}")
-        if WHOLE:
-            for view in studies(page, model):
-                faults += inspect(page, f"{name}, {view}")
+        for view in studies(page, model):
+            faults += inspect(page, f"{name}, {view}")
     assert not faults, "\n".join(faults)
 
 
@@ -128,6 +118,8 @@ def test_a_question_leads_to_a_model_and_hidden_pages_give_way(browser, url):
         slide(page, "Fade layoff differences", "End")
         scenario = sortscape.Scenario(preference_fade=100, layoff_fade=100)
         assert sortscape.solve(model, scenario).family_overview().finding in text(page)
+        for view in views(page, "Sorting"):
+            assert page.locator(".gtitle").count() and not page.evaluate(FAULTS), view
         page.get_by_text("Other questions and models").click()
         expect(page.get_by_text("Why do large cities pay more")).to_be_visible()
         click(page, "button", "France, calibrated")
@@ -143,6 +135,7 @@ def test_a_question_leads_to_a_model_and_hidden_pages_give_way(browser, url):
         assert b"calibrated" in download(page, "Download")
 
 
+@pytest.mark.slow
 def test_careers_and_tables_become_models_on_the_estimate_page(browser, url):
     with visit(browser, f"{url}/estimate") as page:
         for family, boxes in (

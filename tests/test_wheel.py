@@ -34,7 +34,6 @@ def site(tmp_path_factory):
 
 def environment(site, **more):
     inherited = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
-    inherited["NUMBA_OPT"] = "0"  # compiles faster
     return (
         inherited | {"PYTHONPATH": str(site)} | {name: str(value) for name, value in more.items()}
     )
@@ -49,6 +48,7 @@ def output(arguments, **options):
 @pytest.mark.skipif(
     sys.platform != "linux", reason="redirects the user's cache with XDG_CACHE_HOME"
 )
+@pytest.mark.slow
 def test_the_wheel_serves_the_dashboard_and_compiles_once(site, browser, tmp_path):
     options = {"cwd": tmp_path, "env": environment(site, XDG_CACHE_HOME=tmp_path / "cache")}
     where = "import sortscape.resources as r; print(r.APP_FOLDER)"
@@ -72,6 +72,11 @@ def test_the_wheel_serves_the_dashboard_and_compiles_once(site, browser, tmp_pat
         ["fit", "west-germany"],
     ):
         assert output(["-m", "sortscape", *arguments], **options).stderr == ""
+
+
+def test_the_wheel_has_every_model_and_solves_one(site, tmp_path):
+    options = {"cwd": tmp_path, "env": environment(site, XDG_CACHE_HOME=tmp_path / "cache")}
+    assert "wage sorting" in output(["-m", "sortscape", "solve", "denmark"], **options).stdout
     listed = output(["-m", "sortscape", "models"], **options).stdout.splitlines()
     assert [line.split()[0] for line in listed] == list(sortscape.bundled_models())
 

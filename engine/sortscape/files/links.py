@@ -9,9 +9,9 @@ import base64
 import binascii
 import re
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from sortscape.errors import InputError, SortscapeError
@@ -125,15 +125,19 @@ def _split(family: type[Model], content: str, region: int, locations: int) -> li
         return []
 
 
-def _known_models() -> Iterator[tuple[str, Model]]:
-    yield from ((name, load_model(name)) for name in bundled_models())
-    yield from MODELS.items().items()
+@cache
+def _bundled() -> tuple[tuple[str, Model], ...]:
+    return tuple((name, load_model(name)) for name in bundled_models())
+
+
+def _known_models() -> dict[str, Model]:
+    return dict(_bundled()) | MODELS.items()
 
 
 def make_link(model: Model, scenario: Scenario, address: str = "http://127.0.0.1:8501/") -> str:
     """A link that opens the scenario in the dashboard at `address`."""
     whole = spelt_out(model, scenario)
-    query = link_query(link_name(model, dict(_known_models())), model, whole)
+    query = link_query(link_name(model, _known_models()), model, whole)
     if not is_whole(query):
         raise InputError(TOO_LARGE)
     return f"{text(address, 'The address', 1000).partition('?')[0]}?{urlencode(query)}"
@@ -151,7 +155,7 @@ def open_link(link: str, model: Model | None = None) -> tuple[Model, Scenario]:
     if model is not None:
         check_model(model)
     source = found.model_name.rsplit("/", 2)[0]  # of a split model
-    known = dict(_known_models()) if model is None else {source: model, found.model_name: model}
+    known = _known_models() if model is None else {source: model, found.model_name: model}
     for each in (*known.values(), *made_again(found.model_name, known)):
         if found.fits(each):
             return each, found.scenario

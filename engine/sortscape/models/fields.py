@@ -1,6 +1,7 @@
 """Checked access to a parsed file, with errors that name the field and the remedy."""
 
 import difflib
+import itertools
 import math
 import numbers
 import unicodedata
@@ -8,6 +9,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from sortscape.errors import InputError
 from sortscape.numerics.arrays import Array, frozen
@@ -167,7 +170,21 @@ class Fields:
                 raise InputError(f"{where} {found}.{hint} Give {key} the shape {shape}.")
             return [read(item, f"{where}[{i}]", depth + 1) for i, item in enumerate(value, 1)]
 
-        return frozen(read(self[key], self.where(key), 0))
+        sound = _sound_array(self[key], [length for length, _ in axes], bounds)
+        return frozen(read(self[key], self.where(key), 0) if sound is None else sound)
+
+
+def _sound_array(given: object, shape: Sequence[int], bounds: Bounds) -> Array | None:
+    """All at once, since naming each entry is slow. None if any needs a closer look."""
+    items: list[Any] = [given]
+    for length in shape:
+        if any(type(item) is not list or len(item) != length for item in items):
+            return None
+        items = list(itertools.chain.from_iterable(items))
+    if set(map(type, items)) != {float}:
+        return None
+    array = np.reshape(items, shape)
+    return array if array.min() in bounds and array.max() in bounds else None
 
 
 def _looks_transposed(given: object, axes: Sequence[tuple[int, str]]) -> bool:

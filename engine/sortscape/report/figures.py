@@ -80,7 +80,13 @@ def _by_category(chart: Chart) -> go.Figure:
         layout["barmode"] = "relative" if chart.kind == "stacked bars" else "group"
         legend_length = sum(len(str(name)) for name in chart.data.columns)
         crowded = crowded or legend_length > 80
-        margin = {"l": 44 + _CHARACTER * tick_length, "r": 8, "t": 80 if legend_length > 45 else 58}
+        # A long last word reaches beyond its category.
+        right = 8 + _CHARACTER * max(0, max(map(len, ticks[-1]), default=0) - 50 // len(ticks)) // 2
+        margin = {
+            "l": 44 + _CHARACTER * tick_length,
+            "r": 8 if counted else right,
+            "t": 80 if legend_length > 45 else 58,
+        }
 
     for axis in ("xaxis", "yaxis"):
         layout[axis] |= {"automargin": crowded, "fixedrange": True}

@@ -110,8 +110,9 @@ class MobilityModel(Model):
         diagnostics = Diagnostics(after.error, True, None, math.nan, "exact", warnings)
         return MobilityEquilibrium(self, scenario, diagnostics, before, after, across)
 
-    def family_variant(self, changes: Mapping[str, Any], deadline: float) -> Self:
-        return self.edited({**changes, **within_one_period({**self.parameter_values, **changes})})
+    def edited(self, parameters: Mapping[str, Any], **fields: Any) -> Self:
+        rates = within_one_period({**self.parameter_values, **parameters})
+        return super().edited({**parameters, **rates}, **fields)
 
     def family_measures(self) -> tuple[Measure, ...]:
         return declare_measures(self.units)
