@@ -313,6 +313,8 @@ def test_the_command_reads_cities_from_a_second_table(small, tmp_path, monkeypat
     table.drop(columns=["wage", "size"]).drop_duplicates().to_csv(
         "cities.csv", sep=";", decimal=",", index=False
     )
+    with (tmp_path / "cities.csv").open("a") as cities:
+        cities.write(";;;;;;\n" * 2)
     command = (
         "estimate firms.csv --family wage-posting --locations cities.csv --column size=staff -o "
         "m.json"

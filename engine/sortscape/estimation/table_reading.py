@@ -42,6 +42,9 @@ def _read(
         raise _missing(table, LOCATION)
     check_distinct(table, places, spells.columns)
     read = dict(zip(places, table.read(list(places.values()), spells._most_rows), strict=True))
+    # Spreadsheets leave empty rows at the end.
+    filled = np.any([cells.plain_column(column).is_valid() for column in read.values()], axis=0)
+    read = {role: column[: filled.size - filled[::-1].argmax()] for role, column in read.items()}
     numeric = [read[role] for role in read if role != LOCATION and columns[role].bounds]
     decimal, values = spells.decimal or cells.shared_decimal_mark(numeric, table.separator), {}
     labels = {}

@@ -56,8 +56,8 @@ class Results:
         switches = self.types.known(totals.move[:, 1:, 1:-1].sum(axis=2).T)
         if switches.mean() < _THIN_CELL:
             yield (
-                f"There are {switches.mean():.1f} job-to-job moves for each job value, and about "
-                f"{_THIN_CELL} are needed. Job values are then noisy and lean on the prior, and so "
+                f"There are only {switches.mean():.1f} job-to-job moves for each job value. "
+                "Job values are then noisy and lean on the prior, and so "
                 "do preference intensity and the split by channel. Use fewer types or classes of "
                 "experience, or more data."
             )
