@@ -103,6 +103,10 @@ NOTES = (
     "everyone in services leaves the 18 smallest markets for the three largest. Neither is so in "
     "Germany.",
 )
+WARNING = (
+    "Choices are all or nothing here, so whole markets can empty. Do not read a result as a "
+    "forecast for a named city."
+)
 FIT_NOTES = (
     "Segment 1 is manufacturing, and segment 2 services. A moment of Table 3 counts as met within "
     "a tenth of the data.",
@@ -231,6 +235,7 @@ def document(table: pd.DataFrame, x: Coefficients) -> dict[str, Any]:
             "source": source,
             "period": [2002, 2008],
             "notes": list(NOTES),
+            "warnings": [WARNING],
             "fit_notes": list(FIT_NOTES),
             "parameters": stated_origins(origins),
         },

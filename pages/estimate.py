@@ -37,7 +37,7 @@ def show() -> None:
     st.title("Estimate a model", anchor=False)
     cluster = " and its Dask cluster" if os.environ.get(SCHEDULER) else ""
     st.caption(
-        "From matched data on workers and their employers. Your data is held in the memory of "
+        "From your own data on workers and their employers. It is held in the memory of "
         f"this server{cluster} while your tab is open, and shown only to you. The model holds no "
         "individual record."
     )

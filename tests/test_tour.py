@@ -39,7 +39,12 @@ FAULTS = """() => {
         const [a, b] = [part, whole].map(each => each.getBoundingClientRect());
         return a.right > b.right + 2 || a.left < b.left - 2 || a.bottom > b.bottom + 4;
     };
+    const covered = title => {
+        const legend = title.closest('.js-plotly-plot').querySelector('.legendtext');
+        return legend?.getBoundingClientRect().top < title.getBoundingClientRect().bottom - 2;
+    };
     const cut = [
+        ...all('.gtitle').filter(covered),
         ...all('.gtitle, .xtitle, .xtick text, .ytick text, .legendtext')
             .filter(part => sticksOut(part, part.closest('.js-plotly-plot'))),
         ...all('[data-testid="stMetric"] :is(p, div)')

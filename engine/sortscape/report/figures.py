@@ -28,7 +28,7 @@ from sortscape.report.figure_parts import (
 # Lines also differ in dash and marker, for projectors and print.
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _MOST_LABELLED_BARS = 8
-_CHARACTER, _LINE = 7, 16  # pixels
+_CHARACTER, _LINE, _PLOT = 7, 16, 390  # pixels
 
 
 def draw(chart: Chart) -> go.Figure:
@@ -85,12 +85,18 @@ def _by_category(chart: Chart) -> go.Figure:
         margin = {
             "l": 44 + _CHARACTER * tick_length,
             "r": 8 if counted else right,
-            "t": 80 if legend_length > 45 else 58,
+            "t": 37 + 21 * _legend_rows(chart.data.columns),
         }
 
     for axis in ("xaxis", "yaxis"):
         layout[axis] |= {"automargin": crowded, "fixedrange": True}
     return figure(chart, traces, layout | {"margin": margin | {"b": bottom, "autoexpand": crowded}})
+
+
+def _legend_rows(names: "pd.Index[Any]") -> int:
+    """On a laptop. Entries that do not fit into one row all get the width of the longest."""
+    widths = [45 + 6 * len(shortened(name)) for name in names]
+    return 1 if sum(widths) <= _PLOT else -(-len(widths) // max(1, _PLOT // max(widths)))
 
 
 def _wrap(labels: "pd.Index[Any]") -> list[list[str]]:
@@ -160,7 +166,9 @@ def _series(chart: Chart, values: Array, place: int) -> dict[str, Any]:
         trace["marker"] |= {"size": 8 if values.size <= 12 else 5, "symbol": MARKERS[style]}
         line = {"color": colour, "width": 2.5, "dash": _DASHES[style]}
         return trace | {"type": "scatter", "mode": "lines+markers", "line": line}
-    if chart.kind == "bars" and chart.data.size <= _MOST_LABELLED_BARS and not chart.band:
+    longest = len(wording.figure(np.abs(chart.data.to_numpy(float)).max(), chart.decimals))
+    room = chart.data.size * longest * _CHARACTER < _PLOT
+    if chart.kind == "bars" and chart.data.size <= _MOST_LABELLED_BARS and room and not chart.band:
         trace |= {"text": shown, "textposition": "outside", "cliponaxis": False}
     return trace | {"type": "bar"}
 

@@ -186,6 +186,11 @@ def ranking(chart: Chart) -> go.Figure:
         "barmode": "overlay",
         "bargap": 0.25 if named else 0,
         "showlegend": len(traces) > 1,
-        "margin": {"l": 8, "r": 8, "t": 58 if len(traces) > 1 else 36, "b": 48},
+        "margin": {
+            "l": 8,
+            "r": 36 if high > 9999 else 8,
+            "t": 58 if len(traces) > 1 else 36,
+            "b": 48,
+        },
     }
     return figure(chart, traces, layout)

@@ -165,6 +165,8 @@ def readable_fit(model: Model) -> pd.DataFrame:
         style = model.family_moments[row["moment"]].style
 
         def show(value: float, style: str = style) -> str:
+            if math.isnan(value):
+                return "No result"
             if style == "percent":
                 return wording.percent(value, 2).replace(".00%", "%")
             if style == "money":
