@@ -88,4 +88,4 @@ def main(names: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or sortscape.bundled_models())
+    main(sys.argv[1:] or ["west-germany", "west-germany-before-1995"])
