@@ -34,7 +34,7 @@ class Log:
 
 
 def models() -> list[Model]:
-    found = [sortscape.load_model(name) for name in sortscape.bundled_models()]
+    found = [sortscape.load_model(name) for name in ("west-germany", "west-germany-before-1995")]
     for number in range(len(found), VISITORS):
         content = found[number % 2].to_dict()
         content["name"] = f"Variant {number}"

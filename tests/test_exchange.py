@@ -233,3 +233,11 @@ def test_damaged_files_give_a_message(three_regions, suffix):
         content[:middle] + zlib.compress(content)[:99] + content[middle + 99 :],
     ):
         refused(damaged, "damaged")
+
+
+@pytest.mark.parametrize("suffix", [".xlsx", ".mat", ".npz"])
+@pytest.mark.parametrize("name", ["denmark", "france", "germany-directed-search"])
+def test_other_families_survive_every_format(name, suffix, tmp_path):
+    model, path = sortscape.load_model(name), tmp_path / f"model{suffix}"
+    sortscape.save_model(model, path)
+    assert sortscape.load_model(path).fingerprint == model.fingerprint
