@@ -14,6 +14,7 @@ MEANING = (
 )
 NO_MARKET = (
     "No market clears here: wages and the other chances stay as they are when a channel fades. "
+    "A rate fades to its plain mean over types, which also changes the overall rate. "
     "The results account for sorting, and are no forecast of a policy."
 )
 
