@@ -14,7 +14,8 @@ MEANING = (
 )
 NO_MARKET = (
     "No market clears here: wages and the other chances stay as they are when a channel fades. "
-    "A rate fades to its plain mean over types, which also changes the overall rate. "
+    "Layoff, offer and re-employment chances fade to an average that counts rare and common types "
+    "alike, so their overall level moves too, and non-employment and wages with it. "
     "The results account for sorting, and are no forecast of a policy."
 )
 
