@@ -19,9 +19,9 @@ from sortscape.models.directed_search.economy import Economy
 from sortscape.models.directed_search.moments import CUTS, STATISTICS, rank_correlation
 from sortscape.models.directed_search.parameters import PARAMETER_NAMES, Parameters, distances
 from sortscape.models.directed_search.segment import Policy
-from sortscape.models.family import plain
 from sortscape.models.header import stated_origins
 from sortscape.models.places import Places, ranks, shares_of
+from sortscape.models.strict_json import plain
 from sortscape.numerics.arrays import Array
 from sortscape.resources import MODEL_FOLDER
 

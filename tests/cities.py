@@ -3,8 +3,8 @@
 import numpy as np
 
 import sortscape
-from sortscape.models.family import plain
 from sortscape.models.monopsony.parameters import PAPER
+from sortscape.models.strict_json import plain
 
 
 def city_document(seed=0, cities=4, clusters=3, skills=5, **changes):

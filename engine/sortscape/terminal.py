@@ -9,8 +9,8 @@ from typing import Any
 
 from sortscape.analysis.runner import Runner
 from sortscape.errors import InputError
-from sortscape.models.family import plain
 from sortscape.models.fields import quoted
+from sortscape.models.strict_json import plain
 
 _BLANK_LINE = "\r" + " " * 30 + "\r"
 

@@ -15,10 +15,11 @@ from sortscape.analysis.runner import Pulse
 from sortscape.errors import NoEquilibriumError, SolveError
 from sortscape.files.scenario_file import scenario_text
 from sortscape.models import wording
-from sortscape.models.family import Equilibrium, Model, check_table_name, identify, plain
+from sortscape.models.family import Equilibrium, Model, check_table_name, identify
 from sortscape.models.levers import Lever
 from sortscape.models.outcomes import with_role
 from sortscape.models.scenario import Scenario, Settings, scale_policy
+from sortscape.models.strict_json import plain
 from sortscape.numerics.arrays import Array
 
 

@@ -13,8 +13,9 @@ from sortscape.errors import InputError
 from sortscape.files.disk import write_bytes
 from sortscape.files.tables.cells import Ids
 from sortscape.files.tables.writing import TABLE_FORMATS, table_bytes
-from sortscape.models.family import Model, check_table_name, plain
+from sortscape.models.family import Model, check_table_name
 from sortscape.models.fields import choice
+from sortscape.models.strict_json import plain
 from sortscape.models.views import Chart, Headline
 
 #: Tables with a row for each individual. They are never printed.

@@ -12,7 +12,7 @@ import numpy as np
 
 from sortscape.errors import InputError
 from sortscape.files.result_cache import ResultCache
-from sortscape.models.family import plain
+from sortscape.models.strict_json import plain
 
 Stage = Mapping[str, Any]
 

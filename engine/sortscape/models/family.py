@@ -32,6 +32,7 @@ from sortscape.models.panels import (
 )
 from sortscape.models.places import Groups, PlaceFit, PlaceOutcome, Places, PlaceTable
 from sortscape.models.scenario import Scenario, Settings, resolve, scenario_from_settings
+from sortscape.models.strict_json import plain
 from sortscape.models.subsidy import RegionalSubsidy
 from sortscape.models.views import Panel, View
 from sortscape.numerics.arrays import Array, Mask
@@ -416,14 +417,3 @@ def identify(model: Model) -> dict[str, str]:
         "provenance": model.provenance.kind,
         "fingerprint": model.fingerprint,
     }
-
-
-def plain(value: Any) -> Any:
-    """The same content in types that strict JSON holds."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {key: plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    return None if isinstance(value, float) and not np.isfinite(value) else value

@@ -14,11 +14,11 @@ from sortscape.models.directed_search import market_table
 from sortscape.models.directed_search.economy import Economy
 from sortscape.models.directed_search.parameters import PARAMETER_NAMES, Parameters
 from sortscape.models.directed_search.segment import Policy
-from sortscape.models.family import plain
 from sortscape.models.fields import quoted, suggestion
 from sortscape.models.header import data_target
 from sortscape.models.panels import PanelFit, TableRequest, TableRows, origins_of
 from sortscape.models.places import shares_of
+from sortscape.models.strict_json import plain
 from sortscape.models.views import Chart
 from sortscape.numerics.arrays import Array
 from sortscape.numerics.distance import minimum_distance

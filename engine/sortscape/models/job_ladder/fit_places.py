@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 
 from sortscape.errors import SolveError
-from sortscape.models.family import plain
 from sortscape.models.housing import stable_elasticities
 from sortscape.models.job_ladder.allocation import Allocation
 from sortscape.models.job_ladder.baseline import find_baseline, instability_of
@@ -16,6 +15,7 @@ from sortscape.models.job_ladder.many_places.inversion import Aims, invert
 from sortscape.models.job_ladder.parameters import check_size
 from sortscape.models.job_ladder.policy import USUAL_ELASTICITY
 from sortscape.models.places import FIT_TARGETS, PlaceFit, PlaceTable, shares_of
+from sortscape.models.strict_json import plain
 
 _AMOUNTS = ("worker_taste_scale", "firm_taste_scale", "moving_cost")
 _ORIGINS = {

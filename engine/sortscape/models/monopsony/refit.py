@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from sortscape.models.family import plain
 from sortscape.models.header import stated_origins
 from sortscape.models.housing import stable_elasticities
 from sortscape.models.monopsony.allocation import Allocation
@@ -16,6 +15,7 @@ from sortscape.models.monopsony.inversion import fundamentals, place_firms, with
 from sortscape.models.monopsony.parameters import PARAMETER_NAMES, Parameters, check_size
 from sortscape.models.outcomes import Uncertain
 from sortscape.models.places import FIT_TARGETS, PlaceFit, PlaceTable, shares_of
+from sortscape.models.strict_json import plain
 from sortscape.numerics.arrays import Array
 
 UNCERTAIN = (

@@ -8,10 +8,10 @@ import numpy as np
 
 from sortscape.errors import InputError
 from sortscape.models import wording
-from sortscape.models.family import plain
 from sortscape.models.header import stated_origins
 from sortscape.models.outcomes import Uncertain
 from sortscape.models.places import FIT_TARGETS, PlaceFit, PlaceTable, shares_of
+from sortscape.models.strict_json import plain
 from sortscape.models.wage_posting.allocation import Allocation
 from sortscape.models.wage_posting.inversion import invert
 from sortscape.models.wage_posting.parameters import PARAMETER_NAMES, Parameters, Start, check_size

@@ -7,7 +7,6 @@ import numpy as np
 
 from sortscape.errors import InputError
 from sortscape.models.evidence import USUAL_CAREER, Evidence, Fitted
-from sortscape.models.family import plain
 from sortscape.models.job_ladder.estimation import report
 from sortscape.models.job_ladder.estimation.distance import Distance, Trial
 from sortscape.models.job_ladder.estimation.flows import Flows, Rates
@@ -19,6 +18,7 @@ from sortscape.models.job_ladder.estimation.tastes import (
     fit_tastes,
     usual_start,
 )
+from sortscape.models.strict_json import plain
 from sortscape.models.wording import listing
 from sortscape.numerics.arrays import Integers
 
