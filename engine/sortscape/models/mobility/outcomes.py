@@ -13,10 +13,10 @@ MEANING = (
     "not by pay."
 )
 NO_MARKET = (
-    "No market clears here: wages and the other chances stay as they are when a channel fades. "
-    "Layoff, offer and re-employment chances fade to an average that counts rare and common types "
-    "alike, so their overall level moves too, and non-employment and wages with it. "
-    "The results account for sorting, and are no forecast of a policy."
+    "No market clears here: each job's wage and the other chances stay as they are when a channel "
+    "fades. Layoff, offer and re-employment chances fade to an average that counts rare and common "
+    "types alike, so their overall level moves too, and with it non-employment and the typical "
+    "wage. The results account for sorting, and are no forecast of a policy."
 )
 
 
