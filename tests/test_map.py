@@ -173,7 +173,7 @@ def test_places_are_treated_by_click_by_rule_and_by_name(browser, url, cities):
             == expected.scenario.levers["subsidy"]
         )
 
-        page.get_by_role("heading", name="Where the policy lands").click()
+        click(page, "heading", "Where the policy lands")  # closes the chooser, and so reruns
         table = pd.read_csv(io.BytesIO(download(page, "All outcomes as CSV")))
         assert_allclose(table["scenario"], expected.table("places")["scenario"], 1e-9, 1e-9)
         assert set(table["provenance"]) == {"illustrative"}
