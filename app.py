@@ -22,6 +22,8 @@ from pages import (
 from pages import map as place_map
 from pages.widgets import engine, link, session, sidebar, style
 from sortscape.analysis.objectives import available_objectives
+from sortscape.core.abilities import HasPlaces
+from sortscape.core.model import family_of, offered
 
 TOPIC_PAGES = (
     ("overview", "Overview", overview.show),
@@ -52,8 +54,8 @@ def main() -> None:
     engine.refuse_if_exposed()
     state = session.current()
     link.follow(state)
-    topics: set[str] = {view.topic for view in state.model.family_views()}
-    topics |= {"map"} if state.model.family_places else set()
+    topics: set[str] = {view.topic for view in family_of(state.model).views}
+    topics |= {"map"} if offered(state.model, HasPlaces) else set()
     hidden = {path for path, *_ in TOPIC_PAGES} - topics
     hidden |= set() if available_objectives(state.model) else {"best_policy"}
     menus = {"": (*TOPIC_PAGES, *MODEL_PAGES), **MENUS}

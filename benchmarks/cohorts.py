@@ -17,10 +17,12 @@ import sortscape
 from benchmarks.paper_size import measure
 from benchmarks.studies import timed
 from benchmarks.two_way import peer
-from sortscape.models.mobility import values
-from sortscape.models.mobility.channels import decompose
+from sortscape.core.equilibrium import outcome_values
+from sortscape.families.mobility import values
+from sortscape.families.mobility.channels import decompose
 from sortscape.numerics.clusters import agrees
-from tests import plain_cohort
+from tests.oracles import mobility as plain_cohort
+from tests.support.internals import inside
 
 
 def speed() -> None:
@@ -28,20 +30,26 @@ def speed() -> None:
     scenario = sortscape.Scenario(preference_fade=35, offer_fade=60)
     result: Any = sortscape.solve(model, scenario)
     own = statistics.median(
-        timed(lambda: sortscape.solve(model, scenario).family_outcomes())[0] for _ in range(25)
+        timed(lambda: outcome_values(sortscape.solve(model, scenario)))[0] for _ in range(25)
     )
-    other, (people, _) = timed(partial(plain_cohort.cohort, result.after.parameters))
+    other, (people, _) = timed(partial(plain_cohort.cohort, inside(result).after.parameters))
     print(
         f"Re-solve {1000 * own:.0f} ms, NumPy {other:.2f} s, ratio {other / own:.0f}; gap "
-        f"{np.abs(people - result.after.people).max():.0e}. All orders: "
-        f"{timed(partial(decompose, model.baseline, 'both'))[0]:.2f} s"
+        f"{np.abs(people - inside(result).after.people).max():.0e}. All orders: "
+        f"{timed(partial(decompose, inside(model).baseline, 'both'))[0]:.2f} s"
     )
 
 
 def _errors(truth: Any, workers: int, seed: int) -> dict[str, float]:
     spells = sortscape.simulate(truth, workers, seed=seed, truth=True)
-    types = dict(zip(("worker_types", "firm_types"), truth.parameters.first_job.shape, strict=True))
-    settings = {"experience_classes": 2, "career_years": truth.parameters.job_share.size, **types}
+    types = dict(
+        zip(("worker_types", "firm_types"), inside(truth).parameters.first_job.shape, strict=True)
+    )
+    settings = {
+        "experience_classes": 2,
+        "career_years": inside(truth).parameters.job_share.size,
+        **types,
+    }
     found: Any = sortscape.estimate(spells, family="mobility", seed=seed, **settings)
 
     def wrong(side: str, column: str) -> float:
@@ -49,10 +57,10 @@ def _errors(truth: Any, workers: int, seed: int) -> dict[str, float]:
         return 1 - float(agrees(own, spells[f"true_{side}_type"].to_numpy()).mean())
 
     def gap(of: Any) -> float:
-        gaps = np.abs(of(found.model.parameters) - of(truth.parameters))
-        return float(np.average(gaps, weights=truth.baseline.jobs))
+        gaps = np.abs(of(inside(found.model).parameters) - of(inside(truth).parameters))
+        return float(np.average(gaps, weights=inside(truth).baseline.jobs))
 
-    own, true = (model.channels("both") for model in (found.model, truth))
+    own, true = (inside(model).channels("both") for model in (found.model, truth))
     shares = np.abs(own.shares(own.shapley) - true.shares(true.shapley)).mean()
     return {
         "workers wrong": wrong("worker", "type"),

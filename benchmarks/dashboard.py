@@ -11,7 +11,7 @@ from typing import Any
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
-from tests.dashboard import SERVE, launch, server, settle
+from tests.support.dashboard import SERVE, launch, server, settle
 
 PAGES = ("", "sorting", "welfare", "differentials", "inequality")
 PRESSES = 20

@@ -11,18 +11,20 @@ import pandas as pd
 
 import sortscape
 from benchmarks.places import timed
-from sortscape.models.monopsony import shapley
-from sortscape.models.scenario import resolve
-from tests import plain_monopsony as plain
-from tests.cities import subsidies
-from tests.city_recovery import errors
+from sortscape.core.model import levers_of
+from sortscape.core.scenario import resolve
+from sortscape.families.monopsony import shapley
+from tests.oracles import monopsony as plain
+from tests.support.cities import subsidies
+from tests.support.city_recovery import errors
+from tests.support.internals import inside
 
 ROUNDS = 15
 
 
 def peer(model: Any, scenario: sortscape.Scenario, p: Any, base: Any) -> Any:
     """From the solved baseline, and to the same tolerance."""
-    s = resolve(model.levers, scenario)
+    s = resolve(levers_of(model), scenario)
     return plain.solve(
         p, base, s["wage_subsidy"].T / 100, s["basic_income"], s["remote_work"] / 100,
         s["housing_deregulation"] / 100, s["housing_elasticity"], s["mobility"], tolerance=1e-10,
@@ -41,7 +43,7 @@ def speed(model: Any) -> None:
             statistics.median(each[0] for each in side) for side in zip(*rounds, strict=True)
         )
         (_, result), (_, expected) = rounds[-1]
-        gap = np.abs(result.after.workers / expected.L - 1).max()
+        gap = np.abs(inside(result).after.workers / expected.L - 1).max()
         print(
             f"{scenario.name:32}{1000 * fast:5.0f} ms, peer {1000 * slow:5.0f} ms in "
             f"{expected.rounds} rounds: {slow / fast:4.1f} times; gap {gap:.0e}"
@@ -56,7 +58,7 @@ def speed(model: Any) -> None:
         plan = partial(sortscape.solve, model, sortscape.Scenario(optimal_policy=weights))
         print(f"Planner, {weights}: {statistics.median(timed(plan)[0] for _ in range(5)):.2f} s")
     seconds = statistics.median(
-        timed(partial(shapley.economies, model.baseline, np.inf))[0] for _ in range(5)
+        timed(partial(shapley.economies, inside(model).baseline, np.inf))[0] for _ in range(5)
     )
     cold = timed(partial(plain.solve, p, tolerance=1e-10))[0]
     print(f"64 Shapley economies: {seconds:.2f} s, or {seconds / cold:.1f} baselines of the peer")
@@ -64,7 +66,11 @@ def speed(model: Any) -> None:
 
 def sliders(model: Any, count: int = 100) -> None:
     """Anywhere in their ranges. Each equilibrium must be the peer's."""
-    p, rng, names = plain.parameters(model), np.random.default_rng(0), model.labels.regions.keys
+    p, rng, names = (
+        plain.parameters(model),
+        np.random.default_rng(0),
+        inside(model).labels.regions.keys,
+    )
     base, found, seconds = plain.solve(p), Counter[str](), []
     for _ in range(count):
         on, places = rng.random(4) < 0.5, rng.random(len(names)) < rng.random()
@@ -73,7 +79,7 @@ def sliders(model: Any, count: int = 100) -> None:
             wage_subsidy=subsidies(
                 model, on[0] * rng.uniform(-25, 25) * np.outer(places, clusters)
             ),
-            basic_income=on[1] * rng.uniform(0, model.levers[1].high),
+            basic_income=on[1] * rng.uniform(0, levers_of(model)[1].high),
             remote_work=dict(zip(("low", "high"), on[2] * rng.uniform(0, 60, 2), strict=True)),
             housing_deregulation=dict(
                 zip(names, on[3] * rng.uniform(-50, 100) * places, strict=True)
@@ -88,7 +94,7 @@ def sliders(model: Any, count: int = 100) -> None:
             continue
         seconds.append(took)
         agrees = np.allclose(
-            result.after.workers, peer(model, scenario, p, base).L, rtol=1e-7, atol=0
+            inside(result).after.workers, peer(model, scenario, p, base).L, rtol=1e-7, atol=0
         )
         found[
             f"{result.diagnostics.route}, stable {result.diagnostics.stable}, agrees {agrees}"

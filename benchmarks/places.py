@@ -15,10 +15,12 @@ import numpy as np
 
 import sortscape
 from benchmarks.dense_peer import solve_densely
-from sortscape.models.job_ladder.economy import Economy
-from sortscape.models.scenario import resolve
-from tests import census
-from tests.economies import made_up_places
+from sortscape.core.model import levers_of, opening_scenario
+from sortscape.core.scenario import resolve
+from sortscape.families.job_ladder.solver.economy import Economy
+from tests.support import census
+from tests.support.economies import made_up_places
+from tests.support.internals import inside
 
 SIZES = (10, 25, 50, 108, 200, 400, 1000)
 
@@ -34,9 +36,9 @@ def fitted(count: int) -> Any:
 
 
 def scenarios(model: Any) -> dict[str, sortscape.Scenario]:
-    largest = model.labels.regions.keys[model.baseline.population.argmax()]
+    largest = inside(model).labels.regions.keys[inside(model).baseline.population.argmax()]
     return {
-        "5 a day, lowest-paid quarter": model.family_opening,
+        "5 a day, lowest-paid quarter": opening_scenario(model),
         "top jobs there": model.presets[1],
         "5 a day, largest place": sortscape.Scenario(subsidy={largest: 5}),
         "15 a day, lowest-paid quarter, paid by all": sortscape.Scenario(
@@ -59,14 +61,14 @@ def growth(count: int) -> str:
 
 def against_dense(count: int) -> str:
     model = fitted(count)
-    scenario = model.family_opening
+    scenario = opening_scenario(model)
     dense: Any = sortscape.load_model(model.to_dict())
     dense.__dict__["economy"] = Economy(dense.parameters, low_rank=False)
     sortscape.solve(dense)
-    plain = census.plain_twin(model, resolve(model.levers, scenario))
+    plain = census.plain_twin(model, resolve(levers_of(model), scenario))
     peers = {
-        "dense NumPy": lambda: solve_densely(plain, census.pack(plain, model.baseline)),
-        "dense kernels": lambda: sortscape.solve(dense, scenario).after.mass,  # type: ignore[attr-defined]
+        "dense NumPy": lambda: solve_densely(plain, census.pack(plain, inside(model).baseline)),
+        "dense kernels": lambda: inside(sortscape.solve(dense, scenario)).after.mass,  # type: ignore[attr-defined]
     }
     lines = []
     for name, peer in peers.items():

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import sortscape
-from tests.recovery import errors
+from tests.support.recovery import errors
 
 SEEDS, BAND_SEEDS, DRAWS = 5, 10, 40
 #: Workers, years of data, and the noise in log wages.

@@ -11,14 +11,16 @@ from typing import Any
 import numpy as np
 
 import sortscape
-from sortscape.models.scenario import resolve
-from tests import census
+from sortscape.core.model import levers_of
+from sortscape.core.scenario import resolve
+from tests.support import census
+from tests.support.internals import inside
 
 
 def compare(model: Any, scenario: sortscape.Scenario) -> tuple[float, float]:
     """Median seconds for ours and for the peer, timed in turns."""
-    plain = census.plain_twin(model, resolve(model.levers, scenario))
-    start = census.pack(plain, model.baseline)
+    plain = census.plain_twin(model, resolve(levers_of(model), scenario))
+    start = census.pack(plain, inside(model).baseline)
     ours: Any = sortscape.solve(model, scenario)
     np.testing.assert_allclose(plain.state(plain.solve(start)).mass, ours.after.mass, rtol=1e-7)
     rounds = [

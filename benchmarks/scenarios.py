@@ -13,9 +13,10 @@ import numpy as np
 from joblib import Parallel, delayed
 
 import sortscape
-from sortscape.models.scenario import Settings
+from sortscape.core.scenario import Settings
 from sortscape.numerics.branch import Arrival, follow_branch
-from tests import census
+from tests.support import census
+from tests.support.internals import inside
 
 COUNT = 1000
 
@@ -39,8 +40,8 @@ def examine(name: str, seeds: range) -> list[tuple[int, str]]:
 
 
 def same_with_shorter_steps(model: Any, settings: Settings) -> bool:
-    system = model.system(settings)
-    start = system.at_baseline(model.baseline_point)
+    system = inside(model).system(settings)
+    start = system.at_baseline(inside(model).baseline_point)
     usual, careful = (follow_branch(system, start, caution) for caution in (1, 10))
     if isinstance(usual, Arrival) and isinstance(careful, Arrival):
         tips = usual.tipping_point or -1, careful.tipping_point or -1
@@ -53,14 +54,14 @@ def same_with_shorter_steps(model: Any, settings: Settings) -> bool:
 
 def same_stability(model: Any, settings: Settings) -> bool:
     equilibrium, plain = census.solve_settings(model, settings), census.plain_twin(model, settings)
-    eigenvalue = plain.largest_eigenvalue(census.pack(plain, equilibrium.after))
+    eigenvalue = plain.largest_eigenvalue(census.pack(plain, inside(equilibrium).after))
     return bool((eigenvalue <= 1) == equilibrium.diagnostics.stable)
 
 
 def found_elsewhere(model: Any, settings: Settings) -> bool:
     """A stable equilibrium with a payable head tax, from starts that favour each region in turn."""
-    plain, a = census.plain_twin(model, settings), model.baseline
-    p = model.parameters
+    plain, a = census.plain_twin(model, settings), inside(model).baseline
+    p = inside(model).parameters
     for lean in (np.zeros(p.rent.size), *np.eye(p.rent.size), *3 * np.eye(p.rent.size)):
         value = a.value + p.worker_taste_scale * lean
         vacancy_value = a.vacancy_value.mean(axis=1, keepdims=True) * (0.5 + lean)
@@ -70,9 +71,9 @@ def found_elsewhere(model: Any, settings: Settings) -> bool:
                 continue
         except np.linalg.LinAlgError:
             continue
-        if (
-            (plain.state(x).tax - plain.subsidy) * plain.head_payer
-        ).max() < model.economy.highest_wage:
+        if ((plain.state(x).tax - plain.subsidy) * plain.head_payer).max() < inside(
+            model
+        ).economy.highest_wage:
             return True
     return False
 

@@ -12,11 +12,16 @@ import pandas as pd
 import sortscape
 from benchmarks.places import timed
 from cached_models.germany_directed_search import markets
-from sortscape.models.directed_search import market_table, policy
-from sortscape.models.directed_search.parameters import PARAMETER_NAMES
-from sortscape.models.scenario import resolve
-from sortscape.models.wage_posting.policy import solver_policy
-from tests import plain_directed_search, plain_wage_posting
+from sortscape.core.equilibrium import outcome_values
+from sortscape.core.model import edited, levers_of, parameter_values
+from sortscape.core.scenario import resolve
+from sortscape.families.directed_search import policy
+from sortscape.families.directed_search.estimation import market_table
+from sortscape.families.directed_search.parameters import PARAMETER_NAMES
+from sortscape.families.wage_posting.policy import solver_policy
+from tests.oracles import directed_search as plain_directed_search
+from tests.oracles import wage_posting as plain_wage_posting
+from tests.support.internals import inside
 
 
 def _race(
@@ -25,7 +30,7 @@ def _race(
     """Ours includes all that a study reads of an equilibrium."""
     slow, expected = timed(peer)
     fast = statistics.median(
-        timed(lambda: sortscape.solve(model, scenario).family_outcomes())[0] for _ in range(9)
+        timed(lambda: outcome_values(sortscape.solve(model, scenario)))[0] for _ in range(9)
     )
     error = gap(sortscape.solve(model, scenario), expected)
     print(
@@ -50,21 +55,21 @@ def speed() -> None:
     model: Any = sortscape.load_model("france")
     p = plain_wage_posting.parameters(model)
     base = plain_wage_posting.solve(
-        p, plain_wage_posting.start_near(model.baseline), tolerance=1e-7
+        p, plain_wage_posting.start_near(inside(model).baseline), tolerance=1e-7
     )
     for scenario in model.presets:
-        own = solver_policy(model.parameters, resolve(model.levers, scenario))
+        own = solver_policy(inside(model).parameters, resolve(levers_of(model), scenario))
         peer = partial(plain_wage_posting.solve, p, base.state, base, *own[2:7], tolerance=1e-9)
         _race(
             model,
             scenario,
             partial(peer, speed=_fastest_damping(peer)),
-            lambda e, x: np.abs(e.after.population / x.m - 1).max(),
+            lambda e, x: np.abs(inside(e).after.population / x.m - 1).max(),
         )
 
     model = sortscape.load_model("germany-directed-search")
     for scenario in model.presets[:-1]:
-        levers = policy.solver_policy(model.parameters, resolve(model.levers, scenario))
+        levers = policy.solver_policy(inside(model).parameters, resolve(levers_of(model), scenario))
         same = -levers.moving_cost, levers.grant, levers.productivity, levers.vacancy_subsidy
 
         def iterate(same: Any = same) -> Any:
@@ -72,14 +77,14 @@ def speed() -> None:
                 plain_directed_search.solve(
                     plain_directed_search.segment(model, s, *same), plan.values, 1e-10
                 )
-                for s, plan in enumerate(model.baseline.plans)
+                for s, plan in enumerate(inside(model).baseline.plans)
             ]
 
         _race(
             model,
             scenario,
             iterate,
-            lambda e, x: np.abs(np.divide([p.values for p in e.after.plans], x) - 1).max(),
+            lambda e, x: np.abs(np.divide([p.values for p in inside(e).after.plans], x) - 1).max(),
         )
     slump = statistics.median(
         timed(lambda: sortscape.solve(model, model.presets[-1]).table("path"))[0] for _ in range(9)
@@ -104,7 +109,7 @@ def inversion() -> None:
             .set_index("parameter")["value"]
         )
         rows.append(
-            {n: v / np.mean(model.parameter_values[n]) - 1 for n, v in found.items()}
+            {n: v / np.mean(parameter_values(model)[n]) - 1 for n, v in found.items()}
             | {"seconds": took}
         )
         print(estimate.warnings)
@@ -143,11 +148,12 @@ def gmm() -> None:
     truth: Any = sortscape.load_model(
         {k: v for k, v in content.items() if k != "targets"} | {"segments": ["All"]}
     )
-    exact = market_table.moments(truth.baseline.long_run)
+    exact = market_table.moments(inside(truth).baseline.long_run)
     table = pd.DataFrame(
-        {"location": truth.regions.keys} | {name: each.ravel() for name, each in exact.items()}
+        {"location": inside(truth).regions.keys}
+        | {name: each.ravel() for name, each in exact.items()}
     )
-    wrong = truth.edited({name: np.multiply(values[name], 0.5).tolist() for name in TRUTH})
+    wrong = edited(truth, {name: np.multiply(values[name], 0.5).tolist() for name in TRUTH})
     for data in (table, sortscape.simulate(truth, 1_000_000)):
         took, estimate = timed(
             partial(

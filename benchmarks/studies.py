@@ -13,8 +13,10 @@ import numpy as np
 
 import sortscape
 from sortscape import Model, Scenario
-from sortscape.models.dials import list_dials
-from sortscape.models.scenario import resolve, scenario_from_settings
+from sortscape.core.equilibrium import outcome_values
+from sortscape.core.lever_parts import list_lever_parts
+from sortscape.core.model import levers_of, outcomes_of
+from sortscape.core.scenario import resolve, scenario_from_settings
 
 SWEEPS = (
     ("subsidy.Poor", (0, 10), Scenario()),
@@ -35,14 +37,17 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
 
 def solve_each(model: Model, scenario: Scenario, names: list[str], points: Any) -> Any:
     """The outcomes at each point; NaN where there is no equilibrium."""
-    dials, rows = list_dials(model.levers), np.full((len(points), len(model.outcomes)), np.nan)
+    dials, rows = (
+        list_lever_parts(levers_of(model)),
+        np.full((len(points), len(outcomes_of(model))), np.nan),
+    )
     for row, values in zip(rows, points, strict=True):
-        settings = resolve(model.levers, scenario)
+        settings = resolve(levers_of(model), scenario)
         for name, value in zip(names, values, strict=True):
             settings = dials[name].turned(settings, value)
         with suppress(sortscape.NoEquilibriumError):
-            each = scenario_from_settings(model.levers, settings)
-            row[:] = sortscape.solve(model, each).family_outcomes()
+            each = scenario_from_settings(levers_of(model), settings)
+            row[:] = outcome_values(sortscape.solve(model, each))
     return rows
 
 

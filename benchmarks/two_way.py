@@ -20,10 +20,10 @@ from scipy.sparse.linalg import splu
 
 import sortscape
 from benchmarks.studies import timed
-from sortscape.estimation import decomposition
+from sortscape.estimation.akm import decomposition
 from sortscape.estimation.classification import classify
+from sortscape.estimation.data.preparation import prepare
 from sortscape.estimation.options import Options
-from sortscape.estimation.preparation import prepare
 from sortscape.estimation.sample import Sample
 from sortscape.numerics.clusters import agrees
 

@@ -18,7 +18,7 @@ import sortscape
 from benchmarks.dashboard import idle_command
 from benchmarks.tab import Tab
 from sortscape import Model, Scenario
-from tests.dashboard import SERVE, server
+from tests.support.dashboard import SERVE, server
 
 VISITORS, SECONDS, PAUSE = 20, 120, 3.0
 

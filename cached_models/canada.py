@@ -16,15 +16,15 @@ from scipy.special import expit, ndtri
 import sortscape
 from cached_models import canada_sources as sources
 from cached_models.canada_cities import metropolitan_areas
-from sortscape.models.header import stated_origins
-from sortscape.models.monopsony.allocation import Allocation
-from sortscape.models.monopsony.earnings import Earnings
-from sortscape.models.monopsony.inversion import place_firms
-from sortscape.models.monopsony.moments import MOMENTS
-from sortscape.models.monopsony.parameters import Parameters
-from sortscape.models.monopsony.refit import file_fields, with_margins
+from sortscape.core.header import stated_origins
+from sortscape.families.monopsony.earnings import Earnings
+from sortscape.families.monopsony.moments import MOMENTS
+from sortscape.families.monopsony.parameters import Parameters
+from sortscape.families.monopsony.refit import file_fields, with_margins
+from sortscape.families.monopsony.solver.allocation import Allocation
+from sortscape.families.monopsony.solver.inversion import place_firms
+from sortscape.files.resources import MODEL_FOLDER
 from sortscape.numerics.arrays import Array
-from sortscape.resources import MODEL_FOLDER
 
 #: Our own rough ranking of the provinces by pay. Only its shape matters.
 PROVINCES = {"01": 2.0, "11": 0.8, "05": 0.6, "08": 0.3, "02": 0.0, "03": -0.3}

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from sortscape.models.monopsony.parameters import PAPER
+from sortscape.families.monopsony.parameters import PAPER
 
 PUBLISHED: dict[str, tuple[Any, str]] = {
     "log_firm_productivity": (

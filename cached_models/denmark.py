@@ -9,11 +9,11 @@ from scipy.optimize import least_squares
 from scipy.special import ndtri, softmax, xlogy
 
 import sortscape
-from sortscape.models.header import stated_origins
-from sortscape.models.mobility.moments import MOMENTS, PAIRS
-from sortscape.models.mobility.parameters import PARAMETER_NAMES, TENURES
+from sortscape.core.header import stated_origins
+from sortscape.families.mobility.moments import MOMENTS, PAIRS
+from sortscape.families.mobility.parameters import PARAMETER_NAMES, TENURES
+from sortscape.files.resources import MODEL_FOLDER
 from sortscape.numerics.arrays import Array, to_digits
-from sortscape.resources import MODEL_FOLDER
 
 K, L, WEEKS = 24, 22, 52
 #: Table 12, for 2009 to 2013: each type's firms and workers, and its yearly inflow and outflow.

@@ -6,13 +6,12 @@ import numpy as np
 from scipy.optimize import brentq
 
 import sortscape
-from sortscape.models.header import stated_origins
-from sortscape.models.places import shares_of
-from sortscape.models.wage_posting.inversion import invert
-from sortscape.models.wage_posting.parameters import PARAMETER_NAMES, Parameters, Start
-from sortscape.models.wage_posting.refit import file_fields
-from sortscape.numerics.arrays import Array
-from sortscape.resources import MODEL_FOLDER
+from sortscape.core.header import stated_origins
+from sortscape.families.wage_posting.parameters import PARAMETER_NAMES, Parameters, Start
+from sortscape.families.wage_posting.refit import file_fields
+from sortscape.families.wage_posting.solver.inversion import invert
+from sortscape.files.resources import MODEL_FOLDER
+from sortscape.numerics.arrays import Array, shares_of
 
 #: Table C.3: a cluster's largest zone, its number of zones, their mean size, and the hourly wage.
 CLUSTERS = {

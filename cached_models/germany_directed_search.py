@@ -15,15 +15,16 @@ from joblib import Parallel, delayed
 from scipy.optimize import differential_evolution
 
 import sortscape
-from sortscape.models.directed_search.economy import Economy
-from sortscape.models.directed_search.moments import CUTS, STATISTICS, rank_correlation
-from sortscape.models.directed_search.parameters import PARAMETER_NAMES, Parameters, distances
-from sortscape.models.directed_search.segment import Policy
-from sortscape.models.header import stated_origins
-from sortscape.models.places import Places, ranks, shares_of
-from sortscape.models.strict_json import plain
-from sortscape.numerics.arrays import Array
-from sortscape.resources import MODEL_FOLDER
+from sortscape.core.groups import ranks
+from sortscape.core.header import stated_origins
+from sortscape.core.places import Places
+from sortscape.core.strict_json import plain
+from sortscape.families.directed_search.moments import CUTS, STATISTICS, rank_correlation
+from sortscape.families.directed_search.parameters import PARAMETER_NAMES, Parameters, distances
+from sortscape.families.directed_search.solver.economy import Economy
+from sortscape.families.directed_search.solver.segment import Policy
+from sortscape.files.resources import MODEL_FOLDER
+from sortscape.numerics.arrays import Array, shares_of
 
 #: Table D1: millions of inhabitants, the house price, and the wage, both against Munich's.
 EIGHT = {

@@ -17,12 +17,14 @@ from scipy.special import expit, softmax
 
 import sortscape
 from cached_models import west_germany_sources as sources
-from sortscape.models.job_ladder.allocation import Allocation
-from sortscape.models.job_ladder.model import JobLadderModel
-from sortscape.models.job_ladder.moments import experiment
-from sortscape.models.job_ladder.sorting import firm_shares, worker_shares
-from sortscape.models.job_ladder.system import PolicySystem
-from sortscape.models.job_ladder.welfare import birth_value
+from sortscape.core.abilities import HasMoments
+from sortscape.core.model import required
+from sortscape.families.job_ladder.model import JobLadderModel
+from sortscape.families.job_ladder.moments import experiment
+from sortscape.families.job_ladder.solver.allocation import Allocation
+from sortscape.families.job_ladder.solver.system import PolicySystem
+from sortscape.families.job_ladder.sorting import firm_shares, worker_shares
+from sortscape.families.job_ladder.welfare import birth_value
 from sortscape.numerics.arrays import Array
 from sortscape.numerics.newton import damped_newton
 
@@ -260,7 +262,9 @@ def main(folder: Path, starts: Sequence[Array | None] = (None, None)) -> None:
     """Writes both models, and the optimiser's two solutions."""
     later, first = calibrate(sources.later_header(), LATER, later_parameters, True, starts[0])
     earlier, second = calibrate(
-        sources.earlier_header(lambda name: later.family_moments[name].compute(later)),
+        sources.earlier_header(
+            lambda name: required(later, HasMoments).moments[name].compute(later)
+        ),
         EARLIER,
         lambda c: earlier_parameters(later, c),
         False,

@@ -5,10 +5,10 @@ from functools import partial
 import streamlit as st
 
 from pages.widgets import downloads, engine, jobs, session
-from pages.widgets.panel import show_panel, show_warnings
+from pages.widgets.exhibit import show_panel, show_warnings
 from sortscape import Model
 from sortscape.analysis.across_families import across_families, takes_part
-from sortscape.report.panels.across_families import across_csv, across_panel, across_warnings
+from sortscape.report.exhibits.across_families import across_csv, across_panel, across_warnings
 
 _BUDGETS = 0.02, 0.05, 0.1, 0.2, 0.5, 1.0
 

@@ -8,14 +8,15 @@ import streamlit as st
 
 import sortscape
 from pages.widgets import downloads, jobs, ranges, session
-from pages.widgets.panel import heading, show_panel, show_warnings
+from pages.widgets.exhibit import heading, show_panel, show_warnings
 from pages.widgets.style import literal
 from sortscape import Model
 from sortscape.analysis.objectives import OBJECTIVES, available_objectives
 from sortscape.analysis.optimize import FRONTIER, MOST_LEVERS
-from sortscape.models.outcomes import with_role
-from sortscape.report.panels.best_policy import best_policy_panel
-from sortscape.report.panels.parts import capital
+from sortscape.core.measures import with_role
+from sortscape.core.model import outcomes_of
+from sortscape.report.exhibits.best_policy import best_policy_panel
+from sortscape.report.exhibits.parts import capital
 
 
 def show() -> None:
@@ -94,7 +95,7 @@ def _weights(model: Model) -> list[float]:
                 width=115,
                 persist_state="session",
             )
-            for outcome in with_role(model.outcomes, "welfare")
+            for outcome in with_role(outcomes_of(model), "welfare")
         ]
 
 

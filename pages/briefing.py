@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.widgets import downloads, engine, scenarios, session
-from pages.widgets.panel import heading, show_panel, show_warnings
+from pages.widgets.exhibit import heading, show_panel, show_warnings
 from pages.widgets.style import literal
 from sortscape import Runner, Scenario, SortscapeError
 from sortscape.report.briefing import briefing

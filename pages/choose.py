@@ -6,6 +6,8 @@ from pages.widgets import session
 from pages.widgets.sidebar import model_labels
 from pages.widgets.style import literal
 from sortscape import Model, SortscapeError
+from sortscape.core.family import AnyFamily
+from sortscape.core.model import family_of
 
 
 def show() -> None:
@@ -15,13 +17,13 @@ def show() -> None:
         "An estimated model comes from microdata, and a calibrated one from published figures. An "
         "illustrative one is no evidence about any place."
     )
-    labels, families = model_labels(state.models), dict[type[Model], list[Model]]()
+    labels, families = model_labels(state.models), dict[type[AnyFamily], list[Model]]()
     for model in state.models.values():
-        families.setdefault(type(model), []).append(model)
+        families.setdefault(type(family_of(model)), []).append(model)
     for family, models in families.items():
         left, right = st.container(border=True).columns([3, 2], vertical_alignment="center")
-        left.markdown(f"**{family.family_question}**")
-        left.caption(f"{family.family_title}, after {family.family_paper}.")
+        left.markdown(f"**{family.about.question}**")
+        left.caption(f"{family.about.title}, after {family.about.paper}.")
         row = right.container(horizontal=True, gap="xsmall")
         for model in models:
             label = literal(f"{labels[model.fingerprint]}, {model.provenance.kind}")

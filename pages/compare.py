@@ -4,11 +4,11 @@ import streamlit as st
 
 import sortscape
 from pages.widgets import downloads, engine, scenarios, session
-from pages.widgets.panel import heading, show_panel, show_warnings
+from pages.widgets.exhibit import heading, show_panel, show_warnings
 from pages.widgets.style import literal
 from sortscape import InputError, Runner, Scenario, SortscapeError
 from sortscape.analysis.compare import NO_POLICY
-from sortscape.report.panels.comparison import comparison_panel
+from sortscape.report.exhibits.comparison import comparison_panel
 
 MOST_PINS = 20
 

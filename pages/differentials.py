@@ -1,10 +1,12 @@
 """The differentials page."""
 
 from pages.widgets import session, topic
+from sortscape.core.abilities import HasPlaces
+from sortscape.core.model import offered
 
 
 def show() -> None:
-    what = "place" if session.current().model.family_places else "job"
+    what = "place" if offered(session.current().model, HasPlaces) else "job"
     topic.show("differentials", f"What a {what} is worth to a worker")
 
 

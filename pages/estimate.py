@@ -18,18 +18,21 @@ from pages.widgets import (
     spell_inputs,
     table_inputs,
 )
-from pages.widgets.panel import show_panel, show_warnings
+from pages.widgets.exhibit import show_panel, show_warnings
 from pages.widgets.style import literal
 from sortscape import Estimate, InputError, Model, Runner, SortscapeError, Spells
+from sortscape.core.family import AnyFamily
+from sortscape.core.model import family_of
+from sortscape.core.registry import family_class
 from sortscape.estimation import pipeline
+from sortscape.estimation.estimator import estimator_of
 from sortscape.estimation.options import estimable_families, read_options
 from sortscape.estimation.stages import Stages
 from sortscape.files.library import file_stem
 from sortscape.files.model_file import model_bytes
-from sortscape.models import family_class
-from sortscape.models.wording import without_flags
-from sortscape.report.panels.estimation import estimate_panel
-from sortscape.server import SCHEDULER
+from sortscape.presentation.wording import without_flags
+from sortscape.report.exhibits.estimation import estimate_panel
+from sortscape.server.launcher import SCHEDULER
 
 
 def show() -> None:
@@ -44,8 +47,10 @@ def show() -> None:
     inputs = st.session_state.setdefault("spell inputs", spell_inputs.Inputs())
     stages = st.session_state.setdefault("stages", Stages())
     family = _family(state.model)
-    like = next(m for m in (state.model, *engine.bundled().values()) if type(m) is family)
-    if family.family_data == "table":
+    like = next(
+        m for m in (state.model, *engine.bundled().values()) if type(family_of(m)) is family
+    )
+    if estimator_of(family).data == "table":
         request = table_inputs.show(like)
     else:
         reading = spell_inputs.show(inputs, like)
@@ -67,12 +72,12 @@ def _estimate(
         raise InputError(without_flags(str(error))) from None
 
 
-def _family(current: Model) -> type[Model]:
+def _family(current: Model) -> type[AnyFamily]:
     names = estimable_families()
     usual = current.family if current.family in names else names[0]
     chosen = st.segmented_control(
         "Family of the model", names, default=usual, required=True,
-        format_func=lambda name: family_class(name).family_title,
+        format_func=lambda name: family_class(name).about.title,
         key=f"estimate family {current.family}", persist_state="session",
     )  # fmt: skip
     return family_class(str(chosen))

@@ -7,7 +7,7 @@ import streamlit as st
 
 import sortscape
 from pages.widgets import link, scenarios, session
-from pages.widgets.panel import heading, show_table, show_warnings
+from pages.widgets.exhibit import heading, show_table, show_warnings
 from pages.widgets.style import literal
 from sortscape import Model, Scenario, SortscapeError
 from sortscape.files import library, links

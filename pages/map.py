@@ -5,11 +5,12 @@ from dataclasses import replace
 import streamlit as st
 
 from pages.widgets import downloads, engine, session, treatment
-from pages.widgets.panel import heading, show_panel, show_warnings
+from pages.widgets.exhibit import heading, show_panel, show_warnings
 from pages.widgets.style import literal
 from pages.widgets.topic import solved_or_explained
 from sortscape import Equilibrium
-from sortscape.report.panels.places import SHOWN, ByPlace
+from sortscape.core.model import levers_of
+from sortscape.report.exhibits.places import SHOWN, ByPlace
 from sortscape.report.sheets import labelled_csv
 from sortscape.report.text import check_line, describe_settings, housing_line
 
@@ -35,7 +36,7 @@ def show() -> None:
         panel = places.panel(name, shown)
         notes = (*panel.notes, housing_line(state.model), check_line(equilibrium))
     show_panel(replace(panel, notes=notes), lambda picked: treatment.toggle(state, picked))
-    subject = describe_settings(state.model.levers, state.settings)
+    subject = describe_settings(levers_of(state.model), state.settings)
     _table(places, name, equilibrium, subject)
     with title_row:
         downloads.of_view(panel, state.model, subject, equilibrium)

@@ -6,10 +6,12 @@ import pandas as pd
 import streamlit as st
 
 from pages.widgets import downloads, engine, place_inputs, session
-from pages.widgets.panel import heading, show_table, show_warnings
+from pages.widgets.exhibit import heading, show_table, show_warnings
 from pages.widgets.style import literal
 from pages.widgets.uploads import uploader
 from sortscape import SortscapeError
+from sortscape.core.abilities import FitsPlaces
+from sortscape.core.model import family_of, offered, parameters_of
 from sortscape.files.exchange.layout import Warn
 from sortscape.files.library import file_stem
 from sortscape.files.model_file import model_bytes, parse_model
@@ -34,7 +36,7 @@ def show() -> None:
         "Parameters": _parameters,
         "Equations": _equations,
         "Upload and download": _files,
-        **({"Your own places": place_inputs.show} if state.model.family_fits_places else {}),
+        **({"Your own places": place_inputs.show} if offered(state.model, FitsPlaces) else {}),
     }
     chosen = st.segmented_control(
         "Section",
@@ -70,7 +72,7 @@ def _provenance(state: session.Session) -> None:
     st.container(key="finding").markdown(f"This model is {literal(provenance.meaning)}.")
     st.markdown(literal(provenance.source))
     st.markdown("\n".join(f"- {literal(note)}" for note in provenance.notes))
-    meanings = {parameter.name: parameter.meaning for parameter in model.family_parameters()}
+    meanings = {parameter.name: parameter.meaning for parameter in parameters_of(model)}
     rows = [(meanings[p.parameter], p.origin.capitalize(), p.note) for p in provenance.parameters]
     if rows:
         show_table(pd.DataFrame(rows, columns=["Parameter", "Origin", "Note"]))
@@ -82,7 +84,7 @@ def _parameters(state: session.Session) -> None:
     model = state.model
     origins = {p.parameter: p.origin.capitalize() for p in model.provenance.parameters}
     tables, rows = {}, []
-    for p in model.family_parameters():
+    for p in parameters_of(model):
         origin = origins.get(p.name, "Origin not stated")
         if isinstance(p.value, pd.DataFrame):
             tables[f"{p.meaning} ({p.symbol}, {p.name}): {origin.lower()}"] = p.value
@@ -103,7 +105,7 @@ def _parameters(state: session.Session) -> None:
 
 def _equations(state: session.Session) -> None:
     # Streamlit centres a formula only when its $$ stand on lines of their own.
-    st.markdown(state.model.family_equations.replace("$$", "\n$$\n"))
+    st.markdown(family_of(state.model).about.equations.replace("$$", "\n$$\n"))
 
 
 def _files(state: session.Session) -> None:

@@ -1,10 +1,11 @@
 """The overview page."""
 
 from pages.widgets import session, topic
+from sortscape.core.model import has_policies
 
 
 def show() -> None:
-    policies = session.current().model.family_has_policies
+    policies = has_policies(session.current().model)
     topic.show("overview", f"What the {'policy' if policies else 'change'} does")
 
 

@@ -7,17 +7,18 @@ import streamlit as st
 
 import sortscape
 from pages.widgets import downloads, jobs, ranges, session
-from pages.widgets.panel import heading, show_panel, show_warnings
+from pages.widgets.exhibit import heading, show_panel, show_warnings
 from sortscape.analysis.variants import usual_ranges
-from sortscape.report.panels.robustness import robustness_panel
+from sortscape.core.model import header_of, outcomes_of, uncertain_parameters
+from sortscape.report.exhibits.robustness import robustness_panel
 
 
 def show() -> None:
     state = session.current()
     model = state.model
     title_row = heading("Which conclusions survive", state)
-    draws = model.draws is not None and st.toggle(
-        f"Use the model's {len(model.draws.values)} stored draws",
+    draws = (stored := header_of(model).draws) is not None and st.toggle(
+        f"Use the model's {len(stored.values)} stored draws",
         True,
         "draws",
         persist_state="session",
@@ -28,7 +29,7 @@ def show() -> None:
     if not study:
         return
     show_warnings(study.warnings)
-    labels, focus = {outcome.name: outcome.label for outcome in model.outcomes}, ""
+    labels, focus = {outcome.name: outcome.label for outcome in outcomes_of(model)}, ""
     if study.factors:
         focus = st.selectbox(
             "Outcome in the tornado chart",
@@ -48,7 +49,7 @@ def _ranges(state: session.Session) -> dict[str, Any]:
     parameters, assumptions = usual_ranges(model)
     dials = {name: dial for name, dial in ranges.dials_of(state).items() if not dial.lever.policy}
     labels = {name: dial.label for name, dial in dials.items()}
-    labels |= {each.name: each.label for each in model.family_uncertain}
+    labels |= {each.name: each.label for each in uncertain_parameters(model)}
     key, given = f"uncertain {model.fingerprint}", dict[str, Any](parameters={}, assumptions={})
     with st.expander("What varies, and how far"):
         chosen = st.multiselect(

@@ -6,10 +6,11 @@ import streamlit as st
 
 import sortscape
 from pages.widgets import downloads, jobs, ranges, session
-from pages.widgets.panel import heading, show_panel, show_warnings
+from pages.widgets.exhibit import heading, show_panel, show_warnings
 from sortscape.analysis.sweep import Sweep
-from sortscape.report.panels.parts import main_measures
-from sortscape.report.panels.sweep import sweep_panel, usual_outcomes
+from sortscape.core.model import family_of, outcomes_of
+from sortscape.report.exhibits.parts import main_measures
+from sortscape.report.exhibits.sweep import sweep_panel, usual_outcomes
 
 #: Along each of one or two levers, where a solve takes tenths of a second.
 _FEWER_POINTS = (41, 9)
@@ -46,7 +47,8 @@ def show() -> None:
 def _shown(study: Sweep) -> list[str]:
     model, curves = study.model, len(study.spans) == 1
     labels = {
-        each.name: each.label for each in (model.family_measures() if curves else model.outcomes)
+        each.name: each.label
+        for each in (family_of(model).measures if curves else outcomes_of(model))
     }
     return st.multiselect(
         "Charts (up to 4)",

@@ -1,38 +1,16 @@
-import json
 import os
-from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 import sortscape
 from sortscape.report.pdf import find_browser
-from tests import dashboard
-
-REFERENCE = Path(__file__).parent / "reference"
+from tests.support import dashboard
+from tests.support.documents import document
+from tests.support.programs import require
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
-
-
-def document(name):
-    return json.loads((REFERENCE / name / "model.json").read_text(encoding="utf-8"))
-
-
-#: Markup, a formula, an image, a spreadsheet formula and the end of a script.
-AWKWARD_NAMES = ["<u>x</u> $a$", "=1+1", "![](x) </script> %{y}"]
-
-
-def awkward_document():
-    content = document("three_regions")
-    content["regions"] = AWKWARD_NAMES
-    content["name"] = content["provenance"]["source"] = "=2+2 <u>m</u> [z](z)"
-    return content
-
-
-def require(program, found):
-    if not found:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not on PATH")
 
 
 @pytest.fixture(scope="session", autouse=True)

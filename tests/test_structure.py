@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import sortscape
-from sortscape.models import family_names
+from sortscape.core.registry import family_names
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "engine" / "sortscape"

@@ -6,7 +6,7 @@ The names in `__all__`, with the members that docs/python.md lists, are the whol
 import importlib
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+from sortscape._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from sortscape._api import *  # noqa: F403

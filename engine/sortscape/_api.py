@@ -1,18 +1,16 @@
 """The public names, gathered for `sortscape` to load on first use."""
 
 from sortscape.analysis.compare import compare
-from sortscape.analysis.fit import fit
 from sortscape.analysis.optimize import optimize
 from sortscape.analysis.robustness import robustness
-from sortscape.analysis.runner import Runner
-from sortscape.analysis.solving import (
-    critical_elasticity,
-    decompose_change,
-    marginal_effects,
-    solve,
-)
 from sortscape.analysis.study import Study
 from sortscape.analysis.sweep import sweep
+from sortscape.core.equilibrium import Equilibrium
+from sortscape.core.fit import fit
+from sortscape.core.model import Model
+from sortscape.core.scenario import Scenario
+from sortscape.core.solving import critical_elasticity, decompose_change, marginal_effects, solve
+from sortscape.core.splitting import split_region
 from sortscape.errors import (
     CancelledError,
     InputError,
@@ -20,20 +18,18 @@ from sortscape.errors import (
     SolveError,
     SortscapeError,
 )
-from sortscape.estimation.akm import akm
+from sortscape.estimation.akm.command import akm
+from sortscape.estimation.data.spells import Spells
 from sortscape.estimation.findings import Estimate, Findings
 from sortscape.estimation.pipeline import estimate
+from sortscape.estimation.places.refit import regions
 from sortscape.estimation.simulate import simulate
-from sortscape.estimation.spells import Spells
 from sortscape.files.library import publish
 from sortscape.files.links import make_link, open_link
 from sortscape.files.model_file import bundled_models, load_model, save_model, stored_models
 from sortscape.files.scenario_file import load_scenario, save_scenario, stored_scenarios
-from sortscape.models.family import Equilibrium, Model
-from sortscape.models.scenario import Scenario
-from sortscape.models.splitting import split_region
-from sortscape.regional.refit import regions
 from sortscape.report.exporting import brief, export
+from sortscape.running.runner import Runner
 
 __all__ = [
     "CancelledError",

@@ -9,9 +9,10 @@ import streamlit as st
 from pages.widgets import engine
 from pages.widgets.style import literal
 from sortscape import Equilibrium, Model, Runner, Study
+from sortscape.core.model import levers_of
+from sortscape.core.scenario import has_policy, resolve
+from sortscape.core.views import Exhibit
 from sortscape.files.library import file_stem
-from sortscape.models.scenario import has_policy, resolve
-from sortscape.models.views import Panel
 from sortscape.report.briefing import briefing
 from sortscape.report.document import Document, document_of, subject_of
 from sortscape.report.exporting import FORMATS
@@ -46,19 +47,21 @@ def of_document(what: str, make: Callable[[], Document], stem: str) -> None:
         st.caption(literal(NO_BROWSER))
 
 
-def of_charts(panel: Panel, model: Model, subject: str, warnings: Sequence[str]) -> None:
+def of_charts(panel: Exhibit, model: Model, subject: str, warnings: Sequence[str]) -> None:
     for number, chart in enumerate(panel.charts, 1):
         make = partial(chart_csv, chart, model, subject, tuple(warnings))
         button(f"CSV: {chart.title}", make, chart_file_name(chart, number))
 
 
-def of_view(panel: Panel, model: Model, subject: str, equilibrium: Equilibrium | None) -> None:
+def of_view(panel: Exhibit, model: Model, subject: str, equilibrium: Equilibrium | None) -> None:
     """Folded away, since every widget slows a slider."""
     menu = st.popover("Download", key="download menu", on_change="rerun")
     if not menu.open:
         return
     with menu:
-        if equilibrium and has_policy(model.levers, resolve(model.levers, equilibrium.scenario)):
+        if equilibrium and has_policy(
+            levers_of(model), resolve(levers_of(model), equilibrium.scenario)
+        ):
             runner = Runner(time_limit=engine.TIME_LIMIT)
             of_document(
                 "Briefing", partial(briefing, model, [equilibrium.scenario], runner), "briefing"
@@ -66,7 +69,7 @@ def of_view(panel: Panel, model: Model, subject: str, equilibrium: Equilibrium |
         of_charts(panel, model, subject, equilibrium.diagnostics.warnings if equilibrium else ())
 
 
-def of_study(study: Study, panel: Panel) -> None:
+def of_study(study: Study, panel: Exhibit) -> None:
     with st.popover("Download"):
         stem = file_stem(type(study).__name__)
         of_document("All this", partial(document_of, study, panel), stem)

@@ -9,10 +9,10 @@ import streamlit as st
 
 import sortscape
 from sortscape import Model
+from sortscape.core.model import working_copy
 from sortscape.files.library import MODELS
-from sortscape.models.family import working_copy
-from sortscape.resources import OPENING_MODEL
-from sortscape.server import LAUNCHED, is_loopback
+from sortscape.files.resources import OPENING_MODEL
+from sortscape.server.launcher import LAUNCHED, is_loopback
 
 #: A superseded run keeps computing until it next draws, so every solve needs an end.
 TIME_LIMIT = 30.0
@@ -55,7 +55,7 @@ def public() -> dict[str, Model]:
 
 def for_use(model: Model) -> Model:
     """A solved model is large, so the library's own copies stay unsolved."""
-    return model if model in bundled().values() else working_copy(type(model), model._json)
+    return model if model in bundled().values() else working_copy(model)
 
 
 def refuse_if_exposed() -> None:

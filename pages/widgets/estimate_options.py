@@ -5,18 +5,19 @@ from typing import Any
 import streamlit as st
 
 from pages.widgets.spell_inputs import Inputs
-from sortscape import Model
+from sortscape.core.family import AnyFamily
+from sortscape.core.header import PER_YEAR
+from sortscape.estimation import career_types as careers
+from sortscape.estimation.estimator import estimator_of
 from sortscape.estimation.options import MOST_REGION_TYPES, MOST_TYPES, CareerOptions, Options
-from sortscape.models import careers
-from sortscape.models.header import PER_YEAR
 
 _MOST_DRAWS, _MOST_STARTS = 200, 20
 _GAP = "A longer gap between two jobs is non-employment."
 
 
-def show(family: type[Model], inputs: Inputs) -> dict[str, Any]:
+def show(family: type[AnyFamily], inputs: Inputs) -> dict[str, Any]:
     st.subheader("Model", anchor=False)
-    kind = family.family_data
+    kind = estimator_of(family).data
     if kind == "panel":
         options = _of_panel(family)
     else:
@@ -40,7 +41,7 @@ def show(family: type[Model], inputs: Inputs) -> dict[str, Any]:
             options["rent_per"] = _unit(second[1], "Rents", None, "As for wages", file)
         else:
             options |= _more_of_flows(second[1:], usual)
-    return options | {"family": family.family}
+    return options | {"family": family.about.name}
 
 
 def count(place: Any, label: str, low: int, high: int, usual: int | None, help: str = "") -> Any:
@@ -106,14 +107,14 @@ def _more_of_careers(row: Any) -> dict[str, Any]:
     }
 
 
-def _optional(place: Any, family: type[Model], label: str, empty: str, step: float) -> Any:
+def _optional(place: Any, family: type[AnyFamily], label: str, empty: str, step: float) -> Any:
     return place.number_input(
         label, value=None, step=step, placeholder=empty, persist_state="session",
-        key=f"estimate {family.family} {label}", format="%g" if step < 1 else None,
+        key=f"estimate {family.about.name} {label}", format="%g" if step < 1 else None,
     )  # fmt: skip
 
 
-def _of_panel(family: type[Model]) -> dict[str, Any]:
+def _of_panel(family: type[AnyFamily]) -> dict[str, Any]:
     first, second, *_ = st.columns(5)
     return {
         "worker_types": _optional(first, family, "Skill groups", "The usual", 1),
@@ -122,9 +123,9 @@ def _of_panel(family: type[Model]) -> dict[str, Any]:
     }
 
 
-def supplied(family: type[Model]) -> dict[str, float]:
+def supplied(family: type[AnyFamily]) -> dict[str, float]:
     st.caption("Type a value to supply it. The others are estimated where the data allows.")
-    known = family.family_supplied
+    known = estimator_of(family).supplied
     boxes = [box for _ in range(0, len(known), 5) for box in st.columns(5)]
     typed = {
         name: _optional(box, family, label, "Not supplied", 0.1)

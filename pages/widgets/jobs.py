@@ -16,9 +16,9 @@ from pages.widgets import engine
 from pages.widgets.session import Session
 from pages.widgets.style import literal
 from sortscape import CancelledError, Runner, SortscapeError
-from sortscape.files.result_cache import ResultCache
-from sortscape.resources import data_folder
-from sortscape.server import SCHEDULER
+from sortscape.files.resources import data_folder
+from sortscape.running.result_cache import ResultCache
+from sortscape.server.launcher import SCHEDULER
 
 Result = TypeVar("Result")
 _MOST_MINUTES = 15

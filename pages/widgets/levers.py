@@ -8,9 +8,10 @@ import streamlit as st
 from pages.widgets import engine
 from pages.widgets.session import Session
 from pages.widgets.style import literal
-from sortscape.models.dials import Dial, Member
-from sortscape.models.levers import Lever, Option
-from sortscape.models.wording import stability_limit
+from sortscape.core.lever_parts import LeverPart, Member
+from sortscape.core.levers import Lever, Option
+from sortscape.core.solving import critical_elasticity
+from sortscape.presentation.wording import stability_limit
 
 _MOST_SLIDERS = 3
 
@@ -29,12 +30,12 @@ def show(state: Session, lever: Lever | Option) -> None:
     picked = tuple(_picker(state, lever, axis) for axis in range(len(lever.over) - side_by_side))
     if side_by_side:
         for index, label in enumerate(lever.over[-1].labels):
-            _slider(state, Dial(lever, (*picked, index)), f"{label} ({lever.unit})")
+            _slider(state, LeverPart(lever, (*picked, index)), f"{label} ({lever.unit})")
     else:
-        _slider(state, Dial(lever, picked), f"{lever.label} ({lever.unit})")
+        _slider(state, LeverPart(lever, picked), f"{lever.label} ({lever.unit})")
     if lever.name == "housing_elasticity":
         with engine.turn():
-            limit = state.model.family_critical_elasticity
+            limit = critical_elasticity(state.model)
         if limit < math.inf:
             st.caption(stability_limit(limit))
 
@@ -78,7 +79,7 @@ def _picker(state: Session, lever: Lever, axis: int) -> Member:
     return choices[choice]
 
 
-def _slider(state: Session, dial: Dial, label: str) -> None:
+def _slider(state: Session, dial: LeverPart, label: str) -> None:
     lever = dial.lever
     values = np.ravel(state.settings[lever.name][dial.index])
     uniform = bool((values == values[0]).all())

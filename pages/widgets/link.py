@@ -10,10 +10,11 @@ from pages.widgets.session import Session
 from pages.widgets.style import literal
 from pages.widgets.uploads import uploader
 from sortscape import InputError, Model, Scenario, SortscapeError
+from sortscape.core.model import levers_of
+from sortscape.core.scenario import resolve
 from sortscape.files import links
 from sortscape.files.exchange.layout import Warn
 from sortscape.files.model_file import parse_model
-from sortscape.models.scenario import resolve
 
 
 def query_of(state: Session) -> dict[str, str]:
@@ -54,7 +55,7 @@ def _candidates(state: Session, link: links.Link) -> Iterable[Model]:
 
 
 def _open(state: Session, model: Model, scenario: Scenario) -> None:
-    resolve(model.levers, scenario)
+    resolve(levers_of(model), scenario)
     state.switch(model)
     state.load(scenario)
     state.unopened = None

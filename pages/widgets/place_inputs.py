@@ -8,19 +8,19 @@ import streamlit as st
 
 import sortscape
 from pages.widgets import downloads, jobs
-from pages.widgets.panel import show_warnings
+from pages.widgets.exhibit import show_warnings
 from pages.widgets.session import Session
 from pages.widgets.style import literal
 from pages.widgets.uploads import Opened, column_box, uploader
 from sortscape import InputError, Model, Runner, SortscapeError
+from sortscape.core.header import PER_YEAR
+from sortscape.core.places import MOST_PLACES
+from sortscape.estimation.places.columns import INDEX, ROLES, recognise
+from sortscape.estimation.places.reading import MOST_ROWS
 from sortscape.files.exchange.layout import Warn
 from sortscape.files.library import file_stem
 from sortscape.files.model_file import model_bytes
-from sortscape.models.header import PER_YEAR
-from sortscape.models.places import MOST_PLACES
-from sortscape.models.wording import without_flags
-from sortscape.regional.columns import INDEX, ROLES, recognise
-from sortscape.regional.reading import MOST_ROWS
+from sortscape.presentation.wording import without_flags
 from sortscape.report.text import housing_line, place_fit_line
 
 _TABLE = "table of places"

@@ -8,31 +8,35 @@ import streamlit as st
 from pages.widgets.session import Session
 from pages.widgets.style import literal
 from sortscape import Model, Scenario
-from sortscape.models.dials import Dial, list_dials
-from sortscape.models.levers import Lever
-from sortscape.models.scenario import resolve, scenario_from_settings
-from sortscape.report.panels.parts import dial_title
+from sortscape.core.abilities import HasPlaces
+from sortscape.core.lever_parts import LeverPart, list_lever_parts
+from sortscape.core.levers import Lever
+from sortscape.core.model import levers_of, offered, opening_scenario, required
+from sortscape.core.scenario import resolve, scenario_from_settings
+from sortscape.report.exhibits.parts import dial_title
 
 
-def dials_of(state: Session) -> dict[str, Dial]:
+def dials_of(state: Session) -> dict[str, LeverPart]:
     """Those of the treated places come first, and then those of the opening scenario."""
-    model, opening = state.model, resolve(state.model.levers, state.model.family_opening)
-    moved = {x.name: opening[x.name] != x.defaults for x in model.levers if isinstance(x, Lever)}
+    model, opening = state.model, resolve(levers_of(state.model), opening_scenario(state.model))
+    moved = {
+        x.name: opening[x.name] != x.defaults for x in levers_of(model) if isinstance(x, Lever)
+    }
 
-    def order(dial: Dial) -> tuple[bool, bool, bool]:
+    def order(dial: LeverPart) -> tuple[bool, bool, bool]:
         in_use = moved[dial.lever.name][dial.index].all()
         narrow = bool(dial.treated) and any(isinstance(i, int) for i in dial.place)
         return not (dial.treated and dial.lever.policy), not in_use, narrow
 
-    dials = list_dials(model.levers, state.treated if many_places(model) else ())
+    dials = list_lever_parts(levers_of(model), state.treated if many_places(model) else ())
     return dict(sorted(dials.items(), key=lambda item: order(item[1])))
 
 
 def many_places(model: Model) -> bool:
-    return model.family_places is not None and model.family_places[0].many
+    return offered(model, HasPlaces) is not None and required(model, HasPlaces).regions.many
 
 
-def slider_range(dial: Dial) -> tuple[float, float]:
+def slider_range(dial: LeverPart) -> tuple[float, float]:
     lever = dial.lever
     endless = 2 * lever.plausible[1] if lever.plausible else lever.low + 10
     return lever.low, lever.high if math.isfinite(lever.high) else endless
@@ -87,8 +91,8 @@ def lever_ranges(state: Session, page: str, most: int) -> dict[str, tuple[float,
 
 def without(state: Session, names: Iterable[str]) -> Scenario:
     """The sliders' scenario with these dials at rest: a study's result does not depend on them."""
-    dials, settings = list_dials(state.model.levers, state.treated), state.settings
+    dials, settings = list_lever_parts(levers_of(state.model), state.treated), state.settings
     for dial in (dials[name] for name in names):
         marks_treated = dial.treated and dial.lever.policy  # at zero, no place would be treated
         settings = dial.turned(settings, dial.lever.step if marks_treated else dial.lever.default)
-    return scenario_from_settings(state.model.levers, settings)
+    return scenario_from_settings(levers_of(state.model), settings)

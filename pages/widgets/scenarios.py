@@ -5,15 +5,16 @@ import streamlit as st
 from pages.widgets.session import Session
 from sortscape import Scenario
 from sortscape.analysis.compare import MOST_SCENARIOS
+from sortscape.core.model import levers_of
+from sortscape.core.scenario import scenario_from_settings
 from sortscape.files.library import SCENARIOS
-from sortscape.models.scenario import scenario_from_settings
 
 LIVE = "The sliders now"
 
 
 def on_offer(state: Session) -> dict[str, Scenario]:
     """By label: the sliders, the pins, the ready-made policies, and the library's scenarios."""
-    levers = state.model.levers
+    levers = levers_of(state.model)
     offered = {LIVE: Scenario(state.scenario_name or LIVE, **state.scenario.levers)}
     offered |= {f"{name} (pinned)": pin for name, pin in state.pins.items() if state.fits(pin)}
     for preset in state.model.presets:

@@ -10,9 +10,11 @@ import streamlit as st
 import sortscape
 from pages.widgets import engine
 from sortscape import Equilibrium, InputError, Model, Scenario
-from sortscape.models.levers import Lever
-from sortscape.models.scenario import Settings, resolve, scenario_from_settings
-from sortscape.models.treatment import aimed_at, carried_over, place_levers, treated_places
+from sortscape.core.abilities import HasPlaces
+from sortscape.core.levers import Lever
+from sortscape.core.model import comparable, header_of, levers_of, offered, opening_scenario
+from sortscape.core.scenario import Settings, resolve, scenario_from_settings
+from sortscape.core.treatment import aimed_at, carried_over, place_levers, treated_places
 
 if TYPE_CHECKING:
     from pages.widgets.jobs import Job
@@ -56,38 +58,41 @@ class Session:
 
     @property
     def scenario(self) -> Scenario:
-        return scenario_from_settings(self.model.levers, self.settings, self.scenario_name)
+        return scenario_from_settings(levers_of(self.model), self.settings, self.scenario_name)
 
     @property
     def treated(self) -> tuple[int, ...]:
         """The places that the policy is aimed at, or was before its sliders went to zero."""
-        places, aimed = self.model.family_places, treated_places(self.model.levers, self.settings)
-        if places and 0 < len(aimed) < len(places[0]):
+        places, aimed = (
+            offered(self.model, HasPlaces),
+            treated_places(levers_of(self.model), self.settings),
+        )
+        if places and 0 < len(aimed) < len(places.regions):
             self._chosen = aimed
         return aimed or self._chosen
 
     def treat(self, places: Iterable[int]) -> None:
         """Without a policy so far, they get the last one that was aimed, or the model's first."""
-        levers, self._chosen = self.model.levers, tuple(sorted(places))
+        levers, self._chosen = levers_of(self.model), tuple(sorted(places))
         settings = self.settings
         if treated_places(levers, settings):
             self._last_policy = settings
         else:
-            policy = self._last_policy or resolve(levers, self.model.family_opening)
+            policy = self._last_policy or resolve(levers, opening_scenario(self.model))
             settings = {**settings, **{x.name: policy[x.name] for x in place_levers(levers)}}
         self.replace_settings(aimed_at(levers, settings, self._chosen))
 
     @property
     def unsplit(self) -> Model:
         """The model that the current one was split from, if that is at hand."""
-        split = self.model._header.split
+        split = header_of(self.model).split
         source = self.models.get(split.fingerprint) if split else None
         return self.model if source is None else self.ready(source)
 
     def move_policy_to(self, model: Model, place: str) -> None:
         """To one place of a model that has the same levers over other regions."""
         model, index = self.ready(model), model.to_dict()["regions"].index(place)
-        self.settings = carried_over(self.model.levers, self.settings, model.levers, index)
+        self.settings = carried_over(levers_of(self.model), self.settings, levers_of(model), index)
         self.model, self._last_policy = model, None
         self.treat([index])
 
@@ -119,7 +124,7 @@ class Session:
 
     def load(self, scenario: Scenario) -> None:
         """Changes nothing if the scenario does not fit the model."""
-        self.replace_settings(resolve(self.model.levers, scenario), scenario.name)
+        self.replace_settings(resolve(levers_of(self.model), scenario), scenario.name)
 
     def apply_preset(self, preset: Scenario) -> None:
         self.replace_settings(self.preset_settings(preset), preset.name)
@@ -128,19 +133,19 @@ class Session:
         """A preset is a policy, so assumptions that it does not mention stay as they are."""
         kept = {
             lever.name: self.settings[lever.name]
-            for lever in self.model.levers
+            for lever in levers_of(self.model)
             if not lever.policy
             and lever.name not in preset.levers
             and (isinstance(lever, Lever) or lever.advanced)
         }
-        return {**resolve(self.model.levers, preset), **kept}
+        return {**resolve(levers_of(self.model), preset), **kept}
 
     def unpin(self, name: str) -> None:
         self.pins.pop(name, None)
 
     def fits(self, scenario: Scenario) -> bool:
         try:
-            resolve(self.model.levers, scenario)
+            resolve(levers_of(self.model), scenario)
         except InputError:
             return False
         return True
@@ -154,12 +159,12 @@ class Session:
             self._switch(self.ready(model))
 
     def _switch(self, model: Model) -> None:
-        scenario = self.scenario if model.family_comparable(self.model) else model.family_opening
+        scenario = self.scenario if comparable(model, self.model) else opening_scenario(model)
         try:
-            settings = resolve(model.levers, scenario)
+            settings = resolve(levers_of(model), scenario)
         except InputError:  # beyond this model's bounds
-            scenario = model.family_opening
-            settings = resolve(model.levers, scenario)
+            scenario = opening_scenario(model)
+            settings = resolve(levers_of(model), scenario)
         self.model, self._chosen, self._last_policy = model, (), None
         self.replace_settings(settings, scenario.name)
 
@@ -185,8 +190,10 @@ class Session:
 def current() -> Session:
     if "session" not in st.session_state:
         model = next(iter(engine.bundled().values()))
-        opening = model.family_opening
-        st.session_state["session"] = Session(model, resolve(model.levers, opening), opening.name)
+        opening = opening_scenario(model)
+        st.session_state["session"] = Session(
+            model, resolve(levers_of(model), opening), opening.name
+        )
     session: Session = st.session_state["session"]
     with session._switching:
         return session

@@ -7,17 +7,16 @@ import streamlit as st
 from pages.widgets import engine, levers, session
 from pages.widgets.style import literal
 from sortscape import Model, Scenario, SortscapeError
+from sortscape.core.model import family_of, has_policies, header_of, levers_of
 
 
 def show() -> None:
     state = session.current()
     with st.sidebar:
         _model_chooser(state)
-        st.caption(state.model.family_question)
+        st.caption(family_of(state.model).about.question)
         st.page_link(st.session_state["pages"]["choose"], label="Other questions and models →")
-        st.markdown(
-            f"**Ready-made {'policies' if state.model.family_has_policies else 'changes'}**"
-        )
+        st.markdown(f"**Ready-made {'policies' if has_policies(state.model) else 'changes'}**")
         with st.container(horizontal=True, gap="xsmall"):
             for preset in (*state.model.presets, Scenario("No policy")):
                 st.button(
@@ -26,8 +25,8 @@ def show() -> None:
                     on_click=state.callback(partial(state.apply_preset, preset)),
                     width="stretch",
                 )
-        advanced = [x for x in state.model.levers if x.advanced]
-        for lever in state.model.levers:
+        advanced = [x for x in levers_of(state.model) if x.advanced]
+        for lever in levers_of(state.model):
             if lever not in advanced:
                 levers.show(state, lever)
         if advanced:
@@ -46,7 +45,7 @@ def model_labels(models: dict[str, Model]) -> dict[str, str]:
     return {
         key: f"{model.name} ({kind} {key[:6]})" if kind else model.name
         for key, model in models.items()
-        for kind in [kinds.get(key, "split" if model._header.split else "upload")]
+        for kind in [kinds.get(key, "split" if header_of(model).split else "upload")]
     }
 
 

@@ -11,8 +11,9 @@ from pages.widgets import downloads, engine
 from pages.widgets.style import literal
 from pages.widgets.uploads import Opened, column_box, uploader
 from sortscape import Model, SortscapeError
-from sortscape.estimation.columns import RENT, ROLES, TRAITS, recognise
-from sortscape.estimation.rents import recognise_rents
+from sortscape.estimation.data.columns import RENT, ROLES, TRAITS, recognise
+from sortscape.estimation.data.rents import recognise_rents
+from sortscape.estimation.estimator import estimator_of
 from sortscape.files.exchange.layout import Warn
 from sortscape.files.tables.columns import NONE
 from sortscape.files.tables.dates import DATE_FORMATS
@@ -52,7 +53,7 @@ def _recognise(table: Table) -> dict[str, int]:
 
 
 def _sample_size(model: Model) -> int:
-    return PANEL_WORKERS if model.family_data == "panel" else SAMPLE_WORKERS
+    return PANEL_WORKERS if estimator_of(model).data == "panel" else SAMPLE_WORKERS
 
 
 def show(inputs: Inputs, model: Model) -> dict[str, Any] | None:
@@ -75,7 +76,7 @@ def show(inputs: Inputs, model: Model) -> dict[str, Any] | None:
             sample = inputs.files["spells"].upload
             with row:
                 downloads.button("Download it", lambda: sample.content, sample.name)
-    placed = model.family_data != "careers"
+    placed = estimator_of(model).data != "careers"
     if "spells" not in inputs.files:
         st.caption(
             f"Each row needs a worker, a firm, {'a location, ' * placed}a wage, and a start and an "
@@ -94,7 +95,7 @@ def show(inputs: Inputs, model: Model) -> dict[str, Any] | None:
         formats = _formats()
     with boxes:
         columns = _columns(spells, locations, placed)
-        rents = _rents(inputs, columns) if model.family_data == "panel" else None
+        rents = _rents(inputs, columns) if estimator_of(model).data == "panel" else None
     return formats | {
         "source": spells.upload,
         "columns": columns,

@@ -11,8 +11,10 @@ from pages.widgets.spell_inputs import MOST_MEGABYTES, MOST_ROWS
 from pages.widgets.style import literal
 from pages.widgets.uploads import Opened, column_box, uploader
 from sortscape import Model
+from sortscape.core.model import family_of
+from sortscape.estimation.data.table_reading import LOCATION, recognise
+from sortscape.estimation.estimator import estimator_of
 from sortscape.estimation.options import TableOptions
-from sortscape.estimation.table_reading import LOCATION, recognise
 from sortscape.files.exchange.layout import Warn
 from sortscape.files.tables.writing import table_bytes
 
@@ -21,7 +23,7 @@ _SAMPLE_WORKERS, _SAMPLE = 1_000_000, "simulated-table.csv"
 
 def show(like: Model) -> tuple[dict[str, Any], dict[str, Any]] | None:
     """The arguments of `Spells` and the options, once there is a file."""
-    key, columns = f"table for {like.family}", like.family_columns
+    key, columns = f"table for {like.family}", estimator_of(like).columns
 
     def opened(content: bytes, name: str, _: Warn | None = None, simulated: bool = False) -> None:
         table = Opened.read(content, name, MOST_ROWS, partial(recognise, columns=columns))
@@ -29,7 +31,9 @@ def show(like: Model) -> tuple[dict[str, Any], dict[str, Any]] | None:
 
     left, right = st.columns([3, 2], gap="large")
     with left:
-        uploader(f"Upload a table for {like.family_title.lower()}", opened, MOST_MEGABYTES)
+        uploader(
+            f"Upload a table for {family_of(like).about.title.lower()}", opened, MOST_MEGABYTES
+        )
     right.markdown(literal(f"What your table cannot tell stays as in {like.name}."))
     row = right.container(horizontal=True)
     if row.button("Use sample data"):
@@ -59,7 +63,7 @@ def show(like: Model) -> tuple[dict[str, Any], dict[str, Any]] | None:
     options = {
         "family": like.family,
         "like": like,
-        "elasticities": estimate_options.supplied(type(like)),
+        "elasticities": estimate_options.supplied(type(family_of(like))),
     }
     with st.expander("More options"):
         first, second, *_ = st.columns(4)

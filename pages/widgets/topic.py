@@ -8,16 +8,18 @@ import streamlit as st
 
 import sortscape
 from pages.widgets import downloads, engine, jobs, session
-from pages.widgets.panel import heading, show_panel, show_warnings
+from pages.widgets.exhibit import heading, show_panel, show_warnings
 from pages.widgets.sidebar import model_labels
 from pages.widgets.style import literal
 from sortscape import Equilibrium, Model, NoEquilibriumError, SortscapeError
 from sortscape.analysis.robustness import Robustness
-from sortscape.models.levers import Option
-from sortscape.models.scenario import has_policy, scale_policy
-from sortscape.models.views import Attempt, Comparison, Panel, Topic, View
-from sortscape.models.wording import round_share_down, share_of_policy
-from sortscape.report.panels.robustness import range_note
+from sortscape.core.equilibrium import solution_of
+from sortscape.core.levers import Option
+from sortscape.core.model import comparable, family_of, header_of, levers_of
+from sortscape.core.scenario import has_policy, scale_policy
+from sortscape.core.views import Attempt, Exhibit, ModelPair, Topic, View
+from sortscape.presentation.wording import round_share_down, share_of_policy
+from sortscape.report.exhibits.robustness import range_note
 from sortscape.report.text import check_line, describe_settings
 
 
@@ -26,24 +28,27 @@ def show(topic: Topic, title: str) -> None:
     title_row = heading(title, state)
     views = [
         view
-        for view in state.model.family_views()
-        if view.topic == topic and (view.takes != "comparison" or _comparable(state))
+        for view in family_of(state.model).views
+        if view.topic == topic and (view.takes != "pair" or _comparable(state))
     ]
     # Warnings come and go in a slot of their own, so that the charts below are not rebuilt.
     alerts, equilibrium = st.container(), None
     with st.container(horizontal=True, vertical_alignment="bottom"):
         view = _view_chooser(topic, views)
         picks = {option.name: _pick(option, state.model) for option in view.options}
-        comparison = _comparison(state) if view.takes == "comparison" else None
+        comparison = _comparison(state) if view.takes == "pair" else None
     if comparison is None:
         with alerts:
             equilibrium = solved_or_explained(state)
-        if equilibrium is None and view.takes == "equilibrium":
+        if equilibrium is None and view.takes == "solution":
             return  # with no numbers: the last ones belong to another policy
-    attempt = Attempt(
-        state.model, state.settings, equilibrium, time.monotonic() + engine.TIME_LIMIT
-    )
-    taken = {"equilibrium": equilibrium, "attempt": attempt, "comparison": comparison}[view.takes]
+    deadline = time.monotonic() + engine.TIME_LIMIT
+    taken = solution_of(equilibrium) if equilibrium else None
+    if comparison:
+        earlier, later = (family_of(model).model for model in comparison)
+        taken = ModelPair(earlier, later, state.settings, deadline)
+    elif view.takes == "attempt":
+        taken = Attempt(family_of(state.model).model, state.settings, taken, deadline)
     try:
         with engine.turn():
             panel = view.build(taken, picks)
@@ -61,9 +66,9 @@ def show(topic: Topic, title: str) -> None:
     show_panel(panel)
     if topic == "overview":
         _solve_draws(state)
-    subject = describe_settings(state.model.levers, state.settings)
+    subject = describe_settings(levers_of(state.model), state.settings)
     if comparison:
-        subject = f"From {comparison.earlier.name} to {comparison.later.name}. {subject}"
+        subject = f"From {comparison[0].name} to {comparison[1].name}. {subject}"
     with title_row:
         downloads.of_view(panel, state.model, subject, equilibrium)
 
@@ -71,14 +76,18 @@ def show(topic: Topic, title: str) -> None:
 def _solve_draws(state: session.Session) -> None:
     """After the charts are drawn, which gain their confidence bands when this is done."""
     model = state.model
-    if model.draws and model.draws.bootstrap and has_policy(model.levers, state.settings):
+    if (
+        (draws := header_of(model).draws)
+        and draws.bootstrap
+        and has_policy(levers_of(model), state.settings)
+    ):
         work = partial(sortscape.robustness, model, state.scenario, draws=True)
         jobs.result_of(
             state, "bands", work, "Add confidence bands", True, lambda: "Confidence bands"
         )
 
 
-def _with_bands(panel: Panel, state: session.Session) -> Panel:
+def _with_bands(panel: Exhibit, state: session.Session) -> Exhibit:
     """If this very scenario has been checked for robustness, or solved for the model's draws."""
     for study in (
         state.jobs[kind].result for kind in ("robustness", "bands") if kind in state.jobs
@@ -126,11 +135,11 @@ def _comparable(state: session.Session) -> dict[str, Model]:
     return {
         fingerprint: other
         for fingerprint, other in state.models.items()
-        if fingerprint != state.model.fingerprint and state.model.family_comparable(other)
+        if fingerprint != state.model.fingerprint and comparable(state.model, other)
     }
 
 
-def _comparison(state: session.Session) -> Comparison:
+def _comparison(state: session.Session) -> tuple[Model, Model]:
     """From the chosen model to the current one, unless their periods say otherwise."""
     others = _comparable(state)
     labels = model_labels(others)
@@ -139,7 +148,7 @@ def _comparison(state: session.Session) -> Comparison:
     first, second = earlier.provenance.period, later.provenance.period
     if first and second and first > second:
         earlier, later = later, earlier
-    return Comparison(earlier, later, state.settings, time.monotonic() + engine.TIME_LIMIT)
+    return earlier, later
 
 
 def solved_or_explained(state: session.Session) -> Equilibrium | None:
@@ -163,5 +172,5 @@ def _explain(error: SortscapeError, state: session.Session) -> None:
             row.button(
                 f"Scale the policy to {share_of_policy(limit)} ({reason})",
                 on_click=state.replace_settings,
-                args=(scale_policy(state.model.levers, state.settings, share),),
+                args=(scale_policy(levers_of(state.model), state.settings, share),),
             )

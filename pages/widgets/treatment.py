@@ -8,10 +8,13 @@ from pages.widgets import engine
 from pages.widgets.session import Session
 from pages.widgets.style import literal
 from sortscape import SortscapeError
-from sortscape.models.levers import Dimension
-from sortscape.models.places import ranks
-from sortscape.models.splitting import treated_part
-from sortscape.models.treatment import treated_places
+from sortscape.core.abilities import HasPlaces
+from sortscape.core.equilibrium import outcomes_by_place
+from sortscape.core.groups import ranks
+from sortscape.core.levers import Dimension
+from sortscape.core.model import levers_of, location_counts, required
+from sortscape.core.splitting import treated_part
+from sortscape.core.treatment import treated_places
 
 #: The outcome of the baseline that each ranks by, and whether the highest come first.
 _RULES = {
@@ -28,13 +31,12 @@ _RULES = {
 
 def toggle(state: Session, picked: list[int]) -> None:
     """Treats them all, unless they all are treated."""
-    now = set(treated_places(state.model.levers, state.settings))
+    now = set(treated_places(levers_of(state.model), state.settings))
     state.treat(now - set(picked) if now >= set(picked) else now | set(picked))
 
 
 def chooser(state: Session) -> None:
-    assert state.model.family_places is not None
-    places, _ = state.model.family_places
+    places = required(state.model, HasPlaces).regions
     menu = st.popover(
         "Choose the treated places", key="treatment", on_change="rerun", type="primary"
     )
@@ -60,7 +62,7 @@ def chooser(state: Session) -> None:
 def _by_rule(state: Session, places: Dimension) -> None:
     with engine.turn():
         baseline = sortscape.solve(state.model, time_limit=engine.TIME_LIMIT)
-    known = {outcome.name: outcome.before for outcome in baseline.family_by_place()}
+    known = {outcome.name: outcome.before for outcome in outcomes_by_place(baseline).values()}
     with st.form("rule", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
         count = st.number_input("Number of places", 1, len(places), len(places) // 4, width=130)
         rule = st.selectbox("Rule", [rule for rule, (name, _) in _RULES.items() if name in known])
@@ -74,8 +76,7 @@ def _by_rule(state: Session, places: Dimension) -> None:
 
 def _part_of_a_region(state: Session) -> None:
     model = state.unsplit
-    assert model.family_places is not None
-    places, counts = model.family_places[0], model.family_locations
+    places, counts = required(model, HasPlaces).regions, location_counts(model)
     divisible = [place for place, count in enumerate(counts) if count > 1]
     if not divisible:
         return

@@ -10,11 +10,11 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pages.widgets.style import literal
 from sortscape import SortscapeError
+from sortscape.core.fields import naming
 from sortscape.files.exchange.layout import Warn
 from sortscape.files.tables.columns import NONE
 from sortscape.files.tables.sources import Upload, open_table
 from sortscape.files.tables.table import Table
-from sortscape.models.fields import naming
 
 
 def uploader(label: str, open_file: Callable[[bytes, str, Warn], None], megabytes: int) -> None:

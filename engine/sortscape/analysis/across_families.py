@@ -7,14 +7,21 @@ from functools import cache
 
 import numpy as np
 
-from sortscape.analysis.runner import Pulse, Runner
+from sortscape.core.abilities import HasPlaces, SubsidisesRegions
+from sortscape.core.equilibrium import (
+    Equilibrium,
+    outcome_values,
+    outcomes_by_place,
+    solve_settings,
+)
+from sortscape.core.groups import ranks
+from sortscape.core.levers import Lever
+from sortscape.core.measures import Role, with_role
+from sortscape.core.model import Model, levers_of, offered, outcomes_of, required, settings_of
+from sortscape.core.scenario import Scenario, scenario_from_settings
 from sortscape.errors import SolveError
-from sortscape.models.family import Equilibrium, Model, settings_of
-from sortscape.models.levers import Lever
-from sortscape.models.outcomes import Role, with_role
-from sortscape.models.places import ranks
-from sortscape.models.scenario import Scenario, scenario_from_settings
 from sortscape.numerics.arrays import Mask
+from sortscape.running.runner import Pulse, Runner
 
 TREATED_SHARE = 0.25
 #: The relative miss of the budget beyond which a model's numbers are not compared.
@@ -47,7 +54,9 @@ class Trial:
 
     def treated_share(self, outcome: str = "population") -> float:
         """Of the people over whom a place outcome is summed or averaged."""
-        own = next(each for each in self.baseline.family_by_place() if each.name == outcome)
+        own = next(
+            each for each in outcomes_by_place(self.baseline).values() if each.name == outcome
+        )
         people = own.before if own.weights is None else own.weights
         return float(people @ self.treated / people.sum())
 
@@ -56,13 +65,13 @@ class Trial:
         if isinstance(self.result, SolveError):
             return {}
         subsidy, outcomes, flow = (
-            self.model.family_subsidy,
-            self.model.outcomes,
+            required(self.model, SubsidisesRegions).regional_subsidy,
+            outcomes_of(self.model),
             self.model.units.flow,
         )
         assert subsidy is not None
         per_output = 100 / _level(self.baseline, "output")
-        change = self.result.family_outcomes() - self.baseline.family_outcomes()
+        change = outcome_values(self.result) - outcome_values(self.baseline)
         types = [
             o
             for o in with_role(outcomes, "welfare")
@@ -76,11 +85,11 @@ class Trial:
             "output": with_role(outcomes, "output"),
         }
         found = {
-            name: float(change[own[0].place]) * (per_output if own[0].measure.unit == flow else 100)
+            name: float(change[own[0].index]) * (per_output if own[0].measure.unit == flow else 100)
             for name, own in national.items()
             if own
         }
-        places = {outcome.name: outcome for outcome in self.result.family_by_place()}
+        places = outcomes_by_place(self.result)
         welfare = places[subsidy.welfare]
         for name, chosen in ("treated", self.treated), ("untreated", ~self.treated):
             found[name] = welfare.change_in(chosen) * (per_output if welfare.unit == flow else 1)
@@ -91,13 +100,13 @@ class Trial:
 
 def _level(equilibrium: Equilibrium, role: Role) -> float:
     return float(
-        equilibrium.family_outcomes()[with_role(equilibrium.model.outcomes, role)[0].place]
+        outcome_values(equilibrium)[with_role(outcomes_of(equilibrium.model), role)[0].index]
     )
 
 
 def _lowest_paid(baseline: Equilibrium, pay: str) -> Mask:
     """As many as bring their residents closest to `TREATED_SHARE`, but never all."""
-    places = {outcome.name: outcome.before for outcome in baseline.family_by_place()}
+    places = {outcome.name: outcome.before for outcome in outcomes_by_place(baseline).values()}
     rank, people = ranks(places[pay]), places["population"]
     reached = people[np.argsort(rank)].cumsum()[:-1] / people.sum()
     treated: Mask = rank <= np.abs(reached - TREATED_SHARE).argmin()
@@ -107,18 +116,18 @@ def _lowest_paid(baseline: Equilibrium, pay: str) -> Mask:
 def _spend(budget: float, model: Model, pulse: Pulse) -> Trial:
     from scipy.optimize import brentq  # slow to import
 
-    subsidy = model.family_subsidy
+    subsidy = required(model, SubsidisesRegions).regional_subsidy
     assert subsidy is not None
-    lever = next(x for x in model.levers if isinstance(x, Lever) and x.name == subsidy.lever)
+    lever = next(x for x in levers_of(model) if isinstance(x, Lever) and x.name == subsidy.lever)
     settings = settings_of(model, Scenario(**subsidy.settings))
-    baseline = model.family_solve(Scenario(), settings, pulse.deadline())
+    baseline = solve_settings(model, settings, pulse.deadline())
     treated, aim = _lowest_paid(baseline, subsidy.pay), budget / 100 * _level(baseline, "output")
 
     @cache
     def solved(amount: float) -> Equilibrium:
         own = {**settings, lever.name: lever.defaults + amount * treated}
-        scenario = scenario_from_settings(model.levers, own, "Subsidy for low-wage places")
-        return model.family_solve(scenario, own, pulse.deadline())
+        scenario = scenario_from_settings(levers_of(model), own, "Subsidy for low-wage places")
+        return solve_settings(model, own, pulse.deadline(), scenario)
 
     def miss(amount: float) -> float:
         return _level(solved(amount), "spending") / aim - 1 if amount else -1.0
@@ -138,8 +147,12 @@ def _spend(budget: float, model: Model, pulse: Pulse) -> Trial:
 
 
 def takes_part(model: Model) -> bool:
-    places = model.family_places
-    return model.family_subsidy is not None and places is not None and len(places[0]) > 1
+    places = offered(model, HasPlaces)
+    return (
+        offered(model, SubsidisesRegions) is not None
+        and places is not None
+        and len(places.regions) > 1
+    )
 
 
 def across_families(models: Sequence[Model], budget: float, runner: Runner) -> list[Trial]:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sortscape.analysis.runner import Runner, runner_or_default
 from sortscape.analysis.study import (
     OUTCOMES,
     Status,
@@ -16,15 +15,17 @@ from sortscape.analysis.study import (
     status_columns,
     tidy_outcomes,
 )
+from sortscape.core.equilibrium import Equilibrium, solve_settings
+from sortscape.core.fields import quoted
+from sortscape.core.lever_parts import LeverPart
+from sortscape.core.levers import Lever, Option
+from sortscape.core.model import Model, levers_of, settings_of
+from sortscape.core.scenario import Levers, Scenario, Settings, has_policy, is_moved, scale_policy
 from sortscape.errors import InputError, NoEquilibriumError, SolveError
 from sortscape.files.scenario_file import scenario_text
-from sortscape.models import wording
-from sortscape.models.dials import Dial
-from sortscape.models.family import Equilibrium, Model, settings_of
-from sortscape.models.fields import quoted
-from sortscape.models.levers import Lever, Option
-from sortscape.models.scenario import Levers, Scenario, Settings, has_policy, is_moved, scale_policy
 from sortscape.numerics.arrays import Array, frozen
+from sortscape.presentation import wording
+from sortscape.running.runner import Runner, runner_or_default
 
 MOST_SCENARIOS = 4
 NO_POLICY = "No policy"
@@ -70,7 +71,7 @@ class Comparison(Study):
 
     @property
     def lever_rows(self) -> list[LeverRow]:
-        return list(_lever_rows(self.model.levers, [case.settings for case in self.cases]))
+        return list(_lever_rows(levers_of(self.model), [case.settings for case in self.cases]))
 
     def _request(self) -> Mapping[str, object]:
         return {"scenarios": {case.name: scenario_text(case.scenario) for case in self.cases[1:]}}
@@ -117,14 +118,17 @@ def compare(
 
     def case(scenario: Scenario, settings: Settings, unnamed: str) -> Case:
         name = base = scenario.name or (
-            unnamed if has_policy(model.levers, settings) else NO_POLICY
+            unnamed if has_policy(levers_of(model), settings) else NO_POLICY
         )
         for copy in range(2, 2 + len(taken)):
             name = f"{base} ({copy})" if name in taken else name
         taken.add(name)
         try:
             return Case(
-                name, scenario, settings, model.family_solve(scenario, settings, pulse.deadline())
+                name,
+                scenario,
+                settings,
+                solve_settings(model, settings, pulse.deadline(), scenario),
             )
         except SolveError as error:
             return Case(name, scenario, settings, error)
@@ -132,7 +136,7 @@ def compare(
     settings = [settings_of(model, scenario) for scenario in scenarios]
     if baseline is None:
         baseline = Scenario()
-        first = case(baseline, scale_policy(model.levers, settings[0], 0), "")
+        first = case(baseline, scale_policy(levers_of(model), settings[0], 0), "")
     else:
         first = case(baseline, settings_of(model, baseline), "Baseline scenario")
     if isinstance(first.result, SolveError):
@@ -140,7 +144,7 @@ def compare(
     others = [
         case(*each, f"Scenario {number}")
         for number, each in enumerate(zip(scenarios, settings, strict=True), 1)
-        if each[0] != baseline or not has_policy(model.levers, each[1])
+        if each[0] != baseline or not has_policy(levers_of(model), each[1])
     ]
     if not others:
         raise InputError("The only scenario is the baseline. Add another to compare with it.")
@@ -173,5 +177,5 @@ def _lever_rows(levers: Levers, cases: Sequence[Settings]) -> Iterator[LeverRow]
             places = [(None,) * len(lever.over)]
         for place, column in zip(places, flat.T, strict=False):
             if not lever.policy or (column != lever.default).any():
-                dial = Dial(lever, place)
+                dial = LeverPart(lever, place)
                 yield LeverRow(dial.name, dial.label, lever, tuple(column.tolist()), place)

@@ -10,13 +10,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from sortscape.analysis.runner import Pulse
 from sortscape.analysis.study import OUTCOMES, STATUS, Status, as_row, attempt
-from sortscape.models.dials import Dial
-from sortscape.models.family import Equilibrium, Model
-from sortscape.models.outcomes import Course, Waypoint
-from sortscape.models.scenario import Settings
+from sortscape.core.abilities import TracesLevers
+from sortscape.core.equilibrium import Equilibrium, solution_of
+from sortscape.core.lever_parts import LeverPart
+from sortscape.core.model import Model, offered
+from sortscape.core.scenario import Settings
+from sortscape.core.tracing import Course, Waypoint
 from sortscape.numerics.arrays import Array
+from sortscape.running.runner import Pulse
 
 _PROBES = 5
 #: A record is these columns and then a row of `study`. Stretch 0 is the points asked for, and each
@@ -29,7 +31,7 @@ LEADS_ON = 2
 @dataclass(frozen=True)
 class Line:
     settings: Settings
-    dial: Dial
+    dial: LeverPart
     values: Array
     thorough: bool
     side_curves: bool
@@ -109,7 +111,8 @@ class _Survey:
             return line.dial.turned(line.settings, value(share))
 
         course = Course(settings_at, shares.tolist(), behind, fine, self._pulse.deadline)
-        path = self._model.family_follow(equilibrium, course)
+        tracer = offered(self._model, TracesLevers)
+        path = tracer.trace(solution_of(equilibrium), course) if tracer else ()
         return ((value(waypoint.share), waypoint) for waypoint in path)
 
     def _bridge(self, low: int, high: int) -> list[tuple[int, int]]:

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from sortscape.core import fields
+from sortscape.core.measures import Measure, Role, with_role
+from sortscape.core.model import Model, outcomes_of
 from sortscape.errors import InputError
-from sortscape.models import fields
-from sortscape.models.family import Model
-from sortscape.models.outcomes import Measure, Role, with_role
 from sortscape.numerics.arrays import Array
 
 #: Each objective, the role of the measure that it needs, and what readers call it.
@@ -27,7 +27,7 @@ class Objective:
     """A weighted sum of some outcomes or, without `weights`, the lowest of them."""
 
     name: str
-    measure: Measure
+    measure: Measure[Any]
     places: tuple[int, ...]
     weights: tuple[float, ...] | None
     #: The user's weights, which are for one person of each type.
@@ -52,7 +52,7 @@ class Objective:
 
 
 def available_objectives(model: Model) -> list[str]:
-    return [name for name, (role, _) in OBJECTIVES.items() if with_role(model.outcomes, role)]
+    return [name for name, (role, _) in OBJECTIVES.items() if with_role(outcomes_of(model), role)]
 
 
 def read_objective(model: Model, name: object, weights: Any) -> Objective:
@@ -62,8 +62,8 @@ def read_objective(model: Model, name: object, weights: Any) -> Objective:
             "their levers instead."
         )
     name = fields.choice(name, "The objective", objectives)
-    outcomes = with_role(model.outcomes, OBJECTIVES[name][0])
-    measure, places = outcomes[0].measure, tuple(outcome.place for outcome in outcomes)
+    outcomes = with_role(outcomes_of(model), OBJECTIVES[name][0])
+    measure, places = outcomes[0].measure, tuple(outcome.index for outcome in outcomes)
     if name != "weighted":
         return Objective(name, measure, places, None if name == "worst-off" else (1.0,))
     if not isinstance(weights, list | tuple | np.ndarray) or np.size(weights) != len(places):

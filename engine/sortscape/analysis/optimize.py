@@ -9,7 +9,6 @@ import pandas as pd
 
 from sortscape.analysis.objectives import Objective, available_objectives, read_objective
 from sortscape.analysis.policy_checks import policy_warnings, rounded, search_warnings
-from sortscape.analysis.runner import Runner, runner_or_default
 from sortscape.analysis.search import Climb, Goal, Space, best_of, climb, probe, scatter
 from sortscape.analysis.study import (
     Study,
@@ -18,14 +17,16 @@ from sortscape.analysis.study import (
     status_columns,
     tidy_outcomes,
 )
+from sortscape.core.equilibrium import Equilibrium, outcome_values, solve_settings
+from sortscape.core.fields import Bounds, number, quoted
+from sortscape.core.lever_parts import read_spans, turn_all
+from sortscape.core.measures import with_role
+from sortscape.core.model import Model, levers_of, outcomes_of, settings_of
+from sortscape.core.scenario import Scenario, scenario_from_settings
 from sortscape.errors import InputError, SolveError
-from sortscape.models import wording
-from sortscape.models.dials import read_spans, turn_all
-from sortscape.models.family import Equilibrium, Model, settings_of
-from sortscape.models.fields import Bounds, number, quoted
-from sortscape.models.outcomes import with_role
-from sortscape.models.scenario import Scenario, scenario_from_settings
 from sortscape.numerics.arrays import Array, frozen
+from sortscape.presentation import wording
+from sortscape.running.runner import Runner, runner_or_default
 
 MOST_LEVERS = 6
 FRONTIER = ("output", "worst-off")
@@ -104,7 +105,7 @@ def optimize(
     scenario, runner = Scenario() if scenario is None else scenario, runner_or_default(runner)
     space = _read_space(model, levers, scenario, budget, allow_tipping)
     aim, *pair = _read_objectives(model, objective, frontier, weights)
-    baseline = solve_baseline(model, space.settings, runner.pulse()).family_outcomes()
+    baseline = outcome_values(solve_baseline(model, space.settings, runner.pulse()))
 
     search = _Search(model, space, runner)
     goals = [search.goal(each) for each in (aim, *pair)]
@@ -113,8 +114,8 @@ def optimize(
     best = rounded(model, space, search.best(goals[0]), runner.pulse())
 
     settings = turn_all(space.settings, space.spans, space.values(best))
-    chosen = scenario_from_settings(model.levers, settings, "Best policy")
-    equilibrium = model.family_solve(chosen, settings, runner.pulse().deadline())
+    chosen = scenario_from_settings(levers_of(model), settings, "Best policy")
+    equilibrium = solve_settings(model, settings, runner.pulse().deadline(), chosen)
     warnings = (
         *equilibrium.diagnostics.warnings,
         *policy_warnings(model, space, best, runner.pulse()),
@@ -130,9 +131,9 @@ def _read_space(
     model: Model, levers: object, scenario: Scenario, budget: float, allow_tipping: bool
 ) -> Space:
     settings = settings_of(model, scenario)
-    spans = read_spans(model.levers, settings, levers, 1, MOST_LEVERS)
+    spans = read_spans(levers_of(model), settings, levers, 1, MOST_LEVERS)
     budget = number(budget, "The budget", Bounds(0, math.inf))
-    spending = next((outcome.place for outcome in with_role(model.outcomes, "spending")), None)
+    spending = next((outcome.index for outcome in with_role(outcomes_of(model), "spending")), None)
     if spending is None and budget < math.inf:
         raise InputError("This model has no spending to cap. Leave out the budget.")
     return Space(settings, spans, budget, spending, bool(allow_tipping))

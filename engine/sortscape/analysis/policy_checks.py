@@ -6,11 +6,11 @@ from itertools import compress
 
 import numpy as np
 
-from sortscape.analysis.runner import Pulse
 from sortscape.analysis.search import AJAR, Space
 from sortscape.analysis.study import CREDIBLE, STATUS, Status
-from sortscape.models.family import Model
+from sortscape.core.model import Model
 from sortscape.numerics.arrays import Array, frozen
+from sortscape.running.runner import Pulse
 
 
 def rounded(model: Model, space: Space, candidate: Array, pulse: Pulse) -> Array:

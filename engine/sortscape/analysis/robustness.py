@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sortscape.analysis.runner import Runner, runner_or_default
 from sortscape.analysis.study import (
     CREDIBLE,
     OUTCOMES,
@@ -28,12 +27,14 @@ from sortscape.analysis.variants import (
     usual_ranges,
     vary,
 )
+from sortscape.core.equilibrium import Equilibrium, outcome_values, overview_of, solve_settings
+from sortscape.core.fields import whole_number
+from sortscape.core.model import Model, header_of, levers_of, outcomes_of, settings_of
+from sortscape.core.scenario import Scenario, Settings, has_policy
+from sortscape.core.views import Band, Chart
 from sortscape.errors import InputError, SolveError
-from sortscape.models.family import Equilibrium, Model, settings_of
-from sortscape.models.fields import whole_number
-from sortscape.models.scenario import Scenario, Settings, has_policy
-from sortscape.models.views import Band, Chart
 from sortscape.numerics.arrays import Array, frozen
+from sortscape.running.runner import Runner, runner_or_default
 
 USUAL_SAMPLES, MOST_SAMPLES = 64, 2000
 FEWEST_FOR_BANDS = 20
@@ -66,7 +67,7 @@ class Robustness(Study):
     @property
     def is_bootstrap(self) -> bool:
         """With enough draws for their 5th and 95th percentiles to mean something."""
-        draws = None if self.factors else self.model.draws
+        draws = None if self.factors else header_of(self.model).draws
         return bool(draws and draws.bootstrap and self.solved.sum() >= FEWEST_FOR_BANDS)
 
     def _range(self, central: Array, variants: Array) -> Array:
@@ -98,7 +99,7 @@ class Robustness(Study):
         return tables | ({"tornado": self._tornado} if self.factors else {})
 
     def _conclusions(self) -> pd.DataFrame:
-        measures = [outcome.measure for outcome in self.model.outcomes]
+        measures = [outcome.measure for outcome in outcomes_of(self.model)]
         noise = np.array([10.0 ** -(m.decimals + 4) / m.scale for m in measures])
 
         def direction(changes: Array) -> Array:
@@ -156,7 +157,7 @@ def robustness(
     the family's usual ones apply. `draws` uses the model's stored parameter draws instead.
     """
     settings, runner = settings_of(model, scenario), runner_or_default(runner)
-    if not has_policy(model.levers, settings):
+    if not has_policy(levers_of(model), settings):
         raise InputError("The scenario has no policy, so there is no conclusion to check. Add one.")
     factors: tuple[Factor, ...] = ()
     if draws:
@@ -172,10 +173,10 @@ def robustness(
             for row, moved in zip(design, np.isfinite(design), strict=True)
         ]
 
-    equilibrium = model.family_solve(scenario, settings, runner.pulse().deadline())
+    equilibrium = solve_settings(model, settings, runner.pulse().deadline(), scenario)
     baseline = solve_baseline(model, settings, runner.pulse())
-    central = frozen(equilibrium.family_outcomes() - baseline.family_outcomes())
-    size = sum(chart.data.size for chart in equilibrium.family_overview().charts)
+    central = frozen(outcome_values(equilibrium) - outcome_values(baseline))
+    size = sum(chart.data.size for chart in overview_of(equilibrium).charts)
     batches = [(variants[first : first + 8], size) for first in range(0, len(variants), 8)]
     results = np.vstack(runner.map(solve_variants, model, batches))
     rows, numbers = map(frozen, np.split(results, [results.shape[1] - size], axis=1))
@@ -193,9 +194,9 @@ def robustness(
 def _stored_draws(model: Model, settings: Settings, ranges: object) -> list[Variant]:
     if ranges:
         raise InputError("Both ranges and stored draws are chosen. Choose one of the two.")
-    if model.draws is None:
+    if (draws := header_of(model).draws) is None:
         raise InputError(f"{model.name!r} has no stored draws. Give ranges instead.")
-    return [Variant(values, settings) for values in model.draws.values]
+    return [Variant(values, settings) for values in draws.values]
 
 
 def _design(factors: tuple[Factor, ...], samples: int) -> Array:

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from sortscape.analysis.objectives import Objective
-from sortscape.analysis.runner import Pulse
 from sortscape.analysis.study import OUTCOMES, STATUS, Status, as_row, attempt
-from sortscape.models.dials import Span, turn_all
-from sortscape.models.family import Model
-from sortscape.models.scenario import Settings
+from sortscape.core.lever_parts import Span, turn_all
+from sortscape.core.model import Model
+from sortscape.core.scenario import Settings
 from sortscape.numerics.arrays import Array
+from sortscape.running.runner import Pulse
 
 _MARGIN = 1e-7  # a climb aims this far inside its constraints, so that it ends within them
 #: The nearest that a lever in use comes to rest, as a share of its reach.

@@ -10,17 +10,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sortscape import __version__
-from sortscape.analysis.runner import Pulse
+from sortscape._version import __version__
+from sortscape.core.equilibrium import Equilibrium, is_credible, outcome_values, solve_settings
+from sortscape.core.levers import Lever
+from sortscape.core.measures import with_role
+from sortscape.core.model import Model, has_policies, identify, levers_of, outcomes_of
+from sortscape.core.scenario import Scenario, Settings, scale_policy
+from sortscape.core.strict_json import plain
+from sortscape.core.tidy import check_table_name
 from sortscape.errors import NoEquilibriumError, SolveError
 from sortscape.files.scenario_file import scenario_text
-from sortscape.models import wording
-from sortscape.models.family import Equilibrium, Model, check_table_name, identify
-from sortscape.models.levers import Lever
-from sortscape.models.outcomes import with_role
-from sortscape.models.scenario import Scenario, Settings, scale_policy
-from sortscape.models.strict_json import plain
 from sortscape.numerics.arrays import Array
+from sortscape.presentation import wording
+from sortscape.running.runner import Pulse
 
 
 class Status(IntEnum):
@@ -56,7 +58,7 @@ def attempt(model: Model, settings: Settings, pulse: Pulse) -> Equilibrium | Sta
     """Running out of time is an error, since it says nothing about the economy."""
     deadline = pulse.deadline()
     try:
-        return model.family_solve(Scenario(), settings, deadline)
+        return solve_settings(model, settings, deadline)
     except NoEquilibriumError:
         return Status.NO_EQUILIBRIUM
     except SolveError:
@@ -67,44 +69,44 @@ def attempt(model: Model, settings: Settings, pulse: Pulse) -> Equilibrium | Sta
 
 def as_row(model: Model, result: Equilibrium | Status) -> Array:
     if isinstance(result, Status):
-        return np.hstack([result, 1, np.full(len(model.outcomes), np.nan)])
+        return np.hstack([result, 1, np.full(len(outcomes_of(model)), np.nan)])
     # From an unstable baseline, the numbers reflect the tipping rather than the policy.
-    credible = result.family_credible and result.diagnostics.tipping_point != 0
-    return np.hstack([status_of(result), credible, result.family_outcomes()])
+    credible = is_credible(result) and result.diagnostics.tipping_point != 0
+    return np.hstack([status_of(result), credible, outcome_values(result)])
 
 
 def free_gains(equilibrium: Equilibrium, settings: Settings) -> Iterator[str]:
     """Warnings about what flatters a policy beside those that pay their way."""
     model = equilibrium.model
-    for outcome in with_role(model.outcomes, "outside"):
-        if (amount := equilibrium.family_outcomes()[outcome.place]) > 0:
+    for outcome in with_role(outcomes_of(model), "outside"):
+        if (amount := outcome_values(equilibrium)[outcome.index]) > 0:
             yield (
                 f"The gains include {wording.flow(amount, model.units)} per resident of outside "
                 "money, which nobody in the model pays."
             )
     free = [
         lever.label.lower()
-        for lever in model.levers
+        for lever in levers_of(model)
         if isinstance(lever, Lever)
         and lever.policy
         and not lever.charged
         and settings[lever.name].any()
     ]
-    if free and model.family_has_policies:
+    if free and has_policies(model):
         yield f"The change in {wording.listing(free)} is not charged, so it counts as free."
 
 
 def solve_baseline(model: Model, settings: Settings, pulse: Pulse) -> Equilibrium:
     """Under the assumptions in `settings`."""
-    return model.family_solve(Scenario(), scale_policy(model.levers, settings, 0), pulse.deadline())
+    return solve_settings(model, scale_policy(levers_of(model), settings, 0), pulse.deadline())
 
 
 def outcome_columns(model: Model, repeats: int = 1) -> dict[str, list[str]]:
     """The columns that say which outcome each row of a table holds."""
     return {
-        "outcome": [outcome.name for outcome in model.outcomes] * repeats,
-        "measure": [outcome.measure.name for outcome in model.outcomes] * repeats,
-        "unit": [outcome.measure.unit for outcome in model.outcomes] * repeats,
+        "outcome": [outcome.name for outcome in outcomes_of(model)] * repeats,
+        "measure": [outcome.measure.name for outcome in outcomes_of(model)] * repeats,
+        "unit": [outcome.measure.unit for outcome in outcomes_of(model)] * repeats,
     }
 
 
@@ -114,7 +116,7 @@ def status_columns(rows: Array) -> dict[str, Any]:
 
 def case_columns(model: Model, cases: Mapping[str, Any], count: int) -> dict[str, Any]:
     """For a row for each of `count` cases and each outcome. `cases` sets the cases apart."""
-    repeated = {name: np.repeat(column, len(model.outcomes)) for name, column in cases.items()}
+    repeated = {name: np.repeat(column, len(outcomes_of(model))) for name, column in cases.items()}
     return {**repeated, **outcome_columns(model, count)}
 
 

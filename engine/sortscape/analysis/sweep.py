@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from sortscape.analysis.line import DIRECT, EDGE, LEADS_ON, ROW, STRETCH, VALUE, Line, sweep_line
-from sortscape.analysis.runner import Runner, runner_or_default
 from sortscape.analysis.study import (
     CREDIBLE,
     OUTCOMES,
@@ -19,11 +18,13 @@ from sortscape.analysis.study import (
     status_columns,
     tidy_outcomes,
 )
-from sortscape.models.dials import Span, read_spans
-from sortscape.models.family import Model, settings_of
-from sortscape.models.fields import whole_number
-from sortscape.models.scenario import Scenario
+from sortscape.core.equilibrium import outcome_values
+from sortscape.core.fields import whole_number
+from sortscape.core.lever_parts import Span, read_spans
+from sortscape.core.model import Model, levers_of, settings_of
+from sortscape.core.scenario import Scenario
 from sortscape.numerics.arrays import Array, frozen
+from sortscape.running.runner import Runner, runner_or_default
 
 #: Along each lever, for one lever and for two.
 USUAL_POINTS, MOST_POINTS = (201, 21), (2001, 101)
@@ -127,7 +128,7 @@ def sweep(
     """
     scenario, runner = Scenario() if scenario is None else scenario, runner_or_default(runner)
     settings = settings_of(model, scenario)
-    spans = read_spans(model.levers, settings, levers, 1, 2)
+    spans = read_spans(levers_of(model), settings, levers, 1, 2)
     if points is None:
         points = USUAL_POINTS[len(spans) - 1]
     points = whole_number(points, "points", 2, MOST_POINTS[len(spans) - 1])
@@ -148,7 +149,7 @@ def sweep(
         doubts = f"With these settings and no policy: {baseline.diagnostics.warnings[0]}", *doubts
     warnings = (*doubts, *_warnings(found))
     return Sweep(
-        model, scenario, warnings, spans, grids, baseline.family_outcomes(), found, tuple(curves)
+        model, scenario, warnings, spans, grids, outcome_values(baseline), found, tuple(curves)
     )
 
 

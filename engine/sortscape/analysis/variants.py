@@ -7,16 +7,24 @@ from typing import Any
 
 import numpy as np
 
-from sortscape.analysis.runner import Pulse
 from sortscape.analysis.study import CREDIBLE, OUTCOMES, STATUS, Status, as_row, attempt
+from sortscape.core import fields
+from sortscape.core.equilibrium import Equilibrium, outcome_values, overview_of
+from sortscape.core.lever_parts import LeverPart, read_range, read_spans
+from sortscape.core.levers import Lever
+from sortscape.core.model import (
+    Model,
+    edited,
+    levers_of,
+    parameter_values,
+    uncertain_parameters,
+    variant_of,
+)
+from sortscape.core.scenario import Settings, scale_policy
+from sortscape.core.views import Chart
 from sortscape.errors import InputError, SolveError
-from sortscape.models import fields
-from sortscape.models.dials import Dial, read_range, read_spans
-from sortscape.models.family import Equilibrium, Model
-from sortscape.models.levers import Lever
-from sortscape.models.scenario import Settings, scale_policy
-from sortscape.models.views import Chart
 from sortscape.numerics.arrays import Array
+from sortscape.running.runner import Pulse
 
 _PERCENT = fields.Bounds(-100, 1000, open_low=True)
 
@@ -29,7 +37,7 @@ class Factor:
     label: str
     low: float
     high: float
-    dial: Dial | None = None
+    dial: LeverPart | None = None
 
     @property
     def ends(self) -> tuple[str, str]:
@@ -46,17 +54,17 @@ class Variant:
 def usual_ranges(model: Model) -> tuple[dict[str, Any], dict[str, Any]]:
     """Of the parameters and of the assumptions."""
     return (
-        {p.name: (-p.percent, p.percent) for p in model.family_uncertain if p.percent},
-        {x.name: x.plausible for x in model.levers if isinstance(x, Lever) and x.plausible},
+        {p.name: (-p.percent, p.percent) for p in uncertain_parameters(model) if p.percent},
+        {x.name: x.plausible for x in levers_of(model) if isinstance(x, Lever) and x.plausible},
     )
 
 
 def read_factors(
     model: Model, settings: Settings, parameters: Any, assumptions: Any
 ) -> tuple[Factor, ...]:
-    labels = {each.name: each.label for each in model.family_uncertain}
+    labels = {each.name: each.label for each in uncertain_parameters(model)}
     factors = []
-    for span in read_spans(model.levers, settings, assumptions, 0, 10):
+    for span in read_spans(levers_of(model), settings, assumptions, 0, 10):
         if span.dial.lever.policy:
             raise InputError(f"{span.dial.name} is a policy, not an assumption. Sweep it instead.")
         factors.append(Factor(span.dial.name, span.dial.label, span.low, span.high, span.dial))
@@ -66,7 +74,7 @@ def read_factors(
         factor = Factor(name, label, *read_range(given, f"{name}, in percent,", _PERCENT))
         for end, shown in zip((factor.low, factor.high), factor.ends, strict=True):
             with fields.naming(f"With {name} at {shown}"):
-                model.edited(vary(model, {}, [factor], [end]).parameters)
+                edited(model, vary(model, {}, [factor], [end]).parameters)
         factors.append(factor)
     if not factors:
         raise InputError("Nothing is varied. Give the range of a parameter or an assumption.")
@@ -79,7 +87,7 @@ def vary(model: Model, settings: Settings, factors: Sequence[Factor], values: An
         if factor.dial:
             settings = factor.dial.turned(settings, value)
         else:
-            own = model.parameter_values[factor.name]
+            own = parameter_values(model)[factor.name]
             parameters[factor.name] = np.multiply(own, 1 + value / 100).tolist()
     return Variant(parameters, settings)
 
@@ -99,12 +107,12 @@ def solve_variants(model: Model, task: tuple[Sequence[Variant], int], pulse: Pul
 def _solve_variant(model: Model, variant: Variant, pulse: Pulse) -> tuple[Array, Sequence[Chart]]:
     deadline = pulse.deadline()
     try:
-        varied = model.family_variant(variant.parameters, deadline) if variant.parameters else model
+        varied = variant_of(model, variant.parameters, deadline) if variant.parameters else model
     except (SolveError, InputError):  # some combinations of valid ends are not a valid model
         if time.monotonic() > deadline:
             raise
         return as_row(model, Status.NO_BASELINE), ()
-    before = attempt(varied, scale_policy(model.levers, variant.settings, 0), pulse)
+    before = attempt(varied, scale_policy(levers_of(model), variant.settings, 0), pulse)
     after = attempt(varied, variant.settings, pulse)
     if not isinstance(before, Equilibrium):
         return as_row(model, Status.NO_BASELINE), ()
@@ -113,5 +121,5 @@ def _solve_variant(model: Model, variant: Variant, pulse: Pulse) -> tuple[Array,
     if not (before.diagnostics.stable and after.diagnostics.stable):
         return as_row(model, Status.UNSTABLE), ()
     row = as_row(model, after)
-    changes = row[OUTCOMES] - before.family_outcomes()
-    return np.hstack([row[STATUS], row[CREDIBLE], changes]), after.family_overview().charts
+    changes = row[OUTCOMES] - outcome_values(before)
+    return np.hstack([row[STATUS], row[CREDIBLE], changes]), overview_of(after).charts

@@ -6,25 +6,26 @@ from typing import Any
 
 import numpy as np
 
-from sortscape import __version__
-from sortscape.analysis.fit import fit
-from sortscape.analysis.runner import Pulse, Runner
+from sortscape._version import __version__
+from sortscape.core.fields import naming
+from sortscape.core.fit import fit
+from sortscape.core.model import identify
+from sortscape.core.registry import family_class
 from sortscape.errors import InputError
 from sortscape.estimation import outcome
-from sortscape.estimation.careers import prepare_careers
+from sortscape.estimation.career_types import CareerRequest
+from sortscape.estimation.data.careers import prepare_careers
+from sortscape.estimation.data.preparation import top_coding
+from sortscape.estimation.data.reading import read_rows
+from sortscape.estimation.data.records import clean
+from sortscape.estimation.data.spells import Spells
+from sortscape.estimation.data.trend import Trend
+from sortscape.estimation.estimator import estimator_of
 from sortscape.estimation.findings import Estimate, Tables, by_id, dropped_table
 from sortscape.estimation.options import CareerOptions, usual_wage_unit
-from sortscape.estimation.preparation import top_coding
-from sortscape.estimation.reading import read_rows
-from sortscape.estimation.records import clean
-from sortscape.estimation.spells import Spells
 from sortscape.estimation.stages import Stages
-from sortscape.estimation.trend import Trend
 from sortscape.files.tables.sources import source_name
-from sortscape.models import family_class
-from sortscape.models.careers import CareerRequest
-from sortscape.models.family import identify
-from sortscape.models.fields import naming
+from sortscape.running.runner import Pulse, Runner
 
 
 def _call(shared: tuple[Callable[..., Any], Any], task: Any, pulse: Pulse) -> Any:
@@ -54,7 +55,7 @@ def run(spells: Spells, options: CareerOptions, stages: Stages, runner: Runner) 
         options.worker_types, options.firm_types, options.starts, options.seed, each
     )
     with naming(source):
-        found = family.family_estimate_careers(data.careers, request)
+        found = estimator_of(family).estimate_careers(data.careers, request)
 
     wage = float(np.exp(np.median(log_wage)))
     wage_per = options.wage_per or usual_wage_unit(wage)

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sortscape.analysis.runner import Runner
 from sortscape.errors import InputError
 from sortscape.estimation import identification
 from sortscape.estimation.lance import FIRMS, MOST_ITERATIONS, WORKERS, Solution, descend
@@ -14,6 +13,7 @@ from sortscape.estimation.stages import Stage
 from sortscape.estimation.starts import Search, kind_of_start, run_start
 from sortscape.numerics.arrays import Array, Integers, sums_by
 from sortscape.numerics.clusters import agrees
+from sortscape.running.runner import Runner
 
 SIDES = "worker", "firm"
 #: The correlation and the t-statistic that show differences, and the confidence that is not weak.

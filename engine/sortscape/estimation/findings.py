@@ -8,15 +8,16 @@ from typing import Any
 
 import pandas as pd
 
-from sortscape import __version__
+from sortscape._version import __version__
+from sortscape.core.fields import choice
+from sortscape.core.model import Model
+from sortscape.core.strict_json import plain
+from sortscape.core.tidy import check_table_name
+from sortscape.core.views import Chart, Headline
 from sortscape.errors import InputError
 from sortscape.files.disk import write_bytes
 from sortscape.files.tables.cells import Ids
 from sortscape.files.tables.writing import TABLE_FORMATS, table_bytes
-from sortscape.models.family import Model, check_table_name
-from sortscape.models.fields import choice
-from sortscape.models.strict_json import plain
-from sortscape.models.views import Chart, Headline
 
 #: Tables with a row for each individual. They are never printed.
 INDIVIDUAL = ("workers", "firms")

@@ -6,8 +6,8 @@ worker's first job. A job that runs to the end of the data is censored.
 
 import numpy as np
 
-from sortscape.estimation.records import Records
-from sortscape.estimation.timeline import ENDS_UNSEEN, SEEN
+from sortscape.estimation.data.records import Records
+from sortscape.estimation.data.timeline import ENDS_UNSEEN, SEEN
 from sortscape.numerics.arrays import Array, Integers
 from sortscape.numerics.jit import kernel
 

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import softmax
 
+from sortscape.estimation.data.matches import Matches
 from sortscape.estimation.lance import Market, Solution
-from sortscape.estimation.matches import Matches
 from sortscape.numerics.arrays import Array, Integers, Mask, sums_by
 
 #: A location needs the equivalent of this many equally large firms for an effect of its own.

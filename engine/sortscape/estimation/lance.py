@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sortscape.estimation.connected import sort_by_code
-from sortscape.estimation.matches import Matches, boundaries
+from sortscape.estimation.akm.connected import sort_by_code
+from sortscape.estimation.data.matches import Matches, boundaries
 from sortscape.estimation.wage_function import Cells, WageFunction, fit_wages
 from sortscape.numerics.arrays import Array, Integers, Mask
 from sortscape.numerics.jit import kernel

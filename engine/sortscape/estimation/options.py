@@ -5,13 +5,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from sortscape.core.draws import MOST_DRAWS
+from sortscape.core.fields import Bounds, Fields, choice, number, text, whole_number
+from sortscape.core.header import PER_YEAR
+from sortscape.core.model import Model
+from sortscape.core.registry import family_class, family_names
 from sortscape.errors import InputError
-from sortscape.models import careers, estimated_family, family_class, family_names
-from sortscape.models.draws import MOST_DRAWS
-from sortscape.models.evidence import USUAL_CAREER
-from sortscape.models.family import Model
-from sortscape.models.fields import Bounds, Fields, choice, number, text, whole_number
-from sortscape.models.header import PER_YEAR
+from sortscape.estimation import career_types as careers
+from sortscape.estimation.estimator import estimated_family, estimator_of
+from sortscape.estimation.evidence import USUAL_CAREER
 
 MOST_TYPES, MOST_REGION_TYPES, MOST_STARTS = 12, 8, 100
 
@@ -140,15 +142,15 @@ OPTION_NAMES = tuple(dict.fromkeys(f.name for kind in _KINDS.values() for f in f
 
 def estimable_families() -> list[str]:
     """The usual one first."""
-    names = (name for name in family_names() if family_class(name).family_data)
-    return list(dict.fromkeys([estimated_family().family, *names]))
+    names = (name for name in family_names() if estimator_of(family_class(name)).data)
+    return list(dict.fromkeys([estimated_family().about.name, *names]))
 
 
 def read_options(given: Mapping[str, Any]) -> AnyOptions:
     Fields(given).allow(OPTION_NAMES)
     families, own = estimable_families(), {k: v for k, v in given.items() if k != "family"}
     family = choice(given.get("family") or families[0], "family", families)
-    kind = _KINDS[family_class(family).family_data]
+    kind = _KINDS[estimator_of(family_class(family)).data]
     if foreign := [name for name in own if name not in {each.name for each in fields(kind)}]:
         raise InputError(
             f"The {family} family takes no {foreign[0]}. Leave it out, or choose another family "

@@ -9,25 +9,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sortscape import __version__
-from sortscape.analysis.fit import fit
-from sortscape.analysis.solving import solve
+from sortscape._version import __version__
+from sortscape.core.family import AnyFamily
+from sortscape.core.fit import fit
+from sortscape.core.header import FORMAT
+from sortscape.core.model import Model, header_of, identify
+from sortscape.core.solving import solve
 from sortscape.errors import InputError, SolveError
-from sortscape.estimation import classification, decomposition
+from sortscape.estimation import classification
+from sortscape.estimation.akm import decomposition
+from sortscape.estimation.data.preparation import top_coding
+from sortscape.estimation.data.spells import Spells
+from sortscape.estimation.estimator import estimated_family
+from sortscape.estimation.evidence import Fitted
 from sortscape.estimation.findings import Estimate, Tables, by_id, dropped_table
-from sortscape.estimation.preparation import top_coding
 from sortscape.estimation.sample import Sample
-from sortscape.estimation.spells import Spells
 from sortscape.estimation.stages import Stage
 from sortscape.files.model_file import LARGEST_MODEL_FILE, load_model, model_text
 from sortscape.files.tables.dates import year_of
 from sortscape.files.tables.sources import source_name
-from sortscape.models import estimated_family
-from sortscape.models.evidence import Fitted
-from sortscape.models.family import Model, identify
-from sortscape.models.header import FORMAT
-from sortscape.models.wording import listing
 from sortscape.numerics.arrays import to_digits
+from sortscape.presentation.wording import listing
 
 #: A typical wage outside this range may well be for an hour, a week or a month.
 _PLAUSIBLE_DAILY_WAGE = 40, 400
@@ -72,7 +74,7 @@ def assemble(outcome: Outcome) -> Estimate:
         "matches": sample.matches.worker.size,
         "akm": (outcome.corrected or outcome.connected)["summary"],
         "types": outcome.types["summary"],
-        "draws": len(model.draws.values) if model.draws else 0,
+        "draws": len(stored.values) if (stored := header_of(model).draws) else 0,
     }
     about_akm += [decomposition.UPPER_BOUND] * bool(outcome.corrected)
     notes = (*records.notes, *_notes(sample), *about_akm)
@@ -133,13 +135,13 @@ def _usual_name(source: str) -> str:
 
 
 def header(
-    family: type[Model], name: str | None, spells: Spells, provenance: dict[str, Any], time: str,
+    family: type[AnyFamily], name: str | None, spells: Spells, provenance: dict[str, Any], time: str,
     currency: str,
 ) -> dict[str, Any]:  # fmt: skip
     """The fields with which every estimated model's file begins."""
     return {
         "format": FORMAT,
-        "family": family.family,
+        "family": family.about.name,
         "name": name or _usual_name(source_name(spells.source)),
         "provenance": {"kind": "illustrative" if spells._simulated else "estimated", **provenance},
         "units": {"time": time, "currency": currency},

@@ -5,26 +5,28 @@ from functools import partial
 
 import numpy as np
 
-from sortscape import __version__
-from sortscape.analysis.fit import fit
-from sortscape.analysis.runner import Runner
-from sortscape.estimation import decomposition, outcome
+from sortscape._version import __version__
+from sortscape.core.fields import naming
+from sortscape.core.fit import fit
+from sortscape.core.header import PER_YEAR
+from sortscape.core.model import identify
+from sortscape.core.registry import family_class
+from sortscape.estimation import outcome
+from sortscape.estimation.akm import decomposition
+from sortscape.estimation.data.matches import find_matches
+from sortscape.estimation.data.preparation import prepare, region_names, top_coding
+from sortscape.estimation.data.rents import read_rents
+from sortscape.estimation.data.spells import Spells
+from sortscape.estimation.data.trend import Trend
+from sortscape.estimation.data.worker_years import yearly_rows
+from sortscape.estimation.estimator import estimator_of
 from sortscape.estimation.findings import Estimate, Tables, by_id, dropped_table
-from sortscape.estimation.matches import find_matches
 from sortscape.estimation.options import PanelOptions, usual_wage_unit
-from sortscape.estimation.preparation import prepare, region_names, top_coding
-from sortscape.estimation.rents import read_rents
-from sortscape.estimation.spells import Spells
+from sortscape.estimation.panel_types import PanelRequest, WorkerYears
 from sortscape.estimation.stages import Stages
-from sortscape.estimation.trend import Trend
-from sortscape.estimation.worker_years import yearly_rows
 from sortscape.files.tables.cells import Ids
 from sortscape.files.tables.sources import source_name
-from sortscape.models import family_class
-from sortscape.models.family import identify
-from sortscape.models.fields import naming
-from sortscape.models.header import PER_YEAR
-from sortscape.models.panels import PanelRequest, WorkerYears
+from sortscape.running.runner import Runner
 
 #: Of a typical rent over a typical wage.
 _PLAUSIBLE_RENT = 0.06, 1.5
@@ -35,7 +37,7 @@ def run(spells: Spells, options: PanelOptions, stages: Stages, runner: Runner) -
     request = PanelRequest(
         options.worker_types, options.firm_types, options.starts, options.seed, options.elasticities
     )
-    family.family_check_request(request)
+    estimator_of(family).check_request(request)
     stages.check_folder()
     stages.announce("Reading the spells")
     records = prepare(spells, for_model=True, split_firms=True)
@@ -64,7 +66,9 @@ def run(spells: Spells, options: PanelOptions, stages: Stages, runner: Runner) -
             connected["firm_effect"][rows.owner], log_rent,
         )  # fmt: skip
         stages.announce("Elasticities, clusters and amenities")
-        found = family.family_estimate_panel(panel, request, runner.pulse((0.25, 1.0)).advance)
+        found = estimator_of(family).estimate_panel(
+            panel, request, runner.pulse((0.25, 1.0)).advance
+        )
 
     warnings = [*records.warnings, *top_coding(records), *decomposition.disconnection(connected)]
     warnings += _unit_doubts(options, wage, wage_per, float(np.exp(np.nanmedian(log_rent))))

@@ -7,10 +7,15 @@ from typing import Any, cast
 
 import numpy as np
 
-from sortscape.analysis.runner import Pulse, Runner, runner_or_default
+from sortscape.core.fields import naming
 from sortscape.errors import InputError, SolveError
-from sortscape.estimation import career_pipeline, decomposition, panel_pipeline, table_pipeline
+from sortscape.estimation import career_pipeline, panel_pipeline, table_pipeline
+from sortscape.estimation.akm import decomposition
 from sortscape.estimation.classification import classify
+from sortscape.estimation.data.preparation import as_spells, prepare
+from sortscape.estimation.data.spells import Spells
+from sortscape.estimation.estimator import estimated_family, estimator_of
+from sortscape.estimation.evidence import Evidence, Fitted
 from sortscape.estimation.findings import Estimate
 from sortscape.estimation.options import (
     AnyOptions,
@@ -20,15 +25,11 @@ from sortscape.estimation.options import (
     read_options,
 )
 from sortscape.estimation.outcome import Outcome, assemble
-from sortscape.estimation.preparation import as_spells, prepare
 from sortscape.estimation.sample import Sample
-from sortscape.estimation.spells import Spells
 from sortscape.estimation.stages import Stage, Stages
 from sortscape.files.tables.sources import Source, source_name
-from sortscape.models import estimated_family
-from sortscape.models.evidence import Evidence, Fitted
-from sortscape.models.fields import naming
 from sortscape.numerics.arrays import Array
+from sortscape.running.runner import Pulse, Runner, runner_or_default
 
 _DRAWS_IN_A_STAGE = 20
 
@@ -102,7 +103,9 @@ def run(spells: Spells, options: AnyOptions, stages: Stages, runner: Runner) -> 
         stages.run(
             "Mobility and equilibrium",
             inputs(*labels),
-            lambda: estimated_family().family_estimate(evidence(np.ones(workers)), None, advance),
+            lambda: estimator_of(estimated_family()).estimate(
+                evidence(np.ones(workers)), None, advance
+            ),
         ),
     )
     draws: list[Any] = []
@@ -133,6 +136,6 @@ def _drawing(
 
 def _draw(fitted: Fitted, evidence: Evidence, pulse: Pulse) -> list[dict[str, Any]] | None:
     try:
-        return estimated_family().family_estimate(evidence, fitted, pulse.advance)["drawn"]
+        return estimator_of(estimated_family()).estimate(evidence, fitted, pulse.advance)["drawn"]
     except (SolveError, InputError):
         return None

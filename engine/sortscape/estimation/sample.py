@@ -2,18 +2,18 @@
 
 import numpy as np
 
+from sortscape.core.header import PER_YEAR
 from sortscape.errors import InputError
+from sortscape.estimation.data.matches import find_matches
+from sortscape.estimation.data.records import Records
+from sortscape.estimation.data.trend import Trend
+from sortscape.estimation.evidence import USUAL_CAREER, Evidence
 from sortscape.estimation.histories import DAYS_LEFT, NO_SPLIT, tabulate
 from sortscape.estimation.identification import has_own_effect
 from sortscape.estimation.lance import FIRMS, WORKERS, Market, Solution
-from sortscape.estimation.matches import find_matches
 from sortscape.estimation.options import Options, usual_wage_unit
-from sortscape.estimation.records import Records
-from sortscape.estimation.trend import Trend
 from sortscape.estimation.wage_function import fit_wages
 from sortscape.files.tables.dates import day_of
-from sortscape.models.evidence import USUAL_CAREER, Evidence
-from sortscape.models.header import PER_YEAR
 from sortscape.numerics.arrays import Array, Integers
 
 #: Shorter data cannot tell the end of a career from a long time without a job.

@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from sortscape.core.abilities import HasPlaces
+from sortscape.core.fields import Bounds, number, whole_number
+from sortscape.core.model import Model, check_model, required
 from sortscape.errors import InputError
+from sortscape.estimation.estimator import estimator_of
+from sortscape.estimation.evidence import Jobs
 from sortscape.files.tables.dates import day_of
-from sortscape.models.evidence import Jobs
-from sortscape.models.family import Model, check_model
-from sortscape.models.fields import Bounds, number, whole_number
 from sortscape.numerics.arrays import Integers
 
 MOST_WORKERS, MOST_SPELLS = 10_000_000, 60_000_000
@@ -36,15 +38,15 @@ def simulate(
     rng = np.random.default_rng(whole_number(seed, "seed", 0, 2**32))
     years = None if years is None else whole_number(years, "years", 1, 200)
     noise = None if wage_noise is None else number(wage_noise, "wage_noise", Bounds(0, 2))
-    if model.family_data in ("panel", "table", "careers"):
-        if model.family_data == "careers":
+    if estimator_of(model).data in ("panel", "table", "careers"):
+        if estimator_of(model).data == "careers":
             table = _careers(model, workers, years or PANEL_YEARS, noise, rng)
-        elif model.family_data == "panel":
+        elif estimator_of(model).data == "panel":
             table = _panel(model, workers, years or PANEL_YEARS, noise, rng)
         elif years is not None:
             raise InputError(f"The {model.family} family's data has no years. Leave them out.")
         else:
-            table = model.family_simulate_table(workers, noise, rng)
+            table = estimator_of(model).simulate_table(model, workers, noise, rng)
         return table if truth else table.loc[:, ~table.columns.str.startswith("true_")]
     return _spells(
         model, workers, years or USUAL_YEARS, USUAL_NOISE if noise is None else noise, truth, rng
@@ -61,11 +63,10 @@ def _panel(
     if workers * years > MOST_SPELLS:
         raise InputError(_TOO_MANY)
     table, decimals = (
-        model.family_simulate_panel(workers, years, noise, rng),
+        estimator_of(model).simulate_panel(model, workers, years, noise, rng),
         2 + model.units.extra_decimals,
     )
-    assert model.family_places is not None
-    names = pd.Index([str(key) for key in model.family_places[0].keys])
+    names = pd.Index([str(key) for key in required(model, HasPlaces).regions.keys])
     table["location"] = pd.Categorical.from_codes(table["location"].to_numpy(), names)
     table["year"] += _LAST_YEAR + 1 - years
     return table.round({"wage": decimals, "rent": decimals})
@@ -78,7 +79,10 @@ def _careers(
         raise InputError("This family's wages have their own spread. Leave out the wage noise.")
     if 2 * workers * years > MOST_SPELLS:
         raise InputError(_TOO_MANY)
-    table, first = model.family_simulate_careers(workers, years, rng), _LAST_YEAR + 1 - years
+    table, first = (
+        estimator_of(model).simulate_careers(model, workers, years, rng),
+        _LAST_YEAR + 1 - years,
+    )
     table[table.columns.intersection(["year", "birth_year"])] += first
     new_years = day_of(first + np.arange(years + 1.0))
     for name in table.columns.intersection(["start", "end"]):
@@ -95,7 +99,7 @@ def _spells(
     days, days_per_unit = day_of(last_year)[0] - first_day, 365 / model.units.per_year
 
     def lasting(people: int) -> Jobs:
-        jobs = model.family_simulate(people, (days + 1e-6) / days_per_unit, rng)
+        jobs = estimator_of(model).simulate(model, people, (days + 1e-6) / days_per_unit, rng)
         start, end = (np.floor(each * days_per_unit) for each in (jobs.start, jobs.end))
         return jobs._replace(start=start, end=end).rows(end > start)
 

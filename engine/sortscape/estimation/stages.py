@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from sortscape.core.strict_json import plain
 from sortscape.errors import InputError
-from sortscape.files.result_cache import ResultCache
-from sortscape.models.strict_json import plain
+from sortscape.running.result_cache import ResultCache
 
 Stage = Mapping[str, Any]
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sortscape.analysis.runner import Pulse
 from sortscape.estimation.lance import FIRMS, WORKERS, Market, Solution, descend
 from sortscape.numerics.arrays import Array, Integers
 from sortscape.numerics.clusters import group_values
+from sortscape.running.runner import Pulse
 
 _KINDS = "k-means", "quantiles", "k-means within locations"
 

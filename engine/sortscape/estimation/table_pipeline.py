@@ -4,22 +4,24 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from sortscape import __version__
-from sortscape.analysis.fit import fit
-from sortscape.analysis.runner import Pulse, Runner
+from sortscape._version import __version__
+from sortscape.core.fields import Fields, naming
+from sortscape.core.fit import fit
+from sortscape.core.model import Model, edited, family_of, identify, parameter_values
 from sortscape.errors import InputError
 from sortscape.estimation import outcome
+from sortscape.estimation.data.spells import Spells
+from sortscape.estimation.data.table_reading import read_table
+from sortscape.estimation.estimator import estimator_of
 from sortscape.estimation.findings import Estimate, Tables
 from sortscape.estimation.options import TableOptions
-from sortscape.estimation.spells import Spells
-from sortscape.estimation.table_reading import read_table
+from sortscape.estimation.panel_types import TableRequest
 from sortscape.files.model_file import bundled_models, load_model
 from sortscape.files.tables.sources import source_name
-from sortscape.models.family import Model, identify
-from sortscape.models.fields import Fields, naming
-from sortscape.models.panels import TableRequest
+from sortscape.running.runner import Pulse, Runner
 
 
 def _start(options: TableOptions) -> Model:
@@ -40,10 +42,16 @@ def _call(work: Callable[[Any], Any], task: Any, _: Pulse) -> Any:
 
 def run(spells: Spells, options: TableOptions, runner: Runner) -> Estimate:
     like, source = _start(options), source_name(spells.source)
-    given = Fields(options.elasticities, "elasticities").allow(like.family_supplied)
+    given = Fields(options.elasticities, "elasticities").allow(estimator_of(like).supplied)
     supplied = {name: given.number(name) for name in options.elasticities}
-    like.edited({name: like.parameter_shaped(name, value) for name, value in supplied.items()})
-    rows, remarks = read_table(spells, like.family_columns)
+    edited(
+        like,
+        {
+            name: np.full(np.shape(parameter_values(like)[name]), value).tolist()
+            for name, value in supplied.items()
+        },
+    )
+    rows, remarks = read_table(spells, estimator_of(like).columns)
 
     def each(work: Callable[[Any], Any], tasks: Any) -> list[Any]:
         return runner.map(_call, work, list(tasks), None)
@@ -52,7 +60,7 @@ def run(spells: Spells, options: TableOptions, runner: Runner) -> Estimate:
         options.seed, options.generations, supplied, runner.pulse((0, 1)).advance, each
     )
     with naming(source):
-        found = like.family_estimate_table(rows, request)
+        found = estimator_of(like).estimate_table(like, rows, request)
     notes = [*found.notes, f"Rates and amounts were taken to be per {like.units.time}."]
     provenance = {
         "source": (
@@ -64,7 +72,9 @@ def run(spells: Spells, options: TableOptions, runner: Runner) -> Estimate:
         "parameters": found.origins,
     }
     currency = options.currency or like.units.currency
-    header = outcome.header(type(like), options.name, spells, provenance, like.units.time, currency)
+    header = outcome.header(
+        type(family_of(like)), options.name, spells, provenance, like.units.time, currency
+    )
     model, warnings = outcome.with_warnings({**header, **found.fields}, found.warnings)
     tables: Tables = {
         "fit": partial(fit, model),

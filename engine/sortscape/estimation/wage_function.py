@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sortscape.estimation.decomposition import FEWEST_MATCHES
+from sortscape.estimation.akm.decomposition import FEWEST_MATCHES
 from sortscape.numerics.arrays import Array
 
 

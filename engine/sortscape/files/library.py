@@ -16,14 +16,14 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+from sortscape.core.fields import quoted
+from sortscape.core.model import Model
+from sortscape.core.scenario import Scenario
 from sortscape.errors import InputError
 from sortscape.files.disk import create, read_bytes
 from sortscape.files.model_file import LARGEST_MODEL_FILE, model_text, parse_model
+from sortscape.files.resources import data_folder, stored_files
 from sortscape.files.scenario_file import LARGEST_SCENARIO_FILE, parse_scenario, scenario_text
-from sortscape.models.family import Model
-from sortscape.models.fields import quoted
-from sortscape.models.scenario import Scenario
-from sortscape.resources import data_folder, stored_files
 
 Item = TypeVar("Item")
 _MOST_BYTES = 100 * 2**20  # on each shelf

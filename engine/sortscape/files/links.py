@@ -14,14 +14,23 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
+from sortscape.core.abilities import HasPlaces
+from sortscape.core.fields import quoted, text
+from sortscape.core.model import (
+    Model,
+    check_model,
+    header_of,
+    offered,
+    required,
+    spelt_out,
+    working_copy,
+)
+from sortscape.core.scenario import Scenario
+from sortscape.core.splitting import split_region
 from sortscape.errors import InputError, SortscapeError
 from sortscape.files.library import MODELS
 from sortscape.files.model_file import bundled_models, load_model
 from sortscape.files.scenario_file import LARGEST_SCENARIO_FILE, parse_scenario, scenario_text
-from sortscape.models.family import Model, check_model, spelt_out, working_copy
-from sortscape.models.fields import quoted, text
-from sortscape.models.scenario import Scenario
-from sortscape.models.splitting import split_region
 
 KEYS = ("model", "hash", "scenario", "check")
 #: The name of a model that is neither bundled nor stored.
@@ -98,7 +107,7 @@ def read_query(query: Mapping[str, str]) -> Link:
 
 def link_name(model: Model, known: Mapping[str, Model]) -> str:
     names = {each.fingerprint: name for name, each in reversed(list(known.items()))}
-    split = model._header.split
+    split = header_of(model).split
     if model.fingerprint not in names and split and split.fingerprint in names:
         name = f"{names[split.fingerprint]}/{split.region}/{split.locations}"
         # The file may have been edited since, which only making it again can show.
@@ -112,13 +121,12 @@ def made_again(name: str, known: Mapping[str, Model]) -> list[Model]:
     parts = re.fullmatch(r"(.+)/([1-9]\d{0,3})/([1-9]\d{0,6})", name)
     if not parts or parts[1] not in known:
         return []
-    return _split(type(known[parts[1]]), known[parts[1]]._json, int(parts[2]), int(parts[3]))
+    return _split(working_copy(known[parts[1]]), int(parts[2]), int(parts[3]))
 
 
 @lru_cache(maxsize=8)
-def _split(family: type[Model], content: str, region: int, locations: int) -> list[Model]:
-    model = working_copy(family, content)
-    keys = model.family_places[0].keys if model.family_places else ()
+def _split(model: Model, region: int, locations: int) -> list[Model]:
+    keys = required(model, HasPlaces).regions.keys if offered(model, HasPlaces) else ()
     try:
         return [split_region(model, str(key), locations) for key in keys[region - 1 : region]]
     except SortscapeError:

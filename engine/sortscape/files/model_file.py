@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
+from sortscape.core.fields import Fields, naming, quoted, suggestion
+from sortscape.core.header import check_format
+from sortscape.core.model import Model, check_model, read_model
+from sortscape.core.registry import family_named_in
 from sortscape.errors import InputError
 from sortscape.files.disk import check_size, read_bytes, write_bytes
 from sortscape.files.exchange import matlab, numpy_archive, workbook
 from sortscape.files.exchange.archive import zip_members
 from sortscape.files.exchange.layout import Warn
+from sortscape.files.resources import MODEL_FOLDER, stored_files
 from sortscape.files.text import decode
-from sortscape.models import family_of
-from sortscape.models.family import Model, check_model
-from sortscape.models.fields import Fields, naming, quoted, suggestion
-from sortscape.models.header import check_format
-from sortscape.resources import MODEL_FOLDER, stored_files
 
 LARGEST_MODEL_FILE = 5 * 2**20
 MODEL_FORMATS = (".json", ".xlsx", ".npz", ".mat")
@@ -112,7 +112,7 @@ def model_text(model: Model) -> str:
 def _read(document: object) -> Model:
     fields = Fields(document)
     check_format(fields)
-    return family_of(document).family_read(fields, lambda: json.dumps(document))
+    return read_model(family_named_in(document), document)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import tomli_w
 
+from sortscape.core.fields import Fields, naming
+from sortscape.core.header import FORMAT, check_format
+from sortscape.core.scenario import Scenario, scenario_from_file
 from sortscape.errors import InputError
 from sortscape.files.disk import read_bytes, write_bytes
+from sortscape.files.resources import stored_files
 from sortscape.files.text import decode
-from sortscape.models.fields import Fields, naming
-from sortscape.models.header import FORMAT, check_format
-from sortscape.models.scenario import Scenario, scenario_from_file
-from sortscape.resources import stored_files
 
 LARGEST_SCENARIO_FILE = 2**20
 

@@ -33,3 +33,9 @@ def logit(log_weights: Array) -> tuple[Array, Array]:
 def to_digits(values: ArrayLike, digits: int) -> Any:
     """Rounded to significant digits, as numbers and lists for a file."""
     return np.vectorize(lambda value: float(f"{value:.{digits}g}"))(values).tolist()
+
+
+def shares_of(amounts: Array) -> Array:
+    """Rescale the last axis to sum to 1."""
+    shares: Array = amounts / amounts.sum(axis=-1, keepdims=True)
+    return shares

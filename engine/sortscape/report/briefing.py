@@ -7,18 +7,27 @@ import numpy as np
 import pandas as pd
 
 from sortscape.analysis.compare import Comparison, compare
-from sortscape.analysis.runner import Runner
 from sortscape.analysis.study import STATUS, Status
+from sortscape.core.abilities import HasPlaces
+from sortscape.core.equilibrium import Equilibrium, overview_of, payers_of, treated_mask
+from sortscape.core.measures import with_role
+from sortscape.core.model import (
+    Model,
+    family_of,
+    has_policies,
+    levers_of,
+    offered,
+    outcomes_of,
+    spelt_out,
+)
+from sortscape.core.scenario import Scenario
+from sortscape.core.views import Exhibit, Table
 from sortscape.errors import SolveError
-from sortscape.models import wording
-from sortscape.models.family import Equilibrium, Model, spelt_out
-from sortscape.models.outcomes import with_role
-from sortscape.models.scenario import Scenario
-from sortscape.models.views import Panel, Table
 from sortscape.numerics.arrays import Array
+from sortscape.presentation import wording
 from sortscape.report.document import Document, Section, subject_of
-from sortscape.report.panels import comparison, parts
-from sortscape.report.panels.places import ByPlace
+from sortscape.report.exhibits import comparison, parts
+from sortscape.report.exhibits.places import ByPlace
 from sortscape.report.text import (
     describe_settings,
     fit_sentence,
@@ -26,6 +35,7 @@ from sortscape.report.text import (
     missed_targets,
     readable_fit,
 )
+from sortscape.running.runner import Runner
 
 _INCIDENCE = ("mean", "welfare", "spending", "payer", "outside")
 _MOST_NAMED = 40
@@ -39,7 +49,7 @@ def briefing(model: Model, scenarios: Sequence[Scenario], runner: Runner | None 
         if isinstance(case.result, SolveError):
             raise SolveError(f"{case.name}: {case.result}")
         solved.append(case.result)
-    overviews = [equilibrium.family_overview() for equilibrium in solved]
+    overviews = [overview_of(equilibrium) for equilibrium in solved]
 
     def by_case(heading: str, texts: Sequence[str]) -> Table:
         rows = [(case.name, text) for case, text in zip(cases, texts, strict=True)]
@@ -47,35 +57,33 @@ def briefing(model: Model, scenarios: Sequence[Scenario], runner: Runner | None 
 
     findings = [panel.finding for panel in overviews]
     shares = [_winners(model, change) for change in comparison.changes(study)]
-    payers = [
-        f"{share} {e.family_payers()}".strip() for share, e in zip(shares, solved, strict=True)
-    ]
-    incidence = [outcome for outcome in model.outcomes if outcome.measure.role in _INCIDENCE]
-    others = [outcome for outcome in model.outcomes if outcome not in incidence]
+    payers = [f"{share} {payers_of(e)}".strip() for share, e in zip(shares, solved, strict=True)]
+    incidence = [outcome for outcome in outcomes_of(model) if outcome.measure.role in _INCIDENCE]
+    others = [outcome for outcome in outcomes_of(model) if outcome not in incidence]
     gains = comparison.outcome_table(study, "", incidence)
     maps = tuple(_places(model, [case.name for case in cases], solved))
     # The maps show every place, so the other parts make room for them.
     rest = comparison.outcome_table(study, "", others, 3 if maps else 10)
     if len(cases) == 1:
         title = cases[0].scenario.name or "What the policy does"
-        subtitle = describe_settings(model.levers, cases[0].settings)
-        first = Panel(findings[0], overviews[0].headlines, overviews[0].charts)
-        second = Panel(payers[0], tables=(gains,))
+        subtitle = describe_settings(levers_of(model), cases[0].settings)
+        first = Exhibit(findings[0], overviews[0].headlines, overviews[0].charts)
+        second = Exhibit(payers[0], tables=(gains,))
     else:
         title, subtitle = f"{len(cases)} scenarios compared", "; ".join(c.name for c in cases) + "."
         effects = by_case("What it does", findings)
         charts = comparison.change_charts(study)[: 1 if maps else None]
-        first = Panel(comparison.ranking(study), (), charts, (), (effects,))
-        second = Panel("", tables=(by_case("Who gains and who pays", payers), gains))
-    notes = dict.fromkeys([*parts.notes_on(model.family_measures()), *overviews[0].notes])
+        first = Exhibit(comparison.ranking(study), (), charts, (), (effects,))
+        second = Exhibit("", tables=(by_case("Who gains and who pays", payers), gains))
+    notes = dict.fromkeys([*parts.notes_on(family_of(model).measures), *overviews[0].notes])
     sections = (
         Section("Findings", first),
         *maps,
         *[Section("Who gains and who pays", second)] * bool(incidence),
-        Section("Other effects" if incidence else "Effects", Panel("", tables=(rest,))),
+        Section("Other effects" if incidence else "Effects", Exhibit("", tables=(rest,))),
         Section(
             "Assumptions",
-            Panel(
+            Exhibit(
                 _stability(study), notes=tuple(notes), tables=(comparison.lever_table(study, 10),)
             ),
         ),
@@ -96,9 +104,9 @@ def briefing(model: Model, scenarios: Sequence[Scenario], runner: Runner | None 
 
 def _places(model: Model, names: Sequence[str], solved: Sequence[Equilibrium]) -> Iterator[Section]:
     """A few regions without coordinates are in the other charts already."""
-    if model.family_places is None:
+    if (geography := offered(model, HasPlaces)) is None:
         return
-    regions, places = model.family_places
+    regions, places = geography.regions, geography.places
     if not regions.many and places.lat is None:
         return
     each = [ByPlace(equilibrium) for equilibrium in solved]
@@ -106,7 +114,7 @@ def _places(model: Model, names: Sequence[str], solved: Sequence[Equilibrium]) -
     if len(each) > 1:
         charts = [replace(own.chart(), title=name) for name, own in zip(names, each, strict=True)]
         findings = (f"{name}: {own.finding()}" for name, own in zip(names, each, strict=True))
-        panel = Panel(
+        panel = Exhibit(
             "The change in each place's population:",
             (),
             tuple(charts),
@@ -114,7 +122,7 @@ def _places(model: Model, names: Sequence[str], solved: Sequence[Equilibrium]) -
         )
     treated: dict[str, list[str]] = {}
     for name, equilibrium in zip(names, solved, strict=True):
-        if 4 < (chosen := np.flatnonzero(equilibrium.family_treated)).size < len(regions):
+        if 4 < (chosen := np.flatnonzero(treated_mask(equilibrium))).size < len(regions):
             listed = wording.listing([regions.labels[place] for place in chosen], _MOST_NAMED)
             treated.setdefault(listed, []).append(name)
     lists = (
@@ -127,11 +135,11 @@ def _places(model: Model, names: Sequence[str], solved: Sequence[Equilibrium]) -
 
 
 def _winners(model: Model, change: Array) -> str:
-    types = with_role(model.outcomes, "welfare")
+    types = with_role(outcomes_of(model), "welfare")
     if not types:
         return ""
     measure = types[0].measure
-    signs = np.array([parts.change_figure(measure, change[each.place])[0] for each in types])
+    signs = np.array([parts.change_figure(measure, change[each.index])[0] for each in types])
     clauses = []
     for sign, verb in (("+", "gain"), ("−", "lose")):
         if (chosen := signs == sign).all():
@@ -144,17 +152,17 @@ def _winners(model: Model, change: Array) -> str:
 
 def _stability(study: Comparison) -> str:
     """Only the good news: the rest is among the warnings."""
-    if study.model.family_has_policies and (study.rows[:, STATUS] == Status.STABLE).all():
+    if has_policies(study.model) and (study.rows[:, STATUS] == Status.STABLE).all():
         return "Every equilibrium here is stable, and is reached from the baseline without tipping."
     return ""
 
 
-def _provenance(model: Model) -> Panel:
+def _provenance(model: Model) -> Exhibit:
     provenance, table = model.provenance, readable_fit(model)
     missed = missed_targets(table)
     fit = fit_sentence(table) + (f" Missed: {'; '.join(missed[:5])}." if missed else "")
     source = provenance.source if len(provenance.source) < 800 else f"{provenance.source[:800]}…"
-    return Panel("", notes=(source, fit, *_origins(model), *_first_notes(provenance.notes)))
+    return Exhibit("", notes=(source, fit, *_origins(model), *_first_notes(provenance.notes)))
 
 
 def _origins(model: Model) -> Iterator[str]:

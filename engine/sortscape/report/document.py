@@ -11,24 +11,25 @@ from sortscape.analysis.optimize import BestPolicy
 from sortscape.analysis.robustness import Robustness
 from sortscape.analysis.study import Study
 from sortscape.analysis.sweep import Sweep
+from sortscape.core.equilibrium import Equilibrium, overview_of
+from sortscape.core.fields import quoted
+from sortscape.core.model import Model, levers_of, spelt_out
+from sortscape.core.scenario import Scenario, resolve
+from sortscape.core.views import Chart, Exhibit
 from sortscape.errors import InputError
-from sortscape.models.family import Equilibrium, Model, spelt_out
-from sortscape.models.fields import quoted
-from sortscape.models.scenario import Scenario, resolve
-from sortscape.models.views import Chart, Panel
-from sortscape.models.wording import listing
-from sortscape.report.panels.best_policy import best_policy_panel
-from sortscape.report.panels.comparison import comparison_panel
-from sortscape.report.panels.parts import running
-from sortscape.report.panels.robustness import robustness_panel, varied
-from sortscape.report.panels.sweep import sweep_panel
+from sortscape.presentation.wording import listing
+from sortscape.report.exhibits.best_policy import best_policy_panel
+from sortscape.report.exhibits.comparison import comparison_panel
+from sortscape.report.exhibits.parts import running
+from sortscape.report.exhibits.robustness import robustness_panel, varied
+from sortscape.report.exhibits.sweep import sweep_panel
 from sortscape.report.text import describe_settings
 
 
 @dataclass(frozen=True)
 class Section:
     heading: str
-    panel: Panel
+    panel: Exhibit
 
 
 @dataclass(frozen=True)
@@ -51,16 +52,16 @@ class Document:
 
 def subject_of(result: Study | Equilibrium) -> str:
     """Every setting that the result depends on."""
-    model, settings = result.model, resolve(result.model.levers, result.scenario)
+    model, settings = result.model, resolve(levers_of(result.model), result.scenario)
     if isinstance(result, Comparison):
         described = (
-            f"“{c.name}”. {describe_settings(model.levers, c.settings)}" for c in result.cases
+            f"“{c.name}”. {describe_settings(levers_of(model), c.settings)}" for c in result.cases
         )
         return " ".join(described)
     if isinstance(result, Robustness):
-        return f"{describe_settings(model.levers, settings)} Varied: {varied(result)}."
+        return f"{describe_settings(levers_of(model), settings)} Varied: {varied(result)}."
     if not isinstance(result, Sweep | BestPolicy):
-        return describe_settings(model.levers, settings)
+        return describe_settings(levers_of(model), settings)
     spans = result.spans if isinstance(result, Sweep) else result.space.spans
     ranges = [f"{s.dial.label}: {s.low:,g} to {s.high:,g} {s.dial.lever.unit}." for s in spans]
     if dial := next((span.dial for span in spans if span.dial.treated), None):
@@ -70,7 +71,7 @@ def subject_of(result: Study | Equilibrium) -> str:
     for span in spans:
         if span.dial.lever.policy:
             settings = span.dial.turned(settings, 0.0)
-    rest = describe_settings([x for x in model.levers if x.name not in whole], settings)
+    rest = describe_settings([x for x in levers_of(model) if x.name not in whole], settings)
     aims = _aims(result) if isinstance(result, BestPolicy) else ()
     return " ".join([*ranges, *aims, "Otherwise:", running(rest)])
 
@@ -85,7 +86,7 @@ def _aims(study: BestPolicy) -> Iterator[str]:
         yield "Tipping is ruled out."
 
 
-def document_of(result: object, panel: Panel | None = None) -> Document:
+def document_of(result: object, panel: Exhibit | None = None) -> Document:
     """`panel` replaces the usual one, for a reader who has chosen what to see."""
     if not isinstance(result, Study | Equilibrium):
         raise InputError(
@@ -93,7 +94,7 @@ def document_of(result: object, panel: Panel | None = None) -> Document:
         )
     model, scenarios = result.model, [spelt_out(result.model, result.scenario)]
     if isinstance(result, Equilibrium):
-        title, panel = "What the policy does", panel or result.family_overview()
+        title, panel = "What the policy does", panel or overview_of(result)
     elif isinstance(result, Comparison):
         title, panel = "Scenarios compared", panel or comparison_panel(result)
         scenarios = [spelt_out(model, case.scenario, case.name) for case in result.cases]

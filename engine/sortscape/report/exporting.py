@@ -5,10 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from sortscape.analysis.study import Study
+from sortscape.core.equilibrium import Equilibrium
+from sortscape.core.model import Model
+from sortscape.core.scenario import Scenario
 from sortscape.errors import InputError
 from sortscape.files.disk import check_output, write_bytes
-from sortscape.models.family import Equilibrium, Model
-from sortscape.models.scenario import Scenario
 from sortscape.report import sheets
 from sortscape.report.briefing import briefing
 from sortscape.report.document import Document, document_of

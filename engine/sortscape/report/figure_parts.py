@@ -5,7 +5,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from sortscape.models.views import Chart
+from sortscape.core.views import Chart
 
 # After Okabe and Ito: distinct under colour blindness, and on light or dark ground.
 GREY, BLUE, RED, BLANK = "#8E99A4", "#1B7FC4", "#D55E00", "#F4F7FA"

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from sortscape.models import wording
-from sortscape.models.views import BASELINE, SCENARIO, Chart
+from sortscape.core.views import BASELINE, SCENARIO, Chart
 from sortscape.numerics.arrays import Array
+from sortscape.presentation import wording
 from sortscape.report import place_figures, study_figures
 from sortscape.report.figure_parts import (
     BLUE,

@@ -5,14 +5,14 @@ import json
 from contextlib import suppress
 from pathlib import Path
 
-from sortscape import __version__
+from sortscape._version import __version__
+from sortscape.core.model import Model
+from sortscape.core.scenario import Scenario
+from sortscape.core.views import Chart, Table
 from sortscape.errors import InputError
 from sortscape.files.library import file_stem
 from sortscape.files.links import make_link
 from sortscape.files.scenario_file import scenario_text
-from sortscape.models.family import Model
-from sortscape.models.scenario import Scenario
-from sortscape.models.views import Chart, Table
 from sortscape.report.document import Document
 from sortscape.report.figures import draw
 from sortscape.report.place_figures import is_wide

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from sortscape.models import wording
-from sortscape.models.views import Chart
+from sortscape.core.views import Chart
 from sortscape.numerics.arrays import Array
+from sortscape.presentation import wording
 from sortscape.report.figure_parts import (
     GREY,
     PALETTE,

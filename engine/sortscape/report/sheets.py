@@ -5,13 +5,13 @@ import zipfile
 
 import pandas as pd
 
-from sortscape import __version__
+from sortscape._version import __version__
+from sortscape.core.model import Model
+from sortscape.core.views import Chart
 from sortscape.errors import InputError
 from sortscape.files.library import file_stem
 from sortscape.files.scenario_file import scenario_text
 from sortscape.files.spreadsheet import Heading, Rows, csv_bytes, frame_rows, workbook
-from sortscape.models.family import Model
-from sortscape.models.views import Chart
 from sortscape.report import place_figures
 from sortscape.report.document import Document
 

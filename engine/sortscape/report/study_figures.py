@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from sortscape.models import wording
-from sortscape.models.views import Chart, Mark
+from sortscape.core.views import Chart, Mark
+from sortscape.presentation import wording
 from sortscape.report.figure_parts import (
     BLANK,
     BLUE,

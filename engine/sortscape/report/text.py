@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sortscape.analysis.fit import fit
-from sortscape.analysis.solving import solve
-from sortscape.models import wording
-from sortscape.models.family import Equilibrium, Model
-from sortscape.models.levers import Lever, Option
-from sortscape.models.scenario import Levers, Scenario, Settings, is_moved, resolve
-from sortscape.models.views import Panel, Table
+from sortscape.core.abilities import HasMoments, HasPlaces
+from sortscape.core.equilibrium import Equilibrium, overview_of
+from sortscape.core.fit import fit
+from sortscape.core.levers import Lever, Option
+from sortscape.core.model import Model, levers_of, location_counts, required
+from sortscape.core.scenario import Levers, Scenario, Settings, is_moved, resolve
+from sortscape.core.solving import critical_elasticity, solve
+from sortscape.core.views import Exhibit, Table
+from sortscape.presentation import wording
 
 _ORIGINS = {"published": "Published", "data": "Data", "assumed": "Our assumption"}
 _AIMED_AT, _HELD_OUT = ("Met", "MISSED"), ("Close", "Differs")
@@ -84,22 +86,21 @@ def gathered(
 
 def place_fit_line(model: Model) -> str:
     """Of a model that was fitted to a table."""
-    assert model.family_places is not None
     return (
-        f"The baseline has the populations and mean wages of the {len(model.family_places[0]):,} "
+        f"The baseline has the populations and mean wages of the {len(required(model, HasPlaces).regions):,} "
         f"places, to a relative error of {fit(model)['model'].max():.0e}."
     )
 
 
 def housing_line(model: Model) -> str:
-    lever = next((x for x in model.levers if x.name == "housing_elasticity"), None)
+    lever = next((x for x in levers_of(model) if x.name == "housing_elasticity"), None)
     if lever is None:
         return ""
-    default = describe_lever(lever, resolve(model.levers, Scenario()))
-    line = f"{wording.stability_limit(model.family_critical_elasticity)} Default: {default}."
+    default = describe_lever(lever, resolve(levers_of(model), Scenario()))
+    line = f"{wording.stability_limit(critical_elasticity(model))} Default: {default}."
     if isinstance(lever, Lever) and lever.own and solve(model).diagnostics.stable:
         line += " With those it is stable."
-    if max(model.family_locations, default=1) > 1:
+    if max(location_counts(model), default=1) > 1:
         line += " A region's locations move together here; a single one may tip sooner."
     return line
 
@@ -115,10 +116,10 @@ def describe_settings(levers: Levers, settings: Settings) -> str:
 
 
 def solution_text(equilibrium: Equilibrium) -> str:
-    model, panel = equilibrium.model, equilibrium.family_overview()
+    model, panel = equilibrium.model, overview_of(equilibrium)
     blocks = [
         provenance_line(model),
-        describe_settings(model.levers, resolve(model.levers, equilibrium.scenario)),
+        describe_settings(levers_of(model), resolve(levers_of(model), equilibrium.scenario)),
         *(f"Warning: {warning}" for warning in equilibrium.diagnostics.warnings),
         panel.finding,
         *(
@@ -133,7 +134,7 @@ def solution_text(equilibrium: Equilibrium) -> str:
     return "\n\n".join(blocks)
 
 
-def panel_text(panel: Panel) -> str:
+def panel_text(panel: Exhibit) -> str:
     return "\n\n".join([panel.finding, *map(_table_text, panel.tables), *panel.notes])
 
 
@@ -162,7 +163,7 @@ def readable_fit(model: Model) -> pd.DataFrame:
     """The fit table for readers, with misses first and what was not targeted last."""
     rows = []
     for row in fit(model).pipe(_in_reading_order).to_dict("records"):
-        style = model.family_moments[row["moment"]].style
+        style = required(model, HasMoments).moments[row["moment"]].style
 
         def show(value: float, style: str = style) -> str:
             if math.isnan(value):

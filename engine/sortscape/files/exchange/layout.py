@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from sortscape.core.abilities import ListsParameters
+from sortscape.core.family import AnyFamily
+from sortscape.core.fields import Fields, quoted
+from sortscape.core.header import FORMAT
+from sortscape.core.model import Model, family_of, required, required_class
+from sortscape.core.registry import family_named_in
 from sortscape.errors import InputError
-from sortscape.models import family_of
-from sortscape.models.family import Model
-from sortscape.models.fields import Fields, quoted
-from sortscape.models.header import FORMAT
 
 Axes = Mapping[str, tuple[str, ...]]
 Warn = Callable[[str], object]
@@ -22,9 +24,9 @@ _MAY_BE_EMPTY: Mapping[str, Callable[[], object]] = {
 }
 
 
-def axes_of(family: type[Model]) -> Axes:
+def axes_of(family: type[AnyFamily]) -> Axes:
     """Of every numeric field, by its dotted name."""
-    own = family.family_axes
+    own = required_class(family, ListsParameters).axes
     drawn = {
         f"draws.{path}": ("draw", *own[path]) for path in own if path.startswith("parameters.")
     }
@@ -70,16 +72,18 @@ def _with_lists(value: Any, path: str) -> Any:
     return [value[number] for number in numbers]
 
 
-def _tables(family: type[Model]) -> dict[str, str]:
+def _tables(family: type[AnyFamily]) -> dict[str, str]:
     """The dotted name of each field with several axes, by its name in the `axes` variable."""
-    paths = (path for path, axes in family.family_axes.items() if len(axes) > 1)
+    paths = (
+        path for path, axes in required_class(family, ListsParameters).axes.items() if len(axes) > 1
+    )
     return {path.rpartition(".")[2]: path for path in paths}
 
 
 def as_variables(model: Model) -> dict[str, Any]:
     """The model's content, with a statement of its tables' axes."""
-    tables = _tables(type(model)).items()
-    stated = {name: ", ".join(model.family_axes[path]) for name, path in tables}
+    tables = _tables(type(family_of(model))).items()
+    stated = {name: ", ".join(required(model, ListsParameters).axes[path]) for name, path in tables}
     return model.to_dict() | {"axes": stated}
 
 
@@ -87,10 +91,14 @@ def from_variables(variables: dict[str, Any], warn: Warn) -> dict[str, Any]:
     """Arrays carry no labels, and MATLAB has neither scalars nor vectors."""
     if len(variables) == 1 and isinstance(only := next(iter(variables.values())), dict):
         variables = only  # the whole model in one struct
-    family = family_of(variables)
+    family = family_named_in(variables)
     document: dict[str, Any] = {"format": FORMAT} | variables
     parameters = document.setdefault("parameters", {})
-    for name in [name for name in document if f"parameters.{name}" in family.family_axes]:
+    for name in [
+        name
+        for name in document
+        if f"parameters.{name}" in required_class(family, ListsParameters).axes
+    ]:
         if name in Fields(parameters, "parameters"):
             raise InputError(f"{name} is given twice, also inside parameters. Keep one of them.")
         parameters[name] = document.pop(name)

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from sortscape.core.model import Model, family_of
 from sortscape.errors import InputError
 from sortscape.files.exchange import layout
-from sortscape.models.family import Model
 
 _SECONDS = 20
 
@@ -20,7 +20,7 @@ _SECONDS = 20
 def write(model: Model) -> bytes:
     from scipy.io import savemat
 
-    axes = layout.axes_of(type(model))
+    axes = layout.axes_of(type(family_of(model)))
 
     def convert(value: Any, path: str) -> Any:
         if path in axes or path == "provenance.period" or isinstance(value, int | float):

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
+from sortscape.core.fields import quoted
+from sortscape.core.model import Model, family_of
 from sortscape.errors import InputError
 from sortscape.files.exchange import archive, layout
-from sortscape.models.family import Model
-from sortscape.models.fields import quoted
 
 
 def write(model: Model) -> bytes:
     content = layout.as_variables(model)
-    fields = layout.flatten(content, layout.axes_of(type(model)))
+    fields = layout.flatten(content, layout.axes_of(type(family_of(model))))
     arrays: dict[str, Any] = {path: [] if value is None else value for path, value in fields}
     np.savez_compressed(packed := io.BytesIO(), **arrays)
     return packed.getvalue()

@@ -11,12 +11,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from sortscape.core.abilities import ListsParameters
+from sortscape.core.fields import quoted
+from sortscape.core.model import Model, family_of, header_of, parameters_of, required
+from sortscape.core.registry import family_named_in
 from sortscape.errors import InputError
 from sortscape.files.exchange import archive, layout
 from sortscape.files.spreadsheet import Heading, Rows, workbook
-from sortscape.models import family_of
-from sortscape.models.family import Model
-from sortscape.models.fields import quoted
 
 _TARGET_COLUMNS = ("moment", "origin", "value", "low", "high", "use")
 _JOIN = " | "
@@ -35,16 +36,16 @@ def _sheet_name(path: str) -> str:
 
 def _labels(model: Model, axes: tuple[str, ...]) -> tuple[list[str], list[str]]:
     """Of the rows, which are the first axis, and of the columns, which are all the others."""
-    draws = len(model.draws.values) if model.draws else 0
-    members = {**model.family_members(), "draw": range(1, draws + 1)}
+    draws = len(stored.values) if (stored := header_of(model).draws) else 0
+    members = {**required(model, ListsParameters).axis_members(), "draw": range(1, draws + 1)}
     rows, *others = ([f"{axis}: {member}" for member in members[axis]] for axis in axes)
     return rows, [_JOIN.join(each) or "value" for each in itertools.product(*others)]
 
 
 def write(model: Model) -> bytes:
-    content, axes = model.to_dict(), layout.axes_of(type(model))
+    content, axes = model.to_dict(), layout.axes_of(type(family_of(model)))
     targets = content.pop("targets") if content.get("targets") else []
-    meanings = {f"parameters.{p.name}": p.meaning for p in model.family_parameters()}
+    meanings = {f"parameters.{p.name}": p.meaning for p in parameters_of(model)}
     fields: list[Any] = [list(map(Heading, ("field", "value", "meaning")))]
     title = Heading(f"{model.name}: {model.provenance.meaning}")
     sheets: dict[str, Rows] = {"about": [[title], *([line] for line in _ABOUT)], "model": fields}
@@ -101,7 +102,7 @@ def read(content: bytes, warn: layout.Warn) -> tuple[dict[str, Any], Callable[[M
             for row in grid[1:]
         ]
     tables = []
-    for path, axes in layout.axes_of(family_of(flat)).items():
+    for path, axes in layout.axes_of(family_named_in(flat)).items():
         if axes and (grid := grids.pop(_sheet_name(path), None)):
             table = _Table(axes, [row[0] for row in grid[1:]], grid[0][1:])
             flat[path] = _numbers(_sheet_name(path), table, grid)

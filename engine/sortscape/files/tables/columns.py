@@ -3,9 +3,9 @@
 import re
 from collections.abc import Mapping
 
+from sortscape.core.fields import quoted, suggestion
 from sortscape.errors import InputError
 from sortscape.files.tables.table import Table
-from sortscape.models.fields import quoted, suggestion
 
 #: As a column's name, this says that no column plays the role.
 NONE = ""

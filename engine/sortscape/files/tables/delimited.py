@@ -11,10 +11,10 @@ from typing import Any, BinaryIO
 import pyarrow as pa
 import pyarrow.csv
 
+from sortscape.core.fields import quoted
 from sortscape.errors import InputError
 from sortscape.files.tables.table import Table, find_header, numbered
 from sortscape.files.text import marked_encoding
-from sortscape.models.fields import quoted
 
 _HEAD, _SAMPLE_LINES = 2**19, 200
 #: A comma comes late, since it can also be a decimal mark.

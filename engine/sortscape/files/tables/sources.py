@@ -15,11 +15,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet
 
+from sortscape.core.fields import quoted
 from sortscape.errors import InputError
 from sortscape.files.exchange.archive import reading
 from sortscape.files.tables.delimited import open_delimited
 from sortscape.files.tables.table import Table, check_rows, find_header, numbered
-from sortscape.models.fields import quoted
 
 LARGEST_SHEETS = 600 * 2**20  # unpacked
 _EXCEL_ROWS, _MOST_SHEET_COLUMNS = 2**20, 500

@@ -1,0 +1,221 @@
+"""The commands that print or write results."""
+
+import warnings
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+
+import sortscape
+from sortscape import Equilibrium, InputError, Scenario, Study
+from sortscape.analysis.optimize import FRONTIER
+from sortscape.analysis.sweep import Sweep
+from sortscape.cli import region_commands, spell_commands
+from sortscape.cli.terminal import print_json, running, tell
+from sortscape.core.fields import LONGEST_NAME, quoted
+from sortscape.core.model import family_of, identify
+from sortscape.core.scenario import scenario_from_file
+from sortscape.files import library
+from sortscape.files.disk import check_output
+from sortscape.files.model_file import MODEL_FORMATS
+from sortscape.numerics.jit import announcing_compilation
+from sortscape.report import text
+from sortscape.report.document import document_of
+from sortscape.report.exhibits.sweep import sample_table
+from sortscape.report.exporting import check_destination
+
+
+def run(options: Namespace) -> None:
+    def announce() -> None:
+        tell("Compiling the engine. This happens only once.")
+
+    writes_data = options.command in ("convert", "estimate", "regions", "simulate", "split")
+    if not writes_data and getattr(options, "output", None) is not None:
+        check_destination(options.output)
+    with announcing_compilation(announce), warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
+        _COMMANDS[options.command](options)
+
+
+def _scenario(path: str | None) -> Scenario:
+    return Scenario() if path is None else sortscape.load_scenario(path)
+
+
+def _named_scenario(path: str) -> Scenario:
+    """One without a name takes its file's."""
+    scenario = sortscape.load_scenario(path)
+    name = scenario.name or Path(path).stem[:LONGEST_NAME]
+    return scenario_from_file(path, name, scenario.levers)
+
+
+def _ranges(given: list[list[str]]) -> dict[str, tuple[float, float]]:
+    ranges = {}
+    for name, low, high in given:
+        if name in ranges:
+            raise InputError(f"{quoted(name)} is given twice. Keep one range.")
+        try:
+            ranges[name] = float(low), float(high)
+        except ValueError:
+            raise InputError(
+                f"The range of {name} is {quoted(low)} to {quoted(high)}. Write two numbers, with "
+                "a decimal point and no unit."
+            ) from None
+    return ranges
+
+
+def _report(result: Study | Equilibrium, options: Namespace) -> None:
+    if options.output is not None:
+        sortscape.export(result, options.output)
+    if options.json:
+        print_json(result.to_dict())
+    elif isinstance(result, Equilibrium):
+        print(text.solution_text(result))
+    else:
+        document = document_of(result)
+        panel = document.sections[0].panel
+        if isinstance(result, Sweep):
+            panel = replace(panel, tables=(sample_table(result),))
+        notices = (f"Warning: {warning}" for warning in result.warnings)
+        heading = text.provenance_line(result.model), document.subject
+        print(*heading, *notices, text.panel_text(panel), sep="\n\n")
+
+
+def _models(options: Namespace) -> None:
+    bundled = {name: sortscape.load_model(name) for name in sortscape.bundled_models()}
+    models, scenarios = bundled | library.MODELS.items(), library.SCENARIOS.items()
+    for error in library.damaged():
+        tell(f"Warning: {error}")
+    if options.json:
+        listed = [
+            {"id": n}
+            | identify(m)
+            | {"stored": n not in bundled, "question": family_of(m).about.question}
+            for n, m in models.items()
+        ]
+        saved = [{"id": name, "name": scenario.name} for name, scenario in scenarios.items()]
+        print_json({"models": listed, "scenarios": saved})
+        return
+    width = max(map(len, [*models, *scenarios]), default=0)
+    for name, model in models.items():
+        print(f"{name:{width}}  {model.family}  {model.provenance.kind}  {model.name}")
+    for name, scenario in scenarios.items():
+        print(f"{name:{width}}  scenario  {scenario.name}")
+
+
+def _solve(options: Namespace) -> None:
+    model = sortscape.load_model(options.model)
+    _report(sortscape.solve(model, _scenario(options.scenario)), options)
+
+
+def _fit(options: Namespace) -> None:
+    model = sortscape.load_model(options.model)
+    if options.json:
+        print_json({"model": identify(model), "moments": sortscape.fit(model).to_dict("records")})
+        return
+    table = text.readable_fit(model)
+    print(text.provenance_line(model), model.provenance.source, text.fit_sentence(table), sep="\n")
+    for warning in model.provenance.warnings:
+        print(f"Warning: {warning}")
+    if not table.empty:
+        width = table["Moment"].str.len().max()
+        print("\n" + table.to_string(index=False, formatters={"Moment": lambda s: s.ljust(width)}))
+    for note in model.provenance.fit_notes:
+        print(f"\n{note}")
+
+
+def _compare(options: Namespace) -> None:
+    model, scenarios = sortscape.load_model(options.model), map(_named_scenario, options.scenario)
+    baseline = None if options.baseline is None else _named_scenario(options.baseline)
+    _report(sortscape.compare(model, list(scenarios), baseline=baseline), options)
+
+
+def _sweep(options: Namespace) -> None:
+    with running(options) as runner:
+        result = sortscape.sweep(
+            sortscape.load_model(options.model),
+            _ranges(options.lever),
+            _scenario(options.scenario),
+            points=options.points,
+            thorough=options.thorough,
+            runner=runner,
+        )
+    _report(result, options)
+
+
+def _optimize(options: Namespace) -> None:
+    with running(options) as runner:
+        result = sortscape.optimize(
+            sortscape.load_model(options.model),
+            _ranges(options.lever),
+            _scenario(options.scenario),
+            objective=options.objective,
+            weights=options.weights,
+            budget=options.budget,
+            allow_tipping=not options.no_tipping,
+            frontier=None if options.no_frontier else options.frontier or FRONTIER,
+            runner=runner,
+        )
+    if options.save_scenario is not None:
+        sortscape.save_scenario(result.equilibrium.scenario, options.save_scenario)
+    _report(result, options)
+
+
+def _robustness(options: Namespace) -> None:
+    with running(options) as runner:
+        result = sortscape.robustness(
+            sortscape.load_model(options.model),
+            _scenario(options.scenario),
+            parameters=options.parameter and _ranges(options.parameter),
+            assumptions=options.assumption and _ranges(options.assumption),
+            samples=options.samples,
+            draws=options.draws,
+            runner=runner,
+        )
+    _report(result, options)
+
+
+def _brief(options: Namespace) -> None:
+    model = sortscape.load_model(options.model)
+    sortscape.brief(model, [_named_scenario(path) for path in options.scenario], options.output)
+
+
+def _convert(options: Namespace) -> None:
+    check_output(options.output, MODEL_FORMATS)
+    sortscape.save_model(sortscape.load_model(options.model), options.output)
+
+
+def _publish(options: Namespace) -> None:
+    is_scenario = options.file.lower().endswith(".toml")
+    print(
+        sortscape.publish((_named_scenario if is_scenario else sortscape.load_model)(options.file))
+    )
+
+
+def _link(options: Namespace) -> None:
+    model = sortscape.load_model(options.model)
+    print(sortscape.make_link(model, _scenario(options.scenario), options.address))
+
+
+def _open(options: Namespace) -> None:
+    model = None if options.model is None else sortscape.load_model(options.model)
+    _report(sortscape.solve(*sortscape.open_link(options.link, model)), options)
+
+
+_COMMANDS = {
+    "models": _models,
+    "solve": _solve,
+    "fit": _fit,
+    "compare": _compare,
+    "sweep": _sweep,
+    "optimize": _optimize,
+    "robustness": _robustness,
+    "brief": _brief,
+    "convert": _convert,
+    "publish": _publish,
+    "link": _link,
+    "open": _open,
+    "simulate": spell_commands.simulate,
+    "akm": spell_commands.akm,
+    "estimate": spell_commands.estimate,
+    "regions": region_commands.regions,
+    "split": region_commands.split,
+}

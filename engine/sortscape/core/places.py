@@ -1,0 +1,87 @@
+"""Places: what a model's file says of them, their groups, and outcomes place by place."""
+
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import NamedTuple
+
+from sortscape.core.fields import Bounds, Fields, text, whole_number
+from sortscape.core.levers import Dimension
+from sortscape.errors import InputError
+from sortscape.numerics.arrays import Array
+
+MOST_PLACES = 1000
+LONGEST_PLACE_NAME = 80
+#: Ends the name of the locations that were split off a region.
+TREATED = " (treated)"
+PLACE_BOUNDS = MappingProxyType(
+    {
+        "population": Bounds(0, open_low=True),
+        "wage": Bounds(0, open_low=True),
+        "lat": Bounds(-90, 90),
+        "lon": Bounds(-180, 360),
+        "housing_elasticity": Bounds(0, 1e6),
+    }
+)
+PLACE_AXES = MappingProxyType({f"places.{name}": ("region",) for name in PLACE_BOUNDS})
+
+
+@dataclass(frozen=True, eq=False)
+class Places:
+    """Each is optional. `population` and `wage` are what the baseline was fitted to."""
+
+    population: Array | None = None
+    wage: Array | None = None
+    lat: Array | None = None
+    lon: Array | None = None
+    #: For scenarios that state none.
+    housing_elasticity: Array | None = None
+
+
+class Split(NamedTuple):
+    """How a model was made from another, so that a link can make it again."""
+
+    fingerprint: str
+    region: int  # counted from 1
+    locations: int
+
+
+def read_places(fields: Fields, count: int) -> Places:
+    if "places" not in fields:
+        return Places()
+    table = fields.table("places").allow(PLACE_BOUNDS)
+    if ("lat" in table) != ("lon" in table):
+        raise InputError("places has only one of lat and lon. Give both, or neither.")
+    given = ((name, bounds) for name, bounds in PLACE_BOUNDS.items() if name in table)
+    return Places(**{name: table.array(name, [(count, "regions")], b) for name, b in given})
+
+
+def read_split(fields: Fields) -> Split | None:
+    if "split_from" not in fields:
+        return None
+    table = fields.table("split_from").allow(Split._fields)
+    region, locations = (
+        whole_number(table[n], table.where(n), 1, 10**6) for n in Split._fields[1:]
+    )
+    return Split(table.text("fingerprint"), region, locations)
+
+
+def read_regions(fields: Fields) -> Dimension:
+    names = read_names(fields, "regions")
+    labels = read_names(fields, "region_labels") if "region_labels" in fields else names
+    if len(labels) != len(names):
+        raise InputError(
+            f"region_labels has {len(labels)} entries. Give {len(names)}, one for each region."
+        )
+    return Dimension("region", "Region", names, labels, places=True)
+
+
+def read_names(fields: Fields, key: str, most: int = MOST_PLACES) -> tuple[str, ...]:
+    names = [
+        text(name, where, LONGEST_PLACE_NAME).strip() for name, where in fields.entries(key, most)
+    ]
+    if not names:
+        raise InputError(f"{key} is empty. Name at least one.")
+    for place, name in enumerate(names):
+        if name in names[:place]:
+            raise InputError(f"{key} has {name!r} twice. Give each its own name.")
+    return tuple(names)

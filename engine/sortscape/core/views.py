@@ -1,0 +1,126 @@
+"""How a family says what to show. These are plain data: `report` and the pages draw them."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import pandas as pd
+
+from sortscape.core.levers import Option
+from sortscape.numerics.arrays import Array
+
+Topic = Literal["overview", "sorting", "welfare", "differentials", "inequality"]
+BASELINE, SCENARIO = "Baseline", "Scenario"
+
+
+@dataclass(frozen=True)
+class Band:
+    """A range around each number of a chart."""
+
+    name: str
+    low: Array
+    high: Array
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A stretch of the horizontal axis, or one place on it."""
+
+    start: float
+    end: float
+    text: str
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Each row of `data` is a category and each column a series; a heat map is the table itself.
+
+    The index's name titles the category axis. `decimals` are for hover text. `report.study_figures`
+    and `report.place_figures` describe the data of the kinds after "heat map".
+    """
+
+    title: str
+    kind: Literal[
+        "bars",
+        "stacked bars",
+        "lines",
+        "heat map",
+        "curves",
+        "surface",
+        "tornado",
+        "map",
+        "ranking",
+        "points",
+    ]
+    data: pd.DataFrame
+    unit: str
+    decimals: int = 2
+    band: Band | None = None
+    marks: tuple[Mark, ...] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    """Text for readers. The first column names the rows."""
+
+    title: str
+    data: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Headline:
+    label: str
+    value: str
+    detail: str
+    help: str
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """One screenful. Every string is plain text."""
+
+    finding: str
+    headlines: tuple[Headline, ...] = ()
+    charts: tuple[Chart, ...] = ()
+    notes: tuple[str, ...] = ()
+    tables: tuple[Table, ...] = ()
+
+
+@dataclass(frozen=True)
+class View:
+    """`build` gets what the view `takes`, and the reader's pick for each of `options`."""
+
+    topic: Topic
+    name: str
+    build: Callable[[Any, Any], Exhibit]
+    options: tuple[Option, ...] = ()
+    takes: Literal["solution", "attempt", "pair"] = "solution"
+
+    @property
+    def default_picks(self) -> "Picks":
+        return {option.name: option.default for option in self.options}
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """For a view that has something to show even if the policy has no equilibrium."""
+
+    #: The family's own model.
+    model: Any
+    settings: Mapping[str, Any]
+    solution: Any | None
+    deadline: float = math.inf
+
+
+@dataclass(frozen=True)
+class ModelPair:
+    """Two models of one family, in its own terms, for a view that compares them."""
+
+    earlier: Any
+    later: Any
+    settings: Mapping[str, Any]
+    deadline: float
+
+
+Picks = Mapping[str, str]

@@ -1,0 +1,1 @@
+"""Simulating the family's data, and estimating a model from it."""

@@ -1,0 +1,139 @@
+"""The scale σʷ and net amenities, from the flows, with values that obey the Bellman equation (3).
+
+Free values are so loosely tied down that the η and ζ beside them are of little use in a model that
+has other values. So the likelihood is maximised again, with W̃ from (3) at every trial.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from sortscape.errors import SolveError
+from sortscape.families.job_ladder.estimation.flows import Completed, Flows, Rates
+from sortscape.families.job_ladder.estimation.likelihood import (
+    MOST_ITERATIONS,
+    TOLERANCE,
+    first_guess,
+    update_rates,
+)
+from sortscape.families.job_ladder.estimation.scoring import Scoring, stepped
+from sortscape.families.job_ladder.solver.few_places.workers import Workers, solve_values
+from sortscape.numerics.arrays import Array
+
+INTEREST = 0.05  # a year
+#: Taste scales are measured against this many years of the mean wage, as in `west-germany`.
+USUAL_SCALE_YEARS = 2.3
+
+
+class Tastes(NamedTuple):
+    #: Its weights are the usual scale over σʷ; and then, times that, each period's net amenities
+    #: in all regions but the first, in mean wages.
+    rates: Rates
+    #: Of the first weight; 0 if that was held.
+    standard_error: float
+    data: Completed
+    history: list[float]
+
+
+def wages(flows: Flows) -> Array:
+    """By state, with 0 for the non-employed."""
+    evidence, wage = flows.evidence, np.zeros(flows.shape)
+    wage[:, :, 1:] = np.exp(evidence.log_wage[..., None] + evidence.region_wage)
+    return wage
+
+
+def mean_wage(flows: Flows) -> float:
+    """In the last period."""
+    return float(np.average(wages(flows)[-1, :, 1:], weights=flows.evidence.time[-1, :, 1:]))
+
+
+def usual_scale(flows: Flows) -> float:
+    return USUAL_SCALE_YEARS * flows.evidence.per_year * mean_wage(flows)
+
+
+def fit_tastes(
+    flows: Flows, rates: Rates, hold_scale: bool, advance: Callable[[float], None]
+) -> Tastes:
+    """Separation and exit rates stay as they are."""
+    scoring, utilities, history = Scoring(flows), _utilities(flows), list[float]()
+    free = np.eye(rates.weights.size)[:, int(hold_scale) :]
+
+    def move(step: Array) -> Rates:
+        moved, rest = stepped(rates, step)
+        return _solve_values(flows, replace(moved, weights=rates.weights + free @ rest), utilities)[
+            0
+        ]
+
+    for iteration in range(MOST_ITERATIONS):
+        advance(iteration / (iteration + 30))
+        rates, discounting = _solve_values(flows, rates, utilities)
+        if not np.isfinite(rates.value).all():
+            break
+        data, likelihood = flows.complete(rates)
+        history.append(likelihood)
+        # Each parameter's direct effect on the right side of (3), which discounting sums up.
+        gains = flows.offered(rates) * np.logaddexp(0, flows.gap(rates))
+        by_cell = [
+            sparse.diags_array(gains) @ scoring.levels,
+            sparse.diags_array(flows.hiring(rates)) @ scoring.moves,
+        ]
+        direct = np.hstack(
+            [(scoring.origins.T @ sparse.hstack(by_cell)).toarray(), utilities @ free]
+        )
+        chain = (discounting @ direct.reshape(*discounting.shape[:3], -1)).reshape(direct.shape)
+        if iteration > 2 and likelihood - history[-3] < TOLERANCE:
+            _, information = scoring.derivatives(data, rates, chain)
+            variance = np.linalg.inv(information + 1e-5 * np.eye(len(information))).diagonal()
+            error = 0.0 if hold_scale else float(np.sqrt(abs(variance[-rates.weights.size])))
+            return Tastes(rates, error, data, history)
+        rates = scoring.step(data, rates, move, chain)
+    raise SolveError(
+        "Workers' values and their flows did not settle. Use fewer types or regions, or more data."
+    )
+
+
+def usual_start(flows: Flows, free: Rates) -> Rates:
+    """Free values can run far off where the data is thin, so we begin again from equal ones."""
+    periods, _, _, regions = flows.shape
+    weights = np.r_[1.0, np.zeros(periods * (regions - 1))]
+    rates, (data, _) = first_guess(flows), flows.complete(free)
+    for _ in range(10):
+        rates = update_rates(flows, data, rates)
+    return replace(rates, separation=free.separation, exit_rate=free.exit_rate, weights=weights)
+
+
+def _utilities(flows: Flows) -> Array:
+    """By state, the flow utility over σʷ that each weight adds."""
+    T, _, _, N = flows.shape
+    period, *_, region = np.indices(flows.shape).reshape(4, -1)
+    amenities = [(period == t) & (region == n) for t in range(T) for n in range(1, N)]
+    columns = np.column_stack([wages(flows).ravel(), mean_wage(flows) * np.transpose(amenities)])
+    return columns / usual_scale(flows)
+
+
+def _solve_values(flows: Flows, rates: Rates, utilities: Array) -> tuple[Rates, Array]:
+    """With W / σʷ from (3), NaN after a failure; and the inverse of that equation's Jacobian."""
+    T, K, origins, N = flows.shape
+    M, S, locations = origins - 1, origins * N, flows.evidence.locations
+    workers = Workers(
+        viable=np.exp(rates.qualification).reshape(origins, M).repeat(N, 0).repeat(N, 1),
+        requirement=np.repeat(np.exp(rates.requirement).reshape(K, M), N, axis=1),
+        separation=flows.separation(rates).reshape(T, K, S)[0].copy(),
+        births=np.zeros((K, S)),
+        local=1 / locations,
+        interest_rate=INTEREST / flows.evidence.per_year,
+        exit_rate=rates.exit_rate,
+        taste_scale=1.0,
+    )
+    offers = (np.exp(rates.offers).reshape(T, M, N) * locations).reshape(T, -1)
+    value, choices = rates.value.reshape(T, K, S).copy(), np.empty((5, S, M * N))
+    flow, discounting = (utilities @ rates.weights).reshape(T, K, S), np.empty((T, K, S, S))
+    for t, k in np.ndindex(T, K):
+        cost, own = -float(rates.willingness[t * K + k]), workers.requirement[k] * offers[t]
+        discounting[t, k] = solve_values(
+            workers, k, own, flow[t, k], cost, 0.0, value[t, k], choices
+        )
+    return replace(rates, value=value.ravel()), discounting

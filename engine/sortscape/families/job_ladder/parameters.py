@@ -1,0 +1,165 @@
+"""The parameters: their names, shapes and admissible values."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from sortscape.core.fields import ANY, Bounds, Fields
+from sortscape.core.parameter_table import about, as_shares, axes_of, read_values
+from sortscape.core.places import PLACE_AXES
+from sortscape.errors import InputError
+from sortscape.numerics.arrays import Array
+
+MOST_TYPES = 100
+MOST_CELLS = 1_000_000  # worker types × (firm types + 1)² × regions, which sets the solver's memory
+
+_POSITIVE = Bounds(0, open_low=True)
+_NOT_NEGATIVE = Bounds(0)
+_SHARE = Bounds(0, 1)
+_INTERIOR = Bounds(0, 1, open_low=True, open_high=True)
+_LOG = Bounds(-30, 30)
+
+
+@dataclass(frozen=True, eq=False)
+class Parameters:
+    """Axes: K worker types, M firm types, N regions, O origins (non-employed, then firm types)."""
+
+    location_count: Array = about("𝔑", "N", Bounds(1, 1e6), "Identical locations in a region")
+    log_match_productivity: Array = about("z", "KM", _LOG, "Log productivity of a match")
+    log_region_productivity: Array = about("h", "N", _LOG, "Log productivity of a region")
+    worker_share: float = about("β", "", _INTERIOR, "Workers' share of output")
+    separation_rate: Array = about("δ", "KM", _NOT_NEGATIVE, "Rate of job loss")
+    on_the_job_search: float = about("s", "", _NOT_NEGATIVE, "Relative search effort in a job")
+    interest_rate: float = about("r", "", _POSITIVE, "Interest rate")
+    exit_rate: float = about("ρ", "", _POSITIVE, "Rate at which careers end")
+    worker_taste_scale: float = about("σʷ", "", _POSITIVE, "Randomness in workers' choices")
+    firm_taste_scale: float = about("σᶠ", "", _POSITIVE, "Randomness in firms' location")
+    skill_requirement: Array = about("η", "KM", _SHARE, "Chance that a job needs a worker type")
+    firm_type_share: Array = about(
+        "ψ", "M", Bounds(0, 1, open_low=True), "Firm types among new vacancies"
+    )
+    qualification: Array = about("ζ", "OM", _NOT_NEGATIVE, "Chance of qualifying for a job")
+    amenity: Array = about("a", "N", ANY, "Amenity value of a region")
+    rent: Array = about("p", "N", _POSITIVE, "Baseline rent")
+    moving_cost: Array = about("c", "K", _NOT_NEGATIVE, "Cost of a move between locations")
+    birth_share: Array = about("χ/ρ", "KN", _SHARE, "Births by type and region")
+    match_efficiency: float = about("A", "", _POSITIVE, "Efficiency of meetings")
+    match_elasticity: float = about("α", "", _INTERIOR, "Elasticity of meetings to vacancies")
+    vacancy_exit_rate: float = about("δᵛ", "", _POSITIVE, "Rate at which vacancies lapse")
+    entry_cost: float = about("ϱ", "", _NOT_NEGATIVE, "Cost of creating a vacancy")
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """Worker types, firm types and regions."""
+        workers, firms = self.log_match_productivity.shape
+        return workers, firms, self.rent.size
+
+    @property
+    def output(self) -> Array:
+        """Y, by worker type, firm type and region."""
+        return np.exp(self.log_match_productivity[:, :, None] + self.log_region_productivity)
+
+    @property
+    def typical_wage(self) -> float:
+        """Its order of magnitude, known without solving."""
+        return self.worker_share * float(np.median(self.output))
+
+    @property
+    def discount_rate(self) -> float:
+        """r + ρ, which turns a lifetime value into a flow."""
+        return self.interest_rate + self.exit_rate
+
+    def towards(self, last: "Parameters", share: float, names: Iterable[str]) -> "Parameters":
+        """With these parameters a `share` of the way to those of `last`."""
+        ends = {name: (getattr(self, name), getattr(last, name)) for name in names}
+        return replace(self, **{name: a + share * (b - a) for name, (a, b) in ends.items()})
+
+
+PARAMETER_NAMES = tuple(parameter.name for parameter in fields(Parameters))
+_AXIS_NAMES = {"K": "worker_type", "M": "firm_type", "N": "region", "O": "origin"}
+AXES = axes_of(Parameters, _AXIS_NAMES) | {
+    "start.vacancy_value": ("firm_type", "region"),
+    "start.contact_rate": (),
+    **PLACE_AXES,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """A rough guess that selects the baseline where there are several equilibria."""
+
+    vacancy_value: Array
+    contact_rate: float
+
+
+def read_parameters(table: Fields, regions: int) -> Parameters:
+    table.allow(PARAMETER_NAMES)
+    workers = len(table.entries("moving_cost", MOST_TYPES))
+    firms = len(table.entries("firm_type_share", MOST_TYPES))
+    check_size(workers, firms, regions)
+    axes = {
+        "K": (workers, "worker types, as in moving_cost"),
+        "M": (firms, "firm types, as in firm_type_share"),
+        "N": (regions, "regions"),
+        "O": (firms + 1, "the non-employed, then each firm type"),
+    }
+    values = read_values(Parameters, table, axes)
+    for name, axis in (("firm_type_share", None), ("birth_share", None), ("skill_requirement", 0)):
+        values[name] = as_shares(values[name], axis, table.where(name))
+    parameters = Parameters(**values)
+    _check_everyone_takes_part(parameters)
+    return parameters
+
+
+def read_start(table: Fields, parameters: Parameters) -> Start:
+    table.allow(["vacancy_value", "contact_rate"])
+    _, firms, regions = parameters.shape
+    return Start(
+        table.array("vacancy_value", [(firms, "firm types"), (regions, "regions")]),
+        table.number("contact_rate", _POSITIVE),
+    )
+
+
+def check_size(workers: int, firms: int, regions: int) -> None:
+    for count, name in ((workers, "moving_cost"), (firms, "firm_type_share")):
+        if count == 0:
+            raise InputError(f"parameters.{name} is empty. Give one entry for each type.")
+    if (
+        not fits_dense(workers, firms, regions)
+        and workers * (firms + 1) ** 2 * regions > MOST_CELLS
+    ):
+        raise InputError(
+            f"regions: {regions} regions with {workers} worker types and {firms} firm types are "
+            f"too many. The limit is worker types × (firm types + 1)² × regions ≤ {MOST_CELLS:,}. "
+            "Group similar places with location_count."
+        )
+
+
+def fits_dense(workers: int, firms: int, regions: int) -> bool:
+    """Whether matrices over all pairs of states fit in memory."""
+    states = (firms + 1) * regions
+    return states <= 1000 and workers * states**2 <= 8_000_000
+
+
+def _check_everyone_takes_part(p: Parameters) -> None:
+    if (p.location_count % 1).any():
+        raise InputError("parameters.location_count has a fraction. Use whole numbers.")
+    reachable = p.qualification[0] > 0
+    for _ in range(reachable.size if p.on_the_job_search else 0):
+        reachable = reachable | (p.qualification[1:][reachable] > 0).any(axis=0)
+    if not reachable.all():
+        raise InputError(
+            f"parameters.qualification lets nobody reach firm type {reachable.argmin() + 1}. "
+            "Make an entry in its column positive."
+        )
+    for k, (born, required) in enumerate(zip(p.birth_share, p.skill_requirement, strict=True), 1):
+        if not born.any():
+            raise InputError(
+                f"parameters.birth_share[{k}] is all zero. Give the type births, or remove it."
+            )
+        if not required @ p.qualification[0] > 0:
+            raise InputError(
+                f"parameters.skill_requirement[{k}] leaves the type no first job. "
+                "Make it positive for a firm type that hires the non-employed."
+            )

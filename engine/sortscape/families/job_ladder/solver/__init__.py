@@ -1,0 +1,1 @@
+"""The equilibrium conditions, and how they are solved."""

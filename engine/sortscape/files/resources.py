@@ -1,0 +1,23 @@
+"""Where things are. The dashboard and bundled models lie in the wheel, or atop a checkout."""
+
+import os
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+APP_FOLDER = _PACKAGE / "_app" if (_PACKAGE / "_app").is_dir() else _PACKAGE.parents[1]
+MODEL_FOLDER = APP_FOLDER / "cached_models"
+OPENING_MODEL = "west-germany"
+
+
+def data_folder() -> Path:
+    """Holds the library. It is made when something is first stored."""
+    if chosen := os.environ.get("SORTSCAPE_DATA"):
+        return Path(chosen).expanduser()
+    import platformdirs
+
+    return platformdirs.user_data_path("sortscape", appauthor=False)
+
+
+def stored_files(kind: str, suffix: str) -> dict[str, Path]:
+    """One shelf of the library, in the order of the names. Hidden files are unfinished drafts."""
+    return dict(sorted((p.stem, p) for p in (data_folder() / kind).glob(f"[!.]*{suffix}")))

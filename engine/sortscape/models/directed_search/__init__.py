@@ -1,8 +1,0 @@
-"""Directed search: Panagiotis Nanos and Christian Schluter, "Search Across Local Labour Markets".
-
-Equation numbers in this package are those of the 2019 draft.
-"""
-
-from sortscape.models.directed_search.model import DirectedSearchModel
-
-FAMILY = DirectedSearchModel

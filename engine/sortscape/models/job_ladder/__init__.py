@@ -1,8 +1,0 @@
-"""The spatial job ladder of Lukas Mann, "Spatial Sorting and the Rise of Geographic Inequality".
-
-Equation numbers in this package are the paper's.
-"""
-
-from sortscape.models.job_ladder.model import JobLadderModel
-
-FAMILY = JobLadderModel

@@ -1,8 +1,0 @@
-"""Mobility: Rasmus Lentz, Suphanit Piyapromdee and Jean-Marc Robin, "The Anatomy of Sorting".
-
-Equation numbers in this package are those of the 2022 draft.
-"""
-
-from sortscape.models.mobility.model import MobilityModel
-
-FAMILY = MobilityModel

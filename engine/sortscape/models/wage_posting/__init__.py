@@ -1,8 +1,0 @@
-"""Wage posting with firms' choice of a city: Hugo Lhuillier, "The Local Root of Wage Inequality".
-
-Equation numbers in this package are those of its online appendix.
-"""
-
-from sortscape.models.wage_posting.model import WagePostingModel
-
-FAMILY = WagePostingModel

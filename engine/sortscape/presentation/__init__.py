@@ -1,0 +1,1 @@
+"""Wording and charts as plain data, from which a family builds its views."""

@@ -1,0 +1,194 @@
+"""Every page in real Chromium. Set SORTSCAPE_SCREENSHOTS to a folder to keep a picture of each."""
+
+import json
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+import sortscape
+from sortscape import Scenario
+from sortscape.presentation import wording
+from tests.support import dashboard
+from tests.support.dashboard import settle
+from tests.support.documents import document
+from tests.support.internals import inside
+from tests.support.visitor import (
+    SUBSIDY,
+    choose,
+    click,
+    download,
+    first_chart,
+    photograph,
+    slide,
+    text,
+    upload,
+    visit,
+)
+
+PAGES = ["Overview", "Sorting", "Welfare", "Compensating differentials", "Inequality", "Model"]
+
+
+@pytest.fixture
+def page(browser, url):
+    with visit(browser, url) as page:
+        yield page
+
+
+def tour(page):
+    """Visits every view of every page, and yields its name."""
+    for name in PAGES:
+        click(page, "link", name)
+        views = page.get_by_test_id("stMain").get_by_role("radio").all_inner_texts()
+        for view in views or [None]:
+            if view:
+                click(page, "radio", view)
+            assert not page.get_by_test_id("stException").count()
+            yield name if view is None else f"{name}, {view}"
+
+
+def test_every_view_shows_the_provenance_and_the_moved_slider(page):
+    slide(page, SUBSIDY, "ArrowRight", 2)
+    seen = []
+    for name in tour(page):
+        seen.append(name)
+        assert "Regional subsidy: 5.2 € a day" in text(page)
+        assert "calibrated to published figures" in text(page)
+        expect(page.get_by_role("slider", name=SUBSIDY)).to_have_value("5.2")
+        assert not page.get_by_test_id("stAlert").count()
+        assert page.locator(".gtitle").count() in ((0,) if name.startswith("Model") else (2, 4))
+        photograph(page, name)
+    assert len(seen) == 15
+
+
+def test_presets_and_sliders_show_the_engine_s_numbers(page, west_germany):
+    def shows(scenario):
+        result = sortscape.solve(west_germany, scenario)
+        assert first_chart(page) == pytest.approx(list(inside(result).birth_value_change), abs=1e-7)
+        assert wording.percent(inside(result).after.population[0]) in text(page)
+
+    shows(Scenario(subsidy={"Poor": 5}))
+    for preset in west_germany.presets:
+        click(page, "button", preset.name)
+        shows(preset)
+    slide(page, "Poor regions (€ per vacancy)", "ArrowLeft")
+    slide(page, "Housing supply", "Home")
+    choose(page, "Who pays", "Everyone")
+    page.get_by_text("More levers").click()
+    slide(page, "Moving costs (%)", "ArrowLeft")
+    job = {"firm_type": 1, "region": "Poor", "amount": 9500}
+    moved = Scenario(
+        job_subsidy=[job], housing_elasticity=0, financing="everyone", moving_cost_change=-1
+    )
+    shows(moved)
+
+    choose(page, "Model", "West Germany before 1995")
+    earlier = sortscape.solve(sortscape.load_model("west-germany-before-1995"), moved)
+    assert first_chart(page) == pytest.approx(list(earlier.birth_value_change), abs=1e-7)
+    click(page, "button", "No policy")
+    assert not any(first_chart(page))
+
+
+def test_no_equilibrium_shows_no_numbers_and_offers_a_way_out(page):
+    slide(page, "Housing supply", "End")
+    expect(page.get_by_test_id("stAlert")).to_contain_text("people flee the tax")
+    assert not page.locator('.gtitle, [data-testid="stMetric"]').count()
+    click(page, "link", "Welfare")
+    click(page, "radio", "Direct and knock-on effects")
+    assert "At the margin" in text(page)  # which needs no equilibrium
+    assert "not as forecasts" in text(page)
+    click(page, "link", "Overview")
+    page.get_by_role("button", name="the most that works").click()
+    expect(page.locator(".gtitle")).to_have_count(4)
+    expect(page.get_by_test_id("stAlert").first).to_contain_text("The economy tips")
+    click(page, "button", "Subsidise residents")
+    assert "Housing supply: fixed rent" in text(page)
+    page.get_by_role("button", name="before it tips").click()
+    expect(page.locator(".gtitle")).to_have_count(4)
+    expect(page.get_by_test_id("stAlert")).to_have_count(0)
+
+
+@pytest.mark.slow
+def test_faulty_uploads_name_the_field_and_change_nothing(page):
+    before = first_chart(page)
+    broken = document("two_regions")
+    broken["parameters"]["rent"][1] = float("nan")
+    upload(page, "model", "nan.json", json.dumps(broken))
+    assert "nan.json: parameters.rent[2] is NaN" in text(page)
+    upload(page, "scenario", "typo.toml", "format = 1\nfinancing = 'none'\n[subsidy]\nPor = 1")
+    assert "Did you mean 'Poor'?" in text(page)
+    click(page, "link", "Overview")
+    assert first_chart(page) == before
+
+
+@pytest.mark.slow
+def test_files_pass_through_the_sliders_unchanged(page, west_germany):
+    scenario = (
+        "format = 1\nname = 'Odd'\nfinancing = 'none'\n"
+        "housing_elasticity = 0.123\n[subsidy]\nPoor = 33.333"
+    )
+    upload(page, "scenario", "odd.toml", scenario)
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("33.333")
+    assert tomllib.loads(download(page, "Download the sliders").decode()) == tomllib.loads(scenario)
+    assert json.loads(download(page, "Download the model")) == west_germany.to_dict()
+    slide(page, "Rich regions (€ a day)", "ArrowRight")
+    assert "33.333 € a day (Poor regions); 0.1 € a day (Rich regions)" in text(page)
+
+
+def test_names_stay_text_and_an_upload_stays_private(page, browser, url):
+    content = document("three_regions")
+    content["regions"] = names = ["<u>x</u> $a$", "![](y) **b**", ":smile: www.a.test"]
+    content["name"] = content["provenance"]["source"] = "[z](z) :red[r] a@b.test"
+    upload(page, "model", "odd.json", json.dumps(content))
+    for _ in tour(page):
+        assert content["name"] in text(page)
+        assert not page.locator('u, [href*=".test"], [href="z"], [src="y"]').count()
+        assert not page.get_by_test_id("stSidebar").locator(".katex").count()
+    click(page, "link", "Overview")
+    ticks = page.locator(".js-plotly-plot").nth(1).locator(".xtick text").all_text_contents()
+    assert ticks == names
+
+    other = browser.new_page()
+    other.goto(url)
+    settle(other)
+    other.get_by_role("combobox", name="Model").click()
+    expect(other.get_by_role("option")).to_have_count(len(sortscape.bundled_models()))
+    other.close()
+
+
+@pytest.mark.slow
+def test_a_deep_link_works_as_the_first_request_to_plain_streamlit(browser, tmp_path):
+    app = Path(__file__).parents[2] / "app.py"
+    command = (
+        sys.executable,
+        "-m",
+        "streamlit",
+        "run",
+        app,
+        "--server.headless=true",
+        "--server.port",
+    )
+    with dashboard.server(command, cwd=tmp_path) as address:
+        page = browser.new_page()
+        page.goto(f"{address}/welfare")
+        settle(page)
+        expect(page.get_by_role("heading", level=1)).to_have_text("Who gains and who pays")
+        expect(page.get_by_role("slider", name=SUBSIDY)).to_be_attached()
+        assert not page.get_by_role("dialog").count()
+        page.close()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_the_server_listens_on_loopback_only():
+    with dashboard.server() as address:
+        port = f":{int(address.rsplit(':', 1)[1]):04X}"
+        rows = [
+            line.split()
+            for path in Path("/proc/net").glob("tcp*")
+            for line in path.read_text().splitlines()
+        ]
+    assert [row[1] for row in rows if row[1].endswith(port) and row[3] == "0A"] == [
+        "0100007F" + port
+    ]

@@ -1,0 +1,187 @@
+"""The pages for deciding and sharing, in real Chromium."""
+
+import io
+import json
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import sortscape
+from sortscape import Scenario, solve
+from sortscape.files.model_file import model_bytes
+from tests.support import dashboard
+from tests.support.dashboard import settle
+from tests.support.documents import AWKWARD_NAMES, awkward_document, with_draws
+from tests.support.internals import inside
+from tests.support.visitor import (
+    SUBSIDY,
+    add_choice,
+    charts_appear,
+    choose,
+    click,
+    download,
+    enter,
+    first_chart,
+    go,
+    photograph,
+    slide,
+    text,
+    upload,
+    visit,
+)
+
+RANGE = "Regional subsidy, Poor regions (€ a day)"
+
+
+def gains(model, subsidy):
+    return inside(solve(model, Scenario(subsidy={"Poor": subsidy}))).birth_value_change
+
+
+def pin(page, name):
+    page.get_by_role("textbox").fill(name)
+    click(page, "button", "Pin it")
+
+
+def test_pinned_scenarios_are_compared_against_any_of_them(browser, url, west_germany):
+    with visit(browser, f"{url}/compare") as page:
+        pin(page, "Five")
+        slide(page, SUBSIDY, "ArrowRight", 2)
+        pin(page, "Five")
+        assert "Another pin is called 'Five'" in text(page)
+        pin(page, "More")
+        choose(page, "Baseline", "Five (pinned)")
+        expected = gains(west_germany, 5.2) - gains(west_germany, 5)
+        assert first_chart(page) == pytest.approx(list(expected), abs=1e-7)
+        expect(page.get_by_role("row", name=RANGE)).to_contain_text("55.25.2")
+        photograph(page, "Compare")
+
+        go(page, "Share", "Briefing")
+        add_choice(page, "Scenarios", "Five (pinned)")
+        assert "2 scenarios compared" in download(page, "Briefing as HTML").decode()
+        photograph(page, "Briefing")
+        click(page, "link", "Overview")
+        click(page, "button", "Download")
+        assert download(page, "Briefing as PDF").startswith(b"%PDF")
+        data = pd.read_csv(io.BytesIO(download(page, "CSV: Who gains")))
+        assert list(data["Change"]) == pytest.approx(list(gains(west_germany, 5.2)))
+
+
+@pytest.mark.slow
+def test_long_work_shows_progress_spares_others_and_can_be_cancelled(browser, url, west_germany):
+    with visit(browser, f"{url}/sweep") as page, visit(browser, url) as other:
+        charts_appear(page)
+        assert "From 10.48 to 20 € a day no equilibrium is reached" in text(page)
+        photograph(page, "Sweep")
+        add_choice(page, "Levers to move", "Housing supply")
+        page.get_by_text("Thorough").click()
+        settle(page)
+        assert not page.locator(".gtitle").count()  # the curves belong to another request
+        page.get_by_role("button", name="Sweep", exact=True).click()
+        expect(page.get_by_text("Working:")).to_be_visible()
+        slide(other, SUBSIDY, "ArrowRight")
+        assert first_chart(other) == pytest.approx(list(gains(west_germany, 5.1)), abs=1e-7)
+        page.get_by_role("button", name="Cancel").click()
+        expect(page.get_by_test_id("stAlert")).to_have_text("Cancelled.")
+
+        page.get_by_text("Thorough").click()
+        enter(page, f"{RANGE}: to", -30)
+        click(page, "button", "Sweep")
+        expect(page.get_by_test_id("stAlert")).to_contain_text("Make its high end the larger")
+        enter(page, f"{RANGE}: from", -31)
+        page.get_by_role("button", name="Sweep", exact=True).click()
+        charts_appear(page)
+        assert page.locator(".heatmaplayer image").count() == 4
+
+
+@pytest.mark.slow
+def test_the_best_policy_goes_to_the_sliders_and_gets_bands(browser, url, west_germany):
+    with visit(browser, f"{url}/best_policy") as page:
+        enter(page, "Budget", 0.5)
+        page.get_by_role("button", name="Search").click()
+        charts_appear(page)
+        click(page, "button", "Set the sliders to this policy")
+        assert "Efficiency against equity" in text(page)
+        photograph(page, "Best policy")
+        best = sortscape.optimize(west_germany, {"subsidy.Poor": (-20, 20)}, budget=0.5)
+
+        go(page, "Decide", "Robustness")
+        page.get_by_role("button", name="Check the conclusions").click()
+        charts_appear(page)
+        assert "Sensitivity range" in text(page) and "confidence" not in text(page).lower()
+        photograph(page, "Robustness")
+        click(page, "link", "Overview")
+        expected = inside(best.equilibrium).birth_value_change
+        assert first_chart(page) == pytest.approx(list(expected), abs=1e-7)
+        assert page.locator(".errorbar").count() > 7
+        slide(page, SUBSIDY, "ArrowLeft")
+        assert not page.locator(".errorbar").count()  # they belong to the other policy
+
+
+@pytest.mark.slow
+def test_back_and_forward_keep_the_address_and_the_numbers_together(browser, url, west_germany):
+    with visit(browser, url) as page:
+        slide(page, SUBSIDY, "ArrowRight")
+        slide(page, SUBSIDY, "ArrowRight")
+        for move, subsidy in ((page.go_back, 5.1), (page.go_forward, 5.2)):
+            move()
+            settle(page)
+            expect(page.get_by_role("slider", name=SUBSIDY)).to_have_value(str(subsidy))
+            assert sortscape.open_link(page.url)[1].levers["subsidy"] == {"Poor": subsidy}
+            assert first_chart(page) == pytest.approx(list(gains(west_germany, subsidy)), abs=1e-7)
+        page.goto(page.url.replace("scenario=", "scenario=A"))
+        settle(page)
+        assert "This link is damaged" in text(page) and not page.locator(".gtitle").count()
+        click(page, "button", "Start without the link")
+        assert first_chart(page) == pytest.approx(list(gains(west_germany, 5)), abs=1e-7)
+
+
+@pytest.mark.slow
+def test_an_upload_is_private_until_published_and_then_outlasts_the_server(browser, data_folder):
+    content = awkward_document() | {"draws": with_draws()["draws"]}
+    workbook, port = model_bytes(sortscape.load_model(content), ".xlsx"), dashboard.free_port()
+    with dashboard.server(port=port) as url, visit(browser, url) as page:
+        upload(page, "model", "ours.xlsx", workbook)
+        slide(page, "=1+1 (€ a day)", "ArrowRight")
+        for name in ("Compare", "Sweep", "Robustness"):
+            go(page, "Decide", name)
+            if name == "Robustness":
+                page.get_by_role("button", name="Check the conclusions").click()
+            charts_appear(page)
+            assert all(each in text(page) for each in AWKWARD_NAMES[: 1 if name == "Sweep" else 3])
+            assert not page.locator('u, .katex, [src="x"], [href="z"]').count()
+        assert "Middle 90% of the draws" in text(page)
+        click(page, "link", "Overview")
+        numbers, private = first_chart(page), page.url
+        assert not data_folder.exists()
+
+        with visit(browser, private) as other:
+            assert "never published here" in text(other)
+            file = {"name": "ours.xlsx", "mimeType": "text/plain", "buffer": workbook}
+            other.locator("input[type=file]").set_input_files(file)
+            charts_appear(other)
+            assert first_chart(other) == numbers
+        go(page, "Share", "Library")
+        click(page, "button", "Publish this model")
+        page.get_by_role("textbox").fill("![](x) plan")
+        click(page, "button", "Save it")
+        assert not page.locator('u, [src="x"], [href="z"]').count()
+        photograph(page, "Library")
+        link = page.get_by_test_id("stCode").inner_text()
+
+    with dashboard.server(port=port), visit(browser, link.replace("/?", "/welfare?")) as page:
+        assert first_chart(page) == pytest.approx(numbers, abs=1e-12)
+        click(page, "button", "No policy")
+        go(page, "Share", "Library")
+        click(page, "button", "Set the sliders")
+        click(page, "link", "Overview")
+        assert first_chart(page) == numbers
+
+        (stored,) = (data_folder / "models").iterdir()
+        content["parameters"]["moving_cost"][0] *= 1.01
+        stored.write_text(json.dumps(content))
+        page.goto(link)
+        settle(page)
+        assert "has changed since this link was made" in text(page)
+        click(page, "button", "Use the changed model, whose numbers will differ")
+        assert first_chart(page) != numbers

@@ -1,0 +1,100 @@
+"""The built wheel, away from the checkout and where it cannot write beside itself."""
+
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+import sortscape
+from tests.support import dashboard
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT]
+    subprocess.run(build, check=True, capture_output=True)
+    (wheel,) = folder.glob("*.whl")
+    assert {name.split("/")[0].split("-")[0] for name in zipfile.ZipFile(wheel).namelist()} == {
+        "sortscape"
+    }
+    install = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-compile", "--target"]
+    subprocess.run([*install, folder / "site", wheel], check=True, capture_output=True)
+    # A file in the cache folder's place stops even root, whom permissions would not.
+    for package in (folder / "site" / "sortscape").rglob("__init__.py"):
+        (package.parent / "__pycache__").touch()
+    return folder / "site"
+
+
+def environment(site, **more):
+    inherited = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    return (
+        inherited | {"PYTHONPATH": str(site)} | {name: str(value) for name, value in more.items()}
+    )
+
+
+def output(arguments, **options):
+    return subprocess.run(
+        [sys.executable, *arguments], check=True, capture_output=True, text=True, **options
+    )
+
+
+@pytest.mark.skipif(
+    sys.platform != "linux", reason="redirects the user's cache with XDG_CACHE_HOME"
+)
+@pytest.mark.slow
+def test_the_wheel_serves_the_dashboard_and_compiles_once(site, browser, tmp_path):
+    options = {"cwd": tmp_path, "env": environment(site, XDG_CACHE_HOME=tmp_path / "cache")}
+    where = "import sortscape.files.resources as r; print(r.APP_FOLDER)"
+    assert str(site) in output(["-c", where], **options).stdout
+
+    command = (site / "bin" / "sortscape", "--no-browser", "--port")
+    with dashboard.server(command, **options) as address:
+        page = browser.new_page()
+        page.goto(f"{address}/sorting")
+        expect(page.get_by_text("The first start compiles it")).to_be_visible(timeout=30_000)
+        dashboard.settle(page)
+        expect(page.locator(".gtitle")).to_have_count(4)
+        assert "calibrated to published figures" in page.inner_text("body")
+        assert not page.get_by_text("Deploy").count()  # so our settings came along
+        page.close()
+
+    assert list((tmp_path / "cache").rglob("*.nbc"))
+    for arguments in (
+        ["convert", "west-germany", "-o", "model.mat"],
+        ["solve", "model.mat", "--json", "-o", "page.html"],
+        ["fit", "west-germany"],
+    ):
+        assert output(["-m", "sortscape", *arguments], **options).stderr == ""
+
+
+def test_the_wheel_has_every_model_and_solves_one(site, tmp_path):
+    options = {"cwd": tmp_path, "env": environment(site, XDG_CACHE_HOME=tmp_path / "cache")}
+    assert "wage sorting" in output(["-m", "sortscape", "solve", "denmark"], **options).stdout
+    listed = output(["-m", "sortscape", "models"], **options).stdout.splitlines()
+    assert [line.split()[0] for line in listed] == list(sortscape.bundled_models())
+
+
+@pytest.mark.skipif(
+    sys.platform != "linux", reason="redirects the user's cache with XDG_CACHE_HOME"
+)
+def test_without_a_writable_home_kernels_are_cached_in_a_private_folder(site, tmp_path):
+    (tmp_path / "home").touch()
+    options = {
+        "cwd": tmp_path,
+        "env": environment(site, XDG_CACHE_HOME=tmp_path / "home", TMPDIR=tmp_path),
+    }
+    script = (
+        "from sortscape.families.job_ladder.solver.few_places.workers import _logit\n"
+        "from sortscape.numerics.jit import announcing_compilation\n"
+        "with announcing_compilation(lambda: print('compiling')): _logit(0.0, 1.0, True)"
+    )
+    assert [output(["-c", script], **options).stdout for _ in range(2)] == ["compiling\n", ""]
+    (folder,) = tmp_path.glob("sortscape-cache-*")
+    assert folder.stat().st_mode & 0o777 == 0o700

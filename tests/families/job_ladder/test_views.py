@@ -1,0 +1,107 @@
+"""What the pages would show, without a browser."""
+
+import math
+
+import numpy as np
+import pytest
+
+import sortscape
+from sortscape import Scenario, solve
+from sortscape.core.header import Units
+from sortscape.core.model import levers_of
+from sortscape.core.scenario import resolve
+from sortscape.presentation import wording
+from sortscape.report.figures import draw
+from sortscape.report.text import describe_settings
+from tests.support.economies import random_economy
+from tests.support.internals import inside
+from tests.support.views import assert_readable, panels
+
+
+@pytest.mark.parametrize("shape", [(1, 1, 1), (1, 1, 2), (2, 1, 3), (3, 4, 5), (12, 2, 12)])
+def test_every_view_and_table_works_for_any_shape(shape):
+    model = random_economy(*shape, seed=3)
+    for scenario in (None, model.presets[-1]):
+        assert_readable(solve(model, scenario))
+
+
+def test_the_sentences_state_the_independent_results(two_regions):
+    shown = panels(solve(two_regions, Scenario(subsidy={"Poor": 5})))
+    assert shown["Overview"].finding == (
+        "The share of people living in Poor rises from 30.5% to 38.1%. Over a career, lowest-wage "
+        "workers gain 0.90 € a day and highest-wage workers lose 0.54 € a day."
+    )
+    assert "falls from 9.4% to 6.7%" in shown["Differentials"].finding
+    assert "falls from 13.2 to 11.4 log points" in shown["Within and between regions"].finding
+    fixed = panels(solve(two_regions, Scenario(subsidy={"Poor": 1}, housing_elasticity=0)))
+    assert fixed["Overview"].finding.endswith(
+        "stays at 30.5%. Workers of all types gain 0.039 € a day."
+    )
+
+
+def test_a_model_in_thousands_and_years_gives_the_same_answer(two_regions):
+    content = two_regions.to_dict()
+    p = content["parameters"]
+    for scale, names in (
+        (1e-3, ["moving_cost", "worker_taste_scale", "firm_taste_scale", "entry_cost"]),
+        (
+            365,
+            [
+                "separation_rate",
+                "interest_rate",
+                "exit_rate",
+                "vacancy_exit_rate",
+                "match_efficiency",
+            ],
+        ),
+        (0.365, ["amenity", "rent"]),
+    ):
+        p |= {name: np.multiply(p[name], scale) for name in names}
+    p["log_region_productivity"] += np.log(0.365)
+    content["start"] = {
+        "vacancy_value": inside(two_regions).start.vacancy_value / 1000,
+        "contact_rate": 9000,
+    }
+    content["units"] = {"time": "year", "currency": "kEUR"}
+    result = solve(sortscape.load_model(content), Scenario(subsidy={"Poor": 5 * 0.365}))
+    assert inside(result).birth_value_change[0] == pytest.approx(0.897086537 * 0.365)
+    assert "gain 0.33 kEUR a year" in panels(result)["Overview"].finding
+
+
+def test_small_amounts_of_a_large_unit_keep_their_digits():
+    units = Units("day", "kEUR").for_wage(0.11)
+    assert wording.gain_or_lose(0.00033, units) == "gain 0.00033 kEUR a day"
+
+
+def test_a_middle_type_that_gains_most_is_named(two_regions):
+    shown = panels(solve(two_regions, Scenario(worker_productivity_change={4: 10})))
+    assert "type 4 workers gain" in shown["Overview"].finding
+
+
+def test_types_are_called_low_wage_only_if_they_are(two_regions):
+    content = two_regions.to_dict()
+    content["parameters"]["log_match_productivity"].reverse()
+    assert inside(sortscape.load_model(content)).labels.worker_phrase(0) == "type 1 workers"
+
+
+def test_rounding_error_is_not_drawn_as_an_effect(two_regions):
+    shown = panels(solve(two_regions, Scenario(subsidy={"Poor": 1}, housing_elasticity=0)))
+    assert not np.any(draw(shown["Who works for whom"].charts[1]).data[0].z)
+
+
+def test_the_scenario_line_lists_every_lever_in_use(two_regions):
+    scenario = Scenario(
+        job_subsidy=[{"firm_type": 7, "region": "Rich", "amount": -2500}],
+        moving_cost_change=-10,
+        housing_elasticity={"Poor": math.inf},
+    )
+    assert describe_settings(levers_of(two_regions), resolve(levers_of(two_regions), scenario)) == (
+        "Job-creation subsidy: −2,500 € per vacancy (firm type 7, Rich). "
+        "Moving costs: −10% for all. Housing supply: fixed rent (Poor); elasticity 1.25 (Rich). "
+        "Who pays: those not subsidised."
+    )
+
+
+@pytest.mark.parametrize(("share", "text"), [(0.99999, "99.9%"), (0.057899, "5.78%"), (0, "0%")])
+def test_a_share_within_reach_is_never_rounded_up(share, text):
+    assert wording.share_of_policy(share) == text
