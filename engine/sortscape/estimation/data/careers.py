@@ -1,7 +1,7 @@
 """From cleaned records to the careers that a family is estimated from."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,6 @@ from sortscape.estimation.data.columns import FIRM_TRAITS, WORKER_TRAITS
 from sortscape.estimation.data.records import Records
 from sortscape.estimation.data.timeline import SEEN
 from sortscape.estimation.data.window import distinct
-from sortscape.estimation.options import CareerOptions
 from sortscape.files.tables.cells import Ids
 from sortscape.files.tables.dates import year_of
 from sortscape.numerics.arrays import Array, Integers, sums_by
@@ -26,6 +25,26 @@ _NO_AGES = (
     "then count as layoffs, which can double non-employment, and curves over a career show only "
     "how a cohort settles. Map a column to birth_year."
 )
+
+
+class CareerRules(Protocol):
+    """The choices that turn records into careers."""
+
+    @property
+    def entry_age(self) -> int:
+        """The age at which experience is zero."""
+
+    @property
+    def career_years(self) -> int:
+        """The longest career. It is shortened if the data holds no older workers."""
+
+    @property
+    def experience_classes(self) -> int:
+        """The most classes of experience."""
+
+    @property
+    def longest_gap(self) -> int:
+        """The most days between two jobs that still count as a job-to-job move."""
 
 
 class Prepared(NamedTuple):
@@ -49,7 +68,7 @@ def _entry_years(records: Records, entry_age: int) -> Array:
     return entry
 
 
-def prepare_careers(records: Records, log_wage: Array, options: CareerOptions) -> Prepared:
+def prepare_careers(records: Records, log_wage: Array, options: CareerRules) -> Prepared:
     assert records.timeline is not None
     clock, entry = pieces.clock_of(records.timeline), _entry_years(records, options.entry_age)
     notes, warnings, ageless = list[str](), list[str](), np.isnan(entry).mean()
