@@ -146,6 +146,17 @@ def test_the_cache_answers_only_the_same_question(west_germany, two_regions, tmp
     assert cached(west_germany, housing_elasticity=1.25 + 1e-9) == 4
 
 
+@pytest.mark.parametrize("name", STUDIES)
+def test_every_study_can_come_from_the_cache(west_germany, tmp_path, name):
+    runner = Runner()
+    runner.cache = ResultCache(tmp_path)
+    computed = STUDIES[name](west_germany, runner)
+    entries = set(tmp_path.iterdir())
+    assert entries
+    assert_same(STUDIES[name](west_germany, runner), computed)
+    assert set(tmp_path.iterdir()) == entries
+
+
 @pytest.mark.parametrize(
     "spoil",
     [lambda b: b"", lambda b: b[:-40], lambda b: b[:250] + bytes([b[250] ^ 1]) + b[251:]],

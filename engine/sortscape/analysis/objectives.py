@@ -24,10 +24,12 @@ OBJECTIVES: Mapping[str, tuple[Role, str]] = {
 
 @dataclass(frozen=True)
 class Objective:
-    """A weighted sum of some outcomes or, without `weights`, the lowest of them."""
+    """A weighted sum of some outcomes or, without `weights`, the lowest of them.
+
+    It is pickled for workers and for the cache's key, so it holds no measure, whose formula is not.
+    """
 
     name: str
-    measure: Measure[Any]
     places: tuple[int, ...]
     weights: tuple[float, ...] | None
     #: The user's weights, which are for one person of each type.
@@ -40,6 +42,9 @@ class Objective:
     @property
     def sign(self) -> float:
         return -1.0 if self.name == "regional-inequality" else 1.0
+
+    def measure(self, model: Model) -> Measure[Any]:
+        return outcomes_of(model)[self.places[0]].measure
 
     def level(self, outcomes: Array) -> Any:
         """Along the last axis."""
@@ -65,7 +70,7 @@ def read_objective(model: Model, name: object, weights: Any) -> Objective:
     outcomes = with_role(outcomes_of(model), OBJECTIVES[name][0])
     measure, places = outcomes[0].measure, tuple(outcome.index for outcome in outcomes)
     if name != "weighted":
-        return Objective(name, measure, places, None if name == "worst-off" else (1.0,))
+        return Objective(name, places, None if name == "worst-off" else (1.0,))
     if not isinstance(weights, list | tuple | np.ndarray) or np.size(weights) != len(places):
         raise InputError(
             f"weights is {fields.quoted(weights)}. The objective 'weighted' needs a list of "
@@ -76,4 +81,4 @@ def read_objective(model: Model, name: object, weights: Any) -> Objective:
     mass = np.multiply(each, measure.sizes)
     if not mass.any():
         raise InputError("All weights are zero. Make at least one positive.")
-    return Objective(name, measure, places, tuple(mass / mass.sum()), tuple(each))
+    return Objective(name, places, tuple(mass / mass.sum()), tuple(each))

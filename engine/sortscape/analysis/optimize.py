@@ -185,7 +185,7 @@ class _Search:
 
     def goal(self, objective: Objective) -> Goal:
         spread = float(np.ptp(objective.merit(self._space.outcomes(self._sample))))
-        return Goal(objective, max(spread, 10.0 ** -(objective.measure.decimals + 3)))
+        return Goal(objective, max(spread, 10.0 ** -(objective.measure(self._model).decimals + 3)))
 
     def best(self, goal: Goal, condition: Goal | None = None) -> Array:
         best: Array = best_of(self._space, self.pool, goal, condition)[0]

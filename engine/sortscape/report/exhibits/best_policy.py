@@ -31,13 +31,18 @@ def best_policy_panel(study: BestPolicy) -> Exhibit:
     ]
     finding = (
         f"The best policy found sets {'; '.join(levers)}. "
-        f"{aim.label} {parts.change_words(aim.measure, gain)}."
+        f"{aim.label} {parts.change_words(aim.measure(study.model), gain)}."
     )
     cap = (
         "no cap" if space.budget == math.inf else f"capped at {wording.money(space.budget, units)}"
     )
     headlines = (
-        Headline(aim.label, parts.change_figure(aim.measure, gain), aim.measure.change_unit, ""),
+        Headline(
+            aim.label,
+            parts.change_figure(aim.measure(study.model), gain),
+            aim.measure(study.model).change_unit,
+            "",
+        ),
         Headline("Spending", wording.money(cost, units), f"a {units.time} per resident, {cap}", ""),
     )
     charts, tables = list(overview_of(study.equilibrium).charts[:1]), []
@@ -49,20 +54,22 @@ def best_policy_panel(study: BestPolicy) -> Exhibit:
             notes.append(
                 "One policy is best by both objectives, so the frontier is a single point."
             )
-    measures = [each.measure for each in (aim, *study.frontier_objectives)]
+    measures = [each.measure(study.model) for each in (aim, *study.frontier_objectives)]
     measures += [outcome.measure for outcome in with_role(outcomes_of(study.model), "spending")]
     notes += parts.notes_on(measures)
     return Exhibit(finding, headlines, tuple(charts), tuple(notes), tuple(tables))
 
 
-def _title(objective: Objective) -> str:
-    return f"{objective.label}: change ({objective.measure.change_unit})"
+def _title(study: BestPolicy, objective: Objective) -> str:
+    return f"{objective.label}: change ({objective.measure(study.model).change_unit})"
 
 
 def _frontier_chart(study: BestPolicy) -> Chart:
     space, (efficiency, equity) = study.space, study.frontier_objectives
     points = np.vstack([study.frontier, study.best])
-    x, y = (each.measure.scale * study.gain(each, points) for each in (equity, efficiency))
+    x, y = (
+        each.measure(study.model).scale * study.gain(each, points) for each in (equity, efficiency)
+    )
     on_frontier = np.arange(len(points)) < len(study.frontier)
     details = [
         "\n".join(
@@ -81,9 +88,9 @@ def _frontier_chart(study: BestPolicy) -> Chart:
     return Chart(
         "Efficiency against equity",
         "curves",
-        pd.DataFrame(columns, pd.Index(x, name=_title(equity))),
-        f"{efficiency.label}: change, {efficiency.measure.change_unit}",
-        efficiency.measure.decimals + 1,
+        pd.DataFrame(columns, pd.Index(x, name=_title(study, equity))),
+        f"{efficiency.label}: change, {efficiency.measure(study.model).change_unit}",
+        efficiency.measure(study.model).decimals + 1,
     )
 
 
@@ -94,7 +101,9 @@ def _frontier_table(study: BestPolicy) -> Table:
         columns[parts.dial_title(span.dial)] = list(map(wording.setting, values))
     for each in study.frontier_objectives:
         gains = study.gain(each, points)
-        columns[_title(each)] = [parts.change_figure(each.measure, gain) for gain in gains]
+        columns[_title(study, each)] = [
+            parts.change_figure(each.measure(study.model), gain) for gain in gains
+        ]
     columns["Spending"] = [wording.money(cost, study.model.units) for cost in space.cost(points)]
     columns["Equilibrium"] = status_words(space.rows(points))
     return Table("The policies on the frontier", pd.DataFrame(columns))
