@@ -1,6 +1,9 @@
 """Regional policy in models where workers and firms sort across places.
 
-The names in `__all__`, with the members that docs/python.md lists, are the whole public interface.
+Load a model with `load_model`, describe a policy with `Scenario`, and pass both to `solve`.
+`compare`, `sweep`, `optimize` and `robustness` study a policy, and `brief` writes it up. `regions`
+and `estimate` make a model from your own data. The names in `__all__`, with the members that they
+document, are the whole public interface.
 """
 
 import importlib

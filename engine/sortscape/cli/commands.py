@@ -28,6 +28,7 @@ def run(options: Namespace) -> None:
     def announce() -> None:
         tell("Compiling the engine. This happens only once.")
 
+    # The other commands check their own kinds of output.
     writes_data = options.command in ("convert", "estimate", "regions", "simulate", "split")
     if not writes_data and getattr(options, "output", None) is not None:
         check_destination(options.output)
@@ -41,13 +42,14 @@ def _scenario(path: str | None) -> Scenario:
 
 
 def _named_scenario(path: str) -> Scenario:
-    """One without a name takes its file's."""
+    """Load a scenario, and give it the name of its file if it has none."""
     scenario = sortscape.load_scenario(path)
     name = scenario.name or Path(path).stem[:LONGEST_NAME]
     return scenario_from_file(path, name, scenario.levers)
 
 
 def _ranges(given: list[list[str]]) -> dict[str, tuple[float, float]]:
+    """Read the entries of a flag that takes NAME LOW HIGH."""
     ranges = {}
     for name, low, high in given:
         if name in ranges:
@@ -81,15 +83,19 @@ def _report(result: Study | Equilibrium, options: Namespace) -> None:
 
 def _models(options: Namespace) -> None:
     bundled = {name: sortscape.load_model(name) for name in sortscape.bundled_models()}
-    models, scenarios = bundled | library.MODELS.items(), library.SCENARIOS.items()
+    models = bundled | library.MODELS.items()
+    scenarios = library.SCENARIOS.items()
     for error in library.damaged():
         tell(f"Warning: {error}")
     if options.json:
         listed = [
-            {"id": n}
-            | identify(m)
-            | {"stored": n not in bundled, "question": family_of(m).about.question}
-            for n, m in models.items()
+            {
+                "id": name,
+                **identify(model),
+                "stored": name not in bundled,
+                "question": family_of(model).about.question,
+            }
+            for name, model in models.items()
         ]
         saved = [{"id": name, "name": scenario.name} for name, scenario in scenarios.items()]
         print_json({"models": listed, "scenarios": saved})
@@ -123,9 +129,10 @@ def _fit(options: Namespace) -> None:
 
 
 def _compare(options: Namespace) -> None:
-    model, scenarios = sortscape.load_model(options.model), map(_named_scenario, options.scenario)
+    model = sortscape.load_model(options.model)
     baseline = None if options.baseline is None else _named_scenario(options.baseline)
-    _report(sortscape.compare(model, list(scenarios), baseline=baseline), options)
+    scenarios = [_named_scenario(path) for path in options.scenario]
+    _report(sortscape.compare(model, scenarios, baseline=baseline), options)
 
 
 def _sweep(options: Namespace) -> None:
@@ -142,6 +149,7 @@ def _sweep(options: Namespace) -> None:
 
 
 def _optimize(options: Namespace) -> None:
+    frontier = options.frontier or FRONTIER
     with running(options) as runner:
         result = sortscape.optimize(
             sortscape.load_model(options.model),
@@ -151,7 +159,7 @@ def _optimize(options: Namespace) -> None:
             weights=options.weights,
             budget=options.budget,
             allow_tipping=not options.no_tipping,
-            frontier=None if options.no_frontier else options.frontier or FRONTIER,
+            frontier=None if options.no_frontier else frontier,
             runner=runner,
         )
     if options.save_scenario is not None:
@@ -164,8 +172,8 @@ def _robustness(options: Namespace) -> None:
         result = sortscape.robustness(
             sortscape.load_model(options.model),
             _scenario(options.scenario),
-            parameters=options.parameter and _ranges(options.parameter),
-            assumptions=options.assumption and _ranges(options.assumption),
+            parameters=_ranges(options.parameter) if options.parameter else None,
+            assumptions=_ranges(options.assumption) if options.assumption else None,
             samples=options.samples,
             draws=options.draws,
             runner=runner,
@@ -184,10 +192,10 @@ def _convert(options: Namespace) -> None:
 
 
 def _publish(options: Namespace) -> None:
-    is_scenario = options.file.lower().endswith(".toml")
-    print(
-        sortscape.publish((_named_scenario if is_scenario else sortscape.load_model)(options.file))
-    )
+    if options.file.lower().endswith(".toml"):
+        print(sortscape.publish(_named_scenario(options.file)))
+    else:
+        print(sortscape.publish(sortscape.load_model(options.file)))
 
 
 def _link(options: Namespace) -> None:
@@ -197,7 +205,8 @@ def _link(options: Namespace) -> None:
 
 def _open(options: Namespace) -> None:
     model = None if options.model is None else sortscape.load_model(options.model)
-    _report(sortscape.solve(*sortscape.open_link(options.link, model)), options)
+    model, scenario = sortscape.open_link(options.link, model)
+    _report(sortscape.solve(model, scenario), options)
 
 
 _COMMANDS = {

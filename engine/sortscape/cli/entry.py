@@ -12,9 +12,7 @@ from sortscape.errors import InputError, SortscapeError
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
-    if not arguments or (
-        arguments[0].startswith("-") and arguments[0] not in ("-h", "--help", "--version")
-    ):
+    if not _names_a_command(arguments):
         arguments.insert(0, "serve")
     options = parser(arguments[0]).parse_args(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a legacy code page lacks some of our signs
@@ -32,8 +30,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
+def _names_a_command(arguments: Sequence[str]) -> bool:
+    if not arguments:
+        return False
+    return not arguments[0].startswith("-") or arguments[0] in ("-h", "--help", "--version")
+
+
 def _run(options: argparse.Namespace) -> None:
-    """Each side imports only what it needs, since Streamlit and the engine are slow to load."""
+    """Run a command. It imports only what it needs, since Streamlit and the engine load slowly."""
     if options.data_dir:
         os.environ["SORTSCAPE_DATA"] = options.data_dir
     if options.command == "serve":

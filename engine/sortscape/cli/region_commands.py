@@ -19,7 +19,8 @@ def regions(options: Namespace) -> None:
     path = check_output(options.output, MODEL_FORMATS)
     if path.resolve() == Path(options.table).resolve():
         raise InputError(f"{path}: the output would replace the table. Write elsewhere.")
-    source, columns = sortscape.load_model(options.model), column_roles(options)
+    source = sortscape.load_model(options.model)
+    columns = column_roles(options)
     with running(options) as runner:
         model = sortscape.regions(
             source, options.table, columns=columns, runner=runner, **given(options, _READING)
@@ -28,7 +29,8 @@ def regions(options: Namespace) -> None:
 
 
 def split(options: Namespace) -> None:
-    path, source = check_output(options.output, MODEL_FORMATS), sortscape.load_model(options.model)
+    path = check_output(options.output, MODEL_FORMATS)
+    source = sortscape.load_model(options.model)
     model = sortscape.split_region(source, options.region, options.locations)
     _save(model, path, options, f"In a scenario, treat {treated_part(options.region)!r}.")
 
@@ -36,7 +38,8 @@ def split(options: Namespace) -> None:
 def _save(model: Model, path: Path, options: Namespace, *lines: str) -> None:
     sortscape.save_model(model, path)
     tell(f"Wrote {path}")
-    warnings, fit = model.provenance.warnings, sortscape.fit(model)
+    warnings = model.provenance.warnings
+    fit = sortscape.fit(model)
     if options.json:
         print_json(
             {

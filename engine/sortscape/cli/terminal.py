@@ -16,8 +16,14 @@ _BLANK_LINE = "\r" + " " * 30 + "\r"
 
 
 def tell(message: str) -> None:
-    """On standard error, over any progress that is shown there."""
-    print(_BLANK_LINE * sys.stderr.isatty() + message, file=sys.stderr, flush=True)
+    """Print on standard error, over any progress that is shown there."""
+    _clear_progress()
+    print(message, file=sys.stderr, flush=True)
+
+
+def _clear_progress() -> None:
+    if sys.stderr.isatty():
+        print(_BLANK_LINE, end="", file=sys.stderr, flush=True)
 
 
 def print_json(content: object) -> None:
@@ -26,7 +32,7 @@ def print_json(content: object) -> None:
 
 @contextmanager
 def running(options: Namespace) -> Iterator[Runner]:
-    """On a terminal it shows progress. Ctrl-C stops its threads too."""
+    """Provide a runner that shows its progress on a terminal, and whose threads Ctrl-C stops."""
 
     def show(done: float) -> None:
         print(f"\r{done:4.0%} done. Ctrl-C cancels.", end="", file=sys.stderr, flush=True)
@@ -37,14 +43,17 @@ def running(options: Namespace) -> Iterator[Runner]:
         yield runner
     finally:
         runner.cancel()
-        print(_BLANK_LINE * sys.stderr.isatty(), end="", file=sys.stderr, flush=True)
+        _clear_progress()
 
 
 def given(options: Namespace, names: Iterable[str]) -> dict[str, Any]:
-    return {name: value for name in names if (value := getattr(options, name)) is not None}
+    """Return those of the named flags that the user has given."""
+    values = {name: getattr(options, name) for name in names}
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def column_roles(options: Namespace) -> dict[str, str]:
+    """Return the column that each `--column ROLE=NAME` names, by role."""
     columns = {}
     for entry in options.column or ():
         role, equals, name = entry.partition("=")

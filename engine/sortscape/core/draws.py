@@ -21,28 +21,32 @@ class Draws:
 
 
 def read_draws(fields: Fields, check: Callable[[Fields], object]) -> Draws | None:
-    """`check` reads a whole table of parameters, as for the model itself."""
+    """Read the draws of a model file, if it has any.
+
+    `check` reads a whole table of parameters, as it does for the model itself.
+    """
     if "draws" not in fields:
         return None
-    draws, own = fields.table("draws").allow(["kind", "method", "parameters"]), fields["parameters"]
+    draws = fields.table("draws").allow(["kind", "method", "parameters"])
+    central = fields["parameters"]
     method = draws.text("method", LONGEST_TEXT)
-    table = draws.table("parameters").allow(own)
-    lists = {
+    table = draws.table("parameters").allow(central)
+    by_parameter = {
         name: [value for value, _ in table.entries(name, MOST_DRAWS)]
-        for name in own
+        for name in central
         if name in table
     }
-    counts = {len(values) for values in lists.values()}
+    counts = {len(values) for values in by_parameter.values()}
     if len(counts) != 1 or min(counts) < 2:
         raise InputError(
             "draws.parameters needs at least one parameter, and for each a list of the same "
             "number of draws, at least 2. The draws are the first axis."
         )
-    values = tuple(
-        dict(zip(lists, draw, strict=True)) for draw in zip(*lists.values(), strict=True)
-    )
-    for number, draw in enumerate(values, 1):
-        with naming(f"Draw {number}"):
-            check(Fields({**own, **draw}, "draws.parameters"))
+    by_draw = []
+    for index in range(min(counts)):
+        draw = {name: values[index] for name, values in by_parameter.items()}
+        with naming(f"Draw {index + 1}"):
+            check(Fields({**central, **draw}, "draws.parameters"))
+        by_draw.append(draw)
     kind = draws.choice("kind", ("bootstrap", "other")) if "kind" in draws else "other"
-    return Draws(method, values, kind == "bootstrap")
+    return Draws(method, tuple(by_draw), bootstrap=kind == "bootstrap")

@@ -17,6 +17,7 @@ from sortscape.numerics.arrays import Array, frozen
 
 LONGEST_NAME = 120
 LONGEST_TEXT = 4000
+_MOST_LISTED = 25
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,8 @@ class Bounds:
 
     def __contains__(self, value: float) -> bool:
         above = value > self.low if self.open_low else value >= self.low
-        return above and (value < self.high if self.open_high else value <= self.high)
+        below = value < self.high if self.open_high else value <= self.high
+        return above and below
 
     def __str__(self) -> str:
         lower = f"{'above' if self.open_low else 'at least'} {self.low:g}"
@@ -43,7 +45,7 @@ ANY = Bounds()
 
 
 def quoted(value: object) -> str:
-    """A user's value, short enough for a message."""
+    """Return a user's value in a form that is short enough for a message."""
     try:
         text = repr(value)
     except (ValueError, RecursionError):  # an enormous integer, or endless nesting
@@ -52,11 +54,15 @@ def quoted(value: object) -> str:
 
 
 def suggestion(wrong: object, known: Iterable[object]) -> str:
+    """Return sentences that list the known names, and the closest one if any is close."""
     names = [str(name) for name in known]
     by_case = {name.casefold(): name for name in names}
     close = difflib.get_close_matches(str(wrong)[:200].casefold().strip(), by_case, n=1)
-    listing = ", ".join(names[:25]) + (", ..." if len(names) > 25 else "")
-    return (f"Did you mean {by_case[close[0]]!r}? " if close else "") + f"Choose from: {listing}."
+    listing = ", ".join(names[:_MOST_LISTED])
+    if len(names) > _MOST_LISTED:
+        listing += ", ..."
+    guess = f"Did you mean {by_case[close[0]]!r}? " if close else ""
+    return f"{guess}Choose from: {listing}."
 
 
 @contextmanager
@@ -129,6 +135,7 @@ class Fields:
         return self._prefix + key
 
     def allow(self, known: Iterable[str]) -> "Fields":
+        """Refuse any field that is not `known`, and return the same table."""
         known = list(known)
         for key in self._content:
             if key not in known:
@@ -137,6 +144,7 @@ class Fields:
         return self
 
     def table(self, key: str) -> "Fields":
+        """Refuse any field that is not `known`, and return the same table."""
         return Fields(self[key], self.where(key))
 
     def text(self, key: str, longest: int = LONGEST_NAME) -> str:
@@ -149,7 +157,7 @@ class Fields:
         return number(self[key], self.where(key), bounds)
 
     def entries(self, key: str, most: int) -> list[tuple[Any, str]]:
-        """The items of a list, each with its place for messages."""
+        """Return the items of a list, each with its place for messages."""
         items, where = self[key], self.where(key)
         if not isinstance(items, list | tuple):
             raise InputError(f"{where} is {quoted(items)}. Write a list, in square brackets.")
@@ -158,7 +166,7 @@ class Fields:
         return [(item, f"{where}[{place}]") for place, item in enumerate(items, 1)]
 
     def array(self, key: str, axes: Sequence[tuple[int, str]], bounds: Bounds = ANY) -> Array:
-        """`axes` gives the length of each axis and what it runs over. Places count from 1."""
+        """Read an array. `axes` gives the length of each axis, and what it runs over."""
 
         def read(value: object, where: str, depth: int) -> Any:
             if depth == len(axes):
@@ -170,12 +178,15 @@ class Fields:
                 raise InputError(f"{where} {found}.{hint} Give {key} the shape {shape}.")
             return [read(item, f"{where}[{i}]", depth + 1) for i, item in enumerate(value, 1)]
 
+        # Naming each entry is slow, so that is done only where one may be at fault.
         sound = _sound_array(self[key], [length for length, _ in axes], bounds)
-        return frozen(read(self[key], self.where(key), 0) if sound is None else sound)
+        if sound is not None:
+            return frozen(sound)
+        return frozen(read(self[key], self.where(key), 0))
 
 
 def _sound_array(given: object, shape: Sequence[int], bounds: Bounds) -> Array | None:
-    """All at once, since naming each entry is slow. None if any needs a closer look."""
+    """Read an array at once, or return None if any entry needs a closer look."""
     items: list[Any] = [given]
     for length in shape:
         if any(type(item) is not list or len(item) != length for item in items):

@@ -5,32 +5,57 @@ import math
 import pandas as pd
 
 from sortscape.core.abilities import HasMoments
+from sortscape.core.header import Target
 from sortscape.core.model import Model, check_model, family_of, header_of, required
 
 _COLUMNS = ["moment", "label", "origin", "target", "low", "high", "model", "met", "held_out"]
 
 
 def fit(model: Model) -> pd.DataFrame:
-    """One row for each target in the model's file. The model's side is always computed afresh."""
+    """Set the targets in a model's file beside what the model produces, computed afresh.
+
+    Parameters
+    ----------
+    model : Model
+        A model of any family.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each target, with `moment`, `label`, `origin`, `target`, `low`, `high`, `model`,
+        `met` and `held_out`. A target that is held out was no aim of the fit.
+
+    Raises
+    ------
+    InputError
+        If `model` is not a model.
+    SolveError
+        If the baseline, or an experiment that a target refers to, has no equilibrium.
+
+    Examples
+    --------
+    >>> table = sortscape.fit(sortscape.load_model("west-germany"))
+    >>> print(table["met"].sum(), "of", len(table))
+    27 of 30
+    """
     check_model(model)
-    rows = []
-    for target in header_of(model).targets:
-        moment = required(model, HasMoments).moments[target.moment]
-        value = float(moment.compute(family_of(model).model))
-        low = -math.inf if target.low is None else target.low
-        high = math.inf if target.high is None else target.high
-        aim = math.nan if target.value is None else target.value
-        rows.append(
-            (
-                target.moment,
-                moment.label,
-                target.origin,
-                aim,
-                low,
-                high,
-                value,
-                low <= value <= high,
-                target.held_out,
-            )
-        )
+    rows = [_row(model, target) for target in header_of(model).targets]
     return pd.DataFrame(rows, columns=_COLUMNS).astype({"met": bool, "held_out": bool})
+
+
+def _row(model: Model, target: Target) -> dict[str, object]:
+    moment = required(model, HasMoments).moments[target.moment]
+    value = float(moment.compute(family_of(model).model))
+    low = -math.inf if target.low is None else target.low
+    high = math.inf if target.high is None else target.high
+    return {
+        "moment": target.moment,
+        "label": moment.label,
+        "origin": target.origin,
+        "target": math.nan if target.value is None else target.value,
+        "low": low,
+        "high": high,
+        "model": value,
+        "met": low <= value <= high,
+        "held_out": target.held_out,
+    }

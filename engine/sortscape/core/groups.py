@@ -1,19 +1,18 @@
 """Sets of places, few enough for a chart."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from sortscape.core.levers import Dimension
-from sortscape.numerics.arrays import Array, Mask, shares_of
+from sortscape.numerics.arrays import Array, Integers, Mask, shares_of
 
 QUARTERS = ("Lowest-paid quarter", "Second quarter", "Third quarter", "Best-paid quarter")
 
 
 @dataclass(frozen=True, eq=False)
 class Groups:
-    """Sets of places, few enough for a chart. They work on the last axis of any array."""
+    """Sets of places, few enough for a chart. Their methods work on the last axis of any array."""
 
     labels: tuple[str, ...]
     members: Mask  # (groups, places)
@@ -28,14 +27,14 @@ class Groups:
 
 
 def by_pay(places: Dimension, wage: Array, labels: tuple[str, ...] = QUARTERS) -> Groups:
-    """Few places stand on their own. Many form quarters, each with as many places."""
+    """Group many places into quarters by wage, each with as many places. Few stay on their own."""
     if not places.many:
         return Groups(places.labels, np.eye(len(places), dtype=bool))
     quarter = len(labels) * ranks(wage) // len(places)
     return Groups(labels, quarter == np.arange(len(labels))[:, None])
 
 
-def ranks(values: Array) -> Any:
-    """From 0. Values that differ only by rounding error keep their order."""
+def ranks(values: Array) -> Integers:
+    """Rank values from 0. Those that differ only by rounding error keep their order."""
     rounded = np.round(values / (np.abs(values).max() or 1), 8)
     return np.argsort(np.argsort(rounded, kind="stable"))

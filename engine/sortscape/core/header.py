@@ -41,8 +41,9 @@ class Units:
     extra_decimals: int = field(default=0, compare=False)
 
     def for_wage(self, wage: float, fewer: bool = False) -> "Units":
-        """With `fewer`, large wages go without cents."""
-        return replace(self, extra_decimals=max(-2 * fewer, round(math.log10(100 / wage))))
+        """Return the units with decimals that suit a wage. With `fewer`, cents may be dropped."""
+        fewest = -2 if fewer else 0
+        return replace(self, extra_decimals=max(fewest, round(math.log10(100 / wage))))
 
     @property
     def symbol(self) -> str:
@@ -50,7 +51,7 @@ class Units:
 
     @property
     def flow(self) -> str:
-        """Such as "€ a day"."""
+        """The unit of a wage or a rent, such as "€ a day"."""
         return f"{self.symbol} a {self.time}"
 
     @property
@@ -108,14 +109,15 @@ class Header:
 
 
 def data_target(moment: str, value: float, room: float | None = None) -> dict[str, Any]:
-    """For an estimate's file. The model may be off by `room`, or else by a tenth."""
-    room = value / 10 if room is None else room
+    """Return a target for an estimate's file, which may be missed by `room` or else a tenth."""
+    if room is None:
+        room = value / 10
     ends = {"value": value, "low": value - room, "high": value + room}
     return {"moment": moment, "origin": "data"} | {name: float(end) for name, end in ends.items()}
 
 
 def stated_origins(origins: Mapping[str, tuple[str, str]]) -> dict[str, dict[str, str]]:
-    """`provenance.parameters`, from each parameter's origin and note."""
+    """Return `provenance.parameters`, from each parameter's origin and note."""
     return {name: {"origin": origin, "note": note} for name, (origin, note) in origins.items()}
 
 
@@ -133,14 +135,14 @@ def check_format(fields: Fields) -> None:
 
 
 def read_header(fields: Fields, parameters: Collection[str], moments: Collection[str]) -> Header:
-    """`parameters` and `moments` are the names that the model's family knows."""
+    """Read the header. `parameters` and `moments` are the names that the family knows."""
     units = fields.table("units").allow(["time", "currency"])
     targets = fields.entries("targets", 500) if "targets" in fields else []
     return Header(
         name=fields.text("name"),
         provenance=_read_provenance(fields.table("provenance"), parameters),
         units=Units(units.choice("time", PER_YEAR), units.text("currency", 12)),
-        targets=tuple(_read_target(Fields(*target), moments) for target in targets),
+        targets=tuple(_read_target(Fields(entry, where), moments) for entry, where in targets),
         split=read_split(fields),
     )
 
@@ -159,7 +161,9 @@ def _read_provenance(fields: Fields, parameters: Collection[str]) -> Provenance:
     origins = []
     if "parameters" in fields:
         listed = fields.table("parameters").allow(parameters)
-        for name in (name for name in parameters if name in listed):
+        for name in parameters:
+            if name not in listed:
+                continue
             entry = listed.table(name).allow(["origin", "note"])
             note = entry.text("note", LONGEST_TEXT) if "note" in entry else ""
             origins.append(Origin(name, entry.choice("origin", PARAMETER_ORIGINS), note))
@@ -176,16 +180,22 @@ def _read_provenance(fields: Fields, parameters: Collection[str]) -> Provenance:
 
 def _read_target(fields: Fields, moments: Collection[str]) -> Target:
     fields.allow(["moment", "origin", "value", "low", "high", "use"])
-    numbers: dict[str, Any] = {
-        key: fields.number(key) if key in fields else None for key in ("value", "low", "high")
-    }
-    if numbers["low"] is None and numbers["high"] is None:
+
+    def optional(key: str) -> float | None:
+        return fields.number(key) if key in fields else None
+
+    value = optional("value")
+    low = optional("low")
+    high = optional("high")
+    if low is None and high is None:
         raise InputError(f"{fields.where('low')} and high are both missing. Add at least one.")
-    if None not in (numbers["low"], numbers["high"]) and numbers["low"] > numbers["high"]:
+    if low is not None and high is not None and low > high:
         raise InputError(f"{fields.where('low')} is above high. Swap them.")
     return Target(
-        fields.choice("moment", moments),
-        fields.choice("origin", TARGET_ORIGINS),
-        **numbers,
+        moment=fields.choice("moment", moments),
+        origin=fields.choice("origin", TARGET_ORIGINS),
+        value=value,
+        low=low,
+        high=high,
         held_out="use" in fields and fields.choice("use", ("fit", "test")) == "test",
     )

@@ -1,4 +1,4 @@
-"""How elastic housing may be before a baseline is unstable."""
+"""The lever of housing supply, and how elastic housing may be before a baseline is unstable."""
 
 import math
 from collections.abc import Callable
@@ -9,44 +9,79 @@ from sortscape.core.fields import Bounds
 from sortscape.core.levers import Dimension, Lever
 from sortscape.numerics.arrays import Array
 
-#: Positive if the baseline is unstable with these elasticities.
+#: It is positive if the baseline is unstable with the given elasticities.
 Instability = Callable[[Array | float], float]
-#: Robustness checks vary the default by these factors.
-_PLAUSIBLE = (0.4, 1.6)
-_STOPS = (0.1, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 7.5, 10, 20, 50)
-_TRIED = (0.0, 0.25, 0.5, 1.0, 2.0, 5.0, 20.0, math.inf)
+#: Robustness checks vary the default between these factors.
+_LOWEST_FACTOR = 0.4
+_HIGHEST_FACTOR = 1.6
+_SLIDER_STOPS = (0.1, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 7.5, 10, 20, 50)
+#: The search for the critical elasticity begins between two neighbours among these.
+_BRACKETS = (0.0, 0.25, 0.5, 1.0, 2.0, 5.0, 20.0, math.inf)
 
 
 def housing_lever(regions: Dimension, defaults: Array) -> Lever:
-    usual, own = float(np.median(defaults)), tuple(defaults.tolist()) if np.ptp(defaults) else ()
-    stops = ((0.0, "Fixed stock"), *((e, f"{e:g}") for e in _STOPS), (math.inf, "Fixed rent"))
+    usual = float(np.median(defaults))
+    differs_by_region = np.ptp(defaults) > 0
+    plausible = None
+    if usual and not differs_by_region:
+        plausible = (_LOWEST_FACTOR * usual, _HIGHEST_FACTOR * usual)
+    finite_stops = [(elasticity, f"{elasticity:g}") for elasticity in _SLIDER_STOPS]
     return Lever(
-        "housing_elasticity", "Housing supply", "elasticity",
-        "The percent growth in a region's homes when its rent rises by 1%. At 0 the stock is "
-        "fixed; at infinity the rent is.",
-        (regions,), Bounds(0, math.inf), 0.0, math.inf, 0.25, default=usual, policy=False,
-        stops=stops, own=own,
-        plausible=(_PLAUSIBLE[0] * usual, _PLAUSIBLE[1] * usual) if usual and not own else None,
-    )  # fmt: skip
+        name="housing_elasticity",
+        label="Housing supply",
+        unit="elasticity",
+        help=(
+            "The percent growth in a region's homes when its rent rises by 1%. At 0 the stock is "
+            "fixed; at infinity the rent is."
+        ),
+        over=(regions,),
+        bounds=Bounds(0, math.inf),
+        low=0.0,
+        high=math.inf,
+        step=0.25,
+        default=usual,
+        policy=False,
+        stops=((0.0, "Fixed stock"), *finite_stops, (math.inf, "Fixed rent")),
+        own=tuple(defaults.tolist()) if differs_by_region else (),
+        plausible=plausible,
+    )
 
 
 def critical_elasticity(instability: Instability) -> float:
-    """The same in all regions. Infinite if it is stable with fixed rents, and 0 if it never is."""
-    unstable = next((i for i, each in enumerate(_TRIED) if instability(each) > 0), None)
-    if not unstable:
-        return math.inf if unstable is None else 0.0
+    """Return the elasticity, the same in all regions, above which the baseline is unstable.
+
+    It is infinite if the baseline is stable even with fixed rents, and 0 if it never is stable.
+    """
+    last_stable = None
+    for elasticity in _BRACKETS:
+        if instability(elasticity) > 0:
+            return 0.0 if last_stable is None else _edge(instability, last_stable, elasticity)
+        last_stable = elasticity
+    return math.inf
+
+
+def _edge(instability: Instability, stable: float, unstable: float) -> float:
+    """Search over 1 / (1 + elasticity), which is finite also where rents are fixed."""
     from scipy.optimize import brentq  # slow to import
 
-    ends = (1 / (1 + each) for each in _TRIED[unstable - 1 : unstable + 1])
-    weight = brentq(lambda w: instability(1 / w - 1 if w else math.inf), *ends, xtol=1e-8)
+    def at(weight: float) -> float:
+        return instability(1 / weight - 1 if weight else math.inf)
+
+    weight = brentq(at, 1 / (1 + stable), 1 / (1 + unstable), xtol=1e-8)
     return float(1 / max(weight, 1e-8) - 1)
 
 
 def stable_elasticities(instability: Instability, wanted: Array, given: bool = True) -> Array:
-    """Those `wanted`, capped so that there is room to spare. Any that are `given` need none."""
+    """Return the `wanted` elasticities, capped so that the baseline is stable with room to spare.
+
+    Elasticities that a user has `given` need no room to spare, and are kept if they are stable.
+    """
     if given and instability(wanted) <= 0:
         return wanted
-    reach = wanted if given else math.inf
-    caps = (float(wanted.max()), *(cap for cap in reversed(_STOPS) if cap < wanted.max()))
-    cap = next((c for c in caps if instability(np.minimum(reach, _PLAUSIBLE[1] * c)) <= 0), 0.0)
-    return np.minimum(wanted, cap)
+    ceiling = wanted if given else math.inf
+    highest = float(wanted.max())
+    lower_stops = [stop for stop in reversed(_SLIDER_STOPS) if stop < highest]
+    for cap in [highest, *lower_stops]:
+        if instability(np.minimum(ceiling, _HIGHEST_FACTOR * cap)) <= 0:
+            return np.minimum(wanted, cap)
+    return np.zeros_like(wanted)

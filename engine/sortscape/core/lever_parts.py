@@ -1,4 +1,4 @@
-"""One number that an analysis turns: a lever, at one place or all along each dimension."""
+"""The parts of a lever that a study can move: one member of it, some, or all."""
 
 import itertools
 from collections.abc import Mapping, Sequence
@@ -13,74 +13,95 @@ from sortscape.core.scenario import Levers, Settings
 from sortscape.core.treatment import treated_places
 from sortscape.errors import InputError
 
+#: Along one dimension: the index of one member, the treated places, or None for all members.
 Member = int | tuple[int, ...] | None
 
 
 @dataclass(frozen=True)
 class LeverPart:
-    """None in `place` stands for all members of that dimension, and a tuple for treated places."""
+    """One number that a study moves: some members of a lever, which all take that value."""
 
     lever: Lever
+    #: The members along each of the lever's dimensions.
     place: tuple[Member, ...]
 
     @property
     def name(self) -> str:
-        """Such as "subsidy", "subsidy.Poor", "subsidy.treated" or "job_subsidy.all.Poor"."""
-        if all(i is None for i in self.place):
+        """Its name in studies, such as "subsidy", "subsidy.treated" or "job_subsidy.all.Poor"."""
+        if all(member is None for member in self.place):
             return self.lever.name
-        members = zip(self.lever.over, self.place, strict=True)
-        keys = (d.keys[i] if isinstance(i, int) else "treated" if i else "all" for d, i in members)
-        return ".".join([self.lever.name, *map(str, keys)])
+        words = [self.lever.name]
+        for dimension, member in zip(self.lever.over, self.place, strict=True):
+            if isinstance(member, int):
+                words.append(str(dimension.keys[member]))
+            else:
+                words.append("treated" if member else "all")
+        return ".".join(words)
 
     @property
     def label(self) -> str:
-        members = list(zip(self.lever.over, self.place, strict=True))
-        named = [
-            d.phrase(i) if isinstance(i, int) else "treated places"
-            for d, i in members
-            if i is not None
-        ]
-        if not named and self.lever.policy and members:
+        named = []
+        for dimension, member in zip(self.lever.over, self.place, strict=True):
+            if isinstance(member, int):
+                named.append(dimension.phrase(member))
+            elif member is not None:
+                named.append("treated places")
+        if not named and self.lever.policy and self.lever.over:
             return f"{self.lever.label} for all"
         return ", ".join([self.lever.label, *named])
 
     @property
     def index(self) -> tuple[Any, ...]:
-        return tuple(slice(None) if i is None else i for i in self.place)
+        """Where it lies in the lever's array."""
+        return tuple(slice(None) if member is None else member for member in self.place)
 
     @property
     def treated(self) -> tuple[int, ...]:
-        return next((i for i in self.place if isinstance(i, tuple)), ())
+        """The treated places, if it moves those."""
+        return next((member for member in self.place if isinstance(member, tuple)), ())
 
     def turned(self, settings: Settings, value: float) -> Settings:
+        """Return the settings with this part set to `value`."""
         values = settings[self.lever.name].copy()
         values[self.index] = value
         return {**settings, self.lever.name: values}
 
     def overlaps(self, other: "LeverPart") -> bool:
-        return self.lever.name == other.lever.name and all(
-            i is None or j is None or np.isin(i, j).any()
-            for i, j in zip(self.place, other.place, strict=True)
+        if self.lever.name != other.lever.name:
+            return False
+        return all(
+            ours is None or theirs is None or np.isin(ours, theirs).any()
+            for ours, theirs in zip(self.place, other.place, strict=True)
         )
 
 
 def list_lever_parts(levers: Levers, treated: tuple[int, ...] = ()) -> dict[str, LeverPart]:
-    """By name. A member that is itself called "all" or "treated" takes that name."""
+    """Return every part of every lever, by name.
 
-    def members(dimension: Dimension) -> list[Member]:
-        return [*range(len(dimension)), None, *([treated] if dimension.places and treated else [])]
-
-    dials: dict[str, LeverPart] = {}
+    A member that is itself called "all" or "treated" takes that name.
+    """
+    parts: dict[str, LeverPart] = {}
     for lever in levers:
-        if isinstance(lever, Lever):
-            for place in itertools.product(*map(members, lever.over)):
-                dial = LeverPart(lever, place)
-                dials.setdefault(dial.name, dial)
-    return dials
+        if not isinstance(lever, Lever):
+            continue
+        choices = [_choices(dimension, treated) for dimension in lever.over]
+        for members in itertools.product(*choices):
+            part = LeverPart(lever, members)
+            parts.setdefault(part.name, part)
+    return parts
+
+
+def _choices(dimension: Dimension, treated: tuple[int, ...]) -> list[Member]:
+    choices: list[Member] = [*range(len(dimension)), None]
+    if dimension.places and treated:
+        choices.append(treated)
+    return choices
 
 
 @dataclass(frozen=True)
 class Span:
+    """The range over which a study moves one part of a lever."""
+
     dial: LeverPart
     low: float
     high: float
@@ -104,26 +125,27 @@ def read_range(given: object, where: str, bounds: fields.Bounds) -> tuple[float,
 def read_spans(
     levers: Levers, settings: Settings, ranges: Any, fewest: int, most: int
 ) -> tuple[Span, ...]:
-    """From {"subsidy.Poor": (0, 10), ...}. The treated places are those of `settings`."""
+    """Check ranges such as {"subsidy.Poor": (0, 10)}. `settings` say which places are treated."""
     if not isinstance(ranges, Mapping):
         raise InputError(
             f"{fields.quoted(ranges)} is not a table of ranges. Write {{lever: (low, high)}}."
         )
     if not fewest <= len(ranges) <= most:
         raise InputError(f"{len(ranges)} levers are chosen. Choose from {fewest} to {most}.")
-    dials = list_lever_parts(levers, treated_places(levers, settings))
+    parts = list_lever_parts(levers, treated_places(levers, settings))
     spans: list[Span] = []
     for name, given in ranges.items():
-        if name not in dials and name in list_lever_parts(levers, (0,)):
+        if name not in parts and name in list_lever_parts(levers, (0,)):
             raise InputError(
                 f"{name} moves the treated places, but the scenario treats none. Give a scenario "
                 "with a subsidy, however small, in each of them."
             )
-        dial = dials[fields.choice(fields.text(name, "A lever", 300), "The lever", dials)]
+        part = parts[fields.choice(fields.text(name, "A lever", 300), "The lever", parts)]
         for earlier in spans:
-            if dial.overlaps(earlier.dial):
+            if part.overlaps(earlier.dial):
                 raise InputError(f"{name} and {earlier.dial.name} overlap. Keep one of them.")
-        spans.append(Span(dial, *read_range(given, name, dial.lever.bounds)))
+        low, high = read_range(given, name, part.lever.bounds)
+        spans.append(Span(part, low, high))
     return tuple(spans)
 
 

@@ -24,23 +24,25 @@ class Dimension:
 
     @property
     def many(self) -> bool:
-        """Too many places to show one by one."""
+        """Whether it has too many places to show one by one."""
         return self.places and len(self) > _MOST_SHOWN
 
     def __len__(self) -> int:
         return len(self.keys)
 
     def phrase(self, index: int) -> str:
-        """A member, in words that stand on their own: "Poor regions", or "firm type 7"."""
+        """Name a member in words that stand on their own: "Poor regions", or "firm type 7"."""
         key = self.keys[index]
         return self.labels[index] if isinstance(key, str) else f"{self.label.lower()} {key}"
 
 
 def numbered(name: str, label: str, count: int, ends: tuple[str, str] | None = None) -> Dimension:
-    """`ends` say what the first and the last member are."""
+    """Return a dimension whose members count from 1. `ends` describe the first and the last."""
     labels = [str(number) for number in range(1, count + 1)]
     if ends and count > 1:
-        labels[0], labels[-1] = f"1 ({ends[0]})", f"{count} ({ends[1]})"
+        first, last = ends
+        labels[0] = f"1 ({first})"
+        labels[-1] = f"{count} ({last})"
     return Dimension(name, label, tuple(range(1, count + 1)), tuple(labels))
 
 
@@ -64,11 +66,13 @@ class Lever:
     step: float
     default: float = 0.0
     policy: bool = True
-    advanced: bool = False  # folded away until asked for, and unmentioned at its default
+    #: It is folded away until asked for, and goes unmentioned at its default.
+    advanced: bool = False
     stops: tuple[tuple[float, str], ...] = ()
-    charged: bool = False  # to the budget
+    #: The government's budget pays for it.
+    charged: bool = False
     plausible: tuple[float, float] | None = None
-    #: In place of `default`, where the model has a different one for each member.
+    #: These replace `default` where the model has a different one for each member.
     own: tuple[float, ...] = ()
 
     @property
@@ -91,11 +95,12 @@ class Option:
     default: str
     #: Any choice but the default is a policy, which has no part way.
     policy: bool = False
-    advanced: bool = False  # folded away until asked for, and unmentioned at its default
+    #: It is folded away until asked for, and goes unmentioned at its default.
+    advanced: bool = False
 
 
 def round_amount(amount: float) -> float:
-    """The nearest of 1, 2 or 5 times a power of ten."""
+    """Return the nearest of 1, 2 or 5 times a power of ten."""
     power = math.floor(math.log10(amount))
     candidates = (float(f"{digit}e{power}") for digit in (1, 2, 5, 10))
     return min(candidates, key=lambda candidate: abs(math.log(candidate / amount)))

@@ -12,7 +12,8 @@ from sortscape.core.fields import Bounds, Fields
 from sortscape.errors import InputError
 from sortscape.numerics.arrays import Array, frozen
 
-SHARE_TOLERANCE = 1e-4  # for rounding in a file; shares are then rescaled to sum to exactly 1
+#: This leaves room for the rounding in a file.
+SHARE_TOLERANCE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -26,53 +27,64 @@ class Parameter:
 
 
 def about(symbol: str, axes: str, bounds: Bounds, meaning: str) -> Any:
-    """A field of a dataclass. Each letter of `axes` stands for one."""
+    """Declare a parameter as a field of a dataclass. Each letter of `axes` stands for one axis."""
     return field(metadata={"symbol": symbol, "axes": axes, "bounds": bounds, "meaning": meaning})
 
 
 def axes_of(parameters: Any, names: Mapping[str, str]) -> dict[str, tuple[str, ...]]:
+    """Return each parameter's axes by its dotted name. `names` spells out each letter."""
     return {
-        f"parameters.{each.name}": tuple(names[axis] for axis in each.metadata["axes"])
-        for each in fields(parameters)
+        f"parameters.{declared.name}": tuple(names[axis] for axis in declared.metadata["axes"])
+        for declared in fields(parameters)
     }
 
 
 def read_values(
     parameters: Any, table: Fields, axes: Mapping[str, tuple[int, str]]
 ) -> dict[str, Any]:
-    """`axes` gives each letter's length, and what it runs over."""
+    """Read every declared parameter. `axes` gives each letter's length, and what it runs over."""
     values: dict[str, Any] = {}
-    for each in fields(parameters):
-        shape = [axes[axis] for axis in each.metadata["axes"]]
-        array = table.array(each.name, shape, each.metadata["bounds"])
-        values[each.name] = array if array.ndim else float(array)
+    for declared in fields(parameters):
+        shape = [axes[axis] for axis in declared.metadata["axes"]]
+        array = table.array(declared.name, shape, declared.metadata["bounds"])
+        values[declared.name] = array if array.ndim else float(array)
     return values
 
 
 def describe(parameters: Any, labels: Mapping[str, Sequence[str]]) -> tuple[Parameter, ...]:
+    """Return the parameters for display. `labels` names the members of each letter's axis."""
     described = []
-    for each in fields(parameters):
-        value, known = getattr(parameters, each.name), each.metadata
-        if known["axes"]:
-            rows, *columns = (list(labels[axis]) for axis in known["axes"])
-            first, *further = columns or [["Value"]]
-            rows = [", ".join(each) for each in itertools.product(rows, *further)]
-            if further:
-                value = np.moveaxis(value, 1, -1).reshape(len(rows), -1)
-            value = pd.DataFrame(value, rows, first, copy=True)
-        described.append(Parameter(each.name, known["symbol"], known["meaning"], value))
+    for declared in fields(parameters):
+        metadata = declared.metadata
+        value = getattr(parameters, declared.name)
+        if metadata["axes"]:
+            value = _as_table(value, [list(labels[axis]) for axis in metadata["axes"]])
+        described.append(Parameter(declared.name, metadata["symbol"], metadata["meaning"], value))
     return tuple(described)
 
 
+def _as_table(values: Array, labels: list[list[str]]) -> pd.DataFrame:
+    """Put the second axis in the columns, and all the others in the rows."""
+    if values.ndim == 1:
+        return pd.DataFrame(values, labels[0], ["Value"], copy=True)
+    first, columns, *further = labels
+    rows = [", ".join(members) for members in itertools.product(first, *further)]
+    cells = np.moveaxis(values, 1, -1).reshape(len(rows), -1)
+    return pd.DataFrame(cells, rows, columns, copy=True)
+
+
 def as_shares(values: Array, axis: int | None, where: str) -> Array:
-    totals = values.sum(axis=axis)
-    for column, total in enumerate(np.atleast_1d(totals), 1):
-        if abs(total - 1) > SHARE_TOLERANCE:
-            if axis == 0 and np.allclose(values.sum(axis=1), 1, atol=SHARE_TOLERANCE):
-                raise InputError(
-                    f"The rows of {where} sum to 1, but its columns must. It looks transposed: "
-                    "give it a row for each worker type."
-                )
-            what = where if axis is None else f"{'Row' if axis else 'Column'} {column} of {where}"
-            raise InputError(f"{what} sums to {total:.6g}. Rescale it so that it sums to 1.")
+    """Check that values sum to about 1 along an axis, and rescale them to sum to exactly 1."""
+    for number, total in enumerate(np.atleast_1d(values.sum(axis=axis)), 1):
+        if abs(total - 1) <= SHARE_TOLERANCE:
+            continue
+        if axis == 0 and np.allclose(values.sum(axis=1), 1, atol=SHARE_TOLERANCE):
+            raise InputError(
+                f"The rows of {where} sum to 1, but its columns must. It looks transposed: "
+                "give it a row for each worker type."
+            )
+        if axis is not None:
+            line = "Column" if axis == 0 else "Row"
+            where = f"{line} {number} of {where}"
+        raise InputError(f"{where} sums to {total:.6g}. Rescale it so that it sums to 1.")
     return frozen(values / values.sum(axis=axis, keepdims=True))

@@ -25,23 +25,21 @@ class PlaceTable:
     wage: Array
     rent: Array
     housing_elasticity: Array | None
-    #: What the model's amounts are multiplied by, to be in the table's currency.
+    #: The model's amounts are multiplied by this, to be in the table's currency.
     exchange_rate: float
 
     def elasticities(self, source: Array) -> Array:
-        """For a family whose housing elasticities are parameters."""
+        """Return the table's housing elasticities, or else the median of the source model's."""
         given = self.housing_elasticity
         return np.full(len(self.names), np.median(source)) if given is None else given
 
     @property
     def elasticity_origin(self) -> dict[str, tuple[str, str]]:
-        own = self.housing_elasticity is not None
-        return {
-            "housing_elasticity": (
-                "assumed",
-                "From the table." if own else "The source model's median.",
-            )
-        }
+        """The origin of `elasticities`, and a note on it."""
+        note = (
+            "The source model's median." if self.housing_elasticity is None else "From the table."
+        )
+        return {"housing_elasticity": ("assumed", note)}
 
 
 @dataclass(frozen=True)
@@ -49,10 +47,11 @@ class PlaceFit:
     """A family's part of a model that is fitted to a table."""
 
     fields: Mapping[str, Any]
-    #: By parameter, as in `provenance.parameters`: those that were changed.
+    #: The entries of `provenance.parameters` for the parameters that were changed.
     origins: Mapping[str, Mapping[str, str]]
     notes: Sequence[str]
 
 
 def largest_error(found: Array, aim: Array | None) -> float:
+    """Return the largest relative miss, or NaN if nothing was aimed at."""
     return np.nan if aim is None else float(np.abs(found / aim - 1).max())

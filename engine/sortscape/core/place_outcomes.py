@@ -8,26 +8,32 @@ import numpy as np
 from sortscape.core.places import Places
 from sortscape.numerics.arrays import Array, Mask, shares_of
 
+#: A table whose populations sum to less than this may have given shares or thousands.
+_SMALLEST_COUNTRY = 1e5
+
 
 @dataclass(frozen=True, eq=False)
 class PlaceOutcome:
-    """Several places are summed, or else averaged with `weights`.
+    """One number for each place, in the baseline and in the scenario.
 
-    Readers see the change in percent if it is `relative`, and a unit of "%" changes in points.
-    Those that are `main` lead pages and briefings. `population`, `mean_wage` and `rent` are what a
-    family needs for being fitted to a table.
+    A family that can be fitted to a table needs those named `population`, `mean_wage` and `rent`.
     """
 
     name: str
     label: str
+    #: One that begins with "%" changes in points.
     unit: str
     decimals: int
     before: Array
     after: Array
+    #: Several places are averaged with these, or summed if there are none.
     weights: Array | None = None
+    #: Readers see the change in percent.
     relative: bool = False
+    #: It leads pages and briefings.
     main: bool = False
-    short: str = ""  # where the label is too long for a heading
+    #: It stands in where the label is too long for a heading.
+    short: str = ""
 
     @property
     def change(self) -> Array:
@@ -35,17 +41,21 @@ class PlaceOutcome:
 
     @property
     def change_unit(self) -> str:
-        return "%" if self.relative else "points" if self.unit.startswith("%") else self.unit
+        if self.relative:
+            return "%"
+        return "points" if self.unit.startswith("%") else self.unit
 
     def change_in(self, chosen: Mask) -> float:
-        return float(self._change(*self._levels_in(chosen)))
+        """Return the change, in `change_unit`, of the chosen places taken together."""
+        before, after = self._levels_in(chosen)
+        return float(self._change(before, after))
 
     def percent_change_in(self, chosen: Mask) -> float:
         before, after = self._levels_in(chosen)
         return 100 * (after / before - 1)
 
     def _levels_in(self, chosen: Mask) -> tuple[float, float]:
-        weights = chosen * 1.0 if self.weights is None else shares_of(chosen * self.weights)
+        weights = chosen.astype(float) if self.weights is None else shares_of(chosen * self.weights)
         return float(weights @ self.before), float(weights @ self.after)
 
     def _change(self, before: Any, after: Any) -> Array:
@@ -54,18 +64,21 @@ class PlaceOutcome:
 
 
 def residents(places: Places, before: Array, after: Array) -> PlaceOutcome:
-    """From shares of the country. A table may have given shares or thousands."""
-    counted = places.population
-    country, unit = (100.0, "% of residents") if counted is None else (counted.sum(), "as in table")
-    unit = "people" if country > 1e5 else unit
-    digits = max(0, 4 - round(np.log10(country * np.median(before[before > 0]))))
+    """Turn shares of the country into the `population` outcome, in people if those are known."""
+    if places.population is None:
+        country = 100.0
+        unit = "% of residents"
+    else:
+        country = places.population.sum()
+        unit = "people" if country > _SMALLEST_COUNTRY else "as in table"
+    typical_place = country * np.median(before[before > 0])
     return PlaceOutcome(
-        "population",
-        "Residents",
-        unit,
-        digits,
-        country * before,
-        country * after,
+        name="population",
+        label="Residents",
+        unit=unit,
+        decimals=max(0, 4 - round(np.log10(typical_place))),
+        before=country * before,
+        after=country * after,
         relative=bool(before.min() > 0),
         main=True,
     )

@@ -1,4 +1,4 @@
-"""Places: what a model's file says of them, their groups, and outcomes place by place."""
+"""What a model's file says about its places."""
 
 from dataclasses import dataclass
 from types import MappingProxyType
@@ -11,7 +11,7 @@ from sortscape.numerics.arrays import Array
 
 MOST_PLACES = 1000
 LONGEST_PLACE_NAME = 80
-#: Ends the name of the locations that were split off a region.
+#: This ends the name of the locations that were split off a region.
 TREATED = " (treated)"
 PLACE_BOUNDS = MappingProxyType(
     {
@@ -27,13 +27,13 @@ PLACE_AXES = MappingProxyType({f"places.{name}": ("region",) for name in PLACE_B
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """Each is optional. `population` and `wage` are what the baseline was fitted to."""
+    """Each field is optional. The baseline was fitted to `population` and `wage`."""
 
     population: Array | None = None
     wage: Array | None = None
     lat: Array | None = None
     lon: Array | None = None
-    #: For scenarios that state none.
+    #: It applies in scenarios that state none.
     housing_elasticity: Array | None = None
 
 
@@ -41,7 +41,8 @@ class Split(NamedTuple):
     """How a model was made from another, so that a link can make it again."""
 
     fingerprint: str
-    region: int  # counted from 1
+    #: Counted from 1.
+    region: int
     locations: int
 
 
@@ -51,17 +52,21 @@ def read_places(fields: Fields, count: int) -> Places:
     table = fields.table("places").allow(PLACE_BOUNDS)
     if ("lat" in table) != ("lon" in table):
         raise InputError("places has only one of lat and lon. Give both, or neither.")
-    given = ((name, bounds) for name, bounds in PLACE_BOUNDS.items() if name in table)
-    return Places(**{name: table.array(name, [(count, "regions")], b) for name, b in given})
+    axes = [(count, "regions")]
+    arrays = {
+        name: table.array(name, axes, bounds)
+        for name, bounds in PLACE_BOUNDS.items()
+        if name in table
+    }
+    return Places(**arrays)
 
 
 def read_split(fields: Fields) -> Split | None:
     if "split_from" not in fields:
         return None
     table = fields.table("split_from").allow(Split._fields)
-    region, locations = (
-        whole_number(table[n], table.where(n), 1, 10**6) for n in Split._fields[1:]
-    )
+    region = whole_number(table["region"], table.where("region"), 1, 10**6)
+    locations = whole_number(table["locations"], table.where("locations"), 1, 10**6)
     return Split(table.text("fingerprint"), region, locations)
 
 

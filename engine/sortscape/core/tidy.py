@@ -15,7 +15,7 @@ from sortscape.numerics.arrays import Mask
 
 #: A measure's name, its unit, and an array over the table's dimensions for each value column.
 Block = tuple[str, str, Mapping[str, ArrayLike]]
-#: By name: a unit, and how to get the numbers from one side.
+#: By name, a unit and the formula that gives the numbers of the baseline or of the scenario.
 Statistics = Mapping[str, tuple[str, Callable[[Any], Any]]]
 
 
@@ -25,19 +25,18 @@ def check_table_name(name: str, known: Sequence[str]) -> None:
 
 
 def tidy(dimensions: Sequence[Dimension], measures: Sequence[Block]) -> pd.DataFrame:
-    """One row for each measure and each combination of the dimensions' keys."""
+    """Return a table with a row for each measure and each combination of the dimensions' keys."""
     shape = tuple(len(dimension) for dimension in dimensions)
-    places = np.indices(shape).reshape(len(shape), int(np.prod(shape)))
-    keys = {d.name: np.array(d.keys)[place] for d, place in zip(dimensions, places, strict=True)}
-    blocks = [
-        pd.DataFrame(
-            keys
-            | {"measure": measure, "unit": unit}
-            | {name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()}
-        )
-        for measure, unit, columns in measures
-    ]
-    return pd.concat(blocks, ignore_index=True)
+    positions = np.indices(shape).reshape(len(shape), int(np.prod(shape)))
+    keys = {
+        dimension.name: np.array(dimension.keys)[position]
+        for dimension, position in zip(dimensions, positions, strict=True)
+    }
+    frames = []
+    for measure, unit, columns in measures:
+        numbers = {name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()}
+        frames.append(pd.DataFrame({**keys, "measure": measure, "unit": unit, **numbers}))
+    return pd.concat(frames, ignore_index=True)
 
 
 def compared(measure: str, unit: str, baseline: ArrayLike, scenario: ArrayLike) -> Block:
@@ -46,12 +45,18 @@ def compared(measure: str, unit: str, baseline: ArrayLike, scenario: ArrayLike) 
 
 
 def of_both(both: Sequence[Any], over: Sequence[Dimension], statistics: Statistics) -> pd.DataFrame:
-    """`both` are the baseline and the scenario, in whatever form the statistics take."""
-    return tidy(over, [compared(n, unit, *map(of, both)) for n, (unit, of) in statistics.items()])
+    """Tabulate statistics of the baseline and the scenario, given in the form that they take."""
+    baseline, scenario = both
+    blocks = [
+        compared(name, unit, formula(baseline), formula(scenario))
+        for name, (unit, formula) in statistics.items()
+    ]
+    return tidy(over, blocks)
 
 
 def place_table(places: Dimension, outcomes: Sequence[PlaceOutcome], treated: Mask) -> pd.DataFrame:
-    measures = (compared(each.name, each.unit, each.before, each.after) for each in outcomes)
-    return tidy(
-        [places], [(name, unit, {"treated": treated, **rest}) for name, unit, rest in measures]
-    )
+    blocks = []
+    for outcome in outcomes:
+        name, unit, columns = compared(outcome.name, outcome.unit, outcome.before, outcome.after)
+        blocks.append((name, unit, {"treated": treated, **columns}))
+    return tidy([places], blocks)

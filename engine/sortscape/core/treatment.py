@@ -1,4 +1,4 @@
-"""Which places a policy treats, and the same policy in others."""
+"""Which places a policy treats, and the same policy in other places."""
 
 from collections.abc import Sequence
 
@@ -9,40 +9,55 @@ from sortscape.core.scenario import Levers, Scenario, Settings, resolve
 
 
 def place_levers(levers: Levers) -> list[Lever]:
-    """The policies whose last dimension is the places."""
-    return [x for x in levers if isinstance(x, Lever) and x.policy and x.over and x.over[-1].places]
+    """Return the policies whose last dimension is the places."""
+    return [
+        lever
+        for lever in levers
+        if isinstance(lever, Lever) and lever.policy and lever.over and lever.over[-1].places
+    ]
 
 
 def treated_places(levers: Levers, settings: Settings) -> tuple[int, ...]:
-    """Those where any such policy is not zero."""
-    used = (settings[lever.name].nonzero()[-1].tolist() for lever in place_levers(levers))
-    return tuple(sorted({place for places in used for place in places}))
+    """Return the places where any policy by place is not zero."""
+    treated: set[int] = set()
+    for lever in place_levers(levers):
+        treated.update(settings[lever.name].nonzero()[-1].tolist())
+    return tuple(sorted(treated))
 
 
 def aimed_at(levers: Levers, settings: Settings, places: Sequence[int]) -> Settings:
-    """Newly treated places get what is most common among those treated so far."""
-    aimed, old = dict(settings), list(treated_places(levers, settings))
-    for lever in place_levers(levers) if old else ():
-        values, index = settings[lever.name], np.arange(lever.shape[-1])
-        doses, counts = np.unique(values[..., old], axis=-1, return_counts=True)
-        given = np.where(np.isin(index, old), values, doses[..., [counts.argmax()]])
-        aimed[lever.name] = np.where(np.isin(index, places), given, 0.0)
+    """Return the settings with the policy in `places` and nowhere else.
+
+    Newly treated places get what is most common among those treated so far.
+    """
+    aimed = dict(settings)
+    treated_so_far = list(treated_places(levers, settings))
+    if not treated_so_far:
+        return aimed
+    for lever in place_levers(levers):
+        values = settings[lever.name]
+        every_place = np.arange(lever.shape[-1])
+        doses, counts = np.unique(values[..., treated_so_far], axis=-1, return_counts=True)
+        usual_dose = doses[..., [counts.argmax()]]
+        if_treated = np.where(np.isin(every_place, treated_so_far), values, usual_dose)
+        aimed[lever.name] = np.where(np.isin(every_place, places), if_treated, 0.0)
     return aimed
 
 
 def carried_over(levers: Levers, settings: Settings, new: Levers, place: int) -> Settings:
-    """To the same levers over other places, of which one gets the first treated place's policy.
+    """Carry settings over to `new`, which are the same levers over other places.
 
-    An assumption about places stays only if it was moved, and is the same in all of them.
+    `place` gets the policy of the first treated place. An assumption about places is kept only if
+    it was moved, and is the same in all of them.
     """
-    carried, defaults = dict(resolve(new, Scenario())), resolve(levers, Scenario())
+    carried = dict(resolve(new, Scenario()))
     treated = treated_places(levers, settings)
     for lever in levers:
         values = settings[lever.name]
-        if not isinstance(lever, Lever) or not any(each.places for each in lever.over):
+        if not isinstance(lever, Lever) or not any(dimension.places for dimension in lever.over):
             carried[lever.name] = values
         elif lever.policy and treated:
             carried[lever.name][..., place] = values[..., treated[0]]
-        elif (values == values.flat[0]).all() and (values != defaults[lever.name]).any():
+        elif (values == values.flat[0]).all() and (values != lever.defaults).any():
             carried[lever.name][...] = values.flat[0]
     return carried

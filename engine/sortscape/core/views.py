@@ -11,7 +11,10 @@ from sortscape.core.levers import Option
 from sortscape.numerics.arrays import Array
 
 Topic = Literal["overview", "sorting", "welfare", "differentials", "inequality"]
-BASELINE, SCENARIO = "Baseline", "Scenario"
+#: By the name of each of a view's options, the key that the reader has chosen.
+Picks = Mapping[str, str]
+BASELINE = "Baseline"
+SCENARIO = "Scenario"
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,7 @@ class Headline:
 
 @dataclass(frozen=True)
 class Exhibit:
-    """One screenful. Every string is plain text."""
+    """One screenful of results. Every string is plain text."""
 
     finding: str
     headlines: tuple[Headline, ...] = ()
@@ -89,7 +92,11 @@ class Exhibit:
 
 @dataclass(frozen=True)
 class View:
-    """`build` gets what the view `takes`, and the reader's pick for each of `options`."""
+    """One tab of a page.
+
+    `build` gets what the view `takes`: the family's own solution, an `Attempt` or a `ModelPair`.
+    It also gets the reader's picks among the `options`.
+    """
 
     topic: Topic
     name: str
@@ -98,13 +105,13 @@ class View:
     takes: Literal["solution", "attempt", "pair"] = "solution"
 
     @property
-    def default_picks(self) -> "Picks":
+    def default_picks(self) -> Picks:
         return {option.name: option.default for option in self.options}
 
 
 @dataclass(frozen=True)
 class Attempt:
-    """For a view that has something to show even if the policy has no equilibrium."""
+    """What a view takes if it has something to show even where the policy has no equilibrium."""
 
     #: The family's own model.
     model: Any
@@ -121,6 +128,3 @@ class ModelPair:
     later: Any
     settings: Mapping[str, Any]
     deadline: float
-
-
-Picks = Mapping[str, str]

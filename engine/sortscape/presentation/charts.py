@@ -1,4 +1,4 @@
-"""Pieces from which any family builds its views."""
+"""The data of charts, and headlines, from which any family builds its views."""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -16,25 +16,35 @@ LONG_RUN = "Baseline and scenario are long-run states. The years between them ar
 def by(
     rows: Dimension | Sequence[str], series: Mapping[str, ArrayLike], scale: float = 1
 ) -> pd.DataFrame:
-    """Chart data. Types get an axis title; other categories speak for themselves."""
-    title = rows.label if isinstance(rows, Dimension) and rows.name != "region" else None
-    index = pd.Index(rows.labels if isinstance(rows, Dimension) else rows, name=title)
+    """Return a chart's data, with a row for each category and a column for each series."""
+    if isinstance(rows, Dimension):
+        # Types need an axis title, while the names of regions speak for themselves.
+        title = None if rows.name == "region" else rows.label
+        index = pd.Index(rows.labels, name=title)
+    else:
+        index = pd.Index(rows)
     return pd.DataFrame(scale * np.array(list(series.values())).T, index, list(series))
 
 
 def beside(
     rows: Dimension | Sequence[str], before: ArrayLike, after: ArrayLike, scale: float = 1
 ) -> pd.DataFrame:
+    """Return a chart's data, with the baseline beside the scenario."""
     return by(rows, {BASELINE: before, SCENARIO: after}, scale)
 
 
 def level_headline(
     label: str, before: float, after: float, show: Callable[[float], str], help: str
 ) -> Headline:
-    detail = f"{'up' if after > before else 'down'} from {show(before)}"
-    if show(before) == show(after):
+    """Show a level in the scenario, and where it comes from."""
+    if not np.isfinite(after - before):
+        detail = ""
+    elif show(before) == show(after):
         detail = "as in the baseline"
-    return Headline(label, show(after), detail if np.isfinite(after - before) else "", help)
+    else:
+        direction = "up" if after > before else "down"
+        detail = f"{direction} from {show(before)}"
+    return Headline(label, show(after), detail, help)
 
 
 def share_headline(label: str, before: float, after: float, help: str) -> Headline:

@@ -22,23 +22,20 @@ OUT_OF_TIME = (
 def diagnose(
     arrival: Arrival[State], other_warnings: Iterable[str], critical_elasticity: Callable[[], float]
 ) -> Diagnostics:
-    def remedy() -> str:
-        limit = critical_elasticity()
-        advice = "Try a lower housing elasticity." if limit else ""
-        return f"{stability_limit(limit) if limit < math.inf else ''} {advice}".strip()
-
-    stable, tipping_point = arrival.eigenvalue <= 1, arrival.tipping_point
+    """Describe the end of a solve. `critical_elasticity` is slow, and called only for a remedy."""
+    stable = arrival.eigenvalue <= 1
+    tipping_point = arrival.tipping_point
     warnings = []
     if not stable:
         warnings.append(
             "This equilibrium is unstable: the smallest disturbance would carry the economy away "
-            f"from it, so do not read it as a prediction. {remedy()}"
+            f"from it, so do not read it as a prediction. {_remedy(critical_elasticity())}"
         )
     elif tipping_point == 0:
         warnings.append(
             "The baseline is unstable under these assumptions, so any policy tips the economy. "
             "The numbers show where it comes to rest, and mostly reflect the tipping rather than "
-            f"the policy. {remedy()}"
+            f"the policy. {_remedy(critical_elasticity())}"
         )
     elif tipping_point is not None:
         warnings.append(
@@ -56,19 +53,29 @@ def diagnose(
     )
 
 
+def _remedy(critical_elasticity: float) -> str:
+    sentences = []
+    if critical_elasticity < math.inf:
+        sentences.append(stability_limit(critical_elasticity))
+    if critical_elasticity > 0:
+        sentences.append("Try a lower housing elasticity.")
+    return " ".join(sentences)
+
+
 def explain(end: DeadEnd) -> SolveError:
+    """Return the error for a solve that did not reach the whole policy."""
     share = share_of_policy(end.reach)
-    unstable = "The baseline is unstable under these assumptions. " * (not end.stable_start)
+    opening = "" if end.stable_start else "The baseline is unstable under these assumptions. "
     if end.obstacle is None:
         return SolveError(
-            f"{unstable}The solver found stable equilibria up to {share} of this policy and lost "
+            f"{opening}The solver found stable equilibria up to {share} of this policy and lost "
             "track of them beyond. Try a smaller policy or a lower housing elasticity."
         )
     tipping = ""
     if end.tipping_point:
         tipping = f", and the economy already tips at {share_of_policy(end.tipping_point)}"
     return NoEquilibriumError(
-        f"{unstable}This policy leads to no equilibrium from the baseline. At most {share} of it "
+        f"{opening}This policy leads to no equilibrium from the baseline. At most {share} of it "
         f"can be financed and sustained{tipping}. {end.obstacle}",
         end.reach,
         end.tipping_point,
@@ -76,6 +83,7 @@ def explain(end: DeadEnd) -> SolveError:
 
 
 def lost_fit(population_error: float) -> Iterator[str]:
+    """Warn if the baseline has drifted from the populations that the model was fitted to."""
     if population_error > 1e-3:
         yield (
             "The baseline no longer has the populations that the model was fitted to: one is "

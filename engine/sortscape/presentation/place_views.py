@@ -1,4 +1,4 @@
-"""Pieces of views for any family whose outcomes are by place."""
+"""Parts of views for any family whose outcomes are by place."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Protocol
@@ -26,8 +26,10 @@ class SolutionWithPlaces(Protocol):
 
 
 def growth_headline(label: str, both: Sequence[float], units: Units, help: str) -> Headline:
-    growth = wording.percent(both[1] / both[0] - 1, 2, signed=True)
-    return Headline(label, growth, f"to {wording.flow(both[1], units)}", help)
+    """Show the growth of an amount of money from the baseline to the scenario."""
+    before, after = both
+    growth = wording.percent(after / before - 1, 2, signed=True)
+    return Headline(label, growth, f"to {wording.flow(after, units)}", help)
 
 
 def residents_chart(groups: Groups, before: Array, after: Array) -> Chart:
@@ -36,7 +38,9 @@ def residents_chart(groups: Groups, before: Array, after: Array) -> Chart:
 
 
 def natives_sentence(places: Dimension, gains: Array, show: Callable[[float], str], of: str) -> str:
-    low, high = int(gains.argmin()), int(gains.argmax())
+    """Say how far the gains differ by birthplace. `of` names what they are a share of."""
+    low = int(gains.argmin())
+    high = int(gains.argmax())
     if show(gains[low]) == show(gains[high]):
         return f"Wherever they are born, workers' welfare changes by {show(gains[low])} {of}."
     return (
@@ -46,56 +50,58 @@ def natives_sentence(places: Dimension, gains: Array, show: Callable[[float], st
 
 
 def value_gap(
-    e: SolutionWithPlaces, picks: Picks, people: Array, both: Sequence[Mapping[str, Array]],
-    sources: Mapping[str, tuple[str, str]], unit: str, notes: tuple[str, ...], decimals: int = 1,
-) -> Exhibit:  # fmt: skip
-    """Between two picked places. `both` has each source's part of a place's value, in `unit`."""
-    (origin, left), (destination, chosen) = (
-        picked(e.model, e.treated, picks[end]) for end in ("origin", "destination")
-    )
+    solution: SolutionWithPlaces,
+    picks: Picks,
+    people: Array,
+    both: Sequence[Mapping[str, Array]],
+    sources: Mapping[str, tuple[str, str]],
+    unit: str,
+    notes: tuple[str, ...],
+    decimals: int = 1,
+) -> Exhibit:
+    """Show what one picked place is worth against another, source by source.
+
+    `sources` gives each source's label and help by its name. `both` has each source's part of
+    every place's value, in `unit`: first in the baseline, and then in the scenario.
+    """
+    origin, origin_name = picked(solution.model, solution.treated, picks["origin"])
+    destination, destination_name = picked(solution.model, solution.treated, picks["destination"])
     if (origin == destination).all():
         return Exhibit("Choose two different regions to compare.")
-    gap, groups = (
-        shares_of(people * destination) - shares_of(people * origin),
-        e.model.groups,
-    )
-    gaps = np.array([[gap @ parts[name] for name in sources] for parts in both])
+    parts_before, parts_after = both
+    contrast = shares_of(people * destination) - shares_of(people * origin)
+    gaps_before = np.array([contrast @ parts_before[name] for name in sources])
+    gaps_after = np.array([contrast @ parts_after[name] for name in sources])
 
     def shown(value: float) -> str:
         return wording.figure(value, decimals)
 
     headlines = tuple(
-        level_headline(f"{label} ({unit})", before, after, shown, help)
-        for (label, help), before, after in zip(sources.values(), *gaps, strict=True)
+        level_headline(f"{label} ({unit})", gaps_before[index], gaps_after[index], shown, help)
+        for index, (label, help) in enumerate(sources.values())
     )
-    labels, axis = [label for label, _ in sources.values()], unit[0].upper() + unit[1:]
-    after = np.array([both[1][name] for name in sources])
-    levels, changes = (
-        dict(zip(labels, groups.mean(after - other, people), strict=True))
-        for other in ((after @ people)[:, None], np.array([both[0][name] for name in sources]))
-    )
+    labels = [label for label, _ in sources.values()]
+    axis = unit[0].upper() + unit[1:]
+    groups = solution.model.groups
+
+    def by_group(title: str, values: Array, decimals: int) -> Chart:
+        series = dict(zip(labels, groups.mean(values, people), strict=True))
+        return Chart(title, "stacked bars", by(groups.labels, series), axis, decimals)
+
+    before = np.array([parts_before[name] for name in sources])
+    after = np.array([parts_after[name] for name in sources])
+    country = (after @ people)[:, None]
+    gaps = beside(labels, gaps_before, gaps_after)
     charts = (
-        Chart(
-            "The gap in value, by source", "bars", beside(labels, gaps[0], gaps[1]), axis, decimals
-        ),
-        Chart(
-            "Each place against the country",
-            "stacked bars",
-            by(groups.labels, levels),
-            axis,
-            decimals,
-        ),
-        Chart(
-            "Change from the baseline, by source",
-            "stacked bars",
-            by(groups.labels, changes),
-            axis,
-            decimals + 1,
-        ),
+        Chart("The gap in value, by source", "bars", gaps, axis, decimals),
+        by_group("Each place against the country", after - country, decimals),
+        by_group("Change from the baseline, by source", after - before, decimals + 1),
     )
-    totals = gaps.sum(axis=1)
+    total_before = gaps_before.sum()
+    total_after = gaps_after.sum()
+    movement = wording.movement(total_before, total_after, shown(total_before), shown(total_after))
     finding = (
-        f"The value of starting out in {chosen} rather than in {left} "
-        f"{wording.movement(totals[0], totals[1], *map(shown, totals))} {unit}."
+        f"The value of starting out in {destination_name} rather than in {origin_name} "
+        f"{movement} {unit}."
     )
     return Exhibit(finding, headlines, charts, notes)

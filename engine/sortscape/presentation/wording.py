@@ -6,25 +6,36 @@ from collections.abc import Sequence
 
 from sortscape.core.header import Units
 
+#: An amount below this rounds to zero even with three decimals.
+_NEGLIGIBLE = 0.0005
+
 
 def figure(value: float, decimals: int, signed: bool = False) -> str:
-    """With a true minus sign, and no sign on a value that rounds to zero."""
+    """Write a number with a true minus sign, and with no sign if it rounds to zero."""
     if not math.isfinite(value):
         return "n/a"
     digits = f"{abs(value):,.{decimals}f}"
     if round(value, decimals) == 0:
         return digits
-    return ("−" if value < 0 else "+" if signed else "") + digits
+    if value < 0:
+        return f"−{digits}"
+    return f"+{digits}" if signed else digits
 
 
 def percent(share: float, decimals: int = 1, signed: bool = False) -> str:
-    return figure(100 * share, decimals, signed) + ("%" if math.isfinite(share) else "")
+    digits = figure(100 * share, decimals, signed)
+    return f"{digits}%" if math.isfinite(share) else digits
 
 
 def money(value: float, units: Units, signed: bool = False) -> str:
-    """Small amounts keep a third decimal, large ones none."""
+    """Write an amount. Small ones keep a third decimal, and large ones none."""
     size = abs(value) * 10**units.extra_decimals
-    decimals = 0 if size >= 1000 else 3 if 0.0005 <= size < 0.0995 else 2
+    if size >= 1000:
+        decimals = 0
+    elif _NEGLIGIBLE <= size < 0.0995:
+        decimals = 3
+    else:
+        decimals = 2
     return f"{figure(value, max(0, decimals + units.extra_decimals), signed)} {units.symbol}"
 
 
@@ -33,32 +44,42 @@ def flow(value: float, units: Units) -> str:
 
 
 def gain_or_lose(value: float, units: Units) -> str:
-    if abs(value) * 10**units.extra_decimals < 0.0005:
+    if abs(value) * 10**units.extra_decimals < _NEGLIGIBLE:
         return "neither gain nor lose"
     return f"{'gain' if value > 0 else 'lose'} {flow(abs(value), units)}"
 
 
 def movement(before: float, after: float, shown_before: str, shown_after: str) -> str:
-    """Such as "rises from 26.0% to 31.2%", or "stays at 26.0%" if they read the same."""
+    """Return words such as "rises from 26.0% to 31.2%", or "stays at 26.0%" if both read alike."""
     if shown_before == shown_after:
         return f"stays at {shown_after}"
-    return f"{'rises' if after > before else 'falls'} from {shown_before} to {shown_after}"
+    verb = "rises" if after > before else "falls"
+    return f"{verb} from {shown_before} to {shown_after}"
 
 
 def listing(items: Sequence[str], most: int = 4) -> str:
-    """Such as "a, b and c"."""
-    shown = [*items[: most - 1], f"{len(items) - most + 1} more"] if len(items) > most else items
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+    """Return words such as "a, b and c", or "a, b, c and 5 more" if there are too many."""
+    shown = list(items)
+    if len(items) > most:
+        shown = [*items[: most - 1], f"{len(items) - most + 1} more"]
+    if len(shown) < 2:
+        return "".join(shown)
+    return f"{', '.join(shown[:-1])} and {shown[-1]}"
 
 
 def setting(value: float) -> str:
-    """A lever's value, to five digits."""
-    return f"{float(f'{value:.5g}') + 0:,.12g}".replace("-", "−").replace("e−", "e-")
+    """Write a lever's value to five digits."""
+    rounded = float(f"{value:.5g}") + 0  # adding 0 turns a negative zero into a plain one
+    return f"{rounded:,.12g}".replace("-", "−").replace("e−", "e-")
 
 
 def share(value: float) -> str:
-    """A single place's share of a country needs more decimals."""
-    return percent(value, 3 if 0 < value < 0.002 else 2 if 0 < value < 0.02 else 1)
+    """Write a share in percent, with more decimals for one as small as a single place's."""
+    if 0 < value < 0.002:
+        return percent(value, 3)
+    if 0 < value < 0.02:
+        return percent(value, 2)
+    return percent(value, 1)
 
 
 def share_movement(before: float, after: float) -> str:
@@ -77,7 +98,7 @@ def stability_limit(elasticity: float) -> str:
 
 
 def round_share_down(share: float) -> float:
-    """To three digits, so that a share which is quoted as within reach really is."""
+    """Round down to three digits, so that a share which is quoted as within reach really is."""
     if share < 1e-6:
         return 0.0
     scale: float = 10 ** (2 - math.floor(math.log10(share)))
@@ -89,5 +110,5 @@ def share_of_policy(share: float) -> str:
 
 
 def without_flags(message: str) -> str:
-    """For readers who are not at the command line."""
+    """Take the names of flags out of a message, for readers who are not at the command line."""
     return re.sub(r" \(--[^)]*\)", "", message)
