@@ -10,7 +10,7 @@ from scipy.special import ndtri, softmax, xlogy
 
 import sortscape
 from sortscape.core.header import stated_origins
-from sortscape.families.mobility.moments import MOMENTS, PAIRS
+from sortscape.families.mobility.measures.moments import MOMENTS
 from sortscape.families.mobility.parameters import PARAMETER_NAMES, TENURES
 from sortscape.files.resources import MODEL_FOLDER
 from sortscape.numerics.arrays import Array, to_digits

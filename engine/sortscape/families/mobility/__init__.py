@@ -1,6 +1,7 @@
 """Mobility: Rasmus Lentz, Suphanit Piyapromdee and Jean-Marc Robin, "The Anatomy of Sorting".
 
-Equation numbers in this package are those of the 2022 draft.
+Numbers such as MB2 are those of `equations.md`. Plain numbers of equations, sections and tables are
+those of the paper's 2022 draft.
 """
 
 from sortscape.families.mobility.family import Mobility

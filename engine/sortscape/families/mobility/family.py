@@ -18,15 +18,17 @@ from sortscape.core.fields import Fields
 from sortscape.core.levers import Lever, Option
 from sortscape.core.measures import Measure
 from sortscape.core.parameter_table import Parameter
-from sortscape.core.positional import by_position
 from sortscape.core.scenario import Scenario, Settings
 from sortscape.core.views import View
 from sortscape.estimation.estimator import Estimable
+from sortscape.families.mobility.measures.moments import MOMENTS
+from sortscape.families.mobility.measures.study import declare_measures
+from sortscape.families.mobility.measures.tables import TABLES, summary
 from sortscape.families.mobility.model import MobilityModel
-from sortscape.families.mobility.moments import MOMENTS
 from sortscape.families.mobility.parameters import AXES, within_one_period
-from sortscape.families.mobility.solution import MobilitySolution
-from sortscape.families.mobility.tables import TABLES
+from sortscape.families.mobility.policy import LEVERS, PRESETS
+from sortscape.families.mobility.solution import MobilitySolution, solve
+from sortscape.families.mobility.views.catalogue import declare_views
 
 
 class Mobility(
@@ -49,40 +51,40 @@ class Mobility(
     axes = AXES
     moments = MOMENTS
     uncertain = (
-        Uncertain("offer_rate", "Offer rates", 20),
-        Uncertain("layoff_rate", "Layoff rates", 20),
-        Uncertain("hiring_rate", "Re-employment rates", 20),
+        Uncertain("offer_rate", "Offer rates", percent=20),
+        Uncertain("layoff_rate", "Layoff rates", percent=20),
+        Uncertain("hiring_rate", "Re-employment rates", percent=20),
     )
     variant_note = "Chances that would sum to more than 1 in a period are scaled down."
 
     @classmethod
     def read(cls, fields: Fields) -> MobilityModel:
-        return MobilityModel.read(fields)
+        return MobilityModel.read(fields, moment_names=MOMENTS)
 
     @property
     def levers(self) -> tuple[Lever | Option, ...]:
-        return self.model.levers
+        return LEVERS
 
     @cached_property
     def measures(self) -> tuple[Measure[MobilitySolution], ...]:
-        return by_position(self.model.measures())
+        return declare_measures(self.model.units)
 
     @property
     def views(self) -> tuple[View, ...]:
-        return self.model.views()
+        return declare_views(self.model.dimensions)
 
     def solve(self, settings: Settings, deadline: float) -> MobilitySolution:
-        return self.model.solve(settings, deadline)
+        return solve(self.model, settings)
 
     @property
     def presets(self) -> tuple[Scenario, ...]:
-        return self.model.presets
+        return PRESETS
 
     def summaries(self, solution: MobilitySolution) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
-        return solution.summaries()
+        return summary(solution.unfaded), summary(solution)
 
     def axis_members(self) -> Mapping[str, Sequence[object]]:
-        return self.model.members()
+        return self.model.axis_members()
 
     def parameter_table(self) -> tuple[Parameter, ...]:
         return self.model.parameter_table()

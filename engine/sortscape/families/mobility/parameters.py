@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,16 +14,21 @@ from sortscape.errors import InputError
 from sortscape.estimation.career_types import LONGEST_CAREER, MOST_CLASSES, MOST_TYPES, WEEKS
 from sortscape.numerics.arrays import Array, Integers
 
-SHORT, LONG = 0, 1
-TENURES = "short", "long"
-_CHANCE, _SPREAD, _PERIODS = Bounds(0, 1), Bounds(0, 5), Bounds(1, 10 * WEEKS)
+TENURES = ("short", "long")
+SHORT = TENURES.index("short")
+LONG = TENURES.index("long")
+
+_CHANCE = Bounds(0, 1)
+_SPREAD = Bounds(0, 5)
+_PERIODS = Bounds(1, 10 * WEEKS)
 
 
 @dataclass(frozen=True, eq=False)
 class Parameters:
-    """Axes: K worker types, L firm types, E experience classes, T tenures, Y years of a career.
+    """The numbers of a model file. All chances are for one period.
 
-    Chances are for one period.
+    The axes are K worker types, L firm types, E experience classes, T tenures and the Y years of a
+    career.
     """
 
     mean_log_wage: Array = about("μ", "KLET", Bounds(-25, 25), "Mean log wage")
@@ -48,18 +54,20 @@ class Parameters:
         return int(self.periods_per_year)
 
     def class_of(self, years: Integers) -> Integers:
+        """Return the experience class of workers with so many years of experience."""
         return np.searchsorted(self.class_start, years, "right") - 1
 
     @cached_property
-    def classes(self) -> Integers:
-        """By year of the career."""
+    def class_by_year(self) -> Integers:
+        """The experience class in each year of the career."""
         return self.class_of(np.arange(self.job_share.size))
 
     @cached_property
     def short_periods(self) -> Integers:
-        """By state: non-employment, and then each firm type."""
-        lengths = self.long_nonemployment, *[self.long_tenure] * self.firm_share.size
-        return np.array(lengths, np.int64)
+        """How long a spell counts as short in each state: non-employment, then each firm type."""
+        periods = np.full(1 + self.firm_share.size, self.long_tenure, np.int64)
+        periods[0] = self.long_nonemployment
+        return periods
 
     @property
     def worker_share(self) -> Array:
@@ -68,8 +76,8 @@ class Parameters:
 
     @property
     def class_labels(self) -> tuple[str, ...]:
-        ends = [*self.class_start[1:], self.job_share.size]
-        return tuple(f"{a:g}–{b:g} years" for a, b in zip(self.class_start, ends, strict=True))
+        edges = [*self.class_start, self.job_share.size]
+        return tuple(f"{start:g}–{end:g} years" for start, end in pairwise(edges))
 
 
 PARAMETER_NAMES = tuple(Parameters.__dataclass_fields__)
@@ -80,53 +88,79 @@ AXES = axes_of(
 
 
 def within_one_period(values: Mapping[str, Any]) -> dict[str, Any]:
-    """The rates of a file, scaled down wherever their chances sum to more than 1."""
-    names = "offer_rate", "layoff_rate", "hiring_rate"
-    offer, layoff, hiring = (np.array(values[name]) for name in names)
-    at_work = (offer.sum(axis=1, keepdims=True) + layoff.max(axis=1, keepdims=True)).clip(1)
-    scaled = offer / at_work, layoff / at_work, hiring / hiring.sum(axis=1, keepdims=True).clip(1)
-    return {name: rates.tolist() for name, rates in zip(names, scaled, strict=True)}
+    """Return the rates of a file, scaled down wherever their chances sum to more than 1."""
+    offer = np.array(values["offer_rate"])
+    layoff = np.array(values["layoff_rate"])
+    hiring = np.array(values["hiring_rate"])
+    at_work = (offer.sum(axis=1, keepdims=True) + layoff.max(axis=1, keepdims=True)).clip(min=1)
+    out_of_work = hiring.sum(axis=1, keepdims=True).clip(min=1)
+    return {
+        "offer_rate": (offer / at_work).tolist(),
+        "layoff_rate": (layoff / at_work).tolist(),
+        "hiring_rate": (hiring / out_of_work).tolist(),
+    }
 
 
 def read_parameters(table: Fields) -> Parameters:
+    """Check a file's table of parameters, and raise `InputError` at its first fault."""
     table.allow(PARAMETER_NAMES)
+    values = read_values(Parameters, table, _read_axes(table))
+    for name in ("first_job", "firm_share", "job_share"):
+        values[name] = as_shares(values[name], None, table.where(name))
+    for name in ("class_start", "periods_per_year", "long_tenure", "long_nonemployment"):
+        if np.any(values[name] % 1):
+            raise InputError(f"{table.where(name)} must hold whole numbers. Round them.")
+    parameters = Parameters(**values)
+    _check_classes(parameters, table)
+    _check_first_jobs(parameters, table)
+    at_work = parameters.layoff_rate.max(axis=1) + parameters.offer_rate.sum(axis=1)
+    _check_total_chance(at_work, "layoff_rate and all of offer_rate")
+    _check_total_chance(parameters.hiring_rate.sum(axis=1), "hiring_rate")
+    return parameters
+
+
+def _read_axes(table: Fields) -> dict[str, tuple[int, str]]:
+    """Return the length of each axis, and the words that name it in an error."""
 
     def axis(meaning: str, key: str, fewest: int, most: int) -> tuple[int, str]:
-        if (length := len(table.entries(key, most))) < fewest:
+        length = len(table.entries(key, most))
+        if length < fewest:
             raise InputError(f"{table.where(key)} has too few {meaning}. Give at least {fewest}.")
         return length, f"{meaning}, as in {key}"
 
-    axes = {
-        "K": axis("worker types", "first_job", 2, MOST_TYPES),
-        "L": axis("firm types", "firm_share", 2, MOST_TYPES),
-        "E": axis("experience classes", "class_start", 1, MOST_CLASSES),
+    return {
+        "K": axis("worker types", "first_job", fewest=2, most=MOST_TYPES),
+        "L": axis("firm types", "firm_share", fewest=2, most=MOST_TYPES),
+        "E": axis("experience classes", "class_start", fewest=1, most=MOST_CLASSES),
         "T": (len(TENURES), "short and long tenure"),
-        "Y": axis("years", "job_share", 2, LONGEST_CAREER),
+        "Y": axis("years", "job_share", fewest=2, most=LONGEST_CAREER),
     }
-    values = read_values(Parameters, table, axes)
-    for name in "first_job", "firm_share", "job_share":
-        values[name] = as_shares(values[name], None, table.where(name))
-    for name in "class_start", "periods_per_year", "long_tenure", "long_nonemployment":
-        if np.any(values[name] % 1):
-            raise InputError(f"{table.where(name)} must hold whole numbers. Round them.")
-    p = Parameters(**values)
-    if p.class_start[0] or np.diff(p.class_start, append=p.job_share.size).min() <= 0:
+
+
+def _check_classes(parameters: Parameters, table: Fields) -> None:
+    years = parameters.job_share.size
+    lengths = np.diff(parameters.class_start, append=years)
+    if parameters.class_start[0] != 0 or lengths.min() <= 0:
         raise InputError(
             f"{table.where('class_start')} must begin at 0, rise, and stay below the "
-            f"{p.job_share.size} years of job_share. Correct it."
+            f"{years} years of job_share. Correct it."
         )
-    if not p.worker_share.all() or np.count_nonzero(p.first_job.sum(axis=0)) < 2:
+
+
+def _check_first_jobs(parameters: Parameters, table: Fields) -> None:
+    hiring_firm_types = np.count_nonzero(parameters.first_job.sum(axis=0))
+    if not parameters.worker_share.all() or hiring_firm_types < 2:
         raise InputError(
             f"{table.where('first_job')} needs a share for every worker type, and at least two "
             "firm types. Remove the empty types."
         )
-    for what, total in (
-        ("layoff_rate and all of offer_rate", p.layoff_rate.max(axis=1) + p.offer_rate.sum(axis=1)),
-        ("hiring_rate", p.hiring_rate.sum(axis=1)),
-    ):
-        if total.max() > 1 + SHARE_TOLERANCE:
-            raise InputError(
-                f"For worker type {total.max(axis=(1, 2)).argmax() + 1}, the chances in {what} sum "
-                f"to {total.max():.4g}. They are for one period, so keep the sum at most 1."
-            )
-    return p
+
+
+def _check_total_chance(total: Array, fields: str) -> None:
+    """Refuse a `total` above 1. It is by worker type, experience class and tenure."""
+    if total.max() > 1 + SHARE_TOLERANCE:
+        worker_type = total.max(axis=(1, 2)).argmax() + 1
+        raise InputError(
+            f"For worker type {worker_type}, the chances in {fields} sum "
+            f"to {total.max():.4g}. They are for one period, so keep the sum at most 1."
+        )

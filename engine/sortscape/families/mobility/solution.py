@@ -1,19 +1,20 @@
 """A cohort with some channels faded, beside the baseline's."""
 
-from __future__ import annotations
+import math
+from dataclasses import dataclass, replace
+from typing import Self
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
-
+from sortscape.core.diagnostics import Diagnostics
 from sortscape.core.family import Solution
-from sortscape.families.mobility.outcomes import outcomes
+from sortscape.core.scenario import Settings
+from sortscape.families.mobility.model import MobilityModel
+from sortscape.families.mobility.policy import FADES, faded
 from sortscape.families.mobility.solver.cohort import Cohort
-from sortscape.numerics.arrays import Array
 
-if TYPE_CHECKING:
-    from sortscape.families.mobility.model import MobilityModel
+CAPPED_WARNING = (
+    "With the faded rates, some workers' chances of leaving a job would sum to more than 1 in a "
+    "period. They are scaled down to fit."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -21,25 +22,41 @@ class MobilitySolution(Solution):
     model: MobilityModel
     before: Cohort
     after: Cohort
+    #: The types between which differences fade: "both", "workers" or "firms".
     across: str
 
     @property
     def both(self) -> tuple[Cohort, Cohort]:
         return self.before, self.after
 
-    @cached_property
-    def outcomes(self) -> Array:
-        return outcomes(self.after)
+    @property
+    def unfaded(self) -> Self:
+        """The baseline's cohort on both sides, so that a measure's formula gives its baseline."""
+        return replace(self, after=self.before)
 
-    def summaries(self) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
-        names = [measure.name for measure in self.model.measures()]
-        before, after = (
-            dict(zip(names, outcomes(c), strict=True))
-            | {
-                "wage_sorting_by_year": c.sorting[:, 0],
-                "type_sorting_by_year": c.sorting[:, 1],
-                "variance_parts": c.variance_parts,
-            }
-            for c in self.both
-        )
-        return before, after
+
+def solve(model: MobilityModel, settings: Settings) -> MobilitySolution:
+    """Follow a cohort under the faded rates. No market clears, so nothing has to converge."""
+    shares = {name: float(settings[name]) / 100 for name in FADES}
+    across = settings["across"]
+    before = model.baseline
+    after = Cohort(faded(model.parameters, shares, across), baseline=before)
+    warnings = tuple(model.provenance.warnings)
+    if after.capped:
+        warnings = (CAPPED_WARNING, *warnings)
+    diagnostics = Diagnostics(
+        residual=after.error,
+        stable=True,
+        tipping_point=None,
+        largest_eigenvalue=math.nan,
+        route="exact",
+        warnings=warnings,
+    )
+    return MobilitySolution(
+        settings=settings,
+        diagnostics=diagnostics,
+        model=model,
+        before=before,
+        after=after,
+        across=across,
+    )

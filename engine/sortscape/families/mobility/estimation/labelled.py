@@ -7,10 +7,11 @@ import numpy as np
 
 from sortscape.core.header import data_target
 from sortscape.estimation.career_types import UNKNOWN_TENURE
-from sortscape.families.mobility import wages
 from sortscape.families.mobility.estimation.sample import TENURE_KINDS, Sample
 from sortscape.families.mobility.estimation.search import Solution, posterior_of
 from sortscape.families.mobility.parameters import SHORT
+from sortscape.families.mobility.solver.effects import Effects, project
+from sortscape.families.mobility.solver.sorting import type_sorting, wage_sorting
 from sortscape.numerics.arrays import Array, Integers, sums_by, to_digits
 
 
@@ -25,9 +26,9 @@ class Labelled:
             sums_by(cell, careers.periods * own[sample.worker], S * X) for own in posterior.T
         ]
         time = np.reshape(periods, (K, S, X))[:, 1:]
-        effects = wages.project(found.wages.mean.T, time)
+        effects = project(found.wages.mean.T, time)
         self._workers, self._firms = np.argsort(effects.worker), np.argsort(effects.firm)
-        self.effects = wages.Effects(np.sort(effects.worker), np.sort(effects.firm), effects.career)
+        self.effects = Effects(np.sort(effects.worker), np.sort(effects.firm), effects.career)
         self.time, self.posterior = self.ordered(time), posterior[:, self._workers]
         self.firm_type: Integers = np.argsort(self._firms)[found.state[1:] - 1]
 
@@ -85,8 +86,8 @@ class Labelled:
             "wage_variance": (variance, 0.15, 0),
             "job_to_job_rate": ((careers.to[at_work] > 0).sum() / years, 0.15, 0.002),
             "layoff_rate": ((careers.to[at_work] == 0).sum() / years, 0.15, 0.002),
-            "wage_correlation": (wages.wage_sorting(matches, self.effects), 0, 0.05),
-            "mutual_information": (wages.type_sorting(matches), 0.25, 0.005),
+            "wage_correlation": (wage_sorting(matches, self.effects), 0, 0.05),
+            "mutual_information": (type_sorting(matches), 0.25, 0.005),
         }
         for name, (value, relative, absolute) in moments.items():
             yield data_target(name, value, relative * value + absolute)

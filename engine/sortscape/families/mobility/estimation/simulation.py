@@ -45,13 +45,13 @@ def _careers(cohort: Cohort, people: int, years: int, rng: np.random.Generator) 
     kind, state = np.divmod(
         rng.choice(p.first_job.size, people, p=p.first_job.ravel()), p.firm_share.size
     )
-    entry, state = rng.integers(1 - p.classes.size, years, people), state + 1
-    now, last = entry * per_year, np.minimum(entry + p.classes.size, years) * per_year
+    entry, state = rng.integers(1 - p.class_by_year.size, years, people), state + 1
+    now, last = entry * per_year, np.minimum(entry + p.class_by_year.size, years) * per_year
     began, row_start, job = now.copy(), now.copy(), np.zeros(people, np.int64)
     residual, log_wage = np.zeros((2, people))
     cumulative, rows, i = cohort.moves.cumsum(axis=-1), [], np.arange(people)
     while i.size:
-        k, s, e = kind[i], state[i], p.classes[now[i] // per_year - entry[i]]
+        k, s, e = kind[i], state[i], p.class_by_year[now[i] // per_year - entry[i]]
         turns = began[i] + p.short_periods[s]
         tenure = (now[i] >= turns).astype(int)
         new, cell = now[i] == began[i], (k, s - 1, e, tenure)

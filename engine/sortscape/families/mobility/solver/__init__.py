@@ -1,1 +1,1 @@
-"""The equilibrium conditions, and how they are solved."""
+"""How a cohort moves through its career, and the statistics that describe it."""
