@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-slow lint benchmark models
+.PHONY: run test test-all lint benchmark models
 
 run: .venv/installed
 	$(BIN)/sortscape serve $(ARGS)
@@ -10,13 +10,14 @@ run: .venv/installed
 test: .venv/installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 3 --dist loadfile -m "not slow" $(ARGS)
 
-# The tests that do not fit into ten minutes, with every page of every bundled model.
-test-slow: .venv/installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 -m slow $(ARGS)
+# Also the slow tests: the tour of every page, the wheel's dashboard and all random scenarios.
+test-all: .venv/installed-dev
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 3 --dist loadfile $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
 	$(BIN)/mypy
 
 benchmark: .venv/installed-dev
