@@ -1,4 +1,4 @@
-"""The rules of the layout. `make lint` holds the code to the import contracts that are tried here."""
+"""The rules of the layout, and proof that the import contracts in pyproject.toml can fail."""
 
 import ast
 import os
