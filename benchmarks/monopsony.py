@@ -13,7 +13,7 @@ import sortscape
 from benchmarks.places import timed
 from sortscape.core.model import levers_of
 from sortscape.core.scenario import resolve
-from sortscape.families.monopsony import shapley
+from sortscape.families.monopsony.measures import shapley
 from tests.oracles import monopsony as plain
 from tests.support.cities import subsidies
 from tests.support.city_recovery import errors

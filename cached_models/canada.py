@@ -18,7 +18,7 @@ from cached_models import canada_sources as sources
 from cached_models.canada_cities import metropolitan_areas
 from sortscape.core.header import stated_origins
 from sortscape.families.monopsony.earnings import Earnings
-from sortscape.families.monopsony.moments import MOMENTS
+from sortscape.families.monopsony.measures.moments import MOMENTS
 from sortscape.families.monopsony.parameters import Parameters
 from sortscape.families.monopsony.refit import file_fields, with_margins
 from sortscape.families.monopsony.solver.allocation import Allocation

@@ -9,12 +9,13 @@ from hypothesis import strategies as st
 
 import sortscape
 from sortscape import InputError, NoEquilibriumError, Scenario, SolveError
-from sortscape.families.monopsony import shapley, welfare
 from sortscape.families.monopsony.earnings import Earnings
+from sortscape.families.monopsony.measures import shapley
+from sortscape.families.monopsony.policy import no_policy
+from sortscape.families.monopsony.solver import welfare
 from sortscape.families.monopsony.solver.allocation import Allocation
 from sortscape.families.monopsony.solver.baseline import find_baseline, measured_from
 from sortscape.families.monopsony.solver.derivatives import derivatives
-from sortscape.families.monopsony.solver.economy import no_policy
 from sortscape.families.monopsony.solver.system import CitySystem, residuals
 from sortscape.numerics.adjustment import settle
 from sortscape.numerics.branch import follow_branch

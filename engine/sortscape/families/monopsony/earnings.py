@@ -8,69 +8,88 @@ from scipy.special import ndtr
 from sortscape.families.monopsony.solver.allocation import Allocation
 from sortscape.numerics.arrays import Array
 
+#: The keys of `Earnings.parts`.
 PARTS = ("city", "worker", "firm", "interaction")
 _BINS = 240
 
 
 class Earnings:
-    """Before taxes and with any wage subsidy. Every mean over cities weights them by population."""
+    """Earnings are before taxes and with any wage subsidy. Cities count by their populations."""
 
-    def __init__(self, a: Allocation) -> None:
-        self._a, p = a, a.parameters
-        self._people = a.population / a.population.sum()
-        log_pay = np.log(a.pay[:, None] * (1 + a.subsidy))
-        self.log = log_pay[:, :, None] + p.log_match
-        self.mean_log = a.city_mean(self.log)
-        self.mean_skill = float(p.skill_share @ p.log_skill)
-        self._cluster = p.log_firm_productivity + p.skill_complementarity * self.mean_skill
+    def __init__(self, allocation: Allocation) -> None:
+        parameters = allocation.parameters
+        self._allocation = allocation
+        self._weights = allocation.population / allocation.population.sum()
+        log_pay = np.log(allocation.pay[:, None] * (1 + allocation.subsidy))
+        #: Log earnings by city, cluster and skill.
+        self.log = log_pay[:, :, None] + parameters.log_match
+        self.mean_log = allocation.city_mean(self.log)
+        self.mean_skill = float(parameters.skill_share @ parameters.log_skill)
+        self._cluster_effect = (
+            parameters.log_firm_productivity + parameters.skill_complementarity * self.mean_skill
+        )
         #: What a firm pays a worker of mean skill. As in (2.2), that includes its city's pay.
-        self.firm_effect = (log_pay + self._cluster)[:, :, None]
+        self.firm_effect = (log_pay + self._cluster_effect)[:, :, None]
 
     def covariance(self, first: Array, second: Array) -> float:
-        """Across cities."""
-        return float(self._people @ ((first - self._people @ first) * second))
+        """Return the covariance of two values across cities."""
+        return float(self._weights @ ((first - self._weights @ first) * second))
 
     def gradient(self, by_city: Array) -> float:
-        """The slope on log population. NaN if all cities are equally large."""
-        size = np.log(self._people)
-        spread = self.covariance(size, size)
-        return self.covariance(size, by_city) / spread if spread > 1e-12 else np.nan
+        """Return the slope on log population, or NaN if all cities are equally large."""
+        size = np.log(self._weights)
+        variance = self.covariance(size, size)
+        return self.covariance(size, by_city) / variance if variance > 1e-12 else np.nan
 
     @cached_property
     def skill(self) -> Array:
         """Each city's mean log skill, less the country's."""
-        skill: Array = self._a.workers @ self._a.parameters.log_skill / self._a.population
+        allocation = self._allocation
+        skill: Array = allocation.workers @ allocation.parameters.log_skill / allocation.population
         return skill - self.mean_skill
 
     @cached_property
     def firm(self) -> Array:
         """Each city's mean of log z + θ log ā."""
-        return self._a.city_mean(self._cluster[:, None])
+        return self._allocation.city_mean(self._cluster_effect[:, None])
 
     @cached_property
     def mean_firm_effect(self) -> Array:
-        return self._a.city_mean(self.firm_effect)
+        return self._allocation.city_mean(self.firm_effect)
 
     @cached_property
     def parts(self) -> dict[str, Array]:
-        """Of each city's mean log earnings (6.1), less their means over the country."""
-        a, p = self._a, self._a.parameters
-        usual = float(a.jobs.sum(axis=(0, 2)) @ p.skill_complementarity)
-        interaction = a.city_mean(
-            np.outer(p.skill_complementarity - usual, p.log_skill - self.mean_skill)
+        """The parts of each city's mean log earnings (6.1), less their means over the country."""
+        allocation = self._allocation
+        theta = allocation.parameters.skill_complementarity
+        mean_theta = float(allocation.jobs.sum(axis=(0, 2)) @ theta)
+        worker = mean_theta * self.skill
+        interaction = allocation.city_mean(
+            np.outer(theta - mean_theta, allocation.parameters.log_skill - self.mean_skill)
         )
-        known = [usual * self.skill, self.firm, interaction]
-        parts = self.mean_log - sum(known), *known
-        return {name: part - self._people @ part for name, part in zip(PARTS, parts, strict=True)}
+        parts = {
+            "city": self.mean_log - (worker + self.firm + interaction),
+            "worker": worker,
+            "firm": self.firm,
+            "interaction": interaction,
+        }
+        return {name: part - self._weights @ part for name, part in parts.items()}
+
+    @property
+    def premium_parts(self) -> dict[str, float]:
+        """The slopes of `parts` on log population, which add up to the urban premium."""
+        return {name: self.gradient(part) for name, part in self.parts.items()}
 
     @cached_property
     def within(self) -> dict[str, Array]:
-        """By city, the variances of (2.4), without transient shocks."""
-        a, mean = self._a, self.mean_firm_effect
-        total = a.city_mean(self.log**2) - self.mean_log**2
-        firm = a.city_mean(self.firm_effect**2) - mean**2
-        with_total = a.city_mean(self.log * self.firm_effect) - self.mean_log * mean
-        covariance = 2 * (with_total - firm)
+        """The variances of (2.4) in each city, without transient shocks."""
+        city_mean = self._allocation.city_mean
+        total = city_mean(self.log**2) - self.mean_log**2
+        firm = city_mean(self.firm_effect**2) - self.mean_firm_effect**2
+        firm_with_total = (
+            city_mean(self.log * self.firm_effect) - self.mean_log * self.mean_firm_effect
+        )
+        covariance = 2 * (firm_with_total - firm)
         return {
             "total": total,
             "worker": total - firm - covariance,
@@ -80,7 +99,7 @@ class Earnings:
 
     @property
     def between(self) -> dict[str, float]:
-        """The same for the variance of cities' means (2.3)."""
+        """The variance of cities' means (2.3), in the same parts as `within`."""
         firm = self.mean_firm_effect
         worker = self.mean_log - firm
         return {
@@ -92,8 +111,10 @@ class Earnings:
 
     @property
     def overall(self) -> dict[str, float]:
+        """The variance among all workers, in the same parts as `within`."""
         return {
-            name: float(self._people @ self.within[name]) + v for name, v in self.between.items()
+            name: float(self._weights @ self.within[name]) + between
+            for name, between in self.between.items()
         }
 
     @property
@@ -103,33 +124,39 @@ class Earnings:
 
     @property
     def matching(self) -> float:
-        """The correlation of worker and firm effects. NaN if all firms pay alike."""
+        """The correlation of worker and firm effects, or NaN if all firms pay alike."""
         overall = self.overall
-        spread = overall["worker"] * overall["firm"]
-        return overall["covariance"] / 2 / spread**0.5 if spread > 1e-14 else np.nan
+        variances = overall["worker"] * overall["firm"]
+        return overall["covariance"] / 2 / variances**0.5 if variances > 1e-14 else np.nan
 
     @property
     def gini(self) -> float:
-        """Of cities' mean earnings."""
-        mean = self._a.city_mean(self._a.earnings)
+        """The Gini index of cities' mean earnings."""
+        mean = self._allocation.city_mean(self._allocation.earnings)
         gaps = np.abs(mean[:, None] - mean)
-        return float(self._people @ gaps @ self._people / (2 * self._people @ mean))
+        return float(self._weights @ gaps @ self._weights / (2 * self._weights @ mean))
 
     def quantiles(self, levels: tuple[float, ...]) -> Array:
-        """Of log earnings with their transient shocks, by level and by the city of the job."""
-        noise, jobs = self._a.parameters.earnings_noise, self._a.jobs
-        grid = np.linspace(
-            self.log.min() - 3 * noise - 0.1, self.log.max() + 3 * noise + 0.1, _BINS
-        )
+        """Return quantiles of log earnings with transient shocks, by level and the job's city."""
+        noise = self._allocation.parameters.earnings_noise
+        lowest = self.log.min() - 3 * noise - 0.1
+        highest = self.log.max() + 3 * noise + 0.1
+        grid = np.linspace(lowest, highest, _BINS)
         step = grid[1] - grid[0]
-        below, excess = np.divmod((self.log - grid[0]) / step, 1)
-        bins = (below.astype(int) + _BINS * np.arange(len(jobs))[:, None, None]).ravel()
-        # Each job is shared between two bins, so that the result is smooth in the parameters.
-        masses = sum(
-            np.bincount(bins + shift, (share * jobs).ravel(), _BINS * len(jobs))
-            for shift, share in enumerate((1 - excess, excess))
-        )
-        lower = np.reshape(masses, (-1, _BINS)) @ ndtr(
-            (grid - grid[:, None]) / max(noise, step / 2)
-        )
-        return np.array([np.interp(levels, city / city[-1], grid) for city in lower]).T
+        chance_below = ndtr((grid - grid[:, None]) / max(noise, step / 2))
+        jobs_below = self._jobs_on_grid(grid[0], step) @ chance_below
+        return np.array([np.interp(levels, city / city[-1], grid) for city in jobs_below]).T
+
+    def _jobs_on_grid(self, lowest: float, step: float) -> Array:
+        """Return each city's jobs by bin of log earnings.
+
+        Each job is shared between two bins, so that the result is smooth in the parameters.
+        """
+        jobs = self._allocation.jobs
+        cities = len(jobs)
+        bin_below, excess = np.divmod((self.log - lowest) / step, 1)
+        cell = (bin_below.astype(int) + _BINS * np.arange(cities)[:, None, None]).ravel()
+        to_lower = np.bincount(cell, ((1 - excess) * jobs).ravel(), _BINS * cities)
+        to_upper = np.bincount(cell + 1, (excess * jobs).ravel(), _BINS * cities)
+        masses: Array = np.reshape(to_lower + to_upper, (cities, _BINS))
+        return masses

@@ -25,23 +25,26 @@ from sortscape.core.family import About, Family
 from sortscape.core.fields import Fields
 from sortscape.core.levers import Dimension, Lever, Option
 from sortscape.core.measures import Measure
-from sortscape.core.parameter_table import Parameter
+from sortscape.core.parameter_table import Parameter, describe
 from sortscape.core.place_fit import PlaceFit, PlaceTable
 from sortscape.core.place_outcomes import PlaceOutcome
 from sortscape.core.places import Places
-from sortscape.core.positional import by_position
 from sortscape.core.scenario import Scenario, Settings
 from sortscape.core.tracing import Course, Waypoint
 from sortscape.core.views import View
 from sortscape.estimation.estimator import Estimable
-from sortscape.families.monopsony import refit
+from sortscape.families.monopsony.experiments import list_presets
+from sortscape.families.monopsony.measures.moments import MOMENTS
+from sortscape.families.monopsony.measures.place_outcomes import place_outcomes
+from sortscape.families.monopsony.measures.study import declare_measures, trace_measures
+from sortscape.families.monopsony.measures.summaries import summaries
+from sortscape.families.monopsony.measures.tables import TABLES
 from sortscape.families.monopsony.model import MonopsonyModel
-from sortscape.families.monopsony.moments import MOMENTS
-from sortscape.families.monopsony.parameters import (
-    AXES,
-)
-from sortscape.families.monopsony.solution import MonopsonySolution
-from sortscape.families.monopsony.tables import TABLES
+from sortscape.families.monopsony.parameters import AXES
+from sortscape.families.monopsony.refit import REFIT_NOTE, UNCERTAIN, fit_places, refit_variant
+from sortscape.families.monopsony.solution import Effects, MonopsonySolution, solve
+from sortscape.families.monopsony.views.catalogue import declare_views
+from sortscape.families.monopsony.views.payers import payers_sentences
 from sortscape.numerics.arrays import Mask
 
 
@@ -71,44 +74,46 @@ class Monopsony(
     tables = TABLES
     axes = AXES
     moments = MOMENTS
-    uncertain = refit.UNCERTAIN
-    variant_note = refit.REFIT_NOTE
-    regional_subsidy = RegionalSubsidy("wage_subsidy", "mean_wage", "value", "Those who stay there")
+    uncertain = UNCERTAIN
+    variant_note = REFIT_NOTE
+    regional_subsidy = RegionalSubsidy(
+        lever="wage_subsidy", pay="mean_wage", welfare="value", people="Those who stay there"
+    )
 
     @classmethod
     def read(cls, fields: Fields) -> MonopsonyModel:
-        return MonopsonyModel.read(fields)
+        return MonopsonyModel.read(fields, MOMENTS)
 
     @property
     def levers(self) -> tuple[Lever | Option, ...]:
         return self.model.levers
 
     @cached_property
-    def measures(self) -> tuple[Measure[MonopsonySolution], ...]:
-        return by_position(self.model.measures())
+    def measures(self) -> tuple[Measure[Effects], ...]:
+        return declare_measures(self.model)
 
     @property
     def views(self) -> tuple[View, ...]:
-        return self.model.views()
+        return declare_views(self.model.labels)
 
     def solve(self, settings: Settings, deadline: float) -> MonopsonySolution:
-        return self.model.solve(settings, deadline)
+        return solve(self.model, settings, deadline)
 
-    @property
+    @cached_property
     def presets(self) -> tuple[Scenario, ...]:
-        return self.model.presets
+        return list_presets(self.model.experiments)
 
     def summaries(self, solution: MonopsonySolution) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
-        return solution.summaries()
+        return summaries(solution)
 
     def axis_members(self) -> Mapping[str, Sequence[object]]:
-        return self.model.members()
+        return self.model.labels.axis_members()
 
     def parameter_table(self) -> tuple[Parameter, ...]:
-        return self.model.parameter_table()
+        return describe(self.model.parameters, self.model.labels.axis_labels())
 
     def payers(self, solution: MonopsonySolution) -> str:
-        return solution.payers()
+        return payers_sentences(solution)
 
     @property
     def regions(self) -> Dimension:
@@ -119,23 +124,23 @@ class Monopsony(
         return self.model.places
 
     def place_outcomes(self, solution: MonopsonySolution) -> tuple[PlaceOutcome, ...]:
-        return solution.by_place()
+        return place_outcomes(solution)
 
     def treated(self, solution: MonopsonySolution) -> Mask:
         return solution.treated
 
     def fit_places(self, table: PlaceTable, advance: Callable[[float], None]) -> PlaceFit:
-        return self.model.fit_places(table, advance)
+        return fit_places(self.model.baseline, table, advance)
 
     @property
     def critical_elasticity(self) -> float:
         return self.model.critical_elasticity
 
     def trace(self, start: MonopsonySolution, course: Course) -> Iterator[Waypoint]:
-        return self.model.follow(start, course)
+        return trace_measures(self.measures, start, course)
 
-    def refit(self, changes: Mapping[str, Any], edit: Editor, deadline: float) -> Any:
-        return self.model.variant(changes, edit, deadline)
+    def refit(self, changes: Mapping[str, Any], edit: Editor, deadline: float) -> MonopsonyModel:
+        return refit_variant(self.model, changes, edit, deadline)
 
     @classmethod
     def estimator(cls) -> Any:

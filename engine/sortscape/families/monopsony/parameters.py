@@ -13,7 +13,8 @@ from sortscape.core.places import PLACE_AXES
 from sortscape.errors import InputError
 from sortscape.numerics.arrays import Array, Mask, frozen
 
-MOST_SKILLS, MOST_CLUSTERS = 200, 30
+MOST_SKILLS = 200
+MOST_CLUSTERS = 30
 MOST_CELLS = 1_500_000  # cities × clusters × skill groups
 HIGH_SKILLED = 0.3  # the top three deciles
 #: Hong's figures for Canada: Tables 3, I.10 and I.15, and appendix F.1.
@@ -38,19 +39,24 @@ SUPPLIED = MappingProxyType(
         "agglomeration": "Agglomeration",
     }
 )
-_POSITIVE, _LOG = Bounds(0, open_low=True), Bounds(-100, 100)
-_ELASTICITY, _SHARE = Bounds(0, 50, open_low=True), Bounds(0, 0.6)
+_POSITIVE = Bounds(0, open_low=True)
+_LOG = Bounds(-100, 100)
+_LOG_OF_TYPE = Bounds(-20, 20)
+_ELASTICITY = Bounds(0, 50, open_low=True)
+_SHARE = Bounds(0, 1, open_low=True)
+_HOUSING_SHARE = Bounds(0, 0.6, open_low=True)
 
 
 @dataclass(frozen=True, eq=False)
 class Parameters:
-    """Axes: A skill groups, K firm clusters, C cities; G the low- and the high-skilled."""
+    """The axes are A skill groups, K firm clusters and C cities.
 
-    log_skill: Array = about("log a", "A", Bounds(-20, 20), "Log skill of a group")
-    skill_share: Array = about("L(a)", "A", Bounds(0, 1, open_low=True), "Share of all workers")
-    log_firm_productivity: Array = about(
-        "log z", "K", Bounds(-20, 20), "Log productivity of a firm"
-    )
+    G runs over the low- and the high-skilled, and S over the same two classes as neighbours.
+    """
+
+    log_skill: Array = about("log a", "A", _LOG_OF_TYPE, "Log skill of a group")
+    skill_share: Array = about("L(a)", "A", _SHARE, "Share of all workers")
+    log_firm_productivity: Array = about("log z", "K", _LOG_OF_TYPE, "Log productivity of a firm")
     skill_complementarity: Array = about("θ", "K", Bounds(0, 10), "Return to skill at a firm")
     firms_per_worker: Array = about("J(k)", "K", _POSITIVE, "Firms per worker in the country")
     log_firm_amenity: Array = about("log G", "KA", _LOG, "Log amenity of a firm")
@@ -66,13 +72,9 @@ class Parameters:
     agglomeration: float = about(
         "μ", "", Bounds(-0.5, 0.5), "Productivity's elasticity to population"
     )
-    housing_share: float = about(
-        "η", "", Bounds(0, 0.6, open_low=True), "Workers' spending on housing"
-    )
+    housing_share: float = about("η", "", _HOUSING_SHARE, "Workers' spending on housing")
     floor_space_share: float = about("α", "", Bounds(0, 0.3), "Floor space's share of output")
-    housing_share_by_skill: Array = about(
-        "ηᴸ, ηᴴ", "G", Bounds(0, 0.6, open_low=True), "If they differ"
-    )
+    housing_share_by_skill: Array = about("ηᴸ, ηᴴ", "G", _HOUSING_SHARE, "If they differ")
     amenity_spillover: Array = about(
         "γ", "GS", Bounds(-5, 5), "Elasticities of endogenous amenities"
     )
@@ -80,16 +82,15 @@ class Parameters:
 
     @property
     def shape(self) -> tuple[int, int, int]:
-        """Cities, firm clusters and skill groups."""
+        """The numbers of cities, firm clusters and skill groups."""
         return self.log_city_productivity.size, self.firms_per_worker.size, self.log_skill.size
 
     @cached_property
     def log_match(self) -> Array:
-        """log z + θ log a, by cluster and skill."""
-        match: Array = self.log_firm_productivity[:, None] + np.outer(
-            self.skill_complementarity, self.log_skill
-        )
-        return match
+        """The part log z + θ log a of the log wage (MO1), by cluster and skill."""
+        return_to_skill = np.outer(self.skill_complementarity, self.log_skill)
+        log_match: Array = self.log_firm_productivity[:, None] + return_to_skill
+        return log_match
 
     @cached_property
     def skill_rank(self) -> Array:
@@ -99,14 +100,21 @@ class Parameters:
 
     @cached_property
     def high_skilled(self) -> Mask:
+        """Which groups are high-skilled. Neither class is ever empty."""
         high: Mask = self.skill_rank > 1 - HIGH_SKILLED
-        high[[0, -1]] = False, True
+        high[0] = False
+        high[-1] = True
         return high
 
     @cached_property
     def classes(self) -> Array:
-        """(2, A): 1 for the groups of the low-skilled, then for those of the high-skilled."""
+        """Two rows, with a 1 for the groups of the low-skilled and then of the high-skilled."""
         return np.array([~self.high_skilled, self.high_skilled], float)
+
+    @property
+    def type_masses(self) -> Array:
+        """The mass of each skill group, and then of each cluster's entrepreneurs."""
+        return np.append(self.skill_share, self.firms_per_worker)
 
     @property
     def markdown(self) -> float:
@@ -118,20 +126,25 @@ class Parameters:
         return 1 / (self.markdown * (1 - self.floor_space_share))
 
     @property
+    def floor_rent_per_wage(self) -> float:
+        """What firms pay for floor space, over what they pay in wages."""
+        return self.floor_space_share * self.output_per_wage
+
+    @property
     def rent_drag(self) -> float:
         """The elasticity of wages to the rent, α / (α − 1)."""
         return self.floor_space_share / (self.floor_space_share - 1)
 
     @property
     def log_chi(self) -> float:
-        """The constant of the wage (3.8)."""
+        """The log of the constant χ in the wage (MO1), which is the paper's (3.8)."""
         alpha = self.floor_space_share
         return float(np.log(alpha ** (alpha / (1 - alpha)) / self.output_per_wage))
 
     def log_pay(self, log_population: Array, log_rent: Array) -> Array:
-        """The part of (3.8) that is the same for all jobs in a city."""
-        own = self.log_chi + self.log_city_productivity
-        return own + self.agglomeration * log_population + self.rent_drag * log_rent
+        """Return the part of the log wage (MO1), (3.8) that is the same for all jobs in a city."""
+        fundamental = self.log_chi + self.log_city_productivity
+        return fundamental + self.agglomeration * log_population + self.rent_drag * log_rent
 
 
 _AXIS_NAMES = {"A": "skill", "K": "firm_type", "C": "region", "G": "skill_class", "S": "neighbours"}
@@ -178,16 +191,18 @@ def read_parameters(table: Fields, cities: int) -> Parameters:
     }
     values = read_values(Parameters, table, axes)
     values["skill_share"] = as_shares(values["skill_share"], None, table.where("skill_share"))
-    p = Parameters(**values)
-    if (np.diff(p.log_skill) < 0).any():
+    parameters = Parameters(**values)
+    if (np.diff(parameters.log_skill) < 0).any():
         raise InputError("parameters.log_skill must rise. Order the skill groups from low to high.")
-    return p
+    return parameters
 
 
-def read_start(table: Fields, p: Parameters) -> Start:
+def read_start(table: Fields, parameters: Parameters) -> Start:
     table.allow(["firm_share", "rent"])
-    cities, clusters = (p.shape[0], "regions"), (p.shape[1], "firm clusters")
+    cities, clusters, _ = parameters.shape
+    city_axis = (cities, "regions")
+    cluster_axis = (clusters, "firm clusters")
     return Start(
-        table.array("firm_share", [cities, clusters], Bounds(0, 1, open_low=True)),
-        table.array("rent", [cities], _POSITIVE),
+        firm_share=table.array("firm_share", [city_axis, cluster_axis], _SHARE),
+        rent=table.array("rent", [city_axis], _POSITIVE),
     )

@@ -1,17 +1,18 @@
 """The same economy with other elasticities, or in the cities of a table."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from sortscape.core.abilities import Uncertain
+from sortscape.core.abilities import Editor, Uncertain
 from sortscape.core.header import stated_origins
 from sortscape.core.housing import stable_elasticities
 from sortscape.core.place_fit import FIT_TARGETS, PlaceFit, PlaceTable
 from sortscape.core.strict_json import plain
+from sortscape.families.monopsony.model import MonopsonyModel
 from sortscape.families.monopsony.parameters import PARAMETER_NAMES, Parameters, check_size
 from sortscape.families.monopsony.solver.allocation import Allocation
 from sortscape.families.monopsony.solver.baseline import find_baseline, instability_of, start_at
@@ -23,11 +24,11 @@ from sortscape.families.monopsony.solver.inversion import (
 from sortscape.numerics.arrays import Array, shares_of
 
 UNCERTAIN = (
-    Uncertain("firm_labour_elasticity", "Labour supply to a firm", 20),
-    Uncertain("city_labour_elasticity", "Labour supply to a city", 20),
-    Uncertain("firm_location_elasticity", "Supply of firms to a city", 20),
-    Uncertain("housing_share", "Workers' spending on housing", 20),
-    Uncertain("floor_space_share", "Floor space's share of output", 20),
+    Uncertain("firm_labour_elasticity", "Labour supply to a firm", percent=20),
+    Uncertain("city_labour_elasticity", "Labour supply to a city", percent=20),
+    Uncertain("firm_location_elasticity", "Supply of firms to a city", percent=20),
+    Uncertain("housing_share", "Workers' spending on housing", percent=20),
+    Uncertain("floor_space_share", "Floor space's share of output", percent=20),
     Uncertain("agglomeration", "Agglomeration"),
     Uncertain("amenity_spillover", "Elasticities of endogenous amenities"),
 )
@@ -47,77 +48,109 @@ _NOTES = (
     "Amenities are whatever keeps each population in place. Distance plays no part, so neighbours "
     "feel a policy no more than distant cities do.",
 )
+_MOST_RESCALINGS = 10_000
 
 
-def file_fields(a: Allocation) -> dict[str, Any]:
-    """The parameters and the start that make this allocation the baseline."""
-    p = fundamentals(a)
+def file_fields(allocation: Allocation) -> dict[str, Any]:
+    """Return the `parameters` and the `start` that make this allocation a file's baseline."""
+    parameters = fundamentals(allocation)
     content: dict[str, Any] = plain(
         {
-            "parameters": {name: getattr(p, name) for name in PARAMETER_NAMES},
-            "start": vars(start_at(a)),
+            "parameters": {name: getattr(parameters, name) for name in PARAMETER_NAMES},
+            "start": vars(start_at(allocation)),
         }
     )
     return content
 
 
 def stable_places(fitted: Allocation) -> dict[str, Any]:
-    """For the file's `places`: lower housing elasticities, if it is unstable at its own."""
+    """Return a file's `places` with lower housing elasticities, if the baseline needs them."""
     baseline = find_baseline(fundamentals(fitted), start_at(fitted))
-    own = baseline.parameters.housing_elasticity
-    defaults = stable_elasticities(partial(instability_of, baseline, baseline.policy), own)
-    return {} if defaults is own else {"housing_elasticity": defaults.tolist()}
+    elasticity = baseline.parameters.housing_elasticity
+    stable = stable_elasticities(partial(instability_of, baseline, baseline.policy), elasticity)
+    return {} if stable is elasticity else {"housing_elasticity": stable.tolist()}
 
 
-def same_cities(baseline: Allocation, p: Parameters) -> dict[str, Any]:
-    """Firms' amenities change too, so that each firm stays as attractive against the others."""
-    own = baseline.parameters
-    appeal = own.firm_labour_elasticity * (own.log_match + own.log_firm_amenity)
-    p = replace(p, log_firm_amenity=appeal / p.firm_labour_elasticity - p.log_match)
-    return file_fields(
-        place_firms(p, baseline.workers, np.log(baseline.pay), baseline.rent, baseline.firms)
+def refit_variant(
+    model: MonopsonyModel, changes: Mapping[str, Any], edit: Editor, deadline: float
+) -> MonopsonyModel:
+    """Return the model with other parameters, but with the same baseline.
+
+    Changes that bring their own city amenities are taken as they are.
+    """
+    variant: MonopsonyModel = edit(changes)
+    if "log_city_amenity" not in changes:
+        fields = file_fields(_same_cities(model.solve_baseline(deadline), variant.parameters))
+        variant = edit(fields["parameters"], start=fields["start"])
+    variant.solve_baseline(deadline)
+    return variant
+
+
+def _same_cities(baseline: Allocation, parameters: Parameters) -> Allocation:
+    """Return the baseline's residents, pay and rents under other parameters.
+
+    Firms' amenities change too, so that each firm stays as attractive against the others.
+    """
+    source = baseline.parameters
+    log_appeal = source.firm_labour_elasticity * (source.log_match + source.log_firm_amenity)
+    amenity = log_appeal / parameters.firm_labour_elasticity - parameters.log_match
+    return place_firms(
+        replace(parameters, log_firm_amenity=amenity),
+        workers=baseline.workers,
+        log_pay=np.log(baseline.pay),
+        rent=baseline.rent,
+        firms=baseline.firms,
     )
 
 
 def with_margins(weights: Array, population: Array, skill_share: Array) -> Array:
-    """Residents by city and skill, rescaled until both sets of totals hold."""
-    for _ in range(10_000):
+    """Return residents by city and skill: `weights`, rescaled until both sets of totals hold."""
+    for _ in range(_MOST_RESCALINGS):
         weights = weights * skill_share / weights.sum(axis=0)
-        gap = population / weights.sum(axis=1)
-        if np.abs(gap - 1).max() < 1e-14:
+        ratio = population / weights.sum(axis=1)
+        if np.abs(ratio - 1).max() < 1e-14:
             break
-        weights = weights * gap[:, None]
+        weights = weights * ratio[:, None]
     return weights
 
 
 def fit_places(source: Allocation, table: PlaceTable, advance: Callable[[float], None]) -> PlaceFit:
-    own, cities = source.parameters, len(table.names)
-    check_size(cities, *own.shape[1:])
-    population, size = shares_of(table.population), np.log(source.population)
-    size -= source.population @ size
-    mix = np.log(source.workers / source.population[:, None])
-    tilt = (source.population * size) @ mix / max(source.population @ size**2, 1e-9)
-    # Beyond the source's range of sizes, the tilt is not carried further.
-    new_size = (np.log(population) - population @ np.log(population)).clip(size.min(), size.max())
-    workers = with_margins(np.exp(np.outer(new_size, tilt)), population, own.skill_share)
-    elasticity = table.elasticities(own.housing_elasticity)
-    p = replace(
-        own,
-        log_city_amenity=0 * workers,
+    """Give the economy of the baseline `source` the populations, wages and rents of a table."""
+    cities = len(table.names)
+    _, clusters, skills = source.parameters.shape
+    check_size(cities, clusters, skills)
+    workers = _skills_by_size(source, shares_of(table.population))
+    parameters = replace(
+        source.parameters,
+        log_city_amenity=np.zeros_like(workers),
         log_city_productivity=np.zeros(cities),
         log_housing_supply=np.zeros(cities),
-        housing_elasticity=elasticity,
+        housing_elasticity=table.elasticities(source.parameters.housing_elasticity),
     )
     advance(0.1)
-    fitted = with_mean_earnings(p, workers, table.wage, table.rent)
+    fitted = with_mean_earnings(parameters, workers, table.wage, table.rent)
     advance(0.7)
     return PlaceFit(
-        {
+        fields={
             "regions": list(table.names),
             "places": stable_places(fitted),
             "targets": list(FIT_TARGETS),
             **file_fields(fitted),
         },
-        stated_origins(_ORIGINS | table.elasticity_origin),
-        _NOTES,
+        origins=stated_origins(_ORIGINS | table.elasticity_origin),
+        notes=_NOTES,
     )
+
+
+def _skills_by_size(source: Allocation, population: Array) -> Array:
+    """Return residents by city and skill, with a mix that follows size as it does in `source`."""
+    source_size = np.log(source.population)
+    source_size -= source.population @ source_size
+    log_mix = np.log(source.workers / source.population[:, None])
+    variance = max(source.population @ source_size**2, 1e-9)
+    slope = (source.population * source_size) @ log_mix / variance
+
+    size = np.log(population) - population @ np.log(population)
+    # Beyond the source's range of sizes, the slope is not carried further.
+    size = size.clip(source_size.min(), source_size.max())
+    return with_margins(np.exp(np.outer(size, slope)), population, source.parameters.skill_share)

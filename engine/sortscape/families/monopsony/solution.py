@@ -1,60 +1,101 @@
-"""A solved scenario of the monopsony model."""
+"""A solved scenario, and the function that solves one."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from functools import cached_property, partial
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from sortscape.core.family import Solution
-from sortscape.core.place_outcomes import PlaceOutcome
-from sortscape.families.monopsony import budget, welfare
-from sortscape.families.monopsony.by_place import place_outcomes
+from sortscape.core.scenario import Settings, has_policy
 from sortscape.families.monopsony.earnings import Earnings
-from sortscape.families.monopsony.outcomes import outcomes
-from sortscape.families.monopsony.policy import treated_by
+from sortscape.families.monopsony.model import MonopsonyModel
+from sortscape.families.monopsony.policy import check_planner
+from sortscape.families.monopsony.solver import welfare
 from sortscape.families.monopsony.solver.allocation import Allocation
-from sortscape.families.monopsony.views.payers import payers_sentences
+from sortscape.families.monopsony.solver.baseline import baseline_doubts
 from sortscape.numerics.arrays import Array, Mask
+from sortscape.presentation.diagnosis import diagnose, lost_fit
 
-if TYPE_CHECKING:
-    from sortscape.families.monopsony.model import MonopsonyModel
+_IMPOSSIBLE_TASTES = (
+    "The labour supply to a city is more elastic than that to a firm, which no distribution of "
+    "tastes gives. Such a model can have several equilibria, and its welfare figures are doubtful."
+)
+_REMOTE_GAINS = (
+    "Remote workers choose among all the country's firms at no cost, so their gains include a "
+    "much wider choice of employers. Read the welfare effects as an upper bound."
+)
+
+Value = TypeVar("Value")
+Derived = TypeVar("Derived")
+
+
+class Both(NamedTuple, Generic[Value]):
+    """Something in the baseline, and the same thing in the scenario."""
+
+    before: Value
+    after: Value
+
+    def apply(self, formula: Callable[[Value], Derived]) -> "Both[Derived]":
+        return Both(formula(self.before), formula(self.after))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MonopsonySolution(Solution):
-    model: MonopsonyModel
+class Effects:
+    """An equilibrium beside its baseline: what a solution shares with a point of a sweep."""
+
     #: The baseline, measured as the scenario is.
     before: Allocation
     after: Allocation
 
     @property
-    def both(self) -> tuple[Allocation, Allocation]:
-        return self.before, self.after
-
-    @cached_property
-    def earnings(self) -> tuple[Earnings, Earnings]:
-        return self.model.baseline_earnings, Earnings(self.after)
+    def both(self) -> Both[Allocation]:
+        return Both(self.before, self.after)
 
     @cached_property
     def gains(self) -> Array:
-        """By skill group."""
-        return welfare.worker_gains(*self.both)
+        """Workers' gains in welfare, by skill group."""
+        return welfare.worker_gains(self.before, self.after)
 
-    def mean_gain(self, groups: Array | float = 1.0) -> float:
-        return float(np.average(self.gains, weights=groups * self.model.parameters.skill_share))
+    def mean_gain(self, members: Array | float = 1.0) -> float:
+        """Return the mean gain of the skill groups for which `members` is 1, or of all."""
+        return float(np.average(self.gains, weights=members * self.after.parameters.skill_share))
+
+    @cached_property
+    def welfare_levels(self) -> Both[Array]:
+        """Workers' welfare by skill group. Only its changes have a meaning."""
+        levels = welfare.baseline_levels(self.before)
+        return Both(levels, levels + self.gains)
+
+    @property
+    def entrepreneur_gains(self) -> Array:
+        """Entrepreneurs' gains in welfare, by cluster."""
+        return welfare.entrepreneur_gains(self.before, self.after)
+
+    @property
+    def mean_entrepreneur_gain(self) -> float:
+        weights = self.after.parameters.firms_per_worker
+        return float(np.average(self.entrepreneur_gains, weights=weights))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MonopsonySolution(Solution, Effects):
+    model: MonopsonyModel
+
+    @cached_property
+    def earnings(self) -> Both[Earnings]:
+        return Both(self.model.baseline_earnings, Earnings(self.after))
 
     @property
     def entry(self) -> float:
         """The number of firms, over the baseline's."""
-        return float(np.exp(welfare.log_entry(*self.both)))
+        return float(np.exp(welfare.log_entry(self.before, self.after)))
 
     @property
-    def firms(self) -> tuple[Array, Array]:
-        return self.before.firms, self.entry * self.after.firms
+    def firms(self) -> Both[Array]:
+        """Firms per worker by city and cluster, with those that enter or leave."""
+        return Both(self.before.firms, self.entry * self.after.firms)
 
     @property
     def is_optimal(self) -> bool:
@@ -62,49 +103,46 @@ class MonopsonySolution(Solution):
 
     @property
     def split(self) -> welfare.Split:
-        """With the planner's own weights; or else everyone counts alike."""
-        return welfare.split_gain(
-            *self.both, welfare.planner_weights(self.after) if self.is_optimal else None
-        )
-
-    @cached_property
-    def outcomes(self) -> Array:
-        return outcomes(self.model.labels, *self.both)
-
-    def by_place(self) -> tuple[PlaceOutcome, ...]:
-        return place_outcomes(self)
+        """The gain in social welfare, with the planner's weights or else with equal ones."""
+        weights = welfare.planner_weights(self.after) if self.is_optimal else None
+        return welfare.split_gain(self.before, self.after, weights)
 
     @property
     def treated(self) -> Mask:
-        return treated_by(self.after.policy)
-
-    def payers(self) -> str:
-        return payers_sentences(self)
-
-    def summaries(self) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
-        before, after = map(_summary, self.both, self.earnings, self.firms)
-        return before, after | {
-            "welfare_change": self.gains,
-            "entrepreneur_welfare_change": welfare.entrepreneur_gains(*self.both),
-            "gain": self.split._asdict(),
-            "budget": budget.lines(self.after),
-        }
+        return self.after.policy.treated
 
 
-def _summary(a: Allocation, earnings: Earnings, firms: Array) -> dict[str, Any]:
-    return {
-        "population_share": a.population,
-        "high_skilled_share": a.workers @ a.parameters.classes[1] / a.population,
-        "firms_per_worker": firms,
-        "rent": a.rent,
-        "mean_wage": a.city_mean(a.earnings),
-        "mean_log_wage": earnings.mean_log,
-        "sd_log_wage": np.sqrt(earnings.within["total"]),
-        "output": a.output,
-        "urban_premium": earnings.gradient(earnings.mean_log),
-        "co_location": earnings.co_location,
-        "variance_between_cities": earnings.between["total"],
-        "city_gini": earnings.gini,
-        "income_tax": budget.income_tax(a),
-        "rebate": budget.rebate(a),
-    }
+def solve(model: MonopsonyModel, settings: Settings, deadline: float) -> MonopsonySolution:
+    """Return the equilibrium that the settings lead to from the baseline."""
+    warnings = list(model.once("doubts", partial(_doubts_about, model, deadline)))
+    solver = model.solver
+    policy = model.policy(settings)
+    if settings["optimal_policy"] != "none":
+        check_planner(settings)
+        arrival = solver.plan(policy, settings["optimal_policy"], deadline)
+    elif has_policy(model.levers, settings):
+        arrival = solver.follow(policy, deadline)
+    else:
+        arrival = solver.rest(policy)
+
+    if arrival.eigenvalue > 1 and (remedy := solver.amenity_remedy(policy)):
+        warnings.append(remedy)
+    if arrival.point.state.has_remote:
+        warnings.append(_REMOTE_GAINS)
+    warnings.extend(model.provenance.warnings)
+    return MonopsonySolution(
+        settings=settings,
+        diagnostics=diagnose(arrival, warnings, partial(solver.critical_elasticity, policy)),
+        model=model,
+        before=solver.anchor(policy).point.state,
+        after=arrival.point.state,
+    )
+
+
+def _doubts_about(model: MonopsonyModel, deadline: float) -> tuple[str, ...]:
+    """Return the warnings that hold whatever the scenario."""
+    baseline = model.solve_baseline(deadline)
+    doubts = [*baseline_doubts(baseline, model.start, deadline), *lost_fit(model.population_error)]
+    if model.parameters.city_labour_elasticity > model.parameters.firm_labour_elasticity:
+        doubts.append(_IMPOSSIBLE_TASTES)
+    return tuple(doubts)

@@ -7,7 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from sortscape.families.monopsony.solver.economy import Economy, Policy
+from sortscape.families.monopsony.policy import Policy
+from sortscape.families.monopsony.solver.economy import Economy
 from sortscape.families.monopsony.solver.kernels import choose_employers, staff_sums
 from sortscape.numerics.arrays import Array, logit
 

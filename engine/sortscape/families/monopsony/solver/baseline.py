@@ -6,8 +6,9 @@ import numpy as np
 
 from sortscape.errors import SolveError
 from sortscape.families.monopsony.parameters import Parameters, Start
+from sortscape.families.monopsony.policy import Policy, no_policy
 from sortscape.families.monopsony.solver.allocation import Allocation
-from sortscape.families.monopsony.solver.economy import Economy, Policy, Reference, no_policy
+from sortscape.families.monopsony.solver.economy import Economy, Reference
 from sortscape.families.monopsony.solver.system import CitySystem, residuals
 from sortscape.numerics.adjustment import find_root, settle
 from sortscape.numerics.arrays import Array

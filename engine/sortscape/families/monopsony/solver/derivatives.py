@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sortscape.families.monopsony.budget import shared_out
 from sortscape.families.monopsony.solver.allocation import Allocation
+from sortscape.families.monopsony.solver.budget import shared_out
 from sortscape.families.monopsony.solver.kernels import staff_sums
 from sortscape.numerics.arrays import Array, logit, shares_of
 from sortscape.numerics.low_rank import LowRank, block_diagonal

@@ -2,47 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from sortscape.families.monopsony.parameters import Parameters
 from sortscape.numerics.arrays import Array
-
-
-class Policy(NamedTuple):
-    """The whole policy, at t = 1, and the assumptions. Amounts are proportions, not percent."""
-
-    subsidy: Array  # (C, K) on top of the wage
-    basic_income: float
-    remote: Array  # (A,) the share of each group
-    deregulation: Array  # (C,) the rise in the housing elasticity
-    log_pivot: float  # the rent at which that rise leaves the supply as it is
-    elasticity: Array  # (C,)
-    workers_move: Array  # (A,) 0 or 1
-    firms_move: Array  # (K,)
-    spillover: Array  # (2, 2); zero unless amenities are endogenous
-    housing_share: Array  # (A,)
-    free_entry: bool = False
-    #: What is left after the planner's taxes, which are in place at any t.
-    kept_wage: Array | None = None  # (C, K, A)
-    kept_profit: Array | None = None  # (C, K)
-
-
-def no_policy(p: Parameters) -> Policy:
-    C, K, A = p.shape
-    return Policy(
-        subsidy=np.zeros((C, K)),
-        basic_income=0.0,
-        remote=np.zeros(A),
-        deregulation=np.zeros(C),
-        log_pivot=0.0,
-        elasticity=p.housing_elasticity,
-        workers_move=np.ones(A),
-        firms_move=np.ones(K),
-        spillover=np.zeros((2, 2)),
-        housing_share=np.full(A, p.housing_share),
-    )
 
 
 @dataclass(frozen=True, eq=False)

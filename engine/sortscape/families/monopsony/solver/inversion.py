@@ -6,8 +6,9 @@ import numpy as np
 
 from sortscape.errors import SolveError
 from sortscape.families.monopsony.parameters import Parameters
+from sortscape.families.monopsony.policy import no_policy
 from sortscape.families.monopsony.solver.allocation import Allocation
-from sortscape.families.monopsony.solver.economy import Economy, Reference, no_policy
+from sortscape.families.monopsony.solver.economy import Economy, Reference
 from sortscape.families.monopsony.solver.system import CitySystem
 from sortscape.numerics.arrays import Array
 from sortscape.numerics.newton import damped_newton

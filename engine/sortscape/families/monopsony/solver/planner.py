@@ -12,10 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from sortscape.errors import SolveError
-from sortscape.families.monopsony import welfare
-from sortscape.families.monopsony.budget import shared_out
+from sortscape.families.monopsony.policy import Policy
+from sortscape.families.monopsony.solver import welfare
 from sortscape.families.monopsony.solver.allocation import Allocation
-from sortscape.families.monopsony.solver.economy import Economy, Policy
+from sortscape.families.monopsony.solver.budget import shared_out
+from sortscape.families.monopsony.solver.economy import Economy
 from sortscape.families.monopsony.solver.system import CitySystem, residuals
 from sortscape.numerics.anderson import fixed_point
 from sortscape.numerics.arrays import Array, logit
@@ -23,11 +24,6 @@ from sortscape.numerics.newton import damped_newton
 from sortscape.numerics.system import Point
 from sortscape.presentation.diagnosis import OUT_OF_TIME
 
-WEIGHTS = (
-    ("utilitarian", "Utilitarian weights"),
-    ("negishi", "Negishi weights"),
-    ("equal-gain", "Equal-gain weights"),
-)
 #: Of a type's mean spending. What is that close to nothing draws nobody, and logs stay finite.
 _FLOOR = 1e-4
 

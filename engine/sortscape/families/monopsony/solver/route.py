@@ -6,10 +6,10 @@ import numpy as np
 
 from sortscape.core import housing
 from sortscape.errors import SolveError
+from sortscape.families.monopsony.policy import Policy, no_policy
 from sortscape.families.monopsony.solver.allocation import Allocation
 from sortscape.families.monopsony.solver.baseline import instability_of, measured_from
 from sortscape.families.monopsony.solver.derivatives import derivatives
-from sortscape.families.monopsony.solver.economy import Policy, no_policy
 from sortscape.families.monopsony.solver.planner import optimal_policy
 from sortscape.families.monopsony.solver.system import CitySystem
 from sortscape.numerics.branch import Arrival, DeadEnd, follow_branch

@@ -6,10 +6,11 @@ from functools import partial
 import numpy as np
 
 from sortscape.errors import SolveError
-from sortscape.families.monopsony.budget import income_tax, shared_out
+from sortscape.families.monopsony.policy import Policy
 from sortscape.families.monopsony.solver.allocation import Allocation
+from sortscape.families.monopsony.solver.budget import income_tax, shared_out
 from sortscape.families.monopsony.solver.derivatives import derivatives
-from sortscape.families.monopsony.solver.economy import Economy, Policy
+from sortscape.families.monopsony.solver.economy import Economy
 from sortscape.numerics.arrays import Array, logit
 from sortscape.numerics.jacobian import Dense, Jacobian
 from sortscape.numerics.structured import Structured

@@ -1,118 +1,131 @@
 """What one city, or one employer, is worth against another."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
 
 from sortscape.core.views import Chart, Exhibit, Picks
-from sortscape.families.monopsony import differentials
+from sortscape.families.monopsony.labels import Labels
+from sortscape.families.monopsony.measures.differentials import between_cities, between_firms
+from sortscape.families.monopsony.solution import Both, MonopsonySolution
+from sortscape.families.monopsony.solver.allocation import Allocation
 from sortscape.numerics.arrays import Array, shares_of
 from sortscape.presentation import wording
 from sortscape.presentation.charts import beside, by, level_headline
 from sortscape.presentation.region_picks import picked
 
-if TYPE_CHECKING:
-    from sortscape.families.monopsony.solution import MonopsonySolution as Solved
+#: By the name of a part of the gap in value, its size for each skill group.
+Gaps = Mapping[str, Array]
 
 _UNIT = "Log points"
-_PARTS = {
-    "income": ("Income", "The gap in mean log income after taxes, at the same skill."),
-    "rent": ("Rent", "What the gap in rents costs."),
-    "employers": ("Employers", "The value of more firms to choose from, and of their amenities."),
-    "amenities": (
-        "Amenities",
-        "The compensating differential: the income that one would give up for them.",
-    ),
+_HELP = {
+    "income": "The gap in mean log income after taxes, at the same skill.",
+    "rent": "What the gap in rents costs.",
+    "employers": "The value of more firms to choose from, and of their amenities.",
+    "amenities": "The compensating differential: the income that one would give up for them.",
 }
 
 
-def _panel(e: Solved, both: Sequence[Mapping[str, Array]], subject: str, note: str) -> Exhibit:
-    """`both` has each part by skill group, before and after."""
-    labels, shares = e.model.labels, e.model.parameters.skill_share
-    means = [{name: 100 * float(shares @ part) for name, part in each.items()} for each in both]
-    bands = [
-        {_PARTS[name][0]: 100 * labels.band_weights @ part for name, part in each.items()}
-        for each in both
-    ]
-    totals = [sum(each.values()) for each in means]
-
-    def shown(value: float) -> str:
-        return wording.figure(value, 1)
-
-    headlines = tuple(
-        level_headline(
-            f"{_PARTS[name][0]} (log points)",
-            means[0][name],
-            means[1][name],
-            shown,
-            _PARTS[name][1],
-        )
-        for name in both[0]
-    )
-    changes = {name: bands[1][name] - bands[0][name] for name in bands[0]}
-    charts = (
-        Chart(
-            "The compensating differential",
-            "lines",
-            beside(labels.bands, bands[0]["Amenities"], bands[1]["Amenities"]),
-            _UNIT,
-            1,
-        ),
-        Chart(
-            "All sources of value, for the average worker",
-            "bars",
-            beside(list(bands[0]), list(means[0].values()), list(means[1].values())),
-            _UNIT,
-            1,
-        ),
-        Chart("Its sources in the scenario", "stacked bars", by(labels.bands, bands[1]), _UNIT, 1),
-        Chart(
-            "Change from the baseline, by source", "stacked bars", by(labels.bands, changes), _UNIT
-        ),
-    )
-    amenity = means[1]["amenities"]
-    finding = (
-        f"For the amenities of {subject}, the average worker would "
-        f"{'give up' if amenity >= 0 else 'ask for'} {shown(abs(amenity))} log points of income. "
-        f"The whole gap in value {wording.movement(totals[0], totals[1], *map(shown, totals))} log "
-        "points."
-    )
-    return Exhibit(
-        finding, headlines, charts, (note, "A log point is about 1%, if the gap is small.")
-    )
-
-
-def cities(e: Solved, picks: Picks) -> Exhibit:
-    (origin, left), (destination, chosen) = (
-        picked(e.model, e.treated, picks[end]) for end in ("origin", "destination")
-    )
+def cities(solution: MonopsonySolution, picks: Picks) -> Exhibit:
+    origin, origin_name = picked(solution.model, solution.treated, picks["origin"])
+    destination, destination_name = picked(solution.model, solution.treated, picks["destination"])
     if (origin == destination).all():
         return Exhibit("Choose two different regions to compare.")
-    gap = shares_of(e.before.population * destination) - shares_of(e.before.population * origin)
-    both = [
-        {name: gap @ part for name, part in differentials.between_cities(a).items()} for a in e.both
-    ]
+    population = solution.before.population
+    contrast = shares_of(population * destination) - shares_of(population * origin)
+
+    def gaps(side: Allocation) -> Gaps:
+        return {name: contrast @ part for name, part in between_cities(side).items()}
+
     note = (
         "Each city counts as one choice, so a large one needs high amenities to draw its many "
         "residents: much of the differential reflects size. The cities of a group count by their "
         "baseline populations."
     )
-    return _panel(e, both, f"{chosen} rather than {left}", note)
+    subject = f"{destination_name} rather than {origin_name}"
+    return _exhibit(solution, solution.both.apply(gaps), subject, note)
 
 
-def firms(e: Solved, picks: Picks) -> Exhibit:
-    first, second = int(picks["employer"]), int(picks["other employer"])
-    if first == second:
+def firms(solution: MonopsonySolution, picks: Picks) -> Exhibit:
+    employer = int(picks["employer"])
+    other = int(picks["other employer"])
+    if employer == other:
         return Exhibit("Choose two different clusters to compare.")
-    both = [
-        {
-            name: part[first - 1] - part[second - 1]
-            for name, part in differentials.between_firms(a).items()
-        }
-        for a in e.both
-    ]
+
+    def gaps(side: Allocation) -> Gaps:
+        parts = between_firms(side)
+        return {name: part[employer - 1] - part[other - 1] for name, part in parts.items()}
+
     note = (
         "Both firms are in the same city. Their amenities are parameters, which no policy changes."
     )
-    return _panel(e, both, f"a firm of cluster {first} rather than of cluster {second}", note)
+    subject = f"a firm of cluster {employer} rather than of cluster {other}"
+    return _exhibit(solution, solution.both.apply(gaps), subject, note)
+
+
+def _exhibit(solution: MonopsonySolution, gaps: Both[Gaps], subject: str, note: str) -> Exhibit:
+    skill_share = solution.model.parameters.skill_share
+    means = gaps.apply(
+        lambda parts: {name: 100 * float(skill_share @ part) for name, part in parts.items()}
+    )
+    headlines = tuple(
+        level_headline(
+            f"{name.capitalize()} (log points)",
+            means.before[name],
+            means.after[name],
+            _points,
+            _HELP[name],
+        )
+        for name in gaps.before
+    )
+
+    amenity = means.after["amenities"]
+    verb = "give up" if amenity >= 0 else "ask for"
+    totals = means.apply(lambda parts: sum(parts.values()))
+    movement = wording.movement(*totals, *totals.apply(_points))
+    finding = (
+        f"For the amenities of {subject}, the average worker would {verb} {_points(abs(amenity))} "
+        f"log points of income. The whole gap in value {movement} log points."
+    )
+    charts = _charts(solution.model.labels, gaps, means)
+    notes = (note, "A log point is about 1%, if the gap is small.")
+    return Exhibit(finding, headlines, charts, notes)
+
+
+def _charts(labels: Labels, gaps: Both[Gaps], means: Both[dict[str, float]]) -> tuple[Chart, ...]:
+    def by_band(parts: Gaps) -> Gaps:
+        return {name.capitalize(): 100 * labels.band_weights @ part for name, part in parts.items()}
+
+    before, after = gaps.apply(by_band)
+    changes = {label: after[label] - before[label] for label in before}
+    return (
+        Chart(
+            title="The compensating differential",
+            kind="lines",
+            data=beside(labels.bands, before["Amenities"], after["Amenities"]),
+            unit=_UNIT,
+            decimals=1,
+        ),
+        Chart(
+            title="All sources of value, for the average worker",
+            kind="bars",
+            data=beside(list(before), list(means.before.values()), list(means.after.values())),
+            unit=_UNIT,
+            decimals=1,
+        ),
+        Chart(
+            title="Its sources in the scenario",
+            kind="stacked bars",
+            data=by(labels.bands, after),
+            unit=_UNIT,
+            decimals=1,
+        ),
+        Chart(
+            title="Change from the baseline, by source",
+            kind="stacked bars",
+            data=by(labels.bands, changes),
+            unit=_UNIT,
+        ),
+    )
+
+
+def _points(value: float) -> str:
+    return wording.figure(value, 1)

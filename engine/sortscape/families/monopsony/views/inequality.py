@@ -1,197 +1,202 @@
 """Inequality within and between cities, and why large cities pay more."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
 from sortscape.core.views import Attempt, Chart, Exhibit, Picks
-from sortscape.families.monopsony import shapley
+from sortscape.families.monopsony.earnings import Earnings
+from sortscape.families.monopsony.measures import shapley
+from sortscape.families.monopsony.solution import MonopsonySolution
+from sortscape.numerics.arrays import Array
 from sortscape.presentation import wording
 from sortscape.presentation.charts import beside, by, level_headline
 
-if TYPE_CHECKING:
-    from sortscape.families.monopsony.solution import MonopsonySolution as Solved
-
-_UNIT, _SLOPE = "Log points", "% per 10% in size"
-_EARNINGS = (
+_LOG_POINTS = "Log points"
+_SLOPE_UNIT = "% per 10% in size"
+_SLOPE_SCALE = 10  # from an elasticity to that unit
+_EARNINGS_NOTE = (
     "Earnings include any wage subsidy, but no taxes or transient shocks. Cities count by their "
     "populations."
 )
-_SOURCES = {"worker": "Workers", "firm": "Firms", "covariance": "Their co-location"}
-_PARTS = {
+_VARIANCE_SOURCES = {"worker": "Workers", "firm": "Firms", "covariance": "Their co-location"}
+_PREMIUM_SOURCES = {
     "city": "The city itself",
     "worker": "Its workers",
     "firm": "Its firms",
     "interaction": "Their matching",
 }
-_EFFECTS = (
-    "the urban premium",
-    "workers' sorting by size",
-    "firms' sorting by size",
-    "co-location",
-)
 _SAME_SIZE = Exhibit("All cities are equally large, so there is no urban premium.")
 
 
-def levels(e: Solved, _: Picks) -> Exhibit:
-    groups, people = e.model.groups, e.before.population
-    spread = [100 * max(each.between["total"], 0) ** 0.5 for each in e.earnings]
-    overall = [100 * each.overall["total"] ** 0.5 for each in e.earnings]
-    means = [
-        groups.mean(x.mean_log, people) - a.population @ x.mean_log
-        for x, a in zip(e.earnings, e.both, strict=True)
-    ]
-    within = [groups.mean(np.sqrt(each.within["total"]), people) for each in e.earnings]
-    between = [[each.between[name] for name in _SOURCES] for each in e.earnings]
+class _ShownEffect(NamedTuple):
+    phrase: str
+    scale: float = _SLOPE_SCALE
+    unit: str = _SLOPE_UNIT
 
-    def shown(value: float) -> str:
+
+_SHOWN_EFFECTS = {
+    "urban_premium": _ShownEffect("the urban premium"),
+    "worker_sorting": _ShownEffect("workers' sorting by size"),
+    "firm_sorting": _ShownEffect("firms' sorting by size"),
+    "co_location": _ShownEffect("co-location", scale=1000, unit="Covariance × 1,000"),
+}
+
+
+def levels(solution: MonopsonySolution, _: Picks) -> Exhibit:
+    def points(value: float) -> str:
         return wording.figure(value, 1)
 
+    spread = solution.earnings.apply(lambda side: 100 * max(side.between["total"], 0) ** 0.5)
+    gini = solution.earnings.apply(lambda side: side.gini)
+    dispersion = solution.earnings.apply(lambda side: 100 * side.overall["total"] ** 0.5)
     headlines = (
         level_headline(
             "Spread between cities (log points)",
-            spread[0],
-            spread[1],
-            shown,
+            *spread,
+            points,
             "The standard deviation of cities' mean log earnings, at their populations in each "
             "case.",
         ),
-        level_headline(
-            "Gini index of cities",
-            e.earnings[0].gini,
-            e.earnings[1].gini,
-            "{:.4f}".format,
-            "Of their mean earnings.",
-        ),
+        level_headline("Gini index of cities", *gini, "{:.4f}".format, "Of their mean earnings."),
         level_headline(
             "Dispersion in the country (log points)",
-            overall[0],
-            overall[1],
-            shown,
+            *dispersion,
+            points,
             "The standard deviation of log earnings.",
         ),
     )
-    charts = (
-        Chart(
-            "Between cities: earnings against the national mean",
-            "bars",
-            beside(groups.labels, means[0], means[1], 100),
-            _UNIT,
-            1,
-        ),
-        Chart(
-            "Within cities: standard deviation of earnings",
-            "bars",
-            beside(groups.labels, within[0], within[1], 100),
-            _UNIT,
-            1,
-        ),
-        Chart(
-            "The variance between cities, by source",
-            "bars",
-            beside(list(_SOURCES.values()), between[0], between[1]),
-            "Variance",
-            4,
-        ),
-        Chart(
-            "Change in that variance",
-            "bars",
-            by(list(_SOURCES.values()), {"Change": np.diff(between, axis=0)[0]}),
-            "Variance",
-            5,
-        ),
-    )
-    finding = (
-        "The spread of earnings between cities "
-        f"{wording.movement(spread[0], spread[1], *map(shown, spread))} log points."
-    )
+    movement = wording.movement(*spread, *spread.apply(points))
+    finding = f"The spread of earnings between cities {movement} log points."
     note = (
         "As in the paper's two-way split, the firms' part includes the city's own pay and any "
         "subsidy."
     )
-    return Exhibit(finding, headlines, charts, (_EARNINGS, note))
+    return Exhibit(finding, headlines, _level_charts(solution), notes=(_EARNINGS_NOTE, note))
 
 
-def premium(e: Solved, _: Picks) -> Exhibit:
-    groups = e.model.groups
-    slopes = [
-        np.array([10 * each.gradient(part) for part in each.parts.values()]) for each in e.earnings
-    ]
+def _level_charts(solution: MonopsonySolution) -> tuple[Chart, ...]:
+    groups = solution.model.groups
+    weights = solution.before.population
+
+    def against_the_nation(earnings: Earnings, population: Array) -> Array:
+        return groups.mean(earnings.mean_log, weights) - float(population @ earnings.mean_log)
+
+    pay_before = against_the_nation(solution.earnings.before, solution.before.population)
+    pay_after = against_the_nation(solution.earnings.after, solution.after.population)
+    within = solution.earnings.apply(
+        lambda side: groups.mean(np.sqrt(side.within["total"]), weights)
+    )
+    between = solution.earnings.apply(
+        lambda side: np.array([side.between[name] for name in _VARIANCE_SOURCES])
+    )
+    sources = list(_VARIANCE_SOURCES.values())
+    return (
+        Chart(
+            title="Between cities: earnings against the national mean",
+            kind="bars",
+            data=beside(groups.labels, pay_before, pay_after, scale=100),
+            unit=_LOG_POINTS,
+            decimals=1,
+        ),
+        Chart(
+            title="Within cities: standard deviation of earnings",
+            kind="bars",
+            data=beside(groups.labels, *within, scale=100),
+            unit=_LOG_POINTS,
+            decimals=1,
+        ),
+        Chart(
+            title="The variance between cities, by source",
+            kind="bars",
+            data=beside(sources, *between),
+            unit="Variance",
+            decimals=4,
+        ),
+        Chart(
+            title="Change in that variance",
+            kind="bars",
+            data=by(sources, {"Change": between.after - between.before}),
+            unit="Variance",
+            decimals=5,
+        ),
+    )
+
+
+def premium(solution: MonopsonySolution, _: Picks) -> Exhibit:
+    def slopes_by_source(earnings: Earnings) -> Array:
+        parts = earnings.premium_parts
+        return np.array([_SLOPE_SCALE * parts[name] for name in _PREMIUM_SOURCES])
+
+    slopes = solution.earnings.apply(slopes_by_source)
     if not np.isfinite(slopes).all():
         return _SAME_SIZE
-    totals = [float(each.sum()) for each in slopes]
-    shown = [wording.percent(total / 100, 2) for total in totals]
-    finding = (
-        "The extra pay in a city that is 10% larger "
-        f"{wording.movement(totals[0], totals[1], *shown)}."
-    )
-    if abs(totals[1]) > 0.005:
-        finding += (
-            " Its sources are "
-            + wording.listing(
-                [
-                    f"{label.lower()} ({wording.percent(slope / totals[1], 0)})"
-                    for label, slope in zip(_PARTS.values(), slopes[1], strict=True)
-                ]
-            )
-            + "."
-        )
+    sources = list(_PREMIUM_SOURCES.values())
+    totals = slopes.apply(lambda by_source: float(by_source.sum()))
+    shown = totals.apply(lambda total: wording.percent(total / 100, 2))
+    finding = f"The extra pay in a city that is 10% larger {wording.movement(*totals, *shown)}."
+    if abs(totals.after) > 0.005:
+        shares = [
+            f"{source.lower()} ({wording.percent(slope / totals.after, 0)})"
+            for source, slope in zip(sources, slopes.after, strict=True)
+        ]
+        finding += f" Its sources are {wording.listing(shares)}."
+
+    groups = solution.model.groups
     parts = {
-        label: groups.mean(e.earnings[1].parts[name], e.after.population)
-        for name, label in _PARTS.items()
+        source: groups.mean(solution.earnings.after.parts[name], solution.after.population)
+        for name, source in _PREMIUM_SOURCES.items()
     }
     charts = (
         Chart(
-            "The urban premium, by source",
-            "bars",
-            beside(list(_PARTS.values()), slopes[0], slopes[1]),
-            _SLOPE,
-            3,
+            title="The urban premium, by source",
+            kind="bars",
+            data=beside(sources, *slopes),
+            unit=_SLOPE_UNIT,
+            decimals=3,
         ),
         Chart(
-            "Earnings against the national mean, in the scenario",
-            "stacked bars",
-            by(groups.labels, parts, 100),
-            _UNIT,
-            1,
+            title="Earnings against the national mean, in the scenario",
+            kind="stacked bars",
+            data=by(groups.labels, parts, scale=100),
+            unit=_LOG_POINTS,
+            decimals=1,
         ),
     )
     note = (
         "This is equation (6.1) of Hong's paper. The city's own part holds its productivity, its "
         "rents and its subsidies."
     )
-    return Exhibit(finding, (), charts, (note, _EARNINGS))
+    return Exhibit(finding, charts=charts, notes=(note, _EARNINGS_NOTE))
 
 
 def causes(attempt: Attempt, _: Picks) -> Exhibit:
-    added = attempt.model.causes(attempt.deadline)
-    if not np.isfinite(added).all():
+    added = shapley.contributions(attempt.model, attempt.deadline)
+    if not np.isfinite(list(added.values())).all():
         return _SAME_SIZE
-    scales, units = (10, 10, 10, 1000), (_SLOPE, _SLOPE, _SLOPE, "Covariance × 1,000")
     charts = tuple(
         Chart(
-            f"What each cause adds to {effect}",
-            "bars",
-            by(shapley.CAUSES, {"Added": values}, scale),
-            unit,
-            3,
+            title=f"What each cause adds to {shown.phrase}",
+            kind="bars",
+            data=by(shapley.CAUSES, {"Added": added[effect]}, shown.scale),
+            unit=shown.unit,
+            decimals=3,
         )
-        for effect, values, scale, unit in zip(_EFFECTS, added.T, scales, units, strict=True)
+        for effect, shown in _SHOWN_EFFECTS.items()
     )
-    total, largest = added[:, 0].sum(), int(np.abs(added[:, 0]).argmax())
-    finding = (
-        "In the baseline, a city that is 10% larger pays "
-        f"{wording.percent(total / 10, 2, signed=True)}."
-    )
+
+    to_premium = added["urban_premium"]
+    total = to_premium.sum()
+    extra_pay = wording.percent(total / 10, 2, signed=True)
+    finding = f"In the baseline, a city that is 10% larger pays {extra_pay}."
     if abs(total) > 5e-4:
+        largest = int(np.abs(to_premium).argmax())
         finding += (
             f" The largest cause is {shapley.CAUSES[largest].lower()}, with "
-            f"{wording.percent(added[largest, 0] / total, 0)} of that."
+            f"{wording.percent(to_premium[largest] / total, 0)} of that."
         )
     note = (
         "The baseline is solved again without each of the 64 combinations of causes, and a cause's "
         "effect is averaged over all orders of removal. The sliders play no part."
     )
-    return Exhibit(finding, (), charts, (note,))
+    return Exhibit(finding, charts=charts, notes=(note,))

@@ -1,65 +1,69 @@
 """The headline effects of a scenario."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from sortscape.core.views import Chart, Exhibit, Headline, Picks
-from sortscape.families.monopsony.outcomes import WELFARE
-from sortscape.families.monopsony.views.parts import class_headlines, gains_chart, gains_sentence
-from sortscape.families.monopsony.views.welfare import split_sentence
+from sortscape.families.monopsony.measures.study import WELFARE_NOTE
+from sortscape.families.monopsony.solution import MonopsonySolution
+from sortscape.families.monopsony.views.gains import (
+    class_headlines,
+    gains_chart,
+    gains_sentence,
+    split_sentence,
+)
 from sortscape.presentation import wording
 from sortscape.presentation.charts import LONG_RUN, beside, share_headline
 from sortscape.presentation.region_picks import treated_and_rest
 
-if TYPE_CHECKING:
-    from sortscape.families.monopsony.solution import MonopsonySolution as Solved
 
+def summary(solution: MonopsonySolution, _: Picks) -> Exhibit:
+    model = solution.model
+    groups, region = treated_and_rest(model, solution.treated)
+    in_region = groups.members[0]
+    residents = solution.both.apply(lambda side: groups.total(side.population))
+    living_there = residents.apply(lambda by_group: by_group[0])
+    firms_there = solution.both.apply(lambda side: in_region @ side.firms / side.firms.sum(axis=0))
+    rents = solution.both.apply(lambda side: groups.mean(side.rent, solution.before.population))
 
-def summary(e: Solved, _: Picks) -> Exhibit:
-    labels, units, (before, after) = e.model.labels, e.model.units, e.both
-    groups, region = treated_and_rest(e.model, e.treated)
-    living = [groups.total(a.population) for a in e.both]
-    firms = [groups.members[0] @ a.firms / a.firms.sum(axis=0) for a in e.both]
-    rents = [groups.mean(a.rent, before.population) for a in e.both]
     headlines = (
-        share_headline(
-            f"Living in {region}", living[0][0], living[1][0], "The share of all workers."
-        ),
-        *class_headlines(e),
-        Headline(
-            "Output",
-            wording.percent(after.output / before.output - 1, 2, signed=True),
-            f"to {wording.flow(after.output, units)} a head",
-            "All that firms produce, before the cost of floor space.",
-        ),
+        share_headline(f"Living in {region}", *living_there, "The share of all workers."),
+        *class_headlines(solution),
+        _output_headline(solution),
     )
     charts = (
-        gains_chart(e),
+        gains_chart(solution),
         Chart(
-            "Where people live",
-            "bars",
-            beside(groups.labels, living[0], living[1], 100),
-            "% of workers",
+            title="Where people live",
+            kind="bars",
+            data=beside(groups.labels, *residents, scale=100),
+            unit="% of workers",
         ),
         Chart(
-            f"Firms in {region}",
-            "lines",
-            beside(labels.firms, firms[0], firms[1], 100),
-            "% of the cluster",
-            1,
+            title=f"Firms in {region}",
+            kind="lines",
+            data=beside(model.labels.firms, *firms_there, scale=100),
+            unit="% of the cluster",
+            decimals=1,
         ),
         Chart(
-            "Rents",
-            "bars",
-            beside(groups.labels, rents[0], rents[1]),
-            units.flow,
-            2 + units.extra_decimals,
+            title="Rents",
+            kind="bars",
+            data=beside(groups.labels, *rents),
+            unit=model.units.flow,
+            decimals=2 + model.units.extra_decimals,
         ),
     )
-    first = (
-        f"The share of workers living in {region} "
-        f"{wording.share_movement(living[0][0], living[1][0])}."
+    if solution.is_optimal:
+        lead = split_sentence(solution)
+    else:
+        lead = f"The share of workers living in {region} {wording.share_movement(*living_there)}."
+    finding = f"{lead} {gains_sentence(solution)}"
+    return Exhibit(finding, headlines, charts, notes=(WELFARE_NOTE, LONG_RUN))
+
+
+def _output_headline(solution: MonopsonySolution) -> Headline:
+    before, after = solution.both
+    return Headline(
+        label="Output",
+        value=wording.percent(after.output / before.output - 1, 2, signed=True),
+        detail=f"to {wording.flow(after.output, solution.model.units)} a head",
+        help="All that firms produce, before the cost of floor space.",
     )
-    finding = f"{split_sentence(e) if e.is_optimal else first} {gains_sentence(e)}"
-    return Exhibit(finding, headlines, charts, (WELFARE, LONG_RUN))

@@ -1,46 +1,40 @@
 """Who pays for a policy, in sentences."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-import numpy as np
-
-from sortscape.families.monopsony import budget, welfare
-from sortscape.families.monopsony.views.parts import gain_or_lose
+from sortscape.families.monopsony.solution import MonopsonySolution
+from sortscape.families.monopsony.solver import budget
+from sortscape.families.monopsony.views.gains import gain_or_lose
 from sortscape.presentation import wording
 
-if TYPE_CHECKING:
-    from sortscape.families.monopsony.solution import MonopsonySolution as Solved
+
+def payers_sentences(solution: MonopsonySolution) -> str:
+    return " ".join(_sentences(solution))
 
 
-def entrepreneurs_gain(e: Solved) -> float:
-    gains = welfare.entrepreneur_gains(*e.both)
-    return float(np.average(gains, weights=e.model.parameters.firms_per_worker))
-
-
-def payers_sentences(e: Solved) -> str:
-    return " ".join(_sentences(e))
-
-
-def _sentences(e: Solved) -> Iterator[str]:
-    after, units, lines = e.after, e.model.units, budget.lines(e.after)
+def _sentences(solution: MonopsonySolution) -> Iterator[str]:
+    after = solution.after
     if (after.subsidy < 0).any():
         yield "Some jobs bear a tax on their wages."
-    if abs(tax := budget.income_tax(after)) > 1e-9:
+
+    tax = budget.income_tax(after)
+    if abs(tax) > 1e-9:
         verb = "pay a tax" if tax > 0 else "get a refund"
         yield f"All workers {verb} of {wording.percent(abs(tax), 2)} of their earnings."
-    if e.is_optimal:
-        wages, profits = (
-            wording.flow(lines[f"optimal_{name}_taxes"], units) for name in ("wage", "profit")
-        )
+
+    if solution.is_optimal:
+        lines = budget.lines(after)
+        wages = wording.flow(lines["optimal_wage_taxes"], solution.model.units)
+        profits = wording.flow(lines["optimal_profit_taxes"], solution.model.units)
         yield (
             f"Per worker, taxes of {wages} on wages and {profits} on profits pay for the transfers."
         )
+
     if after.has_remote or after.policy.deregulation.any():
         yield "Nobody is charged for remote work or for deregulation."
+
     if after.policy.free_entry:
-        yield f"The number of firms changes by {wording.percent(e.entry - 1, 2, signed=True)}."
+        change = wording.percent(solution.entry - 1, 2, signed=True)
+        yield f"The number of firms changes by {change}."
     else:
-        yield f"Entrepreneurs {gain_or_lose(entrepreneurs_gain(e))}."
+        yield f"Entrepreneurs {gain_or_lose(solution.mean_entrepreneur_gain)}."

@@ -1,0 +1,1 @@
+"""The numbers that are reported about a model and its solutions."""
