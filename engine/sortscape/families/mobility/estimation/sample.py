@@ -15,40 +15,71 @@ TENURE_KINDS = UNKNOWN_TENURE + 1
 
 
 class Rows(NamedTuple):
-    """By piece, but for `bounds`."""
+    """Every column but `bounds` has an entry for each segment of a spell, as in `Careers`."""
 
     bounds: Integers
     firm: Integers
     to: Integers
-    kind: Integers  # the class
+    #: The class X.
+    kind: Integers
     stays: Integers
     #: A place in `Sample.pairs`, or −1 without a wage.
     pair: Integers
     wage: Array
-    earlier_wage: Array  # 0 for a first wage
+    #: The job's wage of the year before, or 0 for a first wage.
+    earlier_wage: Array
+
+
+class ClassPairs(NamedTuple):
+    """The pairs of classes that the sample's wages have."""
+
+    #: The class of the earlier wage. For a job's first wage it is the number of classes.
+    earlier: Integers
+    current: Integers
 
 
 class Sample:
-    """Wages are centred, so that sums of their squares keep their digits."""
+    """Careers in compact columns. Wages are centred, so that sums of squares keep their digits."""
 
     def __init__(self, careers: Careers) -> None:
-        self.careers, self.classes = careers, TENURE_KINDS * careers.class_start.size
-        experience = np.searchsorted(careers.class_start, careers.experience, "right") - 1
-        kind, paid = TENURE_KINDS * experience + careers.tenure, careers.earlier != NO_WAGE
-        self.centre, self.variance = careers.log_wage[paid].mean(), careers.log_wage[paid].var()
-        wage, first = careers.log_wage - self.centre, careers.earlier == FIRST_WAGE
-        keys = np.where(first, self.classes, kind[careers.earlier.clip(0)]) * self.classes + kind
-        used = np.bincount(keys[paid]) > 0
-        pair = np.where(paid, (used.cumsum() - 1)[keys * paid], -1)
-        #: The class of the earlier wage, or `classes` for none; and that of the wage.
-        self.pairs = np.divmod(np.flatnonzero(used), self.classes)
-        whole = careers.bounds, careers.firm, careers.to, kind, careers.stays, pair
-        bounds, firm, to, kind, stays, pair = (each.astype(np.int32) for each in whole)
-        earlier_wage = np.where(careers.earlier >= 0, wage[careers.earlier.clip(0)], 0.0)
-        self.rows = Rows(bounds, firm, to, kind, stays, pair, wage, earlier_wage)
+        self.careers = careers
+        self.workers = careers.bounds.size - 1
+        self.firms = careers.firm_trait.codes.size
+        self.classes = TENURE_KINDS * careers.class_start.size
 
-        self.workers, self.firms = bounds.size - 1, careers.firm_trait.codes.size
-        self.worker = np.repeat(np.arange(self.workers, dtype=np.int32), np.diff(bounds))
-        drawn = np.r_[firm[bounds[:-1]], to[to > 0]]
+        paid = careers.earlier != NO_WAGE
+        self.centre = careers.log_wage[paid].mean()
+        self.variance = careers.log_wage[paid].var()
+        wage = careers.log_wage - self.centre
+
+        experience = np.searchsorted(careers.class_start, careers.experience, "right") - 1
+        kind = TENURE_KINDS * experience + careers.tenure
+        self.pairs, pair = _number_pairs(careers, kind, self.classes)
+        self.rows = rows = Rows(
+            bounds=careers.bounds.astype(np.int32),
+            firm=careers.firm.astype(np.int32),
+            to=careers.to.astype(np.int32),
+            kind=kind.astype(np.int32),
+            stays=careers.stays.astype(np.int32),
+            pair=pair.astype(np.int32),
+            wage=wage,
+            earlier_wage=np.where(careers.earlier >= 0, wage[careers.earlier.clip(min=0)], 0.0),
+        )
+        #: The worker of each segment.
+        self.worker = np.repeat(np.arange(self.workers, dtype=np.int32), np.diff(rows.bounds))
+        employers = np.concatenate([rows.firm[rows.bounds[:-1]], rows.to[rows.to > 0]])
         #: By firm, how often it is drawn: as a first employer, or by a move.
-        self.hires = np.bincount(drawn, minlength=self.firms + 1).astype(float)
+        self.hires = np.bincount(employers, minlength=self.firms + 1).astype(float)
+
+
+def _number_pairs(careers: Careers, kind: Integers, classes: int) -> tuple[ClassPairs, Integers]:
+    """Return the pairs of classes that occur, and each segment's place among them."""
+    paid = careers.earlier != NO_WAGE
+    first = careers.earlier == FIRST_WAGE
+    keys = np.where(first, classes, kind[careers.earlier.clip(min=0)]) * classes + kind
+    occurs = np.bincount(keys[paid]) > 0
+    place_of_key = occurs.cumsum() - 1
+    places = np.full(kind.size, -1)
+    places[paid] = place_of_key[keys[paid]]
+    earlier, current = np.divmod(np.flatnonzero(occurs), classes)
+    return ClassPairs(earlier, current), places
