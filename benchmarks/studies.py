@@ -4,20 +4,24 @@ import itertools
 import math
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
 import sortscape
 from sortscape import Model, Scenario
+from sortscape.analysis.optimize import BestPolicyResults
+from sortscape.analysis.study import results_of
 from sortscape.core.equilibrium import outcome_values
 from sortscape.core.lever_parts import list_lever_parts
-from sortscape.core.model import levers_of, outcomes_of
-from sortscape.core.scenario import resolve, scenario_from_settings
+from sortscape.core.model import levers_of, outcomes_of, settings_of
+from sortscape.core.scenario import scenario_from_settings
+from sortscape.numerics.arrays import Array
 
+Result = TypeVar("Result")
 SWEEPS = (
     ("subsidy.Poor", (0, 10), Scenario()),
     ("job_subsidy.7.Poor", (-50_000, 50_000), Scenario()),
@@ -26,59 +30,83 @@ SWEEPS = (
     ("housing_elasticity", (0, 4), Scenario(subsidy={"Poor": 5})),
     ("subsidy.Poor", (-1, 1), Scenario(housing_elasticity=math.inf)),
 )
-LEVERS = {"subsidy.Poor": (0.0, 5.0), "job_subsidy.7.Poor": (-20_000.0, 20_000.0)}
+SWEEP_POINTS = 200
+ROUNDS = 5
+SEARCH_LEVERS = {"subsidy.Poor": (0.0, 5.0), "job_subsidy.7.Poor": (-20_000.0, 20_000.0)}
+BUDGET = 1
+GRID_POINTS = 101
 
 
-def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+def timed(work: Callable[[], Result]) -> tuple[float, Result]:
     start = time.perf_counter()
     result = work()
     return time.perf_counter() - start, result
 
 
-def solve_each(model: Model, scenario: Scenario, names: list[str], points: Any) -> Any:
-    """The outcomes at each point; NaN where there is no equilibrium."""
-    dials, rows = (
-        list_lever_parts(levers_of(model)),
-        np.full((len(points), len(outcomes_of(model))), np.nan),
-    )
-    for row, values in zip(rows, points, strict=True):
-        settings = resolve(levers_of(model), scenario)
+def solve_each(model: Model, scenario: Scenario, names: Sequence[str], points: Array) -> Array:
+    """Return the outcomes at each point, with NaN where there is no equilibrium."""
+    levers = levers_of(model)
+    parts = list_lever_parts(levers)
+    outcomes = np.full((len(points), len(outcomes_of(model))), np.nan)
+    for index, values in enumerate(points):
+        settings = settings_of(model, scenario)
         for name, value in zip(names, values, strict=True):
-            settings = dials[name].turned(settings, value)
+            settings = parts[name].turned(settings, value)
         with suppress(sortscape.NoEquilibriumError):
-            each = scenario_from_settings(levers_of(model), settings)
-            row[:] = outcome_values(sortscape.solve(model, each))
-    return rows
+            equilibrium = sortscape.solve(model, scenario_from_settings(levers, settings))
+            outcomes[index] = outcome_values(equilibrium)
+    return outcomes
+
+
+def time_sweep(model: Model, name: str, span: tuple[float, float], scenario: Scenario) -> None:
+    sweep = partial(sortscape.sweep, model, {name: span}, scenario, points=SWEEP_POINTS)
+    points = np.linspace(*span, SWEEP_POINTS)[:, None]
+    sweep_seconds = []
+    pointwise_seconds = []
+    for _ in range(ROUNDS):
+        seconds, study = timed(sweep)
+        sweep_seconds.append(seconds)
+        seconds, outcomes = timed(partial(solve_each, model, scenario, [name], points))
+        pointwise_seconds.append(seconds)
+    np.testing.assert_allclose(study.table("points")["scenario"], outcomes.ravel(), atol=1e-6)
+    swept = statistics.median(sweep_seconds)
+    pointwise = statistics.median(pointwise_seconds)
+    print(
+        f"{name:20} {span!s:16} {swept:.2f} s  each point {pointwise:5.2f} s  "
+        f"{pointwise / swept:4.1f}x"
+    )
+
+
+def time_best_policy(model: Model) -> None:
+    search = partial(sortscape.optimize, model, SEARCH_LEVERS, objective="worst-off", budget=BUDGET)
+    search_seconds, study = timed(partial(search, frontier=None))
+    gain = study.table("best")["worst-off"][0]
+
+    axes = [np.linspace(low, high, GRID_POINTS) for low, high in SEARCH_LEVERS.values()]
+    grid = np.array(list(itertools.product(*axes)))
+    grid_seconds, outcomes = timed(
+        partial(solve_each, model, Scenario(), list(SEARCH_LEVERS), grid)
+    )
+    results = results_of(study, BestPolicyResults)
+    affordable = outcomes[outcomes[:, results.space.spending_index] <= BUDGET]
+    level = results.objective.level
+    grid_gain = level(affordable).max() - level(results.baseline)
+
+    frontier_seconds, _ = timed(search)
+    print(
+        f"Best policy: {search_seconds:.1f} s, gain {gain:.4f}; the grid: {grid_seconds:.1f} s, "
+        f"gain {grid_gain:.4f}; with the frontier: {frontier_seconds:.1f} s"
+    )
 
 
 def main() -> None:
     model = sortscape.load_model("west-germany")
     sortscape.optimize(model, {"subsidy.Poor": (0, 1)})  # loads whatever is loaded on first use
     for name, span, scenario in SWEEPS:
-        sweep = partial(sortscape.sweep, model, {name: span}, scenario, points=200)
-        peer = partial(solve_each, model, scenario, [name], np.linspace(*span, 200)[:, None])
-        rounds = [(timed(sweep), timed(peer)) for _ in range(5)]
-        (_, study), (_, rows) = rounds[0]
-        np.testing.assert_allclose(study.table("points")["scenario"], rows.ravel(), atol=1e-6)
-        ours, theirs = (
-            statistics.median(each[0] for each in side) for side in zip(*rounds, strict=True)
-        )
-        print(
-            f"{name:20} {span!s:16} {ours:.2f} s  each point {theirs:5.2f} s  {theirs / ours:4.1f}x"
-        )
-
-    search = partial(sortscape.optimize, model, LEVERS, objective="worst-off", budget=1)
-    ours, best = timed(partial(search, frontier=None))
-    grid = list(itertools.product(*(np.linspace(*span, 101) for span in LEVERS.values())))
-    theirs, rows = timed(partial(solve_each, model, Scenario(), list(LEVERS), grid))
-    affordable = rows[rows[:, best.space.spending] <= 1]
-    on_grid = best.objective.level(affordable).max() - best.objective.level(best.baseline)
-    print(
-        f"Best policy: {ours:.1f} s, gain {best.table('best')['worst-off'][0]:.4f}; the grid: "
-        f"{theirs:.1f} s, gain {on_grid:.4f}; with the frontier: {timed(search)[0]:.1f} s"
-    )
-    check = partial(sortscape.robustness, model, Scenario(subsidy={"Poor": 5}))
-    print(f"Robustness over the usual ranges: {timed(check)[0]:.1f} s")
+        time_sweep(model, name, span, scenario)
+    time_best_policy(model)
+    seconds, _ = timed(partial(sortscape.robustness, model, Scenario(subsidy={"Poor": 5})))
+    print(f"Robustness over the usual ranges: {seconds:.1f} s")
 
 
 if __name__ == "__main__":

@@ -1,13 +1,13 @@
 """One budget for the lowest-paid places, spent in models of several families."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
-from sortscape.core.abilities import HasPlaces, SubsidisesRegions
+from sortscape.core.abilities import HasPlaces, RegionalSubsidy, SubsidisesRegions
 from sortscape.core.equilibrium import (
     Equilibrium,
     outcome_values,
@@ -16,16 +16,18 @@ from sortscape.core.equilibrium import (
 )
 from sortscape.core.groups import ranks
 from sortscape.core.levers import Lever
-from sortscape.core.measures import Role, with_role
+from sortscape.core.measures import Outcome, Role, with_role
 from sortscape.core.model import Model, levers_of, offered, outcomes_of, required, settings_of
 from sortscape.core.scenario import Scenario, scenario_from_settings
 from sortscape.errors import SolveError
 from sortscape.numerics.arrays import Mask
 from sortscape.running.runner import Pulse, Runner
 
+#: The share of all residents who live in the subsidised places.
 TREATED_SHARE = 0.25
 #: The relative miss of the budget beyond which a model's numbers are not compared.
 _MOST_MISS = 0.02
+#: What is compared, and what readers call it.
 EFFECTS = {
     "treated": "People of the subsidised places",
     "untreated": "People elsewhere",
@@ -42,9 +44,12 @@ EFFECTS = {
 
 @dataclass(frozen=True, eq=False)
 class Trial:
+    """What the budget buys in one model."""
+
     baseline: Equilibrium
     treated: Mask
     lever: Lever
+    #: The lever's value in the treated places. It is NaN if no value meets the budget.
     amount: float
     result: Equilibrium | SolveError
 
@@ -52,113 +57,133 @@ class Trial:
     def model(self) -> Model:
         return self.baseline.model
 
-    def treated_share(self, outcome: str = "population") -> float:
-        """Of the people over whom a place outcome is summed or averaged."""
-        own = next(
-            each for each in outcomes_by_place(self.baseline).values() if each.name == outcome
-        )
-        people = own.before if own.weights is None else own.weights
+    @property
+    def subsidy(self) -> RegionalSubsidy:
+        return required(self.model, SubsidisesRegions).regional_subsidy
+
+    def treated_share(self, name: str = "population") -> float:
+        """Return the treated share of the people over whom an outcome is summed or averaged."""
+        outcome = outcomes_by_place(self.baseline)[name]
+        people = outcome.before if outcome.weights is None else outcome.weights
         return float(people @ self.treated / people.sum())
 
     def effects(self) -> dict[str, float]:
-        """Those of `EFFECTS` that the model has, in percent. Money is a share of output."""
+        """Return those `EFFECTS` that the model has, in percent. Money is a share of output."""
         if isinstance(self.result, SolveError):
             return {}
-        subsidy, outcomes, flow = (
-            required(self.model, SubsidisesRegions).regional_subsidy,
-            outcomes_of(self.model),
-            self.model.units.flow,
-        )
-        assert subsidy is not None
-        per_output = 100 / _level(self.baseline, "output")
-        change = outcome_values(self.result) - outcome_values(self.baseline)
-        types = [
-            o
-            for o in with_role(outcomes, "welfare")
-            if o.measure.over and not o.measure.over.places
-        ]
-        national = {
-            "mean": with_role(outcomes, "mean"),
-            "low": types[:-1],
-            "high": types[:0:-1],
-            "landlords": [o for o in outcomes if o.name == "landlord_gain"],
-            "output": with_role(outcomes, "output"),
-        }
-        found = {
-            name: float(change[own[0].index]) * (per_output if own[0].measure.unit == flow else 100)
-            for name, own in national.items()
-            if own
-        }
-        places = outcomes_by_place(self.result)
-        welfare = places[subsidy.welfare]
-        for name, chosen in ("treated", self.treated), ("untreated", ~self.treated):
-            found[name] = welfare.change_in(chosen) * (per_output if welfare.unit == flow else 1)
-        for name in places.keys() & EFFECTS:
-            found[name] = places[name].percent_change_in(self.treated)
-        return found
+        money_unit = self.model.units.flow
+        money_to_percent = 100 / _level(self.baseline, "output")
+        changes = outcome_values(self.result) - outcome_values(self.baseline)
+        effects = {}
+        for name, outcome in _national_outcomes(self.model).items():
+            scale = money_to_percent if outcome.measure.unit == money_unit else 100
+            effects[name] = float(changes[outcome.index]) * scale
 
-
-def _level(equilibrium: Equilibrium, role: Role) -> float:
-    return float(
-        outcome_values(equilibrium)[with_role(outcomes_of(equilibrium.model), role)[0].index]
-    )
-
-
-def _lowest_paid(baseline: Equilibrium, pay: str) -> Mask:
-    """As many as bring their residents closest to `TREATED_SHARE`, but never all."""
-    places = {outcome.name: outcome.before for outcome in outcomes_by_place(baseline).values()}
-    rank, people = ranks(places[pay]), places["population"]
-    reached = people[np.argsort(rank)].cumsum()[:-1] / people.sum()
-    treated: Mask = rank <= np.abs(reached - TREATED_SHARE).argmin()
-    return treated
-
-
-def _spend(budget: float, model: Model, pulse: Pulse) -> Trial:
-    from scipy.optimize import brentq  # slow to import
-
-    subsidy = required(model, SubsidisesRegions).regional_subsidy
-    assert subsidy is not None
-    lever = next(x for x in levers_of(model) if isinstance(x, Lever) and x.name == subsidy.lever)
-    settings = settings_of(model, Scenario(**subsidy.settings))
-    baseline = solve_settings(model, settings, pulse.deadline())
-    treated, aim = _lowest_paid(baseline, subsidy.pay), budget / 100 * _level(baseline, "output")
-
-    @cache
-    def solved(amount: float) -> Equilibrium:
-        own = {**settings, lever.name: lever.defaults + amount * treated}
-        scenario = scenario_from_settings(levers_of(model), own, "Subsidy for low-wage places")
-        return solve_settings(model, own, pulse.deadline(), scenario)
-
-    def miss(amount: float) -> float:
-        return _level(solved(amount), "spending") / aim - 1 if amount else -1.0
-
-    low, high = 0.0, lever.step
-    try:
-        while (short := miss(high)) < 0:
-            if high >= lever.bounds.high:
-                raise SolveError("Even its largest subsidy costs less. Try a smaller budget.")
-            low, high = high, min(high * min(4.0, 1.1 / max(1 + short, 1e-9)), lever.bounds.high)
-        amount = brentq(miss, low, high, rtol=1e-4)
-        if abs(miss(amount)) > _MOST_MISS:
-            raise SolveError("Its spending jumps past this budget. Try another budget.")
-    except SolveError as error:
-        return Trial(baseline, treated, lever, math.nan, error)
-    return Trial(baseline, treated, lever, amount, solved(amount))
+        by_place = outcomes_by_place(self.result)
+        welfare = by_place[self.subsidy.welfare]
+        scale = money_to_percent if welfare.unit == money_unit else 1
+        effects["treated"] = welfare.change_in(self.treated) * scale
+        effects["untreated"] = welfare.change_in(~self.treated) * scale
+        for name in EFFECTS:
+            if name in by_place:
+                effects[name] = by_place[name].percent_change_in(self.treated)
+        return effects
 
 
 def takes_part(model: Model) -> bool:
-    places = offered(model, HasPlaces)
-    return (
-        offered(model, SubsidisesRegions) is not None
-        and places is not None
-        and len(places.regions) > 1
-    )
+    """Return whether the model has a regional subsidy, and more than one place."""
+    geography = offered(model, HasPlaces)
+    if geography is None or offered(model, SubsidisesRegions) is None:
+        return False
+    return len(geography.regions) > 1
 
 
 def across_families(models: Sequence[Model], budget: float, runner: Runner) -> list[Trial]:
-    """`budget` is in percent of each baseline's output. Every model `takes_part`."""
+    """Spend `budget`, in percent of its own baseline's output, in each model that `takes_part`."""
     trials = []
     for done, model in enumerate(models, 1):
         trials.append(_spend(budget, model, runner.pulse()))
         runner.pulse((0, 1)).advance(done / len(models))
     return trials
+
+
+def _spend(budget: float, model: Model, pulse: Pulse) -> Trial:
+    subsidy = required(model, SubsidisesRegions).regional_subsidy
+    levers = levers_of(model)
+    lever = next(lever for lever in levers if lever.name == subsidy.lever)
+    assert isinstance(lever, Lever)
+    settings = settings_of(model, Scenario(**subsidy.settings))
+    baseline = solve_settings(model, settings, pulse.deadline())
+    treated = _lowest_paid(baseline, subsidy.pay)
+    spending_aim = budget / 100 * _level(baseline, "output")
+
+    @cache
+    def solve_for(amount: float) -> Equilibrium:
+        subsidised = {**settings, lever.name: lever.defaults + amount * treated}
+        scenario = scenario_from_settings(levers, subsidised, "Subsidy for low-wage places")
+        return solve_settings(model, subsidised, pulse.deadline(), scenario)
+
+    def miss(amount: float) -> float:
+        if amount == 0:
+            return -1.0
+        return _level(solve_for(amount), "spending") / spending_aim - 1
+
+    try:
+        amount = _amount_that_meets_budget(lever, miss)
+    except SolveError as error:
+        return Trial(baseline, treated, lever, math.nan, error)
+    return Trial(baseline, treated, lever, amount, solve_for(amount))
+
+
+def _amount_that_meets_budget(lever: Lever, miss: Callable[[float], float]) -> float:
+    """Return the root of `miss`, which gives spending over the budget, less one."""
+    from scipy.optimize import brentq  # slow to import
+
+    low, high = 0.0, lever.step
+    while miss(high) < 0:
+        if high >= lever.bounds.high:
+            raise SolveError("Even its largest subsidy costs less. Try a smaller budget.")
+        # Aim a tenth above the budget, as if spending were proportional to the amount.
+        growth = min(4.0, 1.1 / max(1 + miss(high), 1e-9))
+        low = high
+        high = min(high * growth, lever.bounds.high)
+    amount: float = brentq(miss, low, high, rtol=1e-4)
+    if abs(miss(amount)) > _MOST_MISS:
+        raise SolveError("Its spending jumps past this budget. Try another budget.")
+    return amount
+
+
+def _lowest_paid(baseline: Equilibrium, pay: str) -> Mask:
+    """Return as many places as bring their residents closest to `TREATED_SHARE`, but never all."""
+    by_place = outcomes_by_place(baseline)
+    rank = ranks(by_place[pay].before)
+    people = by_place["population"].before
+    share_reached = people[np.argsort(rank)].cumsum()[:-1] / people.sum()
+    treated: Mask = rank <= np.abs(share_reached - TREATED_SHARE).argmin()
+    return treated
+
+
+def _level(equilibrium: Equilibrium, role: Role) -> float:
+    outcome = with_role(outcomes_of(equilibrium.model), role)[0]
+    return float(outcome_values(equilibrium)[outcome.index])
+
+
+def _national_outcomes(model: Model) -> dict[str, Outcome]:
+    """Return the outcome for each effect that is not by place, if the model has one."""
+    outcomes = outcomes_of(model)
+    worker_types = [
+        outcome
+        for outcome in with_role(outcomes, "welfare")
+        if outcome.measure.over and not outcome.measure.over.places
+    ]
+    national = {}
+    if means := with_role(outcomes, "mean"):
+        national["mean"] = means[0]
+    if len(worker_types) > 1:
+        national["low"] = worker_types[0]
+        national["high"] = worker_types[-1]
+    for outcome in outcomes:
+        if outcome.name == "landlord_gain":
+            national["landlords"] = outcome
+    national["output"] = with_role(outcomes, "output")[0]
+    return national

@@ -1,20 +1,15 @@
 """Scenarios side by side."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from sortscape.analysis.study import (
-    OUTCOMES,
-    Status,
-    Study,
-    as_row,
-    free_gains,
-    status_columns,
-    tidy_outcomes,
-)
+from sortscape.analysis.rows import Rows, Status, stack
+from sortscape.analysis.solves import free_gain_warnings, row_of
+from sortscape.analysis.study import Results, Study, TableMakers
+from sortscape.analysis.tables import status_columns, tidy_outcomes
 from sortscape.core.equilibrium import Equilibrium, solve_settings
 from sortscape.core.fields import quoted
 from sortscape.core.lever_parts import LeverPart
@@ -23,33 +18,41 @@ from sortscape.core.model import Model, levers_of, settings_of
 from sortscape.core.scenario import Levers, Scenario, Settings, has_policy, is_moved, scale_policy
 from sortscape.errors import InputError, NoEquilibriumError, SolveError
 from sortscape.files.scenario_file import scenario_text
-from sortscape.numerics.arrays import Array, frozen
+from sortscape.numerics.arrays import Array
 from sortscape.presentation import wording
-from sortscape.running.runner import Runner, runner_or_default
+from sortscape.running.runner import Pulse, Runner, runner_or_default
 
 MOST_SCENARIOS = 4
 NO_POLICY = "No policy"
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Study):
+    """The study that `compare` returns."""
+
+
 @dataclass(frozen=True)
 class Case:
+    """One scenario of a comparison, under a name that no other has."""
+
     name: str
     scenario: Scenario
     settings: Settings
     result: Equilibrium | SolveError
 
     @property
-    def row(self) -> Equilibrium | Status:
-        if isinstance(self.result, Equilibrium):
-            return self.result
-        none = isinstance(self.result, NoEquilibriumError)
-        return Status.NO_EQUILIBRIUM if none else Status.NOT_SOLVED
+    def equilibrium_or_status(self) -> Equilibrium | Status:
+        if isinstance(self.result, NoEquilibriumError):
+            return Status.NO_EQUILIBRIUM
+        if isinstance(self.result, SolveError):
+            return Status.NOT_SOLVED
+        return self.result
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        if isinstance(self.result, Equilibrium):
-            return *self.result.diagnostics.warnings, *free_gains(self.result, self.settings)
-        return (str(self.result),)
+        if isinstance(self.result, SolveError):
+            return (str(self.result),)
+        return *self.result.diagnostics.warnings, *free_gain_warnings(self.result, self.settings)
 
 
 @dataclass(frozen=True)
@@ -64,39 +67,53 @@ class LeverRow:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Study):
+class ComparisonResults(Results):
     #: The baseline comes first.
     cases: tuple[Case, ...]
-    rows: Array
+    #: One for each case.
+    rows: Rows
+
+    @property
+    def baseline(self) -> Case:
+        return self.cases[0]
+
+    @property
+    def others(self) -> tuple[Case, ...]:
+        return self.cases[1:]
+
+    @property
+    def changes(self) -> Array:
+        """The change from the baseline, by other case and outcome."""
+        outcomes: Array = self.rows["outcomes"]
+        return outcomes[1:] - outcomes[:1]
 
     @property
     def lever_rows(self) -> list[LeverRow]:
         return list(_lever_rows(levers_of(self.model), [case.settings for case in self.cases]))
 
-    def _request(self) -> Mapping[str, object]:
-        return {"scenarios": {case.name: scenario_text(case.scenario) for case in self.cases[1:]}}
+    def request(self) -> Mapping[str, object]:
+        return {"scenarios": {case.name: scenario_text(case.scenario) for case in self.others}}
 
-    def _tables(self) -> Mapping[str, Callable[[], pd.DataFrame]]:
-        return {"outcomes": self._outcomes, "levers": self._levers}
+    def tables(self) -> TableMakers:
+        return {"outcomes": self._outcome_table, "levers": self._lever_table}
 
-    def _outcomes(self) -> pd.DataFrame:
+    def _outcome_table(self) -> pd.DataFrame:
         cases = {
-            "name": [case.name for case in self.cases[1:]],
-            "against": [self.cases[0].name for _ in self.cases[1:]],
+            "name": [case.name for case in self.others],
+            "against": [self.baseline.name for _ in self.others],
             **status_columns(self.rows[1:]),
         }
-        return tidy_outcomes(self.model, cases, self.rows[1:, OUTCOMES], self.rows[0, OUTCOMES])
+        return tidy_outcomes(self.model, cases, self.rows[1:], self.rows[0]["outcomes"])
 
-    def _levers(self) -> pd.DataFrame:
-        def written(value: float | str) -> float | str:
-            return "inf" if value == np.inf else value  # JSON and spreadsheets have no infinity
-
-        rows = [
-            (case.name, row.name, getattr(row.lever, "unit", ""), *map(written, (row.values[0], v)))
-            for row in self.lever_rows
-            for case, v in zip(self.cases[1:], row.values[1:], strict=True)
-        ]
-        return pd.DataFrame(rows, columns=["name", "lever", "unit", "baseline", "scenario"])
+    def _lever_table(self) -> pd.DataFrame:
+        table = []
+        for row in self.lever_rows:
+            unit = row.lever.unit if isinstance(row.lever, Lever) else ""
+            # JSON and spreadsheets have no infinity.
+            before, *others = ("inf" if value == np.inf else value for value in row.values)
+            for case, after in zip(self.others, others, strict=True):
+                table.append((case.name, row.name, unit, before, after))
+        return pd.DataFrame(table, columns=["name", "lever", "unit", "baseline", "scenario"])
 
 
 def compare(
@@ -106,76 +123,140 @@ def compare(
     baseline: Scenario | None = None,
     runner: Runner | None = None,
 ) -> Comparison:
-    """Up to four scenarios against `baseline`, or else against no policy.
+    """Set up to four scenarios against a baseline.
 
-    A scenario without an equilibrium gets a warning and no numbers; the baseline must have one.
+    Parameters
+    ----------
+    model : Model
+        The model to solve.
+    scenarios : list of Scenario
+        One to four scenarios. One without an equilibrium gets a warning and no numbers.
+    baseline : Scenario, optional
+        What the changes are measured against. By default it is no policy, under the assumptions
+        of the first scenario.
+    runner : Runner, optional
+        It limits the time of each solve, and can cancel the work.
+
+    Returns
+    -------
+    Study
+        Its tables are `outcomes` and `levers`.
+
+    Raises
+    ------
+    InputError
+        If a scenario does not fit the model, or there are too few or too many.
+    SolveError
+        If the baseline has no equilibrium.
+    CancelledError
+        If the runner is cancelled.
+
+    Examples
+    --------
+    >>> model = sortscape.load_model("west-germany")
+    >>> small = sortscape.Scenario("Small", subsidy={"Poor": 1})
+    >>> large = sortscape.Scenario("Large", subsidy={"Poor": 5})
+    >>> outcomes = sortscape.compare(model, [small, large]).table("outcomes")
+    >>> outcomes.groupby("name")["status"].first().to_dict()
+    {'Large': 'stable', 'Small': 'stable'}
     """
     if not isinstance(scenarios, list | tuple):
         raise InputError(f"{quoted(scenarios)} is not a list of scenarios. Put them in a list.")
     if not 1 <= len(scenarios) <= MOST_SCENARIOS:
         raise InputError(f"There are {len(scenarios)} scenarios. Give 1 to {MOST_SCENARIOS}.")
-    pulse, taken = runner_or_default(runner).pulse(), set[str]()
+    pulse = runner_or_default(runner).pulse()
+    checked = [(scenario, settings_of(model, scenario)) for scenario in scenarios]
+    levers = levers_of(model)
 
-    def case(scenario: Scenario, settings: Settings, unnamed: str) -> Case:
-        name = base = scenario.name or (
-            unnamed if has_policy(levers_of(model), settings) else NO_POLICY
-        )
-        for copy in range(2, 2 + len(taken)):
-            name = f"{base} ({copy})" if name in taken else name
-        taken.add(name)
-        try:
-            return Case(
-                name,
-                scenario,
-                settings,
-                solve_settings(model, settings, pulse.deadline(), scenario),
-            )
-        except SolveError as error:
-            return Case(name, scenario, settings, error)
-
-    settings = [settings_of(model, scenario) for scenario in scenarios]
     if baseline is None:
         baseline = Scenario()
-        first = case(baseline, scale_policy(levers_of(model), settings[0], 0), "")
+        _, first_settings = checked[0]
+        baseline_settings = scale_policy(levers, first_settings, 0)
     else:
-        first = case(baseline, settings_of(model, baseline), "Baseline scenario")
+        baseline_settings = settings_of(model, baseline)
+    name = _name(levers, baseline, baseline_settings, "Baseline scenario")
+    first = _solve_case(model, name, baseline, baseline_settings, pulse)
     if isinstance(first.result, SolveError):
         raise SolveError(f"{first.name} cannot be the baseline. {first.result}")
-    others = [
-        case(*each, f"Scenario {number}")
-        for number, each in enumerate(zip(scenarios, settings, strict=True), 1)
-        if each[0] != baseline or not has_policy(levers_of(model), each[1])
-    ]
-    if not others:
+
+    cases = [first]
+    for number, (scenario, settings) in enumerate(checked, 1):
+        if scenario == baseline and has_policy(levers, settings):
+            continue
+        name = _unique(_name(levers, scenario, settings, f"Scenario {number}"), cases)
+        cases.append(_solve_case(model, name, scenario, settings, pulse))
+    if len(cases) == 1:
         raise InputError("The only scenario is the baseline. Add another to compare with it.")
-    cases = (first, *others)
-    rows = frozen([as_row(model, each.row) for each in cases])
-    return Comparison(model, baseline, tuple(_warnings(cases)), cases, rows)
+
+    rows = stack([row_of(model, case.equilibrium_or_status) for case in cases])
+    results = ComparisonResults(model, tuple(cases), rows)
+    return Comparison(model, baseline, tuple(_warnings(cases)), results)
+
+
+def _name(levers: Levers, scenario: Scenario, settings: Settings, if_unnamed: str) -> str:
+    if scenario.name:
+        return scenario.name
+    return if_unnamed if has_policy(levers, settings) else NO_POLICY
+
+
+def _unique(name: str, earlier: Sequence[Case]) -> str:
+    """Return the name, with a number after it if an earlier case has it."""
+    taken = {case.name for case in earlier}
+    unique = name
+    copy = 1
+    while unique in taken:
+        copy += 1
+        unique = f"{name} ({copy})"
+    return unique
+
+
+def _solve_case(
+    model: Model, name: str, scenario: Scenario, settings: Settings, pulse: Pulse
+) -> Case:
+    try:
+        equilibrium = solve_settings(model, settings, pulse.deadline(), scenario)
+    except SolveError as error:
+        return Case(name, scenario, settings, error)
+    return Case(name, scenario, settings, equilibrium)
 
 
 def _warnings(cases: Sequence[Case]) -> Iterator[str]:
-    """One that applies to several cases is given once."""
-    for warning in dict.fromkeys(warning for case in cases for warning in case.warnings):
+    """Give each warning once, with the names of its cases unless it applies to all."""
+    distinct = dict.fromkeys(warning for case in cases for warning in case.warnings)
+    for warning in distinct:
         names = [case.name for case in cases if warning in case.warnings]
-        yield warning if len(names) == len(cases) else f"{wording.listing(names, 5)}: {warning}"
+        if len(names) == len(cases):
+            yield warning
+        else:
+            yield f"{wording.listing(names, MOST_SCENARIOS + 1)}: {warning}"
 
 
 def _lever_rows(levers: Levers, cases: Sequence[Settings]) -> Iterator[LeverRow]:
-    """The main assumptions, and every other lever that any case moves."""
+    """List the main assumptions, and every other lever that any case moves."""
     for lever in levers:
-        values = np.array([settings[lever.name] for settings in cases])
-        if (lever.policy or lever.advanced) and not any(is_moved(lever, case) for case in cases):
+        moved = any(is_moved(lever, settings) for settings in cases)
+        if (lever.policy or lever.advanced) and not moved:
             continue
+        values = np.array([settings[lever.name] for settings in cases])
         if isinstance(lever, Option):
             yield LeverRow(lever.name, lever.label, lever, tuple(values.tolist()))
-            continue
-        flat = values.reshape(len(cases), -1)
-        places: list[tuple[int | None, ...]] = list(np.ndindex(lever.shape))
-        if lever.own and (values == lever.defaults).all():
-            continue  # the model states them
-        if (flat == flat[:, :1]).all():
-            places = [(None,) * len(lever.over)]
-        for place, column in zip(places, flat.T, strict=False):
-            if not lever.policy or (column != lever.default).any():
-                dial = LeverPart(lever, place)
-                yield LeverRow(dial.name, dial.label, lever, tuple(column.tolist()), place)
+        elif moved or not lever.own:  # otherwise the model states the values
+            yield from _rows_by_place(lever, values)
+
+
+def _rows_by_place(lever: Lever, values: Array) -> Iterator[LeverRow]:
+    """Give one row if each case has one value everywhere, or else a row for each place.
+
+    The first axis of `values` runs over the cases.
+    """
+    by_place = values.reshape(len(values), -1).T
+    columns: dict[tuple[int | None, ...], Array]
+    if (by_place == by_place[0]).all():
+        everywhere = (None,) * len(lever.over)
+        columns = {everywhere: by_place[0]}
+    else:
+        columns = dict(zip(np.ndindex(lever.shape), by_place, strict=True))
+    for place, column in columns.items():
+        if not lever.policy or (column != lever.default).any():
+            part = LeverPart(lever, place)
+            yield LeverRow(part.name, part.label, lever, tuple(column.tolist()), place)

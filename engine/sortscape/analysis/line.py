@@ -6,11 +6,13 @@ and keep what it passes only if it arrives at the second. Otherwise the interval
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import Enum, auto
 from itertools import pairwise
 
 import numpy as np
 
-from sortscape.analysis.study import OUTCOMES, STATUS, Status, as_row, attempt
+from sortscape.analysis.rows import Edge, Row, Rows, Status, is_stable, point_row, solve_row, stack
+from sortscape.analysis.solves import attempt, row_of
 from sortscape.core.abilities import TracesLevers
 from sortscape.core.equilibrium import Equilibrium, solution_of
 from sortscape.core.lever_parts import LeverPart
@@ -20,177 +22,262 @@ from sortscape.core.tracing import Course, Waypoint
 from sortscape.numerics.arrays import Array
 from sortscape.running.runner import Pulse
 
+#: So many evenly spaced points are always solved from the baseline.
 _PROBES = 5
-#: A record is these columns and then a row of `study`. Stretch 0 is the points asked for, and each
-#: later one a curve that leaves them. LINKED points have one curve up to the next. EDGE
-#: marks where a curve loses stability, and is LEADS_ON if an equilibrium is reached just beyond.
-STRETCH, VALUE, LINKED, DIRECT, EDGE, ROW = 0, 1, 2, 3, 4, slice(5, None)
-LEADS_ON = 2
+#: The indexes of two points, of which the lower comes first.
+_Interval = tuple[int, int]
 
 
 @dataclass(frozen=True)
 class Line:
+    """The task of solving `settings` at each of the `values` of one part of a lever."""
+
     settings: Settings
-    dial: LeverPart
+    part: LeverPart
     values: Array
+    #: Every point is solved from the baseline.
     thorough: bool
+    #: Where the points jump or end, the curve is followed on from each side.
     side_curves: bool
 
+    def settings_at(self, value: float) -> Settings:
+        return self.part.turned(self.settings, value)
 
-def sweep_line(model: Model, line: Line, pulse: Pulse) -> Array:
+
+def sweep_line(model: Model, line: Line, pulse: Pulse) -> Rows:
+    """Return a `point_row` for each of the line's values, and then those of any side curves."""
     with np.errstate(all="ignore"):  # a trial step may overflow; it is then refused
-        return _Survey(model, line, pulse).records()
+        return _Survey(model, line, pulse).run()
 
 
-def _same(first: Array, second: Array) -> bool:
-    return bool(np.allclose(first, second, rtol=1e-7, atol=1e-6))
+class _Origin(Enum):
+    """How a point's equilibrium is reached from the baseline."""
+
+    NOT_AT_ALL = auto()
+    SMOOTHLY = auto()
+    BY_TIPPING = auto()
+    FROM_UNSTABLE_BASELINE = auto()
 
 
-def _origin(equilibrium: Equilibrium | None) -> str:
-    """How it is reached."""
+def _origin(equilibrium: Equilibrium | None) -> _Origin:
     if equilibrium is None:
-        return "not at all"
+        return _Origin.NOT_AT_ALL
     tipping_point = equilibrium.diagnostics.tipping_point
-    return {None: "smoothly", 0.0: "unstable baseline"}.get(tipping_point, "by tipping")
+    if tipping_point is None:
+        return _Origin.SMOOTHLY
+    if tipping_point == 0:
+        return _Origin.FROM_UNSTABLE_BASELINE
+    return _Origin.BY_TIPPING
+
+
+def _intervals(cuts: set[int]) -> list[_Interval]:
+    """Return the intervals between the cuts, last first, since they are taken from the end."""
+    return list(pairwise(sorted(cuts)))[::-1]
+
+
+def _halves(low: int, high: int) -> list[_Interval]:
+    return _intervals({low, (low + high) // 2, high})
 
 
 class _Survey:
+    """The work on one line. A point is known by its index among the line's values."""
+
     def __init__(self, model: Model, line: Line, pulse: Pulse) -> None:
-        self._model, self._line, self._pulse = model, line, pulse
+        self._model = model
+        self._line = line
+        self._pulse = pulse
         self._count = len(line.values)
-        self._rows: dict[int, Array] = {}
-        self._solved: dict[int, Equilibrium | Status | None] = {}
+        self._rows: dict[int, Row] = {}
+        #: The points that were solved from the baseline, with their equilibria while needed.
+        self._solved: dict[int, Equilibrium | None] = {}
+        #: Whether each point lies on one curve with the next.
         self._linked = np.zeros(self._count, bool)
         #: Where the lever is at rest, other people may pay. Such a point says nothing of the next.
-        self._special = set(np.flatnonzero(line.values == line.dial.lever.default).tolist())
+        self._at_rest = set(np.flatnonzero(line.values == line.part.lever.default).tolist())
+        #: The outcomes at each edge that a side curve has passed.
+        self._edges: list[Array] = []
 
-    def records(self) -> Array:
-        line, count = self._line, self._count
-        probes = np.linspace(0, count - 1, count if line.thorough else _PROBES).round()
-        waiting = self._intervals({int(i) for i in (*probes, *self._special)})
+    def run(self) -> Rows:
+        line = self._line
+        probe_count = self._count if line.thorough else _PROBES
+        probes = np.linspace(0, self._count - 1, probe_count).round()
+        waiting = _intervals({int(point) for point in probes} | self._at_rest)
         while waiting:
-            waiting += self._bridge(*waiting.pop())
-            self._pulse.advance(0.95 * len(self._rows) / count)
-        records = [
-            np.hstack([0, value, self._linked[i], i in self._solved, 0, self._rows[i]])
-            for i, value in enumerate(line.values)
+            low, high = waiting.pop()
+            waiting += self._bridge(low, high)
+            self._pulse.advance(0.95 * len(self._rows) / self._count)
+        rows = [
+            point_row(
+                self._rows[point],
+                value,
+                linked=self._linked[point],
+                solved_directly=point in self._solved,
+            )
+            for point, value in enumerate(line.values)
         ]
         if line.side_curves:
-            for number, curve in enumerate(self._side_curves(), 1):
-                records += [np.hstack([number, record]) for record in curve]
-        return np.array(records)
+            rows += self._side_curves()
+        return stack(rows)
 
-    @staticmethod
-    def _intervals(cuts: set[int]) -> list[tuple[int, int]]:
-        """Last first, as they are taken from the end."""
-        return list(pairwise(sorted(cuts)))[::-1]
+    def _solve(self, point: int) -> Equilibrium | None:
+        if point not in self._solved:
+            settings = self._line.settings_at(self._line.values[point])
+            result = attempt(self._model, settings, self._pulse)
+            self._solved[point] = result if isinstance(result, Equilibrium) else None
+            self._rows[point] = row_of(self._model, result)
+        return self._solved[point]
 
-    def _solve(self, i: int) -> Equilibrium | None:
-        if i not in self._solved:
-            settings = self._line.dial.turned(self._line.settings, self._line.values[i])
-            self._solved[i] = result = attempt(self._model, settings, self._pulse)
-            self._rows[i] = as_row(self._model, result)
-        known = self._solved[i]
-        return known if isinstance(known, Equilibrium) else None
+    def _status(self, point: int) -> Status:
+        return Status(int(self._rows[point]["status"]))
+
+    def _arrives_at(self, point: int, waypoint: Waypoint) -> bool:
+        outcomes = self._rows[point]["outcomes"]
+        return bool(np.allclose(waypoint.outcomes, outcomes, rtol=1e-7, atol=1e-6))
 
     def _follow(
         self, start: int, end: int, stops: int, fine: bool = False
     ) -> Iterator[tuple[float, Waypoint]]:
-        """From point `start` towards `end`, stopping at the first `stops` points on the way."""
-        line, equilibrium = self._line, self._solve(start)
-        assert equilibrium is not None
-        first, last = line.values[start], line.values[end]
-        step = 1 if end > start else -1
-        shares = (line.values[start::step][1 : stops + 1] - first) / (last - first)
-        behind = (line.values[0 if step > 0 else -1] - first) / (last - first)
+        """Follow the curve from `start` towards `end`, and stop at the first `stops` points.
 
-        def value(share: float) -> float:
+        Each waypoint comes with the lever's value. A family that traces no levers gives none.
+        """
+        tracer = offered(self._model, TracesLevers)
+        if tracer is None:
+            return
+        equilibrium = self._solve(start)
+        assert equilibrium is not None
+        values = self._line.values
+        first, last = values[start], values[end]
+        step = 1 if end > start else -1
+        ahead = values[start::step][1 : stops + 1]
+        farthest_behind = values[0] if step > 0 else values[-1]
+
+        def value_at(share: float) -> float:
             return float((1 - share) * first + share * last)
 
-        def settings_at(share: float) -> Settings:
-            return line.dial.turned(line.settings, value(share))
+        course = Course(
+            settings_at=lambda share: self._line.settings_at(value_at(share)),
+            stops=((ahead - first) / (last - first)).tolist(),
+            lowest=(farthest_behind - first) / (last - first),
+            fine=fine,
+            deadline=self._pulse.deadline,
+        )
+        for waypoint in tracer.trace(solution_of(equilibrium), course):
+            yield value_at(waypoint.share), waypoint
 
-        course = Course(settings_at, shares.tolist(), behind, fine, self._pulse.deadline)
-        tracer = offered(self._model, TracesLevers)
-        path = tracer.trace(solution_of(equilibrium), course) if tracer else ()
-        return ((value(waypoint.share), waypoint) for waypoint in path)
+    def _bridge(self, low: int, high: int) -> list[_Interval]:
+        """Solve two points and fill in those between them, or return smaller intervals."""
+        at_low = self._solve(low)
+        at_high = self._solve(high)
+        if at_low is None and at_high is None:
+            return self._bridge_gap(low, high)
+        start, end = (high, low) if at_low is None else (low, high)
+        step = 1 if end > start else -1
+        neighbours = high - low == 1
 
-    def _bridge(self, low: int, high: int) -> list[tuple[int, int]]:
-        """Fill in the points between two solved ones, or return smaller intervals."""
-        ends = self._solve(low), self._solve(high)
-        if not any(ends):
-            statuses = {self._rows[i][STATUS] for i in (low, high)}
-            if statuses != {Status.NO_EQUILIBRIUM} and high - low > 1:
-                return self._intervals({low, (low + high) // 2, high})
-            beside = {i + step for i, step in ((low, 1), (high, -1)) if i in self._special}
-            if beside - {low, high}:
-                return self._intervals({low, *beside, high})
-            self._rows |= dict.fromkeys(range(low + 1, high), self._rows[low])
-            return []
-        start, end, step = (low, high, 1) if ends[0] else (high, low, -1)
-        passed = []
-        for _, waypoint in self._follow(start, end, high - low):
-            if not waypoint.stable:
-                break
-            if waypoint.requested:
-                passed.append(waypoint)
+        passed = self._stable_stops(start, end)
         if len(passed) < high - low:
-            last = start + step * len(passed)
-            return self._intervals({low, last, last + step, high}) if high - low > 1 else []
+            last_stable = start + step * len(passed)
+            return [] if neighbours else _intervals({low, last_stable, last_stable + step, high})
+        arrived = self._arrives_at(end, passed[-1])
+        if not neighbours and not (arrived and _origin(at_low) == _origin(at_high)):
+            return _halves(low, high)
 
-        status, arrived = self._rows[start][STATUS], _same(passed[-1].outcomes, self._outcomes(end))
-        if high - low > 1 and not (arrived and _origin(ends[0]) == _origin(ends[1])):
-            return self._intervals({low, (low + high) // 2, high})
-        for i, waypoint in zip(range(start + step, end, step), passed, strict=False):
-            credible = waypoint.credible and _origin(ends[0]) != "unstable baseline"
-            self._rows[i] = np.hstack([status, credible, waypoint.outcomes])
+        stable_baseline = _origin(at_low) != _Origin.FROM_UNSTABLE_BASELINE
+        for point, waypoint in zip(range(start + step, end, step), passed, strict=False):
+            credible = waypoint.credible and stable_baseline
+            self._rows[point] = solve_row(self._status(start), credible, waypoint.outcomes)
         self._linked[low:high] = arrived
         if arrived and (low == 0 or self._linked[low - 1]):
             self._solved[low] = None  # no curve will start here, and equilibria can be large
         return []
 
-    def _outcomes(self, i: int) -> Array:
-        return self._rows[i][OUTCOMES]
+    def _bridge_gap(self, low: int, high: int) -> list[_Interval]:
+        """Take the points between two without an equilibrium to have none, unless in doubt."""
+        certain = self._status(low) == self._status(high) == Status.NO_EQUILIBRIUM
+        if not certain and high - low > 1:
+            return _halves(low, high)
+        cuts = {low, high}
+        if low in self._at_rest:
+            cuts.add(low + 1)
+        if high in self._at_rest:
+            cuts.add(high - 1)
+        if len(cuts) > 2:
+            return _intervals(cuts)
+        for point in range(low + 1, high):
+            self._rows[point] = self._rows[low]
+        return []
 
-    def _side_curves(self) -> Iterator[list[Array]]:
-        """Where the points jump or end, the curve that leads on from each side."""
-        edges: list[Array] = []
-        for low in np.flatnonzero(~self._linked[:-1]).tolist():
-            for start, end in ((low, self._count - 1), (low + 1, 0)):
-                if isinstance(self._solved.get(start), Equilibrium) and (
-                    curve := self._side_curve(start, end, edges)
-                ):
-                    yield curve
-
-    def _leads_on(self, fold: float, beyond: int) -> bool:
-        """The next point may be too far off to tell."""
-        if self._rows[beyond][STATUS] <= Status.TIPPED:
-            return True
-        line = self._line
-        gap = line.values[beyond] - fold
-        just_past = fold + np.sign(gap) * min(abs(gap), 1e-3 * max(abs(fold), 1e-3 * abs(gap)))
-        result = attempt(self._model, line.dial.turned(line.settings, just_past), self._pulse)
-        return isinstance(result, Equilibrium) and result.diagnostics.stable
-
-    def _side_curve(self, start: int, end: int, edges: list[Array]) -> list[Array]:
-        values, step = self._line.values, 1 if end > start else -1
-        curve = [np.hstack([values[start], 0, 1, 0, self._rows[start]])]
-        beside = iter(range(start + step, end + step, step))
-        for value, waypoint in self._follow(start, end, 2, fine=True):
+    def _stable_stops(self, start: int, end: int) -> list[Waypoint]:
+        """Return the curve's waypoint at each point after `start`, for as long as it is stable."""
+        passed = []
+        for _, waypoint in self._follow(start, end, stops=abs(end - start)):
+            if not waypoint.stable:
+                break
             if waypoint.requested:
-                i = next(beside)
-                if _same(waypoint.outcomes, self._outcomes(i)) or i == end == start + step:
+                passed.append(waypoint)
+        return passed
+
+    def _side_curves(self) -> list[Row]:
+        """Return the curve that leads on from each side, wherever the points jump or end."""
+        rows: list[Row] = []
+        number = 1
+        for low in np.flatnonzero(~self._linked[:-1]).tolist():
+            upwards = (low, self._count - 1)
+            downwards = (low + 1, 0)
+            for start, end in (upwards, downwards):
+                if self._solved.get(start) is None:
+                    continue
+                curve = self._side_curve(start, end, number)
+                if curve:
+                    rows += curve
+                    number += 1
+        return rows
+
+    def _side_curve(self, start: int, end: int, number: int) -> list[Row]:
+        """Return the curve from `start` towards `end`, or nothing if it only follows the points."""
+        lever = self._line.part.lever
+        step = 1 if end > start else -1
+        first_value = self._line.values[start]
+        curve = [point_row(self._rows[start], first_value, curve=number, solved_directly=True)]
+        beside = start
+        for value, waypoint in self._follow(start, end, stops=2, fine=True):
+            if waypoint.requested:
+                beside += step
+                if self._arrives_at(beside, waypoint) or beside == end == start + step:
                     return []  # a single point stands apart, and the curve goes on as before
-            if value == self._line.dial.lever.default and self._line.dial.lever.charged:
+            if lever.charged and value == lever.default:
                 continue  # the curve's payers may not be this point's
             status = Status.STABLE if waypoint.stable else Status.UNSTABLE
-            inside = values[0] <= value <= values[-1]
-            edge = int(waypoint.edge and inside)
-            if edge and (value - values[start]) * (values[start + step] - value) >= 0:
-                edge = LEADS_ON if self._leads_on(value, start + step) else edge
-            curve.append(np.r_[value, 0, 0, edge, status, waypoint.credible, waypoint.outcomes])
+            solve = solve_row(status, waypoint.credible, waypoint.outcomes)
+            edge = self._edge(value, start, start + step) if waypoint.edge else Edge.NONE
+            curve.append(point_row(solve, value, curve=number, edge=edge))
             if waypoint.edge:
-                if any(np.allclose(waypoint.outcomes, seen, 1e-4, 1e-3) for seen in edges):
+                if self._has_passed(waypoint):
                     break  # the unstable stretch beyond it has been followed from its other end
-                edges.append(waypoint.outcomes)
+                self._edges.append(waypoint.outcomes)
         return curve if len(curve) > 1 else []
+
+    def _has_passed(self, edge: Waypoint) -> bool:
+        return any(np.allclose(edge.outcomes, seen, rtol=1e-4, atol=1e-3) for seen in self._edges)
+
+    def _edge(self, fold: float, start: int, beyond: int) -> Edge:
+        """Classify an edge at the lever's value `fold`, on a curve from `start` to `beyond`."""
+        values = self._line.values
+        if not values[0] <= fold <= values[-1]:
+            return Edge.NONE
+        between = (fold - values[start]) * (values[beyond] - fold) >= 0
+        if between and self._leads_on(fold, beyond):
+            return Edge.LEADS_ON
+        return Edge.PLAIN
+
+    def _leads_on(self, fold: float, beyond: int) -> bool:
+        """Return whether a stable equilibrium is reached just past the lever's value `fold`."""
+        if is_stable(self._rows[beyond]):
+            return True
+        # The next point may be too far off to tell.
+        gap = self._line.values[beyond] - fold
+        small_step = min(abs(gap), 1e-3 * max(abs(fold), 1e-3 * abs(gap)))
+        settings = self._line.settings_at(fold + np.sign(gap) * small_step)
+        result = attempt(self._model, settings, self._pulse)
+        return isinstance(result, Equilibrium) and result.diagnostics.stable

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,13 +12,19 @@ from sortscape.core.model import Model, outcomes_of
 from sortscape.errors import InputError
 from sortscape.numerics.arrays import Array
 
-#: Each objective, the role of the measure that it needs, and what readers call it.
-OBJECTIVES: Mapping[str, tuple[Role, str]] = {
-    "mean": ("mean", "Average welfare"),
-    "weighted": ("welfare", "Welfare, weighted by type"),
-    "worst-off": ("welfare", "Welfare of the worst-off type"),
-    "output": ("output", "Output"),
-    "regional-inequality": ("regional-inequality", "Regional inequality"),
+
+class ObjectiveKind(NamedTuple):
+    #: The role of the measure that it needs.
+    role: Role
+    label: str
+
+
+OBJECTIVES: Mapping[str, ObjectiveKind] = {
+    "mean": ObjectiveKind("mean", "Average welfare"),
+    "weighted": ObjectiveKind("welfare", "Welfare, weighted by type"),
+    "worst-off": ObjectiveKind("welfare", "Welfare of the worst-off type"),
+    "output": ObjectiveKind("output", "Output"),
+    "regional-inequality": ObjectiveKind("regional-inequality", "Regional inequality"),
 }
 
 
@@ -26,59 +32,72 @@ OBJECTIVES: Mapping[str, tuple[Role, str]] = {
 class Objective:
     """A weighted sum of some outcomes or, without `weights`, the lowest of them.
 
-    It is pickled for workers and for the cache's key, so it holds no measure, whose formula is not.
+    It is pickled for workers and for the cache's key. So it cannot hold a measure or an outcome,
+    which carry formulas.
     """
 
     name: str
-    places: tuple[int, ...]
+    outcome_indexes: tuple[int, ...]
     weights: tuple[float, ...] | None
     #: The user's weights, which are for one person of each type.
-    given: tuple[float, ...] = ()
+    given_weights: tuple[float, ...] = ()
 
     @property
     def label(self) -> str:
-        return OBJECTIVES[self.name][1]
-
-    @property
-    def sign(self) -> float:
-        return -1.0 if self.name == "regional-inequality" else 1.0
+        return OBJECTIVES[self.name].label
 
     def measure(self, model: Model) -> Measure[Any]:
-        return outcomes_of(model)[self.places[0]].measure
+        return outcomes_of(model)[self.outcome_indexes[0]].measure
 
     def level(self, outcomes: Array) -> Any:
-        """Along the last axis."""
-        chosen = outcomes[..., list(self.places)]
-        return chosen.min(axis=-1) if self.weights is None else chosen @ self.weights
+        """Return the objective's value. The last axis of `outcomes` runs over all the outcomes."""
+        chosen = outcomes[..., list(self.outcome_indexes)]
+        if self.weights is None:
+            return chosen.min(axis=-1)
+        return chosen @ self.weights
 
     def merit(self, outcomes: Array) -> Any:
-        """More is better."""
-        return self.sign * self.level(outcomes)
+        """Return the level, with a sign that makes more better."""
+        sign = -1.0 if self.name == "regional-inequality" else 1.0
+        return sign * self.level(outcomes)
 
 
 def available_objectives(model: Model) -> list[str]:
-    return [name for name, (role, _) in OBJECTIVES.items() if with_role(outcomes_of(model), role)]
+    outcomes = outcomes_of(model)
+    return [name for name, kind in OBJECTIVES.items() if with_role(outcomes, kind.role)]
 
 
-def read_objective(model: Model, name: object, weights: Any) -> Objective:
-    if not (objectives := available_objectives(model)):
+def read_objective(model: Model, name: object, weights: object) -> Objective:
+    """Check a user's choice of objective. Only "weighted" reads the weights."""
+    available = available_objectives(model)
+    if not available:
         raise InputError(
             f"Models of the {model.family} family have no welfare or output to optimise. Sweep "
             "their levers instead."
         )
-    name = fields.choice(name, "The objective", objectives)
-    outcomes = with_role(outcomes_of(model), OBJECTIVES[name][0])
-    measure, places = outcomes[0].measure, tuple(outcome.index for outcome in outcomes)
+    name = fields.choice(name, "The objective", available)
+    outcomes = with_role(outcomes_of(model), OBJECTIVES[name].role)
+    indexes = tuple(outcome.index for outcome in outcomes)
+    if name == "worst-off":
+        return Objective(name, indexes, weights=None)
     if name != "weighted":
-        return Objective(name, places, None if name == "worst-off" else (1.0,))
-    if not isinstance(weights, list | tuple | np.ndarray) or np.size(weights) != len(places):
-        raise InputError(
-            f"weights is {fields.quoted(weights)}. The objective 'weighted' needs a list of "
-            f"{len(places)}: one weight for each type, in the model's order."
-        )
-    each = [fields.number(w, f"Weight {k}", fields.Bounds(0)) for k, w in enumerate(weights, 1)]
+        return Objective(name, indexes, weights=(1.0,))
+
+    given = _read_weights(weights, len(indexes))
     # A weight counts for each person of the type, so that equal weights give the average.
-    mass = np.multiply(each, measure.sizes)
+    mass = np.multiply(given, outcomes[0].measure.sizes)
     if not mass.any():
         raise InputError("All weights are zero. Make at least one positive.")
-    return Objective(name, places, tuple(mass / mass.sum()), tuple(each))
+    return Objective(name, indexes, weights=tuple(mass / mass.sum()), given_weights=given)
+
+
+def _read_weights(weights: object, count: int) -> tuple[float, ...]:
+    if not isinstance(weights, list | tuple | np.ndarray) or np.size(weights) != count:
+        raise InputError(
+            f"weights is {fields.quoted(weights)}. The objective 'weighted' needs a list of "
+            f"{count}: one weight for each type, in the model's order."
+        )
+    return tuple(
+        fields.number(weight, f"Weight {number}", fields.Bounds(0))
+        for number, weight in enumerate(weights, 1)
+    )

@@ -1,88 +1,104 @@
 """The best policy within bounds and a budget, and the frontier between two objectives."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from sortscape.analysis.objectives import Objective, available_objectives, read_objective
-from sortscape.analysis.policy_checks import policy_warnings, rounded, search_warnings
-from sortscape.analysis.search import Climb, Goal, Space, best_of, climb, probe, scatter
-from sortscape.analysis.study import (
-    Study,
-    free_gains,
-    solve_baseline,
-    status_columns,
-    tidy_outcomes,
-)
+from sortscape.analysis.rows import Row, Rows, stack
+from sortscape.analysis.search.checks import policy_warnings, search_warnings
+from sortscape.analysis.search.pool import Search
+from sortscape.analysis.search.space import Space
+from sortscape.analysis.solves import free_gain_warnings, solve_baseline
+from sortscape.analysis.study import Results, Study, TableMakers, results_of
+from sortscape.analysis.tables import Columns, status_columns, tidy_outcomes
 from sortscape.core.equilibrium import Equilibrium, outcome_values, solve_settings
 from sortscape.core.fields import Bounds, number, quoted
 from sortscape.core.lever_parts import read_spans, turn_all
 from sortscape.core.measures import with_role
 from sortscape.core.model import Model, levers_of, outcomes_of, settings_of
 from sortscape.core.scenario import Scenario, scenario_from_settings
-from sortscape.errors import InputError, SolveError
-from sortscape.numerics.arrays import Array, frozen
-from sortscape.presentation import wording
+from sortscape.errors import InputError
+from sortscape.numerics.arrays import Array
 from sortscape.running.runner import Runner, runner_or_default
 
 MOST_LEVERS = 6
+#: The usual objectives for efficiency and for equity.
 FRONTIER = ("output", "worst-off")
-_FRONTIER_POINTS = 9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BestPolicy(Study):
+    """The study that `optimize` returns."""
+
+    @property
+    def equilibrium(self) -> Equilibrium:
+        """The equilibrium under the best policy. Its `scenario` is that policy."""
+        return results_of(self, BestPolicyResults).equilibrium
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BestPolicyResults(Results):
     equilibrium: Equilibrium
     objective: Objective
     space: Space
+    #: The outcomes without a policy.
     baseline: Array
-    #: Candidates of `search`. Those of the frontier run from efficient to equitable.
-    best: Array
-    frontier: Array
+    #: The best policy, as a `candidate_row`.
+    best: Row
+    #: Candidates, from efficient to equitable.
+    frontier: Rows
     #: Efficiency and equity, or nothing.
     frontier_objectives: tuple[Objective, ...]
 
-    def gain(self, objective: Objective, candidates: Array) -> Array:
-        """The objective's change from the baseline."""
-        level = objective.level(self.space.outcomes(candidates))
-        return np.asarray(level - objective.level(self.baseline))
+    @property
+    def given_weights(self) -> tuple[float, ...]:
+        """The user's weights of the types, if any objective has them."""
+        for objective in (self.objective, *self.frontier_objectives):
+            if objective.given_weights:
+                return objective.given_weights
+        return ()
 
-    def _request(self) -> Mapping[str, object]:
-        objectives = self.objective, *self.frontier_objectives
+    def gain(self, objective: Objective, candidates: Row | Rows) -> Array:
+        """Return the objective's change from the baseline."""
+        return np.asarray(objective.level(candidates["outcomes"]) - objective.level(self.baseline))
+
+    def request(self) -> Mapping[str, object]:
         return {
             "levers": {span.dial.name: (span.low, span.high) for span in self.space.spans},
             "objective": self.objective.name,
-            "weights": next((each.given for each in objectives if each.given), None),
+            "weights": self.given_weights or None,
             "budget": self.space.budget,
             "allow_tipping": self.space.allow_tipping,
-            "frontier": [each.name for each in self.frontier_objectives] or None,
+            "frontier": [objective.name for objective in self.frontier_objectives] or None,
         }
 
-    def _tables(self) -> Mapping[str, Callable[[], pd.DataFrame]]:
-        tables = {"best": self._best, "outcomes": self._outcomes}
-        return tables | ({"frontier": self._frontier} if self.frontier_objectives else {})
+    def tables(self) -> TableMakers:
+        tables: TableMakers = {"best": self._best_table, "outcomes": self._outcome_table}
+        if self.frontier_objectives:
+            tables["frontier"] = self._frontier_table
+        return tables
 
-    def _policies(self, candidates: Array, objectives: Sequence[Objective]) -> pd.DataFrame:
-        space = self.space
-        names = (span.dial.name for span in space.spans)
-        return pd.DataFrame(
-            dict(zip(names, space.values(candidates).T, strict=True))
-            | {objective.name: self.gain(objective, candidates) for objective in objectives}
-            | {"spending": space.cost(candidates)}
-            | status_columns(space.rows(candidates))
-        )
+    def _best_table(self) -> pd.DataFrame:
+        return self._policy_table(stack([self.best]), [self.objective])
 
-    def _best(self) -> pd.DataFrame:
-        return self._policies(self.best[None], [self.objective])
+    def _outcome_table(self) -> pd.DataFrame:
+        return tidy_outcomes(self.model, {}, stack([self.best]), self.baseline)
 
-    def _frontier(self) -> pd.DataFrame:
-        return self._policies(self.frontier, self.frontier_objectives)
+    def _frontier_table(self) -> pd.DataFrame:
+        return self._policy_table(self.frontier, self.frontier_objectives)
 
-    def _outcomes(self) -> pd.DataFrame:
-        return tidy_outcomes(self.model, {}, self.space.outcomes(self.best[None]), self.baseline)
+    def _policy_table(self, candidates: Rows, objectives: Sequence[Objective]) -> pd.DataFrame:
+        columns: Columns = {}
+        for span, values in zip(self.space.spans, candidates["levers"].T, strict=True):
+            columns[span.dial.name] = values
+        for objective in objectives:
+            columns[objective.name] = self.gain(objective, candidates)
+        columns["spending"] = self.space.cost(candidates)
+        return pd.DataFrame(columns | status_columns(candidates))
 
 
 def optimize(
@@ -97,133 +113,126 @@ def optimize(
     frontier: tuple[str, str] | None = FRONTIER,
     runner: Runner | None = None,
 ) -> BestPolicy:
-    """The best stable equilibrium found as `levers` vary within their bounds.
+    """Search for the best policy that has a stable equilibrium.
 
-    The other levers stay as in `scenario`. `budget` caps all money paid out, per resident and unit
-    of time. `frontier` names an objective for efficiency and one for equity.
+    The search is deterministic. It can miss a narrow peak, and proves no optimum.
+
+    Parameters
+    ----------
+    model : Model
+        A model whose family measures welfare or output.
+    levers : dict
+        The bounds of up to six levers, such as ``{"subsidy.Poor": (0, 10)}``.
+    scenario : Scenario, optional
+        It sets the other levers. By default there is no other policy.
+    objective : {"mean", "weighted", "worst-off", "output", "regional-inequality"}
+        What the policy aims at. Regional inequality is made low, and the others high.
+    weights : list of float, optional
+        For the objective "weighted", the weight of one person of each type, in the model's order.
+    budget : float, default inf
+        A cap on all money paid out, per resident and unit of time.
+    allow_tipping : bool, default True
+        Whether a policy may tip the economy.
+    frontier : tuple of two str, or None
+        An objective for efficiency and one for equity. None skips the frontier, as does the
+        default, ``("output", "worst-off")``, in a model that lacks one of the two.
+    runner : Runner, optional
+        Where the work runs, and how it is watched and cancelled.
+
+    Returns
+    -------
+    Study
+        Its tables are `best`, `outcomes` and any `frontier`. It also has the best policy's
+        `equilibrium`, whose `scenario` is that policy.
+
+    Raises
+    ------
+    InputError
+        If a lever, an objective, the weights or the budget do not fit the model.
+    SolveError
+        If no stable policy is found within the bounds and the budget, or a solve runs out of time.
+    CancelledError
+        If the runner is cancelled.
+
+    Examples
+    --------
+    >>> model = sortscape.load_model("west-germany")
+    >>> best = sortscape.optimize(model, {"subsidy.Poor": (0, 1)}, frontier=None)
+    >>> best.equilibrium.scenario.levers["subsidy"]
+    {'Poor': 1.0}
     """
-    scenario, runner = Scenario() if scenario is None else scenario, runner_or_default(runner)
+    if scenario is None:
+        scenario = Scenario()
+    runner = runner_or_default(runner)
     space = _read_space(model, levers, scenario, budget, allow_tipping)
-    aim, *pair = _read_objectives(model, objective, frontier, weights)
+    aim, *frontier_objectives = _read_objectives(model, objective, frontier, weights)
     baseline = outcome_values(solve_baseline(model, space.settings, runner.pulse()))
 
-    search = _Search(model, space, runner)
-    goals = [search.goal(each) for each in (aim, *pair)]
-    search.climb([(goal, None) for goal in dict.fromkeys(goals)], 3, (0.3, 0.6 if pair else 1.0))
-    efficient = search.frontier(*goals) if pair else search.pool[:0]
-    best = rounded(model, space, search.best(goals[0]), runner.pulse())
+    search = Search(model, space, runner)
+    search.find_peaks([aim, *frontier_objectives], frontier_follows=bool(frontier_objectives))
+    if frontier_objectives:
+        efficiency, equity = frontier_objectives
+        on_frontier = search.find_frontier(aim, efficiency, equity)
+    else:
+        on_frontier = search.pool[:0]
+    best = search.best_policy(aim)
 
-    settings = turn_all(space.settings, space.spans, space.values(best))
-    chosen = scenario_from_settings(levers_of(model), settings, "Best policy")
-    equilibrium = solve_settings(model, settings, runner.pulse().deadline(), chosen)
+    settings = turn_all(space.settings, space.spans, best["levers"])
+    best_scenario = scenario_from_settings(levers_of(model), settings, "Best policy")
+    equilibrium = solve_settings(model, settings, runner.pulse().deadline(), best_scenario)
     warnings = (
         *equilibrium.diagnostics.warnings,
         *policy_warnings(model, space, best, runner.pulse()),
-        *free_gains(equilibrium, settings),
-        *search_warnings(space, search.pool, efficient),
+        *free_gain_warnings(equilibrium, settings),
+        *search_warnings(search.pool, on_frontier),
     )
-    return BestPolicy(
-        model, scenario, warnings, equilibrium, aim, space, baseline, best, efficient, tuple(pair)
+    results = BestPolicyResults(
+        model=model,
+        equilibrium=equilibrium,
+        objective=aim,
+        space=space,
+        baseline=baseline,
+        best=best,
+        frontier=on_frontier,
+        frontier_objectives=tuple(frontier_objectives),
     )
+    return BestPolicy(model, scenario, warnings, results)
 
 
 def _read_space(
     model: Model, levers: object, scenario: Scenario, budget: float, allow_tipping: bool
 ) -> Space:
     settings = settings_of(model, scenario)
-    spans = read_spans(levers_of(model), settings, levers, 1, MOST_LEVERS)
+    spans = read_spans(levers_of(model), settings, levers, fewest=1, most=MOST_LEVERS)
     budget = number(budget, "The budget", Bounds(0, math.inf))
-    spending = next((outcome.index for outcome in with_role(outcomes_of(model), "spending")), None)
-    if spending is None and budget < math.inf:
+    spending = with_role(outcomes_of(model), "spending")
+    if not spending and budget < math.inf:
         raise InputError("This model has no spending to cap. Leave out the budget.")
-    return Space(settings, spans, budget, spending, bool(allow_tipping))
+    return Space(
+        settings=settings,
+        spans=spans,
+        budget=budget,
+        spending_index=spending[0].index if spending else None,
+        allow_tipping=bool(allow_tipping),
+    )
 
 
 def _read_objectives(
     model: Model, objective: str, frontier: object, weights: object
 ) -> list[Objective]:
-    if frontier is None or (frontier is FRONTIER and {*FRONTIER} - {*available_objectives(model)}):
-        frontier = ()
-    elif not isinstance(frontier, list | tuple) or len(frontier) != 2 or frontier[0] == frontier[1]:
-        raise InputError(f"frontier is {quoted(frontier)}. Name two different objectives.")
-    assert isinstance(frontier, list | tuple)
-    objectives = [read_objective(model, name, weights) for name in (objective, *frontier)]
-    if weights is not None and "weighted" not in (each.name for each in objectives):
+    """Return the main objective, and then those of any frontier."""
+    names = [objective, *_frontier_names(model, frontier)]
+    objectives = [read_objective(model, name, weights) for name in names]
+    if weights is not None and not any(chosen.given_weights for chosen in objectives):
         raise InputError("The weights would be ignored. Choose the objective 'weighted'.")
     return objectives
 
 
-class _Search:
-    """Every candidate goes into one pool, so that no answer is beaten by a point met elsewhere."""
-
-    def __init__(self, model: Model, space: Space, runner: Runner) -> None:
-        self._model, self._space, self._runner = model, space, runner
-        points = scatter(space)
-        batches = [(space, batch) for batch in np.array_split(points, math.ceil(len(points) / 8))]
-        self.pool = np.vstack(runner.map(probe, model, batches, (0.0, 0.3)))
-        self._sample = self.pool[space.allowed(self.pool)]
-        if not len(self._sample):
-            raise SolveError(self._why_none())
-        self._reach = np.maximum(
-            np.ptp(space.values(self._sample), axis=0), 1e-4 * (space.high - space.low)
-        )
-
-    def _why_none(self) -> str:
-        costs = self._space.cost(self.pool[self._space.stable(self.pool)])
-        if costs.size:
-            cheapest = wording.flow(costs.min(), self._model.units)
-            return (
-                f"No policy within the bounds fits the budget: the cheapest found spends "
-                f"{cheapest} per resident, counting the levers that stay as they are. Raise the "
-                "budget, or set those levers to zero."
-            )
-        return (
-            "No policy was found within the bounds that has a stable equilibrium"
-            f"{'' if self._space.allow_tipping else ' without tipping'}. Let the bounds include "
-            "zero, shrink the levers that stay as they are, or lower the housing elasticity."
-        )
-
-    def goal(self, objective: Objective) -> Goal:
-        spread = float(np.ptp(objective.merit(self._space.outcomes(self._sample))))
-        return Goal(objective, max(spread, 10.0 ** -(objective.measure(self._model).decimals + 3)))
-
-    def best(self, goal: Goal, condition: Goal | None = None) -> Array:
-        best: Array = best_of(self._space, self.pool, goal, condition)[0]
-        return best
-
-    def climb(
-        self, problems: list[tuple[Goal, Goal | None]], starts: int, stage: tuple[float, float]
-    ) -> None:
-        climbs = [
-            Climb(self._space, start, self._reach, *problem)
-            for problem in problems
-            for start in self._apart(best_of(self._space, self.pool, *problem), starts)
-        ]
-        self.pool = np.vstack([self.pool, *self._runner.map(climb, self._model, climbs, stage)])
-
-    def _apart(self, ranked: Array, count: int) -> Iterator[Array]:
-        """The best candidates that are not neighbours, since neighbours climb the same hill."""
-        space = self._space
-        for _ in range(count):
-            if not len(ranked):
-                return
-            yield ranked[0]
-            values = space.values(ranked)
-            distant = (np.abs(values - values[0]) > 0.25 * self._reach).any(axis=1)
-            at_rest = values == space.origin
-            ranked = ranked[distant | (at_rest != at_rest[0]).any(axis=1)]
-
-    def frontier(self, aim: Goal, efficiency: Goal, equity: Goal) -> Array:
-        """The most efficient policy at even steps in equity, and at that of the best policy."""
-        merit, outcomes = equity.objective.merit, self._space.outcomes
-        own, *ends = (merit(outcomes(self.best(goal))) for goal in (aim, efficiency, equity))
-        steps = np.unique([*np.linspace(ends[0], ends[1], _FRONTIER_POINTS), max(own, ends[0])])
-        steps -= 1e-12 * abs(ends[1])
-        conditions = [replace(equity, floor=float(floor)) for floor in steps]
-        trade_off = ends[1] - ends[0] > 1e-5 * equity.spread
-        self.climb([(efficiency, c) for c in conditions[1:-1] if trade_off], 2, (0.6, 1.0))
-
-        found = np.array([self.best(efficiency, c) for c in (None, *conditions[1:])])
-        distinct = found[np.r_[True, np.diff(equity.excess(outcomes(found))) > 1e-4]]
-        pulse = self._runner.pulse()
-        return frozen([rounded(self._model, self._space, each, pulse) for each in distinct])
+def _frontier_names(model: Model, frontier: object) -> Sequence[object]:
+    if frontier is None:
+        return ()
+    if frontier is FRONTIER and not set(FRONTIER) <= set(available_objectives(model)):
+        return ()  # nobody asked for it, so it is no error that the model lacks it
+    if not isinstance(frontier, list | tuple) or len(frontier) != 2 or frontier[0] == frontier[1]:
+        raise InputError(f"frontier is {quoted(frontier)}. Name two different objectives.")
+    return frontier

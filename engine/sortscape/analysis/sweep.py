@@ -1,24 +1,18 @@
 """Outcomes as one lever moves, or two."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from sortscape.analysis.line import DIRECT, EDGE, LEADS_ON, ROW, STRETCH, VALUE, Line, sweep_line
-from sortscape.analysis.study import (
-    CREDIBLE,
-    OUTCOMES,
-    STATUS,
-    Status,
-    Study,
-    solve_baseline,
-    status_columns,
-    tidy_outcomes,
-)
-from sortscape.core.equilibrium import outcome_values
+from sortscape.analysis.line import Line, sweep_line
+from sortscape.analysis.rows import Edge, Rows, Status, count_not_credible, count_status
+from sortscape.analysis.solves import solve_baseline
+from sortscape.analysis.study import Results, Study, TableMakers, results_of
+from sortscape.analysis.tables import Columns, status_columns, tidy_outcomes
+from sortscape.core.equilibrium import Equilibrium, outcome_values
 from sortscape.core.fields import whole_number
 from sortscape.core.lever_parts import Span, read_spans
 from sortscape.core.model import Model, levers_of, settings_of
@@ -26,8 +20,23 @@ from sortscape.core.scenario import Scenario
 from sortscape.numerics.arrays import Array, frozen
 from sortscape.running.runner import Runner, runner_or_default
 
-#: Along each lever, for one lever and for two.
-USUAL_POINTS, MOST_POINTS = (201, 21), (2001, 101)
+#: The points along each lever, by the number of levers.
+USUAL_POINTS = {1: 201, 2: 21}
+MOST_POINTS = {1: 2001, 2: 101}
+_STATUS_WARNINGS = {
+    Status.TIPPED: "the economy tips, and undoing the policy may not bring the baseline back",
+    Status.UNSTABLE: "the equilibrium is unstable, and so no prediction",
+    Status.NOT_SOLVED: "the solver lost track, so nothing is shown",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep(Study):
+    """The study that `sweep` returns."""
+
+    @property
+    def spans(self) -> tuple[Span, ...]:
+        return results_of(self, SweepResults).spans
 
 
 class TippingPoint(NamedTuple):
@@ -39,78 +48,65 @@ class TippingPoint(NamedTuple):
 
     value: float
     rising: bool
-    kind: str
+    kind: Literal["tips", "ends", "tips back"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sweep(Study):
+class SweepResults(Results):
     spans: tuple[Span, ...]
-    #: The values of each lever.
-    grids: tuple[Array, ...]
+    #: The number of points along each lever.
+    point_count: int
+    #: The outcomes without a policy.
     baseline: Array
-    #: Records of `line`. With two levers, the second is the first axis.
-    points: Array
-    side_curves: tuple[Array, ...]
+    #: A `point_row` for each combination of values. The first lever changes fastest.
+    points: Rows
+    #: Each begins with the point that it leaves. Only a sweep of one lever has any.
+    side_curves: tuple[Rows, ...]
 
     @property
-    def records(self) -> Array:
-        """The points in one list, with the first lever changing fastest."""
-        return self.points.reshape(-1, self.points.shape[-1])
+    def has_one_lever(self) -> bool:
+        return len(self.spans) == 1
+
+    @property
+    def lever_values(self) -> dict[str, Array]:
+        """By the name of each lever, its value at every point."""
+        grids = np.meshgrid(*(_grid(span, self.point_count) for span in self.spans))
+        return {span.dial.name: grid.ravel() for span, grid in zip(self.spans, grids, strict=True)}
 
     @property
     def tipping_points(self) -> list[TippingPoint]:
-        grid, found = self.grids[0], []
-        for curve in self.side_curves:
-            start, rising = curve[0, VALUE], bool(curve[1, VALUE] > curve[0, VALUE])
-            leaving = np.flatnonzero(curve[1:, ROW][:, STATUS] == Status.UNSTABLE)
-            if leaving.size and curve[leaving[0] + 1, EDGE]:
-                value = float(curve[leaving[0] + 1, VALUE])
-                origin = int(np.searchsorted(grid, start))
-                beyond = int(np.searchsorted(grid, value)) - (not rising)
-                statuses = self.points[[origin, beyond], ROW][:, STATUS].tolist()
-                if curve[leaving[0] + 1, EDGE] == LEADS_ON:
-                    found.append(TippingPoint(value, rising, "tips"))
-                elif abs(beyond - origin) <= 1:
-                    found.append(TippingPoint(value, rising, "ends"))
-                elif statuses == [Status.TIPPED, Status.STABLE]:
-                    found.append(TippingPoint(value, rising, "tips back"))
-        return sorted(found)
+        candidates = (_tipping_point(self.points, curve) for curve in self.side_curves)
+        return sorted(point for point in candidates if point is not None)
 
-    def _request(self) -> Mapping[str, object]:
+    def request(self) -> Mapping[str, object]:
         levers = {span.dial.name: (span.low, span.high) for span in self.spans}
-        return {"levers": levers, "points": self.grids[0].size}
+        return {"levers": levers, "points": self.point_count}
 
-    def _tables(self) -> Mapping[str, Callable[[], pd.DataFrame]]:
-        if len(self.spans) == 2:
-            return {"points": self._points}
-        return {
-            "points": self._points,
-            "tipping_points": self._tipping_points,
-            "other_equilibria": self._other_equilibria,
-        }
+    def tables(self) -> TableMakers:
+        tables: TableMakers = {"points": self._point_table}
+        if self.has_one_lever:
+            tables["tipping_points"] = self._tipping_point_table
+            tables["other_equilibria"] = self._side_curve_table
+        return tables
 
-    def _tidy(self, cases: Mapping[str, object], records: Array) -> pd.DataFrame:
-        rows = records[:, ROW]
-        cases = {**cases, **status_columns(rows)}
-        return tidy_outcomes(self.model, cases, rows[:, OUTCOMES], self.baseline)
+    def _tidy(self, cases: Columns, rows: Rows) -> pd.DataFrame:
+        return tidy_outcomes(self.model, cases | status_columns(rows), rows, self.baseline)
 
-    def _points(self) -> pd.DataFrame:
-        records = self.records
-        levers = zip(self.spans, np.meshgrid(*self.grids), strict=True)
-        cases = {span.dial.name: values.ravel() for span, values in levers}
-        return self._tidy(cases | {"solved_directly": records[:, DIRECT] == 1}, records)
+    def _point_table(self) -> pd.DataFrame:
+        cases = {**self.lever_values, "solved_directly": self.points["solved_directly"]}
+        return self._tidy(cases, self.points)
 
-    def _tipping_points(self) -> pd.DataFrame:
-        rows = [(p.value, "rising" if p.rising else "falling", p.kind) for p in self.tipping_points]
-        return pd.DataFrame(rows, columns=[self.spans[0].dial.name, "direction", "kind"])
+    def _tipping_point_table(self) -> pd.DataFrame:
+        table = [
+            (point.value, "rising" if point.rising else "falling", point.kind)
+            for point in self.tipping_points
+        ]
+        return pd.DataFrame(table, columns=[self.spans[0].dial.name, "direction", "kind"])
 
-    def _other_equilibria(self) -> pd.DataFrame:
-        records = np.vstack([self.points[:0], *(curve[1:] for curve in self.side_curves)])
-        cases = {
-            "curve": records[:, STRETCH].astype(int),
-            self.spans[0].dial.name: records[:, VALUE],
-        }
-        return self._tidy(cases, records)
+    def _side_curve_table(self) -> pd.DataFrame:
+        no_rows = self.points[:0]
+        rows = np.concatenate([no_rows, *(curve[1:] for curve in self.side_curves)])
+        return self._tidy({"curve": rows["curve"], self.spans[0].dial.name: rows["value"]}, rows)
 
 
 def sweep(
@@ -122,55 +118,131 @@ def sweep(
     thorough: bool = False,
     runner: Runner | None = None,
 ) -> Sweep:
-    """The equilibria that `solve` gives as one or two `levers` cross their ranges.
+    """Find the equilibria that `solve` gives as one or two levers cross their ranges.
 
-    The other levers stay as in `scenario`. `thorough` solves every point from the baseline.
+    Parameters
+    ----------
+    model : Model
+        The model to solve.
+    levers : dict
+        The low and high end of one or two levers, such as ``{"subsidy.Poor": (0, 10)}``.
+    scenario : Scenario, optional
+        It sets the other levers. By default there is no other policy.
+    points : int, optional
+        The number of points along each lever. It is 201 for one lever (at most 2,001), and 21 for
+        two (at most 101).
+    thorough : bool, default False
+        Solve every point from the baseline. Otherwise most are found by following the curve of
+        equilibria, which is quicker but can miss a narrow island of them.
+    runner : Runner, optional
+        Where the work runs, and how it is watched and cancelled.
+
+    Returns
+    -------
+    Study
+        Its table is `points`. With one lever it also has `tipping_points` and `other_equilibria`.
+        A point without an equilibrium has a `status` that says so, and no numbers.
+
+    Raises
+    ------
+    InputError
+        If a lever, a range or the scenario does not fit the model.
+    SolveError
+        If there is no equilibrium without a policy, or a solve runs out of time.
+    CancelledError
+        If the runner is cancelled.
+
+    Examples
+    --------
+    >>> model = sortscape.load_model("west-germany")
+    >>> points = sortscape.sweep(model, {"subsidy.Poor": (0, 4)}, points=3).table("points")
+    >>> points.groupby("subsidy.Poor")["status"].first().to_dict()
+    {0.0: 'stable', 2.0: 'stable', 4.0: 'stable'}
     """
-    scenario, runner = Scenario() if scenario is None else scenario, runner_or_default(runner)
+    if scenario is None:
+        scenario = Scenario()
+    runner = runner_or_default(runner)
     settings = settings_of(model, scenario)
-    spans = read_spans(levers_of(model), settings, levers, 1, 2)
+    spans = read_spans(levers_of(model), settings, levers, fewest=1, most=2)
     if points is None:
-        points = USUAL_POINTS[len(spans) - 1]
-    points = whole_number(points, "points", 2, MOST_POINTS[len(spans) - 1])
-    grids = tuple(_grid(span, points) for span in spans)
+        points = USUAL_POINTS[len(spans)]
+    point_count = whole_number(points, "points", 2, MOST_POINTS[len(spans)])
     baseline = solve_baseline(model, settings, runner.pulse())
 
-    line = Line(settings, spans[0].dial, grids[0], bool(thorough), side_curves=len(spans) == 1)
-    if len(spans) == 1:
-        (records,) = runner.map(sweep_line, model, [line])
-        stretches = [records[records[:, STRETCH] == n] for n in np.unique(records[:, STRETCH])]
-    else:
-        lines = [replace(line, settings=spans[1].dial.turned(settings, y)) for y in grids[1]]
-        stretches = [np.array(runner.map(sweep_line, model, lines))]
-    found, *curves = map(frozen, stretches)
-    # Its first warning may be that it is unstable. That need not hold at every point.
-    doubts = baseline.diagnostics.warnings[not baseline.diagnostics.stable :]
-    if not baseline.diagnostics.stable and (found[..., ROW][..., CREDIBLE] == 0).any():
-        doubts = f"With these settings and no policy: {baseline.diagnostics.warnings[0]}", *doubts
-    warnings = (*doubts, *_warnings(found))
-    return Sweep(
-        model, scenario, warnings, spans, grids, outcome_values(baseline), found, tuple(curves)
+    line = Line(
+        settings=settings,
+        part=spans[0].dial,
+        values=_grid(spans[0], point_count),
+        thorough=bool(thorough),
+        side_curves=len(spans) == 1,
     )
+    lines = [line]
+    if len(spans) == 2:
+        lines = [
+            replace(line, settings=spans[1].dial.turned(settings, value))
+            for value in _grid(spans[1], point_count)
+        ]
+    rows = np.concatenate(runner.map(sweep_line, model, lines))
+    asked_for, *side_curves = (rows[rows["curve"] == n] for n in np.unique(rows["curve"]))
+
+    results = SweepResults(
+        model=model,
+        spans=spans,
+        point_count=point_count,
+        baseline=outcome_values(baseline),
+        points=asked_for,
+        side_curves=tuple(side_curves),
+    )
+    warnings = (*_baseline_warnings(baseline, asked_for), *_point_warnings(asked_for))
+    return Sweep(model, scenario, warnings, results)
 
 
-def _grid(span: Span, points: int) -> Array:
-    values = np.linspace(span.low, span.high, points)
+def _grid(span: Span, count: int) -> Array:
+    values = np.linspace(span.low, span.high, count)
     # Who pays can depend on whether a subsidy is exactly zero.
-    return frozen(np.where(np.abs(values) < 1e-12 * (span.high - span.low), 0.0, values))
+    nearly_zero = np.abs(values) < 1e-12 * (span.high - span.low)
+    return frozen(np.where(nearly_zero, 0.0, values))
 
 
-def _warnings(points: Array) -> Iterator[str]:
-    rows = points[..., ROW]
-    total = rows[..., STATUS].size
-    for status, words in (
-        (Status.TIPPED, "the economy tips, and undoing the policy may not bring the baseline back"),
-        (Status.UNSTABLE, "the equilibrium is unstable, and so no prediction"),
-        (Status.NOT_SOLVED, "the solver lost track, so nothing is shown"),
-    ):
-        if count := int((rows[..., STATUS] == status).sum()):
-            yield f"At {count} of the {total} points {words}."
-    if count := int((rows[..., CREDIBLE] == 0).sum()):
+def _tipping_point(points: Rows, curve: Rows) -> TippingPoint | None:
+    """Return the place at which a side curve loses stability, if that bears on the points."""
+    start = curve[0]
+    onwards = curve[1:]
+    unstable = onwards[onwards["status"] == Status.UNSTABLE]
+    if not len(unstable) or unstable[0]["edge"] == Edge.NONE:
+        return None
+    value = float(unstable[0]["value"])
+    rising = bool(onwards[0]["value"] > start["value"])
+    if unstable[0]["edge"] == Edge.LEADS_ON:
+        return TippingPoint(value, rising, "tips")
+
+    origin = int(np.searchsorted(points["value"], start["value"]))
+    beyond = int(np.searchsorted(points["value"], value))
+    if not rising:
+        beyond -= 1
+    if abs(beyond - origin) <= 1:
+        return TippingPoint(value, rising, "ends")
+    if points[origin]["status"] == Status.TIPPED and points[beyond]["status"] == Status.STABLE:
+        return TippingPoint(value, rising, "tips back")
+    return None
+
+
+def _baseline_warnings(baseline: Equilibrium, points: Rows) -> tuple[str, ...]:
+    warnings = baseline.diagnostics.warnings
+    if baseline.diagnostics.stable or not warnings:
+        return warnings
+    # Its first warning is that it is unstable. That need not hold at every point.
+    if points["credible"].all():
+        return warnings[1:]
+    return f"With these settings and no policy: {warnings[0]}", *warnings[1:]
+
+
+def _point_warnings(points: Rows) -> Iterator[str]:
+    for status, words in _STATUS_WARNINGS.items():
+        if count := count_status(points, status):
+            yield f"At {count} of the {len(points)} points {words}."
+    if count := count_not_credible(points):
         yield (
-            f"At {count} of the {total} points the result is not credible: the baseline is "
+            f"At {count} of the {len(points)} points the result is not credible: the baseline is "
             "unstable there, or the economy is too far from it. Solve one of them to see which."
         )

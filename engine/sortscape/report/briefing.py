@@ -1,16 +1,19 @@
 """A briefing of a few pages on one or several scenarios. Every sentence comes from the results."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from sortscape.analysis.compare import Comparison, compare
-from sortscape.analysis.study import STATUS, Status
+from sortscape.analysis.compare import Comparison, ComparisonResults, compare
+from sortscape.analysis.rows import Status
+from sortscape.analysis.study import results_of
 from sortscape.core.abilities import HasPlaces
 from sortscape.core.equilibrium import Equilibrium, overview_of, payers_of, treated_mask
-from sortscape.core.measures import with_role
+from sortscape.core.levers import Dimension
+from sortscape.core.measures import Outcome, Role, with_role
 from sortscape.core.model import (
     Model,
     family_of,
@@ -28,163 +31,218 @@ from sortscape.presentation import wording
 from sortscape.report.document import Document, Section, subject_of
 from sortscape.report.exhibits import comparison, parts
 from sortscape.report.exhibits.places import ByPlace
-from sortscape.report.text import (
-    describe_settings,
-    fit_sentence,
-    housing_line,
-    missed_targets,
-    readable_fit,
-)
+from sortscape.report.fit_text import fit_sentence, missed_targets, readable_fit
+from sortscape.report.settings_text import describe_settings
+from sortscape.report.text import housing_line
 from sortscape.running.runner import Runner
 
-_INCIDENCE = ("mean", "welfare", "spending", "payer", "outside")
-_MOST_NAMED = 40
-_LONGEST_NOTES = 2400  # characters of the model's own notes
+#: By the scenario's name.
+_Equilibria = Mapping[str, Equilibrium]
+#: The roles of the outcomes that say who gains and who pays.
+_INCIDENCE: tuple[Role, ...] = ("mean", "welfare", "spending", "payer", "outside")
+_GAINS_HEADING = "Who gains and who pays"
+#: The rows of a table for each measure, and for each kind of lever.
+_MOST_ROWS = 10
+_MOST_ROWS_BESIDE_MAPS = 3
+#: The settings already name this many treated places.
+_TREATED_NAMED_IN_SETTINGS = 4
+_MOST_TREATED_NAMED = 40
+_MOST_MISSES_NAMED = 5
+#: In characters. A short note of the model's still takes a whole line.
+_LONGEST_SOURCE = 800
+_LONGEST_NOTES = 2400
+_LINE = 100
 
 
 def briefing(model: Model, scenarios: Sequence[Scenario], runner: Runner | None = None) -> Document:
+    """Solve the scenarios, which must all have an equilibrium, and return their briefing."""
     study = compare(model, scenarios, runner=runner)
-    cases, solved = study.cases[1:], []
+    results = results_of(study, ComparisonResults)
+    cases = results.others
+    equilibria = {}
     for case in cases:
         if isinstance(case.result, SolveError):
             raise SolveError(f"{case.name}: {case.result}")
-        solved.append(case.result)
-    overviews = [overview_of(equilibrium) for equilibrium in solved]
+        equilibria[case.name] = case.result
 
-    def by_case(heading: str, texts: Sequence[str]) -> Table:
-        rows = [(case.name, text) for case, text in zip(cases, texts, strict=True)]
-        return Table("", pd.DataFrame(rows, columns=["Scenario", heading]))
-
-    findings = [panel.finding for panel in overviews]
-    shares = [_winners(model, change) for change in comparison.changes(study)]
-    payers = [f"{share} {payers_of(e)}".strip() for share, e in zip(shares, solved, strict=True)]
-    incidence = [outcome for outcome in outcomes_of(model) if outcome.measure.role in _INCIDENCE]
-    others = [outcome for outcome in outcomes_of(model) if outcome not in incidence]
-    gains = comparison.outcome_table(study, "", incidence)
-    maps = tuple(_places(model, [case.name for case in cases], solved))
-    # The maps show every place, so the other parts make room for them.
-    rest = comparison.outcome_table(study, "", others, 3 if maps else 10)
     if len(cases) == 1:
         title = cases[0].scenario.name or "What the policy does"
         subtitle = describe_settings(levers_of(model), cases[0].settings)
-        first = Exhibit(findings[0], overviews[0].headlines, overviews[0].charts)
-        second = Exhibit(payers[0], tables=(gains,))
     else:
-        title, subtitle = f"{len(cases)} scenarios compared", "; ".join(c.name for c in cases) + "."
-        effects = by_case("What it does", findings)
-        charts = comparison.change_charts(study)[: 1 if maps else None]
-        first = Exhibit(comparison.ranking(study), (), charts, (), (effects,))
-        second = Exhibit("", tables=(by_case("Who gains and who pays", payers), gains))
-    notes = dict.fromkeys([*parts.notes_on(family_of(model).measures), *overviews[0].notes])
-    sections = (
-        Section("Findings", first),
-        *maps,
-        *[Section("Who gains and who pays", second)] * bool(incidence),
-        Section("Other effects" if incidence else "Effects", Exhibit("", tables=(rest,))),
-        Section(
-            "Assumptions",
-            Exhibit(
-                _stability(study), notes=tuple(notes), tables=(comparison.lever_table(study, 10),)
-            ),
-        ),
-        Section("Where the model comes from", _provenance(model)),
-    )
-    written = tuple(spelt_out(model, case.scenario, case.name) for case in cases)
+        title = f"{len(cases)} scenarios compared"
+        subtitle = f"{'; '.join(equilibria)}."
     return Document(
-        title,
-        model,
-        subject_of(study),
-        written,
-        study.warnings,
-        sections,
-        lambda: _tables(study, solved),
-        subtitle,
+        title=title,
+        subtitle=subtitle,
+        model=model,
+        subject=subject_of(study),
+        scenarios=tuple(spelt_out(model, case.scenario, case.name) for case in cases),
+        warnings=study.warnings,
+        sections=tuple(_sections(results, equilibria)),
+        tables=lambda: _tables(study, equilibria),
     )
 
 
-def _places(model: Model, names: Sequence[str], solved: Sequence[Equilibrium]) -> Iterator[Section]:
-    """A few regions without coordinates are in the other charts already."""
-    if (geography := offered(model, HasPlaces)) is None:
-        return
-    regions, places = geography.regions, geography.places
-    if not regions.many and places.lat is None:
-        return
-    each = [ByPlace(equilibrium) for equilibrium in solved]
-    panel = each[0].panel()
-    if len(each) > 1:
-        charts = [replace(own.chart(), title=name) for name, own in zip(names, each, strict=True)]
-        findings = (f"{name}: {own.finding()}" for name, own in zip(names, each, strict=True))
-        panel = Exhibit(
-            "The change in each place's population:",
-            (),
-            tuple(charts),
-            (*findings, "Each chart has its own scale.", *panel.notes),
+def _sections(results: ComparisonResults, equilibria: _Equilibria) -> Iterator[Section]:
+    model = results.model
+    overviews = {name: overview_of(equilibrium) for name, equilibrium in equilibria.items()}
+    # The maps show every place, so the other parts make room for them.
+    maps = _maps(model, equilibria)
+    yield Section("Findings", _findings(results, overviews, beside_maps=maps is not None))
+    if maps:
+        yield Section("Where it lands", maps)
+
+    incidence = [outcome for outcome in outcomes_of(model) if outcome.measure.role in _INCIDENCE]
+    if incidence:
+        yield Section(_GAINS_HEADING, _gains(results, equilibria, incidence))
+    others = [outcome for outcome in outcomes_of(model) if outcome.measure.role not in _INCIDENCE]
+    most_rows = _MOST_ROWS_BESIDE_MAPS if maps else _MOST_ROWS
+    effects = comparison.outcome_table(results, "", others, most_rows)
+    yield Section("Other effects" if incidence else "Effects", Exhibit("", tables=(effects,)))
+
+    first_overview = next(iter(overviews.values()))
+    yield Section("Assumptions", _assumptions(results, first_overview))
+    yield Section("Where the model comes from", _provenance(model))
+
+
+def _table_by_scenario(heading: str, texts: Mapping[str, str]) -> Table:
+    return Table("", pd.DataFrame(list(texts.items()), columns=["Scenario", heading]))
+
+
+def _findings(
+    results: ComparisonResults, overviews: Mapping[str, Exhibit], beside_maps: bool
+) -> Exhibit:
+    if len(overviews) == 1:
+        (overview,) = overviews.values()
+        return Exhibit(overview.finding, overview.headlines, overview.charts)
+    charts = comparison.change_charts(results)
+    findings = {name: overview.finding for name, overview in overviews.items()}
+    return Exhibit(
+        finding=comparison.ranking(results),
+        charts=charts[:1] if beside_maps else charts,
+        tables=(_table_by_scenario("What it does", findings),),
+    )
+
+
+def _maps(model: Model, equilibria: _Equilibria) -> Exhibit | None:
+    """Show where each scenario lands. A few regions without coordinates are in other charts."""
+    geography = offered(model, HasPlaces)
+    if geography is None or (not geography.regions.many and geography.places.lat is None):
+        return None
+    by_place = {name: ByPlace(equilibrium) for name, equilibrium in equilibria.items()}
+    exhibit = next(iter(by_place.values())).panel()
+    if len(by_place) > 1:
+        findings = [f"{name}: {places.finding()}" for name, places in by_place.items()]
+        exhibit = Exhibit(
+            finding="The change in each place's population:",
+            charts=tuple(replace(places.chart(), title=name) for name, places in by_place.items()),
+            notes=(*findings, "Each chart has its own scale.", *exhibit.notes),
         )
-    treated: dict[str, list[str]] = {}
-    for name, equilibrium in zip(names, solved, strict=True):
-        if 4 < (chosen := np.flatnonzero(treated_mask(equilibrium))).size < len(regions):
-            listed = wording.listing([regions.labels[place] for place in chosen], _MOST_NAMED)
-            treated.setdefault(listed, []).append(name)
-    lists = (
-        f"Treated{f' in {wording.listing(own)}' * (len(names) > 1)}: {listed}."
-        for listed, own in treated.items()
-    )
-    yield Section(
-        "Where it lands", replace(panel, notes=(*panel.notes, *lists, housing_line(model)))
-    )
+    treated = _treated_lists(geography.regions, equilibria)
+    return replace(exhibit, notes=(*exhibit.notes, *treated, housing_line(model)))
 
 
-def _winners(model: Model, change: Array) -> str:
-    types = with_role(outcomes_of(model), "welfare")
-    if not types:
+def _treated_lists(regions: Dimension, equilibria: _Equilibria) -> Iterator[str]:
+    """Name the treated places, once for all scenarios that treat the same ones."""
+    scenarios_by_list: dict[str, list[str]] = defaultdict(list)
+    for name, equilibrium in equilibria.items():
+        labels = [regions.labels[place] for place in np.flatnonzero(treated_mask(equilibrium))]
+        if _TREATED_NAMED_IN_SETTINGS < len(labels) < len(regions):
+            scenarios_by_list[wording.listing(labels, _MOST_TREATED_NAMED)].append(name)
+    for places, names in scenarios_by_list.items():
+        if len(equilibria) == 1:
+            yield f"Treated: {places}."
+        else:
+            yield f"Treated in {wording.listing(names)}: {places}."
+
+
+def _gains(
+    results: ComparisonResults, equilibria: _Equilibria, incidence: Sequence[Outcome]
+) -> Exhibit:
+    texts = {}
+    for case, changes in zip(results.others, results.changes, strict=True):
+        winners = _winners(results.model, changes)
+        texts[case.name] = f"{winners} {payers_of(equilibria[case.name])}".strip()
+    table = comparison.outcome_table(results, "", incidence, _MOST_ROWS)
+    if len(texts) == 1:
+        (text,) = texts.values()
+        return Exhibit(text, tables=(table,))
+    return Exhibit("", tables=(_table_by_scenario(_GAINS_HEADING, texts), table))
+
+
+def _winners(model: Model, changes: Array) -> str:
+    """Say how many people gain and lose, if the model has welfare by group."""
+    groups = with_role(outcomes_of(model), "welfare")
+    if not groups:
         return ""
-    measure = types[0].measure
-    signs = np.array([parts.change_figure(measure, change[each.index])[0] for each in types])
+    measure = groups[0].measure
+    signs = np.array([parts.printed_sign(measure, changes[group.index]) for group in groups])
     clauses = []
-    for sign, verb in (("+", "gain"), ("−", "lose")):
-        if (chosen := signs == sign).all():
+    for chosen, verb in ((signs > 0, "gain"), (signs < 0, "lose")):
+        if chosen.all():
             return f"Every group of workers {verb}s."
         if chosen.any():
             people = wording.percent(float(np.dot(measure.sizes, chosen)), 0)
-            clauses.append(f"{people} of people ({chosen.sum()} of {len(types)} groups) {verb}")
+            clauses.append(f"{people} of people ({chosen.sum()} of {len(groups)} groups) {verb}")
     return f"{' and '.join(clauses)}." if clauses else "No group gains or loses."
 
 
-def _stability(study: Comparison) -> str:
-    """Only the good news: the rest is among the warnings."""
-    if has_policies(study.model) and (study.rows[:, STATUS] == Status.STABLE).all():
-        return "Every equilibrium here is stable, and is reached from the baseline without tipping."
-    return ""
+def _assumptions(results: ComparisonResults, overview: Exhibit) -> Exhibit:
+    # Only the good news stands here. The rest is among the warnings.
+    stability = ""
+    if has_policies(results.model) and (results.rows["status"] == Status.STABLE).all():
+        stability = (
+            "Every equilibrium here is stable, and is reached from the baseline without tipping."
+        )
+    notes = [*parts.notes_on(family_of(results.model).measures), *overview.notes]
+    return Exhibit(
+        finding=stability,
+        notes=tuple(dict.fromkeys(notes)),
+        tables=(comparison.lever_table(results, _MOST_ROWS),),
+    )
 
 
 def _provenance(model: Model) -> Exhibit:
-    provenance, table = model.provenance, readable_fit(model)
-    missed = missed_targets(table)
-    fit = fit_sentence(table) + (f" Missed: {'; '.join(missed[:5])}." if missed else "")
-    source = provenance.source if len(provenance.source) < 800 else f"{provenance.source[:800]}…"
-    return Exhibit("", notes=(source, fit, *_origins(model), *_first_notes(provenance.notes)))
+    source = model.provenance.source
+    if len(source) >= _LONGEST_SOURCE:
+        source = f"{source[:_LONGEST_SOURCE]}…"
+    table = readable_fit(model)
+    fit = fit_sentence(table)
+    if missed := missed_targets(table):
+        fit += f" Missed: {'; '.join(missed[:_MOST_MISSES_NAMED])}."
+    notes = [source, fit]
+    if model.provenance.parameters:
+        notes.append(_parameter_origins(model))
+    return Exhibit("", notes=(*notes, *_notes_that_fit(model.provenance.notes)))
 
 
-def _origins(model: Model) -> Iterator[str]:
-    origins: dict[str, list[str]] = {}
-    for each in model.provenance.parameters:
-        origins.setdefault(each.origin, []).append(each.parameter.replace("_", " "))
-    if origins:
-        yield " ".join(f"{o.capitalize()}: {', '.join(names)}." for o, names in origins.items())
+def _parameter_origins(model: Model) -> str:
+    by_origin: dict[str, list[str]] = defaultdict(list)
+    for entry in model.provenance.parameters:
+        by_origin[entry.origin].append(entry.parameter.replace("_", " "))
+    return " ".join(
+        f"{origin.capitalize()}: {', '.join(names)}." for origin, names in by_origin.items()
+    )
 
 
-def _first_notes(notes: Sequence[str]) -> list[str]:
-    fitting = int((np.cumsum([max(len(note), 100) for note in notes]) <= _LONGEST_NOTES).sum())
-    rest = f"The model's file has {len(notes) - fitting} more notes. Read them before you cite it."
-    return [*notes[:fitting], *([rest] if fitting < len(notes) else [])]
+def _notes_that_fit(notes: Sequence[str]) -> Iterator[str]:
+    length = 0
+    for shown, note in enumerate(notes):
+        length += max(len(note), _LINE)
+        if length > _LONGEST_NOTES:
+            left_out = len(notes) - shown
+            yield f"The model's file has {left_out} more notes. Read them before you cite it."
+            return
+        yield note
 
 
-def _tables(study: Comparison, solved: Sequence[Equilibrium]) -> dict[str, pd.DataFrame]:
-    names = [case.name for case in study.cases[1:]]
+def _tables(study: Comparison, equilibria: _Equilibria) -> dict[str, pd.DataFrame]:
+    """Return the comparison's tables, and then the family's, with a column for the scenario."""
     tables = {name: study.table(name) for name in study.table_names}
-    for table in solved[0].table_names:
-        each = pd.concat(
-            {name: e.table(table) for name, e in zip(names, solved, strict=True)}, names=["name"]
-        )
-        tables[table] = each.reset_index("name").reset_index(drop=True)
+    for table_name in next(iter(equilibria.values())).table_names:
+        if table_name in tables:
+            continue  # a family without tables of its own only repeats the outcomes
+        blocks = {name: equilibrium.table(table_name) for name, equilibrium in equilibria.items()}
+        stacked = pd.concat(blocks, names=["name"])
+        tables[table_name] = stacked.reset_index("name").reset_index(drop=True)
     return tables

@@ -1,29 +1,32 @@
 """What an export holds, whatever its format."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
-from sortscape.analysis.compare import Comparison
-from sortscape.analysis.optimize import BestPolicy
+from sortscape.analysis.compare import Comparison, ComparisonResults
+from sortscape.analysis.optimize import BestPolicy, BestPolicyResults
 from sortscape.analysis.robustness import Robustness
-from sortscape.analysis.study import Study
-from sortscape.analysis.sweep import Sweep
+from sortscape.analysis.study import Study, results_of
+from sortscape.analysis.sweep import Sweep, SweepResults
 from sortscape.core.equilibrium import Equilibrium, overview_of
 from sortscape.core.fields import quoted
-from sortscape.core.model import Model, levers_of, spelt_out
-from sortscape.core.scenario import Scenario, resolve
+from sortscape.core.lever_parts import Span
+from sortscape.core.model import Model, levers_of, settings_of, spelt_out
+from sortscape.core.scenario import Scenario, Settings
 from sortscape.core.views import Chart, Exhibit
 from sortscape.errors import InputError
-from sortscape.presentation.wording import listing
+from sortscape.presentation import wording
 from sortscape.report.exhibits.best_policy import best_policy_panel
 from sortscape.report.exhibits.comparison import comparison_panel
 from sortscape.report.exhibits.parts import running
-from sortscape.report.exhibits.robustness import robustness_panel, varied
+from sortscape.report.exhibits.robustness import robustness_panel, what_varies
 from sortscape.report.exhibits.sweep import sweep_panel
-from sortscape.report.text import describe_settings
+from sortscape.report.settings_text import describe_settings
+
+_MOST_TREATED_NAMED = 8
 
 
 @dataclass(frozen=True)
@@ -38,11 +41,13 @@ class Document:
     model: Model
     #: Every setting, in words.
     subject: str
+    #: What a reader needs to reproduce the document.
     scenarios: tuple[Scenario, ...]
     warnings: tuple[str, ...]
     sections: tuple[Section, ...]
+    #: It makes the tidy tables, which only some formats need.
     tables: Callable[[], Mapping[str, pd.DataFrame]]
-    #: Stands under the title instead of the subject, where a table lists the settings.
+    #: It stands under the title instead of the subject, where a table lists the settings.
     subtitle: str = ""
 
     @property
@@ -50,68 +55,93 @@ class Document:
         return [chart for section in self.sections for chart in section.panel.charts]
 
 
-def subject_of(result: Study | Equilibrium) -> str:
-    """Every setting that the result depends on."""
-    model, settings = result.model, resolve(levers_of(result.model), result.scenario)
-    if isinstance(result, Comparison):
-        described = (
-            f"“{c.name}”. {describe_settings(levers_of(model), c.settings)}" for c in result.cases
-        )
-        return " ".join(described)
-    if isinstance(result, Robustness):
-        return f"{describe_settings(levers_of(model), settings)} Varied: {varied(result)}."
-    if not isinstance(result, Sweep | BestPolicy):
-        return describe_settings(levers_of(model), settings)
-    spans = result.spans if isinstance(result, Sweep) else result.space.spans
-    ranges = [f"{s.dial.label}: {s.low:,g} to {s.high:,g} {s.dial.lever.unit}." for s in spans]
-    if dial := next((span.dial for span in spans if span.dial.treated), None):
-        names = [dial.lever.over[-1].labels[place] for place in dial.treated]
-        ranges.append(f"Treated places: {listing(names, 8)}.")
-    whole = {span.dial.lever.name for span in spans if span.dial.name == span.dial.lever.name}
-    for span in spans:
-        if span.dial.lever.policy:
-            settings = span.dial.turned(settings, 0.0)
-    rest = describe_settings([x for x in levers_of(model) if x.name not in whole], settings)
-    aims = _aims(result) if isinstance(result, BestPolicy) else ()
-    return " ".join([*ranges, *aims, "Otherwise:", running(rest)])
-
-
-def _aims(study: BestPolicy) -> Iterator[str]:
-    yield f"Objective: {study.objective.label.lower()}."
-    for given in {each.given for each in (study.objective, *study.frontier_objectives)} - {()}:
-        yield f"Weights of the types: {', '.join(f'{weight:g}' for weight in given)}."
-    if math.isfinite(budget := study.space.budget):
-        yield f"Budget: {budget:,g} {study.model.units.flow} per resident."
-    if not study.space.allow_tipping:
-        yield "Tipping is ruled out."
-
-
-def document_of(result: object, panel: Exhibit | None = None) -> Document:
-    """`panel` replaces the usual one, for a reader who has chosen what to see."""
+def document_of(result: object, exhibit: Exhibit | None = None) -> Document:
+    """Return a result's document. `exhibit` replaces the usual one with a reader's own choice."""
     if not isinstance(result, Study | Equilibrium):
         raise InputError(
             f"{quoted(result)} is not a result. Pass what solve() or a study returned."
         )
-    model, scenarios = result.model, [spelt_out(result.model, result.scenario)]
+    model = result.model
+    scenarios = [spelt_out(model, result.scenario)]
     if isinstance(result, Equilibrium):
-        title, panel = "What the policy does", panel or overview_of(result)
+        title = "What the policy does"
+        exhibit = exhibit or overview_of(result)
     elif isinstance(result, Comparison):
-        title, panel = "Scenarios compared", panel or comparison_panel(result)
-        scenarios = [spelt_out(model, case.scenario, case.name) for case in result.cases]
+        title = "Scenarios compared"
+        exhibit = exhibit or comparison_panel(result)
+        cases = results_of(result, ComparisonResults).cases
+        scenarios = [spelt_out(model, case.scenario, case.name) for case in cases]
     elif isinstance(result, Sweep):
-        title, panel = "Sweep", panel or sweep_panel(result)
+        title = "Sweep"
+        exhibit = exhibit or sweep_panel(result)
     elif isinstance(result, BestPolicy):
-        title, panel = "Best policy", panel or best_policy_panel(result)
+        title = "Best policy"
+        exhibit = exhibit or best_policy_panel(result)
         scenarios.append(result.equilibrium.scenario)
     else:
         assert isinstance(result, Robustness)
-        title, panel = "Robustness", panel or robustness_panel(result)
+        title = "Robustness"
+        exhibit = exhibit or robustness_panel(result)
+    warnings = result.diagnostics.warnings if isinstance(result, Equilibrium) else result.warnings
     return Document(
-        title,
-        model,
-        subject_of(result),
-        tuple(scenarios),
-        result.diagnostics.warnings if isinstance(result, Equilibrium) else result.warnings,
-        (Section("", panel),),
-        lambda: {name: result.table(name) for name in result.table_names},
+        title=title,
+        model=model,
+        subject=subject_of(result),
+        scenarios=tuple(scenarios),
+        warnings=warnings,
+        sections=(Section("", exhibit),),
+        tables=lambda: {name: result.table(name) for name in result.table_names},
     )
+
+
+def subject_of(result: Study | Equilibrium) -> str:
+    """Return every setting that the result depends on, in words."""
+    model = result.model
+    levers = levers_of(model)
+    settings = settings_of(model, result.scenario)
+    if isinstance(result, Comparison):
+        cases = results_of(result, ComparisonResults).cases
+        sentences = [f"“{case.name}”. {describe_settings(levers, case.settings)}" for case in cases]
+    elif isinstance(result, Robustness):
+        sentences = [describe_settings(levers, settings), f"Varied: {what_varies(result)}."]
+    elif isinstance(result, Sweep):
+        spans = results_of(result, SweepResults).spans
+        sentences = [*_ranges(spans), _other_levers(model, settings, spans)]
+    elif isinstance(result, BestPolicy):
+        results = results_of(result, BestPolicyResults)
+        spans = results.space.spans
+        sentences = [*_ranges(spans), *_aims(results), _other_levers(model, settings, spans)]
+    else:
+        sentences = [describe_settings(levers, settings)]
+    return " ".join(sentences)
+
+
+def _ranges(spans: Sequence[Span]) -> Iterator[str]:
+    for span in spans:
+        yield f"{span.dial.label}: {span.low:,g} to {span.high:,g} {span.dial.lever.unit}."
+    part = next((span.dial for span in spans if span.dial.treated), None)
+    if part is not None:
+        names = [part.lever.over[-1].labels[place] for place in part.treated]
+        yield f"Treated places: {wording.listing(names, _MOST_TREATED_NAMED)}."
+
+
+def _other_levers(model: Model, settings: Settings, spans: Sequence[Span]) -> str:
+    """Describe the settings that the spans leave as they are."""
+    for span in spans:
+        if span.dial.lever.policy:
+            settings = span.dial.turned(settings, 0.0)
+    # A part has its lever's bare name only if it is the whole lever.
+    moved = {span.dial.name for span in spans}
+    others = [lever for lever in levers_of(model) if lever.name not in moved]
+    return f"Otherwise: {running(describe_settings(others, settings))}"
+
+
+def _aims(results: BestPolicyResults) -> Iterator[str]:
+    yield f"Objective: {results.objective.label.lower()}."
+    if results.given_weights:
+        weights = ", ".join(f"{weight:g}" for weight in results.given_weights)
+        yield f"Weights of the types: {weights}."
+    if math.isfinite(results.space.budget):
+        yield f"Budget: {results.space.budget:,g} {results.model.units.flow} per resident."
+    if not results.space.allow_tipping:
+        yield "Tipping is ruled out."

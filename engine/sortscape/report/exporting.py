@@ -16,6 +16,7 @@ from sortscape.report.document import Document, document_of
 from sortscape.report.page import html_page
 from sortscape.report.pdf import NO_BROWSER, find_browser, print_page
 
+#: By a file's ending, the function that makes its content.
 FORMATS: Mapping[str, Callable[[Document], bytes]] = {
     ".html": html_page,
     ".pdf": lambda document: print_page(html_page(document)),
@@ -25,24 +26,87 @@ FORMATS: Mapping[str, Callable[[Document], bytes]] = {
 }
 
 
+def export(result: Study | Equilibrium, path: str | os.PathLike[str]) -> None:
+    """Write a study or an equilibrium to a file, with its model's provenance and its warnings.
+
+    Parameters
+    ----------
+    result : Study or Equilibrium
+        What `solve`, `compare`, `sweep`, `optimize` or `robustness` returned.
+    path : str or path-like
+        Its ending chooses the format: a page (.html, .pdf), all tables (.xlsx), the first table
+        (.csv), or the data of each chart (.zip). Any old file is replaced.
+
+    Returns
+    -------
+    None
+
+    Raises
+    ------
+    InputError
+        If `result` is no result, the file cannot be written, its ending is unknown, or there is
+        no Chrome or Chromium to print a PDF.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> model = sortscape.load_model("west-germany")
+    >>> result = sortscape.solve(model, sortscape.Scenario(subsidy={"Poor": 5}))
+    >>> sortscape.export(result, "result.csv")
+    >>> pd.read_csv("result.csv")["provenance"][0]
+    'calibrated'
+    """
+    path = check_destination(path)
+    _write(document_of(result), path)
+
+
+def brief(
+    model: Model, scenarios: Scenario | Sequence[Scenario], path: str | os.PathLike[str]
+) -> None:
+    """Write a briefing of a few pages: the findings, who gains and pays, and what they rest on.
+
+    Parameters
+    ----------
+    model : Model
+        The model to solve.
+    scenarios : Scenario or list of Scenario
+        Up to four scenarios, which are set against no policy.
+    path : str or path-like
+        Its ending chooses the format, as for `export`. Any old file is replaced.
+
+    Returns
+    -------
+    None
+
+    Raises
+    ------
+    InputError
+        If a scenario does not fit the model, or the file cannot be written in that format.
+    SolveError
+        If a scenario has no equilibrium.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> model = sortscape.load_model("west-germany")
+    >>> sortscape.brief(model, sortscape.Scenario(subsidy={"Poor": 5}), "briefing.html")
+    >>> "Who gains and who pays" in Path("briefing.html").read_text("utf-8")
+    True
+    """
+    path = check_destination(path)
+    if isinstance(scenarios, Scenario):
+        scenarios = [scenarios]
+    _write(briefing(model, scenarios), path)
+
+
 def check_destination(path: str | os.PathLike[str]) -> Path:
-    """Before the work is done, which may take long."""
+    """Refuse a file that cannot be written, before the work is done, which may take long."""
     path = check_output(path, FORMATS)
     if path.suffix.lower() == ".pdf" and find_browser() is None:
         raise InputError(NO_BROWSER)
     return path
 
 
-def export(result: Study | Equilibrium, path: str | os.PathLike[str]) -> None:
-    """As a page (.html, .pdf), all tables (.xlsx), the first one (.csv) or charts' data (.zip)."""
-    path = check_destination(path)
-    write_bytes(path, FORMATS[path.suffix.lower()](document_of(result)))
-
-
-def brief(
-    model: Model, scenarios: Scenario | Sequence[Scenario], path: str | os.PathLike[str]
-) -> None:
-    """Write a briefing on up to four scenarios, in any format of `export`."""
-    path = check_destination(path)
-    document = briefing(model, [scenarios] if isinstance(scenarios, Scenario) else scenarios)
-    write_bytes(path, FORMATS[path.suffix.lower()](document))
+def _write(document: Document, path: Path) -> None:
+    make_content = FORMATS[path.suffix.lower()]
+    write_bytes(path, make_content(document))

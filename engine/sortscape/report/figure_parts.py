@@ -3,31 +3,60 @@
 import html
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 
 from sortscape.core.views import Chart
+from sortscape.numerics.arrays import Array
 
 # After Okabe and Ito: distinct under colour blindness, and on light or dark ground.
-GREY, BLUE, RED, BLANK = "#8E99A4", "#1B7FC4", "#D55E00", "#F4F7FA"
-PALETTE = (BLUE, "#E69F00", "#009E73", "#CC79A7", "#56B4E9", RED)
+BLUE = "#1B7FC4"
+ORANGE = "#E69F00"
+RED = "#D55E00"
+GREY = "#8E99A4"
+BLANK = "#F4F7FA"
+PALETTE = (BLUE, ORANGE, "#009E73", "#CC79A7", "#56B4E9", RED)
 MARKERS = ("circle", "square", "diamond", "triangle-up")
+#: Whatever lies this many decimals beyond those that a chart shows is rounding error.
+NOISE_DECIMALS = 4
+
+#: Parts of a figure, as the plain dictionaries that plotly takes.
 Layout = dict[str, Any]
+Trace = dict[str, Any]
 
 
 def literal(name: object) -> str:
-    """Plotly renders some HTML, TeX and %{...} templates, but names must stay text."""
+    """Escape a name, since plotly renders some HTML, TeX and %{...} templates."""
     return html.escape(str(name), quote=False).replace("$", "&#36;").replace("%{", "&#37;{")
 
 
 def shortened(name: object, longest: int = 40) -> str:
-    """The end is kept, since names often differ only there."""
+    """Escape a name and cut out its middle if it is long. Names often differ only at the end."""
     text = str(name)
-    return literal(text if len(text) <= longest else f"{text[: longest - 11]}…{text[-10:]}")
+    if len(text) > longest:
+        text = f"{text[: longest - 11]}…{text[-10:]}"
+    return literal(text)
 
 
-def colour_scale(chart: Chart, low: float, high: float) -> dict[str, Any]:
-    """Of a heat map with values from `low` to `high`."""
-    largest, signed = max(-low, high, 10.0**-chart.decimals), low < 0
+def resolution(chart: Chart) -> float:
+    """Return the smallest difference that the chart's decimals show."""
+    return 10.0**-chart.decimals
+
+
+def without_noise(chart: Chart, values: Array) -> Array:
+    """Set rounding error to zero, since an axis or a colour scale would make a finding of it."""
+    return np.where(np.abs(values) < 10.0 ** -(chart.decimals + NOISE_DECIMALS), 0.0, values)
+
+
+def with_gaps(values: Array) -> list[float | None]:
+    """Return a list with None for each NaN, which plotly leaves out."""
+    return [None if np.isnan(value) else value for value in values.tolist()]
+
+
+def colour_scale(chart: Chart, low: float, high: float) -> Trace:
+    """Return the colours of a heat map with values from `low` to `high`."""
+    largest = max(-low, high, resolution(chart))
+    signed = low < 0
     return {
         "zmin": -largest if signed else 0,
         "zmax": largest,
@@ -40,11 +69,13 @@ def colour_scale(chart: Chart, low: float, high: float) -> dict[str, Any]:
     }
 
 
-def figure(chart: Chart, traces: list[dict[str, Any]], layout: Layout) -> go.Figure:
+def figure(chart: Chart, traces: list[Trace], layout: Layout) -> go.Figure:
+    """Return the figure, with `layout` on top of the layout that all share."""
+    size_that_fits_a_laptop = 740 // max(len(chart.title), 1)
     shared = {
         "title": {
             "text": shortened(chart.title, 70),
-            "font": {"size": min(16, max(12, 740 // len(chart.title or " ")))},  # to fit a laptop
+            "font": {"size": min(16, max(12, size_that_fits_a_laptop))},
             "y": 1,
             "yanchor": "top",
             "pad": {"t": 8},

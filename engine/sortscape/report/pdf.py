@@ -8,7 +8,7 @@ from pathlib import Path
 
 from sortscape.errors import InputError
 
-_NAMES = (
+_BROWSERS = (
     "chromium",
     "chromium-browser",
     "google-chrome",
@@ -32,6 +32,7 @@ _FLAGS = (
     "--disable-sync",
     "--host-resolver-rules=MAP * ~NOTFOUND",
 )
+_MOST_SECONDS = 90
 _OTHER_WAY = "or save the HTML and print it from a browser."
 NO_BROWSER = (
     "A PDF needs Chrome or Chromium, and none was found. Install one, set SORTSCAPE_CHROME to its "
@@ -40,27 +41,34 @@ NO_BROWSER = (
 
 
 def find_browser() -> str | None:
-    chosen = os.environ.get("SORTSCAPE_CHROME")
-    return next(filter(None, map(shutil.which, [chosen] if chosen else _NAMES)), None)
+    """Return the path of the browser in SORTSCAPE_CHROME, or else of any that is installed."""
+    if chosen := os.environ.get("SORTSCAPE_CHROME"):
+        return shutil.which(chosen)
+    for name in _BROWSERS:
+        if path := shutil.which(name):
+            return path
+    return None
 
 
 def print_page(html: bytes) -> bytes:
     browser = find_browser()
     if browser is None:
         raise InputError(NO_BROWSER)
-    # Chrome will not start as root with its sandbox.
-    as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    command = [browser, *_FLAGS]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        command.append("--no-sandbox")  # Chrome will not start as root with its sandbox
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        page, pdf = Path(folder, "page.html"), Path(folder, "page.pdf")
+        page = Path(folder, "page.html")
+        pdf = Path(folder, "page.pdf")
         page.write_bytes(html)
-        places = [f"--user-data-dir={folder}/profile", f"--print-to-pdf={pdf}", page.as_uri()]
+        command += [f"--user-data-dir={folder}/profile", f"--print-to-pdf={pdf}", page.as_uri()]
         try:
             subprocess.run(
-                [browser, *_FLAGS, *as_root, *places],
+                command,
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
-                timeout=90,
+                timeout=_MOST_SECONDS,
                 check=True,
             )
             return pdf.read_bytes()

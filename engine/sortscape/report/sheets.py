@@ -19,7 +19,7 @@ from sortscape.report.document import Document
 def labelled_csv(
     table: pd.DataFrame, model: Model, subject: str, warnings: tuple[str, ...]
 ) -> bytes:
-    """The source stands in columns of its own, so that the file stays plain CSV."""
+    """Return the table with its source in further columns, so that the file stays plain CSV."""
     source = {
         "model": model.name,
         "provenance": model.provenance.kind,
@@ -27,15 +27,16 @@ def labelled_csv(
         "version": __version__,
     }
     # These are long, and are written in the first row only.
-    once = [subject, " ".join(warnings)]
-    rows = [
-        [*row, *source.values(), *(once if number == 0 else ["", ""])]
-        for number, row in enumerate(table.itertuples(index=False, name=None))
-    ]
-    return csv_bytes([[*table.columns, *source, "settings", "warnings"], *rows])
+    remarks = {"settings": subject, "warnings": " ".join(warnings)}
+    rows = [[*table.columns, *source, *remarks]]
+    for row in table.itertuples(index=False, name=None):
+        rows.append([*row, *source.values(), *remarks.values()])
+        remarks = dict.fromkeys(remarks, "")
+    return csv_bytes(rows)
 
 
 def chart_csv(chart: Chart, model: Model, subject: str, warnings: tuple[str, ...] = ()) -> bytes:
+    """Return a chart's numbers, with any band around them."""
     data = chart.data
     if chart.kind in ("map", "ranking"):
         data = data.drop(columns=[place_figures.NUMBER, place_figures.DETAIL])
@@ -63,7 +64,8 @@ def first_table_csv(document: Document) -> bytes:
 def charts_zip(document: Document) -> bytes:
     if not document.charts:
         raise InputError("This result has no charts. Choose another format to see why.")
-    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         for number, chart in enumerate(document.charts, 1):
             content = chart_csv(chart, document.model, document.subject, document.warnings)
             archive.writestr(chart_file_name(chart, number), content)
@@ -71,7 +73,22 @@ def charts_zip(document: Document) -> bytes:
 
 
 def tables_workbook(document: Document) -> bytes:
-    model, panels = document.model, [section.panel for section in document.sections]
+    """Return every table, after a sheet about their source and before one of scenario files."""
+    sheets: dict[str, Rows] = {"about": _about_rows(document)}
+    for name, table in document.tables().items():
+        sheets[name] = frame_rows(table)
+    lines = [
+        (number, line)
+        for number, scenario in enumerate(document.scenarios, 1)
+        for line in scenario_text(scenario).splitlines()
+    ]
+    sheets["scenario_files"] = frame_rows(pd.DataFrame(lines, columns=["file", "line"]))
+    return workbook(sheets)
+
+
+def _about_rows(document: Document) -> Rows:
+    model = document.model
+    exhibits = [section.panel for section in document.sections]
     about = [
         ("Title", document.title),
         ("Settings", document.subject),
@@ -81,15 +98,7 @@ def tables_workbook(document: Document) -> bytes:
         ("Fingerprint", model.fingerprint),
         ("Sortscape version", __version__),
         *(("Warning", warning) for warning in document.warnings),
-        *(("Finding", panel.finding) for panel in panels if panel.finding),
-        *(("Note", note) for panel in panels for note in panel.notes),
+        *(("Finding", exhibit.finding) for exhibit in exhibits if exhibit.finding),
+        *(("Note", note) for exhibit in exhibits for note in exhibit.notes),
     ]
-    files = [
-        (number, line)
-        for number, scenario in enumerate(document.scenarios, 1)
-        for line in scenario_text(scenario).splitlines()
-    ]
-    sheets: dict[str, Rows] = {"about": [(Heading(name), value) for name, value in about]}
-    sheets |= {name: frame_rows(table) for name, table in document.tables().items()}
-    sheets["scenario_files"] = frame_rows(pd.DataFrame(files, columns=["file", "line"]))
-    return workbook(sheets)
+    return [(Heading(name), value) for name, value in about]

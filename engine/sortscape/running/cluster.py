@@ -9,11 +9,16 @@ from typing import Any
 from sortscape.errors import InputError, SolveError
 from sortscape.running.result_cache import code_fingerprint
 
-#: Seconds to wait for a scheduler, and for a cluster without workers to get one.
-CONNECTING, WITHOUT_WORKERS = 10.0, 60.0
+#: Seconds to wait for a scheduler to answer.
+CONNECTING = 10.0
+#: Seconds to wait for a cluster without workers to get one.
+WITHOUT_WORKERS = 60.0
+#: Seconds between two looks at whether the work is cancelled and the cluster alive.
+_POLLING = 0.2
 
 
 def connect(address: str) -> Any:
+    """Return a Dask client of the scheduler at `address`."""
     try:
         import distributed
     except ImportError:
@@ -36,39 +41,19 @@ def on_cluster(
     calls: Sequence[tuple[Any, ...]],
     check: Callable[[], None],
 ) -> Iterator[tuple[int, Any]]:
-    """Each call's place and result, as they finish. Closing the client drops whatever is left."""
+    """Give each call's index and result as it finishes. `check` raises to stop the work.
+
+    Closing the client drops whatever is left.
+    """
     with connect(address) as client:
         from distributed import KilledWorker
 
-        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        places = {}
-        for place, call in enumerate(calls):
-            future = client.submit(_Call(function, call).run, pure=False)
-            places[future] = place
-            future.add_done_callback(finished.put)
-        staffed = time.monotonic()
+        pending = {
+            client.submit(_Call(function, arguments).run, pure=False): index
+            for index, arguments in enumerate(calls)
+        }
         try:
-            while places:
-                check()
-                try:
-                    future = finished.get(timeout=0.2)
-                except queue.Empty:
-                    if client.status != "running":
-                        raise ConnectionError from None
-                    if client.nthreads():
-                        staffed = time.monotonic()
-                    elif time.monotonic() - staffed > WITHOUT_WORKERS:
-                        raise SolveError(
-                            f"The cluster at {address} has no workers. Start some with `dask "
-                            f"worker {address}`, or leave out the scheduler."
-                        ) from None
-                    continue
-                try:
-                    result = future.result(timeout=1)
-                except TimeoutError:  # its worker died holding the result, which is computed again
-                    finished.put(future)
-                    continue
-                yield places.pop(future), result
+            yield from _as_finished(client, address, pending, check)
         except (KilledWorker, concurrent.futures.CancelledError, OSError, ImportError) as error:
             raise SolveError(
                 f"The cluster at {address} did not finish the work ({type(error).__name__}). Check "
@@ -76,14 +61,47 @@ def on_cluster(
             ) from None
 
 
+def _as_finished(
+    client: Any, address: str, pending: dict[Any, int], check: Callable[[], None]
+) -> Iterator[tuple[int, Any]]:
+    """Take the futures out of `pending`, which holds their indexes, as they finish."""
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    for future in pending:
+        future.add_done_callback(finished.put)
+    last_had_workers = time.monotonic()
+    while pending:
+        check()
+        try:
+            future = finished.get(timeout=_POLLING)
+        except queue.Empty:
+            if client.status != "running":
+                raise ConnectionError from None
+            if client.nthreads():
+                last_had_workers = time.monotonic()
+            elif time.monotonic() - last_had_workers > WITHOUT_WORKERS:
+                raise SolveError(
+                    f"The cluster at {address} has no workers. Start some with `dask "
+                    f"worker {address}`, or leave out the scheduler."
+                ) from None
+            continue
+        try:
+            result = future.result(timeout=1)
+        except TimeoutError:  # its worker died holding the result, which is computed again
+            finished.put(future)
+            continue
+        yield pending.pop(future), result
+
+
 class _Call:
-    """Opaque to Dask, which would otherwise look for tasks and keys inside the arguments."""
+    """Hides a call from Dask, which would otherwise look for tasks and keys in its arguments."""
 
     def __init__(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
-        self._function, self._arguments, self._code = function, arguments, code_fingerprint()
+        self._function = function
+        self._arguments = arguments
+        self._sender_code = code_fingerprint()
 
     def run(self) -> Any:
-        if self._code != code_fingerprint():
+        if self._sender_code != code_fingerprint():
             raise InputError(
                 "A Dask worker runs another version of Sortscape. Install the same one everywhere, "
                 "and restart the workers."

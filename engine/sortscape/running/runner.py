@@ -4,7 +4,8 @@ import math
 import os
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, TypeVar, cast
 
 from sortscape.core.fields import Bounds, number, quoted, text
@@ -15,37 +16,87 @@ from sortscape.running.result_cache import ResultCache
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+#: The shares of the whole work that are done before and after one part of it.
+Stage = tuple[float, float]
 #: Solves hold the GIL for part of their time, so more threads than this gain nothing.
 _MOST_THREADS = 4
+_LONGEST_ADDRESS = 500
 
 
 class Pulse:
     """A task's line to its runner. In another process, only the time limit is left of it."""
 
     def __init__(self, time_limit: float, listen: Callable[[float], None] | None = None) -> None:
-        self._time_limit, self._listen, self._done = time_limit, listen, 0.0
+        self._time_limit = time_limit
+        self._listen = listen
+        self._done = 0.0
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Pulse, (self._time_limit,)
 
     def advance(self, done: float) -> None:
-        """Report the share of the task that is done. Raises if the work has been cancelled."""
+        """Report the share of the task that is done, or raise if the work has been cancelled."""
         self._done = done
         if self._listen:
             self._listen(done)
 
     def deadline(self) -> float:
-        """For the next solve. Raises if the work has been cancelled."""
+        """Return the deadline of the next solve, or raise if the work has been cancelled."""
         self.advance(self._done)
         return time.monotonic() + self._time_limit
 
 
-class Runner:
-    """Where long work runs, and how to watch and stop it.
+class _Tally:
+    """Adds up the progress of one stage's tasks. Without a stage, it reports nothing."""
 
-    `scheduler` is the address of a Dask cluster; without one, joblib runs the work in threads.
-    `progress` is called, from any thread, with the share that is done. `time_limit` is in seconds
-    for each solve.
+    def __init__(
+        self, task_count: int, stage: Stage | None, report: Callable[[float], object] | None
+    ) -> None:
+        self._done = [0.0] * task_count
+        self._total = 0.0
+        self._first, self._last = stage or (0.0, 0.0)
+        self._report = report if stage else None
+        self._lock = threading.Lock()
+
+    def record(self, task_index: int, done: float) -> None:
+        if self._report and done > self._done[task_index]:
+            with self._lock:
+                self._total += (done - self._done[task_index]) / len(self._done)
+                self._done[task_index] = done
+                of_whole_work = self._first + (self._last - self._first) * self._total
+                self._report(min(self._last, of_whole_work))
+
+    def finish(self) -> None:
+        if self._report:
+            self._report(self._last)
+
+
+class Runner:
+    """Where long work runs, and how to watch and stop it. Pass one as `runner`.
+
+    Parameters
+    ----------
+    scheduler : str, optional
+        The address of a Dask cluster, whose workers have the same Sortscape. Without one, joblib
+        runs the work in threads.
+    progress : callable, optional
+        It is called, from any thread, with the share of the work that is done.
+    time_limit : float, default inf
+        The seconds that each solve may take. One that takes longer raises `SolveError`.
+
+    Raises
+    ------
+    InputError
+        If the address is no text, or the time limit is no positive number.
+
+    Examples
+    --------
+    >>> model = sortscape.load_model("west-germany")
+    >>> shares = []
+    >>> runner = sortscape.Runner(progress=shares.append)
+    >>> study = sortscape.sweep(model, {"subsidy.Poor": (0, 2)}, points=5, runner=runner)
+    >>> shares[-1]
+    1.0
     """
 
     def __init__(
@@ -55,7 +106,9 @@ class Runner:
         progress: Callable[[float], object] | None = None,
         time_limit: float = math.inf,
     ) -> None:
-        self._scheduler = None if scheduler is None else text(scheduler, "scheduler", 500)
+        if scheduler is not None:
+            scheduler = text(scheduler, "scheduler", _LONGEST_ADDRESS)
+        self._scheduler = scheduler
         self._progress = progress
         self._time_limit = number(time_limit, "time_limit", Bounds(0, math.inf, open_low=True))
         self._cancelled = threading.Event()
@@ -63,16 +116,31 @@ class Runner:
         self.cache: ResultCache | None = None
 
     def cancel(self) -> None:
-        """From any thread. The work raises `CancelledError`, as does any later use."""
+        """Stop the work, from any thread, once its current solve ends.
+
+        The work raises `CancelledError`, and so does any later work with this runner.
+
+        Examples
+        --------
+        >>> model = sortscape.load_model("west-germany")
+        >>> runner = sortscape.Runner()
+        >>> runner.cancel()
+        >>> try:
+        ...     sortscape.sweep(model, {"subsidy.Poor": (0, 2)}, runner=runner)
+        ... except sortscape.CancelledError as error:
+        ...     print(error)
+        The work was cancelled. Start it again for a result.
+        """
         self._cancelled.set()
 
     def check(self) -> None:
+        """Raise `CancelledError` if the work has been cancelled."""
         if self._cancelled.is_set():
             raise CancelledError("The work was cancelled. Start it again for a result.")
 
-    def pulse(self, stage: tuple[float, float] | None = None) -> Pulse:
-        """For work outside any task. With a `stage` of the whole work, its progress is reported."""
-        tally = _Tally(1, stage or (0.0, 0.0), self._progress if stage else None)
+    def pulse(self, stage: Stage | None = None) -> Pulse:
+        """Return a pulse for work outside any task. It reports progress if it has a `stage`."""
+        tally = _Tally(1, stage, self._progress)
 
         def listen(done: float) -> None:
             self.check()
@@ -85,53 +153,70 @@ class Runner:
         function: Callable[[Shared, Task, Pulse], Result],
         shared: Shared,
         tasks: Sequence[Task],
-        stage: tuple[float, float] | None = (0.0, 1.0),
+        stage: Stage | None = (0.0, 1.0),
     ) -> list[Result]:
-        """Results in the order of `tasks`, which are this `stage` of the whole work, if any.
+        """Return the function's result for each task, and report progress if there is a `stage`.
 
-        If they share a model, the results are arrays and can come from the cache.
+        The function and its arguments must survive pickling. If the tasks share a model, the
+        results must be arrays, and can come from the cache.
         """
-        tally = _Tally(len(tasks), stage or (0.0, 0.0), self._progress if stage else None)
-        failed = threading.Event()
-
-        def listen(place: int, done: float) -> None:
-            self.check()
-            if failed.is_set():  # threads cannot be stopped from outside
-                raise CancelledError("Another task has failed.")
-            tally.record(place, done)
+        tally = _Tally(len(tasks), stage, self._progress)
 
         def compute() -> list[Any]:
-            calls = [
-                (shared, task, Pulse(self._time_limit, lambda done, i=i: listen(i, done)))  # type: ignore[misc]
-                for i, task in enumerate(tasks)
-            ]
-            if self._scheduler:
-                from sortscape.running.cluster import on_cluster
-
-                finished = on_cluster(self._scheduler, function, calls, self.check)
-            else:
-                from joblib import Parallel, delayed
-
-                parallel = Parallel(self.threads, prefer="threads", return_as="generator")
-                finished = enumerate(parallel(delayed(function)(*call) for call in calls))
-            results = {}
-            try:
-                for place, result in finished:
-                    results[place] = result
-                    tally.record(place, 1.0)
-            finally:
-                failed.set()
-            return [results[place] for place in range(len(tasks))]
+            return self._run_tasks(function, shared, tasks, tally)
 
         self.check()
         if self.cache and tasks and isinstance(shared, Model):
-            request = function.__qualname__, shared.fingerprint, tasks
+            request = (function.__qualname__, shared.fingerprint, tasks)
             results = cast(list[Result], self.cache.fetch(request, compute))
         else:
             results = compute()
         self.check()
         tally.finish()
         return results
+
+    def _run_tasks(
+        self,
+        function: Callable[[Shared, Task, Pulse], Result],
+        shared: Shared,
+        tasks: Sequence[Task],
+        tally: _Tally,
+    ) -> list[Result]:
+        over = threading.Event()
+
+        def listen(task_index: int, done: float) -> None:
+            self.check()
+            if over.is_set():  # threads cannot be stopped from outside
+                raise CancelledError("Another task has failed.")
+            tally.record(task_index, done)
+
+        calls = [
+            (shared, task, Pulse(self._time_limit, partial(listen, task_index)))
+            for task_index, task in enumerate(tasks)
+        ]
+        finished = self._start(function, calls)
+        results = {}
+        try:
+            for task_index, result in finished:
+                results[task_index] = result
+                tally.record(task_index, 1.0)
+        finally:
+            over.set()
+        return [results[task_index] for task_index in range(len(tasks))]
+
+    def _start(
+        self, function: Callable[..., Result], calls: Sequence[tuple[Any, ...]]
+    ) -> Iterator[tuple[int, Result]]:
+        """Start the calls, and give each one's index and result as it arrives."""
+        if self._scheduler:
+            from sortscape.running.cluster import on_cluster
+
+            return on_cluster(self._scheduler, function, calls, self.check)
+
+        from joblib import Parallel, delayed  # slow to import
+
+        parallel = Parallel(self.threads, prefer="threads", return_as="generator")
+        return enumerate(parallel(delayed(function)(*arguments) for arguments in calls))
 
 
 def runner_or_default(runner: object) -> Runner:
@@ -140,23 +225,3 @@ def runner_or_default(runner: object) -> Runner:
     if not isinstance(runner, Runner):
         raise InputError(f"runner is {quoted(runner)}. Pass a Runner, or leave it out.")
     return runner
-
-
-class _Tally:
-    def __init__(
-        self, tasks: int, stage: tuple[float, float], report: Callable[[float], object] | None
-    ) -> None:
-        self._done, self._total = [0.0] * tasks, 0.0
-        self._stage, self._report, self._lock = stage, report, threading.Lock()
-
-    def record(self, place: int, done: float) -> None:
-        if self._report and done > self._done[place]:
-            with self._lock:
-                self._total += (done - self._done[place]) / len(self._done)
-                self._done[place] = done
-                first, last = self._stage
-                self._report(min(last, first + (last - first) * self._total))
-
-    def finish(self) -> None:
-        if self._report:
-            self._report(self._stage[1])

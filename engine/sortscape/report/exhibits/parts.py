@@ -11,8 +11,11 @@ from sortscape.core.model import Model, family_of, outcomes_of
 from sortscape.numerics.arrays import Array
 from sortscape.presentation import wording
 
-MAIN_ROLES: tuple[Role, ...] = ("welfare", "people", "output", "regional-inequality")
-_PURE_NUMBERS = "correlation", "index", "variance"
+#: An exhibit shows about this many charts at a time.
+USUAL_CHART_COUNT = 4
+_MAIN_ROLES: tuple[Role, ...] = ("welfare", "people", "output", "regional-inequality")
+#: A sentence does not name these units.
+_PURE_NUMBERS = ("correlation", "index", "variance")
 
 
 def capital(text: str) -> str:
@@ -20,25 +23,31 @@ def capital(text: str) -> str:
 
 
 def running(label: str) -> str:
-    """One of our own labels, inside a sentence."""
+    """Return one of our own labels as it is written inside a sentence."""
     return label[:1].lower() + label[1:]
 
 
-def dial_title(dial: LeverPart) -> str:
-    return f"{dial.label} ({dial.lever.unit})"
+def with_unit(number: str, unit: str) -> str:
+    return number + unit if unit.startswith("%") else f"{number} {unit}"
 
 
-def amount(dial: LeverPart, value: float) -> str:
-    """Such as "5 € a day", or "elasticity 2"."""
-    number, unit = wording.setting(value), dial.lever.unit
-    if not dial.lever.policy:
-        return f"{unit} {number}"
-    return f"{number} {unit}".replace(" %", "%")
+def dial_title(part: LeverPart) -> str:
+    return f"{part.label} ({part.lever.unit})"
+
+
+def amount(part: LeverPart, value: float) -> str:
+    """Return a lever's value in words, such as "5 € a day" or "elasticity 2"."""
+    number = wording.setting(value)
+    if not part.lever.policy:
+        return f"{part.lever.unit} {number}"
+    return f"{number} {part.lever.unit}".replace(" %", "%")
 
 
 def main_measures(model: Model) -> list[Measure[Any]]:
+    """Return the measures with a main role, or the first few if none has one."""
     measures = family_of(model).measures
-    return [m for role in MAIN_ROLES for m in measures if m.role == role] or list(measures[:4])
+    main = [measure for role in _MAIN_ROLES for measure in measures if measure.role == role]
+    return main or list(measures[:USUAL_CHART_COUNT])
 
 
 def members(model: Model, measure: Measure[Any]) -> list[Outcome]:
@@ -46,19 +55,23 @@ def members(model: Model, measure: Measure[Any]) -> list[Outcome]:
 
 
 def most_moved(outcomes: Sequence[Outcome], changes: Array, most: int = 10) -> list[Outcome]:
-    """Of each measure at most `most` members, in their order. `changes` has a row for each case."""
-    size = np.nan_to_num(np.abs(np.atleast_2d(changes))).max(axis=0)
+    """Keep the `most` members of each measure that change most, in their order.
+
+    `changes` has a row for each case, or is a single row.
+    """
+    largest_change = np.nan_to_num(np.abs(np.atleast_2d(changes))).max(axis=0)
     kept = []
     for name in dict.fromkeys(outcome.measure.name for outcome in outcomes):
         group = [outcome for outcome in outcomes if outcome.measure.name == name]
-        kept += sorted(group, key=lambda outcome: -size[outcome.index])[:most]
+        group.sort(key=lambda outcome: -largest_change[outcome.index])
+        kept += group[:most]
     return sorted(kept, key=lambda outcome: outcome.index)
 
 
-def displayed(outcome: Outcome, outcomes: Array, baseline: Array) -> Any:
-    """The level or the change, as the measure prefers, along the last axis."""
+def displayed(outcome: Outcome, outcomes: Array, baseline: Array) -> Array:
+    """Return the outcome's level or its change, as its measure prefers, in each row."""
     origin = 0 if outcome.measure.level else baseline[outcome.index]
-    return outcome.measure.scale * (outcomes[..., outcome.index] - origin)
+    return outcome.measure.scale * (outcomes[:, outcome.index] - origin)
 
 
 def displayed_unit(measure: Measure[Any]) -> str:
@@ -66,26 +79,38 @@ def displayed_unit(measure: Measure[Any]) -> str:
 
 
 def change_figure(measure: Measure[Any], change: float) -> str:
-    """Small changes get one more decimal."""
+    """Return a change with its sign. One that would have a single digit gets one more decimal."""
     value = measure.scale * change
-    small = 0.05 <= abs(value) * 10**measure.decimals < 9.95
-    return wording.figure(value, measure.decimals + small, signed=True)
+    decimals = measure.decimals
+    if 0.05 <= abs(value) * 10**decimals < 9.95:
+        decimals += 1
+    return wording.figure(value, decimals, signed=True)
+
+
+def printed_sign(measure: Measure[Any], change: float) -> int:
+    """Return the sign with which a change is printed, or 0 if it is too small to have one."""
+    first_character = change_figure(measure, change)[0]
+    return {"+": 1, "−": -1}.get(first_character, 0)
 
 
 def change_words(measure: Measure[Any], change: float) -> str:
-    """Such as "rises by 0.31 € a day"."""
-    size = change_figure(measure, abs(change))
-    if not size.startswith("+"):
+    """Return a change in words, such as "rises by 0.31 € a day"."""
+    if printed_sign(measure, change) == 0:
         return "does not change"
-    unit = "" if measure.unit in _PURE_NUMBERS else f" {measure.change_unit}"
-    return f"{'rises' if change > 0 else 'falls'} by {size[1:]}{unit}"
+    verb = "rises" if change > 0 else "falls"
+    size = change_figure(measure, abs(change)).removeprefix("+")
+    if measure.unit in _PURE_NUMBERS:
+        return f"{verb} by {size}"
+    return f"{verb} by {size} {measure.change_unit}"
 
 
 def row_label(outcome: Outcome) -> str:
     measure = outcome.measure
-    units = dict.fromkeys((measure.level_unit, measure.change_unit))
-    return f"{outcome.label} ({'; change in '.join(units)})"
+    if measure.level_unit == measure.change_unit:
+        return f"{outcome.label} ({measure.level_unit})"
+    return f"{outcome.label} ({measure.level_unit}; change in {measure.change_unit})"
 
 
 def notes_on(measures: Iterable[Measure[Any]]) -> tuple[str, ...]:
+    """Return each of the measures' notes once."""
     return tuple(dict.fromkeys(note for measure in measures for note in measure.notes))

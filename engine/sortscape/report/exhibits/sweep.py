@@ -1,192 +1,263 @@
 """Curves along one lever, and heat maps over two."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from sortscape.analysis.line import DIRECT, LINKED, ROW, VALUE
-from sortscape.analysis.study import CREDIBLE, OUTCOMES, STATUS, Status, status_words
-from sortscape.analysis.sweep import Sweep
+from sortscape.analysis.rows import Rows, Status, count_status, is_stable, status_words
+from sortscape.analysis.study import results_of
+from sortscape.analysis.sweep import Sweep, SweepResults
+from sortscape.core.lever_parts import Span
 from sortscape.core.measures import Measure, Outcome, Role, with_role
 from sortscape.core.model import Model, family_of, outcomes_of
 from sortscape.core.views import Chart, Exhibit, Mark, Table
 from sortscape.numerics.arrays import Array
 from sortscape.presentation import wording
-from sortscape.report import study_figures as figures
+from sortscape.report import study_figures
 from sortscape.report.exhibits import parts
 
 _MOST_SERIES = 3
+_HEAT_MAP_ROLES: tuple[Role, ...] = ("mean", "welfare", "people", "output")
+#: The points along each lever that a terminal shows, by the number of levers.
+_SAMPLE_POINTS = {1: 11, 2: 5}
+_ON_SIDE_CURVES = (
+    "Solid lines are what the sliders give. The economy would not stay on a dotted line. It would "
+    "on a dashed one, but only after a different history."
+)
+_ON_UNTRIED_POINTS = (
+    "A stretch without an equilibrium is tried at its ends, and at least once in each quarter of "
+    "the range. A thorough sweep tries every point."
+)
+
+
+class _Stretch(NamedTuple):
+    """Points that are drawn as one line, and what each is called."""
+
+    rows: Rows
+    statuses: list[str]
+
+
+def shows_curves(study: Sweep) -> bool:
+    """Return whether the charts are curves of measures, and not heat maps of outcomes."""
+    return results_of(study, SweepResults).has_one_lever
 
 
 def usual_outcomes(model: Model) -> list[Outcome]:
-    """Of the heat maps."""
-    roles: tuple[Role, ...] = ("mean", "welfare", "people", "output")
-    usual = [found[0] for role in roles if (found := with_role(outcomes_of(model), role))]
-    return usual or list(outcomes_of(model)[:4])
+    """Return the outcomes that the heat maps show, unless the reader chooses others."""
+    outcomes = outcomes_of(model)
+    usual = []
+    for role in _HEAT_MAP_ROLES:
+        usual += with_role(outcomes, role)[:1]
+    return usual or list(outcomes[: parts.USUAL_CHART_COUNT])
 
 
 def sweep_panel(study: Sweep, shown: Sequence[str] = ()) -> Exhibit:
-    """`shown` names the measures of the curves, or the outcomes of the heat maps."""
-    model, notes = study.model, []
-    if len(study.spans) == 1:
-        measures = [m for name in shown for m in family_of(model).measures if m.name == name]
+    """Show a sweep. `shown` names the measures of the curves, or the outcomes of the heat maps."""
+    results = results_of(study, SweepResults)
+    model = study.model
+    if results.has_one_lever:
+        all_measures = {measure.name: measure for measure in family_of(model).measures}
+        measures = [all_measures[name] for name in shown if name in all_measures]
         measures = measures or parts.main_measures(model)
-        charts = [_curves(study, measure) for measure in measures]
-        if study.side_curves:
-            notes.append(
-                "Solid lines are what the sliders give. The economy would not stay on a dotted "
-                "line. It would on a dashed one, but only after a different history."
-            )
+        charts = [_curves(results, measure) for measure in measures]
     else:
-        outcomes = [o for name in shown for o in outcomes_of(model) if o.name == name]
+        all_outcomes = {outcome.name: outcome for outcome in outcomes_of(model)}
+        outcomes = [all_outcomes[name] for name in shown if name in all_outcomes]
         outcomes = outcomes or usual_outcomes(model)
-        charts, measures = [_surface(study, o) for o in outcomes], [o.measure for o in outcomes]
-    records = study.records
-    if ((records[:, ROW][:, STATUS] == Status.NO_EQUILIBRIUM) & (records[:, DIRECT] == 0)).any():
-        notes.append(
-            "A stretch without an equilibrium is tried at its ends, and at least once in each "
-            "quarter of the range. A thorough sweep tries every point."
-        )
-    finding = " ".join([*_peak(study, records), *_edges(study, records)])
-    return Exhibit(finding, (), tuple(charts), (*notes, *parts.notes_on(measures)))
+        measures = [outcome.measure for outcome in outcomes]
+        charts = [_surface(results, outcome) for outcome in outcomes]
 
-
-def _at(study: Sweep, place: int) -> str:
-    values = [values.ravel()[place] for values in np.meshgrid(*study.grids)]
-    return " and ".join(
-        _amount(study, value, axis) + (f" ({span.dial.label})" if len(values) > 1 else "")
-        for axis, (span, value) in enumerate(zip(study.spans, values, strict=True))
-    )
-
-
-def _amount(study: Sweep, value: float, axis: int = 0) -> str:
-    return parts.amount(study.spans[axis].dial, float(f"{value:.4g}"))
-
-
-def _peak(study: Sweep, records: Array) -> Iterator[str]:
-    rows = records[:, ROW]
-    stable = np.flatnonzero((rows[:, STATUS] <= Status.TIPPED) & (rows[:, CREDIBLE] != 0))
-    for outcome in with_role(outcomes_of(study.model), "mean") if stable.size else ():
-        change = rows[:, OUTCOMES][:, outcome.index] - study.baseline[outcome.index]
-        best, label = stable[change[stable].argmax()], parts.running(outcome.label)
-        words = parts.change_words(outcome.measure, change[best])
-        after = " after tipping" if rows[best, STATUS] == Status.TIPPED else ""
-        if words == parts.change_words(outcome.measure, change[stable].min()):
-            yield f"At every stable point tried, the {label} {words}."
-        else:
-            yield f"The {label} is highest at {_at(study, best)}, where it {words}{after}."
-
-
-def _edges(study: Sweep, records: Array) -> Iterator[str]:
-    none = records[:, ROW][:, STATUS] == Status.NO_EQUILIBRIUM
-    if len(study.spans) == 2:
-        if none.any():
-            yield f"{none.sum()} of the {none.size} combinations lead to no equilibrium."
-        return
-    for point in study.tipping_points:
-        side = f"{'Above' if point.rising else 'Below'} {_amount(study, point.value)}"
-        if point.kind == "tips":
-            yield f"{side} the economy tips."
-        elif point.kind == "tips back":
-            yield f"On the way back it returns only {parts.running(side)}."
-    for mark in _gaps(study):
-        start = wording.setting(float(f"{mark.start:.4g}"))
-        where = "At" if mark.start == mark.end else f"From {start} to"
-        yield f"{where} {_amount(study, mark.end)} no equilibrium is reached from the baseline."
-        if mark.start == mark.end == 0 and study.spans[0].dial.lever.charged:
-            yield "At exactly zero, other people may have to pay."
-
-
-def _gaps(study: Sweep) -> Iterator[Mark]:
-    grid, none = study.grids[0], study.points[:, ROW][:, STATUS] == Status.NO_EQUILIBRIUM
-    ends = [point.value for point in study.tipping_points if point.kind == "ends"]
-    for first, after in np.flatnonzero(np.diff(np.r_[0, none, 0])).reshape(-1, 2):
-        low, high = grid[first], grid[after - 1]
-        low = next((end for end in ends if first and grid[first - 1] <= end <= low), low)
-        high = next((e for e in ends if after < grid.size and high <= e <= grid[after]), high)
-        yield Mark(float(low), float(high), "No equilibrium")
-
-
-def _lines(study: Sweep) -> Iterator[tuple[Array, list[str]]]:
-    """Records that are joined, with the status of each."""
-    solved = study.points[:, ROW][:, STATUS] <= Status.UNSTABLE
-    # A family that follows no curves links no points. Its lines break only at gaps.
-    linked = study.points[:-1, LINKED] == 1
-    joined = linked if linked.any() or study.side_curves else solved[:-1] & solved[1:]
-    for records in np.split(study.points, np.flatnonzero(~joined | ~solved[1:]) + 1):
-        yield records, status_words(records[:, ROW])
-    for curve in study.side_curves:
-        unstable = np.flatnonzero(curve[:, ROW][:, STATUS] == Status.UNSTABLE)
-        edge = unstable[0] if unstable.size else len(curve)
-        stable = curve[: edge + 1]
-        # Up to the next point, it is still what the sliders give.
-        beyond = np.ptp(stable[:, VALUE]) > study.grids[0][1] - study.grids[0][0]
-        leading = figures.ALSO_STABLE if beyond else status_words(curve[:1, ROW])[0]
-        for status, records in ((leading, stable), (figures.UNSTABLE, curve[edge:])):
-            if len(records) > 1:
-                yield records, [status] * len(records)
-
-
-def _series(study: Sweep, measure: Measure[Any]) -> list[Outcome]:
-    """The ends and the middle of a scale of types, or else the members that change most."""
-    outcomes = parts.members(study.model, measure)
-    if measure.over and isinstance(measure.over.keys[0], int):
-        picked = np.linspace(0, len(outcomes) - 1, _MOST_SERIES).round()
-        return [outcomes[int(place)] for place in np.unique(picked)]
-    change = study.points[:, ROW][:, OUTCOMES] - study.baseline
-    return parts.most_moved(outcomes, change, _MOST_SERIES)
-
-
-def _curves(study: Sweep, measure: Measure[Any]) -> Chart:
-    lines = list(_lines(study))
-    records = np.vstack([each for each, _ in lines])
-    columns: dict[str, Array] = {}
-    for outcome in _series(study, measure):
-        name = parts.capital(outcome.group) or measure.label
-        while name in (*columns, figures.LINE, figures.STATUS, figures.DETAIL):
-            name += " "  # a region may be called anything
-        columns[name] = parts.displayed(outcome, records[:, ROW][:, OUTCOMES], study.baseline)
-    data = pd.DataFrame(
-        columns
-        | {
-            figures.STATUS: [status for _, statuses in lines for status in statuses],
-            figures.LINE: np.repeat(np.arange(len(lines)) + 1, [len(each) for each, _ in lines]),
-        },
-        pd.Index(records[:, VALUE], name=parts.dial_title(study.spans[0].dial)),
-    )
-    tips = (p for p in study.tipping_points if p.kind != "ends")
-    marks = (*(Mark(p.value, p.value, parts.capital(p.kind)) for p in tips), *_gaps(study))
-    unit = parts.displayed_unit(measure)
-    return Chart(measure.label, "curves", data, unit, measure.decimals + 1, marks=marks)
-
-
-def _surface(study: Sweep, outcome: Outcome) -> Chart:
-    rows, (x, y) = study.points[..., ROW], np.meshgrid(*study.grids)
-    first, second = (parts.dial_title(span.dial) for span in study.spans)
-    columns = {
-        second: y.ravel(),
-        outcome.label: parts.displayed(outcome, rows[..., OUTCOMES], study.baseline).ravel(),
-        figures.STATUS: status_words(rows),
-    }
-    data, measure = pd.DataFrame(columns, pd.Index(x.ravel(), name=first)), outcome.measure
-    return Chart(
-        outcome.label, "surface", data, parts.displayed_unit(measure), measure.decimals + 1
+    notes = []
+    if results.side_curves:
+        notes.append(_ON_SIDE_CURVES)
+    untried = results.points[~results.points["solved_directly"]]
+    if count_status(untried, Status.NO_EQUILIBRIUM):
+        notes.append(_ON_UNTRIED_POINTS)
+    return Exhibit(
+        finding=" ".join([*_peak_sentences(results), *_edge_sentences(results)]),
+        charts=tuple(charts),
+        notes=(*notes, *parts.notes_on(measures)),
     )
 
 
 def sample_table(study: Sweep) -> Table:
-    """A few of the points, for a terminal."""
-    levers, count = len(study.grids), study.grids[0].size
-    picks = np.unique(np.linspace(0, count - 1, 11 if levers == 1 else 5).round()).astype(int)
-    places = picks if levers == 1 else (count * picks[:, None] + picks).ravel()
-    rows = study.records[places][:, ROW]
-    grids = zip(study.spans, np.meshgrid(*study.grids), strict=True)
-    columns = {s.dial.name: list(map(wording.setting, v.ravel()[places])) for s, v in grids}
+    """Return a few of the points, for a terminal."""
+    results = results_of(study, SweepResults)
+    count = results.point_count
+    spread = np.linspace(0, count - 1, _SAMPLE_POINTS[len(results.spans)])
+    picked = np.unique(spread.round()).astype(int)
+    if not results.has_one_lever:
+        picked = (count * picked[:, None] + picked).ravel()
+    columns = {
+        name: [wording.setting(value) for value in values[picked]]
+        for name, values in results.lever_values.items()
+    }
     for outcome in usual_outcomes(study.model):
-        change = rows[:, OUTCOMES][:, outcome.index] - study.baseline[outcome.index]
-        name = f"{outcome.name} ({outcome.measure.change_unit})"
-        columns[name] = [parts.change_figure(outcome.measure, each) for each in change]
-    data = pd.DataFrame(columns | {"status": status_words(rows)})
-    return Table("Changes from the baseline at some of the points", data)
+        heading = f"{outcome.name} ({outcome.measure.change_unit})"
+        changes = _changes(results, outcome)[picked]
+        columns[heading] = [parts.change_figure(outcome.measure, change) for change in changes]
+    columns["status"] = status_words(results.points[picked])
+    return Table("Changes from the baseline at some of the points", pd.DataFrame(columns))
+
+
+def _changes(results: SweepResults, outcome: Outcome) -> Array:
+    changes: Array = results.points["outcomes"][:, outcome.index] - results.baseline[outcome.index]
+    return changes
+
+
+def _four_digits(value: float) -> float:
+    return float(f"{value:.4g}")
+
+
+def _amount(span: Span, value: float) -> str:
+    return parts.amount(span.dial, _four_digits(value))
+
+
+def _position(results: SweepResults, point: int) -> str:
+    """Return the levers' values at a point, in words."""
+    amounts = []
+    for span in results.spans:
+        amount = _amount(span, results.lever_values[span.dial.name][point])
+        amounts.append(amount if results.has_one_lever else f"{amount} ({span.dial.label})")
+    return " and ".join(amounts)
+
+
+def _peak_sentences(results: SweepResults) -> Iterator[str]:
+    points = results.points
+    trusted = np.flatnonzero(is_stable(points) & points["credible"])
+    if not trusted.size:
+        return
+    for outcome in with_role(outcomes_of(results.model), "mean"):
+        changes = _changes(results, outcome)
+        best = trusted[changes[trusted].argmax()]
+        label = parts.running(outcome.label)
+        words = parts.change_words(outcome.measure, changes[best])
+        if words == parts.change_words(outcome.measure, changes[trusted].min()):
+            yield f"At every stable point tried, the {label} {words}."
+            continue
+        if points[best]["status"] == Status.TIPPED:
+            words += " after tipping"
+        yield f"The {label} is highest at {_position(results, best)}, where it {words}."
+
+
+def _edge_sentences(results: SweepResults) -> Iterator[str]:
+    """Say where the economy tips, and where it has no equilibrium."""
+    if not results.has_one_lever:
+        if count := count_status(results.points, Status.NO_EQUILIBRIUM):
+            yield f"{count} of the {len(results.points)} combinations lead to no equilibrium."
+        return
+    span = results.spans[0]
+    for point in results.tipping_points:
+        side = "above" if point.rising else "below"
+        past = f"{side} {_amount(span, point.value)}"
+        if point.kind == "tips":
+            yield f"{parts.capital(past)} the economy tips."
+        elif point.kind == "tips back":
+            yield f"On the way back it returns only {past}."
+    for gap in _gaps(results):
+        start = wording.setting(_four_digits(gap.start))
+        where = "At" if gap.start == gap.end else f"From {start} to"
+        yield f"{where} {_amount(span, gap.end)} no equilibrium is reached from the baseline."
+        if gap.start == gap.end == 0 and span.dial.lever.charged:
+            yield "At exactly zero, other people may have to pay."
+
+
+def _gaps(results: SweepResults) -> Iterator[Mark]:
+    """Mark each run of points without an equilibrium, out to where the equilibria end, if known."""
+    values = results.points["value"]
+    in_gap = results.points["status"] == Status.NO_EQUILIBRIUM
+    ends = [point.value for point in results.tipping_points if point.kind == "ends"]
+    boundaries = np.flatnonzero(np.diff(in_gap.astype(int), prepend=0, append=0))
+    for first, after in boundaries.reshape(-1, 2):
+        low, high = values[first], values[after - 1]
+        if first > 0:
+            low = next((end for end in ends if values[first - 1] <= end <= low), low)
+        if after < values.size:
+            high = next((end for end in ends if high <= end <= values[after]), high)
+        yield Mark(float(low), float(high), "No equilibrium")
+
+
+def _main_stretches(results: SweepResults) -> Iterator[_Stretch]:
+    points = results.points
+    solved = points["status"] <= Status.UNSTABLE
+    joined = points["linked"][:-1]
+    if not joined.any() and not results.side_curves:
+        # A family that follows no curves links no points. Its lines break only at gaps.
+        joined = solved[:-1]
+    starts = np.flatnonzero(~joined | ~solved[1:]) + 1
+    for rows in np.split(points, starts):
+        yield _Stretch(rows, status_words(rows))
+
+
+def _side_stretches(results: SweepResults) -> Iterator[_Stretch]:
+    """Split each side curve at the point where it loses stability."""
+    values = results.points["value"]
+    spacing = values[1] - values[0]
+    for curve in results.side_curves:
+        unstable = np.flatnonzero(curve["status"] == Status.UNSTABLE)
+        edge = unstable[0] if unstable.size else len(curve)
+        before_edge = curve[: edge + 1]
+        if np.ptp(before_edge["value"]) > spacing:
+            leading_status = study_figures.ALSO_STABLE
+        else:  # up to the next point, it is still what the sliders give
+            leading_status = status_words(curve)[0]
+        for rows, status in ((before_edge, leading_status), (curve[edge:], study_figures.UNSTABLE)):
+            if len(rows) > 1:
+                yield _Stretch(rows, [status] * len(rows))
+
+
+def _series(results: SweepResults, measure: Measure[Any]) -> list[Outcome]:
+    """Return the ends and the middle of a scale of types, or else the members that change most."""
+    outcomes = parts.members(results.model, measure)
+    if measure.over and isinstance(measure.over.keys[0], int):
+        picked = np.linspace(0, len(outcomes) - 1, _MOST_SERIES).round()
+        return [outcomes[int(member)] for member in np.unique(picked)]
+    changes = results.points["outcomes"] - results.baseline
+    return parts.most_moved(outcomes, changes, _MOST_SERIES)
+
+
+def _curves(results: SweepResults, measure: Measure[Any]) -> Chart:
+    stretches = [*_main_stretches(results), *_side_stretches(results)]
+    rows = np.concatenate([stretch.rows for stretch in stretches])
+    columns: dict[str, Any] = {}
+    for outcome in _series(results, measure):
+        name = parts.capital(outcome.group) or measure.label
+        while name in columns or name in study_figures.POINT_COLUMNS:
+            name += " "  # a region may be called anything
+        columns[name] = parts.displayed(outcome, rows["outcomes"], results.baseline)
+    columns[study_figures.STATUS] = [status for stretch in stretches for status in stretch.statuses]
+    lengths = [len(stretch.rows) for stretch in stretches]
+    columns[study_figures.LINE] = np.repeat(np.arange(len(stretches)) + 1, lengths)
+    index = pd.Index(rows["value"].copy(), name=parts.dial_title(results.spans[0].dial))
+    tips = [
+        Mark(point.value, point.value, parts.capital(point.kind))
+        for point in results.tipping_points
+        if point.kind != "ends"
+    ]
+    return Chart(
+        title=measure.label,
+        kind="curves",
+        data=pd.DataFrame(columns, index),
+        unit=parts.displayed_unit(measure),
+        decimals=measure.decimals + 1,
+        marks=(*tips, *_gaps(results)),
+    )
+
+
+def _surface(results: SweepResults, outcome: Outcome) -> Chart:
+    across, up = (span.dial for span in results.spans)
+    values = results.lever_values
+    columns = {
+        parts.dial_title(up): values[up.name],
+        outcome.label: parts.displayed(outcome, results.points["outcomes"], results.baseline),
+        study_figures.STATUS: status_words(results.points),
+    }
+    return Chart(
+        title=outcome.label,
+        kind="surface",
+        data=pd.DataFrame(columns, pd.Index(values[across.name], name=parts.dial_title(across))),
+        unit=parts.displayed_unit(outcome.measure),
+        decimals=outcome.measure.decimals + 1,
+    )

@@ -1,0 +1,110 @@
+"""The levers of a scenario, in words."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from sortscape.core.levers import Lever, Option
+from sortscape.core.scenario import Levers, Settings, is_moved
+from sortscape.numerics.arrays import Array
+from sortscape.presentation import wording
+
+#: A member of each of a lever's dimensions.
+_Index = tuple[int, ...]
+#: A lever's value in each of several scenarios.
+_Values = tuple[float, ...]
+_MOST_LISTED = 6
+#: An assumption over many places that has more different values than this is given as a range.
+_MOST_DISTINCT = 4
+
+
+def describe_settings(levers: Levers, settings: Settings) -> str:
+    """Describe every lever in use, so that none acts unseen."""
+    policies: list[str] = []
+    assumptions: list[str] = []
+    for lever in levers:
+        if description := describe_lever(lever, settings):
+            sentences = policies if lever.policy else assumptions
+            sentences.append(f"{lever.label}: {description}.")
+    return " ".join((policies or ["No policy."]) + assumptions)
+
+
+def describe_lever(lever: Lever | Option, settings: Settings) -> str:
+    """Return the lever's setting, or nothing for an unused policy or advanced assumption."""
+    moved = is_moved(lever, settings)
+    if (lever.policy or lever.advanced) and not moved:
+        return ""
+    values = settings[lever.name]
+    if isinstance(lever, Option):
+        return dict(lever.choices)[values].lower()
+
+    is_the_models_own = bool(lever.own) and not moved
+    over_many_places = bool(lever.over) and lever.over[-1].many
+    too_varied = over_many_places and not lever.policy and np.unique(values).size > _MOST_DISTINCT
+    if is_the_models_own or too_varied:
+        whose = "set" if moved else "the model's own"
+        lowest = _amount(lever, values.min())
+        highest = _amount(lever, values.max())
+        return f"{whose} by place, from {lowest} to {highest}"
+    if (values == values.flat[0]).all():
+        amount = _amount(lever, values.flat[0])
+        return f"{amount} for all" if lever.policy and lever.over else amount
+    return _list_members(lever, values)
+
+
+def _amount(lever: Lever, value: float) -> str:
+    if lever.stops and value in (lever.low, lever.high):
+        return dict(lever.stops)[value].lower()
+    number = f"{value:,.6g}".replace("-", "−")
+    if not lever.policy:
+        return number + lever.unit if lever.unit.startswith("%") else f"{lever.unit} {number}"
+    if lever.unit == "%":
+        return f"+{number}%" if value > 0 else f"{number}%"
+    return f"{number} {lever.unit}".replace(" %", "%")
+
+
+def _list_members(lever: Lever, values: Array) -> str:
+    """List the values with whom each applies to. A policy's zeros are left out."""
+    in_use = [index for index in np.ndindex(values.shape) if values[index] or not lever.policy]
+    if lever.over[-1].many:
+        gathered = gather_places(lever, {index: (float(values[index]),) for index in in_use})
+        entries = [(value, where) for (value,), where in gathered]
+    else:
+        entries = [(float(values[index]), ", ".join(_phrases(lever, index))) for index in in_use]
+    listed = [f"{_amount(lever, value)} ({where})" for value, where in entries[:_MOST_LISTED]]
+    if len(entries) > _MOST_LISTED:
+        listed.append(f"and {len(entries) - _MOST_LISTED} more")
+    return "; ".join(listed)
+
+
+def _phrases(lever: Lever, index: _Index) -> list[str]:
+    """Name the members of the lever's first dimensions, as far as `index` goes."""
+    return [dimension.phrase(member) for dimension, member in zip(lever.over, index, strict=False)]
+
+
+def gather_places(
+    lever: Lever, values_at: Mapping[_Index, _Values]
+) -> Iterator[tuple[_Values, str]]:
+    """Give each set of values once, with where it applies in words.
+
+    The lever's last dimension is its places. A `kind` is a member of each of the others, such as a
+    type of firm, and goes unnamed if all kinds are alike.
+    """
+    *other_dimensions, regions = lever.over
+    places_by_kind: dict[tuple[_Values, _Index], list[int]] = defaultdict(list)
+    for index, values in values_at.items():
+        places_by_kind[values, index[:-1]].append(index[-1])
+    kinds_by_places: dict[tuple[_Values, _Index], list[_Index]] = defaultdict(list)
+    for (values, kind), places in places_by_kind.items():
+        kinds_by_places[values, tuple(places)].append(kind)
+
+    kind_count = math.prod(len(dimension) for dimension in other_dimensions)
+    for (values, shared_places), kinds in kinds_by_places.items():
+        names = wording.listing([regions.labels[place] for place in shared_places])
+        if len(kinds) == kind_count:
+            yield values, names
+        else:
+            for kind in kinds:
+                yield values, ", ".join([*_phrases(lever, kind), names])
