@@ -30,30 +30,30 @@ from sortscape.core.family import About, Family, FamilyModel
 from sortscape.core.fields import Fields
 from sortscape.core.levers import Dimension, Lever, Option
 from sortscape.core.measures import Measure
-from sortscape.core.parameter_table import Parameter
+from sortscape.core.parameter_table import Parameter, describe
 from sortscape.core.place_fit import PlaceFit, PlaceTable
 from sortscape.core.place_outcomes import PlaceOutcome
 from sortscape.core.places import Places
-from sortscape.core.positional import by_position
-from sortscape.core.scenario import (
-    Scenario,
-    Settings,
-)
+from sortscape.core.scenario import Scenario, Settings
 from sortscape.core.tracing import Course, Waypoint
 from sortscape.core.views import View
 from sortscape.estimation.estimator import Estimable
+from sortscape.families.job_ladder.measures import change
+from sortscape.families.job_ladder.measures.by_place import place_outcomes
+from sortscape.families.job_ladder.measures.marginal import marginal_table
+from sortscape.families.job_ladder.measures.moments import MOMENTS
+from sortscape.families.job_ladder.measures.outcomes import BeforeAndAfter, declare_measures
+from sortscape.families.job_ladder.measures.summaries import summaries
+from sortscape.families.job_ladder.measures.tables import TABLES
 from sortscape.families.job_ladder.model import JobLadderModel
-from sortscape.families.job_ladder.moments import MOMENTS
-from sortscape.families.job_ladder.parameters import (
-    AXES,
-)
-from sortscape.families.job_ladder.solution import JobLadderSolution
+from sortscape.families.job_ladder.parameters import AXES
+from sortscape.families.job_ladder.presets import enlarged, paper_experiments
+from sortscape.families.job_ladder.solution import JobLadderSolution, solve
 from sortscape.families.job_ladder.split import split_fields
-from sortscape.families.job_ladder.tables import TABLES, marginal_table
-from sortscape.families.job_ladder.variation import (
-    REFIT_NOTE,
-    UNCERTAIN,
-)
+from sortscape.families.job_ladder.tracing import trace_course
+from sortscape.families.job_ladder.variation import REFIT_NOTE, UNCERTAIN, refitted_variant
+from sortscape.families.job_ladder.views.catalogue import declare_views
+from sortscape.families.job_ladder.views.payers import payers_sentences
 from sortscape.numerics.arrays import Array, Mask
 
 
@@ -79,7 +79,8 @@ class JobLadder(
     about = About(
         name="job-ladder",
         title="Job ladder",
-        question="Who gains from a regional subsidy, when workers climb job ladders and firms follow them?",
+        question="Who gains from a regional subsidy, when workers climb job ladders and firms "
+        "follow them?",
         paper="Lukas Mann, “Spatial Sorting and the Rise of Geographic Inequality”",
         equations=Path(__file__).with_name("equations.md").read_text(encoding="utf-8"),
     )
@@ -89,51 +90,51 @@ class JobLadder(
     uncertain = UNCERTAIN
     variant_note = REFIT_NOTE
     regional_subsidy = RegionalSubsidy(
-        "subsidy",
-        "mean_wage",
-        "birth_value",
-        "Those who start a career there",
-        {"financing": "everyone"},
+        lever="subsidy",
+        pay="mean_wage",
+        welfare="birth_value",
+        people="Those who start a career there",
+        settings={"financing": "everyone"},
     )
 
     @classmethod
     def read(cls, fields: Fields) -> JobLadderModel:
-        return JobLadderModel.read(fields)
+        return JobLadderModel.read(fields, MOMENTS)
 
     @property
     def levers(self) -> tuple[Lever | Option, ...]:
         return self.model.levers
 
     @cached_property
-    def measures(self) -> tuple[Measure[JobLadderSolution], ...]:
-        return by_position(self.model.measures())
+    def measures(self) -> tuple[Measure[BeforeAndAfter], ...]:
+        return declare_measures(self.model)
 
     @property
     def views(self) -> tuple[View, ...]:
-        return self.model.views()
+        return declare_views(self.model.regions)
 
     def solve(self, settings: Settings, deadline: float) -> JobLadderSolution:
-        return self.model.solve(settings, deadline)
+        return solve(self.model, settings, deadline)
 
-    @property
+    @cached_property
     def presets(self) -> tuple[Scenario, ...]:
-        return self.model.presets
+        return paper_experiments(self.model)
 
     @property
     def opening(self) -> Scenario:
-        return self.model.opening
+        return enlarged(self.model, self.presets[0])
 
     def summaries(self, solution: JobLadderSolution) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
-        return solution.summaries()
+        return summaries(solution)
 
     def axis_members(self) -> Mapping[str, Sequence[object]]:
-        return self.model.members()
+        return self.model.labels.axis_members()
 
     def parameter_table(self) -> tuple[Parameter, ...]:
-        return self.model.parameter_table()
+        return describe(self.model.parameters, self.model.labels.axis_labels())
 
     def payers(self, solution: JobLadderSolution) -> str:
-        return solution.payers()
+        return payers_sentences(solution)
 
     @property
     def regions(self) -> Dimension:
@@ -144,46 +145,46 @@ class JobLadder(
         return self.model.places
 
     def place_outcomes(self, solution: JobLadderSolution) -> tuple[PlaceOutcome, ...]:
-        return solution.by_place()
+        return place_outcomes(solution)
 
     def treated(self, solution: JobLadderSolution) -> Mask:
         return solution.treated
 
     def fit_places(self, table: PlaceTable, advance: Callable[[float], None]) -> PlaceFit:
-        return self.model.fit_places(table, advance)
+        from sortscape.families.job_ladder.fit_places import fit_places  # slow to import
+
+        return fit_places(self.model.baseline, table, advance)
 
     @property
     def critical_elasticity(self) -> float:
         return self.model.critical_elasticity
 
     def trace(self, start: JobLadderSolution, course: Course) -> Iterator[Waypoint]:
-        return self.model.follow(start, course)
+        return trace_course(start, course, self.measures)
 
-    def refit(self, changes: Mapping[str, Any], edit: Editor, deadline: float) -> Any:
-        return self.model.variant(changes, edit, deadline)
+    def refit(self, changes: Mapping[str, Any], edit: Editor, deadline: float) -> JobLadderModel:
+        return refitted_variant(self.model, changes, edit, deadline)
 
     @property
     def location_counts(self) -> tuple[int, ...]:
-        return self.model.location_counts
+        return tuple(int(count) for count in self.model.parameters.location_count)
 
     def split_fields(
         self, content: Mapping[str, Any], region: int, shares: tuple[float, float]
     ) -> dict[str, Any]:
-        return split_fields(dict(content), self.model.baseline, region, shares)
+        return split_fields(content, self.model.baseline, region, shares)
 
     def stable_elasticities(self) -> Array | None:
         return self.model.stable_elasticities()
 
     def marginal_effects(self, settings: Settings) -> pd.DataFrame:
-        return marginal_table(
-            self.model.marginal_effects(settings), self.model.labels, self.model.units
-        )
+        return marginal_table(self.model, settings)
 
     def comparable(self, other: FamilyModel) -> bool:
-        return self.model.comparable(other)
+        return change.comparable(self.model, other)
 
     def decompose(self, later: JobLadderModel, settings: Settings, deadline: float) -> pd.DataFrame:
-        return self.model.decompose(later, settings, deadline)
+        return change.decompose(self.model, later, settings, deadline)
 
     @classmethod
     def estimator(cls) -> Any:

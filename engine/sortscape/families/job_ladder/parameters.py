@@ -12,18 +12,25 @@ from sortscape.errors import InputError
 from sortscape.numerics.arrays import Array
 
 MOST_TYPES = 100
-MOST_CELLS = 1_000_000  # worker types × (firm types + 1)² × regions, which sets the solver's memory
+#: Worker types × (firm types + 1)² × regions, which sets the solver's memory.
+MOST_CELLS = 1_000_000
+_MOST_DENSE_STATES = 1000
+_MOST_DENSE_CELLS = 8_000_000
 
 _POSITIVE = Bounds(0, open_low=True)
 _NOT_NEGATIVE = Bounds(0)
 _SHARE = Bounds(0, 1)
+_POSITIVE_SHARE = Bounds(0, 1, open_low=True)
 _INTERIOR = Bounds(0, 1, open_low=True, open_high=True)
 _LOG = Bounds(-30, 30)
 
 
 @dataclass(frozen=True, eq=False)
 class Parameters:
-    """Axes: K worker types, M firm types, N regions, O origins (non-employed, then firm types)."""
+    """The axes are K worker types, M firm types, N regions and O origins.
+
+    The origins of a hire are non-employment, and then each firm type.
+    """
 
     location_count: Array = about("𝔑", "N", Bounds(1, 1e6), "Identical locations in a region")
     log_match_productivity: Array = about("z", "KM", _LOG, "Log productivity of a match")
@@ -36,9 +43,7 @@ class Parameters:
     worker_taste_scale: float = about("σʷ", "", _POSITIVE, "Randomness in workers' choices")
     firm_taste_scale: float = about("σᶠ", "", _POSITIVE, "Randomness in firms' location")
     skill_requirement: Array = about("η", "KM", _SHARE, "Chance that a job needs a worker type")
-    firm_type_share: Array = about(
-        "ψ", "M", Bounds(0, 1, open_low=True), "Firm types among new vacancies"
-    )
+    firm_type_share: Array = about("ψ", "M", _POSITIVE_SHARE, "Firm types among new vacancies")
     qualification: Array = about("ζ", "OM", _NOT_NEGATIVE, "Chance of qualifying for a job")
     amenity: Array = about("a", "N", ANY, "Amenity value of a region")
     rent: Array = about("p", "N", _POSITIVE, "Baseline rent")
@@ -51,29 +56,38 @@ class Parameters:
 
     @property
     def shape(self) -> tuple[int, int, int]:
-        """Worker types, firm types and regions."""
+        """The numbers of worker types, firm types and regions."""
         workers, firms = self.log_match_productivity.shape
         return workers, firms, self.rent.size
 
     @property
     def output(self) -> Array:
-        """Y, by worker type, firm type and region."""
+        """The output Y of a job, by worker type, firm type and region. It sets the wage (JL1)."""
         return np.exp(self.log_match_productivity[:, :, None] + self.log_region_productivity)
 
     @property
     def typical_wage(self) -> float:
-        """Its order of magnitude, known without solving."""
+        """The order of magnitude of wages, which is known without solving."""
         return self.worker_share * float(np.median(self.output))
 
     @property
     def discount_rate(self) -> float:
-        """r + ρ, which turns a lifetime value into a flow."""
+        """The rate r + ρ, which turns a lifetime value into a flow."""
         return self.interest_rate + self.exit_rate
 
+    @property
+    def worker_type_share(self) -> Array:
+        """The share of all people who are of each worker type."""
+        shares: Array = self.birth_share.sum(axis=1)
+        return shares
+
     def towards(self, last: "Parameters", share: float, names: Iterable[str]) -> "Parameters":
-        """With these parameters a `share` of the way to those of `last`."""
-        ends = {name: (getattr(self, name), getattr(last, name)) for name in names}
-        return replace(self, **{name: a + share * (b - a) for name, (a, b) in ends.items()})
+        """Return a copy whose named parameters have gone a `share` of the way to `last`."""
+        moved = {}
+        for name in names:
+            start = getattr(self, name)
+            moved[name] = start + share * (getattr(last, name) - start)
+        return replace(self, **moved)
 
 
 PARAMETER_NAMES = tuple(parameter.name for parameter in fields(Parameters))
@@ -105,10 +119,14 @@ def read_parameters(table: Fields, regions: int) -> Parameters:
         "O": (firms + 1, "the non-employed, then each firm type"),
     }
     values = read_values(Parameters, table, axes)
-    for name, axis in (("firm_type_share", None), ("birth_share", None), ("skill_requirement", 0)):
+    summed_axes = {"firm_type_share": None, "birth_share": None, "skill_requirement": 0}
+    for name, axis in summed_axes.items():
         values[name] = as_shares(values[name], axis, table.where(name))
     parameters = Parameters(**values)
-    _check_everyone_takes_part(parameters)
+    if (parameters.location_count % 1).any():
+        raise InputError("parameters.location_count has a fraction. Use whole numbers.")
+    _check_firm_types_can_hire(parameters)
+    _check_worker_types_can_work(parameters)
     return parameters
 
 
@@ -116,19 +134,18 @@ def read_start(table: Fields, parameters: Parameters) -> Start:
     table.allow(["vacancy_value", "contact_rate"])
     _, firms, regions = parameters.shape
     return Start(
-        table.array("vacancy_value", [(firms, "firm types"), (regions, "regions")]),
-        table.number("contact_rate", _POSITIVE),
+        vacancy_value=table.array("vacancy_value", [(firms, "firm types"), (regions, "regions")]),
+        contact_rate=table.number("contact_rate", _POSITIVE),
     )
 
 
 def check_size(workers: int, firms: int, regions: int) -> None:
+    """Raise `InputError` if a model of this shape is empty, or too large for both solvers."""
     for count, name in ((workers, "moving_cost"), (firms, "firm_type_share")):
         if count == 0:
             raise InputError(f"parameters.{name} is empty. Give one entry for each type.")
-    if (
-        not fits_dense(workers, firms, regions)
-        and workers * (firms + 1) ** 2 * regions > MOST_CELLS
-    ):
+    cells = workers * (firms + 1) ** 2 * regions
+    if cells > MOST_CELLS and not fits_dense(workers, firms, regions):
         raise InputError(
             f"regions: {regions} regions with {workers} worker types and {firms} firm types are "
             f"too many. The limit is worker types × (firm types + 1)² × regions ≤ {MOST_CELLS:,}. "
@@ -137,29 +154,35 @@ def check_size(workers: int, firms: int, regions: int) -> None:
 
 
 def fits_dense(workers: int, firms: int, regions: int) -> bool:
-    """Whether matrices over all pairs of states fit in memory."""
+    """Return whether matrices over all pairs of states fit in memory."""
     states = (firms + 1) * regions
-    return states <= 1000 and workers * states**2 <= 8_000_000
+    return states <= _MOST_DENSE_STATES and workers * states**2 <= _MOST_DENSE_CELLS
 
 
-def _check_everyone_takes_part(p: Parameters) -> None:
-    if (p.location_count % 1).any():
-        raise InputError("parameters.location_count has a fraction. Use whole numbers.")
-    reachable = p.qualification[0] > 0
-    for _ in range(reachable.size if p.on_the_job_search else 0):
-        reachable = reachable | (p.qualification[1:][reachable] > 0).any(axis=0)
+def _check_firm_types_can_hire(parameters: Parameters) -> None:
+    """Every firm type must be reachable from non-employment, directly or up the ladder."""
+    reachable = parameters.qualification[0] > 0
+    if parameters.on_the_job_search:
+        from_jobs = parameters.qualification[1:]
+        for _ in range(reachable.size):
+            reachable = reachable | (from_jobs[reachable] > 0).any(axis=0)
     if not reachable.all():
         raise InputError(
             f"parameters.qualification lets nobody reach firm type {reachable.argmin() + 1}. "
             "Make an entry in its column positive."
         )
-    for k, (born, required) in enumerate(zip(p.birth_share, p.skill_requirement, strict=True), 1):
-        if not born.any():
+
+
+def _check_worker_types_can_work(parameters: Parameters) -> None:
+    for worker, births in enumerate(parameters.birth_share):
+        if not births.any():
             raise InputError(
-                f"parameters.birth_share[{k}] is all zero. Give the type births, or remove it."
+                f"parameters.birth_share[{worker + 1}] is all zero. Give the type births, or "
+                "remove it."
             )
-        if not required @ p.qualification[0] > 0:
+        first_jobs = parameters.skill_requirement[worker] @ parameters.qualification[0]
+        if not first_jobs > 0:
             raise InputError(
-                f"parameters.skill_requirement[{k}] leaves the type no first job. "
+                f"parameters.skill_requirement[{worker + 1}] leaves the type no first job. "
                 "Make it positive for a firm type that hires the non-employed."
             )

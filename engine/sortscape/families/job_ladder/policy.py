@@ -1,6 +1,6 @@
-"""The levers, the ready-made scenarios, and what their settings mean to the kernels."""
+"""The levers, and what their settings mean to the solvers."""
 
-from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,99 +8,67 @@ from sortscape.core.fields import Bounds
 from sortscape.core.header import Units
 from sortscape.core.housing import housing_lever
 from sortscape.core.levers import Dimension, Lever, Option, round_amount
-from sortscape.core.scenario import Scenario, Settings
+from sortscape.core.scenario import Settings
 from sortscape.families.job_ladder.labels import Labels
 from sortscape.families.job_ladder.parameters import Parameters
-from sortscape.families.job_ladder.solver.few_places.markets import Policy
 from sortscape.numerics.arrays import Array, Mask
 
 USUAL_ELASTICITY = 1.25
-_FINANCING = (
-    ("others", "Those not subsidised"),
-    ("everyone", "Everyone"),
-    ("none", "Outside money"),
+#: A scenario file may go this many times as far as a subsidy's slider.
+_BEYOND_THE_SLIDER = 1000
+_FINANCING = Option(
+    name="financing",
+    label="Who pays",
+    help="Those not subsidised: residents of the other regions pay a head tax, and each firm "
+    "type's jobs in the other regions pay for its job subsidy. Everyone: one head tax on "
+    "all residents. Outside money: nobody in the model pays.",
+    choices=(
+        ("others", "Those not subsidised"),
+        ("everyone", "Everyone"),
+        ("none", "Outside money"),
+    ),
+    default="others",
 )
 
 
-def _largest_amounts(p: Parameters) -> tuple[float, float]:
-    """Where the sliders of the regional and the job subsidy end, in the model's own units."""
-    return round_amount(p.typical_wage / 5), round_amount(p.firm_taste_scale / 2)
+class Policy(NamedTuple):
+    """The whole policy, at t = 1, for K worker types, M firm types, N regions and J = M N jobs.
+
+    Changes and gains are proportions, and payers are 0 or 1. Compiled kernels read the fields by
+    position, so after reordering them, edit `solver/few_places/markets.py` to renew its cache.
+    """
+
+    subsidy: Array  # (N,)
+    job_subsidy: Array  # (J,)
+    head_payer: Array  # (N,) all 0 if the money comes from outside
+    job_payer: Array  # (J,)
+    moving_cost_change: Array  # (K,)
+    worker_gain: Array  # (K,)
+    firm_gain: Array  # (M,)
+    elasticity: Array  # (N,) of housing supply
+    population: Array  # (N,) at the baseline rents
+
+    def by_firm_type(self, by_job: Array) -> Array:
+        """Return an array over the J jobs as a table of firm types and regions."""
+        return by_job.reshape(-1, self.subsidy.size)
+
+    @property
+    def treated(self) -> Mask:
+        """Which regions have a subsidy of either kind."""
+        has_job_subsidy = self.by_firm_type(self.job_subsidy).any(axis=0)
+        treated: Mask = (self.subsidy != 0) | has_job_subsidy
+        return treated
 
 
-def declare_levers(
-    p: Parameters, labels: Labels, units: Units, elasticities: Array | None
-) -> tuple[Lever | Option, ...]:
-    subsidy, job_subsidy = _largest_amounts(p)
-    usual = np.array([USUAL_ELASTICITY])
-
-    def change(
-        name: str, label: str, over: Dimension, most: float, floor: float, help: str
-    ) -> Lever:
-        return Lever(
-            name, label, "%", help, (over,), Bounds(floor, 1000), -most, most, 1.0, advanced=True
-        )
-
-    return (
-        Lever(
-            "subsidy", "Regional subsidy", units.flow,
-            "Paid to every resident of the region. A negative amount is a tax.",
-            (labels.regions,), Bounds(-1000 * subsidy, 1000 * subsidy),
-            -subsidy, subsidy, subsidy / 200, charged=True,
-        ),
-        Lever(
-            "job_subsidy", "Job-creation subsidy", f"{units.symbol} per vacancy",
-            "Paid once for each vacancy that firms of a type create in the region, whether or not "
-            "it is filled. A negative amount is a tax.",
-            (labels.firms, labels.regions), Bounds(-1000 * job_subsidy, 1000 * job_subsidy),
-            -job_subsidy, job_subsidy, job_subsidy / 100, charged=True,
-        ),
-        housing_lever(labels.regions, usual if elasticities is None else elasticities),
-        Option(
-            "financing", "Who pays",
-            "Those not subsidised: residents of the other regions pay a head tax, and each firm "
-            "type's jobs in the other regions pay for its job subsidy. Everyone: one head tax on "
-            "all residents. Outside money: nobody in the model pays.",
-            _FINANCING, default="others",
-        ),
-        change(
-            "moving_cost_change", "Moving costs", labels.workers, 50, -100,
-            "A change in what a move between two locations costs. It is not charged to the budget.",
-        ),
-        change(
-            "firm_productivity_change", "Firm productivity", labels.firms, 25, -99,
-            "A change in the output, and so the wages, of every job at a firm type. It is not "
-            "charged to the budget.",
-        ),
-        change(
-            "worker_productivity_change", "Worker productivity", labels.workers, 25, -99,
-            "A change in the output, and so the wages, of a worker type in every job. It is not "
-            "charged to the budget.",
-        ),
-    )  # fmt: skip
-
-
-def paper_experiments(
-    p: Parameters, labels: Labels, regions: Sequence[int]
-) -> tuple[Scenario, ...]:
-    """Section 6.4, in `regions`: 1 € a day and 10,000 € a job, in a model like the paper's."""
-    subsidy, job_subsidy = _largest_amounts(p)
-    names = [labels.regions.keys[region] for region in regions]
-
-    def jobs(firm: int) -> Scenario:
-        entries = [{"firm_type": firm + 1, "region": n, "amount": job_subsidy / 5} for n in names]
-        return Scenario(f"Attract {labels.firm_phrase(firm)}", job_subsidy=entries)
-
-    firms = dict.fromkeys((len(labels.firms) - 1, 0))
-    return Scenario("Subsidise residents", subsidy=dict.fromkeys(names, subsidy / 20)), *map(
-        jobs, firms
-    )
-
-
-def kernel_policy(settings: Settings, baseline_population: Array) -> Policy:
-    subsidy, job_subsidy = settings["subsidy"], settings["job_subsidy"]
-    head_payer = np.full(subsidy.size, float(settings["financing"] != "none"))
+def solver_policy(settings: Settings, baseline_population: Array) -> Policy:
+    """Return the policy that the levers describe, and settle who pays for it."""
+    subsidy = settings["subsidy"]
+    job_subsidy = settings["job_subsidy"]
+    head_payer = np.ones(subsidy.size)
     job_payer = np.zeros(job_subsidy.shape)
-    if settings["financing"] == "others":
+    if settings["financing"] == "none":
+        head_payer[:] = 0.0
+    elif settings["financing"] == "others":
         if not subsidy.all():
             head_payer[subsidy != 0] = 0.0
         job_payer[(job_subsidy == 0) & job_subsidy.any(axis=1, keepdims=True)] = 1.0
@@ -117,7 +85,111 @@ def kernel_policy(settings: Settings, baseline_population: Array) -> Policy:
     )
 
 
-def treated_by(policy: Policy) -> Mask:
-    jobs = policy.job_subsidy.reshape(-1, policy.subsidy.size)
-    treated: Mask = (policy.subsidy != 0) | jobs.any(axis=0)
-    return treated
+def largest_subsidy(parameters: Parameters) -> float:
+    """Return where the slider of the regional subsidy ends, in the model's own units."""
+    return round_amount(parameters.typical_wage / 5)
+
+
+def largest_job_subsidy(parameters: Parameters) -> float:
+    """Return where the slider of the job subsidy ends, in the model's own units."""
+    return round_amount(parameters.firm_taste_scale / 2)
+
+
+def declare_levers(
+    parameters: Parameters, labels: Labels, units: Units, elasticities: Array | None
+) -> tuple[Lever | Option, ...]:
+    """Return the levers. `elasticities` are the model's own ones of housing, if it has any."""
+    if elasticities is None:
+        elasticities = np.array([USUAL_ELASTICITY])
+    return (
+        _subsidy_lever(
+            name="subsidy",
+            label="Regional subsidy",
+            unit=units.flow,
+            help="Paid to every resident of the region. A negative amount is a tax.",
+            over=(labels.regions,),
+            largest=largest_subsidy(parameters),
+            steps=200,
+        ),
+        _subsidy_lever(
+            name="job_subsidy",
+            label="Job-creation subsidy",
+            unit=f"{units.symbol} per vacancy",
+            help="Paid once for each vacancy that firms of a type create in the region, whether or "
+            "not it is filled. A negative amount is a tax.",
+            over=(labels.firms, labels.regions),
+            largest=largest_job_subsidy(parameters),
+            steps=100,
+        ),
+        housing_lever(labels.regions, elasticities),
+        _FINANCING,
+        _percent_lever(
+            name="moving_cost_change",
+            label="Moving costs",
+            help="A change in what a move between two locations costs. It is not charged to the "
+            "budget.",
+            over=labels.workers,
+            largest=50,
+            floor=-100,
+        ),
+        _percent_lever(
+            name="firm_productivity_change",
+            label="Firm productivity",
+            help="A change in the output, and so the wages, of every job at a firm type. It is not "
+            "charged to the budget.",
+            over=labels.firms,
+            largest=25,
+            floor=-99,
+        ),
+        _percent_lever(
+            name="worker_productivity_change",
+            label="Worker productivity",
+            help="A change in the output, and so the wages, of a worker type in every job. It is "
+            "not charged to the budget.",
+            over=labels.workers,
+            largest=25,
+            floor=-99,
+        ),
+    )
+
+
+def _subsidy_lever(
+    name: str,
+    label: str,
+    unit: str,
+    help: str,
+    over: tuple[Dimension, ...],
+    largest: float,
+    steps: int,
+) -> Lever:
+    """Return a lever whose slider takes `steps` from zero to `largest`, in either direction."""
+    return Lever(
+        name=name,
+        label=label,
+        unit=unit,
+        help=help,
+        over=over,
+        bounds=Bounds(-_BEYOND_THE_SLIDER * largest, _BEYOND_THE_SLIDER * largest),
+        low=-largest,
+        high=largest,
+        step=largest / steps,
+        charged=True,
+    )
+
+
+def _percent_lever(
+    name: str, label: str, help: str, over: Dimension, largest: float, floor: float
+) -> Lever:
+    """Return a lever whose slider ends at ±`largest` percent. A file may go down to `floor`."""
+    return Lever(
+        name=name,
+        label=label,
+        unit="%",
+        help=help,
+        over=(over,),
+        bounds=Bounds(floor, 1000),
+        low=-largest,
+        high=largest,
+        step=1.0,
+        advanced=True,
+    )

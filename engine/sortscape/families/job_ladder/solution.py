@@ -1,26 +1,21 @@
-"""A solved scenario of the job-ladder model."""
+"""A solved scenario, and the function that solves one."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from sortscape.core.family import Solution
-from sortscape.core.place_outcomes import PlaceOutcome
-from sortscape.families.job_ladder import sorting, welfare
-from sortscape.families.job_ladder.by_place import place_outcomes
-from sortscape.families.job_ladder.differentials import Premiums, premiums
-from sortscape.families.job_ladder.inequality import inequality
-from sortscape.families.job_ladder.outcomes import outcomes
-from sortscape.families.job_ladder.policy import treated_by
-from sortscape.families.job_ladder.solver.allocation import Allocation
-from sortscape.families.job_ladder.views.payers import payers_sentences
+from sortscape.core.scenario import Settings, has_policy
+from sortscape.families.job_ladder.model import JobLadderModel
+from sortscape.families.job_ladder.solver.allocation import Allocation, birth_value
+from sortscape.families.job_ladder.solver.system import State
 from sortscape.numerics.arrays import Array, Mask, frozen
-
-if TYPE_CHECKING:
-    from sortscape.families.job_ladder.model import JobLadderModel
+from sortscape.numerics.branch import Arrival, DeadEnd, follow_branch
+from sortscape.numerics.stability import largest_eigenvalue
+from sortscape.presentation import wording
+from sortscape.presentation.diagnosis import diagnose, explain
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,65 +28,67 @@ class JobLadderSolution(Solution):
     def both(self) -> tuple[Allocation, Allocation]:
         return self.before, self.after
 
-    @cached_property
-    def birth_value_change(self) -> Array:
-        change = self.after.value - self.before.value
-        return frozen(welfare.birth_value(self.model.parameters, change))
-
     @property
-    def birth_value_change_net_of_rent(self) -> Array:
-        exposure = self.before.behaviour.rent_exposure()
-        return self.birth_value_change + float(exposure @ (self.after.rent - self.before.rent))
-
-    @cached_property
-    def outcomes(self) -> Array:
-        return outcomes(self.before, self.after)
+    def treated(self) -> Mask:
+        return self.after.policy.treated
 
     @property
     def credible(self) -> bool:
-        return not any(self.model.implausibilities(self.after))
+        return not any(implausibilities(self.model, self.after))
 
-    def by_place(self) -> tuple[PlaceOutcome, ...]:
-        return place_outcomes(self)
+    @cached_property
+    def birth_value_change(self) -> Array:
+        """What each worker type gains over a career, as a flow."""
+        change = self.after.value - self.before.value
+        return frozen(birth_value(self.model.parameters, change))
 
     @property
-    def treated(self) -> Mask:
-        return treated_by(self.after.policy)
-
-    def payers(self) -> str:
-        return payers_sentences(self)
-
-    def summaries(self) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
-        baseline = _summary(self.before, self.model.baseline_premiums)
-        return baseline, _summary(self.after, premiums(self.after)) | {
-            "tax": self.after.tax,
-            "job_tax": self.after.job_tax,
-            "birth_value_change": self.birth_value_change,
-            "birth_value_change_net_of_rent": self.birth_value_change_net_of_rent,
-            "landlord_gain": welfare.landlord_gain(self.before, self.after),
-            "budget": welfare.budget(self.after),
-        }
+    def birth_value_change_net_of_rent(self) -> Array:
+        """The gains if the average newborn were repaid the change in rents."""
+        exposure = self.before.behaviour.rent_exposure()
+        return self.birth_value_change + float(exposure @ (self.after.rent - self.before.rent))
 
 
-def _summary(a: Allocation, by_region: Premiums) -> dict[str, Any]:
-    wages, differential = inequality(a), Premiums(*(each[:, -1] for each in by_region))
-    return {
-        "population_share": a.population,
-        "employment_share": a.employment_share,
-        "nonemployment_rate": a.nonemployment_rate,
-        "mean_log_wage": wages.mean,
-        "sd_log_wage": wages.sd,
-        "mean_wage": a.mean_wage,
-        "firm_sorting_share": sorting.firm_sorting_share(a),
-        "birth_value": welfare.birth_value(a.parameters, a.value),
-        "compensating_differential": differential.total,
-        "compensating_differential_net_of_moving": differential.net_of_moving,
-        "compensating_differential_job_ladder": differential.job_ladder,
-        "vacancy_share": a.vacancy_share,
-        "contact_rate": a.contact_rate,
-        "job_filling_rate": a.job_filling_rate,
-        "rent": a.rent,
-        "share_of_hires_that_move": a.share_of_hires_that_move,
-        "job_to_job_rate": a.job_to_job_rate,
-        "job_finding_rate": a.job_finding_rate,
-    }
+def solve(model: JobLadderModel, settings: Settings, deadline: float) -> JobLadderSolution:
+    """Phase the policy in from the baseline. Raise `SolveError` if that leads nowhere."""
+    baseline = model.solve_baseline(deadline)
+    system = model.system(settings, deadline)
+    end: Arrival[State] | DeadEnd
+    with np.errstate(all="ignore"):  # a trial step may overflow; it is then refused
+        start = system.at_baseline(baseline.point)
+        if has_policy(model.levers, settings):
+            end = follow_branch(system, start)
+        else:
+            eigenvalue = largest_eigenvalue(start, system.guessed)
+            end = Arrival(start, eigenvalue, tipping_point=None, route="same branch")
+    if isinstance(end, DeadEnd):
+        raise explain(end)
+
+    after = Allocation(model.economy, system.policy, end.point)
+    warnings = (
+        *model.baseline_warnings,
+        *implausibilities(model, after),
+        *model.provenance.warnings,
+    )
+    return JobLadderSolution(
+        settings=settings,
+        diagnostics=diagnose(end, warnings, lambda: model.critical_elasticity),
+        model=model,
+        before=model.baseline,
+        after=after,
+    )
+
+
+def implausibilities(model: JobLadderModel, after: Allocation) -> Iterator[str]:
+    """Yield a warning for each way in which `after` lies beyond what the model can speak to."""
+    if after.tax > 0 and after.tax > after.mean_wage / 2:
+        yield (
+            f"The head tax of {wording.flow(after.tax, model.units)} exceeds half the mean "
+            "wage. The model lets people pay any tax, however little they earn."
+        )
+    if after.hires > 2 * model.baseline.hires:
+        yield (
+            f"Firms hire {after.hires / model.baseline.hires:,.1f} times as often as in the "
+            "baseline. Every change of job brings a random taste bonus in this model, so "
+            "workers' gains this far from the baseline are not credible."
+        )

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sortscape.families.job_ladder.parameters import AXES
 from sortscape.families.job_ladder.solver.allocation import Allocation
@@ -16,20 +17,14 @@ _TOTALS = ("location_count", "birth_share", "population")
 def split_fields(
     content: Mapping[str, Any], baseline: Allocation, region: int, shares: tuple[float, float]
 ) -> dict[str, Any]:
-    """The file's tables, with two regions in place of one. They take these `shares` of it."""
+    """Return the file's tables with two regions in place of one, which take these `shares`."""
 
-    def cut(name: str, values: Any) -> Any:
-        array = np.array(values, float)
-        array = np.insert(array, region, array[..., region], axis=-1)
-        if name in _TOTALS:
-            array[..., region : region + 2] *= shares
-        return (array.round().astype(int) if name == "location_count" else array).tolist()
-
-    def table(path: str, entries: Mapping[str, Any]) -> dict[str, Any]:
-        return {
-            name: cut(name, values) if "region" in AXES[f"{path}.{name}"] else values
-            for name, values in entries.items()
-        }
+    def split_table(path: str, table: Mapping[str, Any]) -> dict[str, Any]:
+        entries = dict(table)
+        for name, values in table.items():
+            if "region" in AXES[f"{path}.{name}"]:
+                entries[name] = _split_entry(name, values, region, shares)
+        return entries
 
     # Few digits, so that every computer gives the same file and a link can make it again.
     start = content.get("start") or {
@@ -37,11 +32,22 @@ def split_fields(
         "contact_rate": to_digits(baseline.contact_rate, 4),
     }
     fields = {
-        "parameters": table("parameters", content["parameters"]),
-        "start": table("start", start),
+        "parameters": split_table("parameters", content["parameters"]),
+        "start": split_table("start", start),
     }
     if "places" in content:
-        fields["places"] = table("places", content["places"])
+        fields["places"] = split_table("places", content["places"])
     if draws := content.get("draws"):
-        fields["draws"] = draws | {"parameters": table("parameters", draws["parameters"])}
+        fields["draws"] = draws | {"parameters": split_table("parameters", draws["parameters"])}
     return fields
+
+
+def _split_entry(name: str, values: ArrayLike, region: int, shares: tuple[float, float]) -> Any:
+    """Return nested lists in which the `region` of the last axis appears twice."""
+    array = np.array(values, float)
+    array = np.insert(array, region, array[..., region], axis=-1)
+    if name in _TOTALS:
+        array[..., region : region + 2] *= shares
+    if name == "location_count":
+        return array.round().astype(int).tolist()
+    return array.tolist()

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from sortscape.core.abilities import Uncertain
+from sortscape.core.abilities import Editor, Uncertain
 from sortscape.errors import SolveError
+from sortscape.families.job_ladder.model import JobLadderModel
 from sortscape.families.job_ladder.parameters import PARAMETER_NAMES, Parameters
 from sortscape.families.job_ladder.solver.allocation import Allocation
 from sortscape.families.job_ladder.solver.economy import Economy
@@ -36,41 +37,66 @@ REFIT_NOTE = (
     "baseline has the model's population in every region. The entry cost keeps its distance from "
     "the value of choosing a location."
 )
+#: A variant's baseline has tipped if a larger share of all people lives in other regions.
+_MOST_DISPLACED = 0.15
 
 
-def with_net_entry_cost(p: Parameters, changes: Mapping[str, Any]) -> Mapping[str, Any]:
-    """The entry cost includes σᶠ log(locations), which must not turn σᶠ into a cost shock."""
+def refitted_variant(
+    model: JobLadderModel, changes: Mapping[str, Any], edit: Editor, deadline: float
+) -> JobLadderModel:
+    """Return the model with these changes, and with amenities that keep its populations."""
+    changes = _with_net_entry_cost(model.parameters, changes)
+    variant: JobLadderModel = edit(changes)
+    if "amenity" not in changes:
+        model.solve_baseline(deadline)
+        amenity, start = _refit_amenities(model, variant.parameters, deadline)
+        variant = edit({**changes, "amenity": amenity}, start=start)
+    variant.solve_baseline(deadline)
+    displaced = np.abs(variant.baseline.population - model.baseline.population).sum() / 2
+    if displaced > _MOST_DISPLACED:
+        raise SolveError("With these parameters the baseline itself tips. Vary them less.")
+    return variant
+
+
+def _with_net_entry_cost(parameters: Parameters, changes: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Add the change in the entry cost that goes with one in σᶠ.
+
+    The entry cost includes σᶠ log(locations), which must not turn σᶠ into a cost shock.
+    """
     if "firm_taste_scale" not in changes or "entry_cost" in changes:
         return changes
-    choice = (changes["firm_taste_scale"] - p.firm_taste_scale) * np.log(p.location_count.sum())
-    return {**changes, "entry_cost": float(p.entry_cost + choice)}
+    rise_in_scale = changes["firm_taste_scale"] - parameters.firm_taste_scale
+    value_of_choice = rise_in_scale * np.log(parameters.location_count.sum())
+    return {**changes, "entry_cost": float(parameters.entry_cost + value_of_choice)}
 
 
-def refit(
-    baseline: Allocation, target: Parameters, regions: tuple[str, ...], deadline: float
+def _refit_amenities(
+    model: JobLadderModel, target: Parameters, deadline: float
 ) -> tuple[list[float], dict[str, Any]]:
-    """The amenities, and the `start`, at which `target` has the baseline's populations.
+    """Return the amenities, and the `start`, at which `target` has the model's populations.
 
     With the housing stock fixed, rents take the strain as the parameters change. The amenities
     then take it over from the rents.
     """
-    own, low_rank = baseline.parameters, baseline.economy.low_rank
-    stock = baseline.policy._replace(
-        elasticity=np.zeros(own.rent.size), population=baseline.population.copy()
+    baseline = model.baseline
+    low_rank = model.economy.low_rank
+    fixed_stock = baseline.policy._replace(
+        elasticity=np.zeros(len(model.regions)), population=baseline.population.copy()
     )
 
-    def at(share: float) -> PolicySystem:
-        moved = own.towards(target, share, PARAMETER_NAMES)
-        return PolicySystem(Economy(moved, low_rank), stock, regions, deadline)
+    def system_at(share: float) -> PolicySystem:
+        moved = model.parameters.towards(target, share, PARAMETER_NAMES)
+        return PolicySystem(Economy(moved, low_rank), fixed_stock, model.regions.labels, deadline)
 
-    system, start = SystemPath(at), with_share(baseline.point, 0.0)
+    path = SystemPath(system_at)
+    first = with_share(baseline.point, 0.0)
     with np.errstate(all="ignore"):
-        end = follow_branch(system, system.evaluate(start.position, start))
+        end = follow_branch(path, path.evaluate(first.position, first))
     if isinstance(end, DeadEnd) or end.tipping_point is not None:
         raise SolveError(
             "With these parameters, no amenities give the baseline's populations. Vary them less."
         )
-    fitted = Allocation(Economy(target, low_rank), stock, end.point)
+    fitted = Allocation(Economy(target, low_rank), fixed_stock, end.point)
     amenity = target.amenity - (fitted.rent - target.rent)
-    guess = {"vacancy_value": fitted.vacancy_value.tolist(), "contact_rate": fitted.contact_rate}
-    return amenity.tolist(), guess
+    start = {"vacancy_value": fitted.vacancy_value.tolist(), "contact_rate": fitted.contact_rate}
+    return amenity.tolist(), start

@@ -4,13 +4,21 @@ from functools import cached_property
 
 import numpy as np
 
+from sortscape.families.job_ladder.parameters import Parameters
+from sortscape.families.job_ladder.policy import Policy
 from sortscape.families.job_ladder.solver.behaviour import Behaviour, DenseBehaviour
 from sortscape.families.job_ladder.solver.economy import Economy
-from sortscape.families.job_ladder.solver.few_places.markets import Policy
 from sortscape.families.job_ladder.solver.few_places.workers import fill_choices
 from sortscape.families.job_ladder.solver.system import DenseState, State
 from sortscape.numerics.arrays import Array, frozen
 from sortscape.numerics.system import Point
+
+
+def birth_value(parameters: Parameters, value: Array) -> Array:
+    flow: Array = parameters.discount_rate * np.average(
+        value[:, 0], axis=1, weights=parameters.birth_share
+    )
+    return flow
 
 
 class Allocation:
@@ -38,6 +46,10 @@ class Allocation:
     @cached_property
     def population(self) -> Array:
         return frozen(self.mass.sum(axis=(0, 1)))
+
+    @cached_property
+    def birth_value(self) -> Array:
+        return frozen(birth_value(self.parameters, self.value))
 
     @cached_property
     def behaviour(self) -> Behaviour:

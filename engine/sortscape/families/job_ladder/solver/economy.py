@@ -5,7 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from sortscape.families.job_ladder.parameters import Parameters, fits_dense
-from sortscape.families.job_ladder.solver.few_places.markets import Markets, Policy
+from sortscape.families.job_ladder.policy import Policy
+from sortscape.families.job_ladder.solver.few_places.markets import Markets
 from sortscape.families.job_ladder.solver.few_places.workers import Workers
 from sortscape.numerics.arrays import Array
 

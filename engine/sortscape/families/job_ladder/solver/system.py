@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 import numpy as np
 
 from sortscape.errors import SolveError
+from sortscape.families.job_ladder.policy import Policy
 from sortscape.families.job_ladder.solver.economy import Economy
 from sortscape.families.job_ladder.solver.few_places.markets import (
-    Policy,
     Prices,
     clear_markets,
     read_prices,

@@ -1,86 +1,119 @@
 """What living in one region rather than another is worth."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 from sortscape.core.views import Chart, Exhibit, Picks
-from sortscape.families.job_ladder import welfare
-from sortscape.families.job_ladder.differentials import premiums
+from sortscape.families.job_ladder.measures import welfare
+from sortscape.families.job_ladder.measures.differentials import (
+    Premiums,
+    baseline_premiums,
+    premiums,
+)
+from sortscape.families.job_ladder.model import JobLadderModel
+from sortscape.families.job_ladder.solution import JobLadderSolution
 from sortscape.numerics.arrays import shares_of
 from sortscape.presentation import wording
 from sortscape.presentation.charts import beside, by, share_headline
 from sortscape.presentation.region_picks import picked
 
-if TYPE_CHECKING:
-    from sortscape.families.job_ladder.solution import JobLadderSolution as Solved
+
+class _Caption(NamedTuple):
+    label: str
+    help: str
 
 
+_TOTAL = _Caption("Differential", "The mean over worker types, as a share of the mean wage.")
 _PARTS = {
-    "job_ladder": ("Job ladder", "The part that is due to the jobs on offer there."),
-    "amenities": ("Amenities", "The part that is due to amenities, rents, subsidies and taxes."),
-    "moving_costs": ("Moving costs", "The part that is due to the moves one expects to pay for."),
+    "job_ladder": _Caption("Job ladder", "The part that is due to the jobs on offer there."),
+    "amenities": _Caption(
+        "Amenities", "The part that is due to amenities, rents, subsidies and taxes."
+    ),
+    "moving_costs": _Caption(
+        "Moving costs", "The part that is due to the moves one expects to pay for."
+    ),
 }
+_UNIT = "% of the mean wage"
 
 
-def pair(e: Solved, picks: Picks) -> Exhibit:
-    workers = e.model.labels.workers
-    origin, origin_name = picked(e.model, e.treated, picks["origin"])
-    destination, destination_name = picked(e.model, e.treated, picks["destination"])
+def pair(solution: JobLadderSolution, picks: Picks) -> Exhibit:
+    model = solution.model
+    origin, origin_name = picked(model, solution.treated, picks["origin"])
+    destination, destination_name = picked(model, solution.treated, picks["destination"])
     if (origin == destination).all():
         return Exhibit("Choose two different regions to compare.")
-    mixes = [shares_of(e.before.population * chosen) for chosen in (origin, destination)]
-    before, after = e.model.baseline_premiums.between(*mixes), premiums(e.after).between(*mixes)
 
-    def means(key: str) -> tuple[float, float]:
-        first, second = (
-            welfare.mean_over_types(e.model.parameters, ({"total": d.total} | d.parts())[key])
-            for d in (before, after)
-        )
-        return first, second
-
-    total = means("total")
-    headlines = (
-        share_headline(
-            "Differential", *total, "The mean over worker types, as a share of the mean wage."
-        ),
-        *(share_headline(name, *means(key), help) for key, (name, help) in _PARTS.items()),
+    origin_mix = shares_of(solution.before.population * origin)
+    destination_mix = shares_of(solution.before.population * destination)
+    before = baseline_premiums(model).between(origin_mix, destination_mix)
+    after = premiums(solution.after).between(origin_mix, destination_mix)
+    mean_before = _means(model, before)
+    mean_after = _means(model, after)
+    headlines = tuple(
+        share_headline(caption.label, mean_before[name], mean_after[name], caption.help)
+        for name, caption in ({"total": _TOTAL} | _PARTS).items()
     )
-    unit, names = "% of the mean wage", [name for name, _ in _PARTS.values()]
-    parts = [dict(zip(names, d.parts().values(), strict=True)) for d in (before, after)]
-    changes = {name: parts[1][name] - parts[0][name] for name in names}
-    averages = list(zip(*map(means, _PARTS), strict=True))
-    charts = (
-        Chart(
-            f"The value of living in {destination_name}",
-            "lines",
-            beside(workers, before.total, after.total, 100),
-            unit,
-            1,
-        ),
-        Chart(
-            "Its sources, for the average worker",
-            "bars",
-            beside(names, averages[0], averages[1], 100),
-            unit,
-            1,
-        ),
-        Chart("Its sources in the scenario", "stacked bars", by(workers, parts[1], 100), unit, 1),
-        Chart(
-            "Change from the baseline, by source",
-            "stacked bars",
-            by(workers, changes, 100),
-            "Points",
-        ),
-    )
-    finding = (
-        f"The value of living in {destination_name} rather than in {origin_name} "
-        f"{wording.share_movement(*total)} of the mean wage."
-    )
+    movement = wording.share_movement(mean_before["total"], mean_after["total"])
     note = (
         "A compensating differential is the share of the mean wage that a worker would pay, for "
         "the rest of their career, to be moved free of charge while keeping their job."
     )
     if origin.sum() + destination.sum() > 2:
         note += " The places of a group count by their baseline populations."
-    return Exhibit(finding, headlines, charts, (note,))
+    return Exhibit(
+        finding=f"The value of living in {destination_name} rather than in {origin_name} "
+        f"{movement} of the mean wage.",
+        headlines=headlines,
+        charts=_charts(model, before, after, destination_name),
+        notes=(note,),
+    )
+
+
+def _means(model: JobLadderModel, differentials: Premiums) -> dict[str, float]:
+    """Return the average worker's differential, and each of its parts."""
+    return {
+        name: welfare.mean_over_types(model.parameters, by_type)
+        for name, by_type in differentials.total_and_parts().items()
+    }
+
+
+def _charts(
+    model: JobLadderModel, before: Premiums, after: Premiums, destination_name: str
+) -> tuple[Chart, ...]:
+    workers = model.labels.workers
+    parts_before = {_PARTS[name].label: part for name, part in before.parts().items()}
+    parts_after = {_PARTS[name].label: part for name, part in after.parts().items()}
+    sources = list(parts_after)
+    changes = {source: parts_after[source] - parts_before[source] for source in sources}
+    mean_before, mean_after = (
+        [welfare.mean_over_types(model.parameters, parts[source]) for source in sources]
+        for parts in (parts_before, parts_after)
+    )
+    return (
+        Chart(
+            title=f"The value of living in {destination_name}",
+            kind="lines",
+            data=beside(workers, before.total, after.total, scale=100),
+            unit=_UNIT,
+            decimals=1,
+        ),
+        Chart(
+            title="Its sources, for the average worker",
+            kind="bars",
+            data=beside(sources, mean_before, mean_after, scale=100),
+            unit=_UNIT,
+            decimals=1,
+        ),
+        Chart(
+            title="Its sources in the scenario",
+            kind="stacked bars",
+            data=by(workers, parts_after, scale=100),
+            unit=_UNIT,
+            decimals=1,
+        ),
+        Chart(
+            title="Change from the baseline, by source",
+            kind="stacked bars",
+            data=by(workers, changes, scale=100),
+            unit="Points",
+        ),
+    )

@@ -1,150 +1,210 @@
 """Wage inequality within and between regions."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
+import pandas as pd
 
+from sortscape.core.groups import Groups
 from sortscape.core.views import BASELINE, SCENARIO, Chart, Exhibit, Headline, ModelPair, Picks
-from sortscape.families.job_ladder.inequality import inequality
+from sortscape.families.job_ladder.measures.change import decompose
+from sortscape.families.job_ladder.measures.inequality import Inequality, inequality
+from sortscape.families.job_ladder.model import JobLadderModel
+from sortscape.families.job_ladder.solution import JobLadderSolution
+from sortscape.numerics.arrays import Array
 from sortscape.presentation import wording
 from sortscape.presentation.charts import beside, by, level_headline, share_headline
 from sortscape.presentation.region_picks import group_name
 
-if TYPE_CHECKING:
-    from sortscape.families.job_ladder.solution import JobLadderSolution as Solved
-
-
 _UNIT = "Log points"
+#: In log points. A smaller step would be shown as zero.
+_SMALLEST_STEP_NAMED = 0.05
+_ORDER_NOTE = (
+    "Parameters change one group at a time, from left to right, and the order matters. Of the "
+    "sliders, only housing supply applies here; Figure 12 of Mann's paper has fixed rents."
+)
 
 
-def _moves(pair: list[float]) -> str:
-    return wording.movement(pair[0], pair[1], *(wording.figure(value, 1) for value in pair))
-
-
-def levels(e: Solved, _: Picks) -> Exhibit:
-    groups, jobs = e.model.groups, e.before.employment_share
-    before, after = map(inequality, e.both)
-    means = [groups.mean(wages.mean, jobs) for wages in (before, after)]
-    low, high = int(means[0].argmin()), int(means[0].argmax())
-    gaps = [100 * (mean[high] - mean[low]) for mean in means]
-    spreads = [100 * wages.overall_sd for wages in (before, after)]
-    between = [
-        w.variance_between / w.overall_sd**2 if w.overall_sd > 1e-9 else np.nan
-        for w in (before, after)
-    ]
-
-    def in_log_points(label: str, pair: list[float], help: str) -> Headline:
-        return level_headline(
-            f"{label} (log points)", pair[0], pair[1], lambda x: wording.figure(x, 1), help
-        )
+def levels(solution: JobLadderSolution, _: Picks) -> Exhibit:
+    """Show inequality in the baseline and in the scenario."""
+    model = solution.model
+    jobs = solution.before.employment_share
+    before = inequality(solution.before)
+    after = inequality(solution.after)
+    mean_before = model.groups.mean(before.mean, jobs)
+    mean_after = model.groups.mean(after.mean, jobs)
+    low, high = int(mean_before.argmin()), int(mean_before.argmax())
+    gap_before = 100 * (mean_before[high] - mean_before[low])
+    gap_after = 100 * (mean_after[high] - mean_after[low])
+    sd_before = 100 * before.overall_sd
+    sd_after = 100 * after.overall_sd
 
     headlines = (
-        in_log_points(
+        _log_point_headline(
             "Regional wage gap",
-            gaps,
+            gap_before,
+            gap_after,
             "Mean log wage in the best-paid region or group of the baseline, less the worst-paid.",
         ),
-        in_log_points(
-            "Wage dispersion", spreads, "The standard deviation of log wages in the whole country."
+        _log_point_headline(
+            "Wage dispersion",
+            sd_before,
+            sd_after,
+            "The standard deviation of log wages in the whole country.",
         ),
         share_headline(
-            "Variance between regions", between[0], between[1], "The rest lies within regions."
+            "Variance between regions",
+            _share_between_regions(before),
+            _share_between_regions(after),
+            "The rest lies within regions.",
         ),
     )
-    relative = [
-        mean - wages.mean @ a.employment_share
-        for mean, wages, a in zip(means, (before, after), e.both, strict=True)
-    ]
-    variances = np.array([[w.variance_within, w.variance_between] for w in (before, after)])
-    sources = ["Within regions", "Between regions"]
-    charts = (
-        Chart(
-            "Between regions: wages against the national mean",
-            "bars",
-            beside(groups.labels, relative[0], relative[1], 100),
-            _UNIT,
-            1,
-        ),
-        Chart(
-            "Within regions: standard deviation of wages",
-            "bars",
-            beside(groups.labels, groups.mean(before.sd, jobs), groups.mean(after.sd, jobs), 100),
-            _UNIT,
-            1,
-        ),
-        Chart(
-            "The variance of log wages",
-            "stacked bars",
-            by([BASELINE, SCENARIO], dict(zip(sources, variances.T, strict=True))),
-            "Variance",
-            4,
-        ),
-        Chart(
-            "Change in that variance",
-            "bars",
-            by(sources, {"Change": variances[1] - variances[0]}),
-            "Variance",
-            5,
-        ),
-    )
-    finding = f"Wage dispersion in the country {_moves(spreads)} log points."
+    finding = f"Wage dispersion in the country {_movement(sd_before, sd_after)} log points."
     if low != high:
         finding = (
-            f"The wage gap between {group_name(e.model, high)} and {group_name(e.model, low)} "
-            f"{_moves(gaps)} log points. {finding}"
+            f"The wage gap between {group_name(model, high)} and {group_name(model, low)} "
+            f"{_movement(gap_before, gap_after)} log points. {finding}"
         )
     note = "A log point is about 1%. Wages are those of the employed, before transfers and rents."
-    if e.model.labels.regions.many:
+    if model.regions.many:
         note += (
             " A quarter averages its places by their baseline jobs. Variances use single places."
         )
-    return Exhibit(finding, headlines, charts, (note,))
+    charts = (*_regional_charts(solution, before, after), *_variance_charts(before, after))
+    return Exhibit(finding=finding, headlines=headlines, charts=charts, notes=(note,))
+
+
+def _regional_charts(
+    solution: JobLadderSolution, before: Inequality, after: Inequality
+) -> tuple[Chart, Chart]:
+    groups = solution.model.groups
+    jobs = solution.before.employment_share
+    lead_before = groups.mean(before.mean, jobs) - before.mean @ jobs
+    lead_after = groups.mean(after.mean, jobs) - after.mean @ solution.after.employment_share
+    sd_before = groups.mean(before.sd, jobs)
+    sd_after = groups.mean(after.sd, jobs)
+    return (
+        Chart(
+            title="Between regions: wages against the national mean",
+            kind="bars",
+            data=beside(groups.labels, lead_before, lead_after, scale=100),
+            unit=_UNIT,
+            decimals=1,
+        ),
+        Chart(
+            title="Within regions: standard deviation of wages",
+            kind="bars",
+            data=beside(groups.labels, sd_before, sd_after, scale=100),
+            unit=_UNIT,
+            decimals=1,
+        ),
+    )
+
+
+def _variance_charts(before: Inequality, after: Inequality) -> tuple[Chart, Chart]:
+    variances = {
+        "Within regions": [before.variance_within, after.variance_within],
+        "Between regions": [before.variance_between, after.variance_between],
+    }
+    changes = [scenario - baseline for baseline, scenario in variances.values()]
+    return (
+        Chart(
+            title="The variance of log wages",
+            kind="stacked bars",
+            data=by([BASELINE, SCENARIO], variances),
+            unit="Variance",
+            decimals=4,
+        ),
+        Chart(
+            title="Change in that variance",
+            kind="bars",
+            data=by(list(variances), {"Change": changes}),
+            unit="Variance",
+            decimals=5,
+        ),
+    )
 
 
 def change(models: ModelPair, _: Picks) -> Exhibit:
-    groups, jobs = models.earlier.groups, models.earlier.baseline.employment_share
-    table = models.earlier.decompose(models.later, models.settings, models.deadline)
+    """Show what each group of parameters adds to inequality between two models."""
+    earlier: JobLadderModel = models.earlier
+    later: JobLadderModel = models.later
+    table = decompose(earlier, later, models.settings, models.deadline)
     causes = list(table["cause"].unique())
-    before, after, changes = (
-        100 * groups.mean(table[column].to_numpy().reshape(2, len(causes), -1), jobs)
-        for column in ("before", "after", "change")
-    )
-    gap, spread = changes[0, :, -1] - changes[0, :, 0], changes[1]
-    ends = [before[0, 0, -1] - before[0, 0, 0], after[0, -1, -1] - after[0, -1, 0]]
+    gaps_before, _sd_before = _by_cause_and_group(earlier, table["before"])
+    gaps_after, _sd_after = _by_cause_and_group(earlier, table["after"])
+    gap_changes, sd_changes = _by_cause_and_group(earlier, table["change"])
+    # From here on, the gap is the last group's wage less the first group's.
+    first_gap = gaps_before[0, -1] - gaps_before[0, 0]
+    last_gap = gaps_after[-1, -1] - gaps_after[-1, 0]
+    gap_steps = gap_changes[:, -1] - gap_changes[:, 0]
+
     finding = (
-        f"From {models.earlier.name} to {models.later.name}, the wage gap between "
-        f"{group_name(models.earlier, -1)} and {group_name(models.earlier, 0)} {_moves(ends)} "
-        "log points."
+        f"From {earlier.name} to {later.name}, the wage gap between {group_name(earlier, -1)} and "
+        f"{group_name(earlier, 0)} {_movement(first_gap, last_gap)} log points."
     )
-    largest = int(np.abs(gap).argmax())
-    if abs(gap[largest]) >= 0.05:
-        size = wording.figure(gap[largest], 1, signed=True)
+    largest = int(np.abs(gap_steps).argmax())
+    if abs(gap_steps[largest]) >= _SMALLEST_STEP_NAMED:
+        size = wording.figure(gap_steps[largest], 1, signed=True)
         finding += f" The largest step is {causes[largest].lower()}, at {size}."
-    rows = [*causes, "Total"]
-    spreads = {
-        name: np.append(spread[:, n], spread[:, n].sum()) for n, name in enumerate(groups.labels)
-    }
-    charts = (
-        Chart(
-            "Change in the regional wage gap",
-            "bars",
-            by(rows, {"Change": np.append(gap, gap.sum())}),
-            _UNIT,
-            1,
-        ),
-        Chart("Change in wage dispersion within regions", "bars", by(rows, spreads), _UNIT, 1),
-    )
-    notes = [
-        "Parameters change one group at a time, from left to right, and the order matters. Of the "
-        "sliders, only housing supply applies here; Figure 12 of Mann's paper has fixed rents."
-    ]
-    notes += [f"{m.name} is {m.provenance.meaning}." for m in (models.earlier, models.later)]
+    notes = [_ORDER_NOTE]
+    notes += [f"{model.name} is {model.provenance.meaning}." for model in (earlier, later)]
     tipped = list(table.loc[table["tipped"], "cause"].unique())
     if tipped:
         finding += " The economy tips on the way, so single steps mostly show the tipping."
         notes.append(
             f"It tips at: {', '.join(tipped).lower()}. A lower housing elasticity may avoid that."
         )
-    return Exhibit(finding, (), charts, tuple(notes))
+    charts = _change_charts(causes, earlier.groups, gap_steps, sd_changes)
+    return Exhibit(finding=finding, charts=charts, notes=tuple(notes))
+
+
+def _by_cause_and_group(model: JobLadderModel, column: pd.Series) -> tuple[Array, Array]:
+    """Return the wage gaps and the standard deviations in a column of `decompose`, times 100."""
+    by_region = column.to_numpy().reshape(2, -1, len(model.regions))
+    wage_gap, sd_log_wage = 100 * model.groups.mean(by_region, model.baseline.employment_share)
+    return wage_gap, sd_log_wage
+
+
+def _change_charts(
+    causes: list[str], groups: Groups, gap_steps: Array, sd_changes: Array
+) -> tuple[Chart, Chart]:
+    rows = [*causes, "Total"]
+    sd_steps = {
+        label: _with_total(sd_changes[:, group]) for group, label in enumerate(groups.labels)
+    }
+    return (
+        Chart(
+            title="Change in the regional wage gap",
+            kind="bars",
+            data=by(rows, {"Change": _with_total(gap_steps)}),
+            unit=_UNIT,
+            decimals=1,
+        ),
+        Chart(
+            title="Change in wage dispersion within regions",
+            kind="bars",
+            data=by(rows, sd_steps),
+            unit=_UNIT,
+            decimals=1,
+        ),
+    )
+
+
+def _with_total(steps: Array) -> Array:
+    return np.append(steps, steps.sum())
+
+
+def _share_between_regions(wages: Inequality) -> float:
+    """Return the share of the variance that lies between regions, or NaN if there is none."""
+    return wages.variance_between / wages.overall_sd**2 if wages.overall_sd > 1e-9 else np.nan
+
+
+def _log_point_headline(label: str, before: float, after: float, help: str) -> Headline:
+    return level_headline(f"{label} (log points)", before, after, _one_decimal, help)
+
+
+def _movement(before: float, after: float) -> str:
+    return wording.movement(before, after, _one_decimal(before), _one_decimal(after))
+
+
+def _one_decimal(log_points: float) -> str:
+    return wording.figure(log_points, 1)

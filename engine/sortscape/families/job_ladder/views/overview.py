@@ -1,91 +1,107 @@
 """The headline effects of a scenario."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
+from sortscape.core.groups import Groups
 from sortscape.core.views import Chart, Exhibit, Headline, Picks
+from sortscape.families.job_ladder.measures.welfare import EARLY_YEARS_NOTE
+from sortscape.families.job_ladder.policy import Policy
+from sortscape.families.job_ladder.solution import JobLadderSolution
 from sortscape.families.job_ladder.views.parts import (
-    EARLY_YEARS,
     gain_headline,
     gains_sentence,
     money_decimals,
+    vacancies_chart,
 )
 from sortscape.presentation import wording
 from sortscape.presentation.charts import LONG_RUN, beside, by, share_headline
 from sortscape.presentation.region_picks import treated_and_rest
 
-if TYPE_CHECKING:
-    from sortscape.families.job_ladder.solution import JobLadderSolution as Solved
 
-
-def summary(e: Solved, _: Picks) -> Exhibit:
-    labels, units, (before, after) = e.model.labels, e.model.units, e.both
-    if labels.regions.many:
-        (groups, region), n = treated_and_rest(e.model, e.treated), 0
+def summary(solution: JobLadderSolution, _: Picks) -> Exhibit:
+    model = solution.model
+    if model.regions.many:
+        groups, region = treated_and_rest(model, solution.treated)
+        focus = 0
     else:
-        groups, n = e.model.groups, _region_in_focus(e)
-        region = groups.labels[n]
-    living, vacancies, rents = zip(
-        *(
-            (
-                groups.total(a.population),
-                groups.total(a.vacancy_share),
-                groups.mean(a.rent, before.population),
-            )
-            for a in e.both
-        ),
-        strict=True,
+        groups = model.groups
+        focus = _favoured_region(solution.after.policy)
+        region = groups.labels[focus]
+    share_before = groups.total(solution.before.population)[focus]
+    share_after = groups.total(solution.after.population)[focus]
+    living_there = share_headline(
+        f"Living in {region}", share_before, share_after, "The share of the country's residents."
     )
-    people = living[0][n], living[1][n]
-    headlines = (
-        share_headline(f"Living in {region}", *people, "The share of the country's residents."),
-        *(gain_headline(e, k) for k in sorted({0, len(labels.workers) - 1})),
-        Headline(
-            "Output",
-            wording.percent(after.output / before.output - 1, 2, signed=True),
-            f"to {wording.flow(after.output, units)} a head",
-            "The change in all that filled jobs produce, before the cost of creating vacancies.",
-        ),
+    movement = wording.share_movement(share_before, share_after)
+    return Exhibit(
+        finding=f"The share of people living in {region} {movement}. {gains_sentence(solution)}",
+        headlines=(living_there, *_gain_headlines(solution), _output_headline(solution)),
+        charts=_charts(solution, groups, focus, region),
+        notes=(EARLY_YEARS_NOTE, LONG_RUN),
     )
-    charts = (
-        Chart(
-            "Who gains: change in the value of a career",
-            "bars",
-            by(labels.workers, {"Change": e.birth_value_change}),
-            units.flow,
-            money_decimals(e.birth_value_change, units),
-        ),
-        Chart(
-            "Where people live",
-            "bars",
-            beside(groups.labels, living[0], living[1], 100),
-            "% of residents",
-            2 if labels.regions.many else 1,
-        ),
-        Chart(
-            f"Vacancies created in {region}",
-            "lines",
-            beside(labels.firms, vacancies[0][:, n], vacancies[1][:, n], 100),
-            "% of type's vacancies",
-            1,
-        ),
-        Chart(
-            "Rents",
-            "bars",
-            beside(groups.labels, rents[0], rents[1]),
-            units.flow,
-            money_decimals(after.rent, units),
-        ),
-    )
-    finding = f"The share of people living in {region} {wording.share_movement(*people)}."
-    return Exhibit(f"{finding} {gains_sentence(e)}", headlines, charts, (EARLY_YEARS, LONG_RUN))
 
 
-def _region_in_focus(e: Solved) -> int:
-    """The one that the policy favours most, or else the first."""
-    policy = e.after.policy
-    jobs = policy.job_subsidy.reshape(e.after.vacancy_share.shape).sum(axis=0)
-    return int((policy.subsidy if np.ptp(policy.subsidy) else jobs).argmax())
+def _favoured_region(policy: Policy) -> int:
+    """Return the region that the policy favours most, or else the first."""
+    if np.ptp(policy.subsidy):
+        return int(policy.subsidy.argmax())
+    return int(policy.by_firm_type(policy.job_subsidy).sum(axis=0).argmax())
+
+
+def _gain_headlines(solution: JobLadderSolution) -> list[Headline]:
+    """Return a headline for the lowest worker type, and one for the highest."""
+    labels = solution.model.labels
+    headlines = []
+    for worker in sorted({0, len(labels.workers) - 1}):
+        who = labels.worker_phrase(worker).capitalize()
+        gain = solution.birth_value_change[worker]
+        headlines.append(gain_headline(who, gain, solution.model.units))
+    return headlines
+
+
+def _output_headline(solution: JobLadderSolution) -> Headline:
+    before, after = solution.both
+    return Headline(
+        label="Output",
+        value=wording.percent(after.output / before.output - 1, 2, signed=True),
+        detail=f"to {wording.flow(after.output, solution.model.units)} a head",
+        help="The change in all that filled jobs produce, before the cost of creating vacancies.",
+    )
+
+
+def _charts(
+    solution: JobLadderSolution, groups: Groups, focus: int, region: str
+) -> tuple[Chart, ...]:
+    """Return the four charts. `region` names the group whose index is `focus`."""
+    labels = solution.model.labels
+    units = solution.model.units
+    before, after = solution.both
+    people_before, people_after = (groups.total(side.population) for side in solution.both)
+    vacancies_before = groups.total(before.vacancy_share)[:, focus]
+    vacancies_after = groups.total(after.vacancy_share)[:, focus]
+    rent_before = groups.mean(before.rent, before.population)
+    rent_after = groups.mean(after.rent, before.population)
+    return (
+        Chart(
+            title="Who gains: change in the value of a career",
+            kind="bars",
+            data=by(labels.workers, {"Change": solution.birth_value_change}),
+            unit=units.flow,
+            decimals=money_decimals(solution.birth_value_change, units),
+        ),
+        Chart(
+            title="Where people live",
+            kind="bars",
+            data=beside(groups.labels, people_before, people_after, scale=100),
+            unit="% of residents",
+            decimals=2 if labels.regions.many else 1,
+        ),
+        vacancies_chart(region, beside(labels.firms, vacancies_before, vacancies_after, scale=100)),
+        Chart(
+            title="Rents",
+            kind="bars",
+            data=beside(groups.labels, rent_before, rent_after),
+            unit=units.flow,
+            decimals=money_decimals(after.rent, units),
+        ),
+    )

@@ -1,60 +1,83 @@
 """Who pays for a policy, in sentences."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import compress
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sortscape.families.job_ladder import welfare
+from sortscape.families.job_ladder.measures import welfare
+from sortscape.families.job_ladder.model import JobLadderModel
+from sortscape.families.job_ladder.solution import JobLadderSolution
+from sortscape.families.job_ladder.solver.allocation import Allocation
 from sortscape.families.job_ladder.views.parts import landlords_sentence
+from sortscape.numerics.arrays import Array, Mask
 from sortscape.presentation import wording
 
-if TYPE_CHECKING:
-    from sortscape.families.job_ladder.solution import JobLadderSolution as Solved
+_NEGLIGIBLE_TAX = 1e-9
+#: The taxes of more firm types than this are given as a range.
+_MOST_JOB_TAXES_LISTED = 3
 
 
-def payers_sentences(e: Solved) -> str:
-    return " ".join(_sentences(e))
-
-
-def _sentences(e: Solved) -> Iterator[str]:
-    labels, units, after = e.model.labels, e.model.units, e.after
-    policy, budget = after.policy, welfare.budget(after)
-
-    def where(chosen: Any) -> str:
-        return wording.listing(list(compress(labels.regions.labels, chosen)))
-
-    if (policy.subsidy < 0).any():
-        yield f"Residents of {where(policy.subsidy < 0)} pay the negative regional subsidy."
-    taxed = (policy.job_subsidy.reshape(after.vacancy_share.shape) < 0).any(axis=0)
-    if taxed.any():
-        yield f"Some firms pay a tax on the vacancies that they create in {where(taxed)}."
-    if abs(after.tax) > 1e-9:
-        who = (
-            "All residents"
-            if policy.head_payer.all()
-            else f"Residents of {where(policy.head_payer)}"
-        )
-        verb = "pay a head tax" if after.tax > 0 else "get a refund"
-        yield f"{who} {verb} of {wording.flow(abs(after.tax), units)}."
-    job_payers = policy.job_payer.reshape(after.vacancy_share.shape)
-    paying = np.flatnonzero(job_payers.any(axis=1)).tolist()
-    jobs = [
-        f"{labels.firm_phrase(m)} {'pay' if tax > 0 else 'get'} {wording.money(abs(tax), units)} "
-        f"per vacancy in {where(job_payers[m])}"
-        for m, tax in zip(paying, after.job_tax[paying], strict=True)
+def payers_sentences(solution: JobLadderSolution) -> str:
+    sentences = [
+        *_negative_subsidies(solution.model, solution.after),
+        *_head_tax(solution.model, solution.after),
+        *_job_taxes(solution.model, solution.after),
+        *_unfinanced(solution.model, solution.after),
+        landlords_sentence(solution),
     ]
-    if len(jobs) > 3:
-        low, high = (wording.money(end(after.job_tax[paying]), units) for end in (min, max))
-        jobs = [f"{len(jobs)} types of firm pay from {low} to {high} per unsubsidised vacancy"]
-    if jobs:
-        yield f"To balance the budget, {wording.listing(jobs)}."
-    if outside := budget["outside_money"]:
+    return " ".join(sentences)
+
+
+def _negative_subsidies(model: JobLadderModel, after: Allocation) -> Iterator[str]:
+    policy = after.policy
+    residents_taxed = policy.subsidy < 0
+    if residents_taxed.any():
+        yield f"Residents of {_names(model, residents_taxed)} pay the negative regional subsidy."
+    jobs_taxed = (policy.by_firm_type(policy.job_subsidy) < 0).any(axis=0)
+    if jobs_taxed.any():
+        regions = _names(model, jobs_taxed)
+        yield f"Some firms pay a tax on the vacancies that they create in {regions}."
+
+
+def _head_tax(model: JobLadderModel, after: Allocation) -> Iterator[str]:
+    if abs(after.tax) > _NEGLIGIBLE_TAX:
+        payers = after.policy.head_payer
+        who = "All residents" if payers.all() else f"Residents of {_names(model, payers)}"
+        verb = "pay a head tax" if after.tax > 0 else "get a refund"
+        yield f"{who} {verb} of {wording.flow(abs(after.tax), model.units)}."
+
+
+def _job_taxes(model: JobLadderModel, after: Allocation) -> Iterator[str]:
+    payers = after.policy.by_firm_type(after.policy.job_payer)
+    firms = np.flatnonzero(payers.any(axis=1)).tolist()
+    clauses = []
+    if len(firms) > _MOST_JOB_TAXES_LISTED:
+        low = wording.money(after.job_tax[firms].min(), model.units)
+        high = wording.money(after.job_tax[firms].max(), model.units)
+        clauses.append(
+            f"{len(firms)} types of firm pay from {low} to {high} per unsubsidised vacancy"
+        )
+    else:
+        for firm in firms:
+            who = model.labels.firm_phrase(firm)
+            verb = "pay" if after.job_tax[firm] > 0 else "get"
+            amount = wording.money(abs(after.job_tax[firm]), model.units)
+            clauses.append(f"{who} {verb} {amount} per vacancy in {_names(model, payers[firm])}")
+    if clauses:
+        yield f"To balance the budget, {wording.listing(clauses)}."
+
+
+def _unfinanced(model: JobLadderModel, after: Allocation) -> Iterator[str]:
+    """Yield a sentence for each part of the policy that nobody in the model pays for."""
+    policy = after.policy
+    if outside := welfare.budget(after)["outside_money"]:
         way = "comes from outside" if outside > 0 else "leaves"
-        yield f"A net {wording.flow(abs(outside), units)} per resident {way} the model."
+        yield f"A net {wording.flow(abs(outside), model.units)} per resident {way} the model."
     if policy.moving_cost_change.any() or policy.worker_gain.any() or policy.firm_gain.any():
         yield "Nobody is charged for the change in moving costs or productivity."
-    yield landlords_sentence(e)
+
+
+def _names(model: JobLadderModel, chosen: Mask | Array) -> str:
+    """Return the chosen regions as a list in words."""
+    return wording.listing(list(compress(model.regions.labels, chosen)))

@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sortscape.families.job_ladder.policy import Policy
 from sortscape.numerics.arrays import Array
 from sortscape.numerics.jit import kernel
 
@@ -38,20 +39,6 @@ class Markets(NamedTuple):
     match_elasticity: float
     entry_cost: float
     flow_scale: float  # a flow that matters to workers' choices, (r + ρ) σʷ
-
-
-class Policy(NamedTuple):
-    """The whole policy, at t = 1. Changes are proportions; payers are 0 or 1."""
-
-    subsidy: Array  # (N,)
-    job_subsidy: Array  # (J,)
-    head_payer: Array  # (N,) all 0 if the money comes from outside
-    job_payer: Array  # (J,)
-    moving_cost_change: Array  # (K,)
-    worker_gain: Array  # (K,)
-    firm_gain: Array  # (M,)
-    elasticity: Array  # (N,)
-    population: Array  # (N,) at the baseline rents
 
 
 class Prices(NamedTuple):

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import softmax
 
+from sortscape.families.job_ladder.policy import Policy
 from sortscape.families.job_ladder.solver.economy import Economy
-from sortscape.families.job_ladder.solver.few_places.markets import Policy
 from sortscape.families.job_ladder.solver.many_places.choices import Workers
 from sortscape.families.job_ladder.solver.many_places.demand import Demand
 from sortscape.families.job_ladder.solver.many_places.prices import PlacePrices, read_prices

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sortscape.families.job_ladder.policy import Policy
 from sortscape.families.job_ladder.solver.economy import Economy
-from sortscape.families.job_ladder.solver.few_places.markets import Policy
 from sortscape.numerics.arrays import Array
 from sortscape.numerics.low_rank import LowRank
 
