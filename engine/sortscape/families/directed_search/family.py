@@ -19,21 +19,29 @@ from sortscape.core.abilities import (
 )
 from sortscape.core.family import About, Family
 from sortscape.core.fields import Fields
-from sortscape.core.levers import Dimension, Lever, Option
+from sortscape.core.levers import Dimension, Lever
 from sortscape.core.measures import Measure
-from sortscape.core.parameter_table import Parameter
+from sortscape.core.parameter_table import Parameter, describe
 from sortscape.core.place_outcomes import PlaceOutcome
 from sortscape.core.places import Places
-from sortscape.core.positional import by_position
 from sortscape.core.scenario import Scenario, Settings
 from sortscape.core.views import View
 from sortscape.estimation.estimator import Estimable
-from sortscape.families.directed_search.model import DirectedSearchModel
-from sortscape.families.directed_search.moments import MOMENTS
+from sortscape.families.directed_search.measures.moments import MOMENTS
+from sortscape.families.directed_search.measures.places import place_outcomes
+from sortscape.families.directed_search.measures.study import declare_measures
+from sortscape.families.directed_search.measures.tables import TABLES, summaries
+from sortscape.families.directed_search.model import (
+    QUARTERS,
+    DirectedSearchModel,
+    read_directed_search,
+)
 from sortscape.families.directed_search.parameters import AXES
-from sortscape.families.directed_search.solution import DirectedSearchSolution
-from sortscape.families.directed_search.tables import TABLES
+from sortscape.families.directed_search.policy import declare_levers, declare_presets
+from sortscape.families.directed_search.solution import DirectedSearchSolution, solve_scenario
+from sortscape.families.directed_search.views import markets, overview, welfare
 from sortscape.numerics.arrays import Mask
+from sortscape.presentation.region_picks import region_options
 
 
 class DirectedSearch(
@@ -68,45 +76,69 @@ class DirectedSearch(
         Uncertain("separation_rate", "Separation rates"),
     )
     regional_subsidy = RegionalSubsidy(
-        "vacancy_subsidy", "output_per_worker", "welfare", "Those who live there at the start"
+        lever="vacancy_subsidy",
+        pay="output_per_worker",
+        welfare="welfare",
+        people="Those who live there at the start",
     )
 
     @classmethod
     def read(cls, fields: Fields) -> DirectedSearchModel:
-        return DirectedSearchModel.read(fields)
+        return read_directed_search(fields, MOMENTS)
 
-    @property
-    def levers(self) -> tuple[Lever | Option, ...]:
-        return self.model.levers
+    @cached_property
+    def levers(self) -> tuple[Lever, ...]:
+        return declare_levers(self.model.parameters, self.regions, self.model.units)
 
     @cached_property
     def measures(self) -> tuple[Measure[DirectedSearchSolution], ...]:
-        return by_position(self.model.measures())
+        return declare_measures(self.model)
 
     @property
     def views(self) -> tuple[View, ...]:
-        return self.model.views()
+        one_region, two_regions = region_options(self.regions, QUARTERS)
+        return (
+            View("overview", "In the long run", overview.long_run),
+            View("overview", "Over time", overview.over_time, one_region),
+            View("sorting", "Who is where", markets.sorting),
+            View("welfare", "Who gains and who pays", welfare.incidence),
+            View("differentials", "Between markets", markets.differentials, two_regions),
+        )
 
     def solve(self, settings: Settings, deadline: float) -> DirectedSearchSolution:
-        return self.model.solve(settings, deadline)
+        return solve_scenario(self.model, settings, deadline)
 
-    @property
+    @cached_property
     def presets(self) -> tuple[Scenario, ...]:
-        return self.model.presets
+        population = self.model.baseline.long_run.population
+        return declare_presets(self.model.parameters, self.regions, population)
 
     def summaries(
         self, solution: DirectedSearchSolution
     ) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
-        return solution.summaries()
+        return summaries(solution)
 
     def axis_members(self) -> Mapping[str, Sequence[object]]:
-        return self.model.members()
+        states = range(1, self.model.parameters.aggregate_productivity.size + 1)
+        return {
+            "segment": self.model.segments.keys,
+            "region": self.regions.keys,
+            "state": states,
+            "next_state": states,
+        }
 
     def parameter_table(self) -> tuple[Parameter, ...]:
-        return self.model.parameter_table()
+        states = [f"State {number}" for number in self.axis_members()["state"]]
+        labels: dict[str, Sequence[str]] = {
+            "S": self.model.segments.labels,
+            "L": self.regions.labels,
+            "Y": states,
+            "N": states,
+        }
+        return describe(self.model.parameters, labels)
 
     def payers(self, solution: DirectedSearchSolution) -> str:
-        return solution.payers()
+        return welfare.payers_sentences(solution)
 
     @property
     def regions(self) -> Dimension:
@@ -117,7 +149,7 @@ class DirectedSearch(
         return self.model.places
 
     def place_outcomes(self, solution: DirectedSearchSolution) -> tuple[PlaceOutcome, ...]:
-        return solution.by_place()
+        return place_outcomes(solution)
 
     def treated(self, solution: DirectedSearchSolution) -> Mask:
         return solution.treated

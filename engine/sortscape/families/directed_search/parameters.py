@@ -1,7 +1,7 @@
 """The parameters: their names, shapes and admissible values."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -15,15 +15,24 @@ from sortscape.errors import InputError
 from sortscape.numerics.arrays import Array
 from sortscape.numerics.jacobian import solve_linear
 
-MOST_SEGMENTS, MOST_AGGREGATE_STATES, MOST_MARKETS, MOST_STATES = 12, 5, 200, 100_000
-_POSITIVE, _CHANCE, _ANY = Bounds(0, open_low=True), Bounds(0, 1), Bounds(-1e6, 1e6)
+MOST_SEGMENTS = 12
+MOST_AGGREGATE_STATES = 5
+MOST_MARKETS = 200
+#: It limits the product of segments, aggregate states, markets and match points.
+MOST_STATES = 100_000
+_POSITIVE = Bounds(0, open_low=True)
+_CHANCE = Bounds(0, 1)
 _SHARE = Bounds(0, 1, open_low=True)
-_EARTH = 6371.0  # km
+_ANY = Bounds(-1e6, 1e6)
+_EARTH_RADIUS_KM = 6371.0
 
 
 @dataclass(frozen=True, eq=False)
 class Parameters:
-    """Axes: S segments, L markets, Y aggregate states. Amounts are multiples of `wage_unit`."""
+    """The axes are S segments, L markets, Y aggregate states and N next aggregate states.
+
+    Amounts are multiples of `wage_unit`.
+    """
 
     discount_factor: float = about("β", "", Bounds(0.5, 0.9995), "Discount factor")
     exit_rate: float = about("τ", "", Bounds(1e-5, 0.5), "Chance of leaving the labour force")
@@ -61,92 +70,119 @@ class Parameters:
 
     @property
     def survival(self) -> float:
-        """β (1 − τ)."""
+        """The factor β (1 − τ) by which a worker discounts the next period."""
         return self.discount_factor * (1 - self.exit_rate)
 
     @cached_property
+    def _grid_edges(self) -> Array:
+        """The square root of the share of all matches that lie above each edge of the grid.
+
+        So the grid is finer at the top, where workers end up.
+        """
+        return np.linspace(1, 0, int(self.match_points) + 1)
+
+    @cached_property
     def match_share(self) -> Array:
-        """The grid is finer at the top, where workers end up."""
-        return -np.diff(np.linspace(1, 0, int(self.match_points) + 1) ** 2)
+        """The share of all matches that each point of the grid stands for."""
+        return -np.diff(self._grid_edges**2)
 
     @cached_property
     def match_quality(self) -> Array:
-        """By segment: the mean z of each point."""
-        power, above = 1 + 1 / self.match_shape, np.linspace(1, 0, int(self.match_points) + 1)[:-1]
-        totals = np.diff(np.append(gammainc(power, -2 * np.log(above)), 1))
-        return np.outer(self.match_scale, math.gamma(power) * (totals / self.match_share - 1))
+        """The mean z of the matches that each point stands for, by segment."""
+        power = 1 + 1 / self.match_shape
+        # The incomplete gamma function gives the part of a Weibull's mean that lies below an edge.
+        part_below = np.append(gammainc(power, -2 * np.log(self._grid_edges[:-1])), 1)
+        over_mean = np.diff(part_below) / self.match_share
+        return np.outer(self.match_scale, math.gamma(power) * (over_mean - 1))
 
     @cached_property
     def aggregate_share(self) -> Array:
-        """In the long run."""
+        """The share of time that the country spends in each aggregate state in the long run."""
         size = self.aggregate_productivity.size
         return solve_linear(np.eye(size) - self.aggregate_transition.T + 1, np.ones(size))
 
+    @property
+    def mean_productivity(self) -> Array:
+        """Each market's productivity, on average over the segments."""
+        mean: Array = self.segment_share @ self.local_productivity
+        return mean
+
     def product(self, aggregate: Array) -> Array:
-        """π(y, μ), by segment, y and market."""
+        """Return π(y, μ) of (DS1), by segment, aggregate productivity and market."""
         roots: Array = np.sqrt(aggregate)[:, None] + np.sqrt(self.local_productivity)[:, None]
         return roots**2 / 2
 
     @cached_property
     def home_product(self) -> Array:
-        mean: Array = self.segment_share @ self.product(np.ones(1))[:, 0]
-        return self.replacement_rate * mean
+        """What the unemployed make in each market."""
+        mean_product: Array = self.segment_share @ self.product(np.ones(1))[:, 0]
+        return self.replacement_rate * mean_product
 
     @cached_property
     def all_amenities(self) -> Array:
-        """(13), for the employed."""
+        """Each market's amenity (13) to the employed."""
         deciles: Array = 1 + 10 * ranks(self.birth_share) // self.birth_share.size
         return self.amenity + self.amenity_by_size * deciles
 
     def moving_costs(self, distance: Array) -> Array:
-        """(14) for the employed, by segment, origin and destination. It is never negative."""
-        dearer = self.house_price - self.house_price[:, None]
+        """Return (DS7), or the paper's (14), for the employed by segment, origin and destination.
+
+        A cost is never negative.
+        """
+        price_rise = self.house_price - self.house_price[:, None]
         shared = (
             self.moving_cost + self.big_city_cost * self.big_city + self.distance_cost * distance
         )
-        costs = self.segment_moving_cost[:, None, None] + shared + self.house_price_cost * dearer
-        away: Array = costs.clip(0) * (1 - np.eye(len(distance)))
-        return away
+        by_segment = self.segment_moving_cost[:, None, None]
+        costs = by_segment + shared + self.house_price_cost * price_rise
+        free_at_home: Array = costs.clip(0) * (1 - np.eye(len(distance)))
+        return free_at_home
 
 
-PARAMETER_NAMES = tuple(Parameters.__dataclass_fields__)
-AXES = (
-    axes_of(Parameters, {"S": "segment", "L": "region", "Y": "state", "N": "next_state"})
-    | PLACE_AXES
-)
+PARAMETER_NAMES = tuple(field.name for field in fields(Parameters))
+AXES = {
+    **axes_of(Parameters, {"S": "segment", "L": "region", "Y": "state", "N": "next_state"}),
+    **PLACE_AXES,
+}
 
 
 def distances(places: Places) -> Array:
-    """Along the earth's surface."""
+    """Return the kilometres between any two places along the earth's surface."""
     if places.lat is None or places.lon is None:
         raise InputError("This family needs places.lat and places.lon for its distances. Add them.")
-    lat, lon = np.radians(places.lat), np.radians(places.lon)
-    across = np.outer(np.cos(lat), np.cos(lat)) * np.sin((lon - lon[:, None]) / 2) ** 2
-    km: Array = (
-        2 * _EARTH * np.arcsin(np.sqrt(np.sin((lat - lat[:, None]) / 2) ** 2 + across).clip(max=1))
-    )
-    return km
+    lat = np.radians(places.lat)
+    lon = np.radians(places.lon)
+    north_south = np.sin((lat - lat[:, None]) / 2) ** 2
+    east_west = np.outer(np.cos(lat), np.cos(lat)) * np.sin((lon - lon[:, None]) / 2) ** 2
+    half_chord = np.sqrt(north_south + east_west).clip(max=1)
+    kilometres: Array = 2 * _EARTH_RADIUS_KM * np.arcsin(half_chord)
+    return kilometres
 
 
 def read_parameters(table: Fields, markets: int, segments: int) -> Parameters:
     table.allow(PARAMETER_NAMES)
     states = len(table.entries("aggregate_productivity", MOST_AGGREGATE_STATES))
-    aggregate = states, "aggregate states, as in aggregate_productivity"
-    axes = {"S": (segments, "segments"), "L": (markets, "regions"), "Y": aggregate, "N": aggregate}
+    state_axis = (states, "aggregate states, as in aggregate_productivity")
+    axes = {
+        "S": (segments, "segments"),
+        "L": (markets, "regions"),
+        "Y": state_axis,
+        "N": state_axis,
+    }
     values = read_values(Parameters, table, axes)
-    for name, axis in ("segment_share", None), ("birth_share", None), ("aggregate_transition", 1):
+    summed_axes = {"segment_share": None, "birth_share": None, "aggregate_transition": 1}
+    for name, axis in summed_axes.items():
         values[name] = as_shares(values[name], axis, table.where(name))
-    p = Parameters(**values)
-    if p.match_points % 1:
+    parameters = Parameters(**values)
+
+    if parameters.match_points % 1:
         raise InputError(f"{table.where('match_points')} must be a whole number.")
-    if (
-        not 2 <= markets <= MOST_MARKETS
-        or segments * states * markets * p.match_points > MOST_STATES
-    ):
+    size = segments * states * markets * parameters.match_points
+    if not 2 <= markets <= MOST_MARKETS or size > MOST_STATES:
         raise InputError(
             f"regions: this family takes 2 to {MOST_MARKETS}. With segments, aggregate states and "
             f"match points, their product may be at most {MOST_STATES:,}. Use fewer."
         )
-    if p.distant_precision > p.local_precision:
+    if parameters.distant_precision > parameters.local_precision:
         raise InputError("parameters.distant_precision exceeds local_precision. Lower it.")
-    return p
+    return parameters

@@ -1,25 +1,27 @@
-"""A solved scenario of the directed-search model."""
+"""Solving a scenario of the directed-search model."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from sortscape.core.diagnostics import Diagnostics
 from sortscape.core.family import Solution
-from sortscape.core.place_outcomes import PlaceOutcome
-from sortscape.families.directed_search import outcomes
+from sortscape.core.scenario import Settings
+from sortscape.families.directed_search.model import DirectedSearchModel
+from sortscape.families.directed_search.policy import solver_policy
 from sortscape.families.directed_search.solver.economy import Economy, Period
-from sortscape.families.directed_search.views.welfare import payers_sentences
+from sortscape.families.directed_search.solver.welfare import Welfare, head_tax, welfare_of
 from sortscape.numerics.arrays import Array, Mask
 
-if TYPE_CHECKING:
-    from sortscape.families.directed_search.model import DirectedSearchModel
-
+#: The length of a path.
 PERIODS = 80
+#: It is added to the weights of a mean, so that an empty market still has one.
+TINY_WEIGHT = 1e-300
+_ROUND_TRIPS_PAY = (
+    "The grant exceeds the cost of some moves, so people move back and forth to collect it. Read "
+    "the relocations with that in mind."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,8 +31,8 @@ class DirectedSearchSolution(Solution):
     after: Economy
 
     @property
-    def both(self) -> tuple[Period, Period]:
-        """In the long run."""
+    def long_runs(self) -> tuple[Period, Period]:
+        """The long run of the baseline, and that of the scenario."""
         return self.before.long_run, self.after.long_run
 
     @cached_property
@@ -40,63 +42,52 @@ class DirectedSearchSolution(Solution):
 
     @cached_property
     def tax(self) -> float:
-        return self.after.tax(self.before)
+        return head_tax(self.after, self.before)
 
     @cached_property
-    def welfare(self) -> list[tuple[Any, Any]]:
-        """Before and after, for the three kinds of `Economy.welfare`, net of the tax."""
-        pairs: Any = zip(
-            self.before.welfare(self.before), self.after.welfare(self.before), strict=True
-        )
-        return [(before, after - self.tax) for before, after in pairs]
+    def welfare_before(self) -> Welfare:
+        return welfare_of(self.before, self.before)
+
+    @cached_property
+    def welfare_after(self) -> Welfare:
+        return welfare_of(self.after, self.before, self.tax)
 
     @property
     def mean_gain(self) -> float:
-        return float(self.welfare[0][1] - self.welfare[0][0])
-
-    def by_market(self, by_segment: Array) -> Array:
-        """The mean among each market's baseline residents."""
-        people = self.before.long_run.people.sum(axis=2) + 1e-300
-        mean: Array = np.average(by_segment, axis=0, weights=people)
-        return mean
+        return float(self.welfare_after.country - self.welfare_before.country)
 
     @property
     def gains(self) -> Array:
-        """Of those who live in each market when the policy begins."""
-        return self.by_market(self.welfare[1][1] - self.welfare[1][0])
+        """The gains of those who live in each market when the policy begins."""
+        return self.mean_by_market(self.welfare_after.residents - self.welfare_before.residents)
 
-    @cached_property
-    def outcomes(self) -> Array:
-        return outcomes.outcomes(self)
-
-    def by_place(self) -> tuple[PlaceOutcome, ...]:
-        return outcomes.place_outcomes(self)
+    def mean_by_market(self, by_segment_and_market: Array) -> Array:
+        """Return the mean among each market's baseline residents."""
+        people = self.before.long_run.people.sum(axis=2) + TINY_WEIGHT
+        mean: Array = np.average(by_segment_and_market, axis=0, weights=people)
+        return mean
 
     @property
     def treated(self) -> Mask:
-        policy = self.after.policy
-        sizes = np.abs(policy.vacancy_subsidy) + np.abs(policy.productivity) + np.abs(policy.shock)
-        return np.asarray(sizes > 0)
+        return self.after.policy.treated
 
-    def payers(self) -> str:
-        return payers_sentences(self)
 
-    def summaries(self) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
-        before, after = (
-            {
-                "population_share": a.population,
-                "unemployment_rate": a.unemployment_rate,
-                "output_per_worker": a.output_per_worker,
-                "employment_share": a.employed,
-                "job_to_job_rate": a.rate(a.flows.switches),
-                "separation_rate": a.rate(a.flows.separations),
-                "relocation_rate": a.flows.arrivals.sum(),
-                "output": a.output.sum(),
-            }
-            for a in self.both
-        )
-        return before, after | {
-            "tax": self.tax,
-            "mean_welfare_change": self.mean_gain,
-            "welfare_change": self.gains,
-        }
+def solve_scenario(
+    model: DirectedSearchModel, settings: Settings, deadline: float
+) -> DirectedSearchSolution:
+    """Return the equilibrium, which is unique since the Bellman equation is a contraction."""
+    after = model.solve_policy(solver_policy(model.parameters, settings), deadline)
+    warnings = []
+    if any(plan.segment.round_trips_pay for plan in after.plans):
+        warnings.append(_ROUND_TRIPS_PAY)
+    diagnostics = Diagnostics(
+        residual=max(plan.error for plan in after.plans),
+        stable=True,
+        tipping_point=None,
+        largest_eigenvalue=model.parameters.survival,
+        route="unique",
+        warnings=(*warnings, *model.provenance.warnings),
+    )
+    return DirectedSearchSolution(
+        settings=settings, diagnostics=diagnostics, model=model, before=model.baseline, after=after
+    )

@@ -20,29 +20,39 @@ from sortscape.core.abilities import (
     RegionalSubsidy,
     SubsidisesRegions,
     TracesLevers,
+    Uncertain,
 )
 from sortscape.core.family import About, Family
 from sortscape.core.fields import Fields
 from sortscape.core.levers import Dimension, Lever, Option
-from sortscape.core.measures import Measure
-from sortscape.core.parameter_table import Parameter
+from sortscape.core.measures import Measure, evaluate
+from sortscape.core.parameter_table import Parameter, describe
 from sortscape.core.place_fit import PlaceFit, PlaceTable
 from sortscape.core.place_outcomes import PlaceOutcome
 from sortscape.core.places import Places
-from sortscape.core.positional import by_position
-from sortscape.core.scenario import Scenario, Settings
-from sortscape.core.tracing import Course, Waypoint
+from sortscape.core.scenario import Scenario, Settings, resolve
+from sortscape.core.tracing import Course, Waypoint, trace_system
 from sortscape.core.views import View
 from sortscape.estimation.estimator import Estimable
-from sortscape.families.wage_posting import refit
-from sortscape.families.wage_posting.model import WagePostingModel
-from sortscape.families.wage_posting.moments import MOMENTS
-from sortscape.families.wage_posting.parameters import (
-    AXES,
+from sortscape.families.wage_posting.measures.moments import MOMENTS
+from sortscape.families.wage_posting.measures.places import place_outcomes
+from sortscape.families.wage_posting.measures.study import declare_measures
+from sortscape.families.wage_posting.measures.tables import TABLES, summaries
+from sortscape.families.wage_posting.model import WagePostingModel, read_wage_posting
+from sortscape.families.wage_posting.parameters import AXES
+from sortscape.families.wage_posting.policy import declare_presets, solver_policy
+from sortscape.families.wage_posting.refit import fit_places, refit_variant
+from sortscape.families.wage_posting.solution import (
+    BeforeAndAfter,
+    WagePostingSolution,
+    solve_scenario,
 )
-from sortscape.families.wage_posting.solution import WagePostingSolution
-from sortscape.families.wage_posting.tables import TABLES
-from sortscape.numerics.arrays import Mask
+from sortscape.families.wage_posting.solver.allocation import Allocation
+from sortscape.families.wage_posting.solver.cities import Guess
+from sortscape.families.wage_posting.solver.system import Equilibria
+from sortscape.families.wage_posting.views import inequality, overview, places, welfare
+from sortscape.numerics.arrays import Array, Mask
+from sortscape.presentation.region_picks import region_options
 
 
 class WagePosting(
@@ -64,53 +74,81 @@ class WagePosting(
     about = About(
         name="wage-posting",
         title="Wage posting",
-        question="Why are wages more unequal in large cities, and what do local benefits do about it?",
+        question=(
+            "Why are wages more unequal in large cities, and what do local benefits do about it?"
+        ),
         paper="Hugo Lhuillier, “The Local Root of Wage Inequality”",
         equations=Path(__file__).with_name("equations.md").read_text(encoding="utf-8"),
     )
     tables = TABLES
     axes = AXES
     moments = MOMENTS
-    uncertain = refit.UNCERTAIN
-    variant_note = refit.REFIT_NOTE
-    regional_subsidy = RegionalSubsidy("subsidy", "mean_wage", "welfare", "Those born there")
+    uncertain = (
+        Uncertain("worker_mobility", "Workers' response to value", 20),
+        Uncertain("firm_mobility", "Firms' response to profits", 20),
+        Uncertain("vacancy_curvature", "Curvature of vacancy costs", 20),
+        Uncertain("matching_elasticity", "Matches' elasticity to vacancies", 20),
+        Uncertain("migration_cost", "Migration cost", 20),
+        Uncertain("housing_share", "Spending on housing", 20),
+        Uncertain("pareto_shape", "Shape of firms' productivity"),
+        Uncertain("agglomeration", "Agglomeration"),
+    )
+    variant_note = (
+        "Amenities, productivities, location costs and housing supply are refitted in each "
+        "variant, so that its baseline has the model's residents, firms, wages and rents in every "
+        "city."
+    )
+    regional_subsidy = RegionalSubsidy(
+        lever="subsidy", pay="mean_wage", welfare="welfare", people="Those born there"
+    )
 
     @classmethod
     def read(cls, fields: Fields) -> WagePostingModel:
-        return WagePostingModel.read(fields)
+        return read_wage_posting(fields, MOMENTS)
 
     @property
     def levers(self) -> tuple[Lever | Option, ...]:
         return self.model.levers
 
     @cached_property
-    def measures(self) -> tuple[Measure[WagePostingSolution], ...]:
-        return by_position(self.model.measures())
+    def measures(self) -> tuple[Measure[BeforeAndAfter], ...]:
+        return declare_measures(self.model)
 
     @property
     def views(self) -> tuple[View, ...]:
-        return self.model.views()
+        one_region, two_regions = region_options(self.regions)
+        return (
+            View("overview", "Overview", overview.summary),
+            View("sorting", "Which firms are where", places.firms, one_region),
+            View("welfare", "Who gains and who pays", welfare.incidence),
+            View("welfare", "With locations fixed", welfare.channels, takes="attempt"),
+            View("differentials", "Between cities", places.differentials, two_regions),
+            View("inequality", "Within and between cities", inequality.levels),
+            View("inequality", "Job ladders and markdowns", inequality.ladders, two_regions),
+        )
 
     def solve(self, settings: Settings, deadline: float) -> WagePostingSolution:
-        return self.model.solve(settings, deadline)
+        return solve_scenario(self.model, settings, deadline)
 
-    @property
+    @cached_property
     def presets(self) -> tuple[Scenario, ...]:
-        return self.model.presets
+        return declare_presets(self.model.parameters, self.regions, self.model.baseline.mean_wage)
 
     def summaries(
         self, solution: WagePostingSolution
     ) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
-        return solution.summaries()
+        return summaries(solution)
 
     def axis_members(self) -> Mapping[str, Sequence[object]]:
-        return self.model.members()
+        skills = range(1, self.model.parameters.skill.size + 1)
+        return {"region": self.regions.keys, "skill": skills}
 
     def parameter_table(self) -> tuple[Parameter, ...]:
-        return self.model.parameter_table()
+        skills = [f"Skill {number}" for number in self.axis_members()["skill"]]
+        return describe(self.model.parameters, {"L": self.regions.labels, "S": skills})
 
     def payers(self, solution: WagePostingSolution) -> str:
-        return solution.payers()
+        return welfare.payers_sentences(solution)
 
     @property
     def regions(self) -> Dimension:
@@ -121,23 +159,30 @@ class WagePosting(
         return self.model.places
 
     def place_outcomes(self, solution: WagePostingSolution) -> tuple[PlaceOutcome, ...]:
-        return solution.by_place()
+        return place_outcomes(solution)
 
     def treated(self, solution: WagePostingSolution) -> Mask:
         return solution.treated
 
     def fit_places(self, table: PlaceTable, advance: Callable[[float], None]) -> PlaceFit:
-        return self.model.fit_places(table, advance)
+        return fit_places(self.model.baseline, table, advance)
 
-    @property
+    @cached_property
     def critical_elasticity(self) -> float:
-        return self.model.critical_elasticity
+        defaults = resolve(self.levers, Scenario())
+        return self.model.critical_elasticity(solver_policy(self.model.parameters, defaults))
 
     def trace(self, start: WagePostingSolution, course: Course) -> Iterator[Waypoint]:
-        return self.model.follow(start, course)
+        def system_for(settings: Settings, deadline: float) -> Equilibria:
+            return self.model.system(solver_policy(self.model.parameters, settings), deadline)
 
-    def refit(self, changes: Mapping[str, Any], edit: Editor, deadline: float) -> Any:
-        return self.model.variant(changes, edit, deadline)
+        def outcomes_at(system: Equilibria, guess: Guess) -> Array:
+            return evaluate(self.measures, BeforeAndAfter(start.before, Allocation(system, guess)))
+
+        return trace_system(course, system_for, start.after.guess.position, outcomes_at)
+
+    def refit(self, changes: Mapping[str, Any], edit: Editor, deadline: float) -> WagePostingModel:
+        return refit_variant(self.model, changes, edit, deadline)
 
     @classmethod
     def estimator(cls) -> Any:

@@ -1,6 +1,6 @@
 """The parameters: their names, shapes and admissible values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,8 +12,12 @@ from sortscape.core.places import PLACE_AXES
 from sortscape.errors import InputError
 from sortscape.numerics.arrays import Array
 
-MOST_SKILLS, MOST_CELLS = 20, 20_000  # the second is cities × productivity points
-_POSITIVE, _RATE, _LOG = Bounds(0, open_low=True), Bounds(0, 5, open_low=True), Bounds(-1e4, 1e4)
+MOST_SKILLS = 20
+#: A cell is one point of the productivity grid in one city.
+MOST_CELLS = 20_000
+_POSITIVE = Bounds(0, open_low=True)
+_RATE = Bounds(0, 5, open_low=True)
+_LOG = Bounds(-1e4, 1e4)
 _ELASTICITY = Bounds(0, 1000)
 #: The grid is finer among the most productive firms, which employ most workers.
 _GRID_POWER = 3
@@ -21,7 +25,7 @@ _GRID_POWER = 3
 
 @dataclass(frozen=True, eq=False)
 class Parameters:
-    """Axes: L cities, S skill types. Amounts are multiples of `wage_unit`."""
+    """The axes are L cities and S skill types. Amounts are multiples of `wage_unit`."""
 
     discount_rate: float = about("ρ", "", _RATE, "Discount rate")
     exit_rate: float = about("ξ", "", _RATE, "Rate of leaving the labour force")
@@ -60,40 +64,46 @@ class Parameters:
 
     @property
     def shape(self) -> tuple[int, int]:
+        """The numbers of cities and of points on the productivity grid."""
         return self.log_amenity.size, int(self.productivity_points)
 
     @property
     def turnover(self) -> float:
+        """The rate δ + ξ at which a job ends other than by a move to a better one."""
         return self.separation_rate + self.exit_rate
 
     @cached_property
-    def _above(self) -> Array:
-        return np.linspace(1, 0, self.shape[1] + 1) ** _GRID_POWER
+    def _share_above(self) -> Array:
+        """The share of all firms that lie above each edge of the grid."""
+        _, points = self.shape
+        return np.linspace(1, 0, points + 1) ** _GRID_POWER
 
     @cached_property
     def firm_share(self) -> Array:
-        """Of each point of the grid."""
-        return -np.diff(self._above)
+        """The share of all firms that each point of the grid stands for."""
+        return -np.diff(self._share_above)
 
     @cached_property
     def firm_productivity(self) -> Array:
-        """The mean among the firms that each point stands for."""
-        means: Array = -np.diff(self._above ** (1 - 1 / self.pareto_shape)) / self.firm_share
+        """The mean productivity of the firms that each point stands for."""
+        productivity_above = self._share_above ** (1 - 1 / self.pareto_shape)
+        means: Array = -np.diff(productivity_above) / self.firm_share
         return means
 
 
-PARAMETER_NAMES = tuple(Parameters.__dataclass_fields__)
+PARAMETER_NAMES = tuple(field.name for field in fields(Parameters))
 
 
 class Start(NamedTuple):
-    """By city: a guess that selects the baseline. Firms are per resident of the country."""
+    """A guess by city, which selects the baseline. Firms are per resident of the country."""
 
     population: Array
     firms: Array
     wage: Array
 
 
-AXES = axes_of(Parameters, {"L": "region", "S": "skill"}) | {
+AXES = {
+    **axes_of(Parameters, {"L": "region", "S": "skill"}),
     **{f"start.{name}": ("region",) for name in Start._fields},
     **PLACE_AXES,
 }
@@ -109,8 +119,9 @@ def check_size(cities: int, points: float) -> None:
 
 def read_parameters(table: Fields, cities: int) -> Parameters:
     table.allow(PARAMETER_NAMES)
-    skills = len(table.entries("skill", MOST_SKILLS)), "skill types, as in skill"
-    values = read_values(Parameters, table, {"L": (cities, "regions"), "S": skills})
+    skills = len(table.entries("skill", MOST_SKILLS))
+    axes = {"L": (cities, "regions"), "S": (skills, "skill types, as in skill")}
+    values = read_values(Parameters, table, axes)
     if values["productivity_points"] % 1:
         raise InputError(f"{table.where('productivity_points')} must be a whole number.")
     check_size(cities, values["productivity_points"])
@@ -120,4 +131,5 @@ def read_parameters(table: Fields, cities: int) -> Parameters:
 
 def read_start(table: Fields, cities: int) -> Start:
     table.allow(Start._fields)
-    return Start(*(table.array(name, [(cities, "regions")], _POSITIVE) for name in Start._fields))
+    axes = [(cities, "regions")]
+    return Start(**{name: table.array(name, axes, _POSITIVE) for name in Start._fields})

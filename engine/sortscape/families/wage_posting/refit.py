@@ -1,16 +1,17 @@
 """The same economy with other parameters, or in the cities of a table."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from sortscape.core.abilities import Uncertain
+from sortscape.core.abilities import Editor
 from sortscape.core.header import stated_origins
 from sortscape.core.place_fit import FIT_TARGETS, PlaceFit, PlaceTable
 from sortscape.core.strict_json import plain
 from sortscape.errors import InputError
+from sortscape.families.wage_posting.model import WagePostingModel
 from sortscape.families.wage_posting.parameters import (
     PARAMETER_NAMES,
     Parameters,
@@ -22,20 +23,8 @@ from sortscape.families.wage_posting.solver.inversion import invert
 from sortscape.numerics.arrays import Array, shares_of
 from sortscape.presentation import wording
 
-UNCERTAIN = (
-    Uncertain("worker_mobility", "Workers' response to value", 20),
-    Uncertain("firm_mobility", "Firms' response to profits", 20),
-    Uncertain("vacancy_curvature", "Curvature of vacancy costs", 20),
-    Uncertain("matching_elasticity", "Matches' elasticity to vacancies", 20),
-    Uncertain("migration_cost", "Migration cost", 20),
-    Uncertain("housing_share", "Spending on housing", 20),
-    Uncertain("pareto_shape", "Shape of firms' productivity"),
-    Uncertain("agglomeration", "Agglomeration"),
-)
-REFIT_NOTE = (
-    "Amenities, productivities, location costs and housing supply are refitted in each variant, so "
-    "that its baseline has the model's residents, firms, wages and rents in every city."
-)
+#: A place's mean wage must be at least this many times the benefit.
+_LEAST_WAGE_OVER_BENEFIT = 1.25
 _ORIGINS = {
     "log_amenity": ("fitted", "To the table's populations."),
     "log_productivity": ("fitted", "To the table's mean wages."),
@@ -54,61 +43,98 @@ _NOTES = (
 
 
 def file_fields(
-    p: Parameters, aim: Start, rents: Array | None = None, deadline: float = np.inf
+    parameters: Parameters, aim: Start, rents: Array | None = None, deadline: float = np.inf
 ) -> dict[str, Any]:
-    """The parameters and the start that make `aim` the baseline. Its wages and rents are money."""
-    own = aim._replace(wage=aim.wage / p.wage_unit)
-    rents = None if rents is None else rents / p.wage_unit
-    fitted, _ = invert(p, own, rents, deadline)
-    parameters = {name: getattr(fitted, name) for name in PARAMETER_NAMES}
-    content: dict[str, Any] = plain({"parameters": parameters, "start": aim._asdict()})
-    return content
+    """Return the `parameters` and the `start` of a model file whose baseline is `aim`.
+
+    `rents` has a row for homes and one for premises. Wages and rents are in money.
+    """
+    aim_in_units = aim._replace(wage=aim.wage / parameters.wage_unit)
+    rents_in_units = None if rents is None else rents / parameters.wage_unit
+    fitted, _ = invert(parameters, aim_in_units, rents_in_units, deadline)
+    values = {name: getattr(fitted, name) for name in PARAMETER_NAMES}
+    fields: dict[str, Any] = plain({"parameters": values, "start": aim._asdict()})
+    return fields
 
 
-def same_cities(a: Allocation, p: Parameters, deadline: float) -> dict[str, Any]:
-    aim = Start(a.population, a.firms.sum(axis=1), a.mean_wage)
-    return file_fields(p, aim, np.array([a.rent, a.premises_rent]), deadline)
+def refit_variant(
+    model: WagePostingModel, changes: Mapping[str, Any], edit: Editor, deadline: float
+) -> WagePostingModel:
+    """Return the model with other parameters, but the same residents, firms, wages and rents.
+
+    Changes that bring their own amenities, as stored draws do, are taken as they are.
+    """
+    variant: WagePostingModel = edit(changes)
+    if "log_amenity" not in changes:
+        baseline = model.solve_baseline(deadline)
+        aim = Start(baseline.population, baseline.firm_count, baseline.mean_wage)
+        rents = np.array([baseline.rent, baseline.premises_rent])
+        fields = file_fields(variant.parameters, aim, rents, deadline)
+        variant = edit(fields["parameters"], start=fields["start"])
+    variant.solve_baseline(deadline)
+    return variant
 
 
-def resized(p: Parameters, cities: int, people: Array) -> Parameters:
-    """With empty fundamentals for so many cities. `people` live in the old ones."""
-    check_size(cities, p.productivity_points)
-    names = (
-        "log_amenity",
-        "log_productivity",
-        "location_cost",
-        "log_housing_supply",
-        "log_commercial_supply",
+def resized(parameters: Parameters, cities: int, people: Array) -> Parameters:
+    """Return the parameters with empty fundamentals for so many cities.
+
+    `people` are the shares who live in the old cities, and give the national mix of skills.
+    """
+    check_size(cities, parameters.productivity_points)
+    return replace(
+        parameters,
+        log_amenity=np.zeros(cities),
+        log_productivity=np.zeros(cities),
+        location_cost=np.zeros(cities),
+        log_housing_supply=np.zeros(cities),
+        log_commercial_supply=np.zeros(cities),
+        housing_elasticity=np.full(cities, np.median(parameters.housing_elasticity)),
+        skill_share=np.tile(people @ parameters.skill_share, (cities, 1)),
     )
-    empty: dict[str, Any] = dict.fromkeys(names, np.zeros(cities))
-    elasticity = np.full(cities, np.median(p.housing_elasticity))
-    skills = np.tile(people @ p.skill_share, (cities, 1))
-    return replace(p, **empty, housing_elasticity=elasticity, skill_share=skills)
 
 
 def fit_places(source: Allocation, table: PlaceTable, advance: Callable[[float], None]) -> PlaceFit:
-    people, old = shares_of(table.population), source.population
-    p = resized(source.parameters, people.size, old)
-    level = float(people @ table.wage / (old @ source.mean_wage))
-    p = replace(
-        p,
-        wage_unit=p.wage_unit * level,
-        housing_elasticity=table.elasticities(p.housing_elasticity),
+    """Fit the model whose baseline is `source` to a table's populations, wages and rents."""
+    people = shares_of(table.population)
+    national_wage = float(people @ table.wage)
+    wage_ratio = national_wage / float(source.population @ source.mean_wage)
+    parameters = resized(source.parameters, people.size, source.population)
+    parameters = replace(
+        parameters,
+        wage_unit=parameters.wage_unit * wage_ratio,
+        housing_elasticity=table.elasticities(parameters.housing_elasticity),
     )
-    if (low := table.wage < 1.25 * p.benefit * p.wage_unit).any():
-        raise InputError(
-            f"The mean wage of {table.names[low.argmax()]!r} is hardly above the model's benefit, "
-            f"which is {wording.percent(p.benefit * p.wage_unit / float(people @ table.wage), 0)} "
-            "of the national mean. Merge that place with another, or lower the model's benefit."
-        )
-    order = np.argsort(source.mean_wage)
-    density = (source.firms.sum(axis=1) / old)[order]
-    firms = people * np.interp(table.wage / level, source.mean_wage[order], density)
-    premises = table.rent * level * (old @ source.premises_rent) / (people @ table.rent)
+    _check_wages_exceed_benefit(parameters, table, national_wage)
+
+    firms = people * _firms_per_resident(source, table.wage / wage_ratio)
+    source_premises_rent = source.population @ source.premises_rent
+    premises_rent = table.rent * wage_ratio * source_premises_rent / (people @ table.rent)
     advance(0.1)
-    fields = file_fields(p, Start(people, firms, table.wage), np.array([table.rent, premises]))
+    aim = Start(people, firms, table.wage)
+    fields = file_fields(parameters, aim, np.array([table.rent, premises_rent]))
     return PlaceFit(
-        {"regions": list(table.names), "targets": list(FIT_TARGETS), **fields},
-        stated_origins(_ORIGINS | table.elasticity_origin),
-        _NOTES,
+        fields={"regions": list(table.names), "targets": list(FIT_TARGETS), **fields},
+        origins=stated_origins(_ORIGINS | table.elasticity_origin),
+        notes=_NOTES,
     )
+
+
+def _check_wages_exceed_benefit(
+    parameters: Parameters, table: PlaceTable, national_wage: float
+) -> None:
+    too_low = table.wage < _LEAST_WAGE_OVER_BENEFIT * parameters.benefit * parameters.wage_unit
+    if too_low.any():
+        share = wording.percent(parameters.benefit * parameters.wage_unit / national_wage, 0)
+        raise InputError(
+            f"The mean wage of {table.names[too_low.argmax()]!r} is hardly above the model's "
+            f"benefit, which is {share} of the national mean. Merge that place with another, or "
+            "lower the model's benefit."
+        )
+
+
+def _firms_per_resident(source: Allocation, wage: Array) -> Array:
+    """Return what the cities of `source` have at these mean wages."""
+    order = np.argsort(source.mean_wage)
+    density = source.firm_count / source.population
+    interpolated: Array = np.interp(wage, source.mean_wage[order], density[order])
+    return interpolated

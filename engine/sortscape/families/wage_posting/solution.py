@@ -1,29 +1,31 @@
-"""A solved scenario of the wage-posting model."""
+"""Solving a scenario of the wage-posting model."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from functools import cached_property, partial
 
 import numpy as np
 
 from sortscape.core.family import Solution
-from sortscape.core.place_outcomes import PlaceOutcome
-from sortscape.families.wage_posting import outcomes, wages
-from sortscape.families.wage_posting.policy import MOBILITY, treated_by
+from sortscape.core.scenario import Settings, has_policy
+from sortscape.families.wage_posting.model import WagePostingModel
+from sortscape.families.wage_posting.policy import MOBILITY, solver_policy
 from sortscape.families.wage_posting.solver.allocation import Allocation
-from sortscape.families.wage_posting.views.welfare import payers_sentences
+from sortscape.families.wage_posting.solver.cities import Guess
+from sortscape.families.wage_posting.solver.wages import Wages, pooled
 from sortscape.numerics.arrays import Array, Mask
+from sortscape.numerics.branch import Arrival, DeadEnd, follow_branch
+from sortscape.numerics.chord import shortcut
+from sortscape.presentation.diagnosis import diagnose, explain, lost_fit
 
-if TYPE_CHECKING:
-    from sortscape.families.wage_posting.model import WagePostingModel
+#: Below this eigenvalue a policy is solved in one stride. Entry and profits swing around each
+#: other, which alone gives about 0.5.
+_CALM = 0.8
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class WagePostingSolution(Solution):
-    model: WagePostingModel
+class BeforeAndAfter:
+    """The baseline beside an equilibrium under a policy, which is solved or met in a sweep."""
+
     before: Allocation
     after: Allocation
 
@@ -32,73 +34,82 @@ class WagePostingSolution(Solution):
         return self.before, self.after
 
     @cached_property
+    def log_welfare(self) -> tuple[Array, Array]:
+        """Log welfare by birthplace, before and after."""
+        return self.before.log_welfare(self.before), self.after.log_welfare(self.before)
+
+    @property
     def gains(self) -> Array:
-        """By birthplace: the log of the equivalent rise in lifetime earnings."""
-        return self.after.log_welfare(self.before) - self.before.log_welfare(self.before)
+        """The log of the equivalent rise in lifetime earnings, by birthplace."""
+        before, after = self.log_welfare
+        return after - before
 
     @property
     def mean_gain(self) -> float:
         return float(self.before.population @ self.gains)
 
-    @cached_property
-    def markets(self) -> list[list[wages.Wages]]:
-        """Before and after, by skill type."""
-        settings = self.settings
-        if settings["skills"] == "one":
-            return [[a.wages] for a in self.both]
-        return [
-            wages.by_skill(
-                a.parameters, a.firms, a.population, a.local.tfp, a.local.benefit,
-                a.ladder.contact_rate, float(settings["skill_search"]),
-            )
-            for a in self.both
-        ]  # fmt: skip
+    @property
+    def landlord_gain(self) -> float:
+        return self.after.landlord_gain(self.before)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class WagePostingSolution(Solution, BeforeAndAfter):
+    model: WagePostingModel
 
     @cached_property
-    def wages(self) -> list[wages.Wages]:
-        return list(map(wages.pooled, self.markets))
-
-    def with_mobility(self, deadline: float) -> dict[str, WagePostingSolution]:
-        """The same policy as more and more can move."""
-        return {
-            key: self.model.solve({**self.settings, "mobility": key}, deadline)
-            for key, _ in reversed(MOBILITY)
-        }
+    def wages_by_skill(self) -> list[list[Wages]]:
+        """The wages of each skill type, before and after."""
+        if self.settings["skills"] == "one":
+            return [[allocation.wages] for allocation in self.both]
+        search_elasticity = float(self.settings["skill_search"])
+        return [allocation.wages_by_skill(search_elasticity) for allocation in self.both]
 
     @cached_property
-    def outcomes(self) -> Array:
-        return outcomes.outcomes(*self.both)
-
-    def by_place(self) -> tuple[PlaceOutcome, ...]:
-        return outcomes.place_outcomes(self)
+    def wages(self) -> list[Wages]:
+        """The wages of all skill types together, before and after."""
+        return [pooled(markets) for markets in self.wages_by_skill]
 
     @property
     def treated(self) -> Mask:
-        return treated_by(self.after.policy, self.before.population.size)
+        return self.after.policy.treated(len(self.model.regions))
 
-    def payers(self) -> str:
-        return payers_sentences(self)
 
-    def summaries(self) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
-        before, after = (
-            {
-                "population_share": a.population,
-                "unemployment_rate": 1 - a.employed / a.population,
-                "firms_per_resident": a.firms.sum(axis=1),
-                "rent": a.rent,
-                "mean_wage": own.mean(own.wage),
-                "mean_log_wage": own.mean_log,
-                "sd_log_wage": np.sqrt(own.variance),
-                "markdown": own.mean(own.wage) / own.mean(own.product),
-                "job_switching_rate": a.switching_rate,
-                "output": a.output.sum(),
-                "tfp": a.output.sum() / a.employed.sum(),
-            }
-            for a, own in zip(self.both, self.wages, strict=True)
+def solve_scenario(
+    model: WagePostingModel, settings: Settings, deadline: float
+) -> WagePostingSolution:
+    """Return the equilibrium that phasing in the policy leads to, or raise `SolveError`."""
+    baseline = model.solve_baseline(deadline)
+    policy = solver_policy(model.parameters, settings)
+    system = model.system(policy, deadline)
+    end: Arrival[Guess] | DeadEnd | None
+    with np.errstate(all="ignore"):  # a trial step may overflow; it is then refused
+        anchor = model.anchor(policy)
+        if has_policy(model.levers, settings):
+            end = shortcut(system, anchor, _CALM)
+            if end is None:
+                end = follow_branch(system, system.evaluate(anchor.point.position))
+        else:
+            end = Arrival(anchor.point, anchor.eigenvalue, None, "same branch")
+    if isinstance(end, DeadEnd):
+        raise explain(end)
+    warnings = (*lost_fit(model.population_error), *model.provenance.warnings)
+    return WagePostingSolution(
+        settings=settings,
+        diagnostics=diagnose(end, warnings, partial(model.critical_elasticity, policy)),
+        model=model,
+        before=baseline,
+        after=Allocation(system, end.point.state),
+    )
+
+
+def solve_by_mobility(
+    solution: WagePostingSolution, deadline: float
+) -> dict[str, WagePostingSolution]:
+    """Solve the same policy as more and more can move: nobody, then firms, then both."""
+    return {
+        mobility: solve_scenario(
+            solution.model, {**solution.settings, "mobility": mobility}, deadline
         )
-        budget = {name: amounts.sum() for name, amounts in self.after.payments.items()}
-        return before, after | {
-            "welfare_change": self.gains,
-            "tax": self.after.tax,
-            "budget": budget,
-        }
+        for mobility, _ in reversed(MOBILITY)
+    }

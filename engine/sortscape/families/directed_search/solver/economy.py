@@ -1,51 +1,55 @@
-"""All segments together: the long run, the path towards it, and welfare."""
+"""All segments together: the long run, and the path towards it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from sortscape.families.directed_search.parameters import Parameters
-from sortscape.families.directed_search.solver.segment import (
-    TOLERANCE,
-    Flows,
-    Plan,
-    Policy,
-    Segment,
-)
+from sortscape.families.directed_search.policy import Policy
+from sortscape.families.directed_search.solver.plan import Flows, Plan, solve_segment
+from sortscape.families.directed_search.solver.segment import Segment
 from sortscape.numerics.arrays import Array
 
 
 def ratio(top: Array, bottom: Array) -> Array:
-    """Zero where a market is empty."""
+    """Return the ratio, or zero where a market is empty."""
     return np.divide(top, bottom, out=np.zeros(np.shape(top)), where=bottom > 0)
 
 
 class Period:
-    """One period, on average over the aggregate states. Arrays run over segment and market."""
+    """One period, on average over the aggregate states. People are shares of all workers."""
 
     def __init__(
-        self, plans: Sequence[Plan], earlier: Sequence[Array], shocked: bool = False
+        self, plans: Sequence[Plan], last_masses: Sequence[Array], shocked: bool = False
     ) -> None:
-        p = self.parameters = plans[0].segment.parameters
-        share, pairs = p.segment_share[:, None], list(zip(plans, earlier, strict=True))
-        self.masses = [plan.advance(mass) for plan, mass in pairs]
-        flows = [plan.flows(mass) for plan, mass in pairs]
-        self.flows = Flows(
-            *(share * [getattr(f, each.name) for f in flows] for each in fields(Flows))
-        )
+        """`plans` and the `last_masses` of the period before have an entry for each segment."""
+        self.parameters = plans[0].segment.parameters
+        share = self.parameters.segment_share[:, None]
+        #: Each segment's distribution over its states, at the production stage.
+        self.masses: list[Array] = []
+        flows = []
+        for plan, mass in zip(plans, last_masses, strict=True):
+            self.masses.append(plan.advance(mass))
+            flows.append(plan.flows(mass))
+        #: By segment and market.
+        self.flows = _stacked(flows, share)
         #: By segment, market and a worker's state.
         self.people = share[..., None] * np.sum(self.masses, axis=1)
-        self.employed, self.population = (
-            self.people[..., 1:].sum(axis=2),
-            self.people.sum(axis=(0, 2)),
-        )
+        #: By segment and market.
+        self.employed = self.people[..., 1:].sum(axis=2)
+        #: By market.
+        self.population = self.people.sum(axis=(0, 2))
         made = np.multiply(self.masses, [plan.segment.output(shocked) for plan in plans])
-        self.output = p.wage_unit * (share * made[..., 1:].sum(axis=(1, 3))).sum(axis=0)
+        made_in_firms = share * made[..., 1:].sum(axis=(1, 3))
+        #: By market, in money.
+        self.output = self.parameters.wage_unit * made_in_firms.sum(axis=0)
 
     @property
     def jobs(self) -> Array:
+        """Each market's employment, in all segments."""
         jobs: Array = self.employed.sum(axis=0)
         return jobs
 
@@ -59,105 +63,83 @@ class Period:
 
     @property
     def match_quality(self) -> Array:
-        """By market: the mean z, in money."""
+        """Each market's mean z, in money."""
         total = np.einsum("slz,sz->l", self.people[..., 1:], self.parameters.match_quality)
         return self.parameters.wage_unit * ratio(total, self.jobs)
 
-    def rate(self, flow: Array) -> Array:
-        """By segment, among the employed."""
-        return ratio(flow.sum(axis=1), self.flows.staff.sum(axis=1))
+    @property
+    def national_unemployment(self) -> float:
+        return float(1 - self.employed.sum())
+
+    @property
+    def relocation_rate(self) -> float:
+        """The share of all workers who move to another market."""
+        return float(self.flows.arrivals.sum())
+
+    @property
+    def job_to_job_rates(self) -> Array:
+        """The share of each segment's employed who change jobs."""
+        return ratio(self.flows.switches.sum(axis=1), self.flows.staff.sum(axis=1))
+
+    @property
+    def separation_rates(self) -> Array:
+        """The share of each segment's employed who leave employment."""
+        return ratio(self.flows.separations.sum(axis=1), self.flows.staff.sum(axis=1))
+
+
+def _stacked(by_segment: Sequence[Flows], share: Array) -> Flows:
+    """Return the flows with a row for each segment, weighted by its `share` of all workers."""
+    rows = {
+        field.name: share * [getattr(flows, field.name) for flows in by_segment]
+        for field in fields(Flows)
+    }
+    return Flows(**rows)
 
 
 class Economy:
-    """Under a policy that comes as a surprise, and whose shock ends at a known time."""
+    """The equilibrium under a policy that comes as a surprise. Its shock ends at a known time."""
 
     def __init__(
-        self, p: Parameters, distance: Array, policy: Policy, near: "Economy | None" = None,
+        self,
+        parameters: Parameters,
+        distance: Array,
+        policy: Policy,
+        near: Self | None = None,
         deadline: float = np.inf,
-    ) -> None:  # fmt: skip
-        self.parameters, self.policy = p, policy
-        self.duration = policy.duration * bool(np.any(policy.shock))
-        self.plans: list[Plan] = [
-            Segment(p, distance, policy, s).solve(near.plans[s].values if near else None, deadline)
-            for s in range(p.segment_share.size)
-        ]
+    ) -> None:
+        """Solve every segment, starting from the values of the economy `near` if there is one."""
+        self.parameters = parameters
+        self.policy = policy
+        self.shock_duration = policy.shock_duration if np.any(policy.shock) else 0
+        #: The lasting plan of each segment.
+        self.plans: list[Plan] = []
+        for index in range(parameters.segment_share.size):
+            segment = Segment(parameters, distance, policy, index)
+            guess = None if near is None else near.plans[index].values
+            self.plans.append(solve_segment(segment, guess, deadline))
 
     @cached_property
     def long_run(self) -> Period:
         return Period(self.plans, [plan.mass for plan in self.plans])
 
     @cached_property
-    def _schedule(self) -> list[list[Plan]]:
-        """By segment, the plan of each period until the shock is over, and then the lasting one."""
-        schedule = [[plan] for plan in self.plans]
-        for plans in schedule:
-            segment = plans[0].segment
-            for _ in range(self.duration):
-                plans.insert(
-                    0, Plan(segment, segment.flow(True) + segment.next_period(plans[0].opening))
-                )
-        return schedule
+    def schedules(self) -> list[list[Plan]]:
+        """Each segment's plan for every period of the shock, and then its lasting one."""
+        schedules = []
+        for lasting in self.plans:
+            segment = lasting.segment
+            schedule = [lasting]
+            for _ in range(self.shock_duration):  # backwards from the shock's end
+                later = segment.next_period(schedule[0].opening_values)
+                schedule.insert(0, Plan(segment, segment.flow(shocked=True) + later))
+            schedules.append(schedule)
+        return schedules
 
-    def path(self, before: "Economy", periods: int) -> Iterator[Period]:
+    def path(self, before: Self, periods: int) -> Iterator[Period]:
+        """Yield the periods that follow the long run of `before`."""
         masses = before.long_run.masses
         for t in range(periods):
-            plans = [own[min(t, self.duration)] for own in self._schedule]
-            yield (period := Period(plans, masses, t < self.duration))
+            plans = [schedule[min(t, self.shock_duration)] for schedule in self.schedules]
+            period = Period(plans, masses, shocked=t < self.shock_duration)
+            yield period
             masses = period.masses
-
-    def _starts(self) -> Array:
-        """Those who begin a period in the long run, by segment and state."""
-        shares = self.parameters.segment_share[:, None, None, None]
-        starts: Array = shares * [plan.segment.survivors(plan.mass) for plan in self.plans]
-        return starts
-
-    def _per_period(self, of_entrants: Sequence[float]) -> float:
-        """The present value of a number for each period's entrants, whose last one lasts."""
-        beta = self.parameters.discount_factor
-        weights = beta ** np.arange(len(of_entrants))
-        return float(weights @ of_entrants + weights[-1] * of_entrants[-1] * beta / (1 - beta))
-
-    def tax(self, before: "Economy") -> float:
-        """The constant head tax whose present value pays for all subsidies, in money."""
-        p, total = self.parameters, 0.0
-        if not (self.policy.grant or np.any(self.policy.vacancy_subsidy)):
-            return 0.0
-        for plans, start, share in zip(
-            self._schedule, before._starts(), p.segment_share, strict=True
-        ):
-            last, entrants = plans[-1], list[float]()
-            owed = last.lasting(0 * start, -last.subsidies[0], 0 * start, TOLERANCE / 100)
-            for plan in reversed(plans):
-                (by_state, by_entrant), births = plan.subsidies, plan.segment.births
-                entrants.insert(0, float((births * (by_entrant + plan.idle(owed))).sum()))
-                opening = by_state + plan.expected(owed)
-                owed = plan.segment.next_period(opening)
-            total += float((start * opening).sum()) + share * self._per_period(entrants)
-        return p.wage_unit * (1 - p.discount_factor) * total
-
-    def welfare(self, before: "Economy") -> tuple[float, Array, Array]:
-        """As flows of money before the tax: of the country with all later entrants; of those in
-        each segment and market when the policy begins; and of an entrant there and then.
-        """
-        p, starts = self.parameters, before._starts()
-        alive = (starts * [plans[0].opening for plans in self._schedule]).sum(axis=(1, 3))
-        entry = np.array(
-            [[plan.idle(plan.values) - plan.fare for plan in own] for own in self._schedule]
-        )
-        later = np.einsum("s,styl,yl->t", p.segment_share, entry, self.plans[0].segment.births)
-        country = (1 - p.discount_factor) * (alive.sum() + self._per_period(later))
-        flow = p.wage_unit * (1 - p.survival)
-        residents = flow * ratio(alive, starts.sum(axis=(1, 3)))
-        return p.wage_unit * country, residents, flow * p.aggregate_share @ entry[:, 0]
-
-    @property
-    def value_of_unemployment(self) -> dict[str, Array]:
-        """Its parts by market, as flows of money, for the average worker."""
-        p = self.parameters
-        values = np.array([p.aggregate_share @ plan.values[..., 0] for plan in self.plans])
-        own = {"home": p.home_product, "amenities": p.replacement_rate * p.all_amenities}
-        parts = {
-            "prospects": (1 - p.survival) * p.segment_share @ values - sum(own.values()),
-            **own,
-        }
-        return {name: p.wage_unit * part for name, part in parts.items()}

@@ -1,157 +1,97 @@
-"""Where people are, in the long run and on the way there."""
-
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+"""Who works in each market, and what a market is worth."""
 
 import numpy as np
 
 from sortscape.core.views import Chart, Exhibit, Picks
-from sortscape.families.directed_search.outcomes import JUMPS, WELFARE
-from sortscape.families.directed_search.solver.economy import ratio
-from sortscape.families.directed_search.views.welfare import (
-    gains_chart,
-    mean_headline,
-    mean_sentence,
-)
+from sortscape.families.directed_search.measures.study import JUMPS_NOTE
+from sortscape.families.directed_search.solution import DirectedSearchSolution
+from sortscape.families.directed_search.solver.economy import Period, ratio
+from sortscape.families.directed_search.solver.welfare import value_of_unemployment
 from sortscape.numerics.arrays import shares_of
 from sortscape.presentation import wording
-from sortscape.presentation.charts import beside, by, level_headline
-from sortscape.presentation.place_views import growth_headline
-from sortscape.presentation.region_picks import picked
+from sortscape.presentation.charts import beside, by
+from sortscape.presentation.place_views import value_gap
 
-if TYPE_CHECKING:
-    from sortscape.families.directed_search.solution import DirectedSearchSolution as Solved
-
-_SHOWN = (0, 1, 2, 4, 8, 12, 20, 40, 60, 80)
-
-
-def _fine(share: float) -> str:
-    return wording.percent(share, 2)
+#: The label and the help of each part of a market's value.
+_SOURCES = {
+    "prospects": ("Prospects", "The value of future jobs and moves, with their amenities."),
+    "home": ("Home production", "What the unemployed make for themselves."),
+    "amenities": ("Amenities", "What the unemployed enjoy of them meanwhile."),
+}
 
 
-def summary(e: Solved, _: Picks) -> Exhibit:
-    groups, units = e.model.groups, e.model.units
-    moves, idle = [a.flows.arrivals.sum() for a in e.both], [1 - a.employed.sum() for a in e.both]
-    headlines = (
-        mean_headline(e),
-        level_headline(f"Moving in a {units.time}", moves[0], moves[1], _fine, "Of all workers."),
-        level_headline("Unemployment", idle[0], idle[1], _fine, "Of all workers."),
-        growth_headline(
-            "Output", [a.output.sum() for a in e.both], units, "Per resident, in firms."
-        ),
-    )
-    people = [groups.total(a.population) for a in e.both]
-    jobless = [
-        ratio(groups.total(a.population - a.jobs), own)
-        for a, own in zip(e.both, people, strict=True)
-    ]
-    switches = [a.rate(a.flows.switches) for a in e.both]
-    charts = (
-        gains_chart(e),
-        Chart(
-            "Where people live",
-            "bars",
-            beside(groups.labels, people[0], people[1], 100),
-            "% of workers",
-            1,
-        ),
-        Chart("Unemployment", "bars", beside(groups.labels, jobless[0], jobless[1], 100), "%"),
-        Chart(
-            "Changes of job",
-            "bars",
-            beside(e.model.segments.labels, switches[0], switches[1], 100),
-            f"% a {units.time}",
-        ),
-    )
-    change = wording.movement(moves[0], moves[1], *map(_fine, moves))
-    finding = f"{mean_sentence(e)} In the long run, the share who move each {units.time} {change}."
-    return Exhibit(finding, headlines, charts, (WELFARE, JUMPS))
-
-
-def path(e: Solved, picks: Picks) -> Exhibit:
-    there, region = picked(e.model, e.treated, picks["region"])
-    periods, time = [*e.path, e.after.long_run], e.model.units.time
-    people = np.array([there @ a.population for a in periods])
-    series = {
-        f"Residents of {region}": (100 * people, "% of workers"),
-        "Unemployment there": (
-            100 * ratio(np.array([there @ (a.population - a.jobs) for a in periods]), people),
-            "%",
-        ),
-        "Moves in the country": (
-            100 * np.array([a.flows.arrivals.sum() for a in periods]),
-            f"% a {time}",
-        ),
-        "Output in the country": (
-            100 * (np.array([a.output.sum() for a in periods]) / periods[0].output.sum() - 1),
-            "% change",
-        ),
-    }
-    steps, labels = [*_SHOWN, -1], ["Before", *map(str, _SHOWN[1:]), "Long run"]
-    charts = tuple(
-        Chart(
-            title,
-            "lines",
-            by(labels, {"Scenario": values[steps]}).rename_axis(
-                f"{time.capitalize()}s since the start"
-            ),
-            unit,
-            3,
-        )
-        for title, (values, unit) in series.items()
-    )
-    shares = [wording.share(people[t]) for t in (0, 20, -1)]
-    finding = (
-        f"The share of workers in {region} is {shares[0]} before, {shares[1]} after 20 {time}s, "
-        f"and {shares[2]} in the long run."
-    )
-    note = (
-        "The steps along the axis grow longer. The change comes as a surprise, and choices adapt "
-        "at once. Each point is a mean over booms and slumps."
-    )
-    return Exhibit(finding, (), charts, (note,))
-
-
-def sorting(e: Solved, _: Picks) -> Exhibit:
-    groups, segments, units = e.model.groups, e.model.segments, e.model.units
-    before, after = (groups.total(shares_of(a.employed)) for a in e.both)
-    quality = [ratio(groups.total(a.jobs * a.match_quality), groups.total(a.jobs)) for a in e.both]
-    made = [ratio(groups.total(a.output), groups.total(a.jobs)) for a in e.both]
-    cents = max(0, units.extra_decimals + 1)
-    charts = (
-        Chart(
-            "Where each segment works in the scenario",
-            "bars",
-            by(groups.labels, dict(zip(segments.labels, after, strict=True)), 100),
-            "% of the segment",
-            1,
-        ),
-        Chart(
-            "Change from the baseline",
-            "bars",
-            by(groups.labels, dict(zip(segments.labels, after - before, strict=True)), 100),
-            "Points",
-        ),
-        Chart(
-            "Match quality, over that of a random match",
-            "bars",
-            beside(groups.labels, quality[0], quality[1]),
-            units.flow,
-            cents,
-        ),
-        Chart(
-            "Output per worker", "bars", beside(groups.labels, made[0], made[1]), units.flow, cents
-        ),
-    )
-    apart = [
-        np.abs(shares_of(a.employed) - shares_of(a.jobs)).sum(axis=1)
-        @ shares_of(a.employed.sum(axis=1))
-        / 2
-        for a in e.both
-    ]
+def sorting(solution: DirectedSearchSolution, _: Picks) -> Exhibit:
+    """Show where each segment works, and how good the matches are there."""
+    before, after = solution.long_runs
+    movement = wording.share_movement(_dissimilarity(before), _dissimilarity(after))
     finding = (
         "The share of workers who would have to move for every market to have the same mix of "
-        f"segments {wording.share_movement(*apart)}."
+        f"segments {movement}."
     )
-    return Exhibit(finding, (), charts, (JUMPS,))
+    charts = (*_segment_charts(solution), *_match_charts(solution))
+    return Exhibit(finding, charts=charts, notes=(JUMPS_NOTE,))
+
+
+def _dissimilarity(period: Period) -> float:
+    """Return the share of workers who must move for all markets to have one mix of segments."""
+    by_segment = np.abs(shares_of(period.employed) - shares_of(period.jobs)).sum(axis=1)
+    return float(by_segment @ shares_of(period.employed.sum(axis=1)) / 2)
+
+
+def _segment_charts(solution: DirectedSearchSolution) -> tuple[Chart, Chart]:
+    groups = solution.model.groups
+    segments = solution.model.segments.labels
+    before, after = (groups.total(shares_of(period.employed)) for period in solution.long_runs)
+    return (
+        Chart(
+            title="Where each segment works in the scenario",
+            kind="bars",
+            data=by(groups.labels, dict(zip(segments, after, strict=True)), 100),
+            unit="% of the segment",
+            decimals=1,
+        ),
+        Chart(
+            title="Change from the baseline",
+            kind="bars",
+            data=by(groups.labels, dict(zip(segments, after - before, strict=True)), 100),
+            unit="Points",
+        ),
+    )
+
+
+def _match_charts(solution: DirectedSearchSolution) -> tuple[Chart, Chart]:
+    groups = solution.model.groups
+    units = solution.model.units
+    decimals = max(0, units.extra_decimals + 1)
+    quality = []
+    output_per_worker = []
+    for period in solution.long_runs:
+        jobs = groups.total(period.jobs)
+        quality.append(ratio(groups.total(period.jobs * period.match_quality), jobs))
+        output_per_worker.append(ratio(groups.total(period.output), jobs))
+    return (
+        Chart(
+            title="Match quality, over that of a random match",
+            kind="bars",
+            data=beside(groups.labels, quality[0], quality[1]),
+            unit=units.flow,
+            decimals=decimals,
+        ),
+        Chart(
+            title="Output per worker",
+            kind="bars",
+            data=beside(groups.labels, output_per_worker[0], output_per_worker[1]),
+            unit=units.flow,
+            decimals=decimals,
+        ),
+    )
+
+
+def differentials(solution: DirectedSearchSolution, picks: Picks) -> Exhibit:
+    """Show why being without a job is worth more in one picked region than in another."""
+    units = solution.model.units
+    births = solution.model.parameters.birth_share
+    parts = [value_of_unemployment(solution.before), value_of_unemployment(solution.after)]
+    note = "It is the long-run value to someone without a job. Moving costs keep the gaps open."
+    decimals = max(0, units.extra_decimals + 1)
+    return value_gap(solution, picks, births, parts, _SOURCES, units.flow, (note,), decimals)

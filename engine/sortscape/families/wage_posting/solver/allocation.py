@@ -1,125 +1,206 @@
 """A solved economy, in money: who lives where, what they earn, and their welfare (appendix F.2)."""
 
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
+from sortscape.errors import SolveError
 from sortscape.families.wage_posting.solver.cities import Guess, as_position
-from sortscape.families.wage_posting.solver.system import Equilibria, Reference
-from sortscape.families.wage_posting.wages import Wages, one_market
+from sortscape.families.wage_posting.solver.ladder import (
+    Markets,
+    job_switching_rate,
+    profits_in_place,
+    solve_ladders,
+)
+from sortscape.families.wage_posting.solver.system import (
+    HOME_RENT,
+    PREMISES_RENT,
+    Equilibria,
+    Reference,
+)
+from sortscape.families.wage_posting.solver.wages import Wages, wage_distribution
 from sortscape.numerics.arrays import Array, shares_of
 
+#: The most productive firms that count as the top, as a share of all.
 TOP_FIRMS = 0.05
 
 
 class Allocation:
+    """Arrays run over the cities. People, firms and totals are per resident of the country."""
+
     def __init__(self, system: Equilibria, guess: Guess) -> None:
-        self.parameters = p = system.parameters
-        self.policy, self.guess, self.away = system.policy, guess, system.away(guess.share)
-        self.local = own = system.conditions(guess)
-        self.ladder, self.population, self.firms = own.ladder, own.people, guess.firms
-        self.employed = own.people - own.ladder.unemployed
-        self.premises_rent, self.rent = p.wage_unit * np.exp(guess.rows[:, -2:].T)
-        self.tax = p.wage_unit * float(guess.national)
-        self.mean_wage = p.wage_unit * own.ladder.wage_bill / self.employed
-        self.output = p.wage_unit * own.ladder.output
-        self.markdown = own.ladder.wage_bill / own.ladder.output
+        self.parameters = system.parameters
+        self.policy = system.policy
+        self.guess = guess
+        self.local = system.conditions(guess)
+        self.ladder = self.local.ladder
+        self.population = self.local.people
+        self.employed = self.population - self.ladder.unemployed
+        #: By city and productivity.
+        self.firms = guess.firms
+        self._away_weight = system.away_weight(guess.share)
+
+        wage_unit = self.parameters.wage_unit
+        self.premises_rent = wage_unit * np.exp(guess.rows[:, PREMISES_RENT])
+        self.rent = wage_unit * np.exp(guess.rows[:, HOME_RENT])
+        self.tax = wage_unit * float(guess.national)
+        self.mean_wage = wage_unit * self.ladder.wage_bill / self.employed
+        self.output = wage_unit * self.ladder.output
 
     def as_reference(self) -> Reference:
-        own, guess = self.local, self.guess
-        homes = np.log(self.parameters.housing_share * own.income) - guess.rows[:, -1]
-        price = float(np.average(own.price, weights=own.ladder.unemployed))
-        origin = as_position(guess.rows, guess.log_number)
-        return Reference(origin, self.firms, homes, np.log(self.firms.sum(axis=1)), price)
-
-    @cached_property
-    def wages(self) -> Wages:
-        return one_market(self.parameters, self.firms, self.ladder, self.local.tfp)
+        """Return this economy as the point through which a scenario's supply curves pass."""
+        log_spending = np.log(self.parameters.housing_share * self.local.income)
+        return Reference(
+            origin=as_position(self.guess.rows, self.guess.log_number),
+            firms=self.firms,
+            log_homes=log_spending - self.guess.rows[:, HOME_RENT],
+            log_premises=np.log(self.firm_count),
+            price=float(np.average(self.local.price, weights=self.ladder.unemployed)),
+        )
 
     @property
-    def switching_rate(self) -> Array:
-        """The formula of appendix G.1."""
-        delta = self.parameters.turnover
-        k = self.ladder.contact_rate / delta
-        rate: Array = delta * ((1 + 1 / k) * np.log1p(k) - 1)
-        return rate
+    def firm_count(self) -> Array:
+        count: Array = self.firms.sum(axis=1)
+        return count
 
     @property
     def top_firms(self) -> Array:
-        """By city, among the most productive twentieth."""
+        """How many of each city's firms are among the country's most productive twentieth."""
         share = self.parameters.firm_share
-        top: Array = self.firms @ ((np.cumsum(share) - 1 + TOP_FIRMS) / share).clip(0, 1)
+        part_in_top = ((np.cumsum(share) - 1 + TOP_FIRMS) / share).clip(0, 1)
+        top: Array = self.firms @ part_in_top
         return top
+
+    @property
+    def national_tfp(self) -> float:
+        """The country's output per worker."""
+        return float(self.output.sum() / self.employed.sum())
+
+    @property
+    def switching_rate(self) -> Array:
+        turnover = self.parameters.turnover
+        return job_switching_rate(self.ladder.contact_rate / turnover, turnover)
+
+    @cached_property
+    def wages(self) -> Wages:
+        return wage_distribution(self.parameters, self.firms, self.ladder, self.local.tfp)
+
+    def wages_by_skill(self, search_elasticity: float) -> list[Wages]:
+        """Return the wages of the skill types of appendix F.3, where people and firms stay.
+
+        Each has its own markets, at a contact rate that is the city's times its skill to the power
+        of `search_elasticity`.
+        """
+        parameters = self.parameters
+        distributions = []
+        for skill, share in zip(parameters.skill, parameters.skill_share.T, strict=True):
+            markets = Markets(
+                people=self.population * share,
+                tfp=skill * self.local.tfp,
+                benefit=skill * self.local.benefit,
+                contact_rate=skill**search_elasticity * self.ladder.contact_rate,
+            )
+            profit = profits_in_place(parameters, self.firms, markets)
+            if profit is None:
+                raise SolveError(
+                    "The skill types' markets have no equilibrium. Make their search more alike."
+                )
+            ladder = solve_ladders(parameters, self.firms, profit, markets)
+            distributions.append(wage_distribution(parameters, self.firms, ladder, markets.tfp))
+        return distributions
 
     @property
     def log_value(self) -> dict[str, Array]:
         """The parts of the log value of starting a career in each city."""
-        own = self.local
         return {
-            "income": np.log(own.value),
-            "rent": -np.log(own.price),
+            "income": np.log(self.local.value),
+            "rent": -np.log(self.local.price),
             "amenities": self.parameters.log_amenity,
         }
 
     @cached_property
-    def _weights(self) -> Array:
+    def _choice_weights(self) -> Array:
         """The terms of (39), by birthplace and city."""
         appeal = np.exp(self.parameters.worker_mobility * sum(self.log_value.values()))
-        weights: Array = np.where(np.eye(appeal.size), 1, self.away) * appeal
+        at_home = np.eye(appeal.size, dtype=bool)
+        weights: Array = np.where(at_home, 1, self._away_weight) * appeal
         return weights
 
     @property
     def migration(self) -> Array:
-        """Where those born in each city would choose to live."""
-        return shares_of(self._weights)
+        """Where those born in each city would choose to live (WP7)."""
+        return shares_of(self._choice_weights)
 
-    def log_welfare(self, before: "Allocation") -> Array:
-        """By birthplace, over the unemployed and the employed."""
-        p, chi = self.parameters, self.parameters.worker_mobility
-        jobs = self.employed / self.population * self.ladder.job_value
-        ex_post = 1 + jobs * (p.discount_rate + p.exit_rate) / self.local.value
+    @property
+    def migration_rate(self) -> float:
+        """The share of all people who would choose to leave their birthplace."""
+        return 1 - float(self.population @ self.migration.diagonal())
+
+    def log_welfare(self, before: Self) -> Array:
+        """Return log welfare by birthplace, over the unemployed and the employed.
+
+        Workers who cannot move keep the cities that they chose in `before`.
+        """
+        parameters = self.parameters
+        chi = parameters.worker_mobility
+        job_value = self.employed / self.population * self.ladder.job_value
+        discount = parameters.discount_rate + parameters.exit_rate
+        # A city's mean value among all residents, over its value to the unemployed.
+        value_ratio = 1 + job_value * discount / self.local.value
         if self.policy.workers_move:
-            chooser, chosen = self, self.migration
+            weights = self._choice_weights
+            chosen = self.migration
         else:
-            chooser, chosen = (
-                before,
-                before.migration * (self._weights / before._weights) ** (1 / chi),
-            )
-        welfare: Array = np.log(chooser._weights.sum(axis=1)) / chi + np.log(chosen @ ex_post)
+            weights = before._choice_weights
+            value_growth = (self._choice_weights / weights) ** (1 / chi)
+            chosen = before.migration * value_growth
+        welfare: Array = np.log(weights.sum(axis=1)) / chi + np.log(chosen @ value_ratio)
         return welfare
 
     @property
     def payments(self) -> dict[str, Array]:
-        """By city, per resident of the country. Benefits count beyond the baseline's rate."""
-        p, policy, t = self.parameters, self.policy, self.guess.share
+        """What the government pays in each city. Benefits count beyond the baseline's rate."""
+        share = self.guess.share
         amounts = {
-            "benefits": self.ladder.unemployed * (self.local.benefit - p.benefit),
-            "resident_subsidies": self.population * t * policy.subsidy,
-            "firm_subsidies": self.firms.sum(axis=1) * t * policy.firm_subsidy,
+            "benefits": self.ladder.unemployed * (self.local.benefit - self.parameters.benefit),
+            "resident_subsidies": self.population * share * self.policy.subsidy,
+            "firm_subsidies": self.firm_count * share * self.policy.firm_subsidy,
         }
-        return {name: p.wage_unit * amount for name, amount in amounts.items()}
+        return {name: self.parameters.wage_unit * amount for name, amount in amounts.items()}
+
+    @property
+    def budget(self) -> dict[str, float]:
+        """The country's total of each of the `payments`."""
+        return {name: amounts.sum() for name, amounts in self.payments.items()}
 
     @property
     def spending(self) -> float:
-        """All money paid out, with any refund."""
-        return float(np.clip(list(self.payments.values()), 0, None).sum()) + max(-self.tax, 0)
+        """All money that is paid out, with any refund of the tax."""
+        paid_out = np.clip(list(self.payments.values()), 0, None)
+        return float(paid_out.sum()) + max(-self.tax, 0)
 
-    def landlord_gain(self, before: "Allocation") -> float:
-        """The area to the left of the supply curves of homes and of premises."""
-        p, gain = self.parameters, 0.0
-        for rents, paid in (
-            (
-                (before.rent, self.rent),
-                [p.housing_share * p.wage_unit * a.local.income for a in (before, self)],
-            ),
-            (
-                (before.premises_rent, self.premises_rent),
-                [a.premises_rent * a.firms.sum(axis=1) for a in (before, self)],
-            ),
-        ):
-            growth = np.log(paid[1] / paid[0])
-            mean = paid[0] * np.divide(
-                np.expm1(growth), growth, out=1 + 0 * growth, where=growth != 0
-            )
-            gain += float(mean @ np.log(rents[1] / rents[0]))
-        return gain
+    def landlord_gain(self, before: Self) -> float:
+        """Return the gain since `before` of those who own homes and premises."""
+        housing_share = self.parameters.housing_share * self.parameters.wage_unit
+        homes = _supplier_gain(
+            rent_growth=self.rent / before.rent,
+            revenue_before=housing_share * before.local.income,
+            revenue_after=housing_share * self.local.income,
+        )
+        premises = _supplier_gain(
+            rent_growth=self.premises_rent / before.premises_rent,
+            revenue_before=before.premises_rent * before.firm_count,
+            revenue_after=self.premises_rent * self.firm_count,
+        )
+        return homes + premises
+
+
+def _supplier_gain(rent_growth: Array, revenue_before: Array, revenue_after: Array) -> float:
+    """Return the area to the left of supply curves that have constant elasticities."""
+    growth = np.log(revenue_after / revenue_before)
+    mean_over_first = np.divide(
+        np.expm1(growth), growth, out=np.ones_like(growth), where=growth != 0
+    )
+    mean_revenue = revenue_before * mean_over_first
+    return float(mean_revenue @ np.log(rent_growth))

@@ -1,8 +1,9 @@
 """What the equilibrium and its inversion share: firms' choice of a city (45), and the Jacobian.
 
-A position holds N + 3 rows over the cities: the log profit on a vacancy at each productivity, and
-three more. Then come the log number of firms, one more national unknown, and t. All are changes
-from an `origin`.
+Each of L cities has N + 3 unknowns: the log profit on a vacancy at each of N productivities, and
+three that a subclass defines. A position holds the first unknown of all cities, then the second,
+and so on. Then come the log number of firms, one more national unknown, and the share t of the
+change that is in place. All are differences from an `origin`.
 """
 
 import time
@@ -22,8 +23,11 @@ from sortscape.numerics.structured import Structured
 from sortscape.numerics.system import Point
 from sortscape.presentation.diagnosis import OUT_OF_TIME
 
+#: Where the log profits are among a city's unknowns.
+PROFITS = slice(None, -3)
 _STEP = 1e-7
-_ROUGH = 1e-2  # the cities' eigenvalues lie too close together to be told apart quickly
+#: The cities' eigenvalues lie too close together to be told apart quickly.
+_EIGENVALUE_TOLERANCE = 1e-2
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,124 +35,173 @@ class Guess:
     """The unknowns in levels. For derivatives, `rows` and `firms` have a further leading axis."""
 
     position: Array
-    rows: Array  # (L, N + 3)
+    #: A row of unknowns for each city (L, N + 3).
+    rows: Array
     log_number: float
+    #: A number, or for derivatives a column of them.
     national: Any
     share: float
-    firms: Array  # (L, N)
-    #: By productivity: the log of the sum in (45).
+    #: By city and productivity (L, N).
+    firms: Array
+    #: The log of the sum in (45), by productivity.
     inclusive: Array
 
     @property
     def profit(self) -> Array:
-        return np.exp(self.rows[..., :-3])
+        return np.exp(self.rows[..., PROFITS])
+
+
+def as_position(rows: Array, log_number: float) -> Array:
+    """Return the position of these levels, where the other national unknown and t are zero."""
+    return np.append(rows.T, [log_number, 0.0, 0.0])
+
+
+def rows_of(levels: Array, cities: int) -> Array:
+    """Return the row of each city's unknowns, from a whole position."""
+    return levels[:-3].reshape(-1, cities).T
 
 
 class Cities(ABC):
-    def __init__(self, p: Parameters, origin: Array, deadline: float) -> None:
-        self.parameters, self.origin, self._deadline = p, origin, deadline
-        self.guessed = origin.size - 1
+    """A system of equations whose cities meet only in a few national sums.
 
-    @abstractmethod
-    def cost(self, rows: Array, share: float) -> Array:
-        """Of being in each city, to a firm."""
+    A guess has one result for each unknown, and a subclass turns those into residuals. The result
+    of the number of firms is `entry_slope` times the firms' mean `inclusive`. That of the other
+    national unknown is a sum over the cities.
+    """
 
-    @abstractmethod
-    def local(self, guess: Guess) -> Array:
-        """By city, N + 3 results, and its part of the last national one."""
-
-    #: The other national result is this times the firms' mean `inclusive`.
     entry_slope: float
 
-    @abstractmethod
-    def residuals(self, guess: Guess, results: Array) -> Array: ...
+    def __init__(self, parameters: Parameters, origin: Array, deadline: float) -> None:
+        self.parameters = parameters
+        self.origin = origin
+        self.guessed = origin.size - 1
+        self._deadline = deadline
 
     @abstractmethod
-    def in_results(self, guess: Guess, results: Array, slopes: LowRank) -> LowRank:
-        """The residuals' Jacobian, from that of the results."""
+    def location_cost(self, rows: Array, share: float) -> Array:
+        """Return what it costs a firm to be in each city."""
 
-    def firms_at(self, log_number: float, score: Array, inclusive: Array) -> Array:
+    @abstractmethod
+    def city_results(self, guess: Guess) -> Array:
+        """Return each city's N + 3 results, followed by its part of the last national one."""
+
+    @abstractmethod
+    def residuals(self, guess: Guess, results: Array) -> Array:
+        """Return the pressure on each unknown to rise."""
+
+    @abstractmethod
+    def residual_slopes(self, guess: Guess, results: Array, slopes: LowRank) -> LowRank:
+        """Return the Jacobian of the residuals, given the `slopes` of the results."""
+
+    def obstacle(self, point: Point[Guess]) -> str | None:
+        return None
+
+    def location_score(self, rows: Array, share: float) -> Array:
+        """Return ϑ π of (WP5), by city and productivity."""
+        gross = gross_profit(self.parameters, np.exp(rows[..., PROFITS]))
+        net = gross - self.location_cost(rows, share)[..., None]
+        return self.parameters.firm_mobility * net
+
+    def locate_firms(self, log_number: float, score: Array, inclusive: Array) -> Array:
+        """Return the firms of each productivity that choose each city (WP5)."""
         firms: Array = self.parameters.firm_share * np.exp(log_number + score - inclusive)
         return firms
 
-    def _score(self, rows: Array, share: float) -> Array:
-        p = self.parameters
-        net = gross_profit(p, np.exp(rows[..., :-3])) - self.cost(rows, share)[..., None]
-        return p.firm_mobility * net
-
     def guess(self, position: Array) -> Guess:
-        levels, share = self.origin + position, float(position[-1])
-        rows = levels[:-3].reshape(-1, self.parameters.shape[0]).T
-        score = self._score(rows, share)
-        inclusive = logit(score)[1]
+        levels = self.origin + position
+        log_number, national = levels[-3:-1]
+        share = float(position[-1])
+        rows = rows_of(levels, self.parameters.shape[0])
+        score = self.location_score(rows, share)
+        _, inclusive = logit(score)
         return Guess(
-            position,
-            rows,
-            levels[-3],
-            levels[-2],
-            share,
-            self.firms_at(levels[-3], score, inclusive),
-            inclusive,
+            position=position,
+            rows=rows,
+            log_number=log_number,
+            national=national,
+            share=share,
+            firms=self.locate_firms(log_number, score, inclusive),
+            inclusive=inclusive,
         )
 
-    def _results(self, guess: Guess) -> Array:
-        local = self.local(guess)
+    def results(self, guess: Guess) -> Array:
+        """Return the results in the order of the unknowns, with the expectation of (WP6)."""
+        by_city = self.city_results(guess)
         entry = self.entry_slope * (self.parameters.firm_share @ guess.inclusive)
-        return np.append(local[:, :-1].T, [entry, local[:, -1].sum()])
+        return np.append(by_city[:, :-1].T, [entry, by_city[:, -1].sum()])
 
     def evaluate(self, position: Array, near: Point[Guess] | None = None) -> Point[Guess]:
         if time.monotonic() > self._deadline:
             raise SolveError(OUT_OF_TIME)
         guess = self.guess(position)
-        results = self._results(guess)
+        results = self.results(guess)
         residual = self.residuals(guess, results)
 
-        def by_share() -> Array:
+        def slope_in_share() -> Array:
             later = self.guess(np.append(position[:-1], position[-1] + _STEP))
-            return (self.residuals(later, self._results(later)) - residual) / _STEP
+            return (self.residuals(later, self.results(later)) - residual) / _STEP
 
-        return Point(
-            position,
-            residual,
-            Structured(partial(self.jacobian, guess, results), by_share, _ROUGH),
-            guess,
-        )
-
-    def obstacle(self, point: Point[Guess]) -> str | None:
-        return None
+        slopes = partial(self.jacobian, guess, results)
+        jacobian = Structured(slopes, slope_in_share, _EIGENVALUE_TOLERANCE)
+        return Point(position, residual, jacobian, guess)
 
     def jacobian(self, guess: Guess, results: Array) -> LowRank:
-        """Cities meet only in national sums, so one difference serves all of them."""
-        p, N = self.parameters, self.parameters.shape[1]
-        steps = _STEP * np.eye(2 * N + 5)[:, None]  # in rows, in log firms, in the nation; none
-        rows = guess.rows + steps[..., : N + 3]
-        score = self._score(rows[: N + 3], guess.share), self._score(guess.rows, guess.share)
-        d_score = (score[0] - score[1]) / _STEP
-        # Top firms respond so sharply that their response must go through the chain rule.
-        firms = self.firms_at(guess.log_number, score[1] + steps[..., N + 3 : -2], guess.inclusive)
-        national = guess.national + steps[..., -2]
-        moved = self.local(replace(guess, rows=rows, national=national, firms=firms))
-        slopes = (moved[:-1] - moved[-1]) / _STEP  # (inputs, L, results)
+        """Return the Jacobian as a block for each city, plus a term of rank N + 3.
 
-        def column(local: Array, entry: Array | float = 0.0) -> Array:
-            """For each leading index, from (L, N + 4) to all results."""
-            ends = np.broadcast_to(entry, len(local)), local[..., -1].sum(axis=1)
-            return np.column_stack([local[..., :-1].swapaxes(1, 2).reshape(len(local), -1), *ends])
+        Top firms respond so sharply that their response must go through the chain rule, and not
+        through a finite difference.
+        """
+        _, points = self.parameters.shape
+        score = self.location_score(guess.rows, guess.share)
+        score_slopes, slopes = self._finite_differences(guess, score)
+        by_rows = slopes[: points + 3]
+        by_firms = slopes[points + 3 : -1]
+        by_national = slopes[-1:]
+        through_firms = (score_slopes.swapaxes(0, 1) @ by_firms.swapaxes(0, 1)).swapaxes(0, 1)
+        within_city = by_rows + through_firms
+        blocks = block_diagonal(within_city[..., :-1].transpose(1, 2, 0), [-1.0, -1.0])
 
-        by_firms, d_inclusive = slopes[N + 3 : -1], d_score * logit(score[1])[0]
-        own = slopes[: N + 3] + (d_score.swapaxes(0, 1) @ by_firms.swapaxes(0, 1)).swapaxes(0, 1)
-        last_row = np.append(own[..., -1], [0.0, 0.0])
-        number, nation = np.eye(2, self.guessed, self.guessed - 2)
-        left = [
-            column(-by_firms, self.entry_slope * p.firm_share),
-            column(by_firms.sum(axis=0)[None]) + number,
-            column(slopes[-1:]) + nation,
-            nation,
+        location_shares, _ = logit(score)
+        inclusive_slopes = (score_slopes * location_shares).reshape(-1, points).T
+        entry_slopes = self.entry_slope * self.parameters.firm_share
+        number, national = self.national_unit_vectors()
+        # Each term is a change in all results, and the change in the unknowns that causes it. The
+        # unit vectors on the left cancel the two −1s that keep `blocks` invertible.
+        terms = [
+            (_as_results(-by_firms, entry_slopes), np.pad(inclusive_slopes, ((0, 0), (0, 2)))),
+            (_as_results(by_firms.sum(axis=0)[None]) + number, number),
+            (_as_results(by_national) + national, national),
+            (national, np.append(within_city[..., -1], [0.0, 0.0])),
         ]
-        right = [np.pad(d_inclusive.reshape(-1, N).T, ((0, 0), (0, 2))), number, nation, last_row]
-        blocks = block_diagonal(own[..., :-1].transpose(1, 2, 0), [-1.0, -1.0])
-        return self.in_results(guess, results, LowRank(blocks, np.vstack(left), np.vstack(right)))
+        left = np.vstack([effect for effect, _ in terms])
+        right = np.vstack([cause for _, cause in terms])
+        return self.residual_slopes(guess, results, LowRank(blocks, left, right))
+
+    def national_unit_vectors(self) -> Array:
+        """Return the unit vectors of the number of firms and of the other national unknown."""
+        return np.eye(2, self.guessed, self.guessed - 2)
+
+    def _finite_differences(self, guess: Guess, score: Array) -> tuple[Array, Array]:
+        """Step one input at a time, in all cities at once, since none affects another directly.
+
+        The inputs are a city's N + 3 unknowns, the logs of its N kinds of firms, and the national
+        unknown. Return the slopes of `score` in the first N + 3 (N + 3, L, N), and those of
+        `city_results` in all (2 N + 4, L, N + 4).
+        """
+        _, points = self.parameters.shape
+        unknowns = points + 3
+        steps = _STEP * np.eye(2 * points + 5)[:, None]  # the last moves no input
+        rows = guess.rows + steps[..., :unknowns]
+        score_slopes = (self.location_score(rows[:unknowns], guess.share) - score) / _STEP
+        stepped_score = score + steps[..., unknowns:-2]
+        firms = self.locate_firms(guess.log_number, stepped_score, guess.inclusive)
+        national = guess.national + steps[..., -2]
+        stepped = self.city_results(replace(guess, rows=rows, national=national, firms=firms))
+        return score_slopes, (stepped[:-1] - stepped[-1]) / _STEP
 
 
-def as_position(rows: Array, log_number: float, national: float = 0.0) -> Array:
-    return np.append(rows.T, [log_number, national, 0.0])
+def _as_results(by_city: Array, entry: Array | float = 0.0) -> Array:
+    """Lay out several changes in `city_results` (changes, L, N + 4) as changes in all results."""
+    changes = len(by_city)
+    local = by_city[..., :-1].swapaxes(1, 2).reshape(changes, -1)
+    return np.column_stack([local, np.broadcast_to(entry, changes), by_city[..., -1].sum(axis=1)])

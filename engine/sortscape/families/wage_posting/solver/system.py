@@ -1,7 +1,7 @@
 """The equilibrium of appendix F.1, with a share t of a policy in place.
 
-The three further rows are log population, the log rent of premises and that of homes. The national
-unknown is the lump-sum tax. Everything adjusts at one speed, which defines stability.
+A city's three further unknowns are its log population, the log rent of premises and that of homes.
+The national unknown is the lump-sum tax. Everything adjusts at one speed, which defines stability.
 """
 
 from dataclasses import dataclass
@@ -10,25 +10,24 @@ from typing import NamedTuple
 import numpy as np
 
 from sortscape.families.wage_posting.parameters import Parameters
-from sortscape.families.wage_posting.solver.cities import Cities, Guess
-from sortscape.families.wage_posting.solver.ladder import Ladder, gross_profit, ladders
+from sortscape.families.wage_posting.policy import Policy
+from sortscape.families.wage_posting.solver.cities import PROFITS, Cities, Guess, rows_of
+from sortscape.families.wage_posting.solver.ladder import (
+    Ladder,
+    Markets,
+    gross_profit,
+    solve_ladders,
+)
 from sortscape.numerics.arrays import Array
 from sortscape.numerics.low_rank import LowRank
 from sortscape.numerics.system import Point
 
-
-class Policy(NamedTuple):
-    """At t = 1. Amounts are multiples of the wage unit, and changes are proportions."""
-
-    elasticity: Array
-    commercial_elasticity: float
-    indexation: float = 0.0
-    benefit: Array | float = 0.0
-    subsidy: Array | float = 0.0
-    firm_subsidy: Array | float = 0.0
-    migration_cost: float = 0.0
-    workers_move: bool = True
-    firms_move: bool = True
+#: Where these logs are among a city's unknowns.
+POPULATION = -3
+PREMISES_RENT = -2
+HOME_RENT = -1
+#: Where the condition of free entry is among the residuals.
+_ENTRY = -2
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +35,8 @@ class Reference:
     """Supply curves pass through this point. For a scenario it is the baseline."""
 
     origin: Array
-    firms: Array  # (L, N)
+    #: By city and productivity.
+    firms: Array
     log_homes: Array
     log_premises: Array
     #: The mean price index among the unemployed, at which indexed benefits stay as they are.
@@ -51,7 +51,7 @@ class Local(NamedTuple):
     tfp: Array
     benefit: Array
     #: The subsidy less the tax, for every resident.
-    transfer: Array
+    transfer: Array | float
     price: Array
     income: Array
     #: What the unemployed can expect, as a flow of money: (ρ + ξ) 𝒲.
@@ -59,113 +59,179 @@ class Local(NamedTuple):
 
 
 class Equilibria(Cities):
-    def __init__(
-        self, p: Parameters, reference: Reference, policy: Policy, deadline: float = np.inf
-    ) -> None:
-        super().__init__(p, reference.origin, deadline)
-        self.reference, self.policy = reference, policy
-        self._rows = reference.origin[:-3].reshape(-1, p.shape[0]).T
-        usual = (reference.firms * gross_profit(p, np.exp(self._rows[:, :-3]))).sum()
-        # So that the residual of free entry is about the change in firms that would restore it.
-        self._entry_scale = float(reference.firms.sum() / usual)
-        self.entry_slope = policy.firms_move * self._entry_scale / p.firm_mobility
+    """The equilibria that a policy leads through as it is phased in."""
 
-    def cost(self, rows: Array, share: float) -> Array:
-        rent = np.exp(rows[..., -2])
+    def __init__(
+        self, parameters: Parameters, reference: Reference, policy: Policy, deadline: float = np.inf
+    ) -> None:
+        super().__init__(parameters, reference.origin, deadline)
+        self.reference = reference
+        self.policy = policy
+        cities, points = parameters.shape
+        self._reference_rows = rows_of(reference.origin, cities)
+        #: Where the populations are in a position, and their conditions among the residuals.
+        self._populations = slice(cities * points, cities * (points + 1))
+
+        profit = gross_profit(parameters, np.exp(self._reference_rows[:, PROFITS]))
+        # So that the residual of free entry is about the change in firms that would restore it.
+        self._entry_scale = float(reference.firms.sum() / (reference.firms * profit).sum())
+        if policy.firms_move:
+            self.entry_slope = self._entry_scale / parameters.firm_mobility
+        else:
+            self.entry_slope = 0.0
+
+    def location_cost(self, rows: Array, share: float) -> Array:
+        """Return the costs in (WP5), less any subsidy for firms."""
+        rent = np.exp(rows[..., PREMISES_RENT])
         return self.parameters.location_cost + rent - share * self.policy.firm_subsidy
 
-    def firms_at(self, log_number: float, score: Array, inclusive: Array) -> Array:
+    def locate_firms(self, log_number: float, score: Array, inclusive: Array) -> Array:
         if self.policy.firms_move:
-            return super().firms_at(log_number, score, inclusive)
+            return super().locate_firms(log_number, score, inclusive)
         return np.broadcast_to(self.reference.firms, score.shape)
 
+    def benefit(self, guess: Guess, price: Array) -> Array:
+        """Return each city's unemployment benefit, with its indexation to prices (WP9)."""
+        usual = self.parameters.benefit
+        tax = guess.national
+        indexation = guess.share * self.policy.indexation
+        supplement = indexation * (usual - tax) * (price / self.reference.price - 1)
+        benefit: Array = usual * (1 + guess.share * self.policy.benefit_change) + supplement
+        return benefit
+
     def conditions(self, guess: Guess) -> Local:
-        p, policy, t, tax = self.parameters, self.policy, guess.share, guess.national
-        people, price = np.exp(guess.rows[..., -3]), np.exp(p.housing_share * guess.rows[..., -1])
-        indexed = t * policy.indexation * (p.benefit - tax) * (price / self.reference.price - 1)
-        benefit, transfer = p.benefit * (1 + t * policy.benefit) + indexed, t * policy.subsidy - tax
-        tfp = np.exp(p.log_productivity) * people**p.agglomeration
-        ladder = ladders(p, guess.firms, guess.profit, people, tfp, benefit)
-        income = ladder.wage_bill + ladder.unemployed * benefit + people * transfer
-        value = benefit + transfer + ladder.prospects
-        return Local(ladder, people, tfp, benefit, transfer + 0 * people, price, income, value)
-
-    def local(self, guess: Guess) -> Array:
-        p, policy, reference = self.parameters, self.policy, self.reference
-        own, moved, firms = (
-            self.conditions(guess),
-            guess.rows - self._rows,
-            guess.firms.sum(axis=-1),
+        """Return each city's labour market, its income, and its value to the unemployed (WP3)."""
+        parameters = self.parameters
+        tax = guess.national
+        people = np.exp(guess.rows[..., POPULATION])
+        price = np.exp(parameters.housing_share * guess.rows[..., HOME_RENT])
+        benefit = self.benefit(guess, price)
+        transfer = guess.share * self.policy.subsidy - tax
+        tfp = np.exp(parameters.log_productivity) * people**parameters.agglomeration
+        ladder = solve_ladders(parameters, guess.firms, guess.profit, Markets(people, tfp, benefit))
+        return Local(
+            ladder=ladder,
+            people=people,
+            tfp=tfp,
+            benefit=benefit,
+            transfer=transfer,
+            price=price,
+            income=ladder.wage_bill + ladder.unemployed * benefit + people * transfer,
+            value=benefit + transfer + ladder.prospects,
         )
 
-        def pressure(demand: Array, rise: Array, elasticity: Array | float) -> Array:
-            """Weighted so that the elasticity may be zero or infinite."""
-            weight = 1 / (1 + np.asarray(elasticity))
-            result: Array = weight * demand - (1 - weight) * rise
-            return result
+    def city_results(self, guess: Guess) -> Array:
+        """Return the pressure on profits, people and rents, and what the government spends.
 
-        homes = np.log(p.housing_share * own.income) - guess.rows[..., -1] - reference.log_homes
-        spent = own.ladder.unemployed * (own.benefit - p.benefit) + own.people * own.transfer
-        others = (
-            p.worker_mobility * (p.log_amenity + np.log(own.value / own.price))
-            - guess.rows[..., -3],
-            pressure(
-                np.log(firms) - reference.log_premises, moved[..., -2], policy.commercial_elasticity
-            ),
-            pressure(homes, moved[..., -1], policy.elasticity),
-            spent + guess.share * policy.firm_subsidy * firms,
+        That on people is the log of a city's appeal over its population, and `residuals` turns it
+        into their choice.
+        """
+        parameters = self.parameters
+        local = self.conditions(guess)
+        firms = guess.firms.sum(axis=-1)
+        on_profits = np.log(local.ladder.profit) - guess.rows[..., PROFITS]
+        log_value = parameters.log_amenity + np.log(local.value / local.price)
+        on_people = parameters.worker_mobility * log_value - guess.rows[..., POPULATION]
+        on_premises, on_homes = self.rent_pressures(guess, firms, local.income)
+        further_benefits = local.ladder.unemployed * (local.benefit - parameters.benefit)
+        firm_subsidies = guess.share * self.policy.firm_subsidy * firms
+        deficit = further_benefits + local.people * local.transfer + firm_subsidies
+        others = np.stack([on_people, on_premises, on_homes, deficit], axis=-1)
+        return np.concatenate([on_profits, others], axis=-1)
+
+    def rent_pressures(self, guess: Guess, firms: Array, income: Array) -> tuple[Array, Array]:
+        """Return the excess demand for premises and for homes (WP8)."""
+        rise = guess.rows - self._reference_rows
+        log_homes = np.log(self.parameters.housing_share * income) - guess.rows[..., HOME_RENT]
+        premises = _excess_demand(
+            demand_growth=np.log(firms) - self.reference.log_premises,
+            rent_growth=rise[..., PREMISES_RENT],
+            elasticity=self.policy.commercial_elasticity,
         )
-        implied = np.log(own.ladder.profit) - guess.rows[..., :-3]
-        return np.concatenate([implied, np.stack(others, axis=-1)], axis=-1)
-
-    def away(self, share: float) -> float:
-        """(1 − κ)^χ: the weight of any city but one's birthplace."""
-        p = self.parameters
-        return float(
-            (1 - p.migration_cost * (1 + share * self.policy.migration_cost)) ** p.worker_mobility
+        homes = _excess_demand(
+            demand_growth=log_homes - self.reference.log_homes,
+            rent_growth=rise[..., HOME_RENT],
+            elasticity=self.policy.housing_elasticity,
         )
+        return premises, homes
 
-    def _appeal(self, guess: Guess, results: Array) -> tuple[slice, Array, Array]:
-        """Where populations are in a position; ν of appendix G.1; and the sum below it in (39)."""
-        L, N = self.parameters.shape
-        logs, q = results[L * N : L * N + L] + guess.rows[:, -3], self.away(guess.share)
-        appeal = np.exp(logs - logs.max())
-        return slice(L * N, L * N + L), appeal, (1 - q) * appeal + q * appeal.sum()
+    def away_weight(self, share: float) -> float:
+        """Return (1 − κ)^χ, which is the weight in (WP7) of any city but one's birthplace."""
+        cost = self.parameters.migration_cost * (1 + share * self.policy.migration_cost_change)
+        return float((1 - cost) ** self.parameters.worker_mobility)
+
+    def _appeal(self, guess: Guess, results: Array) -> tuple[Array, Array]:
+        """Return ν of appendix G.1, and the sum below it in (39) for each birthplace."""
+        log_appeal = results[self._populations] + guess.rows[:, POPULATION]
+        appeal = np.exp(log_appeal - log_appeal.max())
+        away = self.away_weight(guess.share)
+        return appeal, (1 - away) * appeal + away * appeal.sum()
 
     def residuals(self, guess: Guess, results: Array) -> Array:
-        # People are born where others live, and flows then balance between any two cities.
-        (people, appeal, choice), residuals = self._appeal(guess, results), results.copy()
-        wanted = np.log(appeal * choice / (appeal @ choice))
-        residuals[people] = (
-            wanted if self.policy.workers_move else self._rows[:, -3]
-        ) - guess.rows[:, -3]
-        if self.policy.firms_move:
-            residuals[-2] -= self._entry_scale * self.parameters.entry_cost
+        """Complete the results with workers' choice of a city (WP7) and free entry (WP6)."""
+        residuals = results.copy()
+        if self.policy.workers_move:
+            # People are born where others live, and flows then balance between any two cities.
+            appeal, choice_sum = self._appeal(guess, results)
+            log_population = np.log(appeal * choice_sum / (appeal @ choice_sum))
         else:
-            residuals[-2] = self.origin[-3] - guess.log_number
+            log_population = self._reference_rows[:, POPULATION]
+        residuals[self._populations] = log_population - guess.rows[:, POPULATION]
+        if self.policy.firms_move:
+            residuals[_ENTRY] -= self._entry_scale * self.parameters.entry_cost
+        else:
+            reference_log_number = self.origin[-3]
+            residuals[_ENTRY] = reference_log_number - guess.log_number
         return residuals
 
-    def in_results(self, guess: Guess, results: Array, slopes: LowRank) -> LowRank:
-        (people, appeal, choice), q = self._appeal(guess, results), self.away(guess.share)
-        own, rows = np.ones(self.guessed), np.zeros((5, self.guessed))
-        moves = float(self.policy.workers_move)
-        own[people] = moves * (1 + (1 - q) * appeal / choice)
-        rows[0, people], rows[1, people] = moves * q / choice, appeal
-        rows[2, people], rows[3, people] = -moves, 2 * appeal * choice / (appeal @ choice)
-        rows[4, people] = 1.0
-        response = LowRank.diagonal(own, (rows[0], rows[1]), (rows[2], rows[3]))
-        fixed_number = np.zeros((2, self.guessed))
-        fixed_number[:, -2] = 1.0, -(not self.policy.firms_move)
-        in_appeal = slopes + LowRank.diagonal(rows[4])
-        return response @ in_appeal + LowRank.diagonal(-rows[4], (fixed_number[0], fixed_number[1]))
+    def residual_slopes(self, guess: Guess, results: Array, slopes: LowRank) -> LowRank:
+        is_population = self._at_populations(1.0)
+        # The log appeal is a city's result plus its log population.
+        appeal_slopes = slopes + LowRank.diagonal(is_population)
+        direct_terms = []
+        if not self.policy.firms_move:
+            number, _ = self.national_unit_vectors()
+            direct_terms.append((number, -number))
+        direct = LowRank.diagonal(-is_population, *direct_terms)
+        return self._response_to_appeal(guess, results) @ appeal_slopes + direct
+
+    def _response_to_appeal(self, guess: Guess, results: Array) -> LowRank:
+        """Return the slopes of chosen log populations in log appeals. Other results pass as is."""
+        diagonal = np.ones(self.guessed)
+        if not self.policy.workers_move:
+            diagonal[self._populations] = 0.0
+            return LowRank.diagonal(diagonal)
+        appeal, choice_sum = self._appeal(guess, results)
+        away = self.away_weight(guess.share)
+        diagonal[self._populations] = 1 + (1 - away) * appeal / choice_sum
+        through_choice_sum = (self._at_populations(away / choice_sum), self._at_populations(appeal))
+        through_total = (
+            self._at_populations(-1.0),
+            self._at_populations(2 * appeal * choice_sum / (appeal @ choice_sum)),
+        )
+        return LowRank.diagonal(diagonal, through_choice_sum, through_total)
+
+    def _at_populations(self, values: Array | float) -> Array:
+        """Return a vector over all unknowns, which is zero but for the populations."""
+        vector = np.zeros(self.guessed)
+        vector[self._populations] = values
+        return vector
 
     def obstacle(self, point: Point[Guess]) -> str | None:
-        own, lowest = self.conditions(point.state), self.parameters.firm_productivity[0]
-        if (own.ladder.reservation_wage > 0.99 * lowest * own.tfp).any():
+        local = self.conditions(point.state)
+        lowest_productivity = self.parameters.firm_productivity[0]
+        if (local.ladder.reservation_wage > 0.99 * lowest_productivity * local.tfp).any():
             return (
                 "With more, benefits would exceed what the least productive firms can pay, which "
                 "this model does not cover. Lower the benefits."
             )
-        if (own.benefit + own.transfer < 0).any():
+        if (local.benefit + local.transfer < 0).any():
             return "With more, taxes would leave the unemployed with nothing. Lower the subsidies."
         return None
+
+
+def _excess_demand(demand_growth: Array, rent_growth: Array, elasticity: Array | float) -> Array:
+    """Return log demand less log supply, weighted so that the elasticity may be 0 or infinite."""
+    weight = 1 / (1 + np.asarray(elasticity))
+    excess: Array = weight * demand_growth - (1 - weight) * rent_growth
+    return excess

@@ -1,126 +1,156 @@
 """Wage inequality within and between cities, and the job ladders behind it."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
+import pandas as pd
 
 from sortscape.core.views import Chart, Exhibit, Picks
-from sortscape.families.wage_posting.tables import PERCENTILES, RANKS
-from sortscape.numerics.arrays import shares_of
+from sortscape.families.wage_posting.measures.tables import PERCENTILES, RANKS
+from sortscape.families.wage_posting.solution import WagePostingSolution
+from sortscape.numerics.arrays import Array, shares_of
 from sortscape.presentation import wording
 from sortscape.presentation.charts import beside, by, level_headline
 from sortscape.presentation.region_picks import picked
 
-if TYPE_CHECKING:
-    from sortscape.families.wage_posting.solution import WagePostingSolution as Solved
+_LOW_MIDDLE_HIGH = {"10th percentile": 0.1, "Median": 0.5, "90th": 0.9}
 
 
-def _note(e: Solved) -> str:
-    if len(e.markets[0]) > 1:
+def _skills_note(solution: WagePostingSolution) -> str:
+    if len(solution.wages_by_skill[0]) > 1:
         return "Wages include differences in skill. The budget and welfare are those of one skill."
     return "Wages are what firms pay for the same skill. Turn on skill types under “More levers”."
 
 
-def _shown(value: float) -> str:
-    return wording.figure(value, 2)
+def _show_spread(log_points: float) -> str:
+    return wording.figure(log_points, 2)
 
 
-def levels(e: Solved, _: Picks) -> Exhibit:
-    groups, jobs = e.model.groups, e.before.employed
-    within, between = ([100 * getattr(w, n) ** 0.5 for w in e.wages] for n in ("within", "between"))
+def _movement(before: float, after: float) -> str:
+    return wording.movement(before, after, _show_spread(before), _show_spread(after))
+
+
+def levels(solution: WagePostingSolution, _: Picks) -> Exhibit:
+    """Show the spread of wages within cities and between them."""
+    within_before, within_after = (100 * wages.within**0.5 for wages in solution.wages)
+    between_before, between_after = (100 * wages.between**0.5 for wages in solution.wages)
     headlines = (
         level_headline(
             "Within cities (log points)",
-            within[0],
-            within[1],
-            _shown,
+            within_before,
+            within_after,
+            _show_spread,
             "The standard deviation of log wages.",
         ),
         level_headline(
             "Between cities (log points)",
-            between[0],
-            between[1],
-            _shown,
+            between_before,
+            between_after,
+            _show_spread,
             "The same for cities' mean log wages.",
         ),
     )
-    means = [groups.mean(w.mean_log - shares_of(w.employed) @ w.mean_log, jobs) for w in e.wages]
-    spread = [groups.mean(np.sqrt(w.variance), jobs) for w in e.wages]
-    ends = [
-        groups.mean(np.log(w.at_ranks(w.wage, np.array([0.1, 0.5, 0.9]))).T, jobs) for w in e.wages
-    ]
-    changes = dict(zip(("10th percentile", "Median", "90th"), ends[1] - ends[0], strict=True))
-    charts = (
-        Chart(
-            "Between cities: wages against the national mean",
-            "bars",
-            beside(groups.labels, means[0], means[1], 100),
-            "Log points",
-            1,
-        ),
-        Chart(
-            "Within cities: standard deviation of wages",
-            "bars",
-            beside(groups.labels, spread[0], spread[1], 100),
-            "Log points",
-            1,
-        ),
-        Chart(
-            "Change in low, middle and high wages",
-            "bars",
-            by(groups.labels, changes, 100),
-            "Log points",
-        ),
-    )
-    inside, across = (wording.movement(x[0], x[1], *map(_shown, x)) for x in (within, between))
     finding = (
-        f"In log points, the spread of wages within cities {inside}, and that between them "
-        f"{across}."
+        "In log points, the spread of wages within cities "
+        f"{_movement(within_before, within_after)}, and that between them "
+        f"{_movement(between_before, between_after)}."
     )
-    return Exhibit(finding, headlines, charts, (_note(e),))
+    return Exhibit(finding, headlines, _level_charts(solution), (_skills_note(solution),))
 
 
-def ladders(e: Solved, picks: Picks) -> Exhibit:
-    ranks, units = np.array(PERCENTILES) / 100, e.model.units
-    chosen = [picked(e.model, e.treated, picks[end]) for end in ("destination", "origin")]
-    weights = {
-        name[0].upper() + name[1:]: shares_of(e.before.employed * there) for there, name in chosen
-    }
+def _level_charts(solution: WagePostingSolution) -> tuple[Chart, ...]:
+    groups = solution.model.groups
+    jobs = solution.before.employed
+    ranks = np.array(list(_LOW_MIDDLE_HIGH.values()))
+    premium = []
+    spread = []
+    log_quantiles = []
+    for wages in solution.wages:
+        national_mean_log = shares_of(wages.employed) @ wages.mean_log
+        premium.append(groups.mean(wages.mean_log - national_mean_log, jobs))
+        spread.append(groups.mean(np.sqrt(wages.variance), jobs))
+        log_quantiles.append(groups.mean(np.log(wages.quantiles(ranks)).T, jobs))
+    changes = dict(zip(_LOW_MIDDLE_HIGH, log_quantiles[1] - log_quantiles[0], strict=True))
+    return (
+        Chart(
+            title="Between cities: wages against the national mean",
+            kind="bars",
+            data=beside(groups.labels, premium[0], premium[1], 100),
+            unit="Log points",
+            decimals=1,
+        ),
+        Chart(
+            title="Within cities: standard deviation of wages",
+            kind="bars",
+            data=beside(groups.labels, spread[0], spread[1], 100),
+            unit="Log points",
+            decimals=1,
+        ),
+        Chart(
+            title="Change in low, middle and high wages",
+            kind="bars",
+            data=by(groups.labels, changes, 100),
+            unit="Log points",
+        ),
+    )
 
-    def lines(values: np.ndarray, scale: float = 1) -> dict[str, np.ndarray]:
-        return {
-            name.removeprefix("The ").removesuffix(" of places"): scale * own @ values
-            for name, own in weights.items()
+
+def ladders(solution: WagePostingSolution, picks: Picks) -> Exhibit:
+    """Show wages and markdowns along the job ladders of two picked regions."""
+    model = solution.model
+    in_destination, destination = picked(model, solution.treated, picks["destination"])
+    in_origin, origin = picked(model, solution.treated, picks["origin"])
+    destination_weights = shares_of(solution.before.employed * in_destination)
+    origin_weights = shares_of(solution.before.employed * in_origin)
+
+    def two_lines(by_city: Array, scale: float = 1) -> pd.DataFrame:
+        lines = {
+            _legend(destination): scale * destination_weights @ by_city,
+            _legend(origin): scale * origin_weights @ by_city,
         }
+        return by(PERCENTILES, lines)
 
-    wage = [w.at_ranks(w.wage, ranks) for w in e.wages]
-    share = [w.at_ranks(w.wage / w.product, ranks) for w in e.wages]
+    wage_before, wage_after = (wages.quantiles(RANKS) for wages in solution.wages)
+    markdown_before, markdown_after = (wages.markdowns(RANKS) for wages in solution.wages)
     charts = (
         Chart(
-            "The job ladder in the scenario",
-            "lines",
-            by(RANKS, lines(wage[1])),
-            units.flow,
-            max(0, units.extra_decimals + 1),
-        ),
-        Chart("Change in wages", "lines", by(RANKS, lines(wage[1] / wage[0] - 1, 100)), "%"),
-        Chart(
-            "Markdowns: the wage as a share of output",
-            "lines",
-            by(RANKS, lines(share[1], 100)),
-            "%",
-            1,
+            title="The job ladder in the scenario",
+            kind="lines",
+            data=two_lines(wage_after),
+            unit=model.units.flow,
+            decimals=max(0, model.units.extra_decimals + 1),
         ),
         Chart(
-            "Change in that share", "lines", by(RANKS, lines(share[1] - share[0], 100)), "Points"
+            title="Change in wages",
+            kind="lines",
+            data=two_lines(wage_after / wage_before - 1, 100),
+            unit="%",
+        ),
+        Chart(
+            title="Markdowns: the wage as a share of output",
+            kind="lines",
+            data=two_lines(markdown_after, 100),
+            unit="%",
+            decimals=1,
+        ),
+        Chart(
+            title="Change in that share",
+            kind="lines",
+            data=two_lines(markdown_after - markdown_before, 100),
+            unit="Points",
         ),
     )
-    first, last = (own @ wage[1] for own in (*weights.values(), *weights.values())[:2])
-    low, high = (wording.percent(first[i] / last[i] - 1, 1, signed=True) for i in (1, -2))
+    gaps = (destination_weights @ wage_after) / (origin_weights @ wage_after) - 1
+    gap_at = dict(zip(PERCENTILES.keys, gaps, strict=True))
+    low = wording.percent(gap_at[10], 1, signed=True)
+    high = wording.percent(gap_at[90], 1, signed=True)
     finding = (
-        f"Against {chosen[1][1]}, wages in {chosen[0][1]} differ by {low} at the 10th percentile "
+        f"Against {origin}, wages in {destination} differ by {low} at the 10th percentile "
         f"and by {high} at the 90th."
     )
-    return Exhibit(finding, (), charts, (_note(e), "A group's lines are the means of its cities'."))
+    notes = (_skills_note(solution), "A group's lines are the means of its cities'.")
+    return Exhibit(finding, charts=charts, notes=notes)
+
+
+def _legend(region: str) -> str:
+    """Shorten a region's name inside a sentence to the label of a line."""
+    capitalised = region[0].upper() + region[1:]
+    return capitalised.removeprefix("The ").removesuffix(" of places")

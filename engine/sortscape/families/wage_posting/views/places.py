@@ -1,25 +1,19 @@
-"""The headline effects, where firms go, and what a city is worth."""
-
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+"""Where firms go, and what a city is worth."""
 
 import numpy as np
 
 from sortscape.core.views import Chart, Exhibit, Picks
-from sortscape.families.wage_posting.outcomes import WELFARE
-from sortscape.families.wage_posting.tables import national
-from sortscape.families.wage_posting.views.welfare import gains_chart, gains_sentence, mean_headline
-from sortscape.numerics.arrays import shares_of
+from sortscape.families.wage_posting.solution import WagePostingSolution
+from sortscape.families.wage_posting.solver.allocation import Allocation
+from sortscape.numerics.arrays import Array, Mask, shares_of
 from sortscape.presentation import wording
-from sortscape.presentation.charts import LONG_RUN, beside, by, share_headline
-from sortscape.presentation.place_views import growth_headline, residents_chart, value_gap
+from sortscape.presentation.charts import beside, share_headline
+from sortscape.presentation.place_views import value_gap
 from sortscape.presentation.region_picks import picked
 
-if TYPE_CHECKING:
-    from sortscape.families.wage_posting.solution import WagePostingSolution as Solved
-
+#: Bands of firms by productivity, each with the rank at which it ends.
 _BANDS = {"Bottom half": 0.5, "50-80%": 0.8, "80-95%": 0.95, "95-99%": 0.99, "Top 1%": 1.0}
+#: The label and the help of each part of a city's value.
 _SOURCES = {
     "income": ("Careers", "What the unemployed can expect to earn over time, after taxes."),
     "rent": ("Rent", "What the gap in rents costs."),
@@ -30,48 +24,14 @@ _SOURCES = {
 }
 
 
-def summary(e: Solved, _: Picks) -> Exhibit:
-    groups, units, figures = e.model.groups, e.model.units, national(e)
-    employment, output = figures["employment_rate"][1], figures["output"][1]
-    headlines = (
-        mean_headline(e),
-        growth_headline("Output", output, units, "Per resident, before the costs of vacancies."),
-        growth_headline("Mean wage", figures["mean_wage"][1], units, "Among the employed."),
-        share_headline("Employment rate", employment[0], employment[1], "Of all workers."),
+def firms(solution: WagePostingSolution, picks: Picks) -> Exhibit:
+    """Show which firms are in the picked region, and how cities' firms differ."""
+    members, region = picked(solution.model, solution.treated, picks["region"])
+    counts = np.array(
+        [[side.top_firms, side.firm_count, side.population] for side in solution.both]
     )
-    wages = [groups.mean(w.mean(w.wage), e.before.employed) for w in e.wages]
-    firms = [groups.total(a.firms.sum(axis=1)) for a in e.both]
-    charts = (
-        gains_chart(e),
-        residents_chart(groups, e.before.population, e.after.population),
-        Chart(
-            "Change in mean wages",
-            "bars",
-            by(groups.labels, {"Change": wages[1] / wages[0] - 1}, 100),
-            "%",
-        ),
-        Chart(
-            "Change in the number of firms",
-            "bars",
-            by(groups.labels, {"Change": firms[1] / firms[0] - 1}, 100),
-            "%",
-        ),
-    )
-    finding = (
-        f"Output changes by {wording.percent(output[1] / output[0] - 1, 2, signed=True)}. "
-        f"{gains_sentence(e)}"
-    )
-    return Exhibit(finding, headlines, charts, (WELFARE, LONG_RUN))
-
-
-def firms(e: Solved, picks: Picks) -> Exhibit:
-    p, groups = e.model.parameters, e.model.groups
-    there, region = picked(e.model, e.treated, picks["region"])
-    edges, ends = np.append(0, np.cumsum(p.firm_share)), np.array([0, *_BANDS.values()])
-    overlap = np.minimum(edges[1:], ends[1:, None]) - np.maximum(edges[:-1], ends[:-1, None])
-    located = [shares_of(overlap.clip(0)) @ (there @ a.firms / a.firms.sum(axis=0)) for a in e.both]
-    counts = np.array([[a.top_firms, a.firms.sum(axis=1), a.population] for a in e.both])
-    top, every, people = (shares_of(counts) @ there).T
+    # Each holds the region's share of the country, before and after.
+    top, every, people = (shares_of(counts) @ members).T
     headlines = (
         share_headline(
             f"Top firms in {region}", top[0], top[1], "Of the most productive twentieth."
@@ -79,39 +39,81 @@ def firms(e: Solved, picks: Picks) -> Exhibit:
         share_headline("All firms there", every[0], every[1], "Of the country's firms."),
         share_headline("Residents there", people[0], people[1], "Of the country's workers."),
     )
-    mix = [groups.total(a.top_firms) / groups.total(a.firms.sum(axis=1)) for a in e.both]
-    size = [groups.total(a.employed) / groups.total(a.firms.sum(axis=1)) for a in e.both]
-    tfp = [groups.total(a.output) / groups.total(a.employed) for a in e.both]
-    charts = (
-        Chart(
-            f"Firms in {region}, by productivity",
-            "lines",
-            beside(list(_BANDS), located[0], located[1], 100),
-            "% of the group",
-            1,
-        ),
-        Chart("Top firms", "bars", beside(groups.labels, mix[0], mix[1], 100), "% of firms"),
-        Chart("Mean size of a firm", "bars", beside(groups.labels, size[0], size[1]), "Workers", 1),
-        Chart(
-            "Output per worker",
-            "bars",
-            beside(groups.labels, tfp[0], tfp[1]),
-            e.model.units.flow,
-            max(0, e.model.units.extra_decimals + 1),
-        ),
-    )
-    finding = (
-        f"The share of the most productive firms that are in {region} "
-        f"{wording.share_movement(*top)}."
+    before, after = (_share_of_each_band(allocation, members) for allocation in solution.both)
+    by_productivity = Chart(
+        title=f"Firms in {region}, by productivity",
+        kind="lines",
+        data=beside(list(_BANDS), before, after, 100),
+        unit="% of the group",
+        decimals=1,
     )
     return Exhibit(
-        finding, headlines, charts, ("Workers are alike in this model. Only firms sort.",)
+        finding=(
+            f"The share of the most productive firms that are in {region} "
+            f"{wording.share_movement(top[0], top[1])}."
+        ),
+        headlines=headlines,
+        charts=(by_productivity, *_charts_by_group(solution)),
+        notes=("Workers are alike in this model. Only firms sort.",),
     )
 
 
-def differentials(e: Solved, picks: Picks) -> Exhibit:
-    parts = [{name: 100 * part for name, part in a.log_value.items()} for a in e.both]
+def _share_of_each_band(allocation: Allocation, members: Mask) -> Array:
+    """Return the share of the firms in each of `_BANDS` that are in these cities."""
+    point_edges = np.append(0, np.cumsum(allocation.parameters.firm_share))
+    band_edges = np.array([0, *_BANDS.values()])[:, None]
+    overlap_ends = np.minimum(point_edges[1:], band_edges[1:])
+    overlap_starts = np.maximum(point_edges[:-1], band_edges[:-1])
+    points_in_band = shares_of((overlap_ends - overlap_starts).clip(0))
+    share_of_each_point = members @ allocation.firms / allocation.firms.sum(axis=0)
+    shares: Array = points_in_band @ share_of_each_point
+    return shares
+
+
+def _charts_by_group(solution: WagePostingSolution) -> tuple[Chart, ...]:
+    groups = solution.model.groups
+    units = solution.model.units
+    top_share = []
+    size = []
+    tfp = []
+    for allocation in solution.both:
+        firm_count = groups.total(allocation.firm_count)
+        employed = groups.total(allocation.employed)
+        top_share.append(groups.total(allocation.top_firms) / firm_count)
+        size.append(employed / firm_count)
+        tfp.append(groups.total(allocation.output) / employed)
+    return (
+        Chart(
+            title="Top firms",
+            kind="bars",
+            data=beside(groups.labels, top_share[0], top_share[1], 100),
+            unit="% of firms",
+        ),
+        Chart(
+            title="Mean size of a firm",
+            kind="bars",
+            data=beside(groups.labels, size[0], size[1]),
+            unit="Workers",
+            decimals=1,
+        ),
+        Chart(
+            title="Output per worker",
+            kind="bars",
+            data=beside(groups.labels, tfp[0], tfp[1]),
+            unit=units.flow,
+            decimals=max(0, units.extra_decimals + 1),
+        ),
+    )
+
+
+def differentials(solution: WagePostingSolution, picks: Picks) -> Exhibit:
+    """Show why a career is worth more in one picked region than in another."""
+    parts = [
+        {name: 100 * part for name, part in allocation.log_value.items()}
+        for allocation in solution.both
+    ]
     note = (
         "Each city counts as one choice, so a large one needs high amenities to draw its residents."
     )
-    return value_gap(e, picks, e.before.population, parts, _SOURCES, "log points", (note,))
+    people = solution.before.population
+    return value_gap(solution, picks, people, parts, _SOURCES, "log points", (note,))

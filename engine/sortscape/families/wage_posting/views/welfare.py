@@ -1,135 +1,179 @@
 """Who gains and who pays, and how much of that comes from moving."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from sortscape.core.views import Attempt, Chart, Exhibit, Headline, Picks
-from sortscape.families.wage_posting.outcomes import WELFARE
+from sortscape.families.wage_posting.measures.study import WELFARE_NOTE
 from sortscape.families.wage_posting.policy import MOBILITY
+from sortscape.families.wage_posting.solution import WagePostingSolution, solve_by_mobility
+from sortscape.numerics.arrays import Array
 from sortscape.presentation import wording
 from sortscape.presentation.charts import by
 from sortscape.presentation.place_views import natives_sentence
 
-if TYPE_CHECKING:
-    from sortscape.families.wage_posting.solution import WagePostingSolution as Solved
-
-_UNIT = "% of lifetime earnings"
+_GAIN_UNIT = "% of lifetime earnings"
 
 
-def _percent(log_gain: float) -> str:
+def _show_gain(log_gain: float) -> str:
     return wording.percent(np.expm1(log_gain), 2, signed=True)
 
 
-def gains_sentence(e: Solved) -> str:
-    return natives_sentence(e.model.regions, e.gains, _percent, "of lifetime earnings")
+def gains_sentence(solution: WagePostingSolution) -> str:
+    regions = solution.model.regions
+    return natives_sentence(regions, solution.gains, _show_gain, "of lifetime earnings")
 
 
-def mean_headline(e: Solved) -> Headline:
+def mean_headline(solution: WagePostingSolution) -> Headline:
     return Headline(
-        "Average worker", _percent(e.mean_gain), "of lifetime earnings", "The mean gain."
+        label="Average worker",
+        value=_show_gain(solution.mean_gain),
+        detail="of lifetime earnings",
+        help="The mean gain.",
     )
 
 
-def _by_birthplace(e: Solved) -> np.ndarray:
-    return 100 * np.expm1(e.model.groups.mean(e.gains, e.before.population))
+def _percent_gains_by_group(solution: WagePostingSolution) -> Array:
+    log_gains = solution.model.groups.mean(solution.gains, solution.before.population)
+    return 100 * np.expm1(log_gains)
 
 
-def gains_chart(e: Solved) -> Chart:
-    data = by(e.model.groups.labels, {"Change": _by_birthplace(e)})
-    return Chart("Who gains, by birthplace", "bars", data, _UNIT)
+def gains_chart(solution: WagePostingSolution) -> Chart:
+    data = by(solution.model.groups.labels, {"Change": _percent_gains_by_group(solution)})
+    return Chart("Who gains, by birthplace", "bars", data, _GAIN_UNIT)
 
 
-def payers_sentences(e: Solved) -> str:
-    a, units = e.after, e.model.units
-    tax = f"{'pays' if a.tax > 0 else 'gets back'} {wording.flow(abs(a.tax), units)}"
-    sentences = [f"Every resident {tax}."] if abs(a.tax) > 1e-9 * a.parameters.wage_unit else []
-    if (a.payments["benefits"] < -1e-12).any():
+def payers_sentences(solution: WagePostingSolution) -> str:
+    after = solution.after
+    units = solution.model.units
+    payments = after.payments
+    sentences = []
+    if abs(after.tax) > 1e-9 * after.parameters.wage_unit:
+        verb = "pays" if after.tax > 0 else "gets back"
+        sentences.append(f"Every resident {verb} {wording.flow(abs(after.tax), units)}.")
+    if (payments["benefits"] < -1e-12).any():
         sentences.append("The unemployed get less in some cities.")
-    if (a.payments["resident_subsidies"] < 0).any() or (a.payments["firm_subsidies"] < 0).any():
+    if (payments["resident_subsidies"] < 0).any() or (payments["firm_subsidies"] < 0).any():
         sentences.append("Some cities bear a tax of their own.")
-    if a.policy.migration_cost:
+    if after.policy.migration_cost_change:
         sentences.append("Nobody is charged for the change in the migration cost.")
-    landlords = wording.gain_or_lose(a.landlord_gain(e.before), units)
-    return " ".join([*sentences, f"Per resident, landlords {landlords}."])
+    landlords = wording.gain_or_lose(solution.landlord_gain, units)
+    sentences.append(f"Per resident, landlords {landlords}.")
+    return " ".join(sentences)
 
 
-def incidence(e: Solved, _: Picks) -> Exhibit:
-    a, units, groups = e.after, e.model.units, e.model.groups
-    cents, each = 2 + units.extra_decimals, f"a {units.time} per resident"
+def incidence(solution: WagePostingSolution, _: Picks) -> Exhibit:
+    """Show who gains, what is spent, and who pays for it."""
+    units = solution.model.units
+    per_resident = f"a {units.time} per resident"
     headlines = (
-        mean_headline(e),
-        Headline("Spending", wording.money(a.spending, units), each, "All that is paid out."),
-        Headline("Lump-sum tax", wording.money(a.tax, units), each, "It balances the budget."),
+        mean_headline(solution),
         Headline(
-            "Landlords",
-            wording.money(a.landlord_gain(e.before), units, signed=True),
-            each,
-            "Of homes and of premises.",
+            label="Spending",
+            value=wording.money(solution.after.spending, units),
+            detail=per_resident,
+            help="All that is paid out.",
+        ),
+        Headline(
+            label="Lump-sum tax",
+            value=wording.money(solution.after.tax, units),
+            detail=per_resident,
+            help="It balances the budget.",
+        ),
+        Headline(
+            label="Landlords",
+            value=wording.money(solution.landlord_gain, units, signed=True),
+            detail=per_resident,
+            help="Of homes and of premises.",
         ),
     )
-    lines = {name.replace("_", " ").capitalize(): -paid.sum() for name, paid in a.payments.items()}
-    net = groups.total(sum(a.payments.values()) - a.tax * a.population) / groups.total(a.population)
-    benefits = groups.mean(a.local.benefit / a.parameters.benefit - 1, e.before.ladder.unemployed)
-    charts = (
-        gains_chart(e),
+    return Exhibit(
+        finding=f"{gains_sentence(solution)} {payers_sentences(solution)}",
+        headlines=headlines,
+        charts=(gains_chart(solution), *_budget_charts(solution)),
+        notes=(WELFARE_NOTE,),
+    )
+
+
+def _budget_charts(solution: WagePostingSolution) -> tuple[Chart, ...]:
+    before, after = solution.both
+    groups = solution.model.groups
+    units = solution.model.units
+    cents = 2 + units.extra_decimals
+    benefit_growth = after.local.benefit / after.parameters.benefit - 1
+    mean_benefit_growth = groups.mean(benefit_growth, before.ladder.unemployed)
+    net_transfers = sum(after.payments.values()) - after.tax * after.population
+    net_per_resident = groups.total(net_transfers) / groups.total(after.population)
+    budget = {name.replace("_", " ").capitalize(): -paid for name, paid in after.budget.items()}
+    budget["Tax"] = after.tax
+    return (
         Chart(
-            "Change in the unemployment benefit",
-            "bars",
-            by(groups.labels, {"Change": benefits}, 100),
-            "%",
+            title="Change in the unemployment benefit",
+            kind="bars",
+            data=by(groups.labels, {"Change": mean_benefit_growth}, 100),
+            unit="%",
         ),
         Chart(
-            "Transfers less taxes, per resident",
-            "bars",
-            by(groups.labels, {"Net": net}),
-            units.flow,
-            cents,
+            title="Transfers less taxes, per resident",
+            kind="bars",
+            data=by(groups.labels, {"Net": net_per_resident}),
+            unit=units.flow,
+            decimals=cents,
         ),
         Chart(
-            "The budget: money out and money in",
-            "bars",
-            by([*lines, "Tax"], {"Amount": [*lines.values(), a.tax]}),
-            units.flow,
-            cents,
+            title="The budget: money out and money in",
+            kind="bars",
+            data=by(list(budget), {"Amount": list(budget.values())}),
+            unit=units.flow,
+            decimals=cents,
         ),
     )
-    return Exhibit(f"{gains_sentence(e)} {payers_sentences(e)}", headlines, charts, (WELFARE,))
 
 
 def channels(attempt: Attempt, _: Picks) -> Exhibit:
+    """Show the policy's effects with locations fixed, with firms moving, and in full."""
     if attempt.solution is None:
         return Exhibit("There is no equilibrium to split.")
-    names, groups = dict(MOBILITY), attempt.model.groups
-    solved = {names[key]: e for key, e in attempt.solution.with_mobility(attempt.deadline).items()}
-    output = [e.after.output.sum() / e.before.output.sum() - 1 for e in solved.values()]
-    wages = {
-        name: groups.mean(e.after.mean_wage / e.before.mean_wage - 1, e.before.employed)
-        for name, e in solved.items()
-    }
+    groups = attempt.model.groups
+    mobility_labels = dict(MOBILITY)
+    output_growth = []
+    mean_gains = []
+    wage_growth = {}
+    gains = {}
+    warnings: list[str] = []
+    for mobility, solution in solve_by_mobility(attempt.solution, attempt.deadline).items():
+        before, after = solution.both
+        label = mobility_labels[mobility]
+        output_growth.append(after.output.sum() / before.output.sum() - 1)
+        mean_gains.append(solution.mean_gain)
+        wage_growth[label] = groups.mean(after.mean_wage / before.mean_wage - 1, before.employed)
+        gains[label] = _percent_gains_by_group(solution)
+        warnings.extend(solution.diagnostics.warnings)
+
+    who_moves = list(gains)
     charts = (
-        Chart("Output, by who can move", "bars", by(list(solved), {"Change": output}, 100), "%", 3),
         Chart(
-            "The average worker, by who can move",
-            "bars",
-            by(list(solved), {"Change": np.expm1([e.mean_gain for e in solved.values()])}, 100),
-            _UNIT,
-            3,
+            title="Output, by who can move",
+            kind="bars",
+            data=by(who_moves, {"Change": output_growth}, 100),
+            unit="%",
+            decimals=3,
         ),
-        Chart("Change in mean wages", "bars", by(groups.labels, wages, 100), "%"),
         Chart(
-            "Who gains, by birthplace",
-            "bars",
-            by(groups.labels, {n: _by_birthplace(e) for n, e in solved.items()}),
-            _UNIT,
+            title="The average worker, by who can move",
+            kind="bars",
+            data=by(who_moves, {"Change": np.expm1(mean_gains)}, 100),
+            unit=_GAIN_UNIT,
+            decimals=3,
         ),
+        Chart("Change in mean wages", "bars", by(groups.labels, wage_growth, 100), "%"),
+        Chart("Who gains, by birthplace", "bars", by(groups.labels, gains), _GAIN_UNIT),
     )
-    fixed, full = (wording.percent(output[i], 2, signed=True) for i in (0, -1))
-    doubts = dict.fromkeys(w for e in solved.values() for w in e.diagnostics.warnings)
+    when_fixed = wording.percent(output_growth[0], 2, signed=True)
+    in_full = wording.percent(output_growth[-1], 2, signed=True)
     finding = (
-        f"With locations fixed, output changes by {fixed}. Once workers and firms move, it "
-        f"changes by {full}."
+        f"With locations fixed, output changes by {when_fixed}. Once workers and firms move, it "
+        f"changes by {in_full}."
     )
-    return Exhibit(finding, (), charts, ("With firms fixed, so is their number.", *doubts))
+    distinct_warnings = dict.fromkeys(warnings)
+    notes = ("With firms fixed, so is their number.", *distinct_warnings)
+    return Exhibit(finding, charts=charts, notes=notes)

@@ -1,0 +1,61 @@
+"""The headline effects of a policy."""
+
+from sortscape.core.views import Chart, Exhibit, Picks
+from sortscape.families.wage_posting.measures.national import national_figures
+from sortscape.families.wage_posting.measures.study import WELFARE_NOTE
+from sortscape.families.wage_posting.solution import WagePostingSolution
+from sortscape.families.wage_posting.views.welfare import gains_chart, gains_sentence, mean_headline
+from sortscape.presentation import wording
+from sortscape.presentation.charts import LONG_RUN, by, share_headline
+from sortscape.presentation.place_views import growth_headline, residents_chart
+
+
+def summary(solution: WagePostingSolution, _: Picks) -> Exhibit:
+    units = solution.model.units
+    figures = national_figures(solution)
+    output = figures["output"]
+    wage = figures["mean_wage"]
+    employment = figures["employment_rate"]
+    headlines = (
+        mean_headline(solution),
+        growth_headline(
+            "Output",
+            (output.before, output.after),
+            units,
+            "Per resident, before the costs of vacancies.",
+        ),
+        growth_headline("Mean wage", (wage.before, wage.after), units, "Among the employed."),
+        share_headline("Employment rate", employment.before, employment.after, "Of all workers."),
+    )
+    growth = wording.percent(output.growth, 2, signed=True)
+    return Exhibit(
+        finding=f"Output changes by {growth}. {gains_sentence(solution)}",
+        headlines=headlines,
+        charts=_charts(solution),
+        notes=(WELFARE_NOTE, LONG_RUN),
+    )
+
+
+def _charts(solution: WagePostingSolution) -> tuple[Chart, ...]:
+    before, after = solution.both
+    groups = solution.model.groups
+    wage_before, wage_after = (
+        groups.mean(wages.mean_wage, before.employed) for wages in solution.wages
+    )
+    firm_growth = groups.total(after.firm_count) / groups.total(before.firm_count) - 1
+    return (
+        gains_chart(solution),
+        residents_chart(groups, before.population, after.population),
+        Chart(
+            title="Change in mean wages",
+            kind="bars",
+            data=by(groups.labels, {"Change": wage_after / wage_before - 1}, 100),
+            unit="%",
+        ),
+        Chart(
+            title="Change in the number of firms",
+            kind="bars",
+            data=by(groups.labels, {"Change": firm_growth}, 100),
+            unit="%",
+        ),
+    )
