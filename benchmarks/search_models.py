@@ -12,30 +12,40 @@ import pandas as pd
 import sortscape
 from benchmarks.places import timed
 from cached_models.germany_directed_search import markets
-from sortscape.core.equilibrium import outcome_values
-from sortscape.core.model import edited, levers_of, parameter_values
-from sortscape.core.scenario import resolve
-from sortscape.families.directed_search import policy
+from sortscape import Model, Scenario
+from sortscape.core.equilibrium import outcome_values, solution_of
+from sortscape.core.model import edited, own_model, parameter_values, settings_of
+from sortscape.families.directed_search import policy as directed_search_policy
 from sortscape.families.directed_search.estimation import market_table
-from sortscape.families.directed_search.parameters import PARAMETER_NAMES
-from sortscape.families.wage_posting.policy import solver_policy
-from tests.oracles import directed_search as plain_directed_search
-from tests.oracles import wage_posting as plain_wage_posting
-from tests.support.internals import inside
+from sortscape.families.directed_search.model import DirectedSearchModel
+from sortscape.families.directed_search.parameters import AXES, PARAMETER_NAMES
+from sortscape.families.wage_posting import policy as wage_posting_policy
+from sortscape.families.wage_posting.model import WagePostingModel
+from tests.oracles import directed_search as directed_search_oracle
+from tests.oracles import wage_posting as wage_posting_oracle
+
+#: Validation experiment I. Its text and Table B2 swap the last two.
+TRUTH = {
+    "employed_search": 0.85,
+    "separation_rate": 0.026,
+    "vacancy_cost": 3.65,
+    "moving_cost": 1.0,
+    "house_price_cost": 5.0,
+    "distance_cost": 0.004,
+}
+ABSENT = {"big_city_cost": 0.0, "unemployed_cost": 0.0, "amenity_by_size": 0.0}
 
 
-def _race(
-    model: Any, scenario: Any, peer: Callable[[], Any], gap: Callable[[Any, Any], float]
-) -> None:
-    """Ours includes all that a study reads of an equilibrium."""
-    slow, expected = timed(peer)
-    fast = statistics.median(
-        timed(lambda: outcome_values(sortscape.solve(model, scenario)))[0] for _ in range(9)
-    )
-    error = gap(sortscape.solve(model, scenario), expected)
+def _median_seconds(work: Callable[[], object]) -> float:
+    return statistics.median(timed(work)[0] for _ in range(9))
+
+
+def _race(model: Model, scenario: Scenario, peer_seconds: float, gap: float) -> None:
+    """Print our time beside the peer's. Ours includes all that a study reads of an equilibrium."""
+    seconds = _median_seconds(lambda: outcome_values(sortscape.solve(model, scenario)))
     print(
-        f"{scenario.name:38}{1000 * fast:5.0f} ms, peer {slow:5.1f} s: {slow / fast:4.0f} times; "
-        f"gap {error:.0e}",
+        f"{scenario.name:38}{1000 * seconds:5.0f} ms, peer {peer_seconds:5.1f} s: "
+        f"{peer_seconds / seconds:4.0f} times; gap {gap:.0e}",
         flush=True,
     )
 
@@ -51,126 +61,133 @@ def _fastest_damping(solve: Callable[..., Any]) -> float:
     raise AssertionError("The peer does not converge.")
 
 
-def speed() -> None:
-    model: Any = sortscape.load_model("france")
-    p = plain_wage_posting.parameters(model)
-    base = plain_wage_posting.solve(
-        p, plain_wage_posting.start_near(inside(model).baseline), tolerance=1e-7
-    )
+def _race_wage_posting() -> None:
+    model = sortscape.load_model("france")
+    france = own_model(model, WagePostingModel)
+    parameters = wage_posting_oracle.parameters(model)
+    start = wage_posting_oracle.start_near(france.baseline)
+    baseline = wage_posting_oracle.solve(parameters, start, tolerance=1e-7)
     for scenario in model.presets:
-        own = solver_policy(inside(model).parameters, resolve(levers_of(model), scenario))
-        peer = partial(plain_wage_posting.solve, p, base.state, base, *own[2:7], tolerance=1e-9)
-        _race(
-            model,
-            scenario,
-            partial(peer, speed=_fastest_damping(peer)),
-            lambda e, x: np.abs(inside(e).after.population / x.m - 1).max(),
+        policy = wage_posting_policy.solver_policy(france.parameters, settings_of(model, scenario))
+        peer_policy = wage_posting_oracle.Policy(
+            indexation=policy.indexation,
+            benefit_change=policy.benefit_change,
+            subsidy=policy.subsidy,
+            firm_subsidy=policy.firm_subsidy,
+            migration_cost_change=policy.migration_cost_change,
         )
-
-    model = sortscape.load_model("germany-directed-search")
-    for scenario in model.presets[:-1]:
-        levers = policy.solver_policy(inside(model).parameters, resolve(levers_of(model), scenario))
-        same = -levers.moving_cost, levers.grant, levers.productivity, levers.vacancy_subsidy
-
-        def iterate(same: Any = same) -> Any:
-            return [
-                plain_directed_search.solve(
-                    plain_directed_search.segment(model, s, *same), plan.values, 1e-10
-                )
-                for s, plan in enumerate(inside(model).baseline.plans)
-            ]
-
-        _race(
-            model,
-            scenario,
-            iterate,
-            lambda e, x: np.abs(np.divide([p.values for p in inside(e).after.plans], x) - 1).max(),
+        peer = partial(
+            wage_posting_oracle.solve,
+            parameters,
+            baseline.state,
+            baseline,
+            peer_policy,
+            tolerance=1e-9,
         )
-    slump = statistics.median(
-        timed(lambda: sortscape.solve(model, model.presets[-1]).table("path"))[0] for _ in range(9)
+        peer_seconds, expected = timed(partial(peer, speed=_fastest_damping(peer)))
+        population = solution_of(sortscape.solve(model, scenario)).after.population
+        _race(model, scenario, peer_seconds, np.abs(population / expected.state.people - 1).max())
+
+
+def _iterate_values(model: Model, scenario: Scenario) -> list[Any]:
+    """Return the peer's values of each segment, by iterating from those of the baseline."""
+    germany = own_model(model, DirectedSearchModel)
+    policy = directed_search_policy.solver_policy(germany.parameters, settings_of(model, scenario))
+    peer_policy = directed_search_oracle.Policy(
+        moving_cost_change=policy.moving_cost_change,
+        grant=policy.grant,
+        productivity_change=policy.productivity_change,
+        vacancy_subsidy=policy.vacancy_subsidy,
     )
-    print(f"The slump, with its path: {1000 * slump:.0f} ms")
+    values = []
+    for segment, plan in enumerate(germany.baseline.plans):
+        primitives = directed_search_oracle.primitives(model, segment, peer_policy)
+        values.append(directed_search_oracle.solve(primitives, plan.values, 1e-10))
+    return values
+
+
+def _race_directed_search() -> None:
+    model = sortscape.load_model("germany-directed-search")
+    *lasting, slump = model.presets
+    for scenario in lasting:
+        peer_seconds, expected = timed(partial(_iterate_values, model, scenario))
+        plans = solution_of(sortscape.solve(model, scenario)).after.plans
+        ratios = np.divide([plan.values for plan in plans], expected)
+        _race(model, scenario, peer_seconds, np.abs(ratios - 1).max())
+    seconds = _median_seconds(lambda: sortscape.solve(model, slump).table("path"))
+    print(f"The slump, with its path: {1000 * seconds:.0f} ms")
+
+
+def speed() -> None:
+    """Time every preset of both bundled models against plain NumPy."""
+    _race_wage_posting()
+    _race_directed_search()
 
 
 def inversion() -> None:
-    """Relative errors over five samples of france's employers."""
-    model, rows = sortscape.load_model("france"), []
+    """Print the relative errors over five samples of france's employers."""
+    model = sortscape.load_model("france")
+    true = parameter_values(model)
+    rows = []
     for seed in range(5):
-        took, estimate = timed(
-            partial(
-                sortscape.estimate,
-                sortscape.simulate(model, 2_000_000, seed=seed),
-                family="wage-posting",
-            )
-        )
-        found = (
-            estimate.table("elasticities")
-            .query("source == 'estimated'")
-            .set_index("parameter")["value"]
-        )
-        rows.append(
-            {n: v / np.mean(parameter_values(model)[n]) - 1 for n, v in found.items()}
-            | {"seconds": took}
-        )
+        employers = sortscape.simulate(model, 2_000_000, seed=seed)
+        seconds, estimate = timed(partial(sortscape.estimate, employers, family="wage-posting"))
+        estimated = estimate.table("elasticities").query("source == 'estimated'")
+        values = estimated.set_index("parameter")["value"]
+        errors = {name: value / np.mean(true[name]) - 1 for name, value in values.items()}
+        rows.append(errors | {"seconds": seconds})
         print(estimate.warnings)
     table = pd.DataFrame(rows)
     print(pd.DataFrame({"mean": table.mean(), "rms": (table**2).mean() ** 0.5}).round(3))
 
 
-#: Validation experiment I. Its text and Table B2 swap the last two.
-TRUTH = {
-    "employed_search": 0.85,
-    "separation_rate": 0.026,
-    "vacancy_cost": 3.65,
-    "moving_cost": 1.0,
-    "house_price_cost": 5.0,
-    "distance_cost": 0.004,
-}
-ABSENT = {"big_city_cost": 0.0, "unemployed_cost": 0.0, "amenity_by_size": 0.0}
+def _validation_model() -> Model:
+    """Return the bundled markets with one segment, and the parameters of `TRUTH`."""
+    content = sortscape.load_model("germany-directed-search").to_dict()
+    del content["targets"]
+    content["segments"] = ["All"]
+    wage = markets()["wage"]
+    changes = {
+        **TRUTH,
+        **ABSENT,
+        "segment_share": 1,
+        "segment_moving_cost": 0,
+        "match_scale": 1.0,
+        "exit_rate": 0.01,
+        "local_productivity": (wage / wage.mean()).tolist(),
+    }
+    values = content["parameters"]
+    for name in PARAMETER_NAMES:
+        if "segment" in AXES[f"parameters.{name}"]:
+            values[name] = [changes.get(name, values[name][0])]
+        elif name in changes:
+            values[name] = changes[name]
+    return sortscape.load_model(content)
 
 
 def gmm() -> None:
-    """One segment in 30 markets, from exact moments and then from a sample's."""
-    bundled = sortscape.load_model("germany-directed-search")
-    content = bundled.to_dict()
-    values = content["parameters"]
-    for name in PARAMETER_NAMES:
-        if "segment" in bundled.family_axes[f"parameters.{name}"]:
-            values[name] = [TRUTH.get(name, values[name][0])]
-    values |= {
-        "segment_share": [1],
-        "segment_moving_cost": [0],
-        "match_scale": [1.0],
-        "exit_rate": 0.01,
-    } | ABSENT
-    values |= {n: v for n, v in TRUTH.items() if not isinstance(values[n], list)}
-    values["local_productivity"] = [(markets()["wage"] / markets()["wage"].mean()).tolist()]
-    truth: Any = sortscape.load_model(
-        {k: v for k, v in content.items() if k != "targets"} | {"segments": ["All"]}
-    )
-    exact = market_table.moments(inside(truth).baseline.long_run)
-    table = pd.DataFrame(
-        {"location": inside(truth).regions.keys}
-        | {name: each.ravel() for name, each in exact.items()}
-    )
-    wrong = edited(truth, {name: np.multiply(values[name], 0.5).tolist() for name in TRUTH})
-    for data in (table, sortscape.simulate(truth, 1_000_000)):
-        took, estimate = timed(
+    """Estimate one segment in 30 markets, from exact moments and then from a sample's."""
+    truth = _validation_model()
+    economy = own_model(truth, DirectedSearchModel)
+    moments = market_table.moments(economy.baseline.long_run)
+    columns = {name: values.ravel() for name, values in moments.items()}
+    exact = pd.DataFrame({"location": economy.regions.keys, **columns})
+    halved = {name: np.multiply(parameter_values(truth)[name], 0.5).tolist() for name in TRUTH}
+    start = edited(truth, halved)
+    for data in (exact, sortscape.simulate(truth, 1_000_000)):
+        seconds, estimate = timed(
             partial(
-                sortscape.estimate, data, family="directed-search", like=wrong, elasticities=ABSENT
+                sortscape.estimate, data, family="directed-search", like=start, elasticities=ABSENT
             )
         )
-        print(
-            estimate.table("elasticities").head(6),
-            estimate.warnings,
-            estimate.notes[-2],
-            f"{took:.0f} s",
-            sep="\n",
-            flush=True,
-        )
+        print(estimate.table("elasticities").head(len(TRUTH)))
+        print(estimate.warnings)
+        print(estimate.notes[-2])
+        print(f"{seconds:.0f} s", flush=True)
 
 
 if __name__ == "__main__":
+    chosen = sys.argv[1:]
     for part in (speed, inversion, gmm):
-        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+        if not chosen or part.__name__ in chosen:
             part()

@@ -29,26 +29,42 @@ CLUSTERS = {
 ZONES, SIZE, RAW_WAGE = np.array(list(CLUSTERS.values())).T
 PEOPLE = shares_of(ZONES * SIZE)
 PUBLISHED: dict[str, Any] = {
-    "discount_rate": 0.005, "exit_rate": 0.008, "separation_rate": 0.021, "search_advantage": 1.009,
-    "benefit": 0.675, "vacancy_curvature": 2.31, "matching_efficiency": 0.343,
-    "matching_elasticity": 0.199, "firm_mobility": 5.266, "worker_mobility": 5.075,
-    "migration_cost": 0.225, "housing_share": 0.2, "entry_cost": 1.399, "pareto_shape": 9.438,
+    "discount_rate": 0.005,
+    "exit_rate": 0.008,
+    "separation_rate": 0.021,
+    "search_advantage": 1.009,
+    "benefit": 0.675,
+    "vacancy_curvature": 2.31,
+    "matching_efficiency": 0.343,
+    "matching_elasticity": 0.199,
+    "firm_mobility": 5.266,
+    "worker_mobility": 5.075,
+    "migration_cost": 0.225,
+    "housing_share": 0.2,
+    "entry_cost": 1.399,
+    "pareto_shape": 9.438,
     "agglomeration": 0.008,
-}  # fmt: skip
-#: β and L, of homes and of premises.
-HOMES, PREMISES = (0.896, 105.2), (0.816, 0.222)
-FIRMS, PREMIUM, REPLACEMENT, HOURS = 0.116, 1.12, 0.6, 455
-#: Appendix F.3: five skills up to 1.9, and the variance of cities' mean log skill.
-SKILLS, SKILL_VARIANCE = np.linspace(1, 1.9, 5), 0.011
+}
+FIRMS_PER_RESIDENT = 0.116
+#: The job premium of Paris over that of Le Mans.
+PARIS_PREMIUM = 1.12
+#: The clusters in which we take them to lie.
+PARIS = -1
+LE_MANS = 2
+REPLACEMENT_RATE = 0.6
+HOURS_A_QUARTER = 455
+#: Appendix F.3 has five skills up to 1.9, and the variance of cities' mean log skill.
+SKILLS = np.linspace(1, 1.9, 5)
+SKILL_VARIANCE = 0.011
 
-#: Value and tolerance.
+#: Each moment that is fitted has a value and a tolerance.
 MOMENTS = {
     "job_finding_rate": (0.21, 0.01),
     "job_switching_rate": (0.04, 0.002),
-    "replacement_rate": (0.6, 0.01),
+    "replacement_rate": (REPLACEMENT_RATE, 0.01),
     "employer_size": (7.5, 0.2),
-    "firms_per_resident": (FIRMS, 0.001),
-    "wage_premium": (PREMIUM, 0.005),
+    "firms_per_resident": (FIRMS_PER_RESIDENT, 0.001),
+    "wage_premium": (PARIS_PREMIUM, 0.005),
     "migration_rate": (0.454, 0.02),
 }
 HELD_OUT = {
@@ -92,48 +108,95 @@ FIT_NOTES = (
 )
 
 
-def skills() -> dict[str, Any]:
-    """Higher skills lean towards the clusters whose raw wages are high."""
-    logs, lean = np.log(SKILLS), np.log(RAW_WAGE) - PEOPLE @ np.log(RAW_WAGE)
+def supply_curve(beta: float, level: float) -> tuple[float, Array]:
+    """Return the elasticity and each cluster's log supply, from a zone's published β and L."""
+    elasticity = beta / (1 - beta)
+    return elasticity, np.log(ZONES * level) + elasticity * np.log(beta)
+
+
+def skill_shares() -> Array:
+    """Return each cluster's mix, in which higher skills lean towards high raw wages."""
+    log_skills = np.log(SKILLS)
+    raw_premium = np.log(RAW_WAGE) - PEOPLE @ np.log(RAW_WAGE)
 
     def mix(tilt: float) -> Array:
-        return shares_of(np.exp(tilt * np.outer(lean, logs)))
+        return shares_of(np.exp(tilt * np.outer(raw_premium, log_skills)))
 
-    shares = mix(
-        brentq(lambda t: np.cov(mix(t) @ logs, aweights=PEOPLE, ddof=0) - SKILL_VARIANCE, 0, 50)
+    def excess_variance(tilt: float) -> float:
+        return float(np.cov(mix(tilt) @ log_skills, aweights=PEOPLE, ddof=0) - SKILL_VARIANCE)
+
+    return mix(brentq(excess_variance, 0, 50))
+
+
+def job_premia() -> Array:
+    """Return mean wages in the wage unit: a power of raw wages, at the published replacement."""
+    power = np.log(PARIS_PREMIUM) / np.log(RAW_WAGE[PARIS] / RAW_WAGE[LE_MANS])
+    wage: Array = RAW_WAGE**power
+    wage *= PEOPLE @ (PUBLISHED["benefit"] / wage) / REPLACEMENT_RATE
+    return wage
+
+
+def unfitted_parameters(wage: Array) -> Parameters:
+    """Return all parameters, with the clusters' own fundamentals still at zero."""
+    housing_elasticity, log_housing_supply = supply_curve(beta=0.896, level=105.2)
+    commercial_elasticity, log_commercial_supply = supply_curve(beta=0.816, level=0.222)
+    skill_share = skill_shares()
+    return Parameters(
+        **PUBLISHED,
+        housing_elasticity=np.full_like(wage, round(housing_elasticity, 2)),
+        commercial_elasticity=commercial_elasticity,
+        log_housing_supply=log_housing_supply,
+        log_commercial_supply=log_commercial_supply,
+        log_amenity=np.zeros_like(wage),
+        location_cost=np.zeros_like(wage),
+        log_productivity=np.zeros_like(wage),
+        wage_unit=round(HOURS_A_QUARTER * (PEOPLE @ RAW_WAGE) / (PEOPLE @ wage), -1),
+        productivity_points=40,
+        skill=SKILLS / (PEOPLE @ skill_share @ SKILLS),
+        skill_share=skill_share,
     )
-    return {"skill": SKILLS / (PEOPLE @ shares @ SKILLS), "skill_share": shares}
+
+
+def firms(size_elasticity: float) -> Array:
+    """Return each cluster's firms, if their size has this elasticity to the size of a zone."""
+    return FIRMS_PER_RESIDENT * shares_of(PEOPLE * SIZE**-size_elasticity)
+
+
+def fit_size_elasticity(parameters: Parameters, wage: Array) -> float:
+    """Return the elasticity at which a zone's own productivity does not rise with its size.
+
+    Appendix G.1 takes that slope to be small.
+    """
+
+    def productivity_slope(size_elasticity: float) -> float:
+        fitted, _ = invert(parameters, Start(PEOPLE, firms(size_elasticity), wage))
+        of_a_zone = fitted.log_productivity + parameters.agglomeration * np.log(ZONES)
+        slope, _ = np.polyfit(np.log(SIZE), of_a_zone, 1, w=np.sqrt(PEOPLE))
+        return float(slope)
+
+    return round(float(brentq(productivity_slope, 0, 0.4, xtol=1e-6)), 4)
+
+
+def target(moment: str, value: float, tolerance: float, use: str) -> dict[str, Any]:
+    low, high = value - tolerance, value + tolerance
+    numbers = {"value": value, "low": low, "high": high}
+    rounded = {name: float(np.round(number, 6)) for name, number in numbers.items()}
+    return {"moment": moment, "origin": "published", "use": use, **rounded}
+
+
+def targets() -> list[dict[str, Any]]:
+    fitted = [target(name, value, tolerance, "fit") for name, (value, tolerance) in MOMENTS.items()]
+    held_out = [target(name, value, abs(value) / 4, "test") for name, value in HELD_OUT.items()]
+    return fitted + held_out
 
 
 def document() -> dict[str, Any]:
-    wage = RAW_WAGE ** (np.log(PREMIUM) / np.log(RAW_WAGE[-1] / RAW_WAGE[2]))
-    wage *= PEOPLE @ (PUBLISHED["benefit"] / wage) / REPLACEMENT
-    (homes, log_homes), (premises, log_premises) = (
-        (beta / (1 - beta), np.log(ZONES * level) + beta / (1 - beta) * np.log(beta))
-        for beta, level in (HOMES, PREMISES)
-    )
-    p = Parameters(
-        **PUBLISHED, **skills(), log_amenity=0 * wage,
-        housing_elasticity=round(homes, 2) + 0 * wage,
-        log_housing_supply=log_homes, log_commercial_supply=log_premises,
-        commercial_elasticity=premises,
-        location_cost=0 * wage, log_productivity=0 * wage, productivity_points=40,
-        wage_unit=round(HOURS * (PEOPLE @ RAW_WAGE) / (PEOPLE @ wage), -1),
-    )  # fmt: skip
-
-    def aim(gradient: float) -> Start:
-        return Start(PEOPLE, FIRMS * shares_of(PEOPLE * SIZE**-gradient), wage)
-
-    def advantage(gradient: float) -> float:
-        """The slope of a zone's own productivity on its size, which appendix G.1 takes as small."""
-        own = invert(p, aim(gradient))[0].log_productivity + p.agglomeration * np.log(ZONES)
-        return float(np.polyfit(np.log(SIZE), own, 1, w=np.sqrt(PEOPLE))[0])
-
-    gradient = round(brentq(advantage, 0, 0.4, xtol=1e-6), 4)
-    print("Firms' size rises with a zone's, at an elasticity of", gradient)
+    wage = job_premia()
+    parameters = unfitted_parameters(wage)
+    size_elasticity = fit_size_elasticity(parameters, wage)
+    print("Firms' size rises with a zone's, at an elasticity of", size_elasticity)
+    aim = Start(PEOPLE, firms(size_elasticity), wage * parameters.wage_unit)
     origins = dict.fromkeys(PARAMETER_NAMES, ("published", "The paper's estimate.")) | OURS
-    bounds = [(name, value, by, "fit") for name, (value, by) in MOMENTS.items()]
-    bounds += [(name, value, abs(value) / 4, "test") for name, value in HELD_OUT.items()]
     return {
         "format": 1,
         "family": "wage-posting",
@@ -152,18 +215,8 @@ def document() -> dict[str, Any]:
         "units": {"time": "quarter", "currency": "EUR"},
         "regions": [f"Cluster {number}" for number in range(1, 11)],
         "region_labels": [f"{name} group" for name in CLUSTERS],
-        "targets": [
-            {"moment": name, "origin": "published", "use": use}
-            | dict(
-                zip(
-                    ("value", "low", "high"),
-                    np.round([value, value - by, value + by], 6).tolist(),
-                    strict=True,
-                )
-            )
-            for name, value, by, use in bounds
-        ],
-        **file_fields(p, aim(gradient)._replace(wage=wage * p.wage_unit)),
+        "targets": targets(),
+        **file_fields(parameters, aim),
     }
 
 

@@ -1,113 +1,217 @@
 """The directed-search model in plain NumPy. It shares no code with the engine.
 
-Values run over aggregate state, market, and a worker's state: unemployed, then each match quality.
+Values `V` run over aggregate state y, market, and a worker's state: unemployed, then each match
+quality. Changes are proportions, and amounts are multiples of the wage unit.
 """
 
+from dataclasses import dataclass
 from types import SimpleNamespace
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from tests.support.internals import inside
 
-def segment(model, s, cheaper=0.0, grant=0.0, productivity=0.0, subsidy=0.0, information=0.0):
-    """Only the grids and the distances come from the engine."""
-    p = SimpleNamespace(**{k: np.array(v) for k, v in model.to_dict()["parameters"].items()})
-    L, away = p.birth_share.size, 1 - np.eye(p.birth_share.size)
-    p.f, z = model.parameters.match_share, model.parameters.match_quality[s]
-    hp = p.house_price[None] - p.house_price[:, None]
-    cost = p.moving_cost + p.segment_moving_cost[s] + p.big_city_cost * p.big_city[None]
-    cost = (1 - cheaper) * np.maximum(
-        cost + p.house_price_cost * hp + p.distance_cost * model.distance, 0
+
+@dataclass(frozen=True)
+class Policy:
+    moving_cost_change: float = 0.0
+    grant: float = 0.0
+    productivity_change: Any = 0.0
+    vacancy_subsidy: Any = 0.0
+    information_change: float = 0.0
+
+
+NO_POLICY = Policy()
+
+
+def primitives(model, index, policy=NO_POLICY):
+    """Return the parameters of a model's file, with what segment `index` takes as given.
+
+    Only the grids and the distances come from the engine.
+    """
+    own_model = inside(model)
+    values = model.to_dict()["parameters"]
+    given = SimpleNamespace(**{name: np.array(value) for name, value in values.items()})
+    markets = given.birth_share.size
+    away = 1 - np.eye(markets)
+    quality = own_model.parameters.match_quality[index]
+    employed = np.arange(quality.size + 1) > 0
+
+    cost = (1 + policy.moving_cost_change) * _moving_costs(given, index, own_model.distance)
+    cost_factor = np.where(employed, 1, 1 + given.unemployed_cost)
+    # By origin, a worker's state and destination.
+    given.cost = (cost_factor[:, None] * cost[:, None] - policy.grant) * away[:, None]
+    given.f = own_model.parameters.match_share
+    distant_precision = given.distant_precision + policy.information_change
+    given.alpha = np.where(away, distant_precision, given.local_precision)
+    given.xi = given.vacancy_cost[index] * (1 - policy.vacancy_subsidy) * np.ones(markets)
+    given.delta = given.separation_rate[index] * employed
+    given.search = np.where(employed, given.employed_search[index], given.unemployed_search[index])
+    given.flow = _flow_values(given, index, quality, policy)
+    return given
+
+
+def _moving_costs(given, index, distance):
+    price_rise = given.house_price[None] - given.house_price[:, None]
+    cost = (
+        given.moving_cost
+        + given.segment_moving_cost[index]
+        + given.big_city_cost * given.big_city[None]
+        + given.house_price_cost * price_rise
+        + given.distance_cost * distance
     )
-    employed = np.arange(z.size + 1)[:, None] > 0
-    p.cost = (np.where(employed, 1, 1 + p.unemployed_cost) * cost[:, None] - grant) * away[:, None]
-    p.alpha = np.where(away, p.distant_precision + information, p.local_precision)
-    p.xi, p.delta = (
-        p.vacancy_cost[s] * (1 - subsidy) * np.ones(L),
-        p.separation_rate[s] * employed[:, 0],
-    )
-    p.search = np.where(employed[:, 0], p.employed_search[s], p.unemployed_search[s])
-
-    def product(y, mu):
-        return 2 * (0.5 * np.sqrt(y) + 0.5 * np.sqrt(mu)) ** 2
-
-    amenity = p.amenity + p.amenity_by_size * (1 + 10 * p.birth_share.argsort().argsort() // L)
-    at_home = p.replacement_rate * (p.segment_share @ product(1, p.local_productivity) + amenity)
-    made = product(p.aggregate_productivity[:, None], p.local_productivity[s]) * (1 + productivity)
-    p.flow = np.concatenate(
-        [at_home[:, None] + 0 * made[..., None], (made + amenity)[..., None] + z], axis=2
-    )
-    return p
+    return np.maximum(cost, 0)
 
 
-def expected_values(p, V):
-    """Of a job, by y, origin, destination and signal."""
-    alpha = p.alpha[..., None]
-    return alpha * V[:, None, :, 1:] + (1 - alpha) * (V[..., 1:] @ p.f)[:, None, :, None]
+def _product(y, mu):
+    return 2 * (0.5 * np.sqrt(y) + 0.5 * np.sqrt(mu)) ** 2
 
 
-def planner_search(p, V):
-    """Appendix A.2. By y, origin, state and destination: the return, θ, and the signals taken."""
-    gaps = expected_values(p, V)[:, :, None] - (V[..., None] + p.cost)[..., None]
-    gain, gamma = np.maximum(gaps, 0) @ p.f, p.matching_elasticity
-    theta = np.minimum(gamma * gain / p.xi, 1) ** (1 / (1 - gamma))
-    return theta**gamma * gain - p.xi * theta, theta, gaps > 1e-11
+def _flow_values(given, index, quality, policy):
+    size_decile = 1 + 10 * given.birth_share.argsort().argsort() // given.birth_share.size
+    amenity = given.amenity + given.amenity_by_size * size_decile
+    mean_product = given.segment_share @ _product(1, given.local_productivity)
+    product = _product(given.aggregate_productivity[:, None], given.local_productivity[index])
+    flow = np.empty((*product.shape, quality.size + 1))
+    flow[..., 0] = given.replacement_rate * (mean_product + amenity)
+    flow[..., 1:] = (product * (1 + policy.productivity_change) + amenity)[..., None] + quality
+    return flow
 
 
-def market_search(p, V):
-    """Section 4: workers pick a promise x and a cut-off r, and entry (12) sets the tightness."""
-    mass = np.cumsum(p.f[::-1])[::-1]
-    joint = np.cumsum((expected_values(p, V) * p.f)[..., ::-1], axis=3)[:, :, None, :, ::-1]
-    own, gamma = (V[..., None] + p.cost)[..., None], p.matching_elasticity
+def _job_values(given, V):
+    """Return the expected value of a job, by y, origin, destination and signal."""
+    alpha = given.alpha[..., None]
+    mean_job = V[..., 1:] @ given.f
+    return alpha * V[:, None, :, 1:] + (1 - alpha) * mean_job[:, None, :, None]
+
+
+def _values_after_moving(given, V):
+    """Return the value of unemployment less the move, by y, origin and destination."""
+    return V[:, None, :, 0] - given.cost[:, 0]
+
+
+class Search(NamedTuple):
+    """Arrays run over y, origin, a worker's state and destination."""
+
+    returns: Any
+    tightness: Any
+    #: With a further axis for the signals.
+    taken: Any
+
+
+def planner_search(given, V):
+    """Return the planner's choices of appendix A.2."""
+    gaps = _job_values(given, V)[:, :, None] - (V[..., None] + given.cost)[..., None]
+    gain = np.maximum(gaps, 0) @ given.f
+    gamma = given.matching_elasticity
+    theta = np.minimum(gamma * gain / given.xi, 1) ** (1 / (1 - gamma))
+    return Search(theta**gamma * gain - given.xi * theta, theta, taken=gaps > 1e-11)
+
+
+def planner_returns(given, V):
+    return planner_search(given, V).returns
+
+
+def market_returns(given, V):
+    """Return what search yields in section 4.
+
+    Workers pick a promise x and a cut-off for the signal, and entry (12) sets the tightness.
+    """
+    gamma = given.matching_elasticity
+    # The last axis runs over the cut-offs.
+    accepted = np.cumsum(given.f[::-1])[::-1]
+    weighted_jobs = _job_values(given, V) * given.f
+    joint_value = np.cumsum(weighted_jobs[..., ::-1], axis=3)[:, :, None, :, ::-1]
+    outside = (V[..., None] + given.cost)[..., None]
 
     def gain(x):
-        tightness = np.maximum(joint - mass * x, 0) / p.xi[:, None]
-        return np.minimum(tightness ** (gamma / (1 - gamma)), 1) * mass * (x - own)
+        profit_over_cost = np.maximum(joint_value - accepted * x, 0) / given.xi[:, None]
+        meeting = np.minimum(profit_over_cost ** (gamma / (1 - gamma)), 1)
+        return meeting * accepted * (x - outside)
 
-    low, high = own + 0 * joint, np.maximum(joint / mass, own)
+    # Ternary search for the best promise.
+    high = np.maximum(joint_value / accepted, outside)
+    low = np.broadcast_to(outside, high.shape)
     for _ in range(80):
-        left, right = low + (high - low) / 3, high - (high - low) / 3
+        left = low + (high - low) / 3
+        right = high - (high - low) / 3
         rises = gain(left) < gain(right)
-        low, high = np.where(rises, left, low), np.where(rises, high, right)
-    return [gain(low).max(axis=4).clip(0)]
+        low = np.where(rises, left, low)
+        high = np.where(rises, high, right)
+    return gain(low).max(axis=4).clip(0)
 
 
-def bellman(p, V, search=planner_search):
-    idle = (V[:, None, :, 0] - p.cost[:, 0]).max(axis=2)[..., None]
-    keep = p.delta * idle + (1 - p.delta) * (V + p.search * search(p, V)[0].max(axis=3))
-    later = np.tensordot(p.aggregate_transition, np.maximum(idle, keep), 1)
-    return p.flow + p.discount_factor * (1 - p.exit_rate) * later
+def bellman(given, V, returns=planner_returns):
+    non_searcher = _values_after_moving(given, V).max(axis=2)[..., None]
+    searcher = V + given.search * returns(given, V).max(axis=3)
+    not_quitting = given.delta * non_searcher + (1 - given.delta) * searcher
+    later = np.tensordot(given.aggregate_transition, np.maximum(non_searcher, not_quitting), 1)
+    return given.flow + given.discount_factor * (1 - given.exit_rate) * later
 
 
-def solve(p, V, tolerance=1e-12):
-    while np.abs((new := bellman(p, V)) - V).max() > tolerance * np.abs(V).max():
-        V = new
-    return new
+def solve(given, V, tolerance=1e-12):
+    """Return the fixed point of `bellman`, by iterating from `V`."""
+    while True:
+        updated = bellman(given, V)
+        if not np.abs(updated - V).max() > tolerance * np.abs(V).max():
+            return updated
+        V = updated
 
 
-def simulate(p, V, workers, periods, rng):
-    """Each worker has her own booms. Gives the means over the second half of the periods."""
-    returns, theta, taken = planner_search(p, V)
-    best, moves = returns.argmax(axis=3), V[:, None, :, 0] - p.cost[:, 0]
-    quits = moves.max(axis=2)[..., None] > V + p.search * returns.max(axis=3)
+class Simulated(NamedTuple):
+    """Shares of all workers, in an average period."""
+
+    unemployed: float
+    moved: float
+    switched: float
+    separated: float
+    population: Any
+
+
+def simulate(given, V, workers, periods, rng):
+    """Return the means over the second half of the periods. Each worker has her own booms."""
+    search = planner_search(given, V)
+    best_market = search.returns.argmax(axis=3)
+    after_moving = _values_after_moving(given, V)
+    refuge = after_moving.argmax(axis=2)
+    quits = after_moving.max(axis=2)[..., None] > V + given.search * search.returns.max(axis=3)
 
     def draw(chances):
         return (rng.random(workers)[:, None] > np.cumsum(chances, axis=-1)[..., :-1]).sum(axis=1)
 
-    y, here, j, seen = np.zeros(workers, int), draw(p.birth_share), np.zeros(workers, int), []
+    def happens(chance):
+        return rng.random(workers) < chance
+
+    y = np.zeros(workers, int)
+    here = draw(given.birth_share)
+    state = np.zeros(workers, int)
+    history = []
     for _ in range(periods):
-        y, was_employed, born = (
-            draw(p.aggregate_transition[y]),
-            j > 0,
-            rng.random(workers) < p.exit_rate,
+        y = draw(given.aggregate_transition[y])
+        was_employed = state > 0
+        born = happens(given.exit_rate)
+        here = np.where(born, draw(given.birth_share), here)
+        stops = born | quits[y, here, state] | happens(given.delta[state])
+
+        target = best_market[y, here, state]
+        signal = draw(given.f)
+        tightness = search.tightness[y, here, state, target]
+        meets = happens(given.search[state] * tightness**given.matching_elasticity)
+        hired = ~stops & meets & search.taken[y, here, state, target, signal]
+        quality = np.where(happens(given.alpha[here, target]), signal, draw(given.f))
+
+        there = np.select([stops, hired], [refuge[y, here], target], here)
+        state = np.select([stops, hired], [0, quality + 1], state)
+        history.append(
+            Simulated(
+                unemployed=np.mean(state == 0),
+                moved=np.mean(there != here),
+                switched=np.mean(hired & was_employed),
+                separated=np.mean(stops & was_employed),
+                population=np.bincount(there, minlength=given.birth_share.size) / workers,
+            )
         )
-        here = np.where(born, draw(p.birth_share), here)
-        idle = born | quits[y, here, j] | (rng.random(workers) < p.delta[j])
-        k, signal = best[y, here, j], draw(p.f)
-        meets = rng.random(workers) < p.search[j] * theta[y, here, j, k] ** p.matching_elasticity
-        hired = ~idle & meets & taken[y, here, j, k, signal]
-        quality = np.where(rng.random(workers) < p.alpha[here, k], signal, draw(p.f))
-        there = np.where(idle, moves.argmax(axis=2)[y, here], np.where(hired, k, here))
-        j, moved, here = np.where(idle, 0, np.where(hired, quality + 1, j)), there != here, there
-        events = j == 0, moved, hired & was_employed, idle & was_employed
-        seen.append([*map(np.mean, events), *np.bincount(here, minlength=len(p.xi)) / workers])
-    return np.mean(seen[periods // 2 :], axis=0)
+        here = there
+    second_half = history[periods // 2 :]
+    return Simulated._make(np.mean(series, axis=0) for series in zip(*second_half, strict=True))

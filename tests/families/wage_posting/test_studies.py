@@ -1,0 +1,50 @@
+"""Views and studies of wage-posting models."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import sortscape
+from sortscape import Scenario
+from sortscape.core.equilibrium import overview_of
+from tests.support.internals import inside
+from tests.support.views import assert_readable
+
+
+def test_every_view_and_table_works(france, three_towns):
+    assert_readable(sortscape.solve(three_towns))
+    assert_readable(sortscape.solve(france, Scenario(**france.presets[1].levers, skills="several")))
+
+
+def test_studies_agree_with_single_solves(three_towns):
+    scenario = Scenario(subsidy={"A": 2})
+    points = sortscape.sweep(three_towns, {"subsidy.A": (-2, 2)}, points=5).table("points")
+    last_tax = points.query("measure == 'tax'")["scenario"].iloc[-1]
+    assert last_tax == pytest.approx(inside(sortscape.solve(three_towns, scenario)).after.tax)
+    conclusions = sortscape.robustness(three_towns, scenario, samples=2).table("conclusions")
+    assert (conclusions["solved"] == conclusions["tried"]).all()
+
+
+def wage_chart(charts):
+    (chart,) = (chart for chart in charts if chart.title == "Change in mean wages")
+    return chart
+
+
+def test_robustness_bands_have_the_scenario_s_skill_types(three_towns):
+    """The ends of an assumption's range are scenarios, so the band must span their own charts."""
+
+    def wage_changes(**levers):
+        result = sortscape.solve(three_towns, Scenario(subsidy={"A": 2}, **levers))
+        return wage_chart(overview_of(result).charts).data.to_numpy()
+
+    skills = {"skills": "several", "skill_search": 1}
+    scenario = Scenario(subsidy={"A": 2}, housing_elasticity=3, **skills)
+    study = sortscape.robustness(
+        three_towns, scenario, assumptions={"housing_elasticity": (2, 4)}, samples=0
+    )
+    band = wage_chart(study.with_bands(overview_of(study.equilibrium).charts)).band
+
+    several = [wage_changes(housing_elasticity=elasticity, **skills) for elasticity in (2, 3, 4)]
+    assert_allclose(band.low, np.min(several, axis=0), rtol=1e-6)
+    assert_allclose(band.high, np.max(several, axis=0), rtol=1e-6)
+    assert not np.allclose(wage_changes(housing_elasticity=3), several[1], rtol=1e-3)
