@@ -1,5 +1,8 @@
 """The dashboard's navigation."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import streamlit as st
 
 from pages import (
@@ -21,29 +24,39 @@ from pages import (
 )
 from pages import map as place_map
 from pages.widgets import engine, link, session, sidebar, style
-from sortscape.analysis.objectives import available_objectives
-from sortscape.core.abilities import HasPlaces
-from sortscape.core.model import family_of, offered
+from sortscape.dashboard.models import missing_pages
 
-TOPIC_PAGES = (
-    ("overview", "Overview", overview.show),
-    ("map", "Map", place_map.show),
-    ("sorting", "Sorting", sorting.show),
-    ("welfare", "Welfare", welfare.show),
-    ("differentials", "Compensating differentials", differentials.show),
-    ("inequality", "Inequality", inequality.show),
-)
-MODEL_PAGES = (("model", "Model", model.show), ("estimate", "Estimate", estimate.show))
+
+class Entry(NamedTuple):
+    address: str
+    title: str
+    show: Callable[[], None]
+
+
+#: The pages of the menu without a name stand in the bar itself.
 MENUS = {
-    "Decide": (
-        ("choose", "Choose a model", choose.show),
-        ("compare", "Compare", compare.show),
-        ("sweep", "Sweep", sweep.show),
-        ("best_policy", "Best policy", best_policy.show),
-        ("robustness", "Robustness", robustness.show),
-        ("across_families", "Across families", across_families.show),
+    "": (
+        Entry("overview", "Overview", overview.show),
+        Entry("map", "Map", place_map.show),
+        Entry("sorting", "Sorting", sorting.show),
+        Entry("welfare", "Welfare", welfare.show),
+        Entry("differentials", "Compensating differentials", differentials.show),
+        Entry("inequality", "Inequality", inequality.show),
+        Entry("model", "Model", model.show),
+        Entry("estimate", "Estimate", estimate.show),
     ),
-    "Share": (("briefing", "Briefing", briefing.show), ("library", "Library", library.show)),
+    "Decide": (
+        Entry("choose", "Choose a model", choose.show),
+        Entry("compare", "Compare", compare.show),
+        Entry("sweep", "Sweep", sweep.show),
+        Entry("best_policy", "Best policy", best_policy.show),
+        Entry("robustness", "Robustness", robustness.show),
+        Entry("across_families", "Across families", across_families.show),
+    ),
+    "Share": (
+        Entry("briefing", "Briefing", briefing.show),
+        Entry("library", "Library", library.show),
+    ),
 }
 
 
@@ -54,33 +67,35 @@ def main() -> None:
     engine.refuse_if_exposed()
     state = session.current()
     link.follow(state)
-    topics: set[str] = {view.topic for view in family_of(state.model).views}
-    topics |= {"map"} if offered(state.model, HasPlaces) else set()
-    hidden = {path for path, *_ in TOPIC_PAGES} - topics
-    hidden |= set() if available_objectives(state.model) else {"best_policy"}
-    menus = {"": (*TOPIC_PAGES, *MODEL_PAGES), **MENUS}
-    # A hidden page stays known, since a change of model can leave a visitor on it.
-    pages = st.session_state["pages"] = {
-        path: st.Page(
-            show,
-            title=name,
-            url_path=path,
-            default=path == "overview",
-            visibility="hidden" if path in hidden else "visible",
-        )
-        for entries in menus.values()
-        for path, name, show in entries
-    }
-    listed = {menu: [pages[path] for path, *_ in entries] for menu, entries in menus.items()}
-    page = st.navigation(listed, position="top")
-    if state.unopened is not None:
+    hidden = missing_pages(state.model)
+    page = _navigate(hidden)
+    if state.unopened_link is not None:
         link.explain(state)
         return
     if page.url_path in hidden:
-        st.switch_page(pages["overview"])
-    sidebar.show()
+        st.switch_page(session.page_at("overview"))
+    sidebar.show(state)
     page.run()
     link.keep_in_address(state)  # last, so that the browser draws the charts first
+
+
+def _navigate(hidden: set[str]) -> st.Page:
+    """Draw the menus, and return the page that the visitor is on."""
+    # A hidden page stays known, since a change of model can leave a visitor on it.
+    pages = {
+        entry.address: st.Page(
+            entry.show,
+            title=entry.title,
+            url_path=entry.address,
+            default=entry.address == "overview",
+            visibility="hidden" if entry.address in hidden else "visible",
+        )
+        for entries in MENUS.values()
+        for entry in entries
+    }
+    session.keep_pages(pages)
+    menus = {menu: [pages[entry.address] for entry in entries] for menu, entries in MENUS.items()}
+    return st.navigation(menus, position="top")
 
 
 if __name__ == "__main__":

@@ -3,7 +3,6 @@
 import os
 import shutil
 import statistics
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -11,9 +10,12 @@ from typing import Any
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
-from tests.support.dashboard import SERVE, launch, server, settle
+from tests.support.dashboard import launch, serve_command, server, settle, streamlit_command
+
+Command = tuple[str, ...]
 
 PAGES = ("", "sorting", "welfare", "differentials", "inequality")
+STARTS = 9
 PRESSES = 20
 #: Resolves one frame after every chart has been redrawn, with the time since the key went down.
 WATCH = """() => { window.redrawn = new Promise(done => {
@@ -33,7 +35,36 @@ WATCH = """() => { window.redrawn = new Promise(done => {
 })}"""
 
 
-def press(page: Page, key: str) -> float:
+def idle_command(folder: str) -> Command:
+    """Return the command that serves the idle page from `folder`, with the dashboard's settings."""
+    here = Path(__file__).parent
+    shutil.copytree(here.parent / ".streamlit", Path(folder, ".streamlit"))
+    script = shutil.copy(here / "idle_page.py", folder)
+    command: Command = streamlit_command(script)
+    return command
+
+
+def open_page(browser: Browser, url: str) -> Page:
+    """Return a new tab as soon as its first chart is there."""
+    page = browser.new_page(viewport={"width": 1440, "height": 1000})
+    page.goto(url)
+    # This is checked every frame; a locator would back off to half a second.
+    page.wait_for_function("() => document.querySelector('.gtitle') !== null", timeout=120_000)
+    return page
+
+
+def time_start(browser: Browser, command: Command, **options: Any) -> float:
+    """Return the seconds from starting the server's process to the first chart."""
+    start = time.perf_counter()
+    with server(command, **options) as url:
+        page = open_page(browser, url)
+        seconds = time.perf_counter() - start
+        page.close()
+    return seconds
+
+
+def time_press(page: Page, key: str) -> float:
+    """Return the milliseconds from a key press on the first slider until all charts are new."""
     page.bring_to_front()
     page.get_by_role("slider").first.focus()
     page.evaluate(WATCH)
@@ -43,57 +74,41 @@ def press(page: Page, key: str) -> float:
     return milliseconds
 
 
-def visit(browser: Browser, url: str) -> Page:
-    page = browser.new_page(viewport={"width": 1440, "height": 1000})
-    page.goto(url)
-    # Checked every frame; a locator would back off to half a second.
-    page.wait_for_function("() => document.querySelector('.gtitle') !== null", timeout=120_000)
-    return page
+def report(label: str, pairs: list[tuple[float, float]]) -> None:
+    """Print the medians of pairs of times: the dashboard's, and then the idle page's."""
+    ours = statistics.median(own_time for own_time, _ in pairs)
+    idle = statistics.median(idle_time for _, idle_time in pairs)
+    print(f"{label:32} {ours:6.1f}  idle page {idle:6.1f}  ratio {ours / idle:.2f}", flush=True)
 
 
-def first_chart(browser: Browser, command: Any, **options: Any) -> float:
-    """Seconds from starting the server's process."""
-    start = time.perf_counter()
-    with server(command, **options) as url:
-        page = visit(browser, url)
-        seconds = time.perf_counter() - start
-        page.close()
-    return seconds
+def measure_starts(browser: Browser, idle: Command, empty_cache: str) -> None:
+    environment = os.environ | {"NUMBA_CACHE_DIR": empty_cache}
+    print(f"First start, compiling: {time_start(browser, serve_command(), env=environment):.1f} s")
+    pairs = [
+        (time_start(browser, serve_command(), env=environment), time_start(browser, idle))
+        for _ in range(STARTS)
+    ]
+    report("Later start (s)", pairs)
 
 
-def idle_command(folder: str) -> tuple[str, ...]:
-    """Serves the idle page from `folder`, with the dashboard's own server settings."""
-    here = Path(__file__).parent
-    shutil.copytree(here.parent / ".streamlit", Path(folder, ".streamlit"))
-    script = shutil.copy(here / "idle_page.py", folder)
-    flags = "--server.headless=true", "--server.port"
-    return sys.executable, "-m", "streamlit", "run", script, *flags
+def measure_redraws(browser: Browser, idle: Command) -> None:
+    keys = ("ArrowRight", "ArrowLeft") * (PRESSES // 2)
+    with server() as url, server(idle) as idle_url:
+        idle_page = open_page(browser, idle_url)
+        for name in PAGES:
+            page = open_page(browser, f"{url}/{name}")
+            settle(page)
+            pairs = [(time_press(page, key), time_press(idle_page, key)) for key in keys]
+            report(f"Redraw of /{name} (ms)", pairs)
+            page.close()
 
 
 def main() -> None:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         idle = idle_command(folder)
-        browser, fresh = launch(playwright), os.environ | {"NUMBA_CACHE_DIR": f"{folder}/cache"}
-
-        print(f"First start, compiling: {first_chart(browser, SERVE, env=fresh):.1f} s")
-        starts = [
-            (first_chart(browser, SERVE, env=fresh), first_chart(browser, idle)) for _ in range(9)
-        ]
-        report("Later start (s)", starts)
-
-        with server() as ours, server(idle) as theirs:
-            peer = visit(browser, theirs)
-            for name in PAGES:
-                page = visit(browser, f"{ours}/{name}")
-                settle(page)
-                keys = ("ArrowRight", "ArrowLeft") * (PRESSES // 2)
-                report(f"Redraw of /{name} (ms)", [(press(page, k), press(peer, k)) for k in keys])
-                page.close()
-
-
-def report(label: str, pairs: list[tuple[float, float]]) -> None:
-    ours, peer = (statistics.median(times) for times in zip(*pairs, strict=True))
-    print(f"{label:32} {ours:6.1f}  idle page {peer:6.1f}  ratio {ours / peer:.2f}", flush=True)
+        browser = launch(playwright)
+        measure_starts(browser, idle, empty_cache=f"{folder}/cache")
+        measure_redraws(browser, idle)
 
 
 if __name__ == "__main__":

@@ -13,12 +13,15 @@ from websockets.asyncio.client import ClientConnection
 
 class Tab:
     def __init__(self, socket: ClientConnection, link: str) -> None:
-        self._socket, self._page = socket, urlsplit(link).path.strip("/")
-        self._query = urlsplit(link).query
+        address = urlsplit(link)
+        self._socket = socket
+        self._page = address.path.strip("/")
+        self._query = address.query
         self._elements: list[Any] = []
 
     def all(self, kind: str) -> list[Any]:
-        return [getattr(each, kind) for each in self._elements if each.HasField(kind)]
+        """Return the page's elements of one kind, such as "slider"."""
+        return [getattr(element, kind) for element in self._elements if element.HasField(kind)]
 
     @property
     def errors(self) -> int:
@@ -31,10 +34,11 @@ class Tab:
         return values
 
     async def run(self, slider: float | None = None, button: Any = None) -> float:
-        """Move the first slider or press a button. Returns the seconds until the page is whole."""
+        """Move the first slider or press a button, and return the seconds until the answer."""
         request = BackMsg()
         state = request.rerun_script
-        state.page_name, state.query_string = self._page, self._query
+        state.page_name = self._page
+        state.query_string = self._query
         if slider is not None:
             moved = state.widget_states.widgets.add(id=self.all("slider")[0].id)
             moved.double_array_value.data.append(slider)
@@ -42,6 +46,10 @@ class Tab:
             state.widget_states.widgets.add(id=button.id, trigger_value=True)
         start = time.perf_counter()
         await self._socket.send(request.SerializeToString())
+        await self._receive_page()
+        return time.perf_counter() - start
+
+    async def _receive_page(self) -> None:
         while True:
             message = ForwardMsg.FromString(await self._socket.recv(decode=False))
             kind = message.WhichOneof("type")
@@ -51,5 +59,8 @@ class Tab:
                 self._query = message.page_info_changed.query_string
             elif kind == "delta":
                 self._elements.append(message.delta.new_element)
-            elif kind == "script_finished" and not message.script_finished:  # successfully
-                return time.perf_counter() - start
+            elif (
+                kind == "script_finished"
+                and message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY
+            ):
+                return

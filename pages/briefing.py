@@ -2,36 +2,36 @@
 
 import streamlit as st
 
-from pages.widgets import downloads, engine, scenarios, session
+from pages.widgets import downloads, session
 from pages.widgets.exhibit import heading, show_panel, show_warnings
-from pages.widgets.style import literal
-from sortscape import Runner, Scenario, SortscapeError
-from sortscape.report.briefing import briefing
+from pages.widgets.scenarios import choose_scenarios
+from pages.widgets.style import show_error
+from sortscape import SortscapeError
+from sortscape.dashboard.downloads import briefing_menu
+from sortscape.dashboard.scenarios import SLIDERS, write_briefing
 
 
 def show() -> None:
     state = session.current()
     title_row = heading("Write a briefing", state)
-    chosen = list(scenarios.choose(state, "briefing", [scenarios.LIVE]).values())
+    chosen = choose_scenarios(state, "briefing", usual=[SLIDERS])
     if not chosen:
         return
-    # A reader of the briefing has no sliders.
-    chosen = [Scenario(**each.levers) if each.name == scenarios.LIVE else each for each in chosen]
     try:
-        with engine.turn():
-            document = briefing(state.model, chosen, Runner(time_limit=engine.TIME_LIMIT))
+        document, exhibit = write_briefing(state, chosen.values())
     except SortscapeError as error:
-        st.error(literal(str(error)))
+        show_error(error)
         return
-    downloads.of_document("Briefing", lambda: document, "briefing")
+    menu = briefing_menu(document, exhibit)
+    downloads.offer_in_a_row(menu.documents)
     st.caption(
         "It opens with these findings. Then come who gains and who pays, the assumptions, the "
         "model's provenance, and what is needed to reproduce it."
     )
     show_warnings(document.warnings)
-    show_panel(panel := document.sections[0].panel)
+    show_panel(exhibit)
     with title_row.popover("Download"):
-        downloads.of_charts(panel, state.model, document.subject, document.warnings)
+        downloads.offer(*menu.charts)
 
 
 if __name__ == "__main__":

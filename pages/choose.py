@@ -3,11 +3,10 @@
 import streamlit as st
 
 from pages.widgets import session
-from pages.widgets.sidebar import model_labels
-from pages.widgets.style import literal
+from pages.widgets.style import literal, show_error
 from sortscape import Model, SortscapeError
-from sortscape.core.family import AnyFamily
-from sortscape.core.model import family_of
+from sortscape.dashboard.models import by_family
+from sortscape.dashboard.session import Session
 
 
 def show() -> None:
@@ -17,29 +16,28 @@ def show() -> None:
         "An estimated model comes from microdata, and a calibrated one from published figures. An "
         "illustrative one is no evidence about any place."
     )
-    labels, families = model_labels(state.models), dict[type[AnyFamily], list[Model]]()
-    for model in state.models.values():
-        families.setdefault(type(family_of(model)), []).append(model)
-    for family, models in families.items():
+    models = state.models.values()
+    labels = state.catalogue.labels(models)
+    for family, members in by_family(models).items():
         left, right = st.container(border=True).columns([3, 2], vertical_alignment="center")
-        left.markdown(f"**{family.about.question}**")
-        left.caption(f"{family.about.title}, after {family.about.paper}.")
+        left.markdown(f"**{family.question}**")
+        left.caption(f"{family.title}, after {family.paper}.")
         row = right.container(horizontal=True, gap="xsmall")
-        for model in models:
+        for model in members:
             label = literal(f"{labels[model.fingerprint]}, {model.provenance.kind}")
-            current = model.fingerprint == state.model.fingerprint
-            if row.button(label, type="primary" if current else "secondary"):
+            is_current = model.fingerprint == state.model.fingerprint
+            if row.button(label, type="primary" if is_current else "secondary"):
                 _open(state, model)
 
 
-def _open(state: session.Session, model: Model) -> None:
+def _open(state: Session, model: Model) -> None:
     try:
         if model.fingerprint != state.model.fingerprint:
             state.switch(model)
     except SortscapeError as error:
-        st.error(literal(str(error)))
+        show_error(error)
     else:
-        st.switch_page(st.session_state["pages"]["overview"])
+        st.switch_page(session.page_at("overview"))
 
 
 if __name__ == "__main__":

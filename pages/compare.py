@@ -2,52 +2,39 @@
 
 import streamlit as st
 
-import sortscape
-from pages.widgets import downloads, engine, scenarios, session
+from pages.widgets import downloads, session
 from pages.widgets.exhibit import heading, show_panel, show_warnings
-from pages.widgets.style import literal
-from sortscape import InputError, Runner, Scenario, SortscapeError
-from sortscape.analysis.compare import NO_POLICY
-from sortscape.report.exhibits.comparison import comparison_panel
-
-MOST_PINS = 20
+from pages.widgets.scenarios import choose_scenarios
+from pages.widgets.style import literal, show_error
+from sortscape import InputError, SortscapeError
+from sortscape.dashboard.scenarios import NO_POLICY, compare, usual_comparison
+from sortscape.dashboard.session import Session
 
 
 def show() -> None:
     state = session.current()
     title_row = heading("Compare scenarios", state)
-    _pins(state)
-    pinned = [f"{name} (pinned)" for name in state.pins][-4:]
-    usual = [
-        scenarios.LIVE,
-        *(p.name for p in state.model.presets if p.name != state.scenario_name),
-    ]
+    _show_pins(state)
     left, right = st.columns([3, 1])
     with left:
-        chosen = scenarios.choose(state, "compare", [*pinned, scenarios.LIVE] if pinned else usual)
-    against = right.selectbox(
+        chosen = choose_scenarios(state, "compare", usual=usual_comparison(state))
+    baseline = right.selectbox(
         "Baseline", [NO_POLICY, *chosen], key="baseline", persist_state="session"
     )
     if not chosen:
         return
     try:
-        with engine.turn():
-            study = sortscape.compare(
-                state.model,
-                list(chosen.values()),
-                baseline=chosen.get(against),
-                runner=Runner(time_limit=engine.TIME_LIMIT),
-            )
+        study, exhibit = compare(state, chosen.values(), baseline=chosen.get(baseline))
     except SortscapeError as error:
-        st.error(literal(str(error)))
+        show_error(error)
         return
     show_warnings(study.warnings)
-    show_panel(panel := comparison_panel(study))
+    show_panel(exhibit)
     with title_row:
-        downloads.of_study(study, panel)
+        downloads.of_study(study, exhibit)
 
 
-def _pins(state: session.Session) -> None:
+def _show_pins(state: Session) -> None:
     row = st.container(horizontal=True, vertical_alignment="bottom")
     with (
         row.form("pin", border=False, width="content"),
@@ -58,38 +45,29 @@ def _pins(state: session.Session) -> None:
     with st.container():
         if pressed:
             try:
-                _pin(state, name.strip())
+                state.pin(name.strip())
             except InputError as error:
-                st.error(literal(str(error)))
-    if not state.pins:
-        return
-    with row.popover(f"Your pins ({len(state.pins)})"):
-        for name, pin in state.pins.items():
-            with st.container(horizontal=True, vertical_alignment="center"):
-                fits = state.fits(pin)
-                st.markdown(
-                    literal(name if fits else f"{name} (does not fit this model)"), width=240
-                )
-                st.button(
-                    "Set the sliders",
-                    f"load {name}",
-                    on_click=state.load,
-                    args=(pin,),
-                    disabled=not fits,
-                )
-                st.button("Unpin", f"unpin {name}", on_click=state.unpin, args=(name,))
-        st.caption("Pins last until you close or reload this tab. The library keeps a scenario.")
+                show_error(error)
+    if state.pins:
+        with row.popover(f"Your pins ({len(state.pins)})"):
+            _list_pins(state)
 
 
-def _pin(state: session.Session, name: str) -> None:
-    if not name:
-        raise InputError("The scenario has no name. Type one, and pin it again.")
-    pin = Scenario(name, **state.scenario.levers)
-    if state.pins.get(pin.name, pin) != pin:
-        raise InputError(f"Another pin is called {name!r}. Choose a new name, or unpin that one.")
-    if len(state.pins) >= MOST_PINS:
-        raise InputError(f"You have the limit of {MOST_PINS} pins. Unpin one first.")
-    state.pins[pin.name] = pin
+def _list_pins(state: Session) -> None:
+    for name, pin in state.pins.items():
+        fits = state.fits(pin)
+        label = name if fits else f"{name} (does not fit this model)"
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(literal(label), width=240)
+            st.button(
+                "Set the sliders",
+                key=f"load {name}",
+                on_click=state.load,
+                args=(pin,),
+                disabled=not fits,
+            )
+            st.button("Unpin", key=f"unpin {name}", on_click=state.unpin, args=(name,))
+    st.caption("Pins last until you close or reload this tab. The library keeps a scenario.")
 
 
 if __name__ == "__main__":

@@ -1,13 +1,12 @@
-"""The differentials page."""
+"""The page on compensating differentials."""
 
 from pages.widgets import session, topic
-from sortscape.core.abilities import HasPlaces
-from sortscape.core.model import offered
+from sortscape.dashboard.models import has_places
 
 
 def show() -> None:
-    what = "place" if offered(session.current().model, HasPlaces) else "job"
-    topic.show("differentials", f"What a {what} is worth to a worker")
+    noun = "place" if has_places(session.current().model) else "job"
+    topic.show("differentials", f"What a {noun} is worth to a worker")
 
 
 if __name__ == "__main__":

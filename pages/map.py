@@ -1,57 +1,57 @@
 """The map page: any outcome by place, and the choice of the treated places."""
 
-from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
-from pages.widgets import downloads, engine, session, treatment
+from pages.widgets import downloads, session, treatment
 from pages.widgets.exhibit import heading, show_panel, show_warnings
 from pages.widgets.style import literal
 from pages.widgets.topic import solved_or_explained
-from sortscape import Equilibrium
-from sortscape.core.model import levers_of
-from sortscape.report.exhibits.places import SHOWN, ByPlace
-from sortscape.report.sheets import labelled_csv
-from sortscape.report.text import check_line, describe_settings, housing_line
+from sortscape.dashboard.downloads import Download, places_file, view_menu
+from sortscape.dashboard.places import SHOWN, PlaceMap, toggle
+from sortscape.dashboard.session import Session
 
 
 def show() -> None:
     state = session.current()
-    title_row, alerts = heading("Where the policy lands", state), st.container()
-    with alerts:
+    title_row = heading("Where the policy lands", state)
+    with st.container():
         equilibrium = solved_or_explained(state)
+        if equilibrium and equilibrium.diagnostics.warnings:
+            show_warnings(equilibrium.diagnostics.warnings)
     controls = st.container(horizontal=True, vertical_alignment="bottom")
     if equilibrium is None:
         with controls:
             treatment.chooser(state)
         return
-    if equilibrium.diagnostics.warnings:
-        with alerts:
-            show_warnings(equilibrium.diagnostics.warnings)
-    places = ByPlace(equilibrium)
+
+    place_map = PlaceMap(equilibrium)
     with controls:
-        name, shown = _pick(places, state)
+        outcome = _choose_outcome(state, place_map)
+        shown = _choose_what_is_shown()
         treatment.chooser(state)
-    with engine.turn():
-        panel = places.panel(name, shown)
-        notes = (*panel.notes, housing_line(state.model), check_line(equilibrium))
-    show_panel(replace(panel, notes=notes), lambda picked: treatment.toggle(state, picked))
-    subject = describe_settings(levers_of(state.model), state.settings)
-    _table(places, name, equilibrium, subject)
+    with state.turn():
+        exhibit = place_map.exhibit(outcome, shown)
+    show_panel(exhibit, on_pick=partial(toggle, state))
+    _show_every_place(place_map, outcome, places_file(state, equilibrium))
     with title_row:
-        downloads.of_view(panel, state.model, subject, equilibrium)
+        downloads.folded_menu(partial(view_menu, state, exhibit, equilibrium))
 
 
-def _pick(places: ByPlace, state: session.Session) -> tuple[str, str]:
-    name = st.selectbox(
+def _choose_outcome(state: Session, place_map: PlaceMap) -> str:
+    return st.selectbox(
         "Outcome",
-        list(places.outcomes),
-        format_func=lambda name: places.outcomes[name].label,
+        list(place_map.outcome_labels),
+        format_func=place_map.outcome_labels.__getitem__,
         key=f"map outcome {state.model.family}",
         width=330,
         persist_state="session",
     )
-    shown = st.segmented_control(
+
+
+def _choose_what_is_shown() -> str:
+    return st.segmented_control(
         "Show",
         list(SHOWN),
         default="change",
@@ -60,27 +60,21 @@ def _pick(places: ByPlace, state: session.Session) -> tuple[str, str]:
         key="map shows",
         persist_state="session",
     )
-    return name, shown
 
 
-def _table(places: ByPlace, name: str, equilibrium: Equilibrium, subject: str) -> None:
-    table, decimals = places.table(name)
-    row = st.container(horizontal=True, vertical_alignment="center")
-    row.subheader("Every place", anchor=False, width="content")
-    row.caption(literal(f"{places.outcomes[name].label} comes first. Click a heading to sort."))
-
-    def everything() -> bytes:
-        warnings = equilibrium.diagnostics.warnings
-        return labelled_csv(equilibrium.table("places"), equilibrium.model, subject, warnings)
-
-    with row:
-        downloads.button("All outcomes as CSV", everything, "places.csv")
-    columns = {
-        heading: st.column_config.NumberColumn(format=f"%,.{digits}f")
-        for heading, digits in decimals.items()
+def _show_every_place(place_map: PlaceMap, outcome: str, file: Download) -> None:
+    label = place_map.outcome_labels[outcome]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader("Every place", anchor=False, width="content")
+        st.caption(literal(f"{label} comes first. Click a heading to sort."))
+        downloads.offer(file)
+    table, decimals = place_map.table(outcome)
+    formats = {
+        column: st.column_config.NumberColumn(format=f"%,.{digits}f")
+        for column, digits in decimals.items()
     }
-    columns["Place"] = st.column_config.TextColumn(width=190, pinned=True)
-    st.dataframe(table, hide_index=True, column_config=columns, key="places")
+    formats["Place"] = st.column_config.TextColumn(width=190, pinned=True)
+    st.dataframe(table, hide_index=True, column_config=formats, key="places")
 
 
 if __name__ == "__main__":

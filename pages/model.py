@@ -1,43 +1,28 @@
 """The model page: where it comes from, how it fits, its parameters and equations, and files."""
 
+from collections.abc import Callable
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
-from pages.widgets import downloads, engine, place_inputs, session
+from pages.widgets import downloads, place_inputs, session
 from pages.widgets.exhibit import heading, show_table, show_warnings
-from pages.widgets.style import literal
+from pages.widgets.style import bullets, literal, show_error, show_finding
 from pages.widgets.uploads import uploader
-from sortscape import SortscapeError
-from sortscape.core.abilities import FitsPlaces
-from sortscape.core.model import family_of, offered, parameters_of
-from sortscape.files.exchange.layout import Warn
-from sortscape.files.library import file_stem
-from sortscape.files.model_file import model_bytes, parse_model
-from sortscape.files.scenario_file import parse_scenario, scenario_text
-from sortscape.report.text import fit_sentence, readable_fit
+from sortscape import Model, SortscapeError
+from sortscape.dashboard import model_details, uploads
+from sortscape.dashboard.downloads import model_files, scenario_file
+from sortscape.dashboard.models import about_family
+from sortscape.dashboard.session import Session
 
-_MODEL_FORMATS = (
-    ("Download the model", ".json"),
-    ("For Excel", ".xlsx"),
-    ("MATLAB", ".mat"),
-    ("NumPy", ".npz"),
-)
+Section = Callable[[Session], None]
 
 
 def show() -> None:
     state = session.current()
     heading("The model", state)
     show_warnings(state.model.provenance.warnings)
-    sections = {
-        "Fit": _fit,
-        "Provenance": _provenance,
-        "Parameters": _parameters,
-        "Equations": _equations,
-        "Upload and download": _files,
-        **({"Your own places": place_inputs.show} if offered(state.model, FitsPlaces) else {}),
-    }
+    sections = _sections_of(state.model)
     chosen = st.segmented_control(
         "Section",
         list(sections),
@@ -50,83 +35,75 @@ def show() -> None:
     try:
         sections[chosen](state)
     except SortscapeError as error:
-        st.error(literal(str(error)))
+        show_error(error)
 
 
-def _fit(state: session.Session) -> None:
-    with engine.turn():
-        table = readable_fit(state.model)
-    st.container(key="finding").markdown(fit_sentence(table))
-    st.markdown(literal(state.model.provenance.source))
-    if notes := state.model.provenance.fit_notes:
+def _sections_of(model: Model) -> dict[str, Section]:
+    sections: dict[str, Section] = {"Fit": _show_fit, "Provenance": _show_provenance}
+    if model_details.lists_parameters(model):
+        sections["Parameters"] = _show_parameters
+    sections["Equations"] = _show_equations
+    sections["Upload and download"] = _show_files
+    if uploads.fits_places(model):
+        sections["Your own places"] = place_inputs.show
+    return sections
+
+
+def _show_fit(state: Session) -> None:
+    provenance = state.model.provenance
+    with state.turn():
+        fit = model_details.fit_of(state.model)
+    show_finding(fit.finding)
+    st.markdown(literal(provenance.source))
+    if provenance.fit_notes:
         with st.expander("Why they differ"):
-            st.markdown("\n".join(f"- {literal(note)}" for note in notes))
-    if not table.empty:
-        table = table.map(literal).replace({"Result": {"MISSED": ":red-badge[Missed]"}})
+            st.markdown(bullets(provenance.fit_notes))
+    if not fit.table.empty:
+        table = fit.table.map(literal).replace({"Result": {"MISSED": ":red-badge[Missed]"}})
         st.table(table, border="horizontal", hide_index=True)
         st.caption("The accepted ranges are set by the model's author, not by the source.")
 
 
-def _provenance(state: session.Session) -> None:
-    model, provenance = state.model, state.model.provenance
-    st.container(key="finding").markdown(f"This model is {literal(provenance.meaning)}.")
+def _show_provenance(state: Session) -> None:
+    provenance = state.model.provenance
+    show_finding(f"This model is {provenance.meaning}.")
     st.markdown(literal(provenance.source))
-    st.markdown("\n".join(f"- {literal(note)}" for note in provenance.notes))
-    meanings = {parameter.name: parameter.meaning for parameter in parameters_of(model)}
-    rows = [(meanings[p.parameter], p.origin.capitalize(), p.note) for p in provenance.parameters]
-    if rows:
-        show_table(pd.DataFrame(rows, columns=["Parameter", "Origin", "Note"]))
-    period = "Period: {} to {}. ".format(*provenance.period) if provenance.period else ""
-    st.caption(f"{period}Family: {model.family}. Fingerprint: {model.fingerprint}.")
+    st.markdown(bullets(provenance.notes))
+    origins = model_details.origin_table(state.model)
+    if not origins.empty:
+        show_table(origins)
+    st.caption(model_details.identity_line(state.model))
 
 
-def _parameters(state: session.Session) -> None:
-    model = state.model
-    origins = {p.parameter: p.origin.capitalize() for p in model.provenance.parameters}
-    tables, rows = {}, []
-    for p in parameters_of(model):
-        origin = origins.get(p.name, "Origin not stated")
-        if isinstance(p.value, pd.DataFrame):
-            tables[f"{p.meaning} ({p.symbol}, {p.name}): {origin.lower()}"] = p.value
-        else:
-            rows.append((p.meaning, p.symbol, p.name, f"{p.value:,.6g}", origin))
-    st.markdown(
-        literal(f"Rates are per {model.units.time}, and amounts in {model.units.currency}.")
-    )
-    if tables:
-        chosen = tables[st.selectbox("Table", list(tables))].map("{:,.6g}".format).map(literal)
-        chosen = (
-            chosen.T if len(chosen.columns) > max(20, len(chosen)) else chosen
-        )  # many read best as rows
-        st.table(chosen.rename(index=literal, columns=literal), border="horizontal")
-    scalars = pd.DataFrame(rows, columns=["Parameter", "Symbol", "Field", "Value", "Origin"])
-    show_table(scalars)
+def _show_parameters(state: Session) -> None:
+    units = state.model.units
+    parameters = model_details.ParameterTables(state.model)
+    st.markdown(literal(f"Rates are per {units.time}, and amounts in {units.currency}."))
+    if parameters.array_titles:
+        array = parameters.array(st.selectbox("Table", parameters.array_titles))
+        st.table(array.map(literal).rename(index=literal, columns=literal), border="horizontal")
+    if not parameters.single_numbers.empty:
+        show_table(parameters.single_numbers)
 
 
-def _equations(state: session.Session) -> None:
+def _show_equations(state: Session) -> None:
     # Streamlit centres a formula only when its $$ stand on lines of their own.
-    st.markdown(family_of(state.model).about.equations.replace("$$", "\n$$\n"))
+    st.markdown(about_family(state.model).equations.replace("$$", "\n$$\n"))
 
 
-def _files(state: session.Session) -> None:
-    def open_model(content: bytes, name: str, warn: Warn) -> None:
-        state.add(parse_model(content, name, warn))
+def _show_files(state: Session) -> None:
+    def open_scenario(content: bytes, file_name: str, _: uploads.Warn) -> None:
+        uploads.open_scenario(state, content, file_name)
 
-    def open_scenario(content: bytes, name: str, _: Warn) -> None:
-        state.load(parse_scenario(content, name))
-
-    model, stem = state.model, file_stem(state.model.name)
     left, right = st.columns(2, gap="large")
     with left:
         st.subheader("Model", anchor=False)
-        with st.container(horizontal=True):
-            for label, suffix in _MODEL_FORMATS:
-                downloads.button(label, partial(model_bytes, model, suffix), stem + suffix)
+        downloads.offer_in_a_row(model_files(state.model))
+        open_model = partial(uploads.open_model, state)
         uploader("Upload a model (JSON, Excel, .mat or .npz)", open_model, megabytes=5)
     with right:
         st.subheader("Scenario", anchor=False)
-        content = scenario_text(state.scenario).encode()
-        downloads.button("Download the sliders' scenario", lambda: content, "scenario.toml")
+        downloads.offer(scenario_file(state))
         uploader("Upload a scenario (TOML)", open_scenario, megabytes=1)
     st.caption(
         "An upload is seen only by you, and lasts until you close or reload this tab. To keep it "

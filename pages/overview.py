@@ -1,12 +1,12 @@
 """The overview page."""
 
 from pages.widgets import session, topic
-from sortscape.core.model import has_policies
+from sortscape.dashboard.models import has_policies
 
 
 def show() -> None:
-    policies = has_policies(session.current().model)
-    topic.show("overview", f"What the {'policy' if policies else 'change'} does")
+    noun = "policy" if has_policies(session.current().model) else "change"
+    topic.show("overview", f"What the {noun} does")
 
 
 if __name__ == "__main__":

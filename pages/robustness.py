@@ -1,82 +1,76 @@
 """The page that shows which conclusions survive other parameters and assumptions."""
 
-from functools import partial
-from typing import Any
-
 import streamlit as st
 
-import sortscape
 from pages.widgets import downloads, jobs, ranges, session
 from pages.widgets.exhibit import heading, show_panel, show_warnings
-from sortscape.analysis.variants import usual_ranges
-from sortscape.core.model import header_of, outcomes_of, uncertain_parameters
-from sortscape.report.exhibits.robustness import robustness_panel
+from sortscape import Model, Study
+from sortscape.dashboard import studies
 
 
 def show() -> None:
     state = session.current()
-    model = state.model
     title_row = heading("Which conclusions survive", state)
-    draws = (stored := header_of(model).draws) is not None and st.toggle(
-        f"Use the model's {len(stored.values)} stored draws",
-        True,
-        "draws",
-        persist_state="session",
-    )
-    request = {"draws": True} if draws else _ranges(state)
-    work = partial(sortscape.robustness, model, state.scenario, **request)
-    study = jobs.result_of(state, "robustness", work, "Check the conclusions")
+    if _wants_draws(state.model):
+        work = studies.draws_work(state)
+    else:
+        uncertainties = studies.Uncertainties(state)
+        work = uncertainties.work(_ask_for_ranges(uncertainties, state.model))
+    study = jobs.result_of(state, studies.ROBUSTNESS_JOB, work, start="Check the conclusions")
     if not study:
         return
     show_warnings(study.warnings)
-    labels, focus = {outcome.name: outcome.label for outcome in outcomes_of(model)}, ""
-    if study.factors:
-        focus = st.selectbox(
-            "Outcome in the tornado chart",
-            list(labels),
-            format_func=labels.__getitem__,
-            key=f"tornado {model.fingerprint}",
-            width=400,
-            persist_state="session",
-        )
-    show_panel(panel := robustness_panel(study, focus))
+    exhibit = studies.exhibit_of(study, _choose_tornado(study))
+    show_panel(exhibit)
     with title_row:
-        downloads.of_study(study, panel)
+        downloads.of_study(study, exhibit)
 
 
-def _ranges(state: session.Session) -> dict[str, Any]:
-    model = state.model
-    parameters, assumptions = usual_ranges(model)
-    dials = {name: dial for name, dial in ranges.dials_of(state).items() if not dial.lever.policy}
-    labels = {name: dial.label for name, dial in dials.items()}
-    labels |= {each.name: each.label for each in uncertain_parameters(model)}
-    key, given = f"uncertain {model.fingerprint}", dict[str, Any](parameters={}, assumptions={})
+def _wants_draws(model: Model) -> bool:
+    count = studies.draw_count(model)
+    if not count:
+        return False
+    return st.toggle(
+        f"Use the model's {count} stored draws", value=True, key="draws", persist_state="session"
+    )
+
+
+def _ask_for_ranges(
+    uncertainties: studies.Uncertainties, model: Model
+) -> dict[str, tuple[float, float]]:
+    key = f"uncertain {model.fingerprint}"
     with st.expander("What varies, and how far"):
         chosen = st.multiselect(
             "Assumptions and parameters",
-            list(labels),
-            [*assumptions, *parameters],
-            labels.__getitem__,
-            key,
+            list(uncertainties.labels),
+            default=uncertainties.usual,
+            format_func=uncertainties.labels.__getitem__,
+            key=key,
             select_all=False,
             persist_state="session",
         )
-        for name in chosen:
-            if name in dials:
-                lever = dials[name].lever
-                kind, unit, step = "assumptions", lever.unit, lever.step
-                usual = lever.plausible or ranges.slider_range(dials[name])
-            else:
-                kind, unit, step, usual = (
-                    "parameters",
-                    "% change",
-                    5,
-                    parameters.get(name, (-10, 10)),
-                )
-            label = f"{labels[name]} ({unit})"
-            given[kind][name] = ranges.range_input(label, usual, step, f"{key} {name}")
+        given = {
+            name: ranges.range_input(uncertainties.suggested_range(name), f"{key} {name}")
+            for name in chosen
+        }
         st.caption("These ranges are our suggestions, not estimates. Set your own.")
     return given
+
+
+def _choose_tornado(study: Study) -> list[str]:
+    """Return the name of the tornado's outcome in a list, which is empty if there is no tornado."""
+    labels = studies.tornado_outcomes(study)
+    if not labels:
+        return []
+    outcome = st.selectbox(
+        "Outcome in the tornado chart",
+        list(labels),
+        format_func=labels.__getitem__,
+        key=f"tornado {study.model.fingerprint}",
+        width=400,
+        persist_state="session",
+    )
+    return [outcome]
 
 
 if __name__ == "__main__":

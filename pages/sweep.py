@@ -1,26 +1,20 @@
 """The page that moves one lever, or two, across a range."""
 
-from functools import partial
-
 import streamlit as st
 
-import sortscape
 from pages.widgets import downloads, jobs, ranges, session
 from pages.widgets.exhibit import heading, show_panel, show_warnings
-from sortscape.analysis.sweep import Sweep
-from sortscape.core.model import family_of, outcomes_of
-from sortscape.report.exhibits.parts import main_measures
-from sortscape.report.exhibits.sweep import sweep_panel, usual_outcomes
+from sortscape import Model
+from sortscape.dashboard.studies import exhibit_of, sweep_charts, sweep_work
 
-#: Along each of one or two levers, where a solve takes tenths of a second.
-_FEWER_POINTS = (41, 9)
+_MOST_CHARTS = 4
 
 
 def show() -> None:
     state = session.current()
     title_row = heading("Sweep a lever", state)
     with st.container(border=True):
-        levers = ranges.lever_ranges(state, "sweep", 2)
+        levers = ranges.lever_ranges(state, "sweep", most=2)
         thorough = st.checkbox(
             "Thorough",
             key="thorough",
@@ -30,33 +24,29 @@ def show() -> None:
     if not levers:
         st.info("Choose one lever for curves, or two for heat maps.")
         return
-    points = _FEWER_POINTS[len(levers) - 1] if ranges.many_places(state.model) else None
-    scenario = ranges.without(state, levers)
-    work = partial(sortscape.sweep, state.model, levers, scenario, points=points, thorough=thorough)
-    study = jobs.result_of(state, "sweep", work, "Sweep", at_once=len(levers) == 1 and not thorough)
-    if study:
-        show_warnings(study.warnings)
-        results = st.container()
-        panel = sweep_panel(study, _shown(study))
-        with results:
-            show_panel(panel)
-        with title_row:
-            downloads.of_study(study, panel)
+    is_quick = len(levers) == 1 and not thorough
+    work = sweep_work(state, levers, thorough)
+    study = jobs.result_of(state, "sweep", work, start="Sweep", at_once=is_quick)
+    if not study:
+        return
+    show_warnings(study.warnings)
+    results = st.container()  # above the box that chooses them
+    exhibit = exhibit_of(study, _choose_charts(study.model, len(levers)))
+    with results:
+        show_panel(exhibit)
+    with title_row:
+        downloads.of_study(study, exhibit)
 
 
-def _shown(study: Sweep) -> list[str]:
-    model, curves = study.model, len(study.spans) == 1
-    labels = {
-        each.name: each.label
-        for each in (family_of(model).measures if curves else outcomes_of(model))
-    }
+def _choose_charts(model: Model, lever_count: int) -> list[str]:
+    labels, usual = sweep_charts(model, lever_count)
     return st.multiselect(
-        "Charts (up to 4)",
+        f"Charts (up to {_MOST_CHARTS})",
         list(labels),
-        [each.name for each in (main_measures(model) if curves else usual_outcomes(model))],
-        labels.__getitem__,
-        f"sweep charts {curves} {model.fingerprint}",
-        max_selections=4,
+        default=usual[:_MOST_CHARTS],
+        format_func=labels.__getitem__,
+        key=f"sweep charts {lever_count} {model.fingerprint}",
+        max_selections=_MOST_CHARTS,
         select_all=False,
         persist_state="session",
     )

@@ -2,75 +2,61 @@
 
 import mimetypes
 from collections.abc import Callable, Sequence
-from functools import partial
 
 import streamlit as st
 
 from pages.widgets import engine
 from pages.widgets.style import literal
-from sortscape import Equilibrium, Model, Runner, Study
-from sortscape.core.model import levers_of
-from sortscape.core.scenario import has_policy, resolve
-from sortscape.core.views import Exhibit
-from sortscape.files.library import file_stem
-from sortscape.report.briefing import briefing
-from sortscape.report.document import Document, document_of, subject_of
-from sortscape.report.exporting import FORMATS
-from sortscape.report.pdf import NO_BROWSER, find_browser
-from sortscape.report.sheets import chart_csv, chart_file_name
-
-_LABELS = {".pdf": "PDF", ".html": "HTML", ".xlsx": "Excel"}
+from sortscape import Study
+from sortscape.dashboard.downloads import Download, Menu, study_menu
+from sortscape.dashboard.exhibits import Exhibit
 
 
-def button(label: str, make: Callable[[], bytes], name: str, disabled: bool = False) -> None:
+def button(label: str, make: Callable[[], bytes], file_name: str, disabled: bool = False) -> None:
     slots = engine.slots("files")
 
-    def in_turn() -> bytes:
+    def make_in_turn() -> bytes:
         with slots:
             return make()
 
-    kind = mimetypes.guess_type(name)[0] or "application/octet-stream"
-    st.download_button(literal(label), in_turn, name, kind, on_click="ignore", disabled=disabled)
+    st.download_button(
+        literal(label),
+        data=make_in_turn,
+        file_name=file_name,
+        mime=mimetypes.guess_type(file_name)[0] or "application/octet-stream",
+        on_click="ignore",
+        disabled=disabled,
+    )
 
 
-def of_document(what: str, make: Callable[[], Document], stem: str) -> None:
-    no_pdf = find_browser() is None
+def offer(*files: Download) -> None:
+    for file in files:
+        button(file.label, file.make, file.file_name, disabled=bool(file.obstacle))
 
-    def content(suffix: str) -> bytes:
-        return FORMATS[suffix](make())
 
+def offer_in_a_row(files: Sequence[Download]) -> None:
+    """Draw the buttons side by side, and say below them why any is disabled."""
     with st.container(horizontal=True):
-        for suffix, kind in _LABELS.items():
-            unavailable = no_pdf and suffix == ".pdf"
-            button(f"{what} as {kind}", partial(content, suffix), stem + suffix, unavailable)
-    if no_pdf:
-        st.caption(literal(NO_BROWSER))
+        offer(*files)
+    for file in files:
+        if file.obstacle:
+            st.caption(literal(file.obstacle))
 
 
-def of_charts(panel: Exhibit, model: Model, subject: str, warnings: Sequence[str]) -> None:
-    for number, chart in enumerate(panel.charts, 1):
-        make = partial(chart_csv, chart, model, subject, tuple(warnings))
-        button(f"CSV: {chart.title}", make, chart_file_name(chart, number))
+def folded_menu(make_menu: Callable[[], Menu]) -> None:
+    """Draw a menu that is filled only while it is open, since every widget slows a slider."""
+    popover = st.popover("Download", key="download menu", on_change="rerun")
+    if popover.open:
+        with popover:
+            _fill(make_menu())
 
 
-def of_view(panel: Exhibit, model: Model, subject: str, equilibrium: Equilibrium | None) -> None:
-    """Folded away, since every widget slows a slider."""
-    menu = st.popover("Download", key="download menu", on_change="rerun")
-    if not menu.open:
-        return
-    with menu:
-        if equilibrium and has_policy(
-            levers_of(model), resolve(levers_of(model), equilibrium.scenario)
-        ):
-            runner = Runner(time_limit=engine.TIME_LIMIT)
-            of_document(
-                "Briefing", partial(briefing, model, [equilibrium.scenario], runner), "briefing"
-            )
-        of_charts(panel, model, subject, equilibrium.diagnostics.warnings if equilibrium else ())
-
-
-def of_study(study: Study, panel: Exhibit) -> None:
+def of_study(study: Study, exhibit: Exhibit) -> None:
     with st.popover("Download"):
-        stem = file_stem(type(study).__name__)
-        of_document("All this", partial(document_of, study, panel), stem)
-        of_charts(panel, study.model, subject_of(study), study.warnings)
+        _fill(study_menu(study, exhibit))
+
+
+def _fill(menu: Menu) -> None:
+    if menu.documents:
+        offer_in_a_row(menu.documents)
+    offer(*menu.charts)

@@ -1,30 +1,21 @@
-"""What all visitors share: the models, and limits on how much is computed at once."""
+"""What all visitors share: the models, and the queues for computing."""
 
-import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 import streamlit as st
 
-import sortscape
 from sortscape import Model
-from sortscape.core.model import working_copy
-from sortscape.files.library import MODELS
-from sortscape.files.resources import OPENING_MODEL
-from sortscape.server.launcher import LAUNCHED, is_loopback
-
-#: A superseded run keeps computing until it next draws, so every solve needs an end.
-TIME_LIMIT = 30.0
+from sortscape.dashboard.models import Catalogue
+from sortscape.dashboard.sharing import is_exposed
+from sortscape.dashboard.work import slot_count
 
 
 @st.cache_resource(show_spinner=False)
 def slots(purpose: str) -> threading.Semaphore:
-    """Each purpose queues on its own, so that long work never holds up a slider."""
-    cores = os.cpu_count() or 1
-    return threading.Semaphore(
-        max(4, cores) if purpose == "sliders" else max(2, min(4, cores // 2))
-    )
+    """Return the queue for one purpose. Each has its own, so long work never holds up a slider."""
+    return threading.Semaphore(slot_count(purpose))
 
 
 @contextmanager
@@ -39,27 +30,20 @@ def turn() -> Iterator[None]:
 @st.cache_resource(
     show_spinner="Preparing the engine. The first start compiles it, which takes up to a minute."
 )
-def bundled() -> dict[str, Model]:
-    """By name, the opening model first. Solving that one compiles or loads the kernels."""
-    names = sorted(sortscape.bundled_models(), key=lambda name: name != OPENING_MODEL)
-    models = {name: sortscape.load_model(name) for name in names}
-    sortscape.solve(models[OPENING_MODEL], models[OPENING_MODEL].presets[0]).to_dict()
-    return models
+def catalogue() -> Catalogue:
+    return Catalogue.load()
 
 
-def public() -> dict[str, Model]:
-    """Bundled and stored, by name."""
-    own = bundled()
-    return own | {name: model for name, model in MODELS.items().items() if name not in own}
+def bundled() -> Mapping[str, Model]:
+    return catalogue().bundled
 
 
 def for_use(model: Model) -> Model:
-    """A solved model is large, so the library's own copies stay unsolved."""
-    return model if model in bundled().values() else working_copy(model)
+    return catalogue().for_use(model)
 
 
 def refuse_if_exposed() -> None:
-    if not os.environ.get(LAUNCHED) and not is_loopback(st.get_option("server.address") or ""):
+    if is_exposed(st.get_option("server.address") or ""):
         st.error(
             "This server listens beyond this computer, with no access control. Start it with "
             "`sortscape serve --host ADDRESS` and `--password-file FILE` or `--no-access-control`."

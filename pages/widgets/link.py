@@ -1,26 +1,16 @@
-"""The address bar holds the model and the whole scenario."""
-
-from collections.abc import Iterable
+"""The address bar, which holds the model and the whole scenario."""
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from pages.widgets import engine
-from pages.widgets.session import Session
-from pages.widgets.style import literal
+from pages.widgets.style import show_error
 from pages.widgets.uploads import uploader
-from sortscape import InputError, Model, Scenario, SortscapeError
-from sortscape.core.model import levers_of
-from sortscape.core.scenario import resolve
-from sortscape.files import links
-from sortscape.files.exchange.layout import Warn
-from sortscape.files.model_file import parse_model
+from sortscape import SortscapeError
+from sortscape.dashboard.session import Session
+from sortscape.dashboard.sharing import MissingModel, link_in, open_waiting_link, query_of
 
-
-def query_of(state: Session) -> dict[str, str]:
-    return links.link_query(
-        links.link_name(state.model, engine.public()), state.model, state.scenario
-    )
+_FOLLOWED = "link followed"
+_ERROR = "link error"
 
 
 def keep_in_address(state: Session) -> None:
@@ -30,63 +20,40 @@ def keep_in_address(state: Session) -> None:
 
 
 def follow(state: Session) -> None:
-    """On arrival, and on Back and Forward. At other times the address can lag the sliders."""
+    """Open the address on arrival, and on Back and Forward. Otherwise it can lag the sliders."""
     run = get_script_run_ctx()
-    if "link followed" not in st.session_state or (run and run.is_history_navigation):
-        st.session_state.pop("link error", None)
-        query = {key: st.query_params[key] for key in links.KEYS if key in st.query_params}
-        state.unopened, st.session_state["link followed"] = query or None, True
-    if state.unopened is None:
-        return
+    if _FOLLOWED not in st.session_state or (run and run.is_history_navigation):
+        st.session_state.pop(_ERROR, None)
+        state.unopened_link = link_in(st.query_params)
+        st.session_state[_FOLLOWED] = True
     try:
-        link = links.read_query(state.unopened)
-        for model in filter(link.fits, _candidates(state, link)):
-            _open(state, model, link.scenario)
+        open_waiting_link(state)
     except SortscapeError as error:
-        st.session_state["link error"] = str(error)
-
-
-def _candidates(state: Session, link: links.Link) -> Iterable[Model]:
-    """Making a split model again takes a solve, so it comes last."""
-    if any(map(link.fits, state.models.values())):
-        return state.models.values()
-    with engine.turn():
-        return links.made_again(link.model_name, engine.public())
-
-
-def _open(state: Session, model: Model, scenario: Scenario) -> None:
-    resolve(levers_of(model), scenario)
-    state.switch(model)
-    state.load(scenario)
-    state.unopened = None
+        st.session_state[_ERROR] = str(error)
 
 
 def explain(state: Session) -> None:
+    """Draw the page that stands in for all others while a link cannot be opened."""
+
+    def forget_link() -> None:
+        state.unopened_link = None
+
     st.title("This link cannot be opened", anchor=False)
     st.caption("No numbers are shown, since they would not be the link's.")
-    if error := st.session_state.get("link error"):
-        st.error(literal(error))
+    if error := st.session_state.get(_ERROR):
+        show_error(error)
     else:
-        _ask_for_model(state, links.read_query(state.unopened or {}))
-    st.button("Start without the link", on_click=setattr, args=(state, "unopened", None))
+        _ask_for_model(MissingModel(state))
+    st.button("Start without the link", on_click=forget_link)
 
 
-def _ask_for_model(state: Session, link: links.Link) -> None:
-    def open_model(content: bytes, name: str, warn: Warn) -> None:
-        model = parse_model(content, name, warn)
-        if not link.fits(model):
-            raise InputError(
-                f"{name} is another model: its fingerprint begins {model.fingerprint[:12]}."
-            )
-        state.add(model)
-
-    namesake = engine.public().get(link.model_name)
-    st.error(literal(link.why_missing(namesake)))
-    uploader("Upload the link's model", open_model, megabytes=5)
-    if namesake and st.button("Use the changed model, whose numbers will differ"):
+def _ask_for_model(missing: MissingModel) -> None:
+    show_error(missing.explanation)
+    uploader("Upload the link's model", missing.supply, megabytes=5)
+    if missing.namesake and st.button("Use the changed model, whose numbers will differ"):
         try:
-            _open(state, namesake, link.scenario)
+            missing.open_in(missing.namesake)
         except SortscapeError as error:
-            st.error(literal(str(error)))
+            show_error(error)
         else:
             st.rerun()

@@ -1,6 +1,7 @@
 """The icon, the few styles that the theme cannot set, and text that must stay text."""
 
 import re
+from collections.abc import Iterable
 
 import streamlit as st
 
@@ -21,15 +22,35 @@ _CSS = """<style>
 .st-key-finding p { font-size: 1.25rem; line-height: 1.45; }
 </style>"""
 
+#: The first part of each link, emoji or arrow that Markdown would find.
+_START_OF_SHORTHAND = re.compile(r"(:(?=\S)|@|(?i:www)(?=\.)|-(?=[->])|<(?=[-=])|[>~](?==))")
+_INVISIBLE_JOINER = "\u2060"
+_MARKUP = re.compile(r"([\\`*_\[\]<>#$~|&])")
+_LIST_MARKER = re.compile(r"^(\d*)([-+.)])(?=\s|$)")
+
 
 def apply() -> None:
     st.html(_CSS)
 
 
 def literal(text: str) -> str:
-    """Markdown that reads as `text`: no formatting, formulas, images, links or emoji."""
-    # Links, emoji and arrows are found after escapes are resolved: an invisible joiner splits them.
-    text = re.sub(r"(:(?=\S)|@|(?i:www)(?=\.)|-(?=[->])|<(?=[-=])|[>~](?==))", "\\1\u2060", text)
+    """Return Markdown that reads as `text`: no formatting, formulas, images, links or emoji."""
+    # Links, emoji and arrows are found after escapes are resolved, so they must be split instead.
+    text = _START_OF_SHORTHAND.sub(rf"\1{_INVISIBLE_JOINER}", text)
     # No more than needed is escaped, because screen readers get a widget's label as it is written.
-    text = re.sub(r"([\\`*_\[\]<>#$~|&])", r"\\\1", text.strip())
-    return re.sub(r"^(\d*)([-+.)])(?=\s|$)", r"\1\\\2", text)
+    text = _MARKUP.sub(r"\\\1", text.strip())
+    return _LIST_MARKER.sub(r"\1\\\2", text)
+
+
+def bullets(texts: Iterable[str]) -> str:
+    """Return a Markdown list of plain texts."""
+    return "\n".join(f"- {literal(text)}" for text in texts)
+
+
+def show_finding(text: str) -> None:
+    """Show a page's main sentence, in larger type."""
+    st.container(key="finding").markdown(literal(text))
+
+
+def show_error(error: Exception | str) -> None:
+    st.error(literal(str(error)))

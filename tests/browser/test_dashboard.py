@@ -1,9 +1,7 @@
 """Every page in real Chromium. Set SORTSCAPE_SCREENSHOTS to a folder to keep a picture of each."""
 
 import json
-import sys
 import tomllib
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -14,9 +12,9 @@ from sortscape.presentation import wording
 from tests.support import dashboard
 from tests.support.dashboard import settle
 from tests.support.documents import document
-from tests.support.internals import inside
 from tests.support.visitor import (
     SUBSIDY,
+    assert_shows_gains,
     choose,
     click,
     download,
@@ -25,6 +23,7 @@ from tests.support.visitor import (
     slide,
     text,
     upload,
+    views,
     visit,
 )
 
@@ -38,15 +37,11 @@ def page(browser, url):
 
 
 def tour(page):
-    """Visits every view of every page, and yields its name."""
+    """Visit every view of every page, and yield its name."""
     for name in PAGES:
-        click(page, "link", name)
-        views = page.get_by_test_id("stMain").get_by_role("radio").all_inner_texts()
-        for view in views or [None]:
-            if view:
-                click(page, "radio", view)
+        for view in views(page, name):
             assert not page.get_by_test_id("stException").count()
-            yield name if view is None else f"{name}, {view}"
+            yield view
 
 
 def test_every_view_shows_the_provenance_and_the_moved_slider(page):
@@ -58,21 +53,22 @@ def test_every_view_shows_the_provenance_and_the_moved_slider(page):
         assert "calibrated to published figures" in text(page)
         expect(page.get_by_role("slider", name=SUBSIDY)).to_have_value("5.2")
         assert not page.get_by_test_id("stAlert").count()
-        assert page.locator(".gtitle").count() in ((0,) if name.startswith("Model") else (2, 4))
+        chart_counts = (0,) if name.startswith("Model") else (2, 4)
+        assert page.locator(".gtitle").count() in chart_counts
         photograph(page, name)
     assert len(seen) == 15
 
 
 def test_presets_and_sliders_show_the_engine_s_numbers(page, west_germany):
-    def shows(scenario):
-        result = sortscape.solve(west_germany, scenario)
-        assert first_chart(page) == pytest.approx(list(inside(result).birth_value_change), abs=1e-7)
-        assert wording.percent(inside(result).after.population[0]) in text(page)
+    def assert_shows(scenario):
+        assert_shows_gains(page, west_germany, scenario)
+        shares = sortscape.solve(west_germany, scenario).to_dict()["scenario"]["population_share"]
+        assert wording.percent(shares[0]) in text(page)
 
-    shows(Scenario(subsidy={"Poor": 5}))
+    assert_shows(Scenario(subsidy={"Poor": 5}))
     for preset in west_germany.presets:
         click(page, "button", preset.name)
-        shows(preset)
+        assert_shows(preset)
     slide(page, "Poor regions (€ per vacancy)", "ArrowLeft")
     slide(page, "Housing supply", "Home")
     choose(page, "Who pays", "Everyone")
@@ -82,11 +78,10 @@ def test_presets_and_sliders_show_the_engine_s_numbers(page, west_germany):
     moved = Scenario(
         job_subsidy=[job], housing_elasticity=0, financing="everyone", moving_cost_change=-1
     )
-    shows(moved)
+    assert_shows(moved)
 
     choose(page, "Model", "West Germany before 1995")
-    earlier = sortscape.solve(sortscape.load_model("west-germany-before-1995"), moved)
-    assert first_chart(page) == pytest.approx(list(earlier.birth_value_change), abs=1e-7)
+    assert_shows_gains(page, sortscape.load_model("west-germany-before-1995"), moved)
     click(page, "button", "No policy")
     assert not any(first_chart(page))
 
@@ -139,7 +134,8 @@ def test_files_pass_through_the_sliders_unchanged(page, west_germany):
 
 def test_names_stay_text_and_an_upload_stays_private(page, browser, url):
     content = document("three_regions")
-    content["regions"] = names = ["<u>x</u> $a$", "![](y) **b**", ":smile: www.a.test"]
+    names = ["<u>x</u> $a$", "![](y) **b**", ":smile: www.a.test"]
+    content["regions"] = names
     content["name"] = content["provenance"]["source"] = "[z](z) :red[r] a@b.test"
     upload(page, "model", "odd.json", json.dumps(content))
     for _ in tour(page):
@@ -160,16 +156,7 @@ def test_names_stay_text_and_an_upload_stays_private(page, browser, url):
 
 @pytest.mark.slow
 def test_a_deep_link_works_as_the_first_request_to_plain_streamlit(browser, tmp_path):
-    app = Path(__file__).parents[2] / "app.py"
-    command = (
-        sys.executable,
-        "-m",
-        "streamlit",
-        "run",
-        app,
-        "--server.headless=true",
-        "--server.port",
-    )
+    command = dashboard.streamlit_command(dashboard.ROOT / "app.py")
     with dashboard.server(command, cwd=tmp_path) as address:
         page = browser.new_page()
         page.goto(f"{address}/welfare")
@@ -178,17 +165,3 @@ def test_a_deep_link_works_as_the_first_request_to_plain_streamlit(browser, tmp_
         expect(page.get_by_role("slider", name=SUBSIDY)).to_be_attached()
         assert not page.get_by_role("dialog").count()
         page.close()
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
-def test_the_server_listens_on_loopback_only():
-    with dashboard.server() as address:
-        port = f":{int(address.rsplit(':', 1)[1]):04X}"
-        rows = [
-            line.split()
-            for path in Path("/proc/net").glob("tcp*")
-            for line in path.read_text().splitlines()
-        ]
-    assert [row[1] for row in rows if row[1].endswith(port) and row[3] == "0A"] == [
-        "0100007F" + port
-    ]

@@ -28,9 +28,11 @@ def test_canada_follows_the_sliders(browser, url):
         choose(page, "Model", model.name)
         click(page, "button", "No policy")
         slide(page, "Basic income", "End")
-        result = sortscape.solve(model, sortscape.Scenario(basic_income=levers_of(model)[1].high))
+        lever = next(lever for lever in levers_of(model) if lever.name == "basic_income")
+        result = sortscape.solve(model, sortscape.Scenario(basic_income=lever.high))
         gains = overview_of(result).charts[0].data.iloc[:, 0]
-        assert first_chart(page) == pytest.approx(list(gains), abs=0.01) and gains.iloc[0] > 10
+        assert first_chart(page) == pytest.approx(list(gains), abs=0.01)
+        assert gains.iloc[0] > 10
         click(page, "button", "Optimal policy")
         assert "from efficiency" in text(page)
         click(page, "link", "Model")
@@ -46,8 +48,8 @@ def test_a_panel_and_a_table_of_rents_become_a_model(browser, url):
     with visit(browser, f"{url}/estimate") as page:
         click(page, "radio", "Monopsony")
         give(page, 0, "panel.csv", panel.drop(columns="rent"))
-        for label, value in ("Firm clusters", 3), ("Supply of firms to a city", 4.5):
-            enter(page, label, value)
+        enter(page, "Firm clusters", 3)
+        enter(page, "Supply of firms to a city", 4.5)
         click(page, "button", "Estimate")
         expect(page.get_by_text("needs each location's rent")).to_be_visible()
         give(page, 1, "rents.csv", rents)

@@ -3,26 +3,29 @@
 import io
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 import sortscape
-from sortscape import Scenario, solve
+from sortscape import Scenario
 from sortscape.files.model_file import model_bytes
 from tests.support import dashboard
 from tests.support.dashboard import settle
 from tests.support.documents import AWKWARD_NAMES, awkward_document, with_draws
-from tests.support.internals import inside
 from tests.support.visitor import (
     SUBSIDY,
     add_choice,
+    assert_shows_gains,
     charts_appear,
     choose,
     click,
     download,
+    drop_file,
     enter,
     first_chart,
+    gains,
     go,
     photograph,
     slide,
@@ -34,8 +37,8 @@ from tests.support.visitor import (
 RANGE = "Regional subsidy, Poor regions (€ a day)"
 
 
-def gains(model, subsidy):
-    return inside(solve(model, Scenario(subsidy={"Poor": subsidy}))).birth_value_change
+def subsidy_of(amount):
+    return Scenario(subsidy={"Poor": amount})
 
 
 def pin(page, name):
@@ -51,7 +54,8 @@ def test_pinned_scenarios_are_compared_against_any_of_them(browser, url, west_ge
         assert "Another pin is called 'Five'" in text(page)
         pin(page, "More")
         choose(page, "Baseline", "Five (pinned)")
-        expected = gains(west_germany, 5.2) - gains(west_germany, 5)
+        with_more = gains(west_germany, subsidy_of(5.2))
+        expected = np.subtract(with_more, gains(west_germany, subsidy_of(5)))
         assert first_chart(page) == pytest.approx(list(expected), abs=1e-7)
         expect(page.get_by_role("row", name=RANGE)).to_contain_text("55.25.2")
         photograph(page, "Compare")
@@ -64,7 +68,7 @@ def test_pinned_scenarios_are_compared_against_any_of_them(browser, url, west_ge
         click(page, "button", "Download")
         assert download(page, "Briefing as PDF").startswith(b"%PDF")
         data = pd.read_csv(io.BytesIO(download(page, "CSV: Who gains")))
-        assert list(data["Change"]) == pytest.approx(list(gains(west_germany, 5.2)))
+        assert list(data["Change"]) == pytest.approx(with_more)
 
 
 @pytest.mark.slow
@@ -80,7 +84,7 @@ def test_long_work_shows_progress_spares_others_and_can_be_cancelled(browser, ur
         page.get_by_role("button", name="Sweep", exact=True).click()
         expect(page.get_by_text("Working:")).to_be_visible()
         slide(other, SUBSIDY, "ArrowRight")
-        assert first_chart(other) == pytest.approx(list(gains(west_germany, 5.1)), abs=1e-7)
+        assert_shows_gains(other, west_germany, subsidy_of(5.1))
         page.get_by_role("button", name="Cancel").click()
         expect(page.get_by_test_id("stAlert")).to_have_text("Cancelled.")
 
@@ -108,11 +112,12 @@ def test_the_best_policy_goes_to_the_sliders_and_gets_bands(browser, url, west_g
         go(page, "Decide", "Robustness")
         page.get_by_role("button", name="Check the conclusions").click()
         charts_appear(page)
-        assert "Sensitivity range" in text(page) and "confidence" not in text(page).lower()
+        assert "Sensitivity range" in text(page)
+        assert "confidence" not in text(page).lower()
         photograph(page, "Robustness")
         click(page, "link", "Overview")
-        expected = inside(best.equilibrium).birth_value_change
-        assert first_chart(page) == pytest.approx(list(expected), abs=1e-7)
+        expected = best.equilibrium.to_dict()["scenario"]["birth_value_change"]
+        assert first_chart(page) == pytest.approx(expected, abs=1e-7)
         assert page.locator(".errorbar").count() > 7
         slide(page, SUBSIDY, "ArrowLeft")
         assert not page.locator(".errorbar").count()  # they belong to the other policy
@@ -127,38 +132,46 @@ def test_back_and_forward_keep_the_address_and_the_numbers_together(browser, url
             move()
             settle(page)
             expect(page.get_by_role("slider", name=SUBSIDY)).to_have_value(str(subsidy))
-            assert sortscape.open_link(page.url)[1].levers["subsidy"] == {"Poor": subsidy}
-            assert first_chart(page) == pytest.approx(list(gains(west_germany, subsidy)), abs=1e-7)
+            _, in_address = sortscape.open_link(page.url)
+            assert in_address.levers["subsidy"] == {"Poor": subsidy}
+            assert_shows_gains(page, west_germany, subsidy_of(subsidy))
         page.goto(page.url.replace("scenario=", "scenario=A"))
         settle(page)
-        assert "This link is damaged" in text(page) and not page.locator(".gtitle").count()
+        assert "This link is damaged" in text(page)
+        assert not page.locator(".gtitle").count()
         click(page, "button", "Start without the link")
-        assert first_chart(page) == pytest.approx(list(gains(west_germany, 5)), abs=1e-7)
+        assert_shows_gains(page, west_germany, subsidy_of(5))
+
+
+def assert_names_stay_text(page, names):
+    charts_appear(page)
+    assert all(name in text(page) for name in names)
+    assert not page.locator('u, .katex, [src="x"], [href="z"]').count()
 
 
 @pytest.mark.slow
 def test_an_upload_is_private_until_published_and_then_outlasts_the_server(browser, data_folder):
     content = awkward_document() | {"draws": with_draws()["draws"]}
-    workbook, port = model_bytes(sortscape.load_model(content), ".xlsx"), dashboard.free_port()
+    workbook = model_bytes(sortscape.load_model(content), ".xlsx")
+    port = dashboard.free_port()
     with dashboard.server(port=port) as url, visit(browser, url) as page:
         upload(page, "model", "ours.xlsx", workbook)
         slide(page, "=1+1 (€ a day)", "ArrowRight")
-        for name in ("Compare", "Sweep", "Robustness"):
-            go(page, "Decide", name)
-            if name == "Robustness":
-                page.get_by_role("button", name="Check the conclusions").click()
-            charts_appear(page)
-            assert all(each in text(page) for each in AWKWARD_NAMES[: 1 if name == "Sweep" else 3])
-            assert not page.locator('u, .katex, [src="x"], [href="z"]').count()
+        go(page, "Decide", "Compare")
+        assert_names_stay_text(page, AWKWARD_NAMES)
+        go(page, "Decide", "Sweep")
+        assert_names_stay_text(page, AWKWARD_NAMES[:1])
+        go(page, "Decide", "Robustness")
+        page.get_by_role("button", name="Check the conclusions").click()
+        assert_names_stay_text(page, AWKWARD_NAMES)
         assert "Middle 90% of the draws" in text(page)
         click(page, "link", "Overview")
-        numbers, private = first_chart(page), page.url
+        numbers = first_chart(page)
         assert not data_folder.exists()
 
-        with visit(browser, private) as other:
+        with visit(browser, page.url) as other:
             assert "never published here" in text(other)
-            file = {"name": "ours.xlsx", "mimeType": "text/plain", "buffer": workbook}
-            other.locator("input[type=file]").set_input_files(file)
+            drop_file(other, 0, "ours.xlsx", workbook)
             charts_appear(other)
             assert first_chart(other) == numbers
         go(page, "Share", "Library")

@@ -23,11 +23,13 @@ from tests.support.visitor import (
     photograph,
     slide,
     text,
+    views,
     visit,
 )
 
 SIZES = {"projector": (1920, 1080), "old-projector": (1024, 768), "laptop": (1366, 768)}
-TOPICS = "Overview", "Map", "Sorting", "Welfare", "Compensating differentials", "Inequality"
+TOPICS = ("Overview", "Map", "Sorting", "Welfare", "Compensating differentials", "Inequality")
+#: The button that starts each study, if it needs one.
 STUDIES = {
     "Compare": None,
     "Sweep": None,
@@ -35,6 +37,9 @@ STUDIES = {
     "Robustness": "Check the conclusions",
     "Across families": None,
 }
+#: KaTeX marks a formula that it cannot parse, but only paints an unknown command red.
+KATEX_ERRORS = '.katex-error, .katex [mathcolor="#cc0000"]'
+#: It returns the text of whatever is cut off, covered or an error.
 FAULTS = """() => {
     const main = document.querySelector('[data-testid="stMain"]');
     const all = query => [...main.querySelectorAll(query)];
@@ -59,8 +64,8 @@ FAULTS = """() => {
 }"""
 
 
-def inspect(page, name):
-    """What is cut off or broken, at each size."""
+def faults_of(page, name):
+    """Return what is cut off or broken, at each size."""
     faults = [f"{name}: {word}" for word in re.findall(r"\b(?:nan|NaN|n/a|inf)\b", text(page))]
     for size, (width, height) in SIZES.items():
         page.set_viewport_size({"width": width, "height": height})
@@ -70,51 +75,60 @@ def inspect(page, name):
     return faults
 
 
-def views(page, name):
-    click(page, "link", name)
-    others = page.get_by_test_id("stMain").get_by_role("radio").all_inner_texts()[1:]
-    yield name
-    for view in others:
-        click(page, "radio", view)
-        yield f"{name}, {view}"
+def assert_equations_render(page, model):
+    main = page.get_by_test_id("stMain")
+    expect(main.locator(".katex").first).to_be_visible()  # KaTeX loads only when it is needed
+    assert main.locator(KATEX_ERRORS).all_text_contents() == []
+    displayed = family_of(model).about.equations.count("$$") // 2
+    assert main.locator(".katex-display").count() == displayed
+
+
+def topics_in_the_bar(page, model):
+    topics = [name for name in TOPICS if page.get_by_role("link", name=name, exact=True).count()]
+    expected = {view.topic for view in family_of(model).views}
+    if offered(model, HasPlaces):
+        expected.add("map")
+    assert len(topics) == len(expected)
+    return topics
+
+
+def other_pages(page, model):
+    """Open every page that has no views, run its study if it has one, and yield its name."""
+    click(page, "link", "Estimate")
+    yield "Estimate"
+    for study, button in STUDIES.items():
+        if study == "Best policy" and not has_policies(model):
+            continue
+        go(page, "Decide", study)
+        if button:
+            page.get_by_role("button", name=button, exact=True).click()
+        expect(page.locator(".gtitle").first).to_be_visible(timeout=900_000)
+        settle(page)
+        yield study
+    for menu, name in [("Decide", "Choose a model"), ("Share", "Briefing"), ("Share", "Library")]:
+        go(page, menu, name)
+        yield name
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", sortscape.bundled_models())
 def test_every_page_draws_and_nothing_is_cut_off(browser, url, name):
-    model, faults = sortscape.load_model(name), []
-    with visit(browser, sortscape.make_link(model, opening_scenario(model), url)) as page:
+    model = sortscape.load_model(name)
+    scenario = opening_scenario(model)
+    faults = []
+    with visit(browser, sortscape.make_link(model, scenario, url)) as page:
         page.set_viewport_size({"width": 1366, "height": 768})
-        expected = overview_of(sortscape.solve(model, opening_scenario(model)))
-        assert expected.finding in text(page)
-        shown = [each for each in TOPICS if page.get_by_role("link", name=each, exact=True).count()]
-        assert len(shown) == len({v.topic for v in family_of(model).views}) + bool(
-            offered(model, HasPlaces)
-        )
-        for topic in (*shown, "Model"):
+        assert overview_of(sortscape.solve(model, scenario)).finding in text(page)
+        for topic in (*topics_in_the_bar(page, model), "Model"):
             for view in views(page, topic):
                 assert topic == "Model" or page.locator(".gtitle").count()
                 assert model.provenance.meaning in text(page)
-                faults += inspect(page, f"{name}, {view}")
-        for view in studies(page, model):
-            faults += inspect(page, f"{name}, {view}")
+                faults += faults_of(page, f"{name}, {view}")
+        click(page, "radio", "Equations")
+        assert_equations_render(page, model)
+        for view in other_pages(page, model):
+            faults += faults_of(page, f"{name}, {view}")
     assert not faults, "\n".join(faults)
-
-
-def studies(page, model):
-    click(page, "link", "Estimate")
-    yield "Estimate"
-    for study, button in STUDIES.items():
-        if study != "Best policy" or has_policies(model):
-            go(page, "Decide", study)
-            if button:
-                page.get_by_role("button", name=button, exact=True).click()
-            expect(page.locator(".gtitle").first).to_be_visible(timeout=900_000)
-            settle(page)
-            yield study
-    for menu, name in ("Decide", "Choose a model"), ("Share", "Briefing"), ("Share", "Library"):
-        go(page, menu, name)
-        yield name
 
 
 def test_a_question_leads_to_a_model_and_hidden_pages_give_way(browser, url):
@@ -127,7 +141,8 @@ def test_a_question_leads_to_a_model_and_hidden_pages_give_way(browser, url):
         scenario = sortscape.Scenario(preference_fade=100, layoff_fade=100)
         assert overview_of(sortscape.solve(model, scenario)).finding in text(page)
         for view in views(page, "Sorting"):
-            assert page.locator(".gtitle").count() and not page.evaluate(FAULTS), view
+            assert page.locator(".gtitle").count(), view
+            assert not page.evaluate(FAULTS), view
         page.get_by_text("Other questions and models").click()
         expect(page.get_by_text("Why do large cities pay more")).to_be_visible()
         click(page, "button", "France, calibrated")
@@ -135,21 +150,23 @@ def test_a_question_leads_to_a_model_and_hidden_pages_give_way(browser, url):
 
         go(page, "Decide", "Across families")
         charts_appear(page)
-        names = "germany-directed-search", "west-germany", "canada", "france"
-        trials = across_families(list(map(sortscape.load_model, names)), 0.1, sortscape.Runner())
-        panel = across_panel(trials)
-        assert panel.finding in text(page)
-        assert first_chart(page) == pytest.approx(list(panel.charts[0].data.iloc[:, 0]), abs=1e-6)
+        names = ("germany-directed-search", "west-germany", "canada", "france")
+        models = [sortscape.load_model(name) for name in names]
+        exhibit = across_panel(across_families(models, 0.1, sortscape.Runner()))
+        assert exhibit.finding in text(page)
+        expected = list(exhibit.charts[0].data.iloc[:, 0])
+        assert first_chart(page) == pytest.approx(expected, abs=1e-6)
         assert b"calibrated" in download(page, "Download")
 
 
 @pytest.mark.slow
 def test_careers_and_tables_become_models_on_the_estimate_page(browser, url):
+    boxes_by_family = {
+        "Wage posting": {"Pareto shape": 9.4, "Firms' mobility": 5.3},
+        "Mobility": {"Types of workers": 2, "Types of firms": 2, "Classes of experience": 1},
+    }
     with visit(browser, f"{url}/estimate") as page:
-        for family, boxes in (
-            ("Wage posting", {"Pareto shape": 9.4, "Firms' mobility": 5.3}),
-            ("Mobility", {"Types of workers": 2, "Types of firms": 2, "Classes of experience": 1}),
-        ):
+        for family, boxes in boxes_by_family.items():
             click(page, "radio", family)
             click(page, "button", "Use sample data")
             for label, value in boxes.items():

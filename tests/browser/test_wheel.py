@@ -4,7 +4,6 @@ import os
 import subprocess
 import sys
 import zipfile
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -12,47 +11,49 @@ from playwright.sync_api import expect
 import sortscape
 from tests.support import dashboard
 
-ROOT = Path(__file__).parents[2]
+on_linux = pytest.mark.skipif(
+    sys.platform != "linux", reason="redirects the user's cache with XDG_CACHE_HOME"
+)
+
+
+def python(*arguments, **options):
+    """Run Python, and return the finished process. It must succeed."""
+    command = [sys.executable, *arguments]
+    return subprocess.run(command, check=True, capture_output=True, text=True, **options)
 
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
+    """The folder in which the wheel is installed."""
     folder = tmp_path_factory.mktemp("wheel")
-    build = [sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT]
-    subprocess.run(build, check=True, capture_output=True)
+    python("-m", "build", "--no-isolation", "--outdir", folder, dashboard.ROOT)
     (wheel,) = folder.glob("*.whl")
-    assert {name.split("/")[0].split("-")[0] for name in zipfile.ZipFile(wheel).namelist()} == {
-        "sortscape"
-    }
-    install = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-compile", "--target"]
-    subprocess.run([*install, folder / "site", wheel], check=True, capture_output=True)
+    top_folders = {name.split("/")[0] for name in zipfile.ZipFile(wheel).namelist()}
+    assert {name.split("-")[0] for name in top_folders} == {"sortscape"}
+
+    site = folder / "site"
+    python("-m", "pip", "install", "--no-deps", "--no-compile", "--target", site, wheel)
     # A file in the cache folder's place stops even root, whom permissions would not.
-    for package in (folder / "site" / "sortscape").rglob("__init__.py"):
+    for package in (site / "sortscape").rglob("__init__.py"):
         (package.parent / "__pycache__").touch()
-    return folder / "site"
+    return site
 
 
-def environment(site, **more):
-    inherited = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
-    return (
-        inherited | {"PYTHONPATH": str(site)} | {name: str(value) for name, value in more.items()}
-    )
+def using(site, folder, **variables):
+    """Return the options of a process that runs in `folder`, on the installed wheel."""
+    environment = dict(os.environ)
+    environment.pop("NUMBA_CACHE_DIR", None)
+    environment["PYTHONPATH"] = str(site)
+    environment |= {name: str(value) for name, value in variables.items()}
+    return {"cwd": folder, "env": environment}
 
 
-def output(arguments, **options):
-    return subprocess.run(
-        [sys.executable, *arguments], check=True, capture_output=True, text=True, **options
-    )
-
-
-@pytest.mark.skipif(
-    sys.platform != "linux", reason="redirects the user's cache with XDG_CACHE_HOME"
-)
+@on_linux
 @pytest.mark.slow
 def test_the_wheel_serves_the_dashboard_and_compiles_once(site, browser, tmp_path):
-    options = {"cwd": tmp_path, "env": environment(site, XDG_CACHE_HOME=tmp_path / "cache")}
-    where = "import sortscape.files.resources as r; print(r.APP_FOLDER)"
-    assert str(site) in output(["-c", where], **options).stdout
+    options = using(site, tmp_path, XDG_CACHE_HOME=tmp_path / "cache")
+    where = "from sortscape.files.resources import APP_FOLDER; print(APP_FOLDER)"
+    assert str(site) in python("-c", where, **options).stdout
 
     command = (site / "bin" / "sortscape", "--no-browser", "--port")
     with dashboard.server(command, **options) as address:
@@ -71,30 +72,25 @@ def test_the_wheel_serves_the_dashboard_and_compiles_once(site, browser, tmp_pat
         ["solve", "model.mat", "--json", "-o", "page.html"],
         ["fit", "west-germany"],
     ):
-        assert output(["-m", "sortscape", *arguments], **options).stderr == ""
+        assert python("-m", "sortscape", *arguments, **options).stderr == ""
 
 
 def test_the_wheel_has_every_model_and_solves_one(site, tmp_path):
-    options = {"cwd": tmp_path, "env": environment(site, XDG_CACHE_HOME=tmp_path / "cache")}
-    assert "wage sorting" in output(["-m", "sortscape", "solve", "denmark"], **options).stdout
-    listed = output(["-m", "sortscape", "models"], **options).stdout.splitlines()
+    options = using(site, tmp_path, XDG_CACHE_HOME=tmp_path / "cache")
+    assert "wage sorting" in python("-m", "sortscape", "solve", "denmark", **options).stdout
+    listed = python("-m", "sortscape", "models", **options).stdout.splitlines()
     assert [line.split()[0] for line in listed] == list(sortscape.bundled_models())
 
 
-@pytest.mark.skipif(
-    sys.platform != "linux", reason="redirects the user's cache with XDG_CACHE_HOME"
-)
+@on_linux
 def test_without_a_writable_home_kernels_are_cached_in_a_private_folder(site, tmp_path):
     (tmp_path / "home").touch()
-    options = {
-        "cwd": tmp_path,
-        "env": environment(site, XDG_CACHE_HOME=tmp_path / "home", TMPDIR=tmp_path),
-    }
+    options = using(site, tmp_path, XDG_CACHE_HOME=tmp_path / "home", TMPDIR=tmp_path)
     script = (
         "from sortscape.families.job_ladder.solver.few_places.workers import _logit\n"
         "from sortscape.numerics.jit import announcing_compilation\n"
         "with announcing_compilation(lambda: print('compiling')): _logit(0.0, 1.0, True)"
     )
-    assert [output(["-c", script], **options).stdout for _ in range(2)] == ["compiling\n", ""]
+    assert [python("-c", script, **options).stdout for _ in range(2)] == ["compiling\n", ""]
     (folder,) = tmp_path.glob("sortscape-cache-*")
     assert folder.stat().st_mode & 0o777 == 0o700

@@ -6,10 +6,12 @@ import sys
 import tempfile
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 from sortscape.report.pdf import find_browser
 
-SERVE = (sys.executable, "-m", "sortscape", "serve", "--no-browser", "--port")
+ROOT = Path(__file__).parents[2]
+PASSWORD = "pässword & more"
 CHROMIUM_FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -20,10 +22,25 @@ CHROMIUM_FLAGS = [
     # No name but loopback's resolves. Intercepting requests instead would switch off the cache.
     "--host-resolver-rules=MAP *.localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+_SETTLED = """() => {
+    const idle = document.querySelector('[data-test-script-state="notRunning"] h1')
+        && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
+        && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
+            .every(chart => chart.querySelector('.gtitle'));
+    window.idleSince = idle ? window.idleSince ?? performance.now() : null;
+    return idle && performance.now() - window.idleSince > 400;
+}"""
 
 
-def launch(playwright):
-    return playwright.chromium.launch(executable_path=find_browser(), args=CHROMIUM_FLAGS)
+def serve_command(*flags):
+    """Return `sortscape serve` with these flags, up to where the port goes."""
+    return (sys.executable, "-m", "sortscape", "serve", "--no-browser", *flags, "--port")
+
+
+def streamlit_command(script, *flags):
+    """Return `streamlit run` with these flags, up to where the port goes."""
+    flags = ("--server.headless=true", *flags, "--server.port")
+    return (sys.executable, "-m", "streamlit", "run", script, *flags)
 
 
 def free_port():
@@ -31,49 +48,83 @@ def free_port():
         return probe.getsockname()[1]
 
 
-@contextmanager
-def server(command=SERVE, port=None, **options):
-    """Yields the address. `command` ends where the port goes. No page is requested meanwhile."""
-    port = port or free_port()
-    with tempfile.TemporaryFile("w+") as log:
-        process = subprocess.Popen([*command, str(port)], stdout=log, stderr=log, **options)
-        try:
-            deadline = time.monotonic() + 60
-            while not listening(port):
-                if process.poll() is not None or time.monotonic() > deadline:
-                    log.seek(0)
-                    raise RuntimeError(f"The server did not start:\n{log.read()}")
-                time.sleep(0.02)
-            yield f"http://127.0.0.1:{port}"
-        finally:
-            process.terminate()
-            try:
-                process.wait(10)
-            except subprocess.TimeoutExpired:
-                process.kill()
-            log.seek(0)
-            if "Traceback" in (output := log.read()):
-                print(output)  # also if the test has failed first
-        assert "Traceback" not in output, output
-
-
 def listening(port):
     with socket.socket() as client:
         return client.connect_ex(("127.0.0.1", port)) == 0
 
 
+@contextmanager
+def server(command=None, port=None, **options):
+    """Run a server and yield its address, before any page is requested.
+
+    `command` ends where the port goes, and `options` are those of `subprocess.Popen`. A traceback
+    in the server's log fails the test.
+    """
+    port = port or free_port()
+    arguments = [*(command or serve_command()), str(port)]
+    with tempfile.TemporaryFile("w+") as log:
+        process = subprocess.Popen(arguments, stdout=log, stderr=log, **options)
+        try:
+            if not comes_to_listen(process, port):
+                raise RuntimeError(f"The server did not start:\n{_whole(log)}")
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            _stop(process)
+            output = _whole(log)
+            if "Traceback" in output:
+                print(output)  # also if the test has failed first
+        assert "Traceback" not in output, output
+
+
+def lab_server(folder):
+    """Return a `server` under the path /sortscape, with `PASSWORD` in a file in `folder`."""
+    password_file = folder / "password"
+    password_file.write_text(f"{PASSWORD}\n", "utf-8")
+    return server(serve_command("--base-path", "/sortscape", "--password-file", password_file))
+
+
+def comes_to_listen(process, port):
+    """Wait for the port to open. Return False if the process ends, or takes a minute."""
+    deadline = time.monotonic() + 60
+    while not listening(port):
+        if process.poll() is not None or time.monotonic() > deadline:
+            return False
+        time.sleep(0.02)
+    return True
+
+
+def _stop(process):
+    process.terminate()
+    try:
+        process.wait(10)
+    except subprocess.TimeoutExpired:
+        process.kill()
+
+
+def _whole(log):
+    log.seek(0)
+    return log.read()
+
+
+def http_client():
+    """Return a client with no cookies, which ignores any proxy in the environment."""
+    import requests  # most tests need no client, and all of them import this module
+
+    client = requests.Session()
+    client.trust_env = False
+    return client
+
+
+def stream_address(address):
+    """Return where the pages of a server keep their WebSocket."""
+    return f"{address.replace('http', 'ws')}/_stcore/stream"
+
+
+def launch(playwright):
+    return playwright.chromium.launch(executable_path=find_browser(), args=CHROMIUM_FLAGS)
+
+
 def settle(page):
     """Wait until the script has run and stayed idle, and every chart is drawn."""
     page.evaluate("window.idleSince = null")
-    page.wait_for_function(
-        """() => {
-            const idle = document.querySelector('[data-test-script-state="notRunning"] h1')
-                && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
-                && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
-                    .every(chart => chart.querySelector('.gtitle'));
-            window.idleSince = idle ? window.idleSince ?? performance.now() : null;
-            return idle && performance.now() - window.idleSince > 400;
-        }""",
-        polling=50,
-        timeout=120_000,
-    )
+    page.wait_for_function(_SETTLED, polling=50, timeout=120_000)

@@ -5,6 +5,11 @@ import os
 import pytest
 
 
-def require(program, found):
-    if not found:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not on PATH")
+def require(program, path):
+    """Skip the test if no `path` was found for the program. In CI, fail it instead."""
+    if path:
+        return
+    reason = f"{program} is not on PATH"
+    if os.environ.get("CI"):
+        pytest.fail(reason)
+    pytest.skip(reason)

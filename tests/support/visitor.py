@@ -1,22 +1,26 @@
-"""What a visitor does in the browser."""
+"""What a visitor does in the browser, and what they see there."""
 
 import os
 from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import pytest
 from playwright.sync_api import expect
 
+import sortscape
 from tests.support.dashboard import settle
 
+#: The first slider of the opening model.
 SUBSIDY = "Poor regions (€ a day)"
 expect.set_options(timeout=60_000)
 
 
 @contextmanager
 def visit(browser, url, wait=settle):
-    """Fails the test on a script error or a request to anywhere but the server."""
-    page, faults = browser.new_page(), []
+    """Yield a new tab. A script error, or a request to anywhere but the server, fails the test."""
+    page = browser.new_page()
+    faults = []
 
     def check(request):
         if urlsplit(request.url).netloc not in ("", urlsplit(url).netloc):
@@ -26,7 +30,8 @@ def visit(browser, url, wait=settle):
     page.on("pageerror", lambda error: faults.append(error))
     try:
         page.goto(url)
-        wait(page)
+        if wait:
+            wait(page)
         yield page
         assert not page.get_by_test_id("stException").count()
     finally:
@@ -34,33 +39,7 @@ def visit(browser, url, wait=settle):
     assert not faults
 
 
-def photograph(page, name):
-    if folder := os.environ.get("SORTSCAPE_SCREENSHOTS"):
-        page.screenshot(path=Path(folder, f"{name}.png"))
-
-
-def go(page, menu, name):
-    page.get_by_role("button", name=menu).click()
-    click(page, "menuitem", name)
-
-
-def add_choice(page, label, option):
-    page.get_by_role("combobox", name=label).click()
-    page.keyboard.type(option)
-    page.get_by_role("option", name=option, exact=True).click()
-    page.keyboard.press("Escape")
-    settle(page)
-
-
-def enter(page, label, value):
-    page.get_by_role("spinbutton", name=label).fill(str(value))
-    page.keyboard.press("Enter")
-    settle(page)
-
-
-def charts_appear(page):
-    expect(page.locator(".gtitle").first).to_be_visible()
-    settle(page)
+# What a visitor does
 
 
 def click(page, role, name):
@@ -68,9 +47,33 @@ def click(page, role, name):
     settle(page)
 
 
+def go(page, menu, name):
+    """Open a page that is listed in a menu."""
+    page.get_by_role("button", name=menu).click()
+    click(page, "menuitem", name)
+
+
+def views(page, name):
+    """Open a page of the bar and then each of its views, and yield what they are called."""
+    click(page, "link", name)
+    view_names = page.get_by_test_id("stMain").get_by_role("radio").all_inner_texts()
+    if not view_names:
+        yield name
+    for view in view_names:
+        if not page.get_by_role("radio", name=view, exact=True).is_checked():
+            click(page, "radio", view)
+        yield f"{name}, {view}"
+
+
 def slide(page, label, key, times=1):
     for _ in range(times):
         page.get_by_role("slider", name=label).press(key)
+    settle(page)
+
+
+def enter(page, label, value):
+    page.get_by_role("spinbutton", name=label).fill(str(value))
+    page.keyboard.press("Enter")
     settle(page)
 
 
@@ -82,33 +85,77 @@ def choose(page, label, option):
     click(page, "option", option)
 
 
+def add_choice(page, label, option):
+    """Add an option in a box that takes several."""
+    page.get_by_role("combobox", name=label).click()
+    page.keyboard.type(option)
+    page.get_by_role("option", name=option, exact=True).click()
+    page.keyboard.press("Escape")
+    settle(page)
+
+
+def drop_file(page, box, name, content):
+    """Put text or bytes into the upload box at position `box`, and wait for nothing."""
+    if isinstance(content, str):
+        content = content.encode()
+    file = {"name": name, "mimeType": "text/plain", "buffer": content}
+    page.locator("input[type=file]").nth(box).set_input_files(file)
+
+
 def upload(page, kind, name, content):
+    """Upload a "model" or a "scenario" on the Model page."""
     click(page, "link", "Model")
     click(page, "radio", "Upload and download")
-    content = content.encode() if isinstance(content, str) else content
-    file = {"name": name, "mimeType": "text/plain", "buffer": content}
-    page.locator("input[type=file]").nth(["model", "scenario"].index(kind)).set_input_files(file)
-    expect(page.get_by_test_id("stAlert").filter(has_text=name)).to_be_visible()
+    drop_file(page, ["model", "scenario"].index(kind), name, content)
+    _wait_for_verdict(page, name)
+
+
+def give(page, box, name, table, **options):
+    """Upload a table as CSV, written with the `options` of `DataFrame.to_csv`."""
+    drop_file(page, box, name, table.to_csv(index=False, **options))
+    _wait_for_verdict(page, name)
+
+
+def _wait_for_verdict(page, file_name):
+    expect(page.get_by_test_id("stAlert").filter(has_text=file_name)).to_be_visible()
     settle(page)
 
 
 def download(page, label, role="button"):
+    """Press a download button, and return the file's bytes."""
     with page.expect_download() as started:
         page.get_by_role(role, name=label).first.click()
     return Path(started.value.path()).read_bytes()
 
 
+# What a visitor sees
+
+
 def text(page):
+    """Return the text beside the sidebar, without the invisible joiners that keep it literal."""
     return page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
 
 
+def charts_appear(page):
+    expect(page.locator(".gtitle").first).to_be_visible()
+    settle(page)
+
+
 def first_chart(page):
+    """Return the numbers of the first series in the first chart."""
     return page.locator(".js-plotly-plot").first.evaluate("chart => chart.data[0].y")
 
 
-def give(page, box, name, table, **options):
-    content = table.to_csv(index=False, **options).encode()
-    file = {"name": name, "mimeType": "text/plain", "buffer": content}
-    page.locator("input[type=file]").nth(box).set_input_files(file)
-    expect(page.get_by_test_id("stAlert").filter(has_text=name)).to_be_visible()
-    settle(page)
+def gains(model, scenario):
+    """Return what `first_chart` should be on the overview of a job-ladder model."""
+    return sortscape.solve(model, scenario).to_dict()["scenario"]["birth_value_change"]
+
+
+def assert_shows_gains(page, model, scenario):
+    assert first_chart(page) == pytest.approx(gains(model, scenario), abs=1e-7)
+
+
+def photograph(page, name):
+    """Keep a picture, if SORTSCAPE_SCREENSHOTS names a folder."""
+    if folder := os.environ.get("SORTSCAPE_SCREENSHOTS"):
+        page.screenshot(path=Path(folder, f"{name}.png"))

@@ -9,6 +9,7 @@ import secrets
 import time
 import unicodedata
 from contextlib import suppress
+from dataclasses import dataclass
 from urllib.parse import parse_qs, quote
 
 from itsdangerous import BadSignature, TimestampSigner
@@ -16,8 +17,10 @@ from starlette.requests import ClientDisconnect, HTTPConnection, Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-_LOGIN_LASTS = 12 * 3600
-_MOST_TRIES, _PAUSE = 10, 60.0  # wrong passwords from one address, and seconds until it may go on
+_LOGIN_SECONDS = 12 * 3600
+#: After this many wrong passwords, an address must pause.
+_MOST_FAILURES = 10
+_PAUSE_SECONDS = 60.0
 _LONGEST_FORM = 4096
 _PAGE = """<!doctype html><html lang="en"><meta charset="utf-8"><title>Sortscape</title>
 <meta name="viewport" content="width=device-width"><meta name="color-scheme" content="light dark">
@@ -30,66 +33,78 @@ border-radius: 4px; color: white; background: #14669e">Log in</button>
 <p role="alert" style="margin: 0; color: #d55e00">{message}</p></form></html>"""
 
 
-def _comparable(password: str) -> bytes:
-    return unicodedata.normalize("NFC", password).encode(errors="replace")
+@dataclass(frozen=True)
+class _Failures:
+    """The wrong passwords from one address."""
+
+    count: int
+    #: On the clock of `time.monotonic()`.
+    latest: float
 
 
 class PasswordGate:
+    """ASGI middleware that lets a request through only if it carries the cookie of a login."""
+
     def __init__(self, app: ASGIApp, password: str, base_path: str) -> None:
-        self._app, self._password, self._path = app, _comparable(password), base_path or "/"
+        self._app = app
+        self._password = _comparable(password)
+        self._path = base_path or "/"
         # A new key at each start ends all logins, and keeps the password out of the cookie.
         self._signer = TimestampSigner(secrets.token_bytes(32))
-        self._failures: dict[str, tuple[int, float]] = {}
+        self._failures: dict[str, _Failures] = {}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "lifespan" or self._logged_in(HTTPConnection(scope)):
+        if scope["type"] == "lifespan" or self._is_logged_in(HTTPConnection(scope)):
             await self._app(scope, receive, send)
         elif scope["type"] == "websocket":
             await send({"type": "websocket.close", "code": 1008})
         else:
-            response = await self._login(Request(scope, receive))
+            response = await self._log_in(Request(scope, receive))
             response.headers["Cache-Control"] = "no-store"
             await response(scope, receive, send)
 
-    @staticmethod
-    def _cookie(connection: HTTPConnection) -> str:
-        """Browsers share cookies between the ports of a host."""
-        return f"sortscape_login_{connection.scope['server'][1]}"
-
-    def _logged_in(self, connection: HTTPConnection) -> bool:
+    def _is_logged_in(self, connection: HTTPConnection) -> bool:
+        cookie = connection.cookies.get(_cookie_name(connection), "")
         try:
-            self._signer.unsign(connection.cookies.get(self._cookie(connection), ""), _LOGIN_LASTS)
+            self._signer.unsign(cookie, _LOGIN_SECONDS)
         except BadSignature:
             return False
         return True
 
-    async def _login(self, request: Request) -> Response:
-        """The form is served at the address asked for, so that a link survives the login."""
+    async def _log_in(self, request: Request) -> Response:
+        """Serve or check the form at the address asked for, so that a link survives the login."""
         if request.method != "POST":
             return _form("", 401)
         body = b""
         with suppress(ClientDisconnect):
-            async for part in request.stream():
-                if len(body := body + part) > _LONGEST_FORM:
+            async for chunk in request.stream():
+                body += chunk
+                if len(body) > _LONGEST_FORM:
                     return _form("That is too long for a password.", 413)
+        password = parse_qs(body.decode(errors="replace")).get("password", [""])[0]
+        return self._check(request, password)
 
-        # Nothing is awaited from here on, so parallel guesses cannot outrun the count.
-        client, now = request.client.host if request.client else "", time.monotonic()
-        self._failures = {c: f for c, f in self._failures.items() if now - f[1] < _PAUSE}
-        tries = self._failures.get(client, (0, now))[0]
-        if tries >= _MOST_TRIES:
+    def _check(self, request: Request, password: str) -> Response:
+        """Answer one try. Nothing is awaited here, so parallel guesses cannot outrun the count."""
+        client = request.client.host if request.client else ""
+        now = time.monotonic()
+        self._failures = {
+            address: failures
+            for address, failures in self._failures.items()
+            if now - failures.latest < _PAUSE_SECONDS
+        }
+        count = self._failures[client].count if client in self._failures else 0
+        if count >= _MOST_FAILURES:
             return _form("Too many wrong passwords. Wait a minute, and try again.", 429)
-        given = parse_qs(body.decode(errors="replace")).get("password", [""])[0]
-        if not hmac.compare_digest(_comparable(given), self._password):
-            self._failures[client] = tries + 1, now
+        if not hmac.compare_digest(_comparable(password), self._password):
+            self._failures[client] = _Failures(count + 1, now)
             return _form("That password is wrong. Ask whoever runs this server.", 401)
+        return self._welcome(request)
 
-        query = request.scope["query_string"].decode("latin-1")
-        here = "/" + quote(request.scope["path"].lstrip("/")) + (f"?{query}" if query else "")
-        inside = request.scope["path"].startswith(self._path)  # or the cookie would not be sent
-        response = RedirectResponse(here if inside else f"{self._path}/", 303)
+    def _welcome(self, request: Request) -> Response:
+        response = RedirectResponse(self._destination(request), 303)
         response.set_cookie(
-            self._cookie(request),
+            _cookie_name(request),
             self._signer.sign(b"in").decode(),
             path=self._path,
             secure=request.scope["scheme"] == "https",
@@ -97,6 +112,26 @@ class PasswordGate:
             samesite="lax",
         )
         return response
+
+    def _destination(self, request: Request) -> str:
+        """Return the address that was asked for, unless the cookie would not be sent there."""
+        path = request.scope["path"]
+        if not path.startswith(self._path):
+            return f"{self._path}/"
+        address = "/" + quote(path.lstrip("/"))  # two slashes would lead to another host
+        query = request.scope["query_string"].decode("latin-1")
+        return f"{address}?{query}" if query else address
+
+
+def _comparable(password: str) -> bytes:
+    """Return the same bytes however a keyboard composes the password's accents."""
+    return unicodedata.normalize("NFC", password).encode(errors="replace")
+
+
+def _cookie_name(connection: HTTPConnection) -> str:
+    """Return a name with the port in it, since browsers share cookies between a host's ports."""
+    _, port = connection.scope["server"]
+    return f"sortscape_login_{port}"
 
 
 def _form(message: str, status: int) -> Response:

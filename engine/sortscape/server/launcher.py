@@ -1,4 +1,4 @@
-"""Starts the dashboard."""
+"""Starts the dashboard's server, which listens while the engine is still loading."""
 
 import gc
 import ipaddress
@@ -12,6 +12,7 @@ from argparse import Namespace
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
+from typing import Any
 
 import sortscape
 from sortscape.errors import InputError
@@ -19,9 +20,13 @@ from sortscape.files.disk import read_bytes
 from sortscape.files.resources import APP_FOLDER, OPENING_MODEL
 from sortscape.files.text import decode
 
-#: How the pages learn of the scheduler, and that access has been decided on.
-SCHEDULER, LAUNCHED = "SORTSCAPE_SERVE_SCHEDULER", "SORTSCAPE_SERVE_LAUNCHED"
+#: The environment variable that gives the pages the address of a Dask scheduler.
+SCHEDULER = "SORTSCAPE_SERVE_SCHEDULER"
+#: The environment variable that tells the pages that access has been decided on.
+LAUNCHED = "SORTSCAPE_SERVE_LAUNCHED"
 _SHORTEST_PASSWORD = 8
+_LONGEST_PASSWORD = 200
+_LARGEST_PASSWORD_FILE = 2**20
 
 
 def is_loopback(host: str) -> bool:
@@ -32,79 +37,130 @@ def is_loopback(host: str) -> bool:
 
 
 def serve(options: Namespace) -> None:
-    """Blocks until the server is stopped. The other settings are in `.streamlit/config.toml`."""
-    password, base_path = _password(options), _base_path(options.base_path)
-    if not (is_loopback(options.host) or password or options.no_access_control):
+    """Check the flags of `sortscape serve`, and serve until the process is stopped."""
+    password = _read_password(options)
+    base_path = _read_base_path(options.base_path)
+    others_may_connect = bool(password or options.no_access_control)
+    if not is_loopback(options.host) and not others_may_connect:
         raise InputError(
             f"--host {options.host} would let other computers in. Give a shared password with "
             "--password-file or SORTSCAPE_PASSWORD, or else add --no-access-control."
         )
     _check_address(options.host, options.port)
     if options.scheduler is not None:
-        from sortscape.running.cluster import connect
-
-        connect(options.scheduler).close()
-    os.environ |= {SCHEDULER: options.scheduler or "", LAUNCHED: "1"}
+        _check_scheduler(options.scheduler)
+    os.environ[SCHEDULER] = options.scheduler or ""
+    os.environ[LAUNCHED] = "1"
 
     import streamlit as st
     from streamlit import net_util
 
     # To vet a foreign origin, Streamlit would ask an outside service for this machine's address.
     net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
-    # These outrank Streamlit's environment variables, which outrank the configuration file.
+    middleware = [_password_gate(password, base_path)] if password else []
+
+    @asynccontextmanager
+    async def lifespan(_: object) -> AsyncIterator[None]:
+        if _has_screen() and not options.no_browser and is_loopback(options.host):
+            _open_browser(options.host, st.get_option("server.port"), base_path)
+        yield
+
+    threading.Thread(target=_warm_up, daemon=True).start()
+    script = APP_FOLDER / "app.py"
+    sys.argv = [str(script)]  # Streamlit looks for its configuration file beside this
+    app = st.App(script, middleware=middleware, lifespan=lifespan)
+    app.run(config=_streamlit_settings(options, base_path, others_may_connect))
+
+
+def _read_password(options: Namespace) -> str | None:
+    password = os.environ.pop("SORTSCAPE_PASSWORD", None)  # so that no child process inherits it
+    if options.password_file is not None:
+        try:
+            content = read_bytes(Path(options.password_file), _LARGEST_PASSWORD_FILE)
+            password = decode(content, _LARGEST_PASSWORD_FILE).strip()
+        except InputError as error:
+            raise InputError(f"--password-file: {error}") from None
+    if password is None:
+        return None
+    if options.no_access_control:
+        raise InputError("SORTSCAPE_PASSWORD and --no-access-control conflict. Keep one of them.")
+    if "\n" in password or not _SHORTEST_PASSWORD <= len(password) <= _LONGEST_PASSWORD:
+        raise InputError(
+            f"The password must be one line of {_SHORTEST_PASSWORD} to {_LONGEST_PASSWORD} "
+            "characters. Change it."
+        )
+    return password
+
+
+def _read_base_path(given: str) -> str:
+    """Return the path with a slash at its start and none at its end. The root is empty."""
+    path = f"/{given.strip('/')}".rstrip("/")
+    if not re.fullmatch(r"(/\w[\w.-]*)*", path, re.ASCII):
+        raise InputError(f"--base-path is {given!r}. Write a path such as /sortscape.")
+    return path
+
+
+def _check_address(host: str, port: int | None) -> None:
+    if port is not None and not 0 < port < 2**16:
+        raise InputError(f"--port is {port}. Choose a number from 1 to 65535.")
+    # Port 0 is any free one, so a failure there is the host's fault.
+    _try_listening(host, 0, flag=f"--host {host}")
+    _try_listening(host, port or 0, flag=f"--port {port}")
+
+
+def _try_listening(host: str, port: int, flag: str) -> None:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        socket.create_server((host, port), family=family).close()
+    except (OSError, TypeError) as error:
+        reason = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
+        raise InputError(f"{flag} cannot be used ({reason}). Choose another.") from None
+
+
+def _check_scheduler(address: str) -> None:
+    from sortscape.running.cluster import connect  # slow to import
+
+    connect(address).close()
+
+
+def _streamlit_settings(
+    options: Namespace, base_path: str, others_may_connect: bool
+) -> dict[str, Any]:
+    """Return the settings that outrank Streamlit's environment variables.
+
+    Those in turn outrank `.streamlit/config.toml`, which holds all the other settings.
+    """
+    # Without a password, only a list of names stops a foreign page from posing as this host.
+    hosts = ["*"] if others_may_connect else ["127.0.0.1", "localhost", options.host]
     settings = {
         "server.address": options.host,
         "server.baseUrlPath": base_path,
         "server.headless": True,
         "browser.gatherUsageStats": False,
-        # Without a password, only a list of names stops a foreign page from posing as this host.
-        "server.allowedHosts": ["*"]
-        if password or options.no_access_control
-        else ["127.0.0.1", "localhost", options.host],
-    } | ({} if options.port is None else {"server.port": options.port})
-    gates = []
-    if password:
-        from starlette.middleware import Middleware
-
-        from sortscape.server.access import PasswordGate
-
-        gates.append(Middleware(PasswordGate, password=password, base_path=base_path))
-
-    @asynccontextmanager
-    async def lifespan(_: object) -> AsyncIterator[None]:
-        has_screen = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & os.environ.keys()
-        if has_screen and not options.no_browser and is_loopback(options.host):
-            host = f"[{options.host}]" if ":" in options.host else options.host
-            address = f"http://{host}:{st.get_option('server.port')}{base_path}/"
-            threading.Timer(0.2, webbrowser.open, [address]).start()
-        yield
-
-    threading.Thread(target=_warm_up, daemon=True).start()
-    sys.argv = [str(APP_FOLDER / "app.py")]  # Streamlit looks for its settings beside this
-    st.App(APP_FOLDER / "app.py", middleware=gates, lifespan=lifespan).run(config=settings)
+        "server.allowedHosts": hosts,
+    }
+    if options.port is not None:
+        settings["server.port"] = options.port
+    return settings
 
 
-def _password(options: Namespace) -> str | None:
-    password = os.environ.pop("SORTSCAPE_PASSWORD", None)  # so that no child process inherits it
-    if options.password_file is not None:
-        try:
-            password = decode(read_bytes(Path(options.password_file), 2**20), 2**20).strip()
-        except InputError as error:
-            raise InputError(f"--password-file: {error}") from None
-    if password is not None and options.no_access_control:
-        raise InputError("SORTSCAPE_PASSWORD and --no-access-control conflict. Keep one of them.")
-    if password is not None and not re.fullmatch(f".{{{_SHORTEST_PASSWORD},200}}", password):
-        raise InputError(
-            f"The password must be one line of {_SHORTEST_PASSWORD} to 200 characters. Change it."
-        )
-    return password
+def _password_gate(password: str, base_path: str) -> Any:
+    """Return the middleware, which a server without a password does not even import."""
+    from starlette.middleware import Middleware
+
+    from sortscape.server.access import PasswordGate
+
+    return Middleware(PasswordGate, password=password, base_path=base_path)
 
 
-def _base_path(given: str) -> str:
-    path = f"/{given.strip('/')}".rstrip("/")
-    if not re.fullmatch(r"(/\w[\w.-]*)*", path, re.ASCII):
-        raise InputError(f"--base-path is {given!r}. Write a path such as /sortscape.")
-    return path
+def _has_screen() -> bool:
+    return sys.platform != "linux" or "DISPLAY" in os.environ or "WAYLAND_DISPLAY" in os.environ
+
+
+def _open_browser(host: str, port: int, base_path: str) -> None:
+    if ":" in host:
+        host = f"[{host}]"
+    threading.Timer(0.2, webbrowser.open, [f"http://{host}:{port}{base_path}/"]).start()
 
 
 def _warm_up() -> None:
@@ -118,15 +174,3 @@ def _warm_up() -> None:
         gc.enable()
         sys.setswitchinterval(usual_interval)
     sortscape.solve(model)
-
-
-def _check_address(host: str, port: int | None) -> None:
-    if port is not None and not 0 < port < 2**16:
-        raise InputError(f"--port is {port}. Choose a number from 1 to 65535.")
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
-    for flag, tried in ((f"--host {host}", 0), (f"--port {port}", port or 0)):
-        try:
-            socket.create_server((host, tried), family=family).close()
-        except (OSError, TypeError) as error:
-            reason = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
-            raise InputError(f"{flag} cannot be used ({reason}). Choose another.") from None

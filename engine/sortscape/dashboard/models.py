@@ -1,0 +1,99 @@
+"""The models that visitors choose from, and which pages each of them has."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Self, get_args
+
+import sortscape
+from sortscape import Model
+from sortscape.analysis.objectives import available_objectives
+from sortscape.core.abilities import HasPlaces
+from sortscape.core.family import About
+from sortscape.core.model import family_of, has_policies, header_of, offered, working_copy
+from sortscape.core.views import Topic
+from sortscape.files.library import MODELS
+from sortscape.files.resources import OPENING_MODEL
+
+__all__ = ["Catalogue", "about_family", "by_family", "has_places", "has_policies", "missing_pages"]
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """The models that all visitors share: the bundled ones, and whatever the library holds."""
+
+    #: By name. The dashboard opens on the first.
+    bundled: Mapping[str, Model]
+
+    @classmethod
+    def load(cls) -> Self:
+        """Read the bundled models, and solve the opening one to compile or load the kernels."""
+        names = sorted(sortscape.bundled_models(), key=lambda name: name != OPENING_MODEL)
+        catalogue = cls({name: sortscape.load_model(name) for name in names})
+        sortscape.solve(catalogue.opening, catalogue.opening.presets[0]).to_dict()
+        return catalogue
+
+    @property
+    def opening(self) -> Model:
+        return next(iter(self.bundled.values()))
+
+    def public(self) -> dict[str, Model]:
+        """Return the bundled and the stored models, by name."""
+        models = dict(self.bundled)
+        for name, model in MODELS.items().items():
+            models.setdefault(name, model)
+        return models
+
+    def for_use(self, model: Model) -> Model:
+        """Return the model to solve. A solved one is large, so the library's own stay unsolved."""
+        if model in self.bundled.values():
+            return model
+        return working_copy(model)
+
+    def labels(self, models: Iterable[Model]) -> dict[str, str]:
+        """Return what readers call these models, by fingerprint.
+
+        Anyone can give a model any name, so all but the bundled ones show what they are.
+        """
+        bundled = {model.fingerprint for model in self.bundled.values()}
+        public = {model.fingerprint for model in self.public().values()}
+
+        def label(model: Model) -> str:
+            if model.fingerprint in bundled:
+                return model.name
+            if model.fingerprint in public:
+                kind = "library"
+            elif header_of(model).split:
+                kind = "split"
+            else:
+                kind = "upload"
+            return f"{model.name} ({kind} {model.fingerprint[:6]})"
+
+        return {model.fingerprint: label(model) for model in models}
+
+
+def about_family(model: Model) -> About:
+    """Return how the model's family is introduced to readers."""
+    return family_of(model).about
+
+
+def by_family(models: Iterable[Model]) -> dict[About, list[Model]]:
+    """Group models by their family, in the order in which the families first appear."""
+    families: dict[About, list[Model]] = {}
+    for model in models:
+        families.setdefault(about_family(model), []).append(model)
+    return families
+
+
+def has_places(model: Model) -> bool:
+    return offered(model, HasPlaces) is not None
+
+
+def missing_pages(model: Model) -> set[str]:
+    """Return the addresses of the pages that have nothing to show for this model."""
+    missing: set[str] = set(get_args(Topic))
+    missing -= {view.topic for view in family_of(model).views}
+    if not has_places(model):
+        missing.add("map")
+    if not available_objectives(model):
+        missing.add("best_policy")
+    return missing

@@ -1,0 +1,75 @@
+"""The scenarios that a visitor can choose from, and their comparison or briefing."""
+
+from collections.abc import Iterable
+
+import sortscape
+from sortscape import Runner, Scenario, Study
+from sortscape.analysis.compare import MOST_SCENARIOS, NO_POLICY
+from sortscape.core.scenario import scenario_from_settings
+from sortscape.core.views import Exhibit
+from sortscape.dashboard.session import Session
+from sortscape.dashboard.sharing import saved_scenarios
+from sortscape.dashboard.work import TIME_LIMIT
+from sortscape.report.briefing import briefing
+from sortscape.report.document import Document
+from sortscape.report.exhibits.comparison import comparison_panel
+
+__all__ = [
+    "MOST_SCENARIOS",
+    "NO_POLICY",
+    "SLIDERS",
+    "compare",
+    "on_offer",
+    "usual_comparison",
+    "write_briefing",
+]
+
+#: The label of the sliders' own scenario.
+SLIDERS = "The sliders now"
+
+
+def on_offer(state: Session) -> dict[str, Scenario]:
+    """Return the sliders' scenario, the pins, the presets and the library's scenarios, by label."""
+    scenarios = {SLIDERS: Scenario(state.scenario_name or SLIDERS, **state.scenario.levers)}
+    for name, pin in state.pins.items():
+        if state.fits(pin):
+            scenarios[_pin_label(name)] = pin
+    for preset in state.model.presets:
+        settings = state.preset_settings(preset)
+        scenarios[preset.name] = scenario_from_settings(state.levers, settings, preset.name)
+    return scenarios | saved_scenarios(state)
+
+
+def usual_comparison(state: Session) -> list[str]:
+    """Return the labels of the latest pins and the sliders, or else of the sliders and presets."""
+    if state.pins:
+        latest = list(state.pins)[-MOST_SCENARIOS:]
+        return [*(_pin_label(name) for name in latest), SLIDERS]
+    presets = (preset.name for preset in state.model.presets)
+    return [SLIDERS, *(name for name in presets if name != state.scenario_name)]
+
+
+def _pin_label(name: str) -> str:
+    return f"{name} (pinned)"
+
+
+def compare(
+    state: Session, scenarios: Iterable[Scenario], baseline: Scenario | None
+) -> tuple[Study, Exhibit]:
+    """Solve the scenarios, and return their comparison with its exhibit."""
+    runner = Runner(time_limit=TIME_LIMIT)
+    with state.turn():
+        study = sortscape.compare(state.model, list(scenarios), baseline=baseline, runner=runner)
+    return study, comparison_panel(study)
+
+
+def write_briefing(state: Session, scenarios: Iterable[Scenario]) -> tuple[Document, Exhibit]:
+    """Solve the scenarios, and return their briefing with the exhibit that it opens on."""
+    # The briefing's readers have no sliders, so that name would mean nothing to them.
+    renamed = [
+        Scenario(**scenario.levers) if scenario.name == SLIDERS else scenario
+        for scenario in scenarios
+    ]
+    with state.turn():
+        document = briefing(state.model, renamed, Runner(time_limit=TIME_LIMIT))
+    return document, document.sections[0].panel

@@ -1,0 +1,117 @@
+"""The files that a visitor brings: models, scenarios, and tables such as one of places."""
+
+import uuid
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import sortscape
+from sortscape import InputError, Model, Runner
+from sortscape.core.abilities import FitsPlaces
+from sortscape.core.fields import naming
+from sortscape.core.header import PER_YEAR
+from sortscape.core.model import offered
+from sortscape.core.places import MOST_PLACES
+from sortscape.dashboard.session import Session
+from sortscape.estimation.places import columns as place_columns
+from sortscape.estimation.places.reading import MOST_ROWS
+from sortscape.files.exchange.layout import Warn
+from sortscape.files.model_file import parse_model
+from sortscape.files.scenario_file import parse_scenario
+from sortscape.files.tables.columns import NONE
+from sortscape.files.tables.sources import Upload, open_table
+from sortscape.files.tables.table import Table
+from sortscape.presentation.wording import without_flags
+from sortscape.report.text import housing_line, place_fit_line
+
+__all__ = [
+    "MOST_PLACES",
+    "PLACE_ROLES",
+    "RENT_UNITS",
+    "WAGE_UNITS",
+    "Opened",
+    "Warn",
+    "fit_places",
+    "fits_places",
+    "open_model",
+    "open_places",
+    "open_scenario",
+    "place_fit_finding",
+]
+
+#: What a column of a table of places can hold.
+PLACE_ROLES = tuple(place_columns.ROLES)
+#: What readers call the values of `wage_per` and of `rent_per`.
+WAGE_UNITS: Mapping[str, str] = {unit: f"per {unit}" for unit in PER_YEAR}
+RENT_UNITS: Mapping[str, str] = {**WAGE_UNITS, place_columns.INDEX: "an index"}
+
+
+def open_model(state: Session, content: bytes, file_name: str, warn: Warn) -> None:
+    """Switch to the model in a file."""
+    state.add(parse_model(content, file_name, warn))
+
+
+def open_scenario(state: Session, content: bytes, file_name: str) -> None:
+    """Set the sliders to the scenario in a file."""
+    state.load(parse_scenario(content, file_name))
+
+
+@dataclass(frozen=True)
+class Opened:
+    """An uploaded table, of which only the header has been read."""
+
+    upload: Upload
+    #: The names of the columns.
+    names: tuple[str, ...]
+    #: The columns that were recognised, by role.
+    roles: dict[str, str]
+    #: Part of the keys of the widgets that belong to the file, so that a new one resets them.
+    key: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+    @classmethod
+    def read(
+        cls,
+        content: bytes,
+        name: str,
+        most_rows: int,
+        recognise: Callable[[Table], Mapping[str, int]],
+    ) -> Self:
+        """Open a file. `recognise` returns the position of each column that it knows, by role."""
+        upload = Upload(name, content)
+        with naming(name):
+            table = open_table(upload, None, most_rows)
+        names = tuple(column for column in dict.fromkeys(table.names) if column)
+        roles = {role: table.names[position] for role, position in recognise(table).items()}
+        return cls(upload, names, roles)
+
+    @property
+    def choices(self) -> list[str]:
+        """The columns that can play a role, after the empty name that stands for none."""
+        return [NONE, *self.names]
+
+    def usual_column(self, role: str) -> str:
+        return self.roles.get(role, NONE)
+
+
+def fits_places(model: Model) -> bool:
+    """Return whether the model can be given the places of a visitor's table."""
+    return offered(model, FitsPlaces) is not None
+
+
+def open_places(content: bytes, file_name: str) -> Opened:
+    return Opened.read(content, file_name, MOST_ROWS, place_columns.recognise)
+
+
+def fit_places(model: Model, table: Any, options: Mapping[str, Any], runner: Runner) -> Model:
+    """Run `sortscape.regions` with these options on an `Opened.upload`."""
+    try:
+        fitted = sortscape.regions(model, table, runner=runner, **options)
+    except InputError as error:  # the page has a box for each flag that a message names
+        raise InputError(without_flags(str(error))) from None
+    sortscape.critical_elasticity(fitted)  # it is kept, and may take seconds
+    return fitted
+
+
+def place_fit_finding(fitted: Model) -> str:
+    """Return how well a model matches its table of places, and when it is stable."""
+    return f"{place_fit_line(fitted)} {housing_line(fitted)}"

@@ -1,0 +1,116 @@
+"""Limits on how much is computed at once, and long work in a thread of its own."""
+
+import logging
+import os
+import threading
+import time
+from collections.abc import Callable
+
+from sortscape.errors import CancelledError, SortscapeError
+from sortscape.files.resources import data_folder
+from sortscape.running.result_cache import ResultCache
+from sortscape.running.runner import Runner
+from sortscape.server.launcher import SCHEDULER
+
+__all__ = ["Job", "slot_count"]
+
+#: Seconds for each solve. A superseded run keeps computing until it next draws, so all need an end.
+TIME_LIMIT = 30.0
+_MOST_MINUTES = 15
+#: Seconds without a connection, after which a visitor has left.
+_LONGEST_ABSENCE = 60.0
+
+
+def slot_count(purpose: str) -> int:
+    """Return how many computations for "sliders", "long work" or "files" may run at once."""
+    cores = os.cpu_count() or 1
+    if purpose == "sliders":
+        return max(4, cores)
+    return max(2, min(4, cores // 2))
+
+
+class Job:
+    """Long work, which starts as soon as one of the `slots` is free.
+
+    `work` is called with a `runner`. `request` says what was asked for, so that a result is never
+    shown beside other settings. Only if the work is `cached` may its results go to the disk.
+    """
+
+    def __init__(
+        self,
+        request: object,
+        work: Callable[..., object],
+        slots: threading.Semaphore,
+        cached: bool,
+    ) -> None:
+        self.request = request
+        self.result: object = None
+        self.error = ""
+        self.cancelled = False
+        #: The share that is done, or None while the job waits for a slot.
+        self.progress: float | None = None
+
+        self._runner = Runner(
+            scheduler=os.environ.get(SCHEDULER) or None,
+            progress=self._record_progress,
+            time_limit=TIME_LIMIT,
+        )
+        self._runner.threads = 1
+        self._runner.cache = ResultCache(data_folder() / "cache") if cached else None
+        self._thread = threading.Thread(target=self._run, args=(work, slots), daemon=True)
+        self._thread.start()
+
+    @property
+    def running(self) -> bool:
+        return self._thread.is_alive() and not self.cancelled
+
+    def wait(self, seconds: float) -> None:
+        """Return when the work has ended, or after `seconds`."""
+        self._thread.join(seconds)
+
+    def cancel(self) -> None:
+        """Stop the work. A job that has its result already keeps it."""
+        self.cancelled = self.result is None
+        self._runner.cancel()
+
+    def supervise(self, is_connected: Callable[[], bool]) -> None:
+        """From now on, stop the work if its visitor leaves or if it takes too long."""
+        threading.Thread(target=self._watch, args=(is_connected,), daemon=True).start()
+
+    def _record_progress(self, share: float) -> None:
+        self.progress = share
+
+    def _watch(self, is_connected: Callable[[], bool]) -> None:
+        started = last_seen = time.monotonic()
+        while self.running:
+            self.wait(1.0)
+            now = time.monotonic()
+            if is_connected():
+                last_seen = now
+            if self.progress is None:  # waiting for a slot does not count
+                started = now
+            if now - last_seen > _LONGEST_ABSENCE:
+                self.cancel()
+            elif now - started > 60 * _MOST_MINUTES:
+                self._runner.cancel()
+
+    def _run(self, work: Callable[..., object], slots: threading.Semaphore) -> None:
+        try:
+            while not slots.acquire(timeout=0.2):
+                self._runner.check()
+            try:
+                self.progress = 0.0
+                self.result = work(runner=self._runner)
+            finally:
+                slots.release()
+        except CancelledError:
+            # The pages show this only if the job was not `cancelled` on the visitor's behalf.
+            self.error = (
+                f"This took more than the limit of {_MOST_MINUTES} minutes. Ask for less, or use "
+                "the command line, which has no limit."
+            )
+        except SortscapeError as error:
+            self.error = str(error)
+        except Exception:
+            logging.getLogger(__name__).exception("Long work failed")
+            self.error = "Sortscape has failed. Please report it, with the server's log."

@@ -1,0 +1,40 @@
+import json
+import re
+
+import pytest
+
+import sortscape
+from sortscape.core.model import read_model
+from sortscape.dashboard.models import Catalogue
+from sortscape.dashboard.session import Session
+from tests.support.dashboard import ROOT
+
+
+@pytest.fixture(scope="session")
+def catalogue():
+    return Catalogue.load()
+
+
+@pytest.fixture
+def state(catalogue, data_folder):
+    """A visitor who has just arrived, at a server whose library is empty."""
+    return Session(catalogue)
+
+
+@pytest.fixture
+def in_cities(state):
+    """A visitor who has chosen the model with a hundred places."""
+    state.switch(sortscape.load_model("german-cities"))
+    return state
+
+
+@pytest.fixture(scope="session")
+def minimal_model():
+    """A model of the developers' guide's family, which has no optional ability."""
+    guide = (ROOT / "docs" / "adding-a-family.md").read_text(encoding="utf-8")
+    blocks = dict(re.findall(r"```(\w+)\n(.*?)```", guide, re.DOTALL))
+    module = {}
+    exec(blocks["python"], module)
+    content = json.loads(blocks["json"])
+    content["provenance"]["parameters"] = {"wage": {"origin": "assumed"}}
+    return read_model(module["FAMILY"], content)
