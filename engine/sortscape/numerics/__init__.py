@@ -1,1 +1,1 @@
-"""Equation solving, with no economics."""
+"""General numerical methods: roots, continuation, stability, structured matrices and kernels."""

@@ -2,51 +2,67 @@
 
 import numpy as np
 
+from sortscape.numerics.arrays import Array
 from sortscape.numerics.newton import TOLERANCE, damped_newton, stride
 from sortscape.numerics.system import Point, State, System
 
-#: Markets clear this many times faster than guesses are revised.
-_MARKET_SPEED = 100.0
+#: The fast unknowns adjust this many times faster than guesses are revised.
+_FAST_SPEED = 100.0
+_LONGEST_DURATION = 1e12
+_MOST_HALVINGS = 60
+#: The length of the push that takes the drift off an unstable solution.
+_NUDGE = 1e-3
 
 
 def settle(
     system: System[State], point: Point[State], steps: int = 400
 ) -> Point[State] | str | None:
-    """Implicit Euler steps on dx/dτ = F(x), which lengthen into Newton steps near a stable rest.
+    """Return the stable solution at which the drift dx/dτ = F(x) comes to rest.
 
-    Returns the obstacle if the drift runs into one, and None if it keeps cycling or breaks down.
+    Its implicit Euler steps lengthen into Newton steps near the rest. The result is the obstacle
+    if the drift runs into one, and None if it keeps cycling or breaks down.
     """
-    size = point.residual.size
-    speed = np.where(np.arange(size) < system.guessed, 1.0, _MARKET_SPEED)
-    duration = 0.1 / _MARKET_SPEED
+    speed = np.where(np.arange(point.residual.size) < system.guessed, 1.0, _FAST_SPEED)
+    duration = 0.1 / _FAST_SPEED
     for _ in range(steps):
         if not np.isfinite(point.error):
             return None
         if obstacle := system.obstacle(point):
             return obstacle
-        growth, direction = point.jacobian.fastest_drift(system.guessed, _MARKET_SPEED)
+        growth, direction = point.jacobian.fastest_drift(system.guessed, _FAST_SPEED)
         if not np.isfinite(growth):
             return None
-        if point.error < TOLERANCE and growth <= 0:
-            return point
 
-        if point.error < TOLERANCE:  # balanced on an unstable point, as symmetry can arrange
-            step = 1e-3 * direction
+        if point.error < TOLERANCE:
+            if growth <= 0:
+                return point
+            # Symmetry can balance the system on an unstable solution.
+            step = _NUDGE * direction
         else:
-            # Longer implicit steps would be drawn to an unstable point.
-            duration = min(3 * duration, 0.5 / growth if growth > 0 else 1e12)
-            for _ in range(60):
-                step = point.jacobian.solve(-point.residual, damping=1 / (duration * speed))
-                if np.abs(step).max() <= stride(point) / 2:
-                    break
-                duration /= 2
+            # Longer implicit steps would be drawn to an unstable solution.
+            longest = 0.5 / growth if growth > 0 else _LONGEST_DURATION
+            step, duration = _implicit_step(point, speed, min(3 * duration, longest))
         point = system.evaluate(point.position + np.append(step, 0.0), point)
     return None
 
 
+def _implicit_step(point: Point[State], speed: Array, duration: float) -> tuple[Array, float]:
+    """Return a step and its duration, which is halved until the step is short enough."""
+    for _ in range(_MOST_HALVINGS):
+        step = point.jacobian.solve(-point.residual, damping=1 / (duration * speed))
+        if np.abs(step).max() <= stride(point) / 2:
+            break
+        duration /= 2
+    return step, duration
+
+
 def find_root(system: System[State], guess: Point[State], near: bool) -> Point[State] | None:
-    """A guess that is `near` selects its root, stable or not. Others first settle."""
-    if near and (found := damped_newton(system, guess)):
-        return found
+    """Return a solution. A guess that is `near` selects its root, stable or not; others settle."""
+    if near:
+        root = damped_newton(system, guess)
+        if root is not None:
+            return root
     rest = settle(system, guess)
-    return rest if isinstance(rest, Point) else damped_newton(system, guess)
+    if isinstance(rest, Point):
+        return rest
+    return damped_newton(system, guess)

@@ -1,4 +1,4 @@
-"""The array types."""
+"""The array types, and small operations on arrays."""
 
 from typing import Any
 
@@ -11,19 +11,20 @@ Mask = NDArray[np.bool_]
 
 
 def sums_by(codes: NDArray[Any], values: NDArray[Any], size: int = 0) -> Array:
-    """`np.bincount` with weights, whose declared type is wrong."""
+    """Return the sum of the values for each code, and at least `size` sums."""
+    # NumPy declares the wrong type for this result.
     return np.bincount(codes, values, size).astype(float, copy=False)
 
 
 def frozen(values: ArrayLike) -> Array:
-    """A read-only copy, safe to share between threads."""
+    """Return a read-only copy, which is safe to share between threads."""
     array = np.array(values, dtype=float, order="C")
     array.flags.writeable = False
     return array
 
 
 def logit(log_weights: Array) -> tuple[Array, Array]:
-    """Shares over the first axis, and the log of the weights' sum."""
+    """Return shares over the first axis, and the log of the weights' sum."""
     top = log_weights.max(axis=0)
     weights = np.exp(log_weights - top)
     total = weights.sum(axis=0)
@@ -31,7 +32,7 @@ def logit(log_weights: Array) -> tuple[Array, Array]:
 
 
 def to_digits(values: ArrayLike, digits: int) -> Any:
-    """Rounded to significant digits, as numbers and lists for a file."""
+    """Round to significant digits, and return plain numbers and lists for a file."""
     return np.vectorize(lambda value: float(f"{value:.{digits}g}"))(values).tolist()
 
 

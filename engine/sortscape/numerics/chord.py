@@ -13,7 +13,10 @@ from sortscape.numerics.newton import TOLERANCE, damped_newton
 from sortscape.numerics.stability import largest_eigenvalue
 from sortscape.numerics.system import Point, State, System
 
-_REACH, _ROUNDS = 1.0, 30
+#: A solution is near if no unknown has changed by this much.
+_REACH = 1.0
+_CHORD_STEPS = 30
+_NEWTON_STEPS = 15
 
 
 @dataclass(frozen=True)
@@ -22,43 +25,45 @@ class Anchor(Generic[State]):
 
     point: Point[State]
     eigenvalue: float
-    #: Of its Jacobian, or of one that is close. None if the Jacobian changes too fast for that.
+    #: The inverse of its Jacobian or of a close one, or None if the Jacobian changes too fast.
     inverse: Product | None
 
 
 def shortcut(
     system: System[State], anchor: Anchor[State], calm: float = 0.5
 ) -> Arrival[State] | None:
-    """The solution at t = 1 in one stride, if it is near and quickly found.
+    """Return the solution at t = 1 in one stride, if it is near and quickly found.
 
     Tipping begins at an eigenvalue of 1. It must be below `calm` at both ends.
     """
     if not anchor.eigenvalue < calm:
         return None
-    x = anchor.point.position[:-1]
+    start = anchor.point
     if anchor.inverse:
-        point = _chord(system, anchor.point, anchor.inverse)
+        point = _chord(system, start, anchor.inverse)
     else:
-        point = damped_newton(
-            system, system.evaluate(np.append(x, 1.0), anchor.point), _ROUNDS // 2
-        )
-    if (
-        point is None
-        or not np.abs(point.position[:-1] - x).max() < _REACH
-        or system.obstacle(point)
-    ):
+        guess = system.evaluate(np.append(start.unknowns, 1.0), start)
+        point = damped_newton(system, guess, _NEWTON_STEPS)
+    if point is None or not _is_near(point.unknowns, start) or system.obstacle(point):
         return None
     eigenvalue = largest_eigenvalue(point, system.guessed, rough=True)
-    return Arrival(point, eigenvalue, None, "same branch") if eigenvalue < calm else None
+    if not eigenvalue < calm:
+        return None
+    return Arrival(point, eigenvalue, tipping_point=None, route="same branch")
 
 
 def _chord(system: System[State], start: Point[State], inverse: Product) -> Point[State] | None:
-    """Newton steps that all use one Jacobian, with Anderson's acceleration."""
-    points, steps = [start.position[:-1]], list[Array]()
-    while len(points) <= _ROUNDS and np.abs(points[-1] - points[0]).max() < _REACH:
-        point = system.evaluate(np.append(points[-1], 1.0), start)
+    """Take Newton steps that all use one Jacobian, with Anderson's acceleration."""
+    guesses = [start.unknowns]
+    steps: list[Array] = []
+    while len(guesses) <= _CHORD_STEPS and _is_near(guesses[-1], start):
+        point = system.evaluate(np.append(guesses[-1], 1.0), start)
         if point.error < TOLERANCE:
             return point
         steps.append(-inverse(point.residual))
-        points.append(mixed(points, steps))
+        guesses.append(mixed(guesses, steps))
     return None
+
+
+def _is_near(unknowns: Array, start: Point[State]) -> bool:
+    return bool(np.abs(unknowns - start.unknowns).max() < _REACH)

@@ -7,11 +7,20 @@ import numpy as np
 
 from sortscape.numerics.arrays import Array, Mask
 
+#: It takes the parameters, and gives each moment's weighted gap from its target.
 Misses = Callable[[Array], Array]
+#: It applies a function to every item, perhaps in parallel.
 Map = Callable[[Callable[[Any], Any], Any], list[Any]]
-_MEMBERS = 6  # for each parameter
-#: Shares of each range. A polynomial through these points smooths over jumps.
-_GRID = np.linspace(-0.02, 0.02, 7)
+
+_MEMBERS_PER_PARAMETER = 6
+#: Slopes are fitted through these shares of each range, which smooths over jumps.
+_SLOPE_GRID = np.linspace(-0.02, 0.02, 7)
+#: A parameter within this share of its range from a bound is at that bound.
+_AT_BOUND = 1e-3
+#: The members have drawn together if most lie within this share of each range from the best.
+_SETTLED_SPREAD = 0.05
+#: With smaller slopes than this, the moments say nothing about a parameter.
+_LEAST_SLOPE = 1e-7
 
 
 class Fit(NamedTuple):
@@ -23,7 +32,9 @@ class Fit(NamedTuple):
     settled: bool
 
 
-class _Squares:
+class _SumOfSquares:
+    """The criterion, as an object that can be sent to other processes."""
+
     def __init__(self, misses: Misses) -> None:
         self._misses = misses
 
@@ -39,46 +50,75 @@ def minimum_distance(
     each: Map,
     advance: Callable[[float], None],
 ) -> Fit:
-    """By differential evolution, whose members `each` evaluates in parallel, and a local search."""
+    """Minimise the squared misses by differential evolution, and then by a local search.
+
+    `bounds` has a row (low, high) for each parameter. `each` evaluates a generation's members, and
+    `advance` takes the share of the work that is done.
+    """
     from scipy.optimize import differential_evolution, least_squares  # slow to import
 
+    # SciPy chooses what to pass by the name of this argument.
     def report(intermediate_result: Any) -> None:
         advance(0.9 * intermediate_result.nit / generations)
 
-    squares, width = _Squares(misses), np.ptp(bounds, axis=1)
-    found = differential_evolution(
-        squares, bounds, maxiter=generations, popsize=_MEMBERS, tol=0.01, atol=1e-4, seed=seed,
-        callback=report, polish=False, updating="deferred", workers=each, recombination=0.9,
+    criterion = _SumOfSquares(misses)
+    evolved = differential_evolution(
+        criterion,
+        bounds,
+        maxiter=generations,
+        popsize=_MEMBERS_PER_PARAMETER,
+        tol=0.01,
+        atol=1e-4,
+        seed=seed,
+        callback=report,
+        polish=False,
+        updating="deferred",
+        workers=each,
+        recombination=0.9,
         mutation=(0.4, 0.9),
-    )  # fmt: skip
-    inside = found.x.clip(bounds[:, 0] + 1e-9 * width, bounds[:, 1] - 1e-9 * width)
-    local = least_squares(misses, inside, bounds=tuple(bounds.T), x_scale=width, max_nfev=30)
-    x = local.x if squares(local.x) < found.fun else found.x
+    )
+    low, high = bounds.T
+    width = np.ptp(bounds, axis=1)
+    inside = evolved.x.clip(low + 1e-9 * width, high - 1e-9 * width)
+    local = least_squares(misses, inside, bounds=(low, high), x_scale=width, max_nfev=30)
+    x = local.x if criterion(local.x) < evolved.fun else evolved.x
+
     residual = misses(x)
-    at_bound = (np.abs(x[:, None] - bounds).min(axis=1)) < 1e-3 * width
-    spread = np.median(np.abs(found.population - found.x), axis=0) / width
-    errors = _errors(_slopes(misses, x, bounds, each), residual)
+    spread = np.median(np.abs(evolved.population - evolved.x), axis=0) / width
     return Fit(
-        x, float(residual @ residual), errors, at_bound, bool(found.success or spread.max() < 0.05)
+        x=x,
+        criterion=float(residual @ residual),
+        errors=_errors(_slopes(misses, x, bounds, each), residual),
+        at_bound=np.abs(x[:, None] - bounds).min(axis=1) < _AT_BOUND * width,
+        settled=bool(evolved.success or spread.max() < _SETTLED_SPREAD),
     )
 
 
-def _slopes(misses: Misses, x: Array, bounds: Array, each: Map) -> Array:
+def _slopes(misses: Misses, x: Array, bounds: Array, evaluate_all: Map) -> Array:
+    """Return each miss's slope in each parameter, from a parabola through points around `x`."""
     columns = []
     for i, (low, high) in enumerate(bounds):
-        steps = np.unique(np.clip(x[i] + (high - low) * _GRID, low, high)) - x[i]
-        values = each(misses, list(x + np.outer(steps, np.arange(x.size) == i)))
-        columns.append(np.polyfit(steps, np.subtract(values, values[0]), 2)[1])
+        steps = np.unique(np.clip(x[i] + (high - low) * _SLOPE_GRID, low, high)) - x[i]
+        points = x + np.outer(steps, np.arange(x.size) == i)
+        values = evaluate_all(misses, list(points))
+        _, slope, _ = np.polyfit(steps, np.subtract(values, values[0]), deg=2)
+        columns.append(slope)
     return np.column_stack(columns)
 
 
 def _errors(slopes: Array, residual: Array) -> Array:
-    """The sandwich, with each moment's squared miss as its variance. Infinite if it cannot tell."""
-    sizes, errors = np.linalg.norm(slopes, axis=0), np.full(slopes.shape[1], np.inf)
-    scaled = slopes[:, (told := sizes > 1e-7)] / sizes[told]
-    weights = np.linalg.solve(scaled.T @ scaled + 1e-12 * np.eye(told.sum()), scaled.T)
+    """Return sandwich standard errors, with each moment's squared miss as its variance.
+
+    An error is infinite where the moments cannot tell it.
+    """
+    sizes = np.linalg.norm(slopes, axis=0)
+    identified = sizes > _LEAST_SLOPE
+    scaled = slopes[:, identified] / sizes[identified]
+    weights = np.linalg.solve(scaled.T @ scaled + 1e-12 * np.eye(identified.sum()), scaled.T)
     leverage = np.einsum("im,mi->m", weights, scaled).clip(max=0.99)
-    errors[told] = np.sqrt(weights**2 @ (residual / (1 - leverage)) ** 2) / sizes[told]
+    sandwich = np.sqrt(weights**2 @ (residual / (1 - leverage)) ** 2) / sizes[identified]
     # A moment that is fitted exactly shows none of its noise.
-    errors[told] = np.where(weights**2 @ (2.0 * (leverage > 0.9) - 1) > 0, np.inf, errors[told])
+    mostly_from_exact_moments = weights**2 @ np.where(leverage > 0.9, 1.0, -1.0) > 0
+    errors = np.full(slopes.shape[1], np.inf)
+    errors[identified] = np.where(mostly_from_exact_moments, np.inf, sandwich)
     return errors

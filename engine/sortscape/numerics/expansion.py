@@ -1,12 +1,13 @@
-"""Logit choices between all pairs of many options, as a short sum of products.
+"""Logistic functions of the differences between all pairs of values, as a short sum of products.
 
-With z = y − x, the gain log(1 + eᶻ), the probability and the density are each written as
-Σ core[a, b] origin[a](x) destination[b](y). The bases come from Chebyshev interpolation and an SVD.
+With z = y − x, the softplus log(1 + eᶻ) and its first two derivatives, which are the logistic
+probability and density, are each written as Σ core[a, b] origin[a](x) destination[b](y). The bases
+come from Chebyshev interpolation and an SVD.
 """
 
 import math
 from bisect import bisect_left
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -14,15 +15,18 @@ from numpy.polynomial.chebyshev import chebpts1, chebpts2, chebvander
 
 from sortscape.numerics.arrays import Array, frozen
 
-#: The error that is aimed at, and the most that is accepted, relative to the gain or probability.
-AIM, MOST_ERROR = 1e-12, 1e-9
+#: The error that is aimed at, relative to the softplus or the probability.
+AIM = 1e-12
+#: The largest such error that is accepted.
+MOST_ERROR = 1e-9
+#: No expansion is tried for a wider range of z.
 _WIDEST = 100
 
 
 def logit_terms(z: Array) -> Array:
-    """The gain, the probability and the density, on a new first axis."""
-    gain = np.logaddexp(0, z)
-    return np.stack([gain, np.exp(z - gain), np.exp(z - 2 * gain)])
+    """Return the softplus, the probability and the density, on a new first axis."""
+    softplus = np.logaddexp(0, z)
+    return np.stack([softplus, np.exp(z - softplus), np.exp(z - 2 * softplus)])
 
 
 @dataclass(frozen=True)
@@ -35,12 +39,15 @@ class Basis:
     coefficients: Array  # (rank, terms)
 
     def __call__(self, points: Array) -> Array:
-        """The rank comes before the last axis of `points`."""
+        """Return the functions' values, with the rank before the last axis of `points`."""
         offset = np.clip(points - self.centre, -self.radius, self.radius)
         terms = chebvander(offset / self.radius, self.coefficients.shape[1] - 1)
         values: Array = self.coefficients @ terms.swapaxes(-1, -2)
         values *= np.exp(self.tilt * offset)[..., None, :]
         return values
+
+    def truncated(self, rank: int) -> "Basis":
+        return replace(self, coefficients=frozen(self.coefficients[:rank]))
 
 
 @dataclass(frozen=True)
@@ -53,57 +60,85 @@ class Expansion:
 
 
 def expansion_for(x: Array, y: Array) -> Expansion | None:
-    """None if the values are too spread out for an accurate one. `y` should straddle zero."""
-    low, high, reach = x.min(), x.max(), np.abs(y).max()
+    """Return an expansion that covers these values, or None if they are too spread out for one.
+
+    `y` should straddle zero.
+    """
+    low, high = x.min(), x.max()
+    reach = np.abs(y).max()
     if not high - low + 2 * reach < _WIDEST:
         return None
-    found = _expand(math.floor(2 * low), math.floor(2 * high) + 1, math.floor(4 * reach) + 1)
-    return found if found.error <= MOST_ERROR else None
+    expansion = _expand(math.floor(2 * low), math.floor(2 * high) + 1, math.floor(4 * reach) + 1)
+    return expansion if expansion.error <= MOST_ERROR else None
 
 
 @lru_cache(maxsize=256)
 def _expand(low_halves: int, high_halves: int, reach_quarters: int) -> Expansion:
-    """For ranges in whole steps, so that a solve needs only a few."""
-    centre, radii = (
-        (low_halves + high_halves) / 4,
-        ((high_halves - low_halves) / 4, reach_quarters / 4),
-    )
-    # Rare moves add up over many offers, so errors must be small relative to them. Dividing by
-    # an exponential, which is itself a product, makes all entries about equally large.
-    ends = -centre + np.array([-1, 1]) * sum(radii)
-    logs = -np.logaddexp(0, -ends)
-    tilt = float(np.diff(logs)[0] / np.diff(ends)[0])
+    """Return the expansion for ranges that come in whole steps, so that a solve needs only a few.
 
-    def sampled(x: Array, y: Array) -> tuple[Array, Array]:
-        gap = radii[1] * y - radii[0] * x[:, None]
-        return logit_terms(gap - centre), np.exp(tilt * gap)
+    x runs between the two numbers of halves, and y over so many quarters either side of zero.
+    """
+    centre = (low_halves + high_halves) / 4
+    x_radius = (high_halves - low_halves) / 4
+    y_radius = reach_quarters / 4
+    tilt = _tilt(middle=-centre, radius=x_radius + y_radius)
 
-    # The nearest poles lie π off the real axis, which sets how fast Chebyshev series converge.
-    nodes = [chebpts1(3 + math.ceil(34 / math.asinh(math.pi / radius))) for radius in radii]
-    exact, weight = sampled(*nodes)
-    flat = exact / weight
-    sides = np.hstack(list(flat)), np.vstack(list(flat)).T
-    vectors = [np.linalg.svd(side, full_matrices=False)[0] for side in sides]
-    checks = [chebpts2(2 * each.size) for each in nodes]
-    exact, _ = sampled(*checks)
+    def offsets(x: Array, y: Array) -> Array:
+        """Return z less its middle value, for points that are scaled to run from −1 to 1."""
+        return y_radius * y - x_radius * x[:, None]
+
+    x_nodes = _chebyshev_nodes(x_radius)
+    y_nodes = _chebyshev_nodes(y_radius)
+    at_nodes = offsets(x_nodes, y_nodes)
+    flattened = logit_terms(at_nodes - centre) / np.exp(tilt * at_nodes)
+    x_vectors = np.linalg.svd(np.hstack(list(flattened)), full_matrices=False)[0]
+    y_vectors = np.linalg.svd(np.vstack(list(flattened)).T, full_matrices=False)[0]
+    origin = Basis(centre, x_radius, -tilt, _interpolate(x_nodes, x_vectors))
+    destination = Basis(0.0, y_radius, tilt, _interpolate(y_nodes, y_vectors))
+    cores = x_vectors.T @ flattened @ y_vectors
+
+    x_checks = chebpts2(2 * x_nodes.size)
+    y_checks = chebpts2(2 * y_nodes.size)
+    exact = logit_terms(offsets(x_checks, y_checks) - centre)
+    # The density's error is relative to the probability.
     size = np.maximum(exact[[0, 1, 1]], np.finfo(float).tiny)
-    series = [
-        np.linalg.solve(chebvander(points, points.size - 1), each).T
-        for points, each in zip(nodes, vectors, strict=True)
-    ]
-    bases = Basis(centre, radii[0], -tilt, series[0]), Basis(0.0, radii[1], tilt, series[1])
-    left, right = (b(b.centre + b.radius * at) for b, at in zip(bases, checks, strict=True))
-    cores = vectors[0].T @ flat @ vectors[1]
+    left = origin(origin.centre + origin.radius * x_checks)
+    right = destination(destination.centre + destination.radius * y_checks)
 
     def error(rank: int) -> float:
-        found = left[:rank].T @ cores[:, :rank, :rank] @ right[:rank]
-        return float((np.abs(found - exact) / size).max())
+        approximate = left[:rank].T @ cores[:, :rank, :rank] @ right[:rank]
+        return float((np.abs(approximate - exact) / size).max())
 
     # Over a wide range, rounding error can keep even the full rank from the aim.
-    most = min(cores.shape[1:])
-    enough = max(AIM, 2 * error(most))
-    rank = bisect_left(range(most), True, 1, key=lambda rank: error(rank) <= enough)
-    origin, destination = (
-        Basis(b.centre, b.radius, b.tilt, frozen(b.coefficients[:rank])) for b in bases
+    full_rank = min(cores.shape[1:])
+    enough = max(AIM, 2 * error(full_rank))
+    rank = bisect_left(range(full_rank), True, lo=1, key=lambda rank: error(rank) <= enough)
+    return Expansion(
+        origin=origin.truncated(rank),
+        destination=destination.truncated(rank),
+        cores=frozen(cores[:, :rank, :rank]),
+        error=error(rank),
     )
-    return Expansion(origin, destination, frozen(cores[:, :rank, :rank]), error(rank))
+
+
+def _tilt(middle: float, radius: float) -> float:
+    """Return the mean slope of the log probability over a range of z.
+
+    Small probabilities add up over many pairs, so errors must be small relative to them. Dividing
+    by an exponential, which is itself a product, makes all entries about equally large.
+    """
+    ends = middle + np.array([-1, 1]) * radius
+    log_probability = -np.logaddexp(0, -ends)
+    return float((log_probability[1] - log_probability[0]) / (ends[1] - ends[0]))
+
+
+def _chebyshev_nodes(radius: float) -> Array:
+    # The nearest poles lie π off the real axis, which sets how fast Chebyshev series converge.
+    nodes: Array = chebpts1(3 + math.ceil(34 / math.asinh(math.pi / radius)))
+    return nodes
+
+
+def _interpolate(nodes: Array, values: Array) -> Array:
+    """Return a row of Chebyshev coefficients for each column of `values`."""
+    coefficients: Array = np.linalg.solve(chebvander(nodes, nodes.size - 1), values).T
+    return coefficients

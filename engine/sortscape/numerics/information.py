@@ -4,6 +4,8 @@ from scipy.special import xlogy
 
 from sortscape.numerics.arrays import Array
 
+_ROUNDING_ERROR = 1e-13
+
 
 def entropy(masses: Array) -> float:
     shares = masses / masses.sum()
@@ -11,6 +13,6 @@ def entropy(masses: Array) -> float:
 
 
 def mutual_information(masses: Array) -> float:
-    """Between the rows and the columns of a table of masses."""
+    """Return the mutual information between the rows and the columns of a table of masses."""
     information = entropy(masses.sum(axis=0)) + entropy(masses.sum(axis=1)) - entropy(masses)
-    return information if information > 1e-13 else 0.0  # below that is rounding error
+    return information if information > _ROUNDING_ERROR else 0.0

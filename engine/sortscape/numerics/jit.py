@@ -5,6 +5,7 @@ another file, or an upgrade could leave it running the old equations.
 """
 
 import os
+import stat
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -18,7 +19,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
-    """Compile serially and without the GIL: visitors are threads, which `parallel` would abort."""
+    """Compile a function of arrays, to run serially and without the GIL.
+
+    Callers may be threads, under which numba's `parallel` would abort.
+    """
 
     def compiled(cache: bool) -> Function:
         # The NumPy error model turns a division by zero into a non-finite value that we test for.
@@ -29,7 +33,8 @@ def kernel(function: Function) -> Function:
 
     try:
         return compiled(cache=True)
-    except RuntimeError:  # neither the install nor the home folder is writable
+    except RuntimeError:
+        # Neither the install nor the home folder is writable.
         folder = _private_temporary_folder()
         if folder is not None:
             numba.config.CACHE_DIR = str(folder)
@@ -37,7 +42,7 @@ def kernel(function: Function) -> Function:
 
 
 def _forgive_damage(store: Any) -> None:
-    """numba would fail on a damaged cache file at every start, until someone deleted it."""
+    """Make a kernel's cache forget a damaged file, on which numba would fail at every start."""
     load = store.load_overload
 
     def load_or_forget(*arguments: Any) -> Any:
@@ -51,7 +56,7 @@ def _forgive_damage(store: Any) -> None:
 
 
 def _private_temporary_folder() -> Path | None:
-    """numba unpickles its cache, so nobody else may be able to write there."""
+    """Return a folder to which nobody else can write, since numba unpickles its cache."""
     if not hasattr(os, "getuid"):
         return None
     try:
@@ -60,7 +65,9 @@ def _private_temporary_folder() -> Path | None:
         status = folder.lstat()
     except OSError:
         return None
-    return folder if status.st_uid == os.getuid() and status.st_mode == 0o40700 else None
+    if status.st_uid == os.getuid() and status.st_mode == stat.S_IFDIR | 0o700:
+        return folder
+    return None
 
 
 @contextmanager

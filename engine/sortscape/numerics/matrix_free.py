@@ -11,6 +11,9 @@ from sortscape.numerics.arrays import Array
 from sortscape.numerics.low_rank import LowRank, Product
 from sortscape.numerics.structured import LargeJacobian
 
+#: A solve that misses its tolerance by less than this factor is still of use.
+_NEAR_MISS = 1000
+
 
 class Core(Protocol):
     """A square matrix that is costly to form."""
@@ -22,7 +25,7 @@ class Core(Protocol):
 
 @dataclass(frozen=True)
 class MatrixFree(LargeJacobian):
-    """direct + outer core inner. All are square; the last row, which faces t, is ignored."""
+    """The matrix direct + outer core inner, less its last row, which faces t. All are square."""
 
     direct: LowRank
     outer: LowRank
@@ -30,20 +33,24 @@ class MatrixFree(LargeJacobian):
     inner: LowRank
     #: What `inner` leaves out: the effect of t on the core's result.
     shift: Array
+    #: A derivative in t that replaces the one that follows from the parts.
     column: Array | None = None
 
     def __call__(self, vector: Array) -> Array:
-        """The product with a change in (x, t)."""
-        return self._by_unknowns(np.append(vector[:-1], 0.0)) + float(vector[-1]) * self.by_share
+        """Return the product with a change in (x, t)."""
+        through_unknowns = self._through_parts(np.append(vector[:-1], 0.0))
+        return through_unknowns + float(vector[-1]) * self.by_share
 
-    def _by_unknowns(self, vector: Array, shift: Array | float = 0.0) -> Array:
-        return (self.direct(vector) + self.outer(self.core(self.inner(vector)) + shift))[:-1]
+    def _through_parts(self, vector: Array, shift: Array | float = 0.0) -> Array:
+        product = self.direct(vector) + self.outer(self.core(self.inner(vector)) + shift)
+        return product[:-1]
 
     @cached_property
     def by_share(self) -> Array:
         if self.column is not None:
             return self.column
-        return self._by_unknowns(np.append(np.zeros(self.shift.size - 1), 1.0), self.shift)
+        along_t = np.append(np.zeros(self.shift.size - 1), 1.0)
+        return self._through_parts(along_t, self.shift)
 
     def with_by_share(self, column: Array) -> "MatrixFree":
         return replace(self, column=column)
@@ -55,18 +62,27 @@ class MatrixFree(LargeJacobian):
     def refined(
         self, guide: Product, row: Array, right: Array, damping: Array | None, exact: bool
     ) -> Array:
-        def product(target: Array) -> Array:
+        def preconditioned(target: Array) -> Array:
             step = guide(target)
-            damped = self(step) if damping is None else self(step) - damping * step[:-1]
-            return np.append(damped, row @ step)
+            change = self(step)
+            if damping is not None:
+                change = change - damping * step[:-1]
+            return np.append(change, row @ step)
 
-        size, failure = float(np.linalg.norm(right)), np.full_like(right, np.nan)
         if not np.isfinite(guide(right)).all():
-            return failure
-        # Newton's method squares the error, so the solve need do no better.
-        rtol, atol = (1e-11, 0.0) if exact else (min(1e-4, 0.01 * size), 1e-12)
-        operator = LinearOperator((right.size, right.size), product, dtype=float)
-        found, failed = gmres(operator, right, rtol=rtol, atol=atol, restart=80, maxiter=3)
-        if failed and not np.linalg.norm(product(found) - right) < 1000 * rtol * size:
-            return failure
-        return guide(found)
+            return np.full_like(right, np.nan)
+        size = float(np.linalg.norm(right))
+        if exact:
+            relative = 1e-11
+            absolute = 0.0
+        else:
+            # Newton's method squares the error, so the solve need do no better.
+            relative = min(1e-4, 0.01 * size)
+            absolute = 1e-12
+        operator = LinearOperator((right.size, right.size), preconditioned, dtype=float)
+        target, failed = gmres(operator, right, rtol=relative, atol=absolute, restart=80, maxiter=3)
+        if failed:
+            miss = np.linalg.norm(preconditioned(target) - right)
+            if not miss < _NEAR_MISS * relative * size:
+                return np.full_like(right, np.nan)
+        return guide(target)

@@ -1,10 +1,12 @@
-"""Stability of a solution."""
+"""Whether a solution is stable: that is, whether guesses near it are revised towards it."""
 
 from sortscape.numerics.system import Point, State
 
+_LARGEST_REPORTED = 1e6
+
 
 def largest_eigenvalue(point: Point[State], guessed: int, rough: bool = False) -> float:
-    """The largest real part among the eigenvalues of the map from guessed to implied values.
+    """Return the largest real part of an eigenvalue of the map from guessed to implied values.
 
     All other equations hold throughout. A solution is stable when this is at most 1, and a `rough`
     value tells only that.
@@ -13,5 +15,8 @@ def largest_eigenvalue(point: Point[State], guessed: int, rough: bool = False) -
 
 
 def instability(point: Point[State], guessed: int) -> float:
-    """Positive if the solution is unstable. It is finite, so that its root can be found."""
-    return min(largest_eigenvalue(point, guessed, rough=True), 1e6) - 1
+    """Return a number that is positive if the solution is unstable.
+
+    It is finite, so that its root can be found.
+    """
+    return min(largest_eigenvalue(point, guessed, rough=True), _LARGEST_REPORTED) - 1

@@ -11,13 +11,17 @@ from sortscape.numerics.arrays import Array
 from sortscape.numerics.low_rank import LowRank, Product
 
 #: The errors allowed in the low-rank term when eigenvalues are sought.
-ROUGH, FINE = 3e-2, 1e-4
+ROUGH = 3e-2
+FINE = 1e-4
 #: A rough eigenvalue this far from zero has the right sign.
-_CLEAR = 0.1
+_CLEAR_OF_ZERO = 0.1
 
 
 class LargeJacobian(ABC):
-    """Among the unknowns that are not guessed, the sparse part must be diagonal."""
+    """A `Jacobian` that can be written, at least nearly, as a `LowRank` matrix.
+
+    Among the unknowns that are not guessed, the sparse part must be diagonal.
+    """
 
     large = True
     eigenvalue_tolerance = 1e-8
@@ -29,13 +33,13 @@ class LargeJacobian(ABC):
 
     @abstractmethod
     def explicit(self, tolerance: float) -> LowRank:
-        """The derivative in x. An infinite tolerance asks for the cheapest one that is of use."""
+        """Return the derivative in x. An infinite tolerance asks for the cheapest useful one."""
 
     @abstractmethod
     def refined(
         self, guide: Product, row: Array, right: Array, damping: Array | None, exact: bool
     ) -> Array:
-        """The solution with `row` as the last one, given the inverse of the cheapest version."""
+        """Solve with `row` as the last row. `guide` is the inverse of the cheapest version."""
 
     @cached_property
     def _cheapest(self) -> LowRank:
@@ -46,50 +50,67 @@ class LargeJacobian(ABC):
         return self._solve(along_t, np.append(right, 0.0), damping, exact)[:-1]
 
     def solve_bordered(self, scale: Array, row: Array, right: Array) -> tuple[Array, bool]:
-        return scale * self._solve(row * scale, right, None, exact=False), False
+        # The sign of the determinant is not known, so the flag never changes.
+        return scale * self._solve(row * scale, right, damping=None, exact=False), False
 
     def _solve(self, row: Array, right: Array, damping: Array | None, exact: bool) -> Array:
-        failure = np.full_like(right, np.nan)
         if not np.isfinite(right).all():
-            return failure
-        matrix = self._cheapest if damping is None else self._cheapest + LowRank.diagonal(-damping)
+            return np.full_like(right, np.nan)
+        matrix = self._cheapest
+        if damping is not None:
+            matrix = matrix + LowRank.diagonal(-damping)
         try:
-            solve = matrix.solver()
+            inverse = matrix.solver()
         except (RuntimeError, np.linalg.LinAlgError):
-            return failure
-        if not right[-1] and not row[:-1].any():  # t stays as it is
-            return self.refined(
-                lambda x: np.append(solve(x[:-1]), x[-1] / row[-1]), row, right, damping, exact
-            )
-        drift = np.append(-solve(self.by_share), 1.0)
-
-        def guide(target: Array) -> Array:
-            step = np.append(solve(target[:-1]), 0.0)
-            corrected: Array = step + drift * (target[-1] - row @ step) / (row @ drift)
-            return corrected
-
+            return np.full_like(right, np.nan)
+        t_stays = right[-1] == 0 and not row[:-1].any()
+        if t_stays:
+            guide = _inverse_at_fixed_t(inverse, row)
+        else:
+            guide = _bordered_inverse(inverse, self.by_share, row)
         return self.refined(guide, row, right, damping, exact)
 
     def growth(self, guessed: int, rough: bool = False) -> float:
-        if (
-            rough
-            and abs(rate := _rightmost(self.explicit(ROUGH), guessed, self.rough_tolerance)[0])
-            > _CLEAR
-        ):
-            return rate
-        return _rightmost(self.explicit(FINE), guessed, self.eigenvalue_tolerance)[0]
+        if rough:
+            rate, _ = _fastest_among_guesses(self.explicit(ROUGH), guessed, self.rough_tolerance)
+            if abs(rate) > _CLEAR_OF_ZERO:
+                return rate
+        rate, _ = _fastest_among_guesses(self.explicit(FINE), guessed, self.eigenvalue_tolerance)
+        return rate
 
-    def fastest_drift(self, guessed: int, market_speed: float) -> tuple[float, Array]:
-        """In the limit of fast markets, where guesses and markets have their own eigenvalues."""
+    def fastest_drift(self, guessed: int, fast_speed: float) -> tuple[float, Array]:
+        """Take the limit of a high speed, where guessed and fast unknowns each have their rates."""
         matrix = self.explicit(ROUGH)
-        rate, direction = _rightmost(matrix, guessed, 1e-3)
-        markets, among_markets = matrix.part(slice(guessed, None)).rightmost(1e-2)
-        if markets > 0 and market_speed * markets > rate:
-            return market_speed * markets, np.append(0 * direction, among_markets)
-        return rate, np.append(direction, 0 * among_markets)
+        rate, direction = _fastest_among_guesses(matrix, guessed, tolerance=1e-3)
+        fast_rate, fast_direction = matrix.part(slice(guessed, None)).rightmost(tolerance=1e-2)
+        if fast_rate > 0 and fast_speed * fast_rate > rate:
+            return fast_speed * fast_rate, np.append(0 * direction, fast_direction)
+        return rate, np.append(direction, 0 * fast_direction)
 
 
-def _rightmost(matrix: LowRank, guessed: int, tolerance: float) -> tuple[float, Array]:
+def _inverse_at_fixed_t(inverse: Product, row: Array) -> Product:
+    """Extend the `inverse` in x to (x, t), without the derivative in t, which may be costly."""
+
+    def solve(target: Array) -> Array:
+        return np.append(inverse(target[:-1]), target[-1] / row[-1])
+
+    return solve
+
+
+def _bordered_inverse(inverse: Product, by_share: Array, row: Array) -> Product:
+    """Extend the `inverse` in x to (x, t), with `by_share` as the last column and `row` below."""
+    tangent = np.append(-inverse(by_share), 1.0)
+
+    def solve(target: Array) -> Array:
+        step = np.append(inverse(target[:-1]), 0.0)
+        corrected: Array = step + tangent * (target[-1] - row @ step) / (row @ tangent)
+        return corrected
+
+    return solve
+
+
+def _fastest_among_guesses(matrix: LowRank, guessed: int, tolerance: float) -> tuple[float, Array]:
+    """Return the guesses' largest rate of growth and its direction, while the other rows hold."""
     try:
         return matrix.complement(guessed).rightmost(tolerance)
     except np.linalg.LinAlgError:
@@ -98,7 +119,7 @@ def _rightmost(matrix: LowRank, guessed: int, tolerance: float) -> tuple[float, 
 
 @dataclass(frozen=True)
 class Structured(LargeJacobian):
-    """Its two parts are worked out when first needed."""
+    """A Jacobian that is exactly `LowRank`. Its two parts are worked out when first needed."""
 
     in_unknowns: Callable[[], LowRank]
     in_share: Callable[[], Array]

@@ -1,4 +1,4 @@
-"""Solutions as something other than the share of a policy varies, such as a lever or parameter."""
+"""Solutions as the system itself varies, and not the share of its change that is in place."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -12,25 +12,33 @@ from sortscape.numerics.newton import damped_newton
 from sortscape.numerics.stability import instability
 from sortscape.numerics.system import Point, State, System
 
-_STEP = 1e-7
+#: The step of the finite difference in t.
+_DIFFERENCE_STEP = 1e-7
+#: A start with a larger residual is no solution of the path's first system.
+_START_TOLERANCE = 1e-8
+_FINE_CAUTION = 3.0
+_MOST_STEPS = 150
 
 
 def with_share(point: Point[State], share: float) -> Point[State]:
-    return replace(point, position=np.append(point.position[:-1], share))
+    """Return the same point with another t in its position. It is not evaluated again."""
+    return replace(point, position=np.append(point.unknowns, share))
 
 
 class SystemPath(Generic[State]):
-    """At t, the system `at(t)` with its own change wholly in place."""
+    """A `System` that at t is the system `at(t)`, with its own change wholly in place."""
 
     def __init__(self, at: Callable[[float], System[State]]) -> None:
         self.at = at
         self.guessed = at(0.0).guessed
 
     def evaluate(self, position: Array, near: Point[State]) -> Point[State]:
-        share, whole = float(position[-1]), np.append(position[:-1], 1.0)
-        step = _STEP if share < 0.5 else -_STEP  # beyond 0 and 1 there may be no system
-        point = self.at(share).evaluate(whole, near)
-        nearby = self.at(share + step).evaluate(whole, point)
+        share = float(position[-1])
+        with_whole_change = np.append(position[:-1], 1.0)
+        # Beyond 0 and 1 there may be no system.
+        step = _DIFFERENCE_STEP if share < 0.5 else -_DIFFERENCE_STEP
+        point = self.at(share).evaluate(with_whole_change, near)
+        nearby = self.at(share + step).evaluate(with_whole_change, point)
         jacobian = point.jacobian.with_by_share((nearby.residual - point.residual) / step)
         return with_share(replace(point, jacobian=jacobian), share)
 
@@ -40,11 +48,13 @@ class SystemPath(Generic[State]):
 
 @dataclass(frozen=True)
 class Footprint(Generic[State]):
-    """A solution on a curve. At an `edge`, stability is lost or regained."""
+    """A solution on a curve."""
 
     point: Point[State]
     stable: bool
+    #: Whether stability is lost or regained here.
     edge: bool = False
+    #: Whether it lies at one of the caller's stops.
     requested: bool = False
 
 
@@ -55,7 +65,7 @@ def trace(
     lowest: float,
     fine: bool,
 ) -> Iterator[Footprint[State]]:
-    """The curve from a stable solution at t = 0, through its first unstable stretch.
+    """Yield the curve from a stable solution at t = 0, through its first unstable stretch.
 
     It ends at t = 1, below t = `lowest` or at an obstacle. While it is stable, it includes the
     solutions at `stops`, which rise. `fine` steps are short enough to draw the curve through them.
@@ -64,27 +74,33 @@ def trace(
     def excess(node: Node[State]) -> float:
         return instability(node.point, system.guessed)
 
-    first = system.evaluate(np.append(start.position[:-1], 0.0), start)
-    if not first.error < 1e-8:
+    first = system.evaluate(np.append(start.unknowns, 0.0), start)
+    if not first.error < _START_TOLERANCE:
         return
-    curve, waiting = Curve(system, first, 3.0 if fine else 1.0), list(reversed(stops))
-    nodes = curve.nodes(most_steps=150)
-    previous, stable = next(nodes), True
+    curve = Curve(system, first, caution=_FINE_CAUTION if fine else 1.0)
+    nodes = curve.nodes(_MOST_STEPS)
+    previous = next(nodes)
     if excess(previous) > 0:
         return
+
+    stable = True
+    waiting = list(reversed(stops))
     for node in nodes:
         crossed = node.fold or (excess(node) <= 0) != stable
-        if crossed and not node.fold:  # stability can also change without a fold
+        # The stretch from the previous node keeps its stability as far as this.
+        edge = node
+        if crossed and not node.fold:
+            # Stability can also change without a fold.
             edge = previous if previous.fold else curve.locate(previous, node, excess)
-        else:
-            edge = node
+
         reached = previous.point
         while stable and waiting and waiting[-1] <= edge.point.share:
-            found = _solve_between(system, reached, edge.point, waiting.pop())
-            if found is None:
+            at_stop = _solve_between(system, reached, edge.point, waiting.pop())
+            if at_stop is None:
                 return
-            reached = found
-            yield Footprint(found, stable=True, requested=True)
+            reached = at_stop
+            yield Footprint(at_stop, stable=True, requested=True)
+
         if system.obstacle(edge.point):
             return
         if crossed:
@@ -92,7 +108,8 @@ def trace(
             if not stable:
                 return
             stable = False
-        if not (crossed and edge is node):
+        already_yielded = crossed and edge is node
+        if not already_yielded:
             yield Footprint(node.point, stable)
         if node.point.share < lowest:
             return
@@ -102,7 +119,7 @@ def trace(
 def _solve_between(
     system: SystemPath[State], first: Point[State], last: Point[State], share: float
 ) -> Point[State] | None:
-    """The stable solution at `share`, on the short arc between two others."""
+    """Return the stable solution at `share`, on the short arc between two others."""
     weight = (share - first.share) / (last.share - first.share)
     guess = first.position + weight * (last.position - first.position)
     guess[-1] = 1.0

@@ -11,19 +11,23 @@ from sortscape.numerics.system import Point
 
 
 class Toy:
-    def __init__(self, residual, size=1):
-        self.residual, self.guessed = residual, size
+    """A system with the residuals `formula(*unknowns, t)`, all of them of guessed unknowns."""
+
+    def __init__(self, formula, size=1):
+        self.formula = formula
+        self.guessed = size
+
+    def residual(self, position):
+        return np.array(self.formula(*position), ndmin=1)
 
     def evaluate(self, position, near=None):
-        def at(y):
-            return np.array(self.residual(*y), ndmin=1)
-
+        # A complex step gives derivatives without rounding error.
         steps = 1e-30j * np.eye(position.size)
-        jacobian = np.array([at(position + step).imag for step in steps]).T / 1e-30
-        return Point(position, at(position), Dense(jacobian), None)
+        jacobian = np.array([self.residual(position + step).imag for step in steps]).T / 1e-30
+        return Point(position, self.residual(position), Dense(jacobian), state=None)
 
     def obstacle(self, point):
-        return "ran off" if np.abs(point.position[:-1]).max() > 30 else None
+        return "ran off" if np.abs(point.unknowns).max() > 30 else None
 
     def follow(self, *start):
         return follow_branch(self, self.evaluate(np.array([*start, 0.0])))
@@ -51,7 +55,7 @@ def test_a_small_hysteresis_loop_far_from_the_start_is_not_stepped_over():
     assert end.tipping_point == pytest.approx((0.99 + 2e-3 / 27**0.5) / 2, rel=1e-7)
 
 
-def test_a_laffer_curve_ends_at_its_peak():
+def test_a_curve_that_falls_back_for_ever_ends_at_its_peak():
     end = Toy(lambda x, t: t - x * np.exp(-x)).follow(0.0)
     assert end == DeadEnd(pytest.approx(1 / np.e), "ran off")
 
