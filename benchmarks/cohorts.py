@@ -6,9 +6,9 @@ With PYTHON, as in `benchmarks.two_way`, the estimator races pytwoway's BLM inst
 import statistics
 import sys
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,103 +17,130 @@ import sortscape
 from benchmarks.paper_size import measure
 from benchmarks.studies import timed
 from benchmarks.two_way import peer
-from sortscape.core.equilibrium import outcome_values
-from sortscape.families.mobility import values
-from sortscape.families.mobility.channels import decompose
+from sortscape.core.equilibrium import outcome_values, solution_of
+from sortscape.core.model import own_model
+from sortscape.families.mobility.measures.channels import decompose, decomposition_of
+from sortscape.families.mobility.measures.job_values import normalised
+from sortscape.families.mobility.model import MobilityModel
+from sortscape.families.mobility.parameters import Parameters
+from sortscape.families.mobility.solver.sorting import TYPE_SORTING, WAGE_SORTING
+from sortscape.numerics.arrays import Array
 from sortscape.numerics.clusters import agrees
-from tests.oracles import mobility as plain_cohort
-from tests.support.internals import inside
+from tests.oracles import mobility as oracle
+from tests.support.small_mobility import small_model
+
+#: The spread of wages within a kind of job, and the number of workers.
+RECOVERY_CASES = ((0.15, 10_000), (0.15, 80_000), (0.35, 80_000))
 
 
 def speed() -> None:
-    model: Any = sortscape.load_model("denmark")
+    model = sortscape.load_model("denmark")
     scenario = sortscape.Scenario(preference_fade=35, offer_fade=60)
-    result: Any = sortscape.solve(model, scenario)
-    own = statistics.median(
-        timed(lambda: outcome_values(sortscape.solve(model, scenario)))[0] for _ in range(25)
-    )
-    other, (people, _) = timed(partial(plain_cohort.cohort, inside(result).after.parameters))
+    cohort = solution_of(sortscape.solve(model, scenario)).after
+
+    def solve_again() -> Array:
+        return outcome_values(sortscape.solve(model, scenario))
+
+    seconds = statistics.median(timed(solve_again)[0] for _ in range(25))
+    numpy_seconds, (people, _) = timed(partial(oracle.cohort, cohort.parameters))
+    gap = np.abs(people - cohort.people).max()
+    baseline = own_model(model, MobilityModel).baseline
+    decomposing_seconds, _ = timed(partial(decompose, baseline, "both"))
     print(
-        f"Re-solve {1000 * own:.0f} ms, NumPy {other:.2f} s, ratio {other / own:.0f}; gap "
-        f"{np.abs(people - inside(result).after.people).max():.0e}. All orders: "
-        f"{timed(partial(decompose, inside(model).baseline, 'both'))[0]:.2f} s"
+        f"Re-solve {1000 * seconds:.0f} ms, NumPy {numpy_seconds:.2f} s, "
+        f"ratio {numpy_seconds / seconds:.0f}; gap {gap:.0e}. "
+        f"All orders: {decomposing_seconds:.2f} s"
     )
 
 
-def _errors(truth: Any, workers: int, seed: int) -> dict[str, float]:
+def _errors(truth: sortscape.Model, workers: int, seed: int) -> dict[str, float]:
+    """Estimate a model from its own simulated careers, and return how far off the result is."""
+    true_model = own_model(truth, MobilityModel)
     spells = sortscape.simulate(truth, workers, seed=seed, truth=True)
-    types = dict(
-        zip(("worker_types", "firm_types"), inside(truth).parameters.first_job.shape, strict=True)
+    estimate = sortscape.estimate(
+        spells,
+        family="mobility",
+        seed=seed,
+        worker_types=len(true_model.dimensions.workers),
+        firm_types=len(true_model.dimensions.firms),
+        experience_classes=2,
+        career_years=len(true_model.years),
     )
-    settings = {
-        "experience_classes": 2,
-        "career_years": inside(truth).parameters.job_share.size,
-        **types,
-    }
-    found: Any = sortscape.estimate(spells, family="mobility", seed=seed, **settings)
+    estimated_model = own_model(estimate.model, MobilityModel)
 
-    def wrong(side: str, column: str) -> float:
-        own = found.table(f"{side}s").set_index(side)[column].reindex(spells[side]).to_numpy()
-        return 1 - float(agrees(own, spells[f"true_{side}_type"].to_numpy()).mean())
+    def share_wrong(side: str, column: str) -> float:
+        types = estimate.table(f"{side}s").set_index(side)[column].reindex(spells[side])
+        return 1 - float(agrees(types.to_numpy(), spells[f"true_{side}_type"].to_numpy()).mean())
 
-    def gap(of: Any) -> float:
-        gaps = np.abs(of(inside(found.model).parameters) - of(inside(truth).parameters))
-        return float(np.average(gaps, weights=inside(truth).baseline.jobs))
+    def gap(quantity: Callable[[Parameters], Array]) -> float:
+        gaps = np.abs(quantity(estimated_model.parameters) - quantity(true_model.parameters))
+        return float(np.average(gaps, weights=true_model.baseline.jobs))
 
-    own, true = (inside(model).channels("both") for model in (found.model, truth))
-    shares = np.abs(own.shares(own.shapley) - true.shares(true.shapley)).mean()
+    estimated = decomposition_of(estimated_model, "both")
+    true = decomposition_of(true_model, "both")
+    sorting_gaps = np.abs(estimated.total - true.total)
     return {
-        "workers wrong": wrong("worker", "type"),
-        "firms wrong": wrong("firm", "type"),
-        "by k-means": wrong("firm", "k_means_class"),
-        "log wages": gap(lambda p: p.mean_log_wage),
-        "log layoffs": gap(lambda p: np.log(p.layoff_rate)),
-        "log offers": gap(lambda p: np.log(p.offer_rate)),
-        "log values": gap(lambda p: np.log(values.normalised(p))),
-        **dict(
-            zip(
-                ("wage sorting", "type sorting"), np.abs(own.sorting - true.sorting)[0], strict=True
-            )
-        ),
-        "shares": shares,
-        "warnings": len(found.warnings),
+        "workers wrong": share_wrong("worker", "type"),
+        "firms wrong": share_wrong("firm", "type"),
+        "by k-means": share_wrong("firm", "k_means_class"),
+        "log wages": gap(lambda parameters: parameters.mean_log_wage),
+        "log layoffs": gap(lambda parameters: np.log(parameters.layoff_rate)),
+        "log offers": gap(lambda parameters: np.log(parameters.offer_rate)),
+        "log values": gap(lambda parameters: np.log(normalised(parameters))),
+        "wage sorting": sorting_gaps[WAGE_SORTING.column],
+        "type sorting": sorting_gaps[TYPE_SORTING.column],
+        "shares": np.abs(estimated.shares(estimated.shapley) - true.shares(true.shapley)).mean(),
+        "warnings": len(estimate.warnings),
     }
 
 
 def recovery() -> None:
-    for spread, workers in (0.15, 10_000), (0.15, 80_000), (0.35, 80_000):
-        truth = plain_cohort.small_model(
-            3, 4, 4, 12, 52, 0.01,
+    for spread, workers in RECOVERY_CASES:
+        truth = small_model(
+            seed=3,
+            workers=4,
+            firms=4,
+            years=12,
+            per_year=52,
+            rate=0.01,
             new_job_spread=np.full((4, 4, 2), spread),
             stayer_spread=np.full((4, 4, 2, 2), 0.85 * spread),
-        )  # fmt: skip
+        )
         errors = pd.DataFrame([_errors(truth, workers, seed) for seed in range(3)]).mean()
         print(f"{workers:,} workers, spread {spread}:", errors.round(4).to_dict(), flush=True)
 
 
 def race(python: str, folder: Path) -> None:
-    path, rows = folder / "panel.npz", folder / "panel.parquet"
-    peer(python, "simulate", path, 0.5)
-    truth = pd.DataFrame(dict(np.load(path)))
-    panel, runner = truth[list("ijyt")], sortscape.Runner()
-    panel.to_parquet(rows)
+    arrays_file = folder / "panel.npz"
+    table_file = folder / "panel.parquet"
+    peer(python, "simulate", arrays_file, 0.5)
+    # pytwoway's columns are the worker i and the firm j with their types l and k, wage y, year t.
+    truth = pd.DataFrame(dict(np.load(arrays_file)))
+    panel = truth[["i", "j", "y", "t"]]
+    panel.to_parquet(table_file)
+
+    # This run also compiles the kernels.
     command = "-m sortscape estimate --family mobility --firm-types 7 --starts 2"
-    _, memory, _ = measure(*command.split(), rows, "-o", folder / "model.json")  # also compiles
+    _, memory, _ = measure(*command.split(), table_file, "-o", folder / "model.json")
+    runner = sortscape.Runner()
     runner.threads = 1  # like the peer
     estimate = partial(sortscape.estimate, family="mobility", firm_types=7, starts=2, runner=runner)
     estimate(panel[panel["i"] < 5000])
     seconds, estimated = timed(partial(estimate, panel))
-    other = peer(python, "types", path)["seconds"]
+    peer_seconds = peer(python, "types", arrays_file)["seconds"]
     print(
         f"{len(truth):,} rows, for each of two starts: {seconds / 2:.1f} s, pytwoway "
-        f"{other / 2:.0f} s, ratio {other / seconds:.1f}. The command takes {memory:.2f} GB."
+        f"{peer_seconds / 2:.0f} s, ratio {peer_seconds / seconds:.1f}. "
+        f"The command takes {memory:.2f} GB."
     )
-    theirs = np.load(path.with_suffix(".types.npz"))
-    for side, member, column in ("worker", "i", "l"), ("firm", "j", "k"):
-        found = estimated.table(f"{side}s").set_index(side)["type"]
-        both = found.reindex(truth[member]).to_numpy(), theirs[side]
-        right = (agrees(each, truth[column].to_numpy()).mean() for each in both)
-        print("  {} types right: {:.1%} and {:.1%}".format(side, *right))
+
+    peer_types = np.load(arrays_file.with_suffix(".types.npz"))
+    for side, id_column, type_column in (("worker", "i", "l"), ("firm", "j", "k")):
+        true_types = truth[type_column].to_numpy()
+        types = estimated.table(f"{side}s").set_index(side)["type"].reindex(truth[id_column])
+        ours = agrees(types.to_numpy(), true_types).mean()
+        theirs = agrees(peer_types[side], true_types).mean()
+        print(f"  {side} types right: {ours:.1%} and {theirs:.1%}")
 
 
 if __name__ == "__main__":

@@ -14,15 +14,15 @@ from sortscape.estimation.data.careers import prepare_careers
 from sortscape.estimation.data.reading import read_rows
 from sortscape.estimation.data.records import clean
 from sortscape.estimation.options import CareerOptions
-from sortscape.families.mobility import values
 from sortscape.families.mobility.estimation.sample import Sample
 from sortscape.families.mobility.estimation.search import Search
 from sortscape.families.mobility.estimation.starts import first_posterior
+from sortscape.families.mobility.measures import job_values as values
 from sortscape.numerics.clusters import agrees, calinski_harabasz
 from tests.oracles import mobility as plain
-from tests.oracles.mobility import small_model
 from tests.support.internals import inside
 from tests.support.panels import public_data
+from tests.support.small_mobility import small_model
 
 SMALL = {
     "family": "mobility",
@@ -36,7 +36,7 @@ SMALL = {
 
 @pytest.fixture(scope="module")
 def truth():
-    return small_model(3, years=12, per_year=52, rate=0.015)
+    return small_model(seed=3, years=12, per_year=52, rate=0.015)
 
 
 @pytest.fixture(scope="module")
@@ -193,7 +193,7 @@ def test_the_index_peaks_at_the_true_number_of_groups():
 
 
 def test_a_yearly_panel_gives_yearly_chances():
-    truth = small_model(3, years=12, per_year=1, rate=0.15)
+    truth = small_model(seed=3, years=12, per_year=1, rate=0.15)
     found = sortscape.estimate(sortscape.simulate(truth, 15_000), **SMALL)
     assert inside(found.model).parameters.per_year == 1 and "yearly panel" in found.warnings[0]
     for rate in "job_to_job_rate", "layoff_rate", "nonemployment":
