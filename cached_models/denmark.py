@@ -222,7 +222,8 @@ def parameters(sizes: Mapping[str, float]) -> dict[str, Any]:
     pay = _standardised(premium)
 
     def log_level(name: str) -> Array:
-        return sizes[name] + sizes["long"] * IS_LONG - 0.15 * AGE
+        level: Array = sizes[name] + sizes["long"] * IS_LONG - 0.15 * AGE
+        return level
 
     def chances(level: str, shock: Array, pull_of_pay: str) -> Array:
         index = (

@@ -140,5 +140,5 @@ def _chebyshev_nodes(radius: float) -> Array:
 
 def _interpolate(nodes: Array, values: Array) -> Array:
     """Return a row of Chebyshev coefficients for each column of `values`."""
-    coefficients: Array = np.linalg.solve(chebvander(nodes, nodes.size - 1), values).T
-    return coefficients
+    coefficients = np.linalg.solve(chebvander(nodes, nodes.size - 1), values)
+    return np.asarray(coefficients, float).T
