@@ -6,42 +6,47 @@ import numpy as np
 
 from sortscape.families.job_ladder.parameters import Parameters
 from sortscape.families.job_ladder.policy import Policy
-from sortscape.families.job_ladder.solver.behaviour import Behaviour, DenseBehaviour
+from sortscape.families.job_ladder.solver.behaviour import Behaviour
 from sortscape.families.job_ladder.solver.economy import Economy
-from sortscape.families.job_ladder.solver.few_places.workers import fill_choices
-from sortscape.families.job_ladder.solver.system import DenseState, State
+from sortscape.families.job_ladder.solver.few_places.behaviour import all_choices
+from sortscape.families.job_ladder.solver.system import State
 from sortscape.numerics.arrays import Array, frozen
 from sortscape.numerics.system import Point
 
 
 def birth_value(parameters: Parameters, value: Array) -> Array:
-    flow: Array = parameters.discount_rate * np.average(
-        value[:, 0], axis=1, weights=parameters.birth_share
-    )
-    return flow
+    """Return (r + ρ) times the mean of `value` (K, M + 1, N) over each type's birthplaces."""
+    at_birth: Array = np.average(value[:, 0], axis=1, weights=parameters.birth_share)
+    return parameters.discount_rate * at_birth
 
 
 class Allocation:
     """Arrays run over worker type, then job (0 is non-employment where included), then region."""
 
     def __init__(self, economy: Economy, policy: Policy, point: Point[State]) -> None:
-        self.economy, self.policy, self.point = economy, policy, point
-        self.parameters = p = economy.parameters
-        K, M, N = p.shape
-        prices, careers = point.state.prices, point.state.careers
-        self.prices = prices
-        self.value = frozen(careers.value.reshape(K, M + 1, N))
-        self.mass = frozen(careers.mass.reshape(K, M + 1, N))
+        parameters = economy.parameters
+        position = point.position
+        state = point.state
+        K, M, N = parameters.shape
+        self.economy = economy
+        self.parameters = parameters
+        self.policy = policy
+        self.point = point
+        self.prices = state.prices
+
+        self.value = frozen(state.workforce.value.reshape(K, M + 1, N))
+        self.mass = frozen(state.workforce.mass.reshape(K, M + 1, N))
         self.employed = self.mass[:, 1:]
-        self.quits = frozen(careers.quits.reshape(K, M + 1, N))
-        self.wage = frozen(prices.wage[:, N:].reshape(K, M, N))
-        self.vacancy_share = frozen(prices.location.reshape(M, N))
-        self.vacancy_value = frozen(p.firm_taste_scale * point.state.vacancy_value.reshape(M, N))
-        self.contact_rate = float(np.exp(point.position[economy.contact]))
-        self.rent = frozen(p.rent * np.exp(point.position[economy.rents]))
+        #: The rate at which people leave each state for a new job.
+        self.quits = frozen(state.workforce.quits.reshape(K, M + 1, N))
+        self.wage = frozen(state.prices.wage[:, N:].reshape(K, M, N))
+        self.vacancy_share = frozen(state.prices.location.reshape(M, N))
+        self.vacancy_value = frozen(parameters.firm_taste_scale * state.vacancy_value.reshape(M, N))
+        self.contact_rate = float(np.exp(position[economy.contact]))
+        self.rent = frozen(parameters.rent * np.exp(position[economy.rents]))
         # Adding zero turns a negative zero into a plain one.
-        self.tax = float(economy.markets.flow_scale * np.sinh(point.position[economy.head_tax])) + 0
-        self.job_tax = frozen(p.firm_taste_scale * point.position[economy.job_taxes] + 0)
+        self.tax = economy.head_tax_at(position) + 0
+        self.job_tax = frozen(parameters.firm_taste_scale * position[economy.job_taxes] + 0)
 
     @cached_property
     def population(self) -> Array:
@@ -49,37 +54,32 @@ class Allocation:
 
     @cached_property
     def birth_value(self) -> Array:
+        """The value of each worker type's career at its start, as a flow."""
         return frozen(birth_value(self.parameters, self.value))
 
     @cached_property
     def behaviour(self) -> Behaviour:
-        state = self.point.state
-        if isinstance(state, DenseState):
-            return DenseBehaviour(self.economy, state, self.offers, self.choices)
-        return state.careers
+        return self.point.state.behaviour(self.economy)
 
     @cached_property
     def offers(self) -> Array:
-        """λ ψ φ η, by worker type and job."""
-        return np.exp(self.prices.inputs[: self.economy.guessed]) * self.economy.markets.requirement
+        """The offer rates λ ψ φ η, by worker type and job."""
+        return self.economy.offer_rates(self.prices.inputs)
 
     @cached_property
     def choices(self) -> Array:
-        """The layers of `worker_kernel.fill_choices`, by worker type: all pairs of states."""
-        choices = np.empty((self.mass.shape[0], 5, *self.economy.workers.viable.shape))
-        for k, value in enumerate(self.value):
-            fill_choices(self.economy.workers, value.flatten(), self.prices.cost[k], choices[k])
-        return choices
+        """The layers of `few_places.workers.fill_choices`, for all pairs of states."""
+        return all_choices(self.economy, self.value, self.prices.cost)
 
     @property
     def meeting_rate(self) -> float:
-        """q of (2): how often a vacancy meets a worker."""
+        """How often a vacancy meets a worker: q of (2)."""
+        efficiency = self.parameters.match_efficiency
         alpha = self.parameters.match_elasticity
-        return float(
-            (self.parameters.match_efficiency * self.contact_rate ** (alpha - 1)) ** (1 / alpha)
-        )
+        return float((efficiency * self.contact_rate ** (alpha - 1)) ** (1 / alpha))
 
     def search_units(self, mass: Array) -> float:
+        """Return the number of people in `mass`, each weighted by their search effort."""
         return float(mass.sum(axis=0).ravel() @ self.economy.markets.effort)
 
     @property
@@ -102,12 +102,12 @@ class Allocation:
 
     @property
     def regional_wage(self) -> Array:
-        """The mean among each region's employed."""
+        """The mean wage among each region's employed."""
         return frozen((self.wage * self.employed).sum(axis=(0, 1)) / self.employed.sum(axis=(0, 1)))
 
     @property
     def output(self) -> float:
-        """Per resident."""
+        """What all filled jobs produce, per resident."""
         return float((self.wage * self.employed).sum() / self.parameters.worker_share)
 
     @property

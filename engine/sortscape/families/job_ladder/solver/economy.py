@@ -1,99 +1,141 @@
-"""A model's parameters as the solvers take them."""
+"""A model's parameters as the solvers take them, and the layout of the unknowns.
+
+There are K worker types, M firm types and N regions. A worker's state is i = m N + n, with m = 0
+for the non-employed, so there are S = (M + 1) N states. Job j = i − N is one of J = M N.
+
+Compiled kernels read the fields of `Workers` and `Markets` by position. After reordering them, edit
+the files in `few_places` too, which renews their cache.
+"""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from sortscape.families.job_ladder.parameters import Parameters, fits_dense
 from sortscape.families.job_ladder.policy import Policy
-from sortscape.families.job_ladder.solver.few_places.markets import Markets
-from sortscape.families.job_ladder.solver.few_places.workers import Workers
 from sortscape.numerics.arrays import Array
 
+#: With no more regions or no more states than this, the dense solver is the faster one.
+_FEW_REGIONS = 12
+_FEW_STATES = 128
+#: Choices are hardly random if flows differ by more than this, in units of (r + ρ) σʷ.
+_WIDEST_SMOOTH_FLOWS = 20
 
-def _suits_low_rank(p: Parameters) -> bool:
-    """Small models are faster as dense ones. So are those whose choices are hardly random."""
-    K, M, N = p.shape
-    flows = np.ptp(p.amenity - p.rent) + p.worker_share * p.output.max()
-    smooth = flows < 20 * p.discount_rate * p.worker_taste_scale
-    return not fits_dense(K, M, N) or bool(N > 12 and (M + 1) * N > 128 and smooth)
+
+class Workers(NamedTuple):
+    """The parameters of workers' problem."""
+
+    viable: Array  # (S, J) search effort times qualification, s ζ
+    requirement: Array  # (K, J) η
+    separation: Array  # (K, S) δ
+    births: Array  # (K, S) χ
+    local: Array  # (N,) the chance that an offer from one's region is from one's location
+    interest_rate: float
+    exit_rate: float
+    taste_scale: float  # σʷ
+
+
+class Markets(NamedTuple):
+    """The parameters of firms, meetings and housing."""
+
+    output: Array  # (K, S) Y, zero for the non-employed
+    moving_cost: Array  # (K,) c
+    separation: Array  # (K, S) δ
+    requirement: Array  # (K, J) η
+    effort: Array  # (S,) 1 or s
+    firm_share: Array  # (M,) ψ
+    log_locations: Array  # (N,)
+    amenity: Array  # (N,)
+    rent: Array  # (N,)
+    worker_share: float
+    interest_rate: float
+    vacancy_exit_rate: float
+    taste_scale: float  # σᶠ
+    match_efficiency: float
+    match_elasticity: float
+    entry_cost: float
+    flow_scale: float  # a flow that matters to workers' choices, (r + ρ) σʷ
 
 
 class Economy:
-    """Parameters laid out for the kernels, and the place of each unknown in a position."""
+    """Parameters laid out for the solvers, and the slot of each unknown in a position.
 
-    def __init__(self, p: Parameters, low_rank: bool | None = None) -> None:
-        self.parameters = p
-        #: Whether `many_places` solves it, rather than the kernels.
-        self.low_rank = _suits_low_rank(p) if low_rank is None else low_rank
-        K, M, N = p.shape
-        self.guessed = self.contact = M * N
-        self.rents = slice(M * N + 1, M * N + 1 + N)
-        self.head_tax = M * N + 1 + N
+    A position has `size` slots. Each but the last has a residual, in the same slot:
+
+        slots      length  unknown                                      residual
+        jobs       J       Ω̄ / σᶠ, less its mean over regions          implied less guessed value
+        contact    1       log λ                                        free entry
+        rents      N       log(rent / baseline rent)                    housing
+        head_tax   1       asinh(head tax / `flow_scale`)               the general budget
+        job_taxes  M       job tax / σᶠ                                 each firm type's budget
+        the last   1       the share t of the policy
+
+    The mean of the vacancy values is left out because it affects no choice.
+    """
+
+    def __init__(self, parameters: Parameters, low_rank: bool | None = None) -> None:
+        self.parameters = parameters
+        #: Whether `many_places` solves it, rather than `few_places`.
+        self.low_rank = _suits_low_rank(parameters) if low_rank is None else low_rank
+        self.markets = _markets(parameters)
+        self.highest_wage = parameters.worker_share * float(parameters.output.max())
+
+        _, M, N = parameters.shape
+        #: The number of vacancy values, which are the unknowns that define stability.
+        self.guessed = M * N
+        self.jobs = slice(0, self.guessed)
+        self.contact = self.guessed
+        self.rents = slice(self.contact + 1, self.contact + 1 + N)
+        self.head_tax = self.contact + 1 + N
         self.job_taxes = slice(self.head_tax + 1, self.head_tax + 1 + M)
-        self.size = self.head_tax + M + 2
-        self.highest_wage = p.worker_share * float(p.output.max())
-
-        # Every array is a fresh writable one: numba would compile again for a read-only one.
-        effort = np.repeat(np.r_[1.0, np.full(M, p.on_the_job_search)], N)
-        separation = np.hstack([np.zeros((K, N)), np.repeat(p.separation_rate, N, axis=1)])
-        requirement = np.repeat(p.skill_requirement, N, axis=1)
-        self.markets = Markets(
-            output=np.hstack([np.zeros((K, N)), p.output.reshape(K, M * N)]),
-            moving_cost=p.moving_cost.copy(),
-            separation=separation,
-            requirement=requirement,
-            effort=effort,
-            firm_share=p.firm_type_share.copy(),
-            log_locations=np.log(p.location_count),
-            amenity=p.amenity.copy(),
-            rent=p.rent.copy(),
-            worker_share=p.worker_share,
-            interest_rate=p.interest_rate,
-            vacancy_exit_rate=p.vacancy_exit_rate,
-            taste_scale=p.firm_taste_scale,
-            match_efficiency=p.match_efficiency,
-            match_elasticity=p.match_elasticity,
-            entry_cost=p.entry_cost,
-            flow_scale=p.discount_rate * p.worker_taste_scale,
-        )
+        self.size = self.head_tax + 1 + M + 1
 
     @cached_property
     def workers(self) -> Workers:
-        """Its size grows with the square of the number of regions."""
-        p, markets = self.parameters, self.markets
-        K, M, N = p.shape
+        """The dense solver's parameters, which grow with the square of the number of regions."""
+        parameters = self.parameters
+        K, M, N = parameters.shape
+        qualification = np.kron(parameters.qualification, np.ones((N, N)))
         return Workers(
-            viable=markets.effort[:, None] * np.kron(p.qualification, np.ones((N, N))),
-            requirement=markets.requirement,
-            separation=markets.separation,
-            births=np.hstack([p.exit_rate * p.birth_share, np.zeros((K, M * N))]),
-            local=1 / p.location_count,
-            interest_rate=p.interest_rate,
-            exit_rate=p.exit_rate,
-            taste_scale=p.worker_taste_scale,
+            viable=self.markets.effort[:, None] * qualification,
+            requirement=self.markets.requirement,
+            separation=self.markets.separation,
+            births=np.hstack([parameters.exit_rate * parameters.birth_share, np.zeros((K, M * N))]),
+            local=1 / parameters.location_count,
+            interest_rate=parameters.interest_rate,
+            exit_rate=parameters.exit_rate,
+            taste_scale=parameters.worker_taste_scale,
         )
 
+    def head_tax_at(self, position: Array) -> float:
+        """Return the head tax in money."""
+        return float(self.markets.flow_scale * np.sinh(position[self.head_tax]))
+
+    def offer_rates(self, inputs: Array) -> Array:
+        """Return λ ψ φ η by worker type and job, from the `inputs` of either solver's prices."""
+        return np.exp(inputs[self.jobs]) * self.markets.requirement
+
     def unit(self, slot: int) -> Array:
-        """A position that is 1 in one slot."""
+        """Return a position that is 1 in one slot, and 0 elsewhere."""
         position = np.zeros(self.size)
         position[slot] = 1.0
         return position
 
     def on_jobs(self, by_job: Array) -> Array:
-        """A position that is zero but for the slots of the vacancy values."""
+        """Return a position that is zero but for the slots of the vacancy values."""
         position = np.zeros(self.size)
-        position[: self.guessed] = by_job.ravel()
+        position[self.jobs] = by_job.ravel()
         return position
 
     @cached_property
     def by_firm_type(self) -> Array:
-        """For each, a position that is 1 in the slots of its vacancy values."""
+        """For each firm type, a position that is 1 in the slots of its vacancy values."""
         _, M, N = self.parameters.shape
-        return np.array([self.on_jobs(own.repeat(N)) for own in np.eye(M)])
+        return np.array([self.on_jobs(is_type.repeat(N)) for is_type in np.eye(M)])
 
     def no_policy(self) -> Policy:
-        """With rents held at their parameter values."""
+        """Return the baseline's policy, under which rents stay at their parameter values."""
         K, M, N = self.parameters.shape
         return Policy(
             subsidy=np.zeros(N),
@@ -106,3 +148,39 @@ class Economy:
             elasticity=np.full(N, np.inf),
             population=np.ones(N),
         )
+
+
+def _suits_low_rank(parameters: Parameters) -> bool:
+    """Return False where the dense solver is faster: in small models, or with sharp choices."""
+    K, M, N = parameters.shape
+    if not fits_dense(K, M, N):
+        return True
+    highest_wage = parameters.worker_share * parameters.output.max()
+    flow_range = np.ptp(parameters.amenity - parameters.rent) + highest_wage
+    widest = _WIDEST_SMOOTH_FLOWS * parameters.discount_rate * parameters.worker_taste_scale
+    return bool(N > _FEW_REGIONS and (M + 1) * N > _FEW_STATES and flow_range < widest)
+
+
+def _markets(parameters: Parameters) -> Markets:
+    K, M, N = parameters.shape
+    nonemployed = np.zeros((K, N))
+    # Every array is a fresh writable one: numba would compile again for a read-only one.
+    return Markets(
+        output=np.hstack([nonemployed, parameters.output.reshape(K, M * N)]),
+        moving_cost=parameters.moving_cost.copy(),
+        separation=np.hstack([nonemployed, np.repeat(parameters.separation_rate, N, axis=1)]),
+        requirement=np.repeat(parameters.skill_requirement, N, axis=1),
+        effort=np.repeat(np.r_[1.0, np.full(M, parameters.on_the_job_search)], N),
+        firm_share=parameters.firm_type_share.copy(),
+        log_locations=np.log(parameters.location_count),
+        amenity=parameters.amenity.copy(),
+        rent=parameters.rent.copy(),
+        worker_share=parameters.worker_share,
+        interest_rate=parameters.interest_rate,
+        vacancy_exit_rate=parameters.vacancy_exit_rate,
+        taste_scale=parameters.firm_taste_scale,
+        match_efficiency=parameters.match_efficiency,
+        match_elasticity=parameters.match_elasticity,
+        entry_cost=parameters.entry_cost,
+        flow_scale=parameters.discount_rate * parameters.worker_taste_scale,
+    )

@@ -1,44 +1,88 @@
-"""The equilibrium conditions as a system that `numerics` can solve."""
+"""The equilibrium conditions as a system that `numerics` can solve, with either solver."""
 
 import time
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import Protocol
 
 import numpy as np
 
 from sortscape.errors import SolveError
 from sortscape.families.job_ladder.policy import Policy
+from sortscape.families.job_ladder.solver.behaviour import Behaviour
 from sortscape.families.job_ladder.solver.economy import Economy
-from sortscape.families.job_ladder.solver.few_places.markets import (
-    Prices,
-    clear_markets,
-    read_prices,
-)
-from sortscape.families.job_ladder.solver.few_places.workers import Careers, solve_careers
+from sortscape.families.job_ladder.solver.few_places import conditions as few_places
 from sortscape.numerics.arrays import Array
-from sortscape.numerics.jacobian import Dense
 from sortscape.numerics.system import Point
 from sortscape.presentation.diagnosis import OUT_OF_TIME
 
-if TYPE_CHECKING:
-    from sortscape.families.job_ladder.solver.many_places.markets import PlaceState
+#: A firm type has fled its tax if that is this high, over σᶠ, and so few vacancies still pay it.
+_HIGH_JOB_TAX = 3
+_FEWEST_TAXED_VACANCIES = 1e-5
+#: A rent this far below its baseline, in logs, counts as zero.
+_LOWEST_LOG_RENT = -12
+#: A vacancy that earns this share of the entry cost counts as worthless.
+_LEAST_VACANCY_VALUE = 1e-6
+#: A contact rate this far below the exit rate, in logs, counts as zero.
+_LOWEST_LOG_CONTACTS = 8
 
 
-class DenseState(NamedTuple):
-    prices: Prices
-    careers: Careers
-    vacancy_value: Array  # (J,) the implied Ω̄ / σᶠ
+class AnyPrices(Protocol):
+    """What a position means to workers and firms. Shapes are as in `economy`."""
+
+    @property
+    def inputs(self) -> Array:
+        """The log offer rates λ ψ φ (J,), followed by the flow utility of each region (N,)."""
+
+    @property
+    def location(self) -> Array:
+        """The share φ of its firm type's vacancies that each job has (J,)."""
+
+    @property
+    def transfer(self) -> Array:
+        """The job subsidy less the job tax, over σᶠ (J,)."""
+
+    @property
+    def wage(self) -> Array:
+        """The wage in each state (K, S)."""
+
+    @property
+    def cost(self) -> Array:
+        """The cost of a move (K,)."""
+
+
+class AnyWorkforce(Protocol):
+    """What workers do at given prices. Each array has K S entries, in its solver's own shape."""
+
+    @property
+    def value(self) -> Array: ...
+
+    @property
+    def mass(self) -> Array: ...
+
+    @property
+    def quits(self) -> Array: ...
+
+
+class State(Protocol):
+    """What either solver has worked out on the way to the residuals."""
+
+    @property
+    def prices(self) -> AnyPrices: ...
+
+    @property
+    def workforce(self) -> AnyWorkforce: ...
+
+    @property
+    def vacancy_value(self) -> Array:
+        """The implied Ω̄ / σᶠ (J,)."""
 
     def response(self, direction: Array) -> tuple[Array, Array, Array]:
-        """The changes in the inputs, values and masses along a direction of the position."""
-        inputs = self.prices.d_inputs @ direction
-        return inputs, self.careers.value_slope @ inputs, self.careers.mass_slope @ inputs
+        """Return the changes in the inputs, values and masses along a direction of the position."""
 
-
-State: TypeAlias = "DenseState | PlaceState"
+    def behaviour(self, economy: Economy) -> Behaviour: ...
 
 
 class PolicySystem:
-    """The conditions when a share t of `policy` is in place."""
+    """The conditions when a share t of `policy` is in place. `regions` are names for messages."""
 
     def __init__(
         self,
@@ -47,92 +91,90 @@ class PolicySystem:
         regions: tuple[str, ...] = (),
         deadline: float = np.inf,
     ) -> None:
-        self.economy, self.policy = economy, policy
+        self.economy = economy
+        self.policy = policy
         self.guessed = economy.guessed
-        self._regions, self._deadline = regions, deadline
+        self._regions = regions
+        self._deadline = deadline
 
     def evaluate(self, position: Array, near: Point[State] | None) -> Point[State]:
+        """Return the residuals of (JL3) to (JL5) and of the budget, once workers solve (JL2)."""
         if time.monotonic() > self._deadline:
             raise SolveError(OUT_OF_TIME)
         if self.economy.low_rank:
-            from sortscape.families.job_ladder.solver.many_places import markets  # slow to import
+            # It is slow to import.
+            from sortscape.families.job_ladder.solver.many_places import conditions as many_places
 
-            return markets.evaluate(self.economy, self.policy, position, near)
-        prices = read_prices(self.economy.markets, self.policy, position)
-        if near is None:
-            guess = np.zeros_like(prices.wage)
-        else:
-            assert isinstance(near.state, DenseState)
-            known = near.state.careers
-            guess = known.value + known.value_slope @ (prices.inputs - near.state.prices.inputs)
-        careers = solve_careers(
-            self.economy.workers, prices.inputs, prices.wage, prices.wage_slope,
-            prices.cost, prices.cost_slope, guess,
-        )  # fmt: skip
-        return self._clear(position, prices, careers)
+            return many_places.evaluate(self.economy, self.policy, position, near)
+        return few_places.evaluate(self.economy, self.policy, position, near)
 
     def at_baseline(self, baseline: Point[State]) -> Point[State]:
-        """The baseline as this system's point at t = 0, without solving workers' problems again."""
-        if not isinstance(baseline.state, DenseState):
-            from sortscape.families.job_ladder.solver.many_places import markets
+        """Return the baseline as this system's point at t = 0, with its slopes in this policy."""
+        if self.economy.low_rank:
+            from sortscape.families.job_ladder.solver.many_places import conditions as many_places
 
-            return markets.under_policy(
-                self.economy, self.policy, baseline.position, baseline.state
-            )
-        prices = read_prices(self.economy.markets, self.policy, baseline.position)
-        if prices.cost_slope.any() or prices.wage_slope.any():  # their slopes in t have changed
+            return many_places.at_baseline(self.economy, self.policy, baseline)
+        point = few_places.at_baseline(self.economy, self.policy, baseline)
+        if point is None:
             return self.evaluate(baseline.position, baseline)
-        return self._clear(baseline.position, prices, baseline.state.careers)
-
-    def _clear(self, position: Array, prices: Prices, careers: Careers) -> Point[State]:
-        residual, jacobian, vacancy_value = clear_markets(
-            self.economy.markets, self.policy, prices, position, *careers[2:]
-        )
-        return Point(
-            position, residual, Dense(jacobian), DenseState(prices, careers, vacancy_value)
-        )
+        return point
 
     def obstacle(self, point: Point[State]) -> str | None:
-        economy, position = self.economy, point.position
-        job_taxes, log_rents = position[economy.job_taxes], position[economy.rents]
-        if job_taxes.max() > 3:
-            location = point.state.prices.location * self.policy.job_payer
-            taxed = location.reshape(job_taxes.size, -1).sum(axis=1)
-            if taxed[job_taxes.argmax()] < 1e-5:
+        """Return why there is no equilibrium beyond this point, or None if there may be."""
+        return (
+            self._jobs_flee(point)
+            or self._rent_vanishes(point)
+            or self._tax_is_unpayable(point)
+            or self._entry_fails(point)
+        )
+
+    def _jobs_flee(self, point: Point[State]) -> str | None:
+        job_taxes = point.position[self.economy.job_taxes]
+        if job_taxes.max() > _HIGH_JOB_TAX:
+            firm = job_taxes.argmax()
+            taxed = self.policy.by_firm_type(point.state.prices.location * self.policy.job_payer)
+            if taxed.sum(axis=1)[firm] < _FEWEST_TAXED_VACANCIES:
                 return (
-                    f"With more, jobs of firm type {job_taxes.argmax() + 1} flee the tax that "
-                    "pays for their subsidy faster than it can be raised. Lower that subsidy, "
-                    "or let everyone pay for it."
+                    f"With more, jobs of firm type {firm + 1} flee the tax that pays for their "
+                    "subsidy faster than it can be raised. Lower that subsidy, or let everyone "
+                    "pay for it."
                 )
-        if log_rents.min() < -12:
+        return None
+
+    def _rent_vanishes(self, point: Point[State]) -> str | None:
+        log_rents = point.position[self.economy.rents]
+        if log_rents.min() < _LOWEST_LOG_RENT:
             return (
                 f"With more, the rent in {self._regions[log_rents.argmin()]} would have to fall "
                 "below zero to keep its homes filled. Shrink the policy, or raise the housing "
                 "elasticity there."
             )
+        return None
+
+    def _tax_is_unpayable(self, point: Point[State]) -> str | None:
         # Newborns cannot flee at once, so a tax of hundreds of wages on them would balance any
         # budget. We count a tax that nobody could pay as no equilibrium.
-        tax = economy.markets.flow_scale * np.sinh(position[economy.head_tax])
-        if (
-            tax > economy.highest_wage
-            and ((tax - point.share * self.policy.subsidy) * self.policy.head_payer).max()
-            > economy.highest_wage
-        ):
-            cause = "its cost grows" if self.policy.head_payer.all() else "people flee the tax"
-            return (
-                f"With more, {cause} until the head tax would have to exceed the highest wage in "
-                "the economy. Shrink the policy, or change who pays."
-            )
-        if (
-            point.share
-            and point.state.vacancy_value.max()
-            < 1e-6 * economy.markets.entry_cost / economy.markets.taste_scale
-        ):
+        tax = self.economy.head_tax_at(point.position)
+        if tax > self.economy.highest_wage:
+            net_tax = (tax - point.share * self.policy.subsidy) * self.policy.head_payer
+            if net_tax.max() > self.economy.highest_wage:
+                cause = "its cost grows" if self.policy.head_payer.all() else "people flee the tax"
+                return (
+                    f"With more, {cause} until the head tax would have to exceed the highest wage "
+                    "in the economy. Shrink the policy, or change who pays."
+                )
+        return None
+
+    def _entry_fails(self, point: Point[State]) -> str | None:
+        parameters = self.economy.parameters
+        worthless = _LEAST_VACANCY_VALUE * parameters.entry_cost / parameters.firm_taste_scale
+        if point.share and point.state.vacancy_value.max() < worthless:
             return (
                 "With more, subsidies alone repay the cost of a vacancy, so firms create "
                 "vacancies without limit. Lower the job subsidies."
             )
-        if position[economy.contact] < np.log(economy.parameters.exit_rate) - 8:
+        log_contact_rate = point.position[self.economy.contact]
+        if log_contact_rate < np.log(parameters.exit_rate) - _LOWEST_LOG_CONTACTS:
             return (
                 "With more, no vacancy repays its cost, and firms stop creating jobs. Lower the "
                 "job taxes, or the loss of productivity."

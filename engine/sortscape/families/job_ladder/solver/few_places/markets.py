@@ -1,15 +1,7 @@
-"""Firms (8)-(11), housing and the budget: the equilibrium conditions and their exact Jacobian.
+"""Firms (JL3, JL4), housing (JL5) and the budget: the residuals and their exact Jacobian.
 
-Shapes are as in `worker_kernel`. The position, of length Y, holds in order:
-
-    J  vacancy values Ω̄ / σᶠ, less their mean over regions (the mean affects no choice)
-    1  log λ
-    N  log(rent / baseline rent)
-    1  asinh(head tax / `flow_scale`)
-    M  job taxes / σᶠ
-    1  the share t of the policy
-
-A quantity's slope, `d_...`, is its gradient in the position.
+K, M, N, S and J are as in `economy`, and P as in `workers`. The position has length Y, and the
+layout that `economy.Economy` describes. A name `d_x` is the gradient of x in the position.
 """
 
 from typing import NamedTuple
@@ -17,34 +9,20 @@ from typing import NamedTuple
 import numpy as np
 
 from sortscape.families.job_ladder.policy import Policy
+from sortscape.families.job_ladder.solver.economy import Markets
 from sortscape.numerics.arrays import Array
 from sortscape.numerics.jit import kernel
 
-
-class Markets(NamedTuple):
-    output: Array  # (K, S) Y, zero for the non-employed
-    moving_cost: Array  # (K,) c
-    separation: Array  # (K, S) δ
-    requirement: Array  # (K, J) η
-    effort: Array  # (S,) 1 or s
-    firm_share: Array  # (M,) ψ
-    log_locations: Array  # (N,)
-    amenity: Array  # (N,)
-    rent: Array  # (N,)
-    worker_share: float
-    interest_rate: float
-    vacancy_exit_rate: float
-    taste_scale: float
-    match_efficiency: float
-    match_elasticity: float
-    entry_cost: float
-    flow_scale: float  # a flow that matters to workers' choices, (r + ρ) σʷ
+#: If every housing elasticity is below this, one region's row gives way to a sum over all.
+NEARLY_FIXED_STOCK = 0.1
+#: Below this, an elasticity is too small to divide by.
+TINY_ELASTICITY = 1e-100
 
 
 class Prices(NamedTuple):
     """What a position means to workers and firms."""
 
-    inputs: Array  # (P,)
+    inputs: Array  # (P,) log offer rates by job, flow utility by region, and t
     d_inputs: Array  # (P, Y)
     location: Array  # (J,) φ
     transfer: Array  # (J,) job subsidy less job tax, over σᶠ
@@ -57,8 +35,9 @@ class Prices(NamedTuple):
 
 @kernel
 def _choose_location(index: Array, shares: Array) -> float:
-    """Fill in the logit shares of (9), and return the log-sum of (8)."""
-    top, total = index.max(), 0.0
+    """Fill in the logit shares of (JL4), the paper's (9), and return the log-sum of its (8)."""
+    top = index.max()
+    total = 0.0
     for n in range(index.size):
         shares[n] = np.exp(index[n] - top)
         total += shares[n]
@@ -75,15 +54,38 @@ def _add(target: Array, weight: float, source: Array) -> None:
 
 @kernel
 def read_prices(markets: Markets, policy: Policy, position: Array) -> Prices:
+    """Return the offers (JL4), flow utilities, wages (JL1) and moving costs at this position."""
     K, S = markets.output.shape
-    M, N, Y = markets.firm_share.size, markets.rent.size, position.size
-    J, t = M * N, position[-1]
-    head_tax = J + 1 + N
-    out = Prices(
-        np.empty(S + 1), np.zeros((S + 1, Y)), np.empty(J), np.empty(J), np.zeros((J, Y)),
-        np.zeros((K, S)), np.zeros((K, S)), np.empty(K), np.empty(K),
-    )  # fmt: skip
+    J = S - markets.rent.size
+    Y = position.size
+    prices = Prices(
+        inputs=np.empty(S + 1),
+        d_inputs=np.zeros((S + 1, Y)),
+        location=np.empty(J),
+        transfer=np.empty(J),
+        d_transfer=np.zeros((J, Y)),
+        wage=np.zeros((K, S)),
+        wage_slope=np.zeros((K, S)),
+        cost=np.empty(K),
+        cost_slope=np.empty(K),
+    )
+    _fill_offers(markets, policy, position, prices)
+    _fill_regional_flows(markets, policy, position, prices)
+    _fill_wages_and_costs(markets, policy, position[-1], prices)
+    prices.inputs[S] = position[-1]
+    prices.d_inputs[S, Y - 1] = 1.0
+    return prices
 
+
+@kernel
+def _fill_offers(markets: Markets, policy: Policy, position: Array, out: Prices) -> None:
+    """Fill in the transfers, the shares φ of (JL4) and the log offer rates λ ψ φ."""
+    M = markets.firm_share.size
+    N = markets.rent.size
+    Y = position.size
+    t = position[-1]
+    contact = M * N
+    head_tax = contact + 1 + N
     index = np.empty(N)
     for m in range(M):
         job_tax = head_tax + 1 + m
@@ -99,45 +101,74 @@ def read_prices(markets: Markets, policy: Policy, position: Array) -> Prices:
         for j in range(m * N, (m + 1) * N):
             d_log_sum[j] += out.location[j]
             _add(d_log_sum, out.location[j], out.d_transfer[j])
-        for j in range(m * N, (m + 1) * N):  # log offer rates, λ ψ φ
-            out.inputs[j] = position[J] + np.log(markets.firm_share[m]) + index[j % N] - log_sum
-            out.d_inputs[j, J] = out.d_inputs[j, j] = 1.0
+        for j in range(m * N, (m + 1) * N):
+            log_type_rate = position[contact] + np.log(markets.firm_share[m])
+            out.inputs[j] = log_type_rate + index[j % N] - log_sum
+            out.d_inputs[j, contact] = 1.0
+            out.d_inputs[j, j] = 1.0
             _add(out.d_inputs[j], 1.0, out.d_transfer[j])
             _add(out.d_inputs[j], -1.0, d_log_sum)
 
+
+@kernel
+def _fill_regional_flows(markets: Markets, policy: Policy, position: Array, out: Prices) -> None:
+    """Fill in a − p + τ of (JL2), which is what living in each region adds to the wage."""
+    N = markets.rent.size
+    J = markets.firm_share.size * N
+    Y = position.size
+    t = position[-1]
+    first_rent = J + 1
+    head_tax = first_rent + N
     for n in range(N):
-        rent = markets.rent[n] * np.exp(position[J + 1 + n])
+        rent = markets.rent[n] * np.exp(position[first_rent + n])
         tax_scale = policy.head_payer[n] * markets.flow_scale
         tax = tax_scale * np.sinh(position[head_tax])
         out.inputs[J + n] = markets.amenity[n] - rent + t * policy.subsidy[n] - tax
-        out.d_inputs[J + n, J + 1 + n] = -rent
+        out.d_inputs[J + n, first_rent + n] = -rent
         out.d_inputs[J + n, head_tax] = -tax_scale * np.cosh(position[head_tax])
         out.d_inputs[J + n, Y - 1] = policy.subsidy[n]
-    out.inputs[S] = t
-    out.d_inputs[S, Y - 1] = 1.0
 
+
+@kernel
+def _fill_wages_and_costs(markets: Markets, policy: Policy, t: float, out: Prices) -> None:
+    """Fill in the wages (JL1) and the moving costs, with a share t of their changes in place."""
+    K, S = markets.output.shape
+    N = markets.rent.size
     for k in range(K):
         out.cost_slope[k] = markets.moving_cost[k] * policy.moving_cost_change[k]
         out.cost[k] = markets.moving_cost[k] + t * out.cost_slope[k]
         for i in range(N, S):
-            own, firm = policy.worker_gain[k], policy.firm_gain[i // N - 1]
+            worker_gain = policy.worker_gain[k]
+            firm_gain = policy.firm_gain[i // N - 1]
             wage = markets.worker_share * markets.output[k, i]
-            out.wage[k, i] = wage * (1 + t * own) * (1 + t * firm)
-            out.wage_slope[k, i] = wage * (own + firm + 2 * t * own * firm)
-    return out
+            out.wage[k, i] = wage * (1 + t * worker_gain) * (1 + t * firm_gain)
+            out.wage_slope[k, i] = wage * (
+                worker_gain + firm_gain + 2 * t * worker_gain * firm_gain
+            )
 
 
 @kernel
 def _vacancy_values(
-    markets: Markets, prices: Prices, meeting: float, quits: Array, quits_slope: Array,
-    reach: Array, reach_slope: Array,
-) -> tuple[Array, Array, Array]:  # fmt: skip
-    """Ω̄ / σᶠ from (11), and its slopes in the inputs and in log `meeting`, q per search unit."""
+    markets: Markets,
+    prices: Prices,
+    meeting: float,
+    quits: Array,
+    quits_slope: Array,
+    reach: Array,
+    reach_slope: Array,
+) -> tuple[Array, Array, Array]:
+    """Return Ω̄ / σᶠ from (JL3), the paper's (11), with its slopes in the inputs and log `meeting`.
+
+    `meeting` is q per search unit.
+    """
     K, J, P = reach_slope.shape
-    N, r = markets.rent.size, markets.interest_rate
+    N = markets.rent.size
+    r = markets.interest_rate
     waiting = r + markets.vacancy_exit_rate
     profit_per_wage = (1 - markets.worker_share) / markets.worker_share / markets.taste_scale
-    implied, by_input, by_meeting = np.zeros(J), np.zeros((J, P)), np.zeros(J)
+    implied = np.zeros(J)
+    by_input = np.zeros((J, P))
+    by_meeting = np.zeros(J)
     for k in range(K):
         for j in range(J):
             i = j + N
@@ -158,23 +189,35 @@ def _vacancy_values(
 
 @kernel
 def _clear_entry(
-    markets: Markets, prices: Prices, position: Array, implied: Array, d_implied: Array,
-    residual: Array, jacobian: Array,
-) -> None:  # fmt: skip
-    """Guessed values equal implied ones, and entry (8) breaks even at the implied ones."""
-    N, J = markets.rent.size, implied.size
-    index, shares = np.empty(N), np.empty(N)
-    residual[J] = -markets.entry_cost / markets.taste_scale
+    markets: Markets,
+    prices: Prices,
+    position: Array,
+    implied: Array,
+    d_implied: Array,
+    residual: Array,
+    jacobian: Array,
+) -> None:
+    """Fill the rows that equate guessed and implied vacancy values, and that of entry (JL4).
+
+    Entry breaks even at the implied values.
+    """
+    N = markets.rent.size
+    J = implied.size
+    index = np.empty(N)
+    shares = np.empty(N)
+    entry = J
+    residual[entry] = -markets.entry_cost / markets.taste_scale
     for m in range(markets.firm_share.size):
-        mean, d_mean = 0.0, np.zeros(position.size)
+        mean = 0.0
+        d_mean = np.zeros(position.size)
         for j in range(m * N, (m + 1) * N):
             index[j % N] = markets.log_locations[j % N] + implied[j] + prices.transfer[j]
             mean += implied[j] / N
             _add(d_mean, 1.0 / N, d_implied[j])
-        residual[J] += markets.firm_share[m] * _choose_location(index, shares)
+        residual[entry] += markets.firm_share[m] * _choose_location(index, shares)
         for j in range(m * N, (m + 1) * N):
-            _add(jacobian[J], markets.firm_share[m] * shares[j % N], d_implied[j])
-            _add(jacobian[J], markets.firm_share[m] * shares[j % N], prices.d_transfer[j])
+            _add(jacobian[entry], markets.firm_share[m] * shares[j % N], d_implied[j])
+            _add(jacobian[entry], markets.firm_share[m] * shares[j % N], prices.d_transfer[j])
             residual[j] = implied[j] - mean - position[j]
             _add(jacobian[j], 1.0, d_implied[j])
             _add(jacobian[j], -1.0, d_mean)
@@ -183,19 +226,25 @@ def _clear_entry(
 
 @kernel
 def _clear_housing(
-    policy: Policy, position: Array, population: Array, d_population: Array,
-    residual: Array, jacobian: Array,
-) -> None:  # fmt: skip
-    """log(population / baseline) = ε log(rent / baseline), weighted so that ε may be 0 or ∞."""
+    policy: Policy,
+    position: Array,
+    population: Array,
+    d_population: Array,
+    residual: Array,
+    jacobian: Array,
+) -> None:
+    """Fill the rows of (JL5), weighted so that an elasticity ε may be 0 or ∞."""
     N = population.size
-    first = policy.job_subsidy.size + 1
-    most, largest = policy.elasticity.max(), 0
+    first_rent = policy.job_subsidy.size + 1
+    top_elasticity = policy.elasticity.max()
+    largest_region = 0
     for n in range(N):
-        if policy.population[n] > policy.population[largest]:
-            largest = n
+        if policy.population[n] > policy.population[largest_region]:
+            largest_region = n
     for n in range(N):
-        row, weight = first + n, 1.0 / (1.0 + policy.elasticity[n])
-        if n != largest or most >= 0.1:
+        row = first_rent + n
+        weight = 1.0 / (1.0 + policy.elasticity[n])
+        if n != largest_region or top_elasticity >= NEARLY_FIXED_STOCK:
             residual[row] = (weight - 1.0) * position[row]
             jacobian[row, row] = weight - 1.0
             if weight > 0:
@@ -205,25 +254,46 @@ def _clear_housing(
         # Populations sum to 1, so as every ε nears 0 the rows above stop fixing the level of rents.
         # This row says instead that the stocks sum to 1, divided by ε: it has the right limit.
         for other in range(N):
-            elasticity, log_rent = policy.elasticity[other], position[first + other]
+            elasticity = policy.elasticity[other]
+            log_rent = position[first_rent + other]
+            stock = policy.population[other]
             growth = np.expm1(elasticity * log_rent)
-            relative = elasticity / most if most > 0 else 1.0
-            change = growth / most if most > 1e-100 else relative * log_rent
-            residual[row] -= policy.population[other] * change
-            jacobian[row, first + other] = -policy.population[other] * relative * (1 + growth)
+            relative = elasticity / top_elasticity if top_elasticity > 0 else 1.0
+            if top_elasticity > TINY_ELASTICITY:
+                residual[row] -= stock * (growth / top_elasticity)
+            else:
+                residual[row] -= stock * (relative * log_rent)
+            jacobian[row, first_rent + other] = -stock * relative * (1 + growth)
 
 
 @kernel
 def _balance_budget(
-    markets: Markets, policy: Policy, prices: Prices, position: Array, population: Array,
-    d_population: Array, created: float, d_log_created: Array, residual: Array, jacobian: Array,
-) -> None:  # fmt: skip
-    """Each job tax pays for its firm type's subsidy, and the head tax for everything else."""
-    M, N, Y = markets.firm_share.size, population.size, position.size
-    J, t = M * N, position[-1]
-    head_tax = J + 1 + N
-    spending, d_spending = 0.0, np.zeros(Y)
-    payers, d_payers = 0.0, np.zeros(Y)
+    markets: Markets,
+    policy: Policy,
+    prices: Prices,
+    position: Array,
+    population: Array,
+    d_population: Array,
+    created: float,
+    d_log_created: Array,
+    residual: Array,
+    jacobian: Array,
+) -> None:
+    """Fill the rows of the taxes. `created` is the flow of new vacancies.
+
+    Each job tax pays for its firm type's subsidy, and the head tax for everything else. A tax that
+    has no payers is held at zero.
+    """
+    M = markets.firm_share.size
+    N = population.size
+    Y = position.size
+    t = position[-1]
+    contact = M * N
+    head_tax = contact + 1 + N
+    spending = 0.0
+    d_spending = np.zeros(Y)
+    payers = 0.0
+    d_payers = np.zeros(Y)
     for n in range(N):
         spending += t * policy.subsidy[n] * population[n]
         d_spending[Y - 1] += policy.subsidy[n] * population[n]
@@ -233,24 +303,27 @@ def _balance_budget(
 
     for m in range(M):
         row = head_tax + 1 + m
-        net, d_net = 0.0, np.zeros(Y)  # per vacancy
+        net = 0.0  # the subsidy less the tax, per vacancy of the type
+        d_net = np.zeros(Y)
         for j in range(m * N, (m + 1) * N):
             paid = prices.location[j] * prices.transfer[j]
             net += paid
             _add(d_net, prices.location[j], prices.d_transfer[j])
             _add(d_net, paid, prices.d_inputs[j])
-            d_net[J] -= paid  # offers include λ, but φ does not
+            d_net[contact] -= paid  # offers include λ, but φ does not
         if policy.job_payer[m * N : (m + 1) * N].max() > 0:
             residual[row] = net
             _add(jacobian[row], 1.0, d_net)
         else:
-            residual[row], jacobian[row, row] = -position[row], -1.0
+            residual[row] = -position[row]
+            jacobian[row, row] = -1.0
             weight = created * markets.firm_share[m] * markets.taste_scale
             spending += weight * net
             _add(d_spending, weight, d_net)
             _add(d_spending, weight * net, d_log_created)
 
-    residual[head_tax], jacobian[head_tax, head_tax] = -position[head_tax], -1.0
+    residual[head_tax] = -position[head_tax]
+    jacobian[head_tax, head_tax] = -1.0
     if policy.head_payer.max() > 0:
         needed = spending / payers / markets.flow_scale
         residual[head_tax] += np.arcsinh(needed)
@@ -261,14 +334,29 @@ def _balance_budget(
 
 @kernel
 def clear_markets(
-    markets: Markets, policy: Policy, prices: Prices, position: Array, mass: Array,
-    mass_slope: Array, quits: Array, quits_slope: Array, reach: Array, reach_slope: Array,
-) -> tuple[Array, Array, Array]:  # fmt: skip
-    """The residuals (Y − 1,), their Jacobian (Y − 1, Y), and the implied Ω̄ / σᶠ (J,)."""
+    markets: Markets,
+    policy: Policy,
+    prices: Prices,
+    position: Array,
+    mass: Array,
+    mass_slope: Array,
+    quits: Array,
+    quits_slope: Array,
+    reach: Array,
+    reach_slope: Array,
+) -> tuple[Array, Array, Array]:
+    """Return the residuals (Y − 1,), their Jacobian (Y − 1, Y), and the implied Ω̄ / σᶠ (J,).
+
+    They are those of vacancy values (JL3), entry (JL4), housing (JL5) and the budget. The last six
+    arguments are the fields of `workers.Workforce`.
+    """
     K, S, P = mass_slope.shape
-    N, Y = markets.rent.size, position.size
+    N = markets.rent.size
+    Y = position.size
     J = S - N
-    totals, totals_slope = np.zeros(N + 1), np.zeros((N + 1, P))  # populations, search units
+    contact = J
+    totals = np.zeros(N + 1)  # the population of each region, and then all search units
+    totals_slope = np.zeros((N + 1, P))
     for k in range(K):
         for i in range(S):
             totals[i % N] += mass[k, i]
@@ -277,15 +365,20 @@ def clear_markets(
                 totals_slope[i % N, p] += mass_slope[k, i, p]
                 totals_slope[N, p] += markets.effort[i] * mass_slope[k, i, p]
     d_totals = np.dot(totals_slope, prices.d_inputs)
+    population = totals[:N]
+    d_population = d_totals[:N]
+    search_units = totals[N]
 
     alpha = markets.match_elasticity
-    q = np.exp((np.log(markets.match_efficiency) + (alpha - 1) * position[J]) / alpha)  # (2)
-    meeting, d_log_meeting = q / totals[N], np.zeros(Y)
-    _add(d_log_meeting, -1.0 / totals[N], d_totals[N])
-    d_log_meeting[J] += (alpha - 1) / alpha
-    created, d_log_created = markets.vacancy_exit_rate * np.exp(position[J]) / meeting, np.zeros(Y)
+    q = np.exp((np.log(markets.match_efficiency) + (alpha - 1) * position[contact]) / alpha)  # (2)
+    meeting = q / search_units
+    d_log_meeting = np.zeros(Y)
+    _add(d_log_meeting, -1.0 / search_units, d_totals[N])
+    d_log_meeting[contact] += (alpha - 1) / alpha
+    created = markets.vacancy_exit_rate * np.exp(position[contact]) / meeting
+    d_log_created = np.zeros(Y)
     _add(d_log_created, -1.0, d_log_meeting)
-    d_log_created[J] += 1.0
+    d_log_created[contact] += 1.0
 
     implied, by_input, by_meeting = _vacancy_values(
         markets, prices, meeting, quits, quits_slope, reach, reach_slope
@@ -294,11 +387,20 @@ def clear_markets(
     for j in range(J):
         _add(d_implied[j], by_meeting[j], d_log_meeting)
 
-    residual, jacobian = np.zeros(Y - 1), np.zeros((Y - 1, Y))
+    residual = np.zeros(Y - 1)
+    jacobian = np.zeros((Y - 1, Y))
     _clear_entry(markets, prices, position, implied, d_implied, residual, jacobian)
-    _clear_housing(policy, position, totals[:N], d_totals[:N], residual, jacobian)
+    _clear_housing(policy, position, population, d_population, residual, jacobian)
     _balance_budget(
-        markets, policy, prices, position, totals[:N], d_totals[:N], created, d_log_created,
-        residual, jacobian,
-    )  # fmt: skip
+        markets,
+        policy,
+        prices,
+        position,
+        population,
+        d_population,
+        created,
+        d_log_created,
+        residual,
+        jacobian,
+    )
     return residual, jacobian, implied

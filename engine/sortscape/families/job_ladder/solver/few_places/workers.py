@@ -1,33 +1,37 @@
-"""Workers' values (3), flows (4) and stationary distribution (6), with exact derivatives.
+"""Workers' values (JL2), flows (4) and stationary distribution (6), with exact derivatives.
 
-K worker types, M firm types, N regions. A worker's state is i = m N + n with m = 0 for the
-non-employed, so there are S = (M + 1) N states. Job j = i − N is one of J = M N. Workers take
-P = J + N + 1 `inputs` as given: log offer rates by job, flow utility by region, and t.
+K, N, S and J are as in `economy`. Workers take P = J + N + 1 `inputs` as given: log offer rates by
+job, flow utility by region, and the share t of the policy.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from sortscape.families.job_ladder.solver.economy import Workers
 from sortscape.numerics.arrays import Array
 from sortscape.numerics.jit import kernel
 
+# The layers of `choices` (LAYERS, S, J), for an offer of job j to someone in state i. Each is an
+# average over offers that do and do not need a move, times s ζ.
+GAIN = 0  # the expected gain from the offer
+ACCEPT = 1  # the chance of accepting it
+ACCEPT_MOVE = 2  # the chance of accepting it and moving house
+DENSITY = 3  # the slope of ACCEPT in the job's value
+DENSITY_MOVE = 4  # the slope of ACCEPT_MOVE in the job's value
+LAYERS = 5
 
-class Workers(NamedTuple):
-    """Their primitives. `cost` and `wage` come with their derivatives in t."""
-
-    viable: Array  # (S, J) search effort times qualification, s ζ
-    requirement: Array  # (K, J) η
-    separation: Array  # (K, S) δ
-    births: Array  # (K, S) χ
-    local: Array  # (N,) the chance that an offer from one's region is from one's location
-    interest_rate: float
-    exit_rate: float
-    taste_scale: float
+#: From this size on, LAPACK's overhead pays off.
+_LAPACK_SIZE = 40
+#: Beyond this gap in values, over σʷ, an offer is taken for certain in floating point.
+_CERTAIN_GAP = 36.0
+#: Products of exponentials could overflow beyond this.
+_LARGEST_EXPONENT = 200.0
+_MOST_NEWTON_STEPS = 200
 
 
-class Careers(NamedTuple):
-    """Levels by worker type, each with its slope in the inputs on a last axis of length P."""
+class Workforce(NamedTuple):
+    """What workers do at given prices. Each slope is in the inputs, on a last axis of length P."""
 
     value: Array  # (K, S) W
     value_slope: Array
@@ -39,17 +43,14 @@ class Careers(NamedTuple):
     reach_slope: Array
 
 
-# Layers of `choices` (5, S, J): averages over offers that do and do not need a move, times s ζ.
-GAIN, ACCEPT, ACCEPT_MOVE, DENSITY, DENSITY_MOVE = range(5)
-
-
 @kernel
 def _invert(matrix: Array) -> Array:
-    """The inverse of a diagonally dominant matrix, which needs no pivots. Overwrites it."""
+    """Return the inverse of a diagonally dominant matrix, which needs no pivots. Overwrite it."""
     size = matrix.shape[0]
-    if size > 40 and np.isfinite(matrix.sum()):  # LAPACK's overhead pays off from here
+    if size > _LAPACK_SIZE and np.isfinite(matrix.sum()):
         return np.ascontiguousarray(np.linalg.inv(matrix))
-    row, column = np.empty(size), np.empty(size)
+    row = np.empty(size)
+    column = np.empty(size)
     for p in range(size):
         pivot = 1.0 / matrix[p, p]
         for i in range(size):
@@ -68,8 +69,11 @@ def _invert(matrix: Array) -> Array:
 
 @kernel
 def _logit(gap: float, odds: float, use_odds: bool) -> tuple[float, float]:
-    """The expected gain and the probability of switching, where odds = exp(gap)."""
-    if gap > 36.0:
+    """Return the expected gain and the probability of switching.
+
+    With `use_odds`, `odds` must be exp(gap), which saves taking that exponential.
+    """
+    if gap > _CERTAIN_GAP:
         return gap, 1.0
     if not use_odds:
         odds = np.exp(gap)
@@ -78,33 +82,43 @@ def _logit(gap: float, odds: float, use_odds: bool) -> tuple[float, float]:
 
 @kernel
 def fill_choices(workers: Workers, value: Array, cost: float, choices: Array) -> None:
-    """What a worker with these values (S,) makes of an offer of each job."""
+    """Fill in what a worker with these values (S,) makes of each offer, as in (JL2)."""
     S, J = workers.viable.shape
-    N, sigma = S - J, workers.taste_scale
+    N = S - J
+    sigma = workers.taste_scale
     level = np.empty(S)
     up = np.empty(S)
-    penalty, per_sigma = cost / sigma, 1.0 / sigma
+    penalty = cost / sigma
+    per_sigma = 1.0 / sigma
     # Odds are ratios of S exponentials, unless those could overflow.
-    use_odds = abs(penalty) < 200.0
+    use_odds = abs(penalty) < _LARGEST_EXPONENT
     for i in range(S):
         level[i] = (value[i] - value[0]) / sigma
         up[i] = np.exp(level[i])
-        use_odds = use_odds and abs(level[i]) < 200.0
-    discount, viable, local_share = np.exp(-penalty), workers.viable, workers.local
+        use_odds = use_odds and abs(level[i]) < _LARGEST_EXPONENT
+    discount = np.exp(-penalty)
+    viable = workers.viable
+    local_share = workers.local
     for i in range(S):
-        own, down, local = level[i], 1.0 / up[i], local_share[i % N]
-        next_nearby = i % N
+        current = level[i]
+        down = 1.0 / up[i]
+        local = local_share[i % N]
+        next_in_own_region = i % N
         for j in range(J):
-            gap, odds = level[j + N] - own, up[j + N] * down
+            gap = level[j + N] - current
+            odds = up[j + N] * down
             gain, move = _logit(gap - penalty, odds * discount, use_odds)
             accept = move
-            density = density_move = move * (1.0 - move)
-            if j == next_nearby:
-                next_nearby += N
+            density_move = move * (1.0 - move)
+            density = density_move
+            if j == next_in_own_region:  # a share `local` of these offers needs no move
+                next_in_own_region += N
                 local_gain, stay = _logit(gap, odds, use_odds)
-                move, density_move = (1.0 - local) * move, (1.0 - local) * density_move
+                move = (1.0 - local) * move
+                density_move = (1.0 - local) * density_move
                 gain = (1.0 - local) * gain + local * local_gain
-                accept, density = move + local * stay, density_move + local * stay * (1.0 - stay)
+                accept = move + local * stay
+                density = density_move + local * stay * (1.0 - stay)
             weight = viable[i, j]
             choices[GAIN, i, j] = weight * sigma * gain
             choices[ACCEPT, i, j] = weight * accept
@@ -115,23 +129,30 @@ def fill_choices(workers: Workers, value: Array, cost: float, choices: Array) ->
 
 @kernel
 def solve_values(
-    workers: Workers, k: int, offers: Array, flow: Array, cost: float, refund: float,
-    value: Array, choices: Array,
-) -> Array:  # fmt: skip
-    """Newton's method on (3) for one type, in place on `value`, which is NaN after a failure.
+    workers: Workers,
+    k: int,
+    offers: Array,
+    flow: Array,
+    cost: float,
+    refund: float,
+    value: Array,
+    choices: Array,
+) -> Array:
+    """Solve (JL2), the paper's (3), for worker type k by Newton's method, in place on `value`.
 
-    Each move is refunded `refund`, as in appendix A.7. Leaves `choices` at the solution and returns
-    the inverse of the Jacobian.
+    Each move is refunded `refund`, as in appendix A.7. This leaves `choices` at the solution, and
+    returns the inverse of the Jacobian. After a failure, that and `value` are NaN.
     """
     S, J = workers.viable.shape
     N = S - J
     residual = np.empty(S)
     step = np.zeros(S)
-    previous = np.inf
-    for _ in range(200):
+    previous_error = np.inf
+    for _ in range(_MOST_NEWTON_STEPS):
         fill_choices(workers, value, cost, choices)
         jacobian = np.zeros((S, S))
-        error = scale = 0.0
+        error = 0.0
+        scale = 0.0
         for i in range(S):
             delta = workers.separation[k, i]
             diagonal = workers.interest_rate + workers.exit_rate + delta
@@ -150,12 +171,12 @@ def solve_values(
             break
         tolerance = 1e-11 * workers.taste_scale + 1e-13 * scale
         # Without refunds the equation is convex, and full steps always converge.
-        if refund != 0.0 and error > previous and np.abs(step).max() > 100 * tolerance:
-            for i in range(S):
+        if refund != 0.0 and error > previous_error and np.abs(step).max() > 100 * tolerance:
+            for i in range(S):  # take back half of the last step
                 step[i] /= 2
                 value[i] -= step[i]
             continue
-        previous = error
+        previous_error = error
         inverse = _invert(jacobian)
         step = inverse @ residual
         largest = 0.0
@@ -170,7 +191,7 @@ def solve_values(
 
 @kernel
 def residence(workers: Workers, k: int, offers: Array, accept: Array) -> Array:
-    """The matrix (ρI − M′)⁻¹ of (6), which turns inflows into masses."""
+    """Return the matrix (ρI − M′)⁻¹ of (6), which turns inflows into masses."""
     S, J = workers.viable.shape
     N = S - J
     matrix = np.zeros((S, S))
@@ -186,16 +207,31 @@ def residence(workers: Workers, k: int, offers: Array, accept: Array) -> Array:
 
 @kernel
 def _differentiate(
-    workers: Workers, k: int, offers: Array, wage_slope: Array, cost_slope: float,
-    choices: Array, discounting: Array, staying: Array, out: Careers,
-) -> None:  # fmt: skip
-    """Fill type k's quits, reach and slopes, by the implicit function theorem on (3) and (6)."""
-    S, J = workers.viable.shape
-    N, P = S - J, S + 1
-    mass, quits, reach = out.mass[k], out.quits[k], out.reach[k]
-    d_value, d_quits, d_reach = out.value_slope[k], out.quits_slope[k], out.reach_slope[k]
+    workers: Workers,
+    k: int,
+    offers: Array,
+    wage_slope: Array,
+    cost_slope: float,
+    choices: Array,
+    discounting: Array,
+    staying: Array,
+    out: Workforce,
+) -> None:
+    """Fill type k's quits, reach and slopes, by the implicit function theorem on (JL2) and (6).
 
-    direct = np.zeros((S, P))
+    `discounting` is what `solve_values` returns, and `staying` what `residence` returns.
+    """
+    S, J = workers.viable.shape
+    N = S - J
+    P = S + 1
+    mass = out.mass[k]
+    quits = out.quits[k]
+    reach = out.reach[k]
+    d_value = out.value_slope[k]
+    d_quits = out.quits_slope[k]
+    d_reach = out.reach_slope[k]
+
+    direct = np.zeros((S, P))  # the slopes of (JL2) at unchanged values
     quits_by_value = np.zeros((S, S))
     reach_by_value = np.zeros((J, S))
     for i in range(S):
@@ -219,14 +255,15 @@ def _differentiate(
             d_quits[i, P - 1] -= cost_slope * offers[j] * choices[DENSITY_MOVE, i, j]
             d_reach[j, P - 1] -= cost_slope * mass[i] * choices[DENSITY_MOVE, i, j]
 
-    for i in range(S):  # net inflows at unchanged masses
+    inflow = direct  # its memory now holds the slopes of net inflows, at unchanged masses
+    for i in range(S):
         for p in range(P):
-            direct[i, p] = -mass[i] * d_quits[i, p]
+            inflow[i, p] = -mass[i] * d_quits[i, p]
     for j in range(J):
-        direct[j + N, j] += offers[j] * reach[j]
+        inflow[j + N, j] += offers[j] * reach[j]
         for p in range(P):
-            direct[j + N, p] += offers[j] * d_reach[j, p]
-    np.dot(staying, direct, out.mass_slope[k])
+            inflow[j + N, p] += offers[j] * d_reach[j, p]
+    np.dot(staying, inflow, out.mass_slope[k])
     through_mass = np.dot(choices[ACCEPT].T, out.mass_slope[k])
     for j in range(J):
         for p in range(P):
@@ -234,18 +271,34 @@ def _differentiate(
 
 
 @kernel
-def solve_careers(
-    workers: Workers, inputs: Array, wage: Array, wage_slope: Array, cost: Array,
-    cost_slope: Array, guess: Array,
-) -> Careers:  # fmt: skip
-    """Solve every worker type, from the values `guess` (K, S). Wages are (K, S), costs (K,)."""
+def solve_workforce(
+    workers: Workers,
+    inputs: Array,
+    wage: Array,
+    wage_slope: Array,
+    cost: Array,
+    cost_slope: Array,
+    guess: Array,
+) -> Workforce:
+    """Solve every worker type's problem, from the values `guess` (K, S).
+
+    Wages (K, S) and moving costs (K,) come with their slopes in t.
+    """
     S, J = workers.viable.shape
-    K, N, P = guess.shape[0], S - J, S + 1
-    out = Careers(
-        guess.copy(), np.empty((K, S, P)), np.empty((K, S)), np.empty((K, S, P)),
-        np.zeros((K, S)), np.empty((K, S, P)), np.zeros((K, J)), np.empty((K, J, P)),
-    )  # fmt: skip
-    choices = np.empty((5, S, J))
+    K = guess.shape[0]
+    N = S - J
+    P = S + 1
+    out = Workforce(
+        value=guess.copy(),
+        value_slope=np.empty((K, S, P)),
+        mass=np.empty((K, S)),
+        mass_slope=np.empty((K, S, P)),
+        quits=np.zeros((K, S)),
+        quits_slope=np.empty((K, S, P)),
+        reach=np.zeros((K, J)),
+        reach_slope=np.empty((K, J, P)),
+    )
+    choices = np.empty((LAYERS, S, J))
     offers = np.empty(J)
     flow = np.empty(S)
     for k in range(K):

@@ -1,4 +1,4 @@
-"""What workers make of every offer, and their values (3). Arrays are (K, Q, N), with Q = M + 1.
+"""What workers make of every offer, and their values (JL2). Arrays are (K, Q, N), with Q = M + 1.
 
 Values are W / σʷ here. Nobody is offered non-employment, so offers are zero in the first state.
 """
@@ -14,11 +14,17 @@ from sortscape.numerics.coupled import Coupled, Inverse
 from sortscape.numerics.expansion import expansion_for
 from sortscape.numerics.jit import kernel
 
-_PROHIBITIVE = 300.0  # a moving cost, over σʷ, beyond which nothing changes but underflow
+#: A moving cost, over σʷ, beyond which nothing changes but underflow.
+_PROHIBITIVE = 300.0
+#: Values further than this from their centre, over σʷ, cannot be expanded.
+_WIDEST_VALUES = 100
+_MOST_NEWTON_STEPS = 100
+#: An old Jacobian serves only for steps shorter than this.
+_SHORT_STEP = 1e-5
 
 
 class Choices(NamedTuple):
-    """Matrices from one's state to the job on offer: the layers of `worker_kernel.fill_choices`."""
+    """Matrices from one's state to the job on offer: the layers of `few_places.workers`."""
 
     gain: Coupled
     accept: Coupled
@@ -28,75 +34,111 @@ class Choices(NamedTuple):
 
 
 @kernel
-def _local_corrections(up: Array, discount: Array, viable: Array, local: Array) -> Array:
-    """The low-rank part counts a move for every offer. This corrects it for local ones."""
+def _local_corrections(
+    up: Array, discount: Array, viable: Array, local: Array
+) -> tuple[Array, Array, Array, Array, Array]:
+    """Return what local offers add to each field of `Choices`, as blocks (K, Q, Q, N).
+
+    The low-rank part counts a move for every offer. `up` is the exponential of the values, and
+    `discount` (K,) that of minus the moving cost.
+    """
     K, Q, N = up.shape
-    out = np.zeros((5, K, Q, Q, N))
+    layers = np.zeros((5, K, Q, Q, N))
+    gain = layers[0]
+    accept = layers[1]
+    accept_move = layers[2]
+    density = layers[3]
+    density_move = layers[4]
     for k in range(K):
         for i in range(Q):
             for j in range(1, Q):
                 for n in range(N):
-                    weight, odds = viable[i, j] * local[n], up[k, j, n] / up[k, i, n]
-                    declines, stays_put = 1.0 / (1.0 + odds), 1.0 / (1.0 + odds * discount[k])
-                    stay, move = odds * declines, odds * discount[k] * stays_put
-                    out[0, k, i, j, n] = weight * np.log((1.0 + odds) * stays_put)
-                    out[1, k, i, j, n] = weight * (stay - move)
-                    out[2, k, i, j, n] = -weight * move
-                    out[3, k, i, j, n] = weight * (stay * declines - move * stays_put)
-                    out[4, k, i, j, n] = -weight * move * stays_put
-    return out
+                    weight = viable[i, j] * local[n]
+                    odds = up[k, j, n] / up[k, i, n]
+                    declines_local = 1.0 / (1.0 + odds)
+                    declines_move = 1.0 / (1.0 + odds * discount[k])
+                    stay = odds * declines_local
+                    move = odds * discount[k] * declines_move
+                    gain[k, i, j, n] = weight * np.log((1.0 + odds) * declines_move)
+                    accept[k, i, j, n] = weight * (stay - move)
+                    accept_move[k, i, j, n] = -weight * move
+                    density[k, i, j, n] = weight * (stay * declines_local - move * declines_move)
+                    density_move[k, i, j, n] = -weight * move * declines_move
+    return gain, accept, accept_move, density, density_move
 
 
-class Workers:
-    """With these moving costs (K,)."""
+class WorkerProblem:
+    """The problem of workers who face these moving costs (K,)."""
 
-    def __init__(self, p: Parameters, cost: Array) -> None:
-        self.p = p
-        self.effort = np.r_[1.0, np.full(p.shape[1], p.on_the_job_search)]
-        self._viable = np.pad(self.effort[:, None] * p.qualification, ((0, 0), (1, 0)))
-        self.separation = np.pad(p.separation_rate, ((0, 0), (1, 0)))[:, :, None]
-        self._penalty = np.minimum(cost / p.worker_taste_scale, _PROHIBITIVE)
+    def __init__(self, parameters: Parameters, cost: Array) -> None:
+        _, M, _ = parameters.shape
+        first_column = ((0, 0), (1, 0))  # of zeros, for non-employment
+        self.parameters = parameters
+        self.effort = np.r_[1.0, np.full(M, parameters.on_the_job_search)]
+        self.separation = np.pad(parameters.separation_rate, first_column)[:, :, None]
+        self._viable = np.pad(self.effort[:, None] * parameters.qualification, first_column)
+        self._penalty = np.minimum(cost / parameters.worker_taste_scale, _PROHIBITIVE)
 
     def choices(self, value: Array) -> Choices | None:
-        """None if the values are too far apart, or are no numbers."""
-        jobs = value[:, 1:]
-        centred = value - (jobs.max(axis=(1, 2)) + jobs.min(axis=(1, 2)))[:, None, None] / 2
-        if not np.abs(centred).max() < 100:
+        """Return the choices at these values, or None if those are too far apart or no numbers."""
+        of_jobs = value[:, 1:]
+        midpoint = (of_jobs.max(axis=(1, 2)) + of_jobs.min(axis=(1, 2))) / 2
+        centred = value - midpoint[:, None, None]
+        if not np.abs(centred).max() < _WIDEST_VALUES:
             return None
         hurdle = centred + self._penalty[:, None, None]
         expansion = expansion_for(hurdle, centred[:, 1:])
         if expansion is None:
             return None
-        left, right = expansion.origin(hurdle), expansion.destination(centred)
+        left = expansion.origin(hurdle)
+        right = expansion.destination(centred)
         size = left.shape[1] * left.shape[2]
         middles = self._viable[:, None, :, None] * expansion.cores[:, None, :, None, :]
-        blocks = _local_corrections(
-            np.exp(centred), np.exp(-self._penalty), self._viable, 1 / self.p.location_count
+        gain_middle, accept_middle, density_middle = middles.reshape(3, 1, size, size)
+        gain, accept, accept_move, density, density_move = _local_corrections(
+            np.exp(centred),
+            np.exp(-self._penalty),
+            self._viable,
+            1 / self.parameters.location_count,
         )
-        layers = zip(blocks, (0, 1, 1, 2, 2), strict=True)
         return Choices(
-            *(Coupled(b, left, middles[i].reshape(1, size, size), right) for b, i in layers)
+            gain=Coupled(gain, left, gain_middle, right),
+            accept=Coupled(accept, left, accept_middle, right),
+            accept_move=Coupled(accept_move, left, accept_middle, right),
+            density=Coupled(density, left, density_middle, right),
+            density_move=Coupled(density_move, left, density_middle, right),
         )
 
     def discounting(self, rate: float, accept: Coupled, offers: Array) -> Inverse:
-        """(rate − M)⁻¹, where M holds the flow rates (4). Its transpose gives the masses (6)."""
-        blocks, states = accept.blocks * -offers[:, None], np.arange(offers.shape[1])
+        """Return (rate − M)⁻¹, where M holds the flow rates (4).
+
+        Its transpose gives the masses (6).
+        """
+        states = np.arange(offers.shape[1])
+        blocks = accept.blocks * -offers[:, None]
         blocks[:, states, states] += rate + self.separation + accept(offers)
         blocks[:, :, 0] -= self.separation
         right = accept.right * offers[:, :, None]
         return Coupled(blocks, accept.left, -accept.middle, right).inverse()
 
     def solve_values(
-        self, offers: Array, flow: Array, value: Array, inverse: Inverse | None = None,
+        self,
+        offers: Array,
+        flow: Array,
+        value: Array,
+        inverse: Inverse | None = None,
         refund: bool = False,
-    ) -> tuple[Array, Choices] | None:  # fmt: skip
-        """Newton's method from `value`. The `inverse` of a Jacobian nearby serves for short steps.
+    ) -> tuple[Array, Choices] | None:
+        """Solve (JL2), the paper's (3), by Newton's method from `value`. A failure gives None.
 
-        With `refund`, every move is paid back, as in appendix A.7.
+        The `inverse` of a Jacobian nearby serves for short steps. With `refund`, every move is paid
+        back, as in appendix A.7.
         """
-        rate, paid = self.p.discount_rate, self._penalty[:, None, None]
-        step, error, length = np.zeros(0), np.inf, np.inf
-        for _ in range(100):
+        rate = self.parameters.discount_rate
+        step = np.zeros(0)
+        step_length = np.inf
+        previous_error = np.inf
+        for _ in range(_MOST_NEWTON_STEPS):
             choices = self.choices(value)
             if choices is None:
                 return None
@@ -104,24 +146,31 @@ class Workers:
             residual += choices.gain(offers)
             slope = choices.accept
             if refund:
-                residual += paid * choices.accept_move(offers)
-                slope = replace(
-                    slope,
-                    blocks=slope.blocks + paid[..., None] * choices.density_move.blocks,
-                    middle=slope.middle + paid * choices.density_move.middle,
-                )
+                residual += self._penalty[:, None, None] * choices.accept_move(offers)
+                slope = self._slope_with_refund(choices)
+                error = float(np.linalg.norm(residual))
                 # Without refunds the equation is convex, and full steps always converge.
-                if np.linalg.norm(residual) > error and np.abs(step).max() > 1e-8:
+                if error > previous_error and np.abs(step).max() > 1e-8:
                     step /= 2
                     value = value - step
                     continue
-                error = float(np.linalg.norm(residual))
-            if inverse is None or not np.abs(step := inverse(residual)).max() < min(
-                1e-5, length / 10
-            ):
+                previous_error = error
+            if inverse is not None:
+                step = inverse(residual)
+            if inverse is None or not np.abs(step).max() < min(_SHORT_STEP, step_length / 10):
                 inverse = self.discounting(rate, slope, offers)
                 step = inverse(residual)
-            length, value = float(np.abs(step).max()), value + step
-            if length < 1e-11 + 1e-13 * np.abs(value).max():
+            step_length = float(np.abs(step).max())
+            value = value + step
+            if step_length < 1e-11 + 1e-13 * np.abs(value).max():
                 return value, choices
         return None
+
+    def _slope_with_refund(self, choices: Choices) -> Coupled:
+        """Return the slope of an offer's gain in the job's value, when moves are paid back."""
+        paid = self._penalty[:, None, None]
+        return replace(
+            choices.accept,
+            blocks=choices.accept.blocks + paid[..., None] * choices.density_move.blocks,
+            middle=choices.accept.middle + paid * choices.density_move.middle,
+        )

@@ -1,36 +1,47 @@
-"""The value of a vacancy (11), and its derivatives."""
+"""The value of a vacancy, and its derivatives."""
 
 from sortscape.families.job_ladder.solver.many_places.workers import (
     Changes,
-    LowRankCareers,
+    LowRankWorkforce,
     by_state,
 )
 from sortscape.numerics.arrays import Array
 
 
 class Vacancies:
-    """`meeting` is q per search unit. Results are Ω̄ / σᶠ, by firm type and place."""
+    """Ω̄ / σᶠ from (JL3), the paper's (11), by firm type and place.
 
-    def __init__(self, careers: LowRankCareers, wage: Array, meeting: float) -> None:
-        p, r = careers.workers.p, careers.workers.p.interest_rate
-        filling, waiting = meeting * careers.reach, r + p.vacancy_exit_rate
-        ending = r + careers.workers.separation + careers.quits
-        denominator = waiting * ending + filling * r
-        profit_per_wage = (1 - p.worker_share) / p.worker_share / p.firm_taste_scale
-        weight = by_state(p.skill_requirement[:, :, None]) * profit_per_wage / denominator
+    `meeting` is q per search unit. An attribute `by_x` is the slope of the value in x.
+    """
+
+    def __init__(self, workforce: LowRankWorkforce, wage: Array, meeting: float) -> None:
+        parameters = workforce.parameters
+        interest = parameters.interest_rate
+        worker_share = parameters.worker_share
+        filling = meeting * workforce.reach
+        waiting = interest + parameters.vacancy_exit_rate
+        ending = interest + workforce.problem.separation + workforce.quits
+        denominator = waiting * ending + filling * interest
+        profit_per_wage = (1 - worker_share) / worker_share / parameters.firm_taste_scale
+        weight = by_state(parameters.skill_requirement[:, :, None]) * profit_per_wage / denominator
+
+        self.meeting = meeting
         self._by_wage = weight * filling
         self.by_reach = weight * wage * waiting * ending / denominator * meeting
         self.by_quits = -self._by_wage * wage * waiting / denominator
-        self.meeting, self.value = meeting, self.from_wages(wage)
-        self.by_log_meeting = _over_types(self.by_reach * careers.reach)
+        self.by_log_meeting = _sum_over_worker_types(self.by_reach * workforce.reach)
+        self.value = self.from_wages(wage)
 
     def from_wages(self, wage: Array) -> Array:
-        return _over_types(self._by_wage * wage)
+        """Return the value at these wages. It is linear in them, so this serves for changes too."""
+        return _sum_over_worker_types(self._by_wage * wage)
 
     def from_workers(self, changes: Changes) -> Array:
-        return _over_types(self.by_reach * changes.reach + self.by_quits * changes.quits)
+        """Return the change in the value when workers accept and quit at other rates."""
+        return _sum_over_worker_types(self.by_reach * changes.reach + self.by_quits * changes.quits)
 
 
-def _over_types(by_type: Array) -> Array:
-    total: Array = by_type[..., 1:, :].sum(axis=-3)
+def _sum_over_worker_types(by_type_and_state: Array) -> Array:
+    """Reduce an array (…, K, M + 1, N) to (…, M, N)."""
+    total: Array = by_type_and_state[..., 1:, :].sum(axis=-3)
     return total
