@@ -6,31 +6,27 @@ testing stability; the peer does none of that.
 
 import statistics
 import timeit
-from typing import Any
 
 import numpy as np
 
 import sortscape
-from sortscape.core.model import levers_of
-from sortscape.core.scenario import resolve
+from sortscape.core.model import settings_of
 from tests.support import census
 from tests.support.internals import inside
 
 
-def compare(model: Any, scenario: sortscape.Scenario) -> tuple[float, float]:
-    """Median seconds for ours and for the peer, timed in turns."""
-    plain = census.plain_twin(model, resolve(levers_of(model), scenario))
+def compare(model: sortscape.Model, scenario: sortscape.Scenario) -> tuple[float, float]:
+    """Return the median seconds of ours and of the peer, which are timed in turns."""
+    plain = census.plain_twin(model, settings_of(model, scenario))
     start = census.pack(plain, inside(model).baseline)
-    ours: Any = sortscape.solve(model, scenario)
-    np.testing.assert_allclose(plain.state(plain.solve(start)).mass, ours.after.mass, rtol=1e-7)
-    rounds = [
-        (
-            timeit.timeit(lambda: sortscape.solve(model, scenario), number=20) / 20,
-            timeit.timeit(lambda: plain.solve(start), number=1),
-        )
-        for _ in range(25)
-    ]
-    return statistics.median(r[0] for r in rounds), statistics.median(r[1] for r in rounds)
+    mass = inside(sortscape.solve(model, scenario)).after.mass
+    np.testing.assert_allclose(plain.state(plain.solve(start)).mass, mass, rtol=1e-7)
+    ours = []
+    peer = []
+    for _ in range(25):
+        ours.append(timeit.timeit(lambda: sortscape.solve(model, scenario), number=20) / 20)
+        peer.append(timeit.timeit(lambda: plain.solve(start), number=1))
+    return statistics.median(ours), statistics.median(peer)
 
 
 def main() -> None:

@@ -7,7 +7,7 @@ and a weak pull towards a guess settles what they leave open.
 
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,20 +17,21 @@ from scipy.special import expit, softmax
 
 import sortscape
 from cached_models import west_germany_sources as sources
-from sortscape.core.abilities import HasMoments
-from sortscape.core.model import required
+from sortscape import Model
+from sortscape.core.model import own_model
+from sortscape.families.job_ladder.measures.differentials import baseline_premiums
+from sortscape.families.job_ladder.measures.moments import MOMENTS, subsidy_experiment
+from sortscape.families.job_ladder.measures.sorting import firm_shares, worker_shares
 from sortscape.families.job_ladder.model import JobLadderModel
-from sortscape.families.job_ladder.moments import experiment
 from sortscape.families.job_ladder.solver.allocation import Allocation
 from sortscape.families.job_ladder.solver.system import PolicySystem
-from sortscape.families.job_ladder.sorting import firm_shares, worker_shares
-from sortscape.families.job_ladder.welfare import birth_value
-from sortscape.numerics.arrays import Array
+from sortscape.numerics.arrays import Array, to_digits
 from sortscape.numerics.newton import damped_newton
 
 Values = Mapping[str, Any]
 TYPES = 7
 OPTIMA = "west_germany_optima.txt"
+#: The types, from the lowest to the highest.
 RANK = np.linspace(-1, 1, TYPES)
 
 
@@ -81,78 +82,95 @@ MOST_UNSTABLE = 0.88  # so that the paper's experiments with fixed rents start f
 MARGINS = {"wage_gap": 0.01, "inequality_gap": 0.003}
 
 
-def later_parameters(c: Values) -> dict[str, Any]:
-    worker, firm = RANK[:, None], RANK[None, :]
+class Assessment(NamedTuple):
+    """What the optimiser needs to know of one trial."""
+
+    cost: float
+    slack: Array
+    #: How far the rich regions' amenity is from the published one.
+    amenity_gap: float
+
+
+def later_parameters(coefficients: Values) -> dict[str, Any]:
+    worker = RANK[:, None]
+    firm = RANK[None, :]
     rungs = np.arange(TYPES) - np.arange(TYPES)[:, None]
-    ladder = np.exp(np.minimum(-c["step_up"] * rungs, c["step_down"] * rungs))
-    first_job = np.exp(c["first_job_advantage"] + c["first_job_slope"] * RANK)
+    ladder = np.exp(np.minimum(-coefficients["step_up"] * rungs, coefficients["step_down"] * rungs))
+    first_job = np.exp(coefficients["first_job_advantage"] + coefficients["first_job_slope"] * RANK)
     qualification = np.vstack([first_job, ladder])
-    born_poor = expit(c["born_poor"] + c["born_poor_by_worker"] * RANK)
+    born_poor = expit(coefficients["born_poor"] + coefficients["born_poor_by_worker"] * RANK)
     location_value = sources.ASSUMED["firm_taste_scale"] * np.log(108)
+    productivity = (
+        coefficients["wage_level"]
+        + coefficients["worker_slope"] * worker
+        + np.r_[0, np.cumsum(coefficients["firm_steps"])]
+        + coefficients["complementarity"] * worker * firm
+    )
+    log_separation = (
+        coefficients["log_separation"]
+        + coefficients["separation_by_firm"] * firm
+        + coefficients["separation_curvature"] * firm**2
+        + coefficients["separation_by_worker"] * worker
+    )
     fitted = {
-        "log_match_productivity": c["wage_level"]
-        + c["worker_slope"] * worker
-        + np.r_[0, np.cumsum(c["firm_steps"])]
-        + c["complementarity"] * worker * firm,
-        "separation_rate": np.exp(
-            c["log_separation"]
-            + c["separation_by_firm"] * firm
-            + c["separation_curvature"] * firm**2
-            + c["separation_by_worker"] * worker
-        ),
-        "skill_requirement": softmax(-c["skill_focus"] * (worker - firm) ** 2, axis=0),
-        "firm_type_share": softmax(np.r_[c["firm_weights"], 0]),
+        "log_match_productivity": productivity,
+        "separation_rate": np.exp(log_separation),
+        "skill_requirement": softmax(-coefficients["skill_focus"] * (worker - firm) ** 2, axis=0),
+        "firm_type_share": softmax(np.r_[coefficients["firm_weights"], 0]),
         "qualification": qualification / qualification.max(),
         "amenity": amenity(sources.NET_AMENITY),
         "moving_cost": np.interp(
-            np.linspace(0, 1, TYPES) ** c["moving_cost_bend"],
+            np.linspace(0, 1, TYPES) ** coefficients["moving_cost_bend"],
             [0, 1],
-            c["moving_cost_ends"] * sources.MOVING_COST,
+            coefficients["moving_cost_ends"] * sources.MOVING_COST,
         ),
         "birth_share": np.c_[born_poor, 1 - born_poor] / TYPES,
-        "match_efficiency": np.exp(c["log_efficiency"]) * qualification.max(),
-        "entry_cost": location_value + np.exp(c["log_entry_margin"]),
+        "match_efficiency": np.exp(coefficients["log_efficiency"]) * qualification.max(),
+        "entry_cost": location_value + np.exp(coefficients["log_entry_margin"]),
     }
     return sources.PUBLISHED | sources.ASSUMED | fitted
 
 
-def earlier_parameters(later: JobLadderModel, c: Values) -> dict[str, Any]:
-    """Only what the paper lets differ between the periods."""
-    p, padding = later.parameters, np.zeros(TYPES - 2)
-    gaps = np.r_[padding, c["top_firm_gaps"]] + np.r_[padding, 0, c["top_worker_gap"]][:, None]
-    odds = np.log(p.birth_share[:, 0] / p.birth_share[:, 1])
-    born_poor = expit(odds + np.polyval(c["born_poor_shift"], RANK))
+def earlier_parameters(later: Model, coefficients: Values) -> dict[str, Any]:
+    """Return the later model's parameters, changed only where the paper lets the periods differ."""
+    parameters = own_model(later, JobLadderModel).parameters
+    firm_gaps = np.r_[np.zeros(TYPES - 2), coefficients["top_firm_gaps"]]
+    worker_gaps = np.r_[np.zeros(TYPES - 1), coefficients["top_worker_gap"]]
+    productivity_gaps = firm_gaps + worker_gaps[:, None]
+    log_odds = np.log(parameters.birth_share[:, 0] / parameters.birth_share[:, 1])
+    born_poor = expit(log_odds + np.polyval(coefficients["born_poor_shift"], RANK))
+    firm_weights = np.log(parameters.firm_type_share) + coefficients["firm_tilt"] * RANK
+    cost_rise = np.interp(RANK, [-1, 1], coefficients["moving_cost_rise"])
     changed = {
-        "log_match_productivity": p.log_match_productivity - gaps,
-        "firm_type_share": softmax(np.log(p.firm_type_share) + c["firm_tilt"] * RANK),
+        "log_match_productivity": parameters.log_match_productivity - productivity_gaps,
+        "firm_type_share": softmax(firm_weights),
         "birth_share": np.c_[born_poor, 1 - born_poor] / TYPES,
-        "moving_cost": p.moving_cost * (1 + np.interp(RANK, [-1, 1], c["moving_cost_rise"])),
+        "moving_cost": parameters.moving_cost * (1 + cost_rise),
     }
     return {**later.to_dict()["parameters"], **changed}
 
 
 def amenity(net: float) -> Array:
+    """Return the amenities at which a − p is −`net` in poor regions and `net` in rich ones."""
     poor, rich = sources.ASSUMED["rent"]
     return np.array([poor - net, rich + net])
 
 
-def build(header: Values, parameters: Values, **start: Values) -> JobLadderModel:
-    model = sortscape.load_model({**header, "parameters": parameters, **start})
-    assert isinstance(model, JobLadderModel)
-    return model
+def build(header: Values, parameters: Values, **start: Values) -> Model:
+    return sortscape.load_model({**header, "parameters": parameters, **start})
 
 
 def start_at(baseline: Allocation) -> Values:
     return {"vacancy_value": baseline.vacancy_value, "contact_rate": baseline.contact_rate}
 
 
-def with_population(header: Values, parameters: Values, rich: float) -> JobLadderModel:
-    """The model whose net amenities put this share of people in rich regions.
+def with_population(header: Values, parameters: Values, rich: float) -> Model:
+    """Return the model whose net amenities put this share of people in rich regions.
 
     At given amenities, a trial step of the optimiser could tip the economy. At a given population
     it cannot, so the published amenities enter as a constraint instead.
     """
-    economy = build(header, parameters).economy
+    economy = own_model(build(header, parameters), JobLadderModel).economy
     policy = economy.no_policy()._replace(
         elasticity=np.zeros(2), population=np.array([1 - rich, rich])
     )
@@ -162,36 +180,46 @@ def with_population(header: Values, parameters: Values, rich: float) -> JobLadde
     point = damped_newton(system, system.evaluate(position, None))
     if point is None:
         raise sortscape.SolveError("A trial economy has no equilibrium. Narrow the bounds.")
-    found = Allocation(economy, policy, point)
-    poor_net, rich_net = economy.parameters.amenity - found.rent
+    allocation = Allocation(economy, policy, point)
+    poor_net, rich_net = economy.parameters.amenity - allocation.rent
     adjusted = {**parameters, "amenity": amenity((rich_net - poor_net) / 2)}
-    return build(header, adjusted, start=start_at(found))
+    return build(header, adjusted, start=start_at(allocation))
 
 
-def assess(model: JobLadderModel) -> tuple[Array, Array]:
-    """The misses to minimise, and the slack of each constraint; both in units of a tolerance."""
-    misses, slack = [], []
-    # These should rise with the type. Each step is a smooth constraint; their minimum is not.
-    shapes = {
+def rising_shapes(model: JobLadderModel) -> dict[str, Array]:
+    """Return what should rise with the type, by the name of the target that says so."""
+    subsidy_gains = subsidy_experiment(model, elasticity=np.inf).birth_value_net_of_rent
+    return {
         "worker_sorting_step": worker_shares(model.baseline)[:, -1],
         "firm_sorting_step": firm_shares(model.baseline)[:, -1],
-        "birth_value_step": birth_value(model.parameters, model.baseline.value) / 1000,
-        "differential_step": -model.baseline_premiums.total[:, -1],
-        "subsidy_step_fixed_rents": -experiment(model, None, np.inf).birth_value_net_of_rent / 10,
+        "birth_value_step": model.baseline.birth_value / 1000,
+        "differential_step": -baseline_premiums(model).total[:, -1],
+        "subsidy_step_fixed_rents": -subsidy_gains / 10,
     }
+
+
+def misses_and_slack(model: Model) -> tuple[Array, Array]:
+    """Return the misses to minimise, and the slack of each constraint, in units of a tolerance."""
+    ladder = own_model(model, JobLadderModel)
+    shapes = rising_shapes(ladder)
+    misses = []
+    slack = []
     for row in sortscape.fit(model).to_dict("records"):
-        name, low, high, value = row["moment"], row["low"], row["high"], row["model"]
-        if name in shapes:
+        name = row["moment"]
+        value = row["model"]
+        low, high = row["low"], row["high"]
+        if name in shapes:  # each step is a smooth constraint; their minimum is not
             slack += list(np.diff(shapes[name]) / 0.005 - 0.2)
         elif name == "largest_firm_type":  # a smooth stand-in for the rank
-            sizes = model.baseline.employed.sum(axis=(0, 2))
+            sizes = ladder.baseline.employed.sum(axis=(0, 2))
             slack += list((sizes[5] - np.delete(sizes, 5)) / 0.02 - 1)
         elif np.isfinite(high - low):
             miss = (2 * value - low - high) / (high - low)
             if name in OUT_OF_REACH:
                 misses.append(miss)
             else:
-                misses.append(0.5 * miss * np.isfinite(row["target"]))
+                has_published_figure = np.isfinite(row["target"])
+                misses.append(0.5 * miss if has_published_figure else 0.0)
                 slack += [0.97 - miss, 0.97 + miss]
         else:
             margins = min(value - low, high - value) / MARGINS.get(name, 0.002)
@@ -201,78 +229,108 @@ def assess(model: JobLadderModel) -> tuple[Array, Array]:
     return np.array(misses), np.array(slack)
 
 
+class SearchSpace:
+    """The coefficients as one vector `x`, which is zero at their guesses."""
+
+    def __init__(self, coefficients: Mapping[str, Coefficient]) -> None:
+        entries = list(coefficients.values())
+        self._names = list(coefficients)
+        self._sizes = [np.size(entry.guess) for entry in entries]
+        self.guess = np.hstack([entry.guess for entry in entries])
+        self.spread = np.repeat([entry.spread for entry in entries], self._sizes)
+        self.unit = self.spread / 10  # small units keep the optimiser's first steps short
+        low = np.repeat([entry.low for entry in entries], self._sizes)
+        high = np.repeat([entry.high for entry in entries], self._sizes)
+        self.bounds = np.c_[low - self.guess, high - self.guess] / self.unit[:, None]
+
+    def coefficients_at(self, x: Array) -> Values:
+        parts = np.split(self.guess + self.unit * x, np.cumsum(self._sizes)[:-1])
+        return {
+            name: part if part.size > 1 else part[0]
+            for name, part in zip(self._names, parts, strict=True)
+        }
+
+
 def calibrate(
     header: Values,
     coefficients: Mapping[str, Coefficient],
     parameters: Callable[[Values], Values],
     exact_amenity: bool,
     start: Array | None,
-) -> tuple[JobLadderModel, Array]:
-    """Without `exact_amenity`, the amenities in `parameters` are only a guess.
+) -> tuple[Model, Array]:
+    """Return the calibrated model, and the optimum, which is a `start` for a short search.
 
-    Also returns the optimum, as a `start` from which the search is short.
+    Without `exact_amenity`, the amenities in `parameters` are only a guess.
     """
-    sizes = [np.size(coefficient.guess) for coefficient in coefficients.values()]
-    guess, spread, low, high = (
-        np.concatenate([np.broadcast_to(*pair) for pair in zip(column, sizes, strict=True)])
-        for column in zip(*coefficients.values(), strict=True)
-    )
-    unit = spread / 10  # small units keep the optimiser's first steps short
+    space = SearchSpace(coefficients)
+    published_amenity = amenity(sources.NET_AMENITY)
 
-    def model_at(x: Array) -> JobLadderModel:
-        parts = np.split(guess + unit * x, np.cumsum(sizes)[:-1])
-        values = {n: v if v.size > 1 else v[0] for n, v in zip(coefficients, parts, strict=True)}
+    def model_at(x: Array) -> Model:
+        values = space.coefficients_at(x)
         return with_population(header, parameters(values), float(values["rich_population"]))
 
     @lru_cache(maxsize=256)
-    def assessed(*x: float) -> tuple[float, Array, float]:
+    def assess(*x: float) -> Assessment:
         model = model_at(np.array(x))
-        misses, slack = assess(model)
-        amenity_gap = model.parameters.amenity[1] - amenity(sources.NET_AMENITY)[1]
-        moves = np.append(x * unit / spread, amenity_gap)
-        return misses @ misses + PULL * moves @ moves, slack, amenity_gap
+        misses, slack = misses_and_slack(model)
+        amenity_gap = own_model(model, JobLadderModel).parameters.amenity[1] - published_amenity[1]
+        moves = np.append(x * space.unit / space.spread, amenity_gap)
+        return Assessment(float(misses @ misses + PULL * moves @ moves), slack, amenity_gap)
 
-    constraints = [{"type": "ineq", "fun": lambda x: assessed(*x)[1]}]
+    constraints = [{"type": "ineq", "fun": lambda x: assess(*x).slack}]
     if exact_amenity:
-        constraints.append({"type": "eq", "fun": lambda x: assessed(*x)[2]})
-    found = minimize(
-        lambda x: assessed(*x)[0],
-        np.zeros(guess.size) if start is None else start,
+        constraints.append({"type": "eq", "fun": lambda x: assess(*x).amenity_gap})
+    optimum = minimize(
+        lambda x: assess(*x).cost,
+        np.zeros(space.guess.size) if start is None else start,
         method="SLSQP",
-        bounds=np.c_[low - guess, high - guess] / unit[:, None],
+        bounds=space.bounds,
         constraints=constraints,
         options={"maxiter": 300, "ftol": 1e-7, "eps": 1e-5},
     )
-    if not found.success:
-        raise sortscape.SolveError(f"The calibration of {header['name']} failed: {found.message}")
-    model = model_at(found.x)
-    values = rounded(model.to_dict()["parameters"], 7)
+    if not optimum.success:
+        raise sortscape.SolveError(f"The calibration of {header['name']} failed: {optimum.message}")
+    model = model_at(optimum.x)
+    fitted = rounded(model.to_dict()["parameters"], 7)
     if exact_amenity:
-        values = {**values, "amenity": amenity(sources.NET_AMENITY).round(2)}
-    return build(header, values, start=rounded(start_at(model.baseline), 4)), found.x
+        fitted = {**fitted, "amenity": published_amenity.round(2)}
+    baseline = own_model(model, JobLadderModel).baseline
+    return build(header, fitted, start=rounded(start_at(baseline), 4)), optimum.x
 
 
 def rounded(table: Values, digits: int) -> Values:
-    """Published values stay exact."""
-    to_digits = np.vectorize(lambda value: float(f"{value:.{digits}g}"))
-    return {name: sources.PUBLISHED.get(name, to_digits(value)) for name, value in table.items()}
+    """Return the table rounded to significant digits. Published values stay exact."""
+    return {
+        name: sources.PUBLISHED.get(name, to_digits(values, digits))
+        for name, values in table.items()
+    }
 
 
 def main(folder: Path, starts: Sequence[Array | None] = (None, None)) -> None:
-    """Writes both models, and the optimiser's two solutions."""
-    later, first = calibrate(sources.later_header(), LATER, later_parameters, True, starts[0])
-    earlier, second = calibrate(
-        sources.earlier_header(
-            lambda name: required(later, HasMoments).moments[name].compute(later)
-        ),
-        EARLIER,
-        lambda c: earlier_parameters(later, c),
-        False,
-        starts[1],
+    """Write both models, and the optimiser's two solutions."""
+    later_start, earlier_start = starts
+    later, later_optimum = calibrate(
+        header=sources.later_header(),
+        coefficients=LATER,
+        parameters=later_parameters,
+        exact_amenity=True,
+        start=later_start,
     )
-    (folder / OPTIMA).write_text(
-        "".join(f"{' '.join(map(repr, x.tolist()))}\n" for x in (first, second))
+
+    def later_moment(name: str) -> float:
+        return MOMENTS[name].compute(own_model(later, JobLadderModel))
+
+    earlier, earlier_optimum = calibrate(
+        header=sources.earlier_header(later_moment),
+        coefficients=EARLIER,
+        parameters=partial(earlier_parameters, later),
+        exact_amenity=False,
+        start=earlier_start,
     )
+    optima = ""
+    for optimum in (later_optimum, earlier_optimum):
+        optima += " ".join(repr(number) for number in optimum.tolist()) + "\n"
+    (folder / OPTIMA).write_text(optima)
     for name, model in (("west-germany", later), ("west-germany-before-1995", earlier)):
         sortscape.save_model(model, folder / f"{name}.json")
         met = sortscape.fit(model)["met"]

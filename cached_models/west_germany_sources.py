@@ -97,7 +97,10 @@ def _header(
             "source": SOURCE,
             "period": period,
             "notes": notes,
-            "parameters": {key: {"origin": o, "note": note} for key, (o, note) in origins.items()},
+            "parameters": {
+                parameter: {"origin": origin, "note": note}
+                for parameter, (origin, note) in origins.items()
+            },
         },
         "units": {"time": "day", "currency": "EUR"},
         "regions": ["Poor", "Rich"],
@@ -107,11 +110,13 @@ def _header(
 
 
 def _near(moment: str, value: float, tolerance: float) -> dict[str, Any]:
+    """Return the target of a published figure, with the range that we accept around it."""
     low, high = round(value - tolerance, 10), round(value + tolerance, 10)
     return {"moment": moment, "origin": "published", "value": value, "low": low, "high": high}
 
 
 def _within(moment: str, origin: str, **bounds: float) -> dict[str, Any]:
+    """Return a target that has only a `low` bound, a `high` one, or both."""
     return {"moment": moment, "origin": origin, **bounds}
 
 
@@ -153,11 +158,21 @@ _LATER_TARGETS = [
 
 
 def later_header() -> dict[str, Any]:
-    return _header("West Germany", [1995, 2018], NOTES + _LATER_NOTES, _ORIGINS, _LATER_TARGETS)
+    """Return all of the later model's file but its parameters."""
+    return _header(
+        name="West Germany",
+        period=[1995, 2018],
+        notes=NOTES + _LATER_NOTES,
+        origins=_ORIGINS,
+        targets=_LATER_TARGETS,
+    )
 
 
 def earlier_header(later: Callable[[str], float]) -> dict[str, Any]:
-    """The paper gives only the direction of most changes, so the `later` moments are the bounds."""
+    """Return all of the earlier model's file but its parameters.
+
+    The paper gives only the direction of most changes, so the `later` moments are the bounds.
+    """
 
     def than_later(moment: str, bound: str) -> dict[str, Any]:
         return _within(moment, "published", **{bound: float(f"{later(moment):.5g}")})
@@ -173,9 +188,9 @@ def earlier_header(later: Callable[[str], float]) -> dict[str, Any]:
         *_SHAPES_AND_FLOWS,
     ]
     return _header(
-        "West Germany before 1995",
-        [1975, 1994],
-        NOTES + _EARLIER_NOTES,
-        _ORIGINS | _EARLIER_ORIGINS,
-        targets,
+        name="West Germany before 1995",
+        period=[1975, 1994],
+        notes=NOTES + _EARLIER_NOTES,
+        origins=_ORIGINS | _EARLIER_ORIGINS,
+        targets=targets,
     )

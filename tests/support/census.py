@@ -11,61 +11,79 @@ from tests.support.internals import inside
 
 
 def random_settings(model, seed):
-    """From one slider moved a little to every slider anywhere in its range, ends included."""
+    """Return anything from one slider moved a little to all anywhere in their ranges."""
     rng = np.random.default_rng(seed)
-    levers_moved, sliders_moved = rng.choice([0.3, 0.6, 1.0]), rng.choice([0.15, 0.5, 1.0])
+    share_of_levers = rng.choice([0.3, 0.6, 1.0])
+    share_of_sliders = rng.choice([0.15, 0.5, 1.0])
     size = rng.choice([0.05, 0.3, 1.0, 1.0])
+    always_used = levers_of(model)[seed % 2]
     settings = {}
     for lever in levers_of(model):
         if isinstance(lever, Option):
             settings[lever.name] = str(rng.choice([key for key, _ in lever.choices]))
         elif lever.stops:
-            stops = [value for value, _ in lever.stops] + 4 * [lever.low, lever.high]
-            values = rng.choice(stops, lever.shape)
-            settings[lever.name] = values if rng.random() < 0.4 else np.full(lever.shape, values[0])
+            settings[lever.name] = _random_stops(lever, rng)
         else:
-            values = np.clip(
-                1.1 * size * rng.uniform(lever.low, lever.high, lever.shape), lever.low, lever.high
-            )
-            if rng.random() < 0.2:  # the slider for all types at once
-                values[1:] = values[0]
-            else:
-                moved = rng.random(lever.shape) < sliders_moved
-                moved.flat[rng.integers(moved.size)] = True
-                values *= moved
-            used = rng.random() < levers_moved or lever.name == levers_of(model)[seed % 2].name
-            settings[lever.name] = np.round(values / lever.step) * lever.step * used
+            values = _random_amounts(lever, size, share_of_sliders, rng)
+            used = rng.random() < share_of_levers or lever.name == always_used.name
+            settings[lever.name] = values if used else np.zeros(lever.shape)
     return settings
 
 
+def _random_stops(lever, rng):
+    """Return stops of the lever's slider, among which its two ends are the most likely."""
+    stops = [value for value, _ in lever.stops] + 4 * [lever.low, lever.high]
+    values = rng.choice(stops, lever.shape)
+    return values if rng.random() < 0.4 else np.full(lever.shape, values[0])
+
+
+def _random_amounts(lever, size, share_of_sliders, rng):
+    """Return positions of the lever's sliders. At a `size` of 1, some lie at the very ends."""
+    values = 1.1 * size * rng.uniform(lever.low, lever.high, lever.shape)
+    values = np.clip(values, lever.low, lever.high)
+    if rng.random() < 0.2:  # the slider for all types at once
+        values[1:] = values[0]
+    else:
+        moved = rng.random(lever.shape) < share_of_sliders
+        moved.flat[rng.integers(moved.size)] = True
+        values *= moved
+    return np.round(values / lever.step) * lever.step
+
+
 def solve_settings(model, settings, share=1.0):
+    """Return the equilibrium under a `share` of the policy."""
     settings = scale_policy(levers_of(model), settings, share)
     return sortscape.solve(model, scenario_from_settings(levers_of(model), settings))
 
 
 def plain_twin(model, settings):
-    return PlainEconomy(
-        model.to_dict()["parameters"], inside(model).baseline.population, **settings
+    """Return the same model and policy in the plain equations."""
+    parameters = model.to_dict()["parameters"]
+    return PlainEconomy(parameters, inside(model).baseline.population, **settings)
+
+
+def pack(plain, allocation):
+    """Return one of the engine's allocations as the unknowns of the plain equations."""
+    return plain.pack(
+        value=allocation.value,
+        vacancy_value=allocation.vacancy_value,
+        contact_rate=allocation.contact_rate,
+        rent=allocation.rent,
+        tax=allocation.tax,
+        job_tax=allocation.job_tax,
     )
 
 
-def pack(plain, a):
-    return plain.pack(a.value, a.vacancy_value, a.contact_rate, a.rent, a.tax, a.job_tax)
-
-
 def classify(model, settings):
-    """The kind of outcome. Any equilibrium must satisfy the plain equations, or this raises."""
+    """Return the kind of outcome. This raises if an equilibrium breaks the plain equations."""
     try:
         equilibrium = solve_settings(model, settings)
     except sortscape.NoEquilibriumError as error:
         # The share that the message promises must really be within reach.
         assert 0 <= error.feasible_share < 1
         if error.feasible_share > 1e-6:
-            share = 0.999 * error.feasible_share
-            _check(
-                solve_settings(model, settings, share),
-                scale_policy(levers_of(model), settings, share),
-            )
+            feasible = scale_policy(levers_of(model), settings, 0.999 * error.feasible_share)
+            _check(solve_settings(model, feasible), feasible)
         return "none, explained"
     except sortscape.SolveError:
         return "solver gave up"

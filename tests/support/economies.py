@@ -1,4 +1,4 @@
-"""Model files made for tests."""
+"""Job-ladder models and tables of places, made for tests."""
 
 import copy
 
@@ -6,26 +6,42 @@ import numpy as np
 import pandas as pd
 
 import sortscape
+from sortscape.families.job_ladder.solver.economy import Economy
 from tests.support.documents import document
+from tests.support.internals import inside
 
 
 def split_regions(source, pieces):
-    """The same economy with each region cut into parts; `pieces` lists their location counts."""
-    split = copy.deepcopy(source)
-    p = split["parameters"]
-    owner = np.array([n for n, counts in enumerate(pieces) for _ in counts])
+    """Return the same economy with each region cut into parts, and the region that owns each part.
+
+    `source` is the content of a model file, and `pieces` lists each region's location counts.
+    """
+    content = copy.deepcopy(source)
+    parameters = content["parameters"]
+    owner = np.array([region for region, counts in enumerate(pieces) for _ in counts])
     counts = np.concatenate(pieces)
-    share = counts / np.array(p["location_count"])[owner]
+    share = counts / np.array(parameters["location_count"])[owner]
     for name in ("log_region_productivity", "amenity", "rent"):
-        p[name] = np.array(p[name])[owner]
-    p["location_count"], p["birth_share"] = counts, np.array(p["birth_share"])[:, owner] * share
-    split["start"]["vacancy_value"] = np.array(split["start"]["vacancy_value"])[:, owner]
-    split["regions"] = [f"{source['regions'][n]} {i}" for i, n in enumerate(owner)]
-    return sortscape.load_model(split), owner
+        parameters[name] = np.array(parameters[name])[owner]
+    parameters["location_count"] = counts
+    parameters["birth_share"] = np.array(parameters["birth_share"])[:, owner] * share
+    content["start"]["vacancy_value"] = np.array(content["start"]["vacancy_value"])[:, owner]
+    content["regions"] = [
+        f"{source['regions'][region]} {part}" for part, region in enumerate(owner)
+    ]
+    return sortscape.load_model(content), owner
+
+
+def with_solver(model, low_rank):
+    """Return a copy of the model that uses the solver of many places, or else that of few."""
+    twin = sortscape.load_model(model.to_dict())
+    # This fills the cached property before it can choose a solver.
+    vars(inside(twin))["economy"] = Economy(inside(twin).parameters, low_rank)
+    return twin
 
 
 def random_economy(workers, firms, regions, seed):
-    """Any shape, with no `start`."""
+    """Return a model of any shape, with no `start`."""
     rng = np.random.default_rng(seed)
     content = document("three_regions")
     del content["start"]
@@ -51,15 +67,16 @@ def random_economy(workers, firms, regions, seed):
 
 
 def made_up_places(count, seed=0):
-    """Log-normal sizes, with wages in € a day and rents that rise with them."""
+    """Return a table of log-normal sizes, with wages in € a day and rents that rise with them."""
     rng = np.random.default_rng(seed)
-    size, noise = rng.normal(0, 0.8, count), rng.normal(size=(2, count))
+    log_size = rng.normal(0, 0.8, count)
+    wage_noise, rent_noise = rng.normal(size=(2, count))
     return pd.DataFrame(
         {
             "name": [f"Place {n + 1}" for n in range(count)],
-            "population": (3e5 * np.exp(size)).round(),
-            "wage": (105 * np.exp(0.05 * size + 0.04 * noise[0])).round(2),
-            "rent": (27 * np.exp(0.1 * size + 0.08 * noise[1])).round(2),
+            "population": (3e5 * np.exp(log_size)).round(),
+            "wage": (105 * np.exp(0.05 * log_size + 0.04 * wage_noise)).round(2),
+            "rent": (27 * np.exp(0.1 * log_size + 0.08 * rent_noise)).round(2),
             "lat": rng.uniform(48, 54, count).round(3),
             "lon": rng.uniform(7, 14, count).round(3),
         }

@@ -16,6 +16,7 @@ from sortscape.report.text import solution_text
 
 
 def panels(equilibrium):
+    """Return the exhibit of every view, by the view's name."""
     family = family_of(equilibrium.model)
     solution = solution_of(equilibrium)
     no_policy = resolve(family.levers, Scenario())
@@ -30,11 +31,12 @@ def panels(equilibrium):
 
 
 def assert_readable(equilibrium):
+    """Check that no sentence or chart holds a NaN, and that no table repeats a row."""
     assert not re.search(r"\bnan\b", solution_text(equilibrium))
-    for panel in panels(equilibrium).values():
-        assert panel.finding.endswith(".")
-        assert not re.search(r"\bnan\b|n/a", panel.finding)
-        for chart in panel.charts:
+    for exhibit in panels(equilibrium).values():
+        assert exhibit.finding.endswith(".")
+        assert not re.search(r"\bnan\b|n/a", exhibit.finding)
+        for chart in exhibit.charts:
             assert chart.unit
             assert np.isfinite(chart.data.to_numpy()).all(), chart.title
             go.Figure(draw(chart).to_dict())  # validates

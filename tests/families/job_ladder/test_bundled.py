@@ -16,26 +16,30 @@ NAMES = ["west-germany", "west-germany-before-1995"]
 @pytest.mark.parametrize("name", NAMES)
 def test_published_values_are_held_and_every_parameter_has_an_origin(name):
     model = sortscape.load_model(name)
-    p = inside(model).parameters
+    parameters = inside(model).parameters
     assert model.provenance.kind == "calibrated"
-    assert {origin.parameter for origin in model.provenance.parameters} == set(vars(p))
+    assert {origin.parameter for origin in model.provenance.parameters} == set(vars(parameters))
     assert inside(model).labels.regions.keys == ("Poor", "Rich")
-    assert (p.shape, list(p.location_count)) == ((7, 7, 2), [55, 53])
-    assert list(p.log_region_productivity) == [3.60, 3.59]
-    assert (p.worker_share, p.match_elasticity, p.on_the_job_search) == (0.5, 0.5, 0.305)
-    assert_allclose(
-        [365 * p.interest_rate, 365 * p.exit_rate, p.vacancy_exit_rate], [0.05, 1 / 30, 1 / 30]
-    )
+    assert parameters.shape == (7, 7, 2)
+    assert list(parameters.location_count) == [55, 53]
+    assert list(parameters.log_region_productivity) == [3.60, 3.59]
+    assert parameters.worker_share == 0.5
+    assert parameters.match_elasticity == 0.5
+    assert parameters.on_the_job_search == 0.305
+    assert_allclose(365 * parameters.interest_rate, 0.05)
+    assert_allclose(365 * parameters.exit_rate, 1 / 30)
+    assert_allclose(parameters.vacancy_exit_rate, 1 / 30)
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_the_matrices_have_the_published_shapes(name):
-    p = inside(sortscape.load_model(name)).parameters
-    assert all((np.diff(p.log_match_productivity, axis=axis) > 0).all() for axis in (0, 1))
-    assert list(p.skill_requirement.argmax(axis=0)) == list(range(7))
-    assert list(p.qualification[1:].argmax(axis=1)) == list(range(7))
-    assert p.qualification.max() <= 1
-    assert (np.diff(p.moving_cost) < 0).all()
+    parameters = inside(sortscape.load_model(name)).parameters
+    for axis in (0, 1):
+        assert (np.diff(parameters.log_match_productivity, axis=axis) > 0).all()
+    assert list(parameters.skill_requirement.argmax(axis=0)) == list(range(7))
+    assert list(parameters.qualification[1:].argmax(axis=1)) == list(range(7))
+    assert parameters.qualification.max() <= 1
+    assert (np.diff(parameters.moving_cost) < 0).all()
 
 
 def test_the_fit_table_reports_the_solved_model(west_germany):
@@ -78,13 +82,12 @@ def test_small_full_solves_have_the_signs_of_the_paper_s_experiments(west_german
 
 
 def test_the_recipe_rebuilds_the_bundled_files(tmp_path):
-    """From the stored optima, which saves minutes. `make models` starts from the guesses."""
+    """It starts from the stored optima, which saves minutes. `make models` uses the guesses."""
     lines = (MODEL_FOLDER / recipe.OPTIMA).read_text().splitlines()
     recipe.main(tmp_path, [np.array(line.split(), float) for line in lines])
     for name in NAMES:
-        rebuilt, bundled = (
-            sortscape.load_model(source).to_dict() for source in (tmp_path / f"{name}.json", name)
-        )
+        rebuilt = sortscape.load_model(tmp_path / f"{name}.json").to_dict()
+        bundled = sortscape.load_model(name).to_dict()
         assert rebuilt["provenance"] == bundled["provenance"]
         for key, values in bundled["parameters"].items():
             assert_allclose(rebuilt["parameters"][key], values, rtol=0.01, err_msg=key)

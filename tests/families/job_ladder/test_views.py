@@ -41,23 +41,15 @@ def test_the_sentences_state_the_independent_results(two_regions):
 
 def test_a_model_in_thousands_and_years_gives_the_same_answer(two_regions):
     content = two_regions.to_dict()
-    p = content["parameters"]
-    for scale, names in (
-        (1e-3, ["moving_cost", "worker_taste_scale", "firm_taste_scale", "entry_cost"]),
-        (
-            365,
-            [
-                "separation_rate",
-                "interest_rate",
-                "exit_rate",
-                "vacancy_exit_rate",
-                "match_efficiency",
-            ],
-        ),
-        (0.365, ["amenity", "rent"]),
-    ):
-        p |= {name: np.multiply(p[name], scale) for name in names}
-    p["log_region_productivity"] += np.log(0.365)
+    parameters = content["parameters"]
+    for name in ("moving_cost", "worker_taste_scale", "firm_taste_scale", "entry_cost"):
+        parameters[name] = np.multiply(parameters[name], 1e-3)
+    rates = ("separation_rate", "interest_rate", "exit_rate", "vacancy_exit_rate")
+    for name in (*rates, "match_efficiency"):
+        parameters[name] = np.multiply(parameters[name], 365)
+    for name in ("amenity", "rent"):
+        parameters[name] = np.multiply(parameters[name], 0.365)
+    parameters["log_region_productivity"] += np.log(0.365)
     content["start"] = {
         "vacancy_value": inside(two_regions).start.vacancy_value / 1000,
         "contact_rate": 9000,
@@ -95,7 +87,8 @@ def test_the_scenario_line_lists_every_lever_in_use(two_regions):
         moving_cost_change=-10,
         housing_elasticity={"Poor": math.inf},
     )
-    assert describe_settings(levers_of(two_regions), resolve(levers_of(two_regions), scenario)) == (
+    levers = levers_of(two_regions)
+    assert describe_settings(levers, resolve(levers, scenario)) == (
         "Job-creation subsidy: −2,500 € per vacancy (firm type 7, Rich). "
         "Moving costs: −10% for all. Housing supply: fixed rent (Poor); elasticity 1.25 (Rich). "
         "Who pays: those not subsidised."

@@ -9,9 +9,8 @@ from scipy.optimize import brentq
 
 import sortscape
 from sortscape import Scenario, solve
-from sortscape.core.model import levers_of
-from sortscape.core.scenario import resolve
-from sortscape.families.job_ladder import welfare
+from sortscape.core.model import settings_of
+from sortscape.families.job_ladder.measures import welfare
 from tests.support import census
 from tests.support.documents import document
 from tests.support.economies import random_economy, split_regions
@@ -23,14 +22,14 @@ SEEDS = st.integers(0, 10**6)
 @given(workers=st.integers(1, 4), firms=st.integers(1, 5), regions=st.integers(1, 8), seed=SEEDS)
 def test_economies_of_any_shape_satisfy_the_plain_equations(workers, firms, regions, seed):
     model = random_economy(workers, firms, regions, seed)
-    assert census.classify(model, resolve(levers_of(model), Scenario())) == "stable"
+    assert census.classify(model, settings_of(model, Scenario())) == "stable"
     assert census.classify(model, census.random_settings(model, seed)) != "solver gave up"
 
 
 @given(seed=SEEDS)
 def test_the_jacobian_equals_finite_differences(three_regions, seed):
     system = inside(three_regions).system(census.random_settings(three_regions, seed))
-    near = inside(three_regions).baseline_point
+    near = inside(three_regions).baseline.point
     position = near.position + np.random.default_rng(seed).uniform(-0.2, 0.2, near.position.size)
     point = system.evaluate(position, near)
     differences = [
@@ -46,52 +45,63 @@ def test_one_type_in_one_place_has_a_closed_form():
     content = random_economy(1, 1, 1, seed=0).to_dict()
     content["parameters"] |= {"location_count": [1], "entry_cost": 50_000, "match_elasticity": 0.5}
     model = sortscape.load_model(content)
-    p, output = inside(model).parameters, inside(model).parameters.output.item()
-    delta, sigma, (first, later) = (
-        p.separation_rate.item(),
-        p.worker_taste_scale,
-        p.qualification[:, 0],
-    )
+    parameters = inside(model).parameters
+    output = parameters.output.item()
+    r = parameters.interest_rate
+    rho = parameters.exit_rate
+    delta = parameters.separation_rate.item()
+    sigma = parameters.worker_taste_scale
+    beta = parameters.worker_share
+    s = parameters.on_the_job_search
+    first_job, later_job = parameters.qualification[:, 0]
 
-    def economy(rate):
-        def gap(x):  # W(employed) − W(non-employed)
-            options = p.on_the_job_search * later * np.log(2) - first * np.logaddexp(0, x / sigma)
-            return p.worker_share * output + rate * sigma * options - (p.discount_rate + delta) * x
+    def vacancy_value_and_nonemployment(rate):
+        def bellman(gap):  # W(employed) − W(non-employed)
+            options = s * later_job * np.log(2) - first_job * np.logaddexp(0, gap / sigma)
+            return beta * output + rate * sigma * options - (r + rho + delta) * gap
 
-        hiring = rate * first / (1 + np.exp(-brentq(gap, -1e8, 1e8) / sigma))
-        idle = (delta + p.exit_rate) / (delta + p.exit_rate + hiring)
-        quits = rate * p.on_the_job_search * later / 2
-        vacancies = (rate / p.match_efficiency) ** 2 * (idle + p.on_the_job_search * (1 - idle))
+        hiring = rate * first_job / (1 + np.exp(-brentq(bellman, -1e8, 1e8) / sigma))
+        idle = (delta + rho) / (delta + rho + hiring)
+        quits = rate * s * later_job / 2
+        vacancies = (rate / parameters.match_efficiency) ** 2 * (idle + s * (1 - idle))
         filling = (idle * hiring + (1 - idle) * quits) / vacancies
-        waiting = (p.interest_rate + p.vacancy_exit_rate) * (p.interest_rate + delta + quits)
-        return filling * (1 - p.worker_share) * output / (waiting + filling * p.interest_rate), idle
+        waiting = (r + parameters.vacancy_exit_rate) * (r + delta + quits)
+        return filling * (1 - beta) * output / (waiting + filling * r), idle
 
-    rate = brentq(lambda rate: economy(rate)[0] - 50_000, 1e-5, 10, xtol=1e-15)
+    def profit_of_entry(rate):
+        value, _ = vacancy_value_and_nonemployment(rate)
+        return value - 50_000
+
+    rate = brentq(profit_of_entry, 1e-5, 10, xtol=1e-15)
+    _, nonemployment = vacancy_value_and_nonemployment(rate)
     result = solve(model).to_dict()["baseline"]
     assert result["contact_rate"] == pytest.approx(rate, rel=1e-8)
-    assert result["nonemployment_rate"] == pytest.approx(economy(rate)[1], rel=1e-8)
+    assert result["nonemployment_rate"] == pytest.approx(nonemployment, rel=1e-8)
     assert result["firm_sorting_share"] is None
 
 
 def test_a_region_of_n_locations_equals_n_separate_regions(three_regions):
     separate, owner = split_regions(document("three_regions"), [[1] * 5, [1] * 3, [1]])
 
-    def scenario(regions, of):
-        return Scenario(
-            subsidy={name: 2.0 for name, n in zip(regions, of, strict=True) if n == 0},
+    def solve_with_policy(model, owners):
+        owner_of = dict(zip(inside(model).regions.keys, owners, strict=True))
+        scenario = Scenario(
+            subsidy={name: 2.0 for name in owner_of if owner_of[name] == 0},
             job_subsidy=[
                 {"firm_type": 4, "region": name, "amount": 9000}
-                for name, n in zip(regions, of, strict=True)
-                if n == 1
+                for name in owner_of
+                if owner_of[name] == 1
             ],
             moving_cost_change=-10,
         )
+        return solve(model, scenario)
 
-    whole = solve(three_regions, scenario(inside(three_regions).labels.regions.keys, range(3)))
-    split = solve(separate, scenario(separate.labels.regions.keys, owner))
+    whole = solve_with_policy(three_regions, range(3))
+    split = solve_with_policy(separate, owner)
     locations = inside(three_regions).parameters.location_count
-    assert_allclose(split.after.mass, (whole.after.mass / locations)[:, :, owner], rtol=1e-8)
-    assert_allclose(split.after.value, whole.after.value[:, :, owner], rtol=1e-9)
+    mass_per_location = inside(whole).after.mass / locations
+    assert_allclose(inside(split).after.mass, mass_per_location[:, :, owner], rtol=1e-8)
+    assert_allclose(inside(split).after.value, inside(whole).after.value[:, :, owner], rtol=1e-9)
     for name in ("economy", "welfare", "budget"):
         assert_allclose(
             split.table(name)["scenario"], whole.table(name)["scenario"], rtol=1e-7, atol=1e-12
@@ -105,11 +115,11 @@ def test_a_region_of_n_locations_equals_n_separate_regions(three_regions):
 def test_a_uniform_rent_change_moves_no_one(two_regions, rise):
     content = document("two_regions")
     content["parameters"]["rent"] = np.add(content["parameters"]["rent"], rise)
-    dearer, usual = inside(sortscape.load_model(content)).baseline, inside(two_regions).baseline
+    dearer = inside(sortscape.load_model(content)).baseline
+    usual = inside(two_regions).baseline
     assert_allclose(dearer.mass, usual.mass, rtol=1e-8)
-    assert_allclose(
-        (usual.value - dearer.value) * inside(two_regions).parameters.discount_rate, rise, atol=1e-6
-    )
+    loss = (usual.value - dearer.value) * usual.parameters.discount_rate
+    assert_allclose(loss, rise, atol=1e-6)
 
 
 def test_a_subsidy_to_all_paid_by_all_changes_nothing(two_regions):
@@ -120,43 +130,39 @@ def test_a_subsidy_to_all_paid_by_all_changes_nothing(two_regions):
 
 def test_productivity_and_moving_cost_levers_equal_edited_parameters(three_regions):
     content = document("three_regions")
-    p = content["parameters"]
-    p["log_match_productivity"] += np.log(np.outer([1, 0.95, 1], [1, 1, 1, 1.1]))
-    p["moving_cost"] = np.multiply(p["moving_cost"], [0.8, 1, 1])
+    parameters = content["parameters"]
+    parameters["log_match_productivity"] += np.log(np.outer([1, 0.95, 1], [1, 1, 1, 1.1]))
+    parameters["moving_cost"] = np.multiply(parameters["moving_cost"], [0.8, 1, 1])
     scenario = Scenario(
         worker_productivity_change={2: -5},
         firm_productivity_change={4: 10},
         moving_cost_change={1: -20},
         housing_elasticity=np.inf,
     )
-    edited, moved = (
-        solve(sortscape.load_model(content)).to_dict(),
-        solve(three_regions, scenario).to_dict(),
-    )
+    edited = solve(sortscape.load_model(content)).to_dict()
+    moved = solve(three_regions, scenario).to_dict()
     for name, expected in edited["baseline"].items():
         assert_allclose(moved["scenario"][name], expected, rtol=1e-7, err_msg=name)
 
 
 @pytest.mark.parametrize("elasticity", [1e-300, 1e-12, 1e-8])
 def test_a_fixed_stock_is_the_limit_of_small_elasticities(three_regions, elasticity):
-    small, none = (
-        inside(solve(three_regions, Scenario(subsidy={"Rural": 3}, housing_elasticity=value))).after
-        for value in (elasticity, 0)
-    )
-    assert_allclose(small.rent, none.rent, rtol=1e-6)
-    assert none.population @ np.log(
-        none.rent / inside(three_regions).parameters.rent
-    ) == pytest.approx(0, abs=1e-10)
+    def after_subsidy(housing_elasticity):
+        scenario = Scenario(subsidy={"Rural": 3}, housing_elasticity=housing_elasticity)
+        return inside(solve(three_regions, scenario)).after
+
+    fixed_stock = after_subsidy(0)
+    assert_allclose(after_subsidy(elasticity).rent, fixed_stock.rent, rtol=1e-6)
+    log_rent_change = np.log(fixed_stock.rent / fixed_stock.parameters.rent)
+    assert fixed_stock.population @ log_rent_change == pytest.approx(0, abs=1e-10)
 
 
 def test_tiny_taste_shocks_do_not_overflow():
     content = document("three_regions")
     content["parameters"] |= {"worker_taste_scale": 300.0, "moving_cost": [9e4, 8e4, 7e4]}
     model = sortscape.load_model(content)
-    assert (
-        census.classify(model, resolve(levers_of(model), Scenario(subsidy={"Rural": 0.1})))
-        == "stable"
-    )
+    settings = settings_of(model, Scenario(subsidy={"Rural": 0.1}))
+    assert census.classify(model, settings) == "stable"
 
 
 @given(seed=SEEDS)
@@ -168,16 +174,15 @@ def test_the_budget_balances(three_regions, seed):
     lines = welfare.budget(inside(result).after)
     raised = lines["head_tax"] + lines["job_taxes"] + lines["outside_money"]
     assert lines["regional_subsidies"] + lines["job_subsidies"] == pytest.approx(raised, abs=1e-7)
-    assert (lines["outside_money"] != 0) <= (settings["financing"] == "none")
+    if settings["financing"] != "none":
+        assert lines["outside_money"] == 0
 
 
 def test_a_job_subsidy_with_no_unsubsidised_region_falls_on_the_head_tax(two_regions):
     entries = [{"firm_type": 7, "region": region, "amount": 5000} for region in ("Poor", "Rich")]
     after = inside(solve(two_regions, Scenario(job_subsidy=entries, subsidy={"Poor": 1}))).after
-    cost = (
-        after.population[0]
-        + 5000 * after.vacancies[6].sum() * inside(two_regions).parameters.vacancy_exit_rate
-    )
+    top_jobs_created = after.vacancies[6].sum() * after.parameters.vacancy_exit_rate
+    cost = after.population[0] + 5000 * top_jobs_created
     assert not after.job_tax.any()
     assert after.tax * after.population[1] == pytest.approx(cost)
 

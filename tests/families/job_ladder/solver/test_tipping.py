@@ -8,8 +8,7 @@ import pytest
 
 import sortscape
 from sortscape import NoEquilibriumError, Scenario, SolveError, solve
-from sortscape.core.model import levers_of
-from sortscape.core.scenario import resolve
+from sortscape.core.model import settings_of
 from sortscape.numerics.branch import follow_branch
 from tests.support import census
 from tests.support.documents import document
@@ -21,17 +20,21 @@ def fixed_rents(amount):
     return Scenario(subsidy={"Poor": amount}, housing_elasticity=np.inf)
 
 
+def warnings_of(content):
+    return solve(sortscape.load_model(content)).diagnostics.warnings
+
+
 def test_the_baseline_branch_ends_where_the_independent_solver_says(two_regions):
     tipped = solve(two_regions, fixed_rents(1.0))
     fold = tipped.diagnostics.tipping_point
     assert fold == pytest.approx(0.579, abs=5e-4)
-    assert tipped.after.population[0] == pytest.approx(0.92, abs=0.005)
+    assert inside(tipped).after.population[0] == pytest.approx(0.92, abs=0.005)
     assert tipped.diagnostics.stable
     assert "tips at 57.8%" in tipped.diagnostics.warnings[0]
 
     just_before = solve(two_regions, fixed_rents(fold * (1 - 1e-6)))
     assert just_before.diagnostics.tipping_point is None
-    assert just_before.after.population[0] == pytest.approx(0.396, abs=5e-4)
+    assert inside(just_before).after.population[0] == pytest.approx(0.396, abs=5e-4)
     assert just_before.diagnostics.largest_eigenvalue == pytest.approx(1, abs=1e-3)
     assert inside(solve(two_regions, fixed_rents(fold * (1 + 1e-6)))).after.population[0] > 0.8
 
@@ -58,18 +61,17 @@ def test_a_subsidy_never_shrinks_its_region_from_an_unstable_baseline():
     assert result.diagnostics.stable
     assert result.diagnostics.tipping_point == 0
     assert "baseline is unstable" in result.diagnostics.warnings[0]
-    assert census.classify(model, resolve(levers_of(model), scenario)) == "stable after tipping"
+    assert census.classify(model, settings_of(model, scenario)) == "stable after tipping"
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_eigenvalue_equals_that_of_the_plain_equations(two_regions, seed):
     settings = census.random_settings(two_regions, seed)
-    settings = {name: 0.1 * v if "subsidy" in name else v for name, v in settings.items()}
+    for name in ("subsidy", "job_subsidy"):
+        settings[name] = 0.1 * settings[name]
     settings["housing_elasticity"] = np.array([0.5 * seed, 2.0])
-    result, plain = (
-        census.solve_settings(two_regions, settings),
-        census.plain_twin(two_regions, settings),
-    )
+    result = census.solve_settings(two_regions, settings)
+    plain = census.plain_twin(two_regions, settings)
     expected = plain.largest_eigenvalue(census.pack(plain, inside(result).after))
     assert result.diagnostics.largest_eigenvalue == pytest.approx(expected, abs=1e-5)
 
@@ -93,10 +95,8 @@ def test_the_eigenvalue_equals_that_of_the_plain_equations(two_regions, seed):
 def test_a_policy_without_an_equilibrium_says_why_and_how_much_works(two_regions, levers, reason):
     with pytest.raises(NoEquilibriumError, match=reason) as raised:
         solve(two_regions, Scenario(**levers))
-    settings, share = (
-        resolve(levers_of(two_regions), Scenario(**levers)),
-        raised.value.feasible_share,
-    )
+    settings = settings_of(two_regions, Scenario(**levers))
+    share = raised.value.feasible_share
     assert census.solve_settings(two_regions, settings, 0.999 * share).diagnostics.stable
     with pytest.raises(NoEquilibriumError):
         census.solve_settings(two_regions, settings, 1.002 * share)
@@ -113,23 +113,18 @@ def test_a_baseline_that_may_not_be_the_intended_one_is_flagged(west_germany):
     assert not solve(west_germany).diagnostics.warnings
     content = west_germany.to_dict()
     content["parameters"]["amenity"][0] += 1
-    assert (
-        "far from the model's `start`"
-        in solve(sortscape.load_model(content)).diagnostics.warnings[0]
-    )
+    assert "far from the model's `start`" in warnings_of(content)[0]
     content = document("two_regions")
     del content["start"]
-    assert "several equilibria" in solve(sortscape.load_model(content)).diagnostics.warnings[0]
+    assert "several equilibria" in warnings_of(content)[0]
     content["parameters"]["moving_cost"] = [0] * 7  # so that size gives no advantage
-    assert not solve(sortscape.load_model(content)).diagnostics.warnings
+    assert not warnings_of(content)
 
 
 def test_gains_from_much_more_job_hopping_are_flagged(west_germany):
     assert not solve(west_germany, Scenario(moving_cost_change=-5)).diagnostics.warnings
-    assert (
-        "not credible"
-        in solve(west_germany, Scenario(moving_cost_change=-50)).diagnostics.warnings[0]
-    )
+    halved = solve(west_germany, Scenario(moving_cost_change=-50))
+    assert "not credible" in halved.diagnostics.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -143,13 +138,13 @@ def test_a_thousand_slider_positions_are_each_solved_or_explained(west_germany, 
 
 
 def test_the_answer_depends_on_no_earlier_or_concurrent_solve(two_regions):
-    amounts = [0.3, 1.0, 0.5, -2.0, 0.57, 0.6] * 3
-    alone = [
-        solve(sortscape.load_model(document("two_regions")), fixed_rents(a)).to_dict()
-        for a in amounts[:6]
-    ]
+    def result(model, amount):
+        return solve(model, fixed_rents(amount)).to_dict()
+
+    amounts = [0.3, 1.0, 0.5, -2.0, 0.57, 0.6]
+    alone = [result(sortscape.load_model(document("two_regions")), amount) for amount in amounts]
     with ThreadPoolExecutor(4) as pool:
-        together = list(pool.map(lambda a: solve(two_regions, fixed_rents(a)).to_dict(), amounts))
+        together = list(pool.map(lambda amount: result(two_regions, amount), amounts * 3))
     assert together == alone * 3
 
 
@@ -170,7 +165,7 @@ def test_a_shallow_pair_of_folds_is_not_stepped_over():
     model = sortscape.load_model("west-germany-before-1995")
     settings = census.random_settings(model, 812)
     system = inside(model).system(settings)
-    careful = follow_branch(system, system.at_baseline(inside(model).baseline_point), caution=10)
+    careful = follow_branch(system, system.at_baseline(inside(model).baseline.point), caution=10)
     assert careful.route == "past a fold"
-    found = census.solve_settings(model, settings).diagnostics.tipping_point
-    assert found == pytest.approx(careful.tipping_point)
+    tipping_point = census.solve_settings(model, settings).diagnostics.tipping_point
+    assert tipping_point == pytest.approx(careful.tipping_point)
