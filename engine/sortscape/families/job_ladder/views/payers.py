@@ -34,7 +34,7 @@ def _negative_subsidies(model: JobLadderModel, after: Allocation) -> Iterator[st
     residents_taxed = policy.subsidy < 0
     if residents_taxed.any():
         yield f"Residents of {_names(model, residents_taxed)} pay the negative regional subsidy."
-    jobs_taxed = (policy.by_firm_type(policy.job_subsidy) < 0).any(axis=0)
+    jobs_taxed = policy.by_firm_type(policy.job_subsidy).min(axis=0) < 0
     if jobs_taxed.any():
         regions = _names(model, jobs_taxed)
         yield f"Some firms pay a tax on the vacancies that they create in {regions}."
