@@ -21,10 +21,10 @@ from scipy.sparse.linalg import splu
 import sortscape
 from benchmarks.studies import timed
 from sortscape.estimation.akm import decomposition
-from sortscape.estimation.classification import classify
 from sortscape.estimation.data.preparation import prepare
-from sortscape.estimation.options import Options
-from sortscape.estimation.sample import Sample
+from sortscape.families.job_ladder.estimation.classification import classify
+from sortscape.families.job_ladder.estimation.options import JobLadderOptions
+from sortscape.families.job_ladder.estimation.sample import Sample
 from sortscape.numerics.clusters import agrees
 
 PEER = Path(__file__).with_name("pytwoway_peer.py")
@@ -43,7 +43,7 @@ def peer(python: str, *arguments: object) -> dict[str, Any]:
 def our_types(panel: pd.DataFrame) -> dict[str, Any]:
     """From the raw rows, so with cleaning and AKM. Locations are made up, and mean nothing."""
     records = prepare(panel.assign(location=panel["j"] % 2), for_model=True)
-    sample, runner = Sample(records, Options(starts=2)), sortscape.Runner()
+    sample, runner = Sample(records, JobLadderOptions(starts=2)), sortscape.Runner()
     data = decomposition.Observations.of(records, sample.matches, sample.log_wage)
     effects = decomposition.on_connected_set(data, runner.check)
     types = classify(sample, (effects["worker_effect"], effects["firm_effect"]), runner, (0, 1))

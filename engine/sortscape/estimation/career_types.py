@@ -1,19 +1,26 @@
-"""What a family gets, and returns, when it is estimated from whole careers."""
+"""Whole careers, as an estimator gets them."""
 
-from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
-from sortscape.core.views import Chart, Headline
 from sortscape.numerics.arrays import Array, Integers
 
-MOST_TYPES, MOST_CLASSES, LONGEST_CAREER, WEEKS, ENTRY_AGE = 30, 8, 60, 52, 20
+MOST_TYPES = 30
+#: Of experience.
+MOST_CLASSES = 8
+#: In years.
+LONGEST_CAREER = 60
+#: The periods of a year, in data with dates.
+WEEKS = 52
+ENTRY_AGE = 20
 #: After short and long: a job that began before the data, and may be either.
 UNKNOWN_TENURE = 2
-#: In place of a firm, or of a piece with an earlier wage.
-NO_MOVE, FIRST_WAGE, NO_WAGE = -1, -1, -2
+#: In place of the firm that follows.
+NO_MOVE = -1
+#: In place of the piece with an earlier wage.
+FIRST_WAGE = -1
+NO_WAGE = -2
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,31 +60,3 @@ class Careers:
     per_year: int
     long_tenure: int
     long_nonemployment: int
-
-
-@dataclass(frozen=True)
-class CareerRequest:
-    worker_types: int
-    firm_types: int | None  # None to choose
-    starts: int
-    seed: int
-    #: Calls a function with the shared data, each task and a way to report progress, in parallel.
-    map: Callable[
-        [Callable[[Any, Any, Callable[[float], None]], Any], Any, Sequence[Any]], list[Any]
-    ]
-
-
-@dataclass(frozen=True, eq=False)
-class CareerFit:
-    #: Of the model's file.
-    fields: Mapping[str, Any]
-    origins: Mapping[str, Mapping[str, str]]
-    notes: Sequence[str]
-    warnings: Sequence[str]
-    headlines: tuple[Headline, ...]
-    charts: tuple[Chart, ...]
-    summary: Mapping[str, Any]
-    tables: Mapping[str, pd.DataFrame]
-    #: Columns by worker and by firm.
-    workers: Mapping[str, Any]
-    firms: Mapping[str, Any]

@@ -1,165 +1,213 @@
-"""What the user asks of an estimation."""
+"""How an estimator declares what users can ask of it.
 
-import os
+An option is declared once, as a field of a subclass of `Options`. The checks of
+`sortscape.estimate`, the flag of `sortscape estimate` and the box on the Estimate page all follow:
+
+    @dataclass(frozen=True, kw_only=True)
+    class MyOptions(SpellOptions):
+        knots: int = option(Whole(2, 20), 5, Flag("N", "of the spline"), box=Box("Knots"))
+"""
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Any, ClassVar, Protocol
 
-from sortscape.core.draws import MOST_DRAWS
-from sortscape.core.fields import Bounds, Fields, choice, number, text, whole_number
+from sortscape.core.fields import ANY, Bounds, Fields, choice, number, text, whole_number
 from sortscape.core.header import PER_YEAR
-from sortscape.core.model import Model
-from sortscape.core.registry import family_class, family_names
-from sortscape.errors import InputError
-from sortscape.estimation import career_types as careers
-from sortscape.estimation.estimator import estimated_family, estimator_of
-from sortscape.estimation.evidence import USUAL_CAREER
 
-MOST_TYPES, MOST_REGION_TYPES, MOST_STARTS = 12, 8, 100
+_DECLARATION = "option"
+_MOST_STARTS = 100
+
+
+class Kind(Protocol):
+    """The values that an option can take."""
+
+    #: What a word of the command line is converted to.
+    word_type: ClassVar[type]
+
+    def check(self, value: Any, name: str) -> Any:
+        """Return the value to use, or raise an `InputError` that names the option."""
+
+
+@dataclass(frozen=True)
+class Number:
+    """A number within closed bounds. If they are integers, the form steps in whole numbers."""
+
+    low: float
+    high: float
+    word_type: ClassVar[type] = float
+
+    def check(self, value: Any, name: str) -> float:
+        return number(value, name, Bounds(self.low, self.high))
+
+
+@dataclass(frozen=True)
+class Whole(Number):
+    low: int
+    high: int
+    word_type: ClassVar[type] = int
+
+    def check(self, value: Any, name: str) -> int:
+        return whole_number(value, name, self.low, self.high)
+
+
+@dataclass(frozen=True)
+class Text:
+    longest: int
+    word_type: ClassVar[type] = str
+
+    def check(self, value: Any, name: str) -> Any:
+        text(value, name, self.longest)
+        return value
+
+
+@dataclass(frozen=True)
+class Choice:
+    choices: tuple[str, ...]
+    word_type: ClassVar[type] = str
+
+    def check(self, value: Any, name: str) -> str:
+        return choice(value, name, self.choices)
+
+
+@dataclass(frozen=True)
+class Supplied:
+    """Values for some of a model's parameters, by name, which are then not estimated."""
+
+    #: The parameters that can be supplied.
+    labels: Mapping[str, str]
+    bounds: Mapping[str, Bounds]
+    word_type: ClassVar[type] = str
+
+    def check(self, value: Any, name: str) -> dict[str, float]:
+        given = Fields(value, name).allow(self.labels)
+        return {key: given.number(key, self.bounds.get(key, ANY)) for key in value}
+
+
+@dataclass(frozen=True)
+class StartingModel:
+    """A model, or what `load_model` takes. The Estimate page passes the one that it shows."""
+
+    word_type: ClassVar[type] = str
+
+    def check(self, value: Any, name: str) -> Any:
+        return value  # Loading the model checks it.
+
+
+@dataclass(frozen=True)
+class Flag:
+    """An option on the command line.
+
+    Options of the same name share one flag. The default estimator describes it if it has the
+    option, and the help lists the defaults of all.
+    """
+
+    metavar: str | None = None
+    help: str = ""
+    #: The default in words, where its value does not speak for itself.
+    default: str = ""
+    #: Without dashes in front. It is the option's own name if left empty.
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Box:
+    """An option on the Estimate page."""
+
+    label: str
+    help: str = ""
+    #: Whether it lies under "More options".
+    folded: bool = False
+    #: What a box for a number or a choice shows while it has no value.
+    empty: str = "None"
+    #: A lower cap on a number than its kind's, since many people share one server.
+    most: int | None = None
+
+
+@dataclass(frozen=True)
+class Option:
+    kind: Kind
+    #: An option can be None only if that is its default.
+    default: Any
+    flag: Flag
+    #: None keeps the option off the form.
+    box: Box | None
+
+
+def option(kind: Kind, default: Any = None, flag: Flag | None = None, *, box: Box | None) -> Any:
+    """Declare a field of a subclass of `Options`."""
+    declaration = Option(kind, default, flag or Flag(), box)
+    return field(default_factory=lambda: default, metadata={_DECLARATION: declaration})
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Shared:
-    starts: int = 4
-    seed: int = 0
-    #: The time that a wage pays for; None to tell it from the wages' size.
-    wage_per: str | None = None
-    currency: str | None = None
-    name: str | None = None
+class Options:
+    """The checked values of an estimator's options. A subclass declares them with `option`."""
 
-    def _check(self, limits: Mapping[str, tuple[int, int]]) -> None:
-        for name, (low, high) in {**limits, "starts": (1, MOST_STARTS), "seed": (0, 2**32)}.items():
-            object.__setattr__(self, name, whole_number(getattr(self, name), name, low, high))
-        if self.wage_per is not None:
-            choice(self.wage_per, "wage_per", PER_YEAR)
-        if self.currency is not None:
-            text(self.currency, "currency", 12)
-        if self.name is not None:
-            text(self.name, "name", 100)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Options(_Shared):
-    """For the family that is estimated from the flows between jobs."""
-
-    worker_types: int = 7
-    firm_types: int = 7
-    region_types: int = 2
-    #: The first year of a second period.
-    split_year: int | None = None
-    draws: int = 0
-    #: Days without a job that still count as a direct change of jobs.
-    longest_gap: int = 31
-    #: None to estimate it, if the data is long enough.
-    career_years: float | None = None
+    @classmethod
+    def declared(cls) -> dict[str, Option]:
+        """Return the declarations by name."""
+        return {entry.name: entry.metadata[_DECLARATION] for entry in fields(cls)}
 
     def __post_init__(self) -> None:
-        limits = {
-            "worker_types": (1, MOST_TYPES),
-            "firm_types": (1, MOST_TYPES),
-            "region_types": (2, MOST_REGION_TYPES),
-            "draws": (0, MOST_DRAWS),
-            "longest_gap": (0, 183),
-        }
-        self._check(limits | ({} if self.split_year is None else {"split_year": (1, 2200)}))
-        if self.draws == 1:
-            raise InputError("draws is 1. Ask for none, or for at least 2; bands need about 100.")
-        if self.career_years is not None:
-            number(self.career_years, "career_years", Bounds(1, 100))
+        for name, declaration in self.declared().items():
+            value = getattr(self, name)
+            if value is not None or declaration.default is not None:
+                object.__setattr__(self, name, declaration.kind.check(value, name))
+
+
+TIME_UNIT = Choice(tuple(PER_YEAR))
+CURRENCY = Text(12)
+MODEL_NAME = Text(100)
+
+
+def seed_option() -> Any:
+    return option(Whole(0, 2**32), 0, box=Box("Seed", folded=True))
+
+
+def supplied_option(labels: Mapping[str, str], bounds: Mapping[str, Bounds] | None = None) -> Any:
+    """Declare the option through which users fix the parameters that `labels` names."""
+    return option(
+        Supplied(labels, bounds or {}),
+        {},
+        Flag("NAME=VALUE", "supply it, and do not estimate it", name="elasticity"),
+        box=Box(
+            "Type a value to supply it. The others are estimated where the data allows.",
+            empty="Not supplied",
+        ),
+    )
+
+
+def longest_gap_option(days: int, label: str) -> Any:
+    """Declare how many days without a job still count as a direct change of jobs."""
+    return option(
+        Whole(0, 183),
+        days,
+        Flag("DAYS", "between jobs that is no non-employment"),
+        box=Box(label, "A longer gap between two jobs is non-employment.", folded=True),
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
-class PanelOptions(_Shared):
-    """For a family that is estimated from a yearly panel and rents. It checks the rest."""
+class SpellOptions(Options):
+    """What can be asked of every estimator that looks for types in workers' spells."""
 
-    family: str
-    worker_types: int | None = None
-    firm_types: int | None = None
-    elasticities: Mapping[str, float] = field(default_factory=dict)
-    #: None for the wages' unit of time.
-    rent_per: str | None = None
-
-    def __post_init__(self) -> None:
-        self._check({})
-        if self.rent_per is not None:
-            choice(self.rent_per, "rent_per", PER_YEAR)
-
-
-@dataclass(frozen=True, kw_only=True)
-class TableOptions:
-    """For a family that is estimated from a table."""
-
-    family: str
-    #: The model to start from; None for the family's bundled one.
-    like: Model | str | os.PathLike[str] | None = None
-    elasticities: Mapping[str, float] = field(default_factory=dict)
-    generations: int = 80
-    seed: int = 0
-    currency: str | None = None
-    name: str | None = None
-
-    def __post_init__(self) -> None:
-        _Shared(seed=self.seed, currency=self.currency, name=self.name)._check({})
-        object.__setattr__(
-            self, "generations", whole_number(self.generations, "generations", 1, 10_000)
-        )
-
-
-@dataclass(frozen=True, kw_only=True)
-class CareerOptions(_Shared):
-    """For a family that is estimated from whole careers."""
-
-    family: str
-    worker_types: int = 7
-    #: None for the family's own choice.
-    firm_types: int | None = None
-    experience_classes: int = 4
-    entry_age: int = careers.ENTRY_AGE
-    career_years: int = USUAL_CAREER
-    longest_gap: int = 6
-
-    def __post_init__(self) -> None:
-        types = 2, careers.MOST_TYPES
-        limits = {
-            "worker_types": types,
-            "experience_classes": (1, careers.MOST_CLASSES),
-            "entry_age": (10, 60),
-            "career_years": (3, careers.LONGEST_CAREER),
-            "longest_gap": (0, 183),
-        }
-        self._check(limits | ({} if self.firm_types is None else {"firm_types": types}))
-
-
-AnyOptions = Options | PanelOptions | TableOptions | CareerOptions
-_KINDS: dict[str | None, Any] = {
-    "flows": Options,
-    "panel": PanelOptions,
-    "table": TableOptions,
-    "careers": CareerOptions,
-}
-OPTION_NAMES = tuple(dict.fromkeys(f.name for kind in _KINDS.values() for f in fields(kind)))
-
-
-def estimable_families() -> list[str]:
-    """The usual one first."""
-    names = (name for name in family_names() if estimator_of(family_class(name)).data)
-    return list(dict.fromkeys([estimated_family().about.name, *names]))
-
-
-def read_options(given: Mapping[str, Any]) -> AnyOptions:
-    Fields(given).allow(OPTION_NAMES)
-    families, own = estimable_families(), {k: v for k, v in given.items() if k != "family"}
-    family = choice(given.get("family") or families[0], "family", families)
-    kind = _KINDS[estimator_of(family_class(family)).data]
-    if foreign := [name for name in own if name not in {each.name for each in fields(kind)}]:
-        raise InputError(
-            f"The {family} family takes no {foreign[0]}. Leave it out, or choose another family "
-            "(--family)."
-        )
-    options: AnyOptions = kind(**own) if kind is Options else kind(family=family, **own)
-    return options
-
-
-def usual_wage_unit(typical_wage: float) -> str:
-    """Only a wage that is too large for a day and for a month is taken to be yearly."""
-    return "year" if typical_wage > 15_000 else "day"
+    starts: int = option(
+        Whole(1, _MOST_STARTS),
+        4,
+        Flag("N", "of the search for types"),
+        box=Box("Starts", folded=True, most=20),
+    )
+    seed: int = seed_option()
+    #: The time that a wage pays for.
+    wage_per: str | None = option(
+        TIME_UNIT,
+        flag=Flag("UNIT", "day, week, month, quarter or year", default="by their size"),
+        box=Box("Wages are per", folded=True, empty="Judge by their size"),
+    )
+    currency: str | None = option(
+        CURRENCY, flag=Flag("CODE", "of the wages, such as EUR"), box=Box("Currency", folded=True)
+    )
+    name: str | None = option(
+        MODEL_NAME, flag=Flag("NAME", "of the model"), box=Box("Name", folded=True)
+    )

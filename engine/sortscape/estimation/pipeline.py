@@ -1,37 +1,18 @@
-"""`sortscape estimate`: all the stages, from spells to a model."""
+"""`sortscape estimate`: the one way to run any family's estimator."""
 
 import os
-from collections.abc import Callable
-from dataclasses import asdict
-from typing import Any, cast
+from typing import Any
 
-import numpy as np
-
-from sortscape.core.fields import naming
-from sortscape.errors import InputError, SolveError
-from sortscape.estimation import career_pipeline, panel_pipeline, table_pipeline
-from sortscape.estimation.akm import decomposition
-from sortscape.estimation.classification import classify
-from sortscape.estimation.data.preparation import as_spells, prepare
+from sortscape.errors import InputError
+from sortscape.estimation.assembly import assemble
+from sortscape.estimation.catalogue import Method, choose_method
+from sortscape.estimation.data.preparation import as_spells
 from sortscape.estimation.data.spells import Spells
-from sortscape.estimation.estimator import estimated_family, estimator_of
-from sortscape.estimation.evidence import Evidence, Fitted
+from sortscape.estimation.estimator import Inputs, Request
 from sortscape.estimation.findings import Estimate
-from sortscape.estimation.options import (
-    AnyOptions,
-    CareerOptions,
-    PanelOptions,
-    TableOptions,
-    read_options,
-)
-from sortscape.estimation.outcome import Outcome, assemble
-from sortscape.estimation.sample import Sample
-from sortscape.estimation.stages import Stage, Stages
-from sortscape.files.tables.sources import Source, source_name
-from sortscape.numerics.arrays import Array
-from sortscape.running.runner import Pulse, Runner, runner_or_default
-
-_DRAWS_IN_A_STAGE = 20
+from sortscape.estimation.stages import Stages
+from sortscape.files.tables.sources import Source
+from sortscape.running.runner import Runner, runner_or_default
 
 
 def estimate(
@@ -41,101 +22,89 @@ def estimate(
     runner: Runner | None = None,
     **options: Any,
 ) -> Estimate:
-    """A model from matched employer-employee data. `options` are as on the command line.
+    """Estimate a model from data on workers and their employers.
 
-    `stages` is a folder that keeps each finished stage, for a later call to resume from.
+    Parameters
+    ----------
+    spells : Spells, pandas.DataFrame, str or path
+        The data, or its CSV, Parquet, Stata or Excel file. `Spells` also says how to read it, and
+        adds tables of locations or rents. `simulate` shows what each family reads.
+    stages : str or path, optional
+        A folder that keeps each finished stage, so that a later call resumes after it. Stages hold
+        individuals' effects.
+    runner : Runner, optional
+        Where the work runs, and how to watch and stop it.
+    **options
+        The flags of `sortscape estimate`, with underscores. A family refuses those that it has no
+        use for, and docs/estimation.md describes them all.
+
+        family : str
+            The family to estimate, as in a model's file. The default is the job ladder.
+        seed : int, default 0
+            The same seed gives the same estimate.
+        name, currency : str
+            The model's name, and the currency of the data.
+        wage_per, rent_per : {"day", "week", "month", "quarter", "year"}
+            The time that a wage or a rent pays for. By default the wages' size decides.
+        worker_types, firm_types, region_types : int
+            How many types to look for. Fewer remain if the data shows fewer.
+        starts : int, default 4
+            How often the search for types begins afresh.
+        split_year : int
+            The first year of a second period, which gets a model of its own.
+        draws : int, default 0
+            Bootstrap draws. About 100 give confidence bands.
+        longest_gap : int
+            The most days between two jobs that are no non-employment.
+        career_years : float
+            The length of a career.
+        entry_age, experience_classes : int
+            The age at which a career begins, and its number of classes, five years apart.
+        elasticities : dict
+            Values, by name, for parameters that are then not estimated.
+        like : Model, str or path
+            The model that supplies what a table cannot tell. The default is the bundled one.
+        generations : int, default 80
+            The length of a global search.
+
+    Returns
+    -------
+    Estimate
+        The model, with tables, notes, and warnings about what is weakly identified.
+
+    Raises
+    ------
+    InputError
+        If an option is unknown or out of range, or the data cannot be read or is too thin.
+    SolveError
+        If the estimates give no model with an equilibrium.
+    CancelledError
+        If the runner was cancelled.
+
+    Examples
+    --------
+    >>> spells = sortscape.simulate(sortscape.load_model("west-germany"), 1000)
+    >>> result = sortscape.estimate(spells, worker_types=1, firm_types=1, starts=1, name="Mine")
+    >>> result.model.name, result.model.provenance.kind
+    ('Mine', 'estimated')
+    >>> len(result.table("workers"))
+    1000
     """
-    return run(as_spells(spells), read_options(options), Stages(stages), runner_or_default(runner))
+    return run(as_spells(spells), choose_method(options), Stages(stages), runner_or_default(runner))
 
 
-def run(spells: Spells, options: AnyOptions, stages: Stages, runner: Runner) -> Estimate:
-    if isinstance(options, PanelOptions):
-        return panel_pipeline.run(spells, options, stages, runner)
-    if spells.rents is not None:
+def run(spells: Spells, method: Method, stages: Stages, runner: Runner) -> Estimate:
+    _refuse_unused_tables(spells, method.estimator.inputs)
+    request = Request(
+        family=method.family, spells=spells, options=method.options, stages=stages, runner=runner
+    )
+    return assemble(request, method.estimator.fit(request))
+
+
+def _refuse_unused_tables(spells: Spells, inputs: Inputs) -> None:
+    if spells.rents is not None and not inputs.rents:
         raise InputError(
             "This family uses no table of rents. Leave it out, or choose another family (--family)."
         )
-    if isinstance(options, TableOptions):
-        return table_pipeline.run(spells, options, runner)
-    if isinstance(options, CareerOptions):
-        return career_pipeline.run(spells, options, stages, runner)
-    stages.check_folder()
-    stages.announce("Reading the spells")
-    records, source = prepare(spells, for_model=True), source_name(spells.source)
-    # The share of the progress bar at which each stage ends.
-    ends = np.array([0.1, 0.15, 0.35, 0.7, 1.0]) / (1 + options.draws / 8)
-    runner.pulse((0, ends[0])).advance(1)
-    with naming(source):
-        sample, data = Sample(records, options), records.fingerprint()
-        observations = decomposition.Observations.of(records, sample.matches, sample.log_wage)
-        connected = stages.run(
-            "Worker and firm effects",
-            data,
-            lambda: decomposition.on_connected_set(observations, runner.check),
-        )
-        sample.check_size()
-    runner.pulse((0, ends[1])).advance(1)
-    corrected = stages.run(
-        "Leave-out correction",
-        [data, options.seed],
-        lambda: decomposition.on_leave_out_set(observations, options.seed, runner, (*ends[1:3],)),
-    )
-    observations = cast(decomposition.Observations, None)  # frees its memory
-
-    def inputs(*unused: str) -> object:
-        return [data, {k: v for k, v in asdict(options).items() if k not in unused}]
-
-    labels = "name", "currency", "draws"
-    effects = connected["worker_effect"], connected["firm_effect"]
-    types = stages.run(
-        "Types",
-        inputs(*labels, "wage_per", "longest_gap", "career_years"),
-        lambda: classify(sample, effects, runner, (*ends[2:4],)),
-    )
-    market, assigned = sample.market(types["log_wage"]), (types["worker_type"], types["firm_type"])
-
-    def evidence(weights: Array) -> Evidence:
-        return sample.evidence(market, assigned, types["region"], weights)
-
-    workers, advance = len(records.worker.labels), runner.pulse((*ends[3:5],)).advance
-    fitted = cast(
-        Fitted,
-        stages.run(
-            "Mobility and equilibrium",
-            inputs(*labels),
-            lambda: estimator_of(estimated_family()).estimate(
-                evidence(np.ones(workers)), None, advance
-            ),
-        ),
-    )
-    draws: list[Any] = []
-    for first in range(0, options.draws, _DRAWS_IN_A_STAGE):
-        numbers = range(first, min(first + _DRAWS_IN_A_STAGE, options.draws))
-        share = np.interp([first, numbers.stop], [0, options.draws], [ends[-1], 1])
-        draws += stages.run(
-            f"Draws {first + 1} to {numbers.stop}",
-            inputs(*labels),
-            _drawing(evidence, workers, fitted, options.seed, numbers, runner, (*share,)),
-        )["draws"]
-    return assemble(Outcome(spells, sample, connected, corrected, types, fitted, draws))
-
-
-def _drawing(
-    evidence: Callable[[Array], Evidence], workers: int, fitted: Fitted, seed: int, numbers: range,
-    runner: Runner, stage: tuple[float, float],
-) -> Callable[[], Stage]:  # fmt: skip
-    """Workers are resampled here, so that only totals travel to a cluster."""
-
-    def resampled(number: int) -> Evidence:
-        runner.check()
-        picks = np.random.default_rng([seed, 1, number]).integers(workers, size=workers)
-        return evidence(np.bincount(picks, minlength=workers).astype(float))
-
-    return lambda: {"draws": runner.map(_draw, fitted, list(map(resampled, numbers)), stage)}
-
-
-def _draw(fitted: Fitted, evidence: Evidence, pulse: Pulse) -> list[dict[str, Any]] | None:
-    try:
-        return estimator_of(estimated_family()).estimate(evidence, fitted, pulse.advance)["drawn"]
-    except (SolveError, InputError):
-        return None
+    if spells.locations is not None and not inputs.locations:
+        raise InputError("This family has no places. Leave out the table of locations.")

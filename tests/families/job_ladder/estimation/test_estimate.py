@@ -12,7 +12,7 @@ import sortscape
 from sortscape import CancelledError, InputError, Runner, Scenario
 from sortscape.cli import main
 from sortscape.core.model import header_of
-from sortscape.estimation import pipeline
+from sortscape.families.job_ladder.estimation import pipeline
 from tests.support.internals import inside
 from tests.support.recovery import errors, share_right
 

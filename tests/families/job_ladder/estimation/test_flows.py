@@ -8,9 +8,10 @@ from numpy.testing import assert_allclose
 
 import sortscape
 from sortscape.core.model import edited
-from sortscape.estimation.evidence import Evidence
-from sortscape.families.job_ladder.estimation import estimate, likelihood
+from sortscape.families.job_ladder.estimation import likelihood
+from sortscape.families.job_ladder.estimation.evidence import Evidence
 from sortscape.families.job_ladder.estimation.flows import Flows
+from sortscape.families.job_ladder.estimation.structure import fit_structure
 from tests.support.internals import inside
 from tests.support.recovery import subsidy_gains
 
@@ -49,7 +50,7 @@ def expected_evidence(model, person_days):
 
 
 def test_endless_data_gives_the_model_back(west_germany):
-    fitted = estimate(expected_evidence(west_germany, 1e12), None, lambda _: None)
+    fitted = fit_structure(expected_evidence(west_germany, 1e12), None, lambda _: None)
     (fields,) = fitted["models"]
     found = sortscape.load_model(west_germany.to_dict() | fields)
     for name in set(vars(found.parameters)) - {"amenity", "rent", "log_region_productivity"}:
@@ -86,7 +87,7 @@ def test_the_likelihood_never_falls(three_regions, seed):
             history.append(level)
     assert np.diff(history).min() > -1e-8
 
-    table = estimate(evidence, None, lambda _: None)["tables"]["likelihood"]
+    table = fit_structure(evidence, None, lambda _: None)["tables"]["likelihood"]
     levels, free = np.array(table["log_likelihood"]), np.array(table["values"]) == "free"
     assert min(np.diff(levels[free]).min(), np.diff(levels[~free]).min()) > -1e-8
     assert levels[free][-1] > max(history[-1], levels[~free][-1])
@@ -110,6 +111,6 @@ def test_flows_that_ignore_wages_leave_the_taste_scale_assumed(three_regions):
         "worker_taste_scale": 1e3 * p.worker_taste_scale,
     }
     evidence = expected_evidence(edited(three_regions, costs), 1e8)
-    fitted = estimate(evidence, None, lambda _: None)
+    fitted = fit_structure(evidence, None, lambda _: None)
     assert "no clear pull of higher pay" in fitted["warnings"][0]
     assert fitted["origins"]["worker_taste_scale"]["origin"] == "assumed"

@@ -6,7 +6,7 @@ import pytest
 
 import sortscape
 from sortscape.estimation.data.matches import Matches
-from sortscape.estimation.lance import Market, descend
+from sortscape.families.job_ladder.estimation.lance import Market, descend
 from tests.support.internals import inside
 from tests.support.panels import public_data
 from tests.support.recovery import share_right

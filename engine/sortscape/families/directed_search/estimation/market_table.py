@@ -1,15 +1,20 @@
-"""The moments of Table B1, by segment and market: their columns, and those of a model."""
+"""The moments of Table B1, by segment and market: from a user's table, and from a model."""
 
 from collections.abc import Sequence
 from types import MappingProxyType
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sortscape.core.fields import Bounds
-from sortscape.estimation.panel_types import Column
+from sortscape.core.fields import Bounds, quoted, suggestion
+from sortscape.errors import InputError
+from sortscape.estimation.panel_types import Column, TableRows
 from sortscape.families.directed_search.solver.economy import Period, ratio
 from sortscape.numerics.arrays import Array
+
+#: By name. The first three are by segment and market, and the last two by market.
+Moments = dict[str, Array]
 
 _SHARE = Bounds(0, 1)
 COLUMNS = MappingProxyType(
@@ -24,41 +29,80 @@ COLUMNS = MappingProxyType(
         ),
     }
 )
-_PERIODS = 28  # the paper sees seven years
+#: The paper sees seven years of quarters.
+_PERIODS = 28
 
 
-def moments(a: Period) -> dict[str, Array]:
+def moments(period: Period) -> Moments:
+    flows = period.flows
     return {
-        "employment": a.employed,
-        "job_to_job_rate": ratio(a.flows.switches, a.flows.staff),
-        "separation_rate": ratio(a.flows.separations, a.flows.staff),
-        "unemployment_rate": a.unemployment_rate,
-        "arrival_rate": ratio(a.flows.arrivals.sum(axis=0), a.population),
+        "employment": period.employed,
+        "job_to_job_rate": ratio(flows.switches, flows.staff),
+        "separation_rate": ratio(flows.separations, flows.staff),
+        "unemployment_rate": period.unemployment_rate,
+        "arrival_rate": ratio(flows.arrivals.sum(axis=0), period.population),
     }
 
 
+def read_moments(rows: TableRows, segments: Sequence[object], markets: Sequence[object]) -> Moments:
+    """Return a table's moments, in the order of the model's segments and markets."""
+    market = np.array(_positions(rows.locations, markets, "region"))
+    segment_names = rows.numbers.get("segment", [str(segments[0])] * rows.location.size)
+    cells: Any = _positions(segment_names, segments, "segment"), market[rows.location]
+    counts = np.zeros((len(segments), len(markets)), int)
+    np.add.at(counts, cells, 1)
+    if (counts != 1).any():
+        row, column = np.argwhere(counts != 1)[0]
+        raise InputError(
+            f"The table has {counts[row, column]} rows for {quoted(segments[row])} in "
+            f"{quoted(markets[column])}. Give one for each segment and region of the model."
+        )
+
+    data = {name: values[np.argsort(market)] for name, values in rows.by_location.items()}
+    for name in ("employment", "job_to_job_rate", "separation_rate"):
+        data[name] = np.zeros(counts.shape)
+        data[name][cells] = rows.numbers[name]
+    for name, values in data.items():
+        if not values.sum(axis=-1).all():
+            raise InputError(f"{name} is zero in every region. Check its column.")
+    return data
+
+
+def _positions(given: Sequence[str], known: Sequence[object], what: str) -> list[int]:
+    names = [str(name) for name in known]
+    for name in given:
+        if name not in names:
+            raise InputError(
+                f"The model that the estimate starts from has no {what} {quoted(name)}. Start from "
+                f"one that has (--like MODEL). {suggestion(name, names)}"
+            )
+    return [names.index(name) for name in given]
+
+
 def simulate(
-    a: Period,
+    period: Period,
     segments: Sequence[object],
     markets: Sequence[object],
     workers: int,
     rng: np.random.Generator,
 ) -> pd.DataFrame:
-    """Each count is Poisson, as if so many workers were seen in independent periods."""
-    seen, exact = _PERIODS * workers, moments(a)
-    among = dict.fromkeys(("job_to_job_rate", "separation_rate"), a.employed) | {
-        "employment": 1 + 0 * a.employed
-    }
+    """Return a table with Poisson counts, as if so many workers were seen in independent periods."""
+    exact = moments(period)
+    shape = period.employed.shape
+
+    def sampled(name: str, share_at_risk: Array) -> Array:
+        at_risk = _PERIODS * workers * share_at_risk
+        return ratio(rng.poisson(at_risk * exact[name]), at_risk)
+
     columns = {
-        name: ratio(rng.poisson(seen * own * value), seen * own)
-        for name, value in exact.items()
-        for own in [among.get(name, a.population)]
+        "location": np.array(markets),
+        "segment": np.array(segments)[:, None],
+        "employment": sampled("employment", np.ones(shape)) * workers,
+        "job_to_job_rate": sampled("job_to_job_rate", period.employed),
+        "separation_rate": sampled("separation_rate", period.employed).clip(max=1),
+        "unemployment_rate": sampled("unemployment_rate", period.population).clip(max=1),
+        "arrival_rate": sampled("arrival_rate", period.population),
     }
-    columns["employment"] *= workers
-    columns |= {
-        name: columns[name].clip(max=1) for name in ("separation_rate", "unemployment_rate")
-    }
-    names = {"location": np.array(markets), "segment": np.array(segments)[:, None]}
     return pd.DataFrame(
-        {k: np.broadcast_to(v, a.employed.shape).ravel() for k, v in (names | columns).items()}
+        {name: np.broadcast_to(values, shape).ravel() for name, values in columns.items()}
     )

@@ -50,6 +50,10 @@ class Trial(NamedTuple):
     population: Array  # (N − 1,) over the first region's
 
 
+#: The fields of a `Trial` that the periods share.
+FIRM_SIDE = ("scale", "slowness", "efficiency")
+
+
 class _AtContactRate(PolicySystem):
     """The condition of free entry gives way to a set contact rate."""
 

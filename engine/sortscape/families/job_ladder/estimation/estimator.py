@@ -1,39 +1,36 @@
 """How the family is simulated and estimated."""
 
-from collections.abc import Callable
-
-import numpy as np
+import pandas as pd
 
 from sortscape.core.model import Model, own_model
 from sortscape.errors import InputError
-from sortscape.estimation.evidence import Evidence, Fitted, Jobs
-from sortscape.families.job_ladder.estimation.simulation import simulate_jobs
+from sortscape.estimation.estimator import Estimator, Inputs, Request
+from sortscape.estimation.fitted import Fitted
+from sortscape.estimation.sample_design import SampleDesign
+from sortscape.families.job_ladder.estimation.options import JobLadderOptions
+from sortscape.families.job_ladder.estimation.register import simulate_spells
 from sortscape.families.job_ladder.model import JobLadderModel
-from sortscape.families.job_ladder.parameters import (
-    fits_dense,
-)
+from sortscape.families.job_ladder.parameters import fits_dense
 
 
-class JobLadderEstimator:
-    data = "flows"
+class JobLadderEstimator(Estimator[JobLadderOptions]):
+    inputs = Inputs("the flows between jobs")
+    options = JobLadderOptions
+    is_default = True
 
-    @classmethod
-    def simulate(cls, model: Model, people: int, duration: float, rng: np.random.Generator) -> Jobs:
-        own = own_model(model, JobLadderModel)
-        if not fits_dense(*own.parameters.shape):
+    def simulate(self, model: Model, design: SampleDesign) -> pd.DataFrame:
+        ladder = own_model(model, JobLadderModel)
+        if not fits_dense(*ladder.parameters.shape):
             raise InputError(
                 "This model has too many regions to simulate careers: the limit is 125 with seven "
                 "types on each side. Fit it to fewer places."
             )
-        return simulate_jobs(own.baseline, people, duration, rng)
+        return simulate_spells(ladder.baseline, model.units, design)
 
-    @classmethod
-    def estimate(
-        cls, evidence: Evidence, near: Fitted | None, advance: Callable[[float], None]
-    ) -> Fitted:
-        from sortscape.families.job_ladder.estimation import estimate  # slow to import
+    def fit(self, request: Request[JobLadderOptions]) -> Fitted:
+        from sortscape.families.job_ladder.estimation.pipeline import run_stages  # slow to import
 
-        return estimate(evidence, near, advance)
+        return run_stages(request)
 
 
-ESTIMATOR = JobLadderEstimator
+ESTIMATOR = JobLadderEstimator()

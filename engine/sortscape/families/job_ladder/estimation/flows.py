@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from sortscape.estimation.evidence import Evidence
+from sortscape.families.job_ladder.estimation.evidence import Evidence
 from sortscape.numerics.arrays import Array, sums_by
 
 #: Each state gets this much of an average spell, so that empty cells have finite estimates.

@@ -1,63 +1,110 @@
 """Careers drawn from an equilibrium's flow rates (4), location by location."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from sortscape.estimation.evidence import Jobs
 from sortscape.families.job_ladder.solver.allocation import Allocation
 from sortscape.families.job_ladder.solver.few_places.workers import ACCEPT, ACCEPT_MOVE
-from sortscape.numerics.arrays import Array, Integers
+from sortscape.numerics.arrays import Array, Integers, Mask
 
 
-def simulate_jobs(a: Allocation, people: int, duration: float, rng: np.random.Generator) -> Jobs:
-    """People are present at time 0 or born before `duration`, where all jobs are cut off."""
-    p = a.parameters
-    K, M, N = p.shape
-    S, J = (M + 1) * N, M * N
-    counts = p.location_count.astype(np.int64)
-    first_location = np.cumsum(counts) - counts
+class Jobs(NamedTuple):
+    """Simulated jobs, each person's in their order. Times are in the model's unit."""
 
-    # The columns are each job without a move, each job with one, job loss and exit.
-    moving = a.choices[:, ACCEPT_MOVE] * a.offers[:, None]
-    local = np.maximum(a.choices[:, ACCEPT] * a.offers[:, None] - moving, 0)
-    ending = np.stack([a.economy.workers.separation, np.full((K, S), p.exit_rate)], axis=2)
-    rates = np.concatenate([local, moving, ending], axis=2).reshape(K * S, -1)
-    total = rates.sum(axis=1)
+    person: Integers
+    worker_type: Integers
+    firm_type: Integers
+    region: Integers
+    location: Integers
+    start: Array
+    end: Array
+    log_wage: Array
 
-    newborn = rng.random(people) > 1 / (1 + p.exit_rate * duration)
-    origins = np.stack([a.mass.ravel(), a.economy.workers.births.ravel()])
-    state = _draw(origins, newborn.astype(np.int64), rng)
+    def rows(self, kept: Mask | slice) -> "Jobs":
+        return Jobs._make(column[kept] for column in self)
+
+
+def simulate_jobs(
+    baseline: Allocation, people: int, duration: float, rng: np.random.Generator
+) -> Jobs:
+    """Return the jobs of people who are present at time 0 or born before `duration`.
+
+    All jobs are cut off at `duration`. A state counts worker types, then origins, then regions.
+    """
+    parameters = baseline.parameters
+    _, M, N = parameters.shape
+    states_per_type = (M + 1) * N
+    job_kinds = M * N
+    location_counts = parameters.location_count.astype(np.int64)
+    rates = _event_rates(baseline)
+    total_rate = rates.sum(axis=1)
+
+    newborn = rng.random(people) > 1 / (1 + parameters.exit_rate * duration)
+    first_states = np.stack([baseline.mass.ravel(), baseline.economy.workers.births.ravel()])
+    state = _draw(first_states, newborn.astype(np.int64), rng)
     clock = np.where(newborn, duration * rng.random(people), 0.0)
-    place = rng.integers(counts[state % N])  # within the region
+    place = rng.integers(location_counts[state % N])  # within the region
     person = np.arange(people, dtype=np.int32)
 
+    # In each round, everyone who is left goes to their next event.
     rounds = []
     while person.size:
-        until = np.minimum(clock + rng.exponential(1 / total[state]), duration)
-        working = state % S >= N
-        rounds.append([each[working] for each in (person, state, place, clock, until)])
+        until = np.minimum(clock + rng.exponential(1 / total_rate[state]), duration)
+        working = state % states_per_type >= N
+        rounds.append([column[working] for column in (person, state, place, clock, until)])
         event = _draw(rates, state, rng)
-        goes_on = (until < duration) & (event <= 2 * J)
-        person, state, place, clock, event = (
-            each[goes_on] for each in (person, state, place, until, event)
-        )
-        region, moves = state % N, event // J == 1
-        state = state - state % S + np.where(event < 2 * J, N + event % J, region)
-        within, choices = (state % N == region)[moves], counts[state[moves] % N]
-        drawn = rng.integers(choices - within)
-        place[moves] = drawn + (within & (drawn >= place[moves]))
+
+        goes_on = (until < duration) & (event <= 2 * job_kinds)
+        person = person[goes_on]
+        state = state[goes_on]
+        place = place[goes_on]
+        clock = until[goes_on]
+        event = event[goes_on]
+
+        region = state % N
+        hired = event < 2 * job_kinds
+        state = state - state % states_per_type + np.where(hired, N + event % job_kinds, region)
+        # A move within a region goes to any location but the one that is left.
+        moves = event // job_kinds == 1
+        within_region = (state % N == region)[moves]
+        drawn = rng.integers(location_counts[state[moves] % N] - within_region)
+        place[moves] = drawn + (within_region & (drawn >= place[moves]))
 
     columns = [np.concatenate(column) for column in zip(*rounds, strict=True)]
     order = np.argsort(columns[0], kind="stable")
     person, state, place, start, end = (column[order] for column in columns)
-    worker, firm, region = state // S, state % S // N - 1, state % N
-    log_wage = np.log(a.wage)[worker, firm, region]
-    return Jobs(person, worker, firm, region, first_location[region] + place, start, end, log_wage)
+    worker_type = state // states_per_type
+    firm_type = state % states_per_type // N - 1
+    region = state % N
+    first_location = np.cumsum(location_counts) - location_counts
+    return Jobs(
+        person=person,
+        worker_type=worker_type,
+        firm_type=firm_type,
+        region=region,
+        location=first_location[region] + place,
+        start=start,
+        end=end,
+        log_wage=np.log(baseline.wage)[worker_type, firm_type, region],
+    )
+
+
+def _event_rates(baseline: Allocation) -> Array:
+    """Return, by state, the rates of each job without a move, each with one, job loss and exit."""
+    offers = baseline.offers[:, None]
+    moving = baseline.choices[:, ACCEPT_MOVE] * offers
+    local = np.maximum(baseline.choices[:, ACCEPT] * offers - moving, 0)
+    separation = baseline.economy.workers.separation
+    exiting = np.full(separation.shape, baseline.parameters.exit_rate)
+    ending = np.stack([separation, exiting], axis=2)
+    return np.concatenate([local, moving, ending], axis=2).reshape(separation.size, -1)
 
 
 def _draw(weights: Array, rows: Integers, rng: np.random.Generator) -> Integers:
-    """A column for each of `rows`, by one search in all the rows' distributions laid end to end."""
+    """Draw a column for each of `rows`, by one search in all distributions laid end to end."""
     cumulative = np.cumsum(weights, axis=1)
     edges = cumulative / cumulative[:, -1:] + np.arange(len(weights))[:, None]
-    found = np.searchsorted(edges.ravel(), rows + rng.random(rows.size) * (1 - 1e-9), "right")
-    columns: Integers = found - rows * weights.shape[1]
+    places = np.searchsorted(edges.ravel(), rows + rng.random(rows.size) * (1 - 1e-9), "right")
+    columns: Integers = places - rows * weights.shape[1]
     return columns

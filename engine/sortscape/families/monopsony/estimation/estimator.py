@@ -1,38 +1,41 @@
 """How the family is simulated and estimated."""
 
-from collections.abc import Callable
-
-import numpy as np
 import pandas as pd
 
-from sortscape.core.model import Model, own_model
-from sortscape.estimation.panel_types import PanelFit, PanelRequest, WorkerYears
-from sortscape.families.monopsony.estimation import check_request, estimate
+from sortscape.core.abilities import HasPlaces
+from sortscape.core.model import Model, own_model, required
+from sortscape.estimation.estimator import Estimator, Inputs, Request
+from sortscape.estimation.fitted import Fitted
+from sortscape.estimation.sample_design import (
+    LAST_YEAR,
+    PANEL_YEARS,
+    SampleDesign,
+    check_spell_count,
+)
+from sortscape.families.monopsony.estimation.options import MonopsonyOptions
+from sortscape.families.monopsony.estimation.pipeline import run_steps
 from sortscape.families.monopsony.estimation.simulation import simulate_panel
 from sortscape.families.monopsony.model import MonopsonyModel
-from sortscape.families.monopsony.parameters import SUPPLIED
 
 
-class MonopsonyEstimator:
-    data = "panel"
-    supplied = SUPPLIED
+class MonopsonyEstimator(Estimator[MonopsonyOptions]):
+    # It takes a larger sample than usual to show the shocks to firms.
+    inputs = Inputs("a panel and rents", rents=True, sample_workers=60_000)
+    options = MonopsonyOptions
 
-    @classmethod
-    def simulate_panel(
-        cls, model: Model, workers: int, years: int, noise: float | None, rng: np.random.Generator
-    ) -> pd.DataFrame:
-        own = own_model(model, MonopsonyModel)
-        return simulate_panel(own.baseline, workers, years, noise, rng)
+    def simulate(self, model: Model, design: SampleDesign) -> pd.DataFrame:
+        years = design.years or PANEL_YEARS
+        check_spell_count(design.workers * years)
+        baseline = own_model(model, MonopsonyModel).baseline
+        table = simulate_panel(baseline, design.workers, years, design.wage_noise, design.rng)
+        cities = pd.Index([str(key) for key in required(model, HasPlaces).regions.keys])
+        table["location"] = pd.Categorical.from_codes(table["location"].to_numpy(), cities)
+        table["year"] += LAST_YEAR + 1 - years
+        decimals = 2 + model.units.extra_decimals
+        return table.round({"wage": decimals, "rent": decimals})
 
-    @classmethod
-    def check_request(cls, request: PanelRequest) -> None:
-        check_request(request)
-
-    @classmethod
-    def estimate_panel(
-        cls, panel: WorkerYears, request: PanelRequest, advance: Callable[[float], None]
-    ) -> PanelFit:
-        return estimate(panel, request, advance)
+    def fit(self, request: Request[MonopsonyOptions]) -> Fitted:
+        return run_steps(request)
 
 
-ESTIMATOR = MonopsonyEstimator
+ESTIMATOR = MonopsonyEstimator()

@@ -11,7 +11,8 @@ from sortscape.estimation.panel_types import Column
 from sortscape.families.wage_posting.solver.allocation import Allocation
 from sortscape.numerics.arrays import Array, shares_of
 
-_POSITIVE, _RATE = Bounds(0, open_low=True), Bounds(0, 1, open_low=True)
+_POSITIVE = Bounds(0, open_low=True)
+_RATE = Bounds(0, 1, open_low=True)
 COLUMNS = MappingProxyType(
     {
         "wage": Column("What an employer pays for the same skill", _POSITIVE),
@@ -34,46 +35,55 @@ COLUMNS = MappingProxyType(
         ),
     }
 )
-_SIZE_NOISE, _PERIODS = 0.2, 20  # our assumptions: in logs; and for how long flows are seen
+#: Our assumptions: the noise in log sizes, and for how many periods flows are seen.
+_SIZE_NOISE = 0.2
+_PERIODS = 20
 
 
 def simulate(
-    a: Allocation, names: Sequence[object], workers: int, noise: float, rng: np.random.Generator
+    baseline: Allocation,
+    cities: Sequence[object],
+    workers: int,
+    noise: float,
+    rng: np.random.Generator,
 ) -> pd.DataFrame:
-    """The employers of about so many workers."""
-    p, ladder, count = (
-        a.parameters,
-        a.ladder,
-        max(1, round(workers * a.firms.sum() / a.employed.sum())),
-    )
-    city, point = np.divmod(
-        np.sort(rng.choice(a.firms.size, count, p=shares_of(a.firms.ravel()))), p.shape[1]
-    )
-    vacancies = ladder.profit ** (1 / p.vacancy_curvature)
-    offers = shares_of(a.firms * vacancies)
-    rank = np.cumsum(offers, axis=1)[city, point] - rng.random(count) * offers[city, point]
-    k = ladder.contact_rate[city] / p.turnover
-    hires = k / (ladder.tightness[city] * (1 + k * (1 - rank)) ** 2)
-    wage = p.firm_productivity[point] * a.local.tfp[city] - ladder.profit[city, point] / hires
+    """Return the employers of about so many workers, with this noise in their log wages."""
+    parameters = baseline.parameters
+    ladder = baseline.ladder
+    count = max(1, round(workers * baseline.firms.sum() / baseline.employed.sum()))
+    cells = np.sort(rng.choice(baseline.firms.size, count, p=shares_of(baseline.firms.ravel())))
+    city, point = np.divmod(cells, parameters.shape[1])  # `point` is on the productivity grid
 
-    def seen(rate: Array | float, among: Array) -> Array:
-        exposure = _PERIODS * workers * among
+    vacancies = ladder.profit ** (1 / parameters.vacancy_curvature)
+    offers = shares_of(baseline.firms * vacancies)
+    rank = np.cumsum(offers, axis=1)[city, point] - rng.random(count) * offers[city, point]
+    friction = ladder.contact_rate[city] / parameters.turnover
+    staff_per_vacancy = friction / (ladder.tightness[city] * (1 + friction * (1 - rank)) ** 2)
+    productivity = parameters.firm_productivity[point]
+    tfp = baseline.local.tfp[city]
+    wage = productivity * tfp - ladder.profit[city, point] / staff_per_vacancy
+    wage_error = rng.lognormal(0, noise, count)
+    size_error = rng.lognormal(-(_SIZE_NOISE**2) / 2, _SIZE_NOISE, count)
+
+    def seen(rate: Array | float, share_at_risk: Array) -> Array:
+        """Return the rate of each employer's city, from a Poisson count of at least one."""
+        exposure = _PERIODS * workers * share_at_risk
         rates: Array = np.maximum(rng.poisson(rate * exposure), 1) / exposure
         return rates[city]
 
+    finding_rate = parameters.search_advantage * ladder.contact_rate
+    log_land = parameters.log_housing_supply - parameters.log_housing_supply.min()
     return pd.DataFrame(
         {
-            "location": np.array(names)[city],
-            "wage": p.wage_unit * wage * rng.lognormal(0, noise, count),
-            "size": vacancies[city, point]
-            * hires
-            * rng.lognormal(-(_SIZE_NOISE**2) / 2, _SIZE_NOISE, count),
-            "job_finding_rate": seen(p.search_advantage * ladder.contact_rate, ladder.unemployed),
-            "job_switching_rate": seen(a.switching_rate, a.employed),
-            "separation_rate": seen(p.separation_rate, a.employed),
-            "rent": a.rent[city],
-            "land": np.exp(p.log_housing_supply - p.log_housing_supply.min())[city],
-            "migration_rate": 1 - a.migration.diagonal()[city],
-            "true_productivity": p.wage_unit * p.firm_productivity[point] * a.local.tfp[city],
+            "location": np.array(cities)[city],
+            "wage": parameters.wage_unit * wage * wage_error,
+            "size": vacancies[city, point] * staff_per_vacancy * size_error,
+            "job_finding_rate": seen(finding_rate, ladder.unemployed),
+            "job_switching_rate": seen(baseline.switching_rate, baseline.employed),
+            "separation_rate": seen(parameters.separation_rate, baseline.employed),
+            "rent": baseline.rent[city],
+            "land": np.exp(log_land)[city],
+            "migration_rate": 1 - baseline.migration.diagonal()[city],
+            "true_productivity": parameters.wage_unit * productivity * tfp,
         }
     )

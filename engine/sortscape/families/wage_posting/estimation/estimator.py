@@ -1,31 +1,46 @@
 """How the family is simulated and estimated."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
 from sortscape.core.model import Model, own_model
-from sortscape.estimation.panel_types import PanelFit, TableRequest, TableRows
-from sortscape.families.wage_posting.estimation import employers
-from sortscape.families.wage_posting.estimation import inversion as estimation
+from sortscape.estimation.fitted import Fitted
+from sortscape.estimation.options import supplied_option
+from sortscape.estimation.table_estimator import (
+    TableEstimator,
+    TableOptions,
+    TableProblem,
+    table_inputs,
+)
+from sortscape.families.wage_posting.estimation import employers, results
+from sortscape.families.wage_posting.estimation.inversion import SUPPLIED, Inversion
 from sortscape.families.wage_posting.model import WagePostingModel
 
 
-class WagePostingEstimator:
-    data = "table"
-    columns = employers.COLUMNS
-    supplied = estimation.SUPPLIED
+@dataclass(frozen=True, kw_only=True)
+class WagePostingOptions(TableOptions):
+    elasticities: Mapping[str, float] = supplied_option(SUPPLIED)
 
-    @classmethod
+
+class WagePostingEstimator(TableEstimator):
+    inputs = table_inputs(employers.COLUMNS)
+    options = WagePostingOptions
+
     def simulate_table(
-        cls, model: Model, workers: int, noise: float | None, rng: np.random.Generator
+        self, model: Model, workers: int, noise: float | None, rng: np.random.Generator
     ) -> pd.DataFrame:
-        own = own_model(model, WagePostingModel)
-        return employers.simulate(own.baseline, own.regions.keys, workers, noise or 0.0, rng)
+        posting = own_model(model, WagePostingModel)
+        cities = posting.regions.keys
+        return employers.simulate(posting.baseline, cities, workers, noise or 0.0, rng)
 
-    @classmethod
-    def estimate_table(cls, model: Model, rows: TableRows, request: TableRequest) -> PanelFit:
-        own = own_model(model, WagePostingModel)
-        return estimation.estimate(own.baseline, rows, request)
+    def fit_table(self, problem: TableProblem) -> Fitted:
+        like = own_model(problem.like, WagePostingModel).baseline
+        advance = problem.runner.pulse((0, 1)).advance
+        inversion = Inversion(like, problem.rows, problem.options.elasticities, advance)
+        return results.describe(problem, like, inversion)
 
 
-ESTIMATOR = WagePostingEstimator
+ESTIMATOR = WagePostingEstimator()

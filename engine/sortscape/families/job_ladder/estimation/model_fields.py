@@ -1,12 +1,12 @@
 """What an estimated model says about itself: its fields, their origins, and its fit to the data."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from sortscape.core.header import stated_origins
-from sortscape.estimation.evidence import Evidence
+from sortscape.core.header import data_target, stated_origins
+from sortscape.families.job_ladder.estimation.evidence import Evidence
 from sortscape.families.job_ladder.estimation.flows import Flows
 from sortscape.families.job_ladder.estimation.tastes import Tastes
 from sortscape.families.job_ladder.parameters import Parameters
@@ -24,7 +24,8 @@ NOTES = (
     "it. The accepted ranges are ours.",
 )
 _PAPER = "As in the paper's Table 1."
-_LIKELIHOOD, _DISTANCE = "By maximum likelihood on the flows.", "By minimum distance."
+_LIKELIHOOD = "By maximum likelihood on the flows."
+_DISTANCE = "By minimum distance."
 _ORIGINS = {
     "location_count": ("estimated", "By k-means on the locations."),
     "log_match_productivity": ("estimated", "By LANCE."),
@@ -54,76 +55,100 @@ _ORIGINS = {
 
 
 def origins(evidence: Evidence, held: Sequence[str]) -> dict[str, dict[str, str]]:
+    """Return where each parameter comes from. Those that are `held` had to be assumed."""
     known = _ORIGINS | dict.fromkeys(held, ("assumed", "The data does not identify it."))
     if "worker_taste_scale" in held:
         known["moving_cost"] = "fitted", "Only its ratio to the assumed taste scale is estimated."
     if evidence.exit_rate:
-        known["exit_rate"] = (
-            "assumed",
-            f"Careers last {1 / evidence.exit_rate / evidence.per_year:.3g} years on average.",
-        )
+        years = 1 / evidence.exit_rate / evidence.per_year
+        known["exit_rate"] = "assumed", f"Careers last {years:.3g} years on average."
     if not evidence.region_wage.any():
         known["log_region_productivity"] = "assumed", "Places cannot be told from their firms."
     return stated_origins(known)
 
 
-def drawn(p: Parameters) -> dict[str, Any]:
-    """Amenities are refitted to the populations whenever a draw is solved."""
-    varying = (name for name, (origin, _) in _ORIGINS.items() if origin != "assumed")
-    return {name: getattr(p, name) for name in varying if name not in ("location_count", "amenity")}
+def drawn(parameters: Parameters) -> dict[str, Any]:
+    """Return the parameters that a bootstrap draw stores.
 
-
-def model_fields(
-    flows: Flows, tastes: Tastes, period: int, p: Parameters, found: Allocation
-) -> dict[str, Any]:
+    Amenities are not among them, since they are refitted to the populations when a draw is solved.
+    """
     return {
-        "targets": list(_targets(flows, tastes, period)),
-        "parameters": vars(p) | {"location_count": p.location_count.astype(int)},
-        "start": {"vacancy_value": found.vacancy_value, "contact_rate": found.contact_rate},
+        name: getattr(parameters, name)
+        for name, (origin, _) in _ORIGINS.items()
+        if origin != "assumed" and name not in ("location_count", "amenity")
     }
 
 
-def _targets(flows: Flows, tastes: Tastes, period: int) -> Iterator[dict[str, Any]]:
-    """Flows are those of the completed data."""
-    evidence = flows.evidence
+def of_period(
+    flows: Flows, tastes: Tastes, period: int, parameters: Parameters, allocation: Allocation
+) -> dict[str, Any]:
+    """Return the fields of one period's model file that do not describe the data."""
+    targets = [*_level_targets(flows.evidence, period), *_flow_targets(flows, tastes, period)]
+    location_count = parameters.location_count.astype(int)
+    return {
+        "targets": targets,
+        "parameters": vars(parameters) | {"location_count": location_count},
+        "start": {
+            "vacancy_value": allocation.vacancy_value,
+            "contact_rate": allocation.contact_rate,
+        },
+    }
+
+
+def _target(moment: str, value: float, room: float | None = None) -> dict[str, Any]:
+    target = data_target(moment, value, room)
+    return target | {end: round(target[end], 6) for end in ("value", "low", "high")}
+
+
+def _level_targets(evidence: Evidence, period: int) -> list[dict[str, Any]]:
     employed = evidence.time[period, :, 1:]
     log_wage = evidence.log_wage[period, :, :, None] + evidence.region_wage
-    by_region = np.average(log_wage, (0, 1), employed + 1e-12)
+    region_wage = np.average(log_wage, axis=(0, 1), weights=employed + 1e-12)
     spread = np.sqrt(np.cov(log_wage.ravel(), aweights=employed.ravel(), ddof=0))
-    workers, firms = (mutual_information(employed.sum(axis=axis)) for axis in (1, 0))
-    time, losses = (each.reshape(flows.shape)[period] for each in tastes.data[::2])
+    targets = [
+        _target("rich_employment_share", employed[..., -1].sum() / employed.sum(), room=0.01),
+        _target("poor_mean_log_wage", region_wage[0], room=0.01),
+        _target("rich_mean_log_wage", region_wage[-1], room=0.01),
+        _target("sd_log_wage", spread, room=0.01),
+    ]
+    worker_sorting = mutual_information(employed.sum(axis=1))
+    firm_sorting = mutual_information(employed.sum(axis=0))
+    if worker_sorting and firm_sorting:
+        share = firm_sorting / (worker_sorting + firm_sorting)
+        targets.append(_target("firm_sorting_share", share, room=0.05))
+    return targets
+
+
+def _flow_targets(flows: Flows, tastes: Tastes, period: int) -> list[dict[str, Any]]:
+    """Return the targets for flows, which are those of the completed data."""
+    per_year = flows.evidence.per_year
+    time = tastes.data.time.reshape(flows.shape)[period]
+    losses = tastes.data.losses.reshape(flows.shape)[period]
     hires = flows.as_table(tastes.data.hires)[period]
-    yearly = evidence.per_year / time[:, 1:].sum()
-    absolute = {
-        "rich_employment_share": (employed[..., -1].sum() / employed.sum(), 0.01),
-        "poor_mean_log_wage": (by_region[0], 0.01),
-        "rich_mean_log_wage": (by_region[-1], 0.01),
-        "sd_log_wage": (spread, 0.01),
-    } | ({"firm_sorting_share": (firms / (workers + firms), 0.05)} if workers and firms else {})
-    relative = {
-        "yearly_job_changes": hires[:, 1:].sum() * yearly,
-        "yearly_job_losses": losses.sum() * yearly,
-        "yearly_job_finding": hires[:, 0].sum() * evidence.per_year / time[:, 0].sum(),
+    job_changes = hires[:, 1:]
+    per_year_employed = per_year / time[:, 1:].sum()
+    return [
+        _target("yearly_job_changes", job_changes.sum() * per_year_employed),
+        _target("yearly_job_losses", losses.sum() * per_year_employed),
+        _target("yearly_job_finding", hires[:, 0].sum() * per_year / time[:, 0].sum()),
         # The data does not show whether people move for their first job.
-        "share_of_job_changes_that_move": hires[:, 1:, ..., 1].sum() / hires[:, 1:].sum(),
-    }
-    for moment, (value, room) in (absolute | {k: (v, v / 10) for k, v in relative.items()}).items():
-        ends = {"value": value, "low": value - room, "high": value + room}
-        yield {"moment": moment, "origin": "data"} | {
-            k: round(float(v), 6) for k, v in ends.items()
-        }
+        _target("share_of_job_changes_that_move", job_changes[..., 1].sum() / job_changes.sum()),
+    ]
 
 
 def tables(
-    flows: Flows, free_history: list[float], tastes: Tastes, equilibria: Sequence[Allocation]
+    flows: Flows, free_history: list[float], tastes: Tastes, allocations: Sequence[Allocation]
 ) -> dict[str, dict[str, Any]]:
+    """Return the columns of two tables: employment in data and model, and the likelihood's path."""
     employed = flows.evidence.time[:, :, 1:]
-    places = np.indices(employed.shape).reshape(4, -1) + 1
-    employment = dict(
-        zip(("period", "worker_type", "firm_type", "region"), places, strict=True)
-    ) | {
+    period, worker_type, firm_type, region = np.indices(employed.shape).reshape(4, -1) + 1
+    employment = {
+        "period": period,
+        "worker_type": worker_type,
+        "firm_type": firm_type,
+        "region": region,
         "data": (employed / employed.sum(axis=(1, 2, 3), keepdims=True)).ravel(),
-        "model": np.ravel([a.employed / a.employed.sum() for a in equilibria]),
+        "model": np.ravel([model.employed / model.employed.sum() for model in allocations]),
     }
     runs = {"free": free_history, "from the Bellman equation": tastes.history}
     likelihood = {

@@ -1,0 +1,155 @@
+"""What the Estimate page needs of the engine."""
+
+import io
+import os
+import zipfile
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import sortscape
+from sortscape import Estimate, InputError, Model, Runner, Spells
+from sortscape.core.model import family_of
+from sortscape.estimation import pipeline
+from sortscape.estimation.catalogue import FAMILY, choose_method, estimators
+from sortscape.estimation.data import columns, rents, table_reading
+from sortscape.estimation.data.columns import RENT, ROLES, TRAITS
+from sortscape.estimation.data.table_reading import LOCATION
+from sortscape.estimation.estimator import Inputs, estimator_of
+from sortscape.estimation.findings import table_files
+from sortscape.estimation.options import Box, Choice, Number, Option, StartingModel, Supplied
+from sortscape.estimation.stages import Stages
+from sortscape.files.library import file_stem
+from sortscape.files.model_file import model_bytes
+from sortscape.files.tables.columns import NONE
+from sortscape.files.tables.dates import DATE_FORMATS
+from sortscape.files.tables.table import Table
+from sortscape.files.tables.writing import table_bytes
+from sortscape.presentation.wording import without_flags
+from sortscape.report.exhibits.estimation import estimate_exhibit
+from sortscape.server.launcher import SCHEDULER
+
+__all__ = [
+    "DATE_FORMATS",
+    "LOCATION",
+    "MOST_MEGABYTES",
+    "MOST_ROWS",
+    "NONE",
+    "RENT",
+    "ROLES",
+    "TRAITS",
+    "Box",
+    "Choice",
+    "Inputs",
+    "Number",
+    "Option",
+    "Stages",
+    "Supplied",
+    "estimable_models",
+    "estimate_exhibit",
+    "family_title",
+    "form_options",
+    "implied_options",
+    "inputs_of",
+    "model_file_name",
+    "model_json",
+    "recognise_spells",
+    "recognise_table",
+    "run_estimate",
+    "sample_csv",
+    "tables_zip",
+    "uses_cluster",
+]
+
+#: The limits on an upload.
+MOST_MEGABYTES = 100
+MOST_ROWS = 5_000_000
+#: These boxes come first, so that they keep their places when the visitor changes family.
+_FIRST_BOXES = ("starts", "seed", "currency", "name")
+
+
+def estimable_models(models: Iterable[Model]) -> dict[str, Model]:
+    """Return the first of `models` in each family that can be estimated, the default one first."""
+    first_by_family: dict[str, Model] = {}
+    for model in models:
+        first_by_family.setdefault(model.family, model)
+    return {name: first_by_family[name] for name in estimators() if name in first_by_family}
+
+
+def family_title(model: Model) -> str:
+    return family_of(model).about.title
+
+
+def inputs_of(model: Model) -> Inputs:
+    """Return what data the model's family is estimated from."""
+    return estimator_of(model).inputs
+
+
+def uses_cluster() -> bool:
+    return bool(os.environ.get(SCHEDULER))
+
+
+def sample_csv(model: Model) -> bytes:
+    """Return a file of simulated data that is large enough to estimate the model from."""
+    return table_bytes(sortscape.simulate(model, inputs_of(model).sample_workers), ".csv")
+
+
+def recognise_spells(table: Table) -> dict[str, int]:
+    """Return the places of the columns whose role is clear, in spells or in a second file."""
+    return rents.recognise_rents(table) | columns.recognise(table)
+
+
+def recognise_table(inputs: Inputs, table: Table) -> dict[str, int]:
+    """Return the places of the declared columns whose role is clear."""
+    return table_reading.recognise(table, inputs.columns or {})
+
+
+def form_options(model: Model, folded: bool) -> dict[str, Option]:
+    """Return the options that have a box in one of the form's two parts, in their order."""
+    declared: dict[str, Option] = estimator_of(model).options.declared()
+    shown = {
+        name: option
+        for name, option in declared.items()
+        if option.box is not None and option.box.folded == folded
+    }
+    return {name: shown[name] for name in (*_FIRST_BOXES, *shown) if name in shown}
+
+
+def implied_options(model: Model) -> dict[str, Any]:
+    """Return the options that follow from the model on the page, and need no box."""
+    options: dict[str, Any] = {FAMILY: model.family}
+    for name, option in estimator_of(model).options.declared().items():
+        if isinstance(option.kind, StartingModel):
+            options[name] = model
+    return options
+
+
+def run_estimate(
+    reading: Mapping[str, Any],
+    simulated: bool,
+    options: Mapping[str, Any],
+    stages: Stages,
+    runner: Runner,
+) -> Estimate:
+    """Estimate a model from an upload. `reading` holds the arguments of `Spells`."""
+    try:
+        spells = Spells(**reading, _most_rows=MOST_ROWS, _simulated=simulated)
+        return pipeline.run(spells, choose_method(options), stages, runner)
+    except InputError as error:
+        # The page has a box for each flag that a message names.
+        raise InputError(without_flags(str(error))) from None
+
+
+def model_file_name(model: Model) -> str:
+    return f"{file_stem(model.name)}.json"
+
+
+def model_json(model: Model) -> bytes:
+    return model_bytes(model, ".json")
+
+
+def tables_zip(estimate: Estimate) -> bytes:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in table_files(estimate, "csv"):
+            archive.writestr(name, content)
+    return packed.getvalue()

@@ -1,0 +1,32 @@
+"""What the spells show once workers, firms and locations have their types."""
+
+from dataclasses import dataclass
+
+from sortscape.numerics.arrays import Array
+
+#: The length of a career in years, where the data does not show it.
+USUAL_CAREER = 30
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Totals by period T, worker type K, firm type M and region N; no individual is left in them.
+
+    An origin O is non-employment, then each firm type. Times are in the wage's unit of time.
+    """
+
+    log_wage: Array  # (T, K, M)
+    region_wage: Array  # (N,) added to the log wage
+    locations: Array  # (N,)
+    time: Array  # (T, K, O, N) spent in each state
+    #: (T, K, O, N, M, N, 2) from a state to a job, without and with a change of location.
+    hires: Array
+    losses: Array  # (T, K, M, N) of a job, where the worker is seen again
+    #: (T, K, M, N, B) last jobs that end before the data does, by the time that is left.
+    vanishings: Array
+    time_left: Array  # (B,)
+    #: Non-employment up to this long is not seen, and looks like a change of job.
+    shortest_gap: float
+    per_year: float
+    #: The rate at which careers end; None to estimate it.
+    exit_rate: float | None

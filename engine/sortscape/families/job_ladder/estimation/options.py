@@ -1,0 +1,52 @@
+"""What users can ask of the estimator."""
+
+from dataclasses import dataclass
+
+from sortscape.core.draws import MOST_DRAWS
+from sortscape.errors import InputError
+from sortscape.estimation.options import (
+    Box,
+    Flag,
+    Number,
+    SpellOptions,
+    Whole,
+    longest_gap_option,
+    option,
+)
+
+_MOST_TYPES = 12
+_MOST_REGION_TYPES = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class JobLadderOptions(SpellOptions):
+    worker_types: int = option(Whole(1, _MOST_TYPES), 7, Flag("K"), box=Box("Worker types"))
+    firm_types: int = option(Whole(1, _MOST_TYPES), 7, Flag("M"), box=Box("Firm types"))
+    region_types: int = option(Whole(2, _MOST_REGION_TYPES), 2, Flag("N"), box=Box("Region types"))
+    split_year: int | None = option(
+        Whole(1, 2200),
+        flag=Flag("YEAR", "the first year of a second period, with a model of its own"),
+        box=Box("Second period from", "A year. Each period gets a model.", folded=True),
+    )
+    draws: int = option(
+        Whole(0, MOST_DRAWS),
+        0,
+        Flag("N", "bootstrap draws for confidence bands, such as 100", default="none"),
+        box=Box(
+            "Bootstrap draws",
+            "About 100 give confidence bands. Each takes about a second.",
+            most=200,
+        ),
+    )
+    longest_gap: int = longest_gap_option(31, "Longest gap (days)")
+    #: None estimates it, if the data is long enough.
+    career_years: float | None = option(
+        Number(1, 100),
+        flag=Flag("YEARS", "the mean length of a career", default="estimated"),
+        box=Box("Career (years)", "The mean; estimated if left empty.", folded=True),
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.draws == 1:
+            raise InputError("draws is 1. Ask for none, or for at least 2; bands need about 100.")

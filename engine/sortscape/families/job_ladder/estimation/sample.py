@@ -1,0 +1,138 @@
+"""Cleaned records with all that the later stages derive from them."""
+
+from functools import cached_property
+
+import numpy as np
+
+from sortscape.core.header import PER_YEAR
+from sortscape.errors import InputError
+from sortscape.estimation.data.matches import find_matches
+from sortscape.estimation.data.records import Records
+from sortscape.estimation.data.trend import Trend
+from sortscape.estimation.histories import DAYS_LEFT, NO_SPLIT, tabulate
+from sortscape.estimation.wage_units import WageUnits, wage_units
+from sortscape.families.job_ladder.estimation.evidence import USUAL_CAREER, Evidence
+from sortscape.families.job_ladder.estimation.identification import has_own_effect
+from sortscape.families.job_ladder.estimation.lance import FIRMS, WORKERS, Market, Types, Typing
+from sortscape.families.job_ladder.estimation.options import JobLadderOptions
+from sortscape.families.job_ladder.estimation.wage_function import fit_wages
+from sortscape.files.tables.dates import day_of
+from sortscape.numerics.arrays import Array, Integers
+
+#: Shorter data cannot tell the end of a career from a long time without a job.
+_YEARS_TO_SEE_EXITS = 10
+_FEWEST_MATCHES = 200
+#: About so many wages are enough for their median.
+_WAGES_FOR_MEDIAN = 100_000
+
+
+class Sample:
+    def __init__(self, records: Records, options: JobLadderOptions) -> None:
+        assert records.timeline is not None and records.location is not None
+        self.records = records
+        self.options = options
+        self.timeline = records.timeline
+        self.locations = len(records.location.labels)
+        if self.locations < options.region_types:
+            noun = "locations" if self.locations > 1 else "location"
+            raise InputError(
+                f"There are {options.region_types} region types, but the data has only "
+                f"{self.locations} {noun}. A model needs at least two, and one for each region "
+                "type."
+            )
+        self.matches = find_matches(records)
+        self.trend = Trend(self.timeline)
+        #: By record, without year and age effects.
+        self.log_wage = records.log_wage - self.trend.effects(records.log_wage)
+        #: By match.
+        self.days = self.matches.total(self._lengths())
+        self.match_wage = self.mean_by_match(self.log_wage)
+
+        #: By location. Those without an effect of their own share a site.
+        self.has_own_effect = has_own_effect(self.matches, self.locations)
+        codes = np.where(self.has_own_effect, np.arange(self.locations), -1)
+        self.site = np.unique(codes, return_inverse=True)[1].astype(np.int16)
+
+        self.split_day = NO_SPLIT
+        #: By match, whether most of its days lie in the later period.
+        self.period = np.zeros(self.matches.worker.size, bool)
+        if options.split_year is not None:
+            self.split_day = int(day_of(np.array(float(options.split_year))))
+            later_days = np.clip(self.timeline.end - float(self.split_day), 0, self._lengths())
+            self.period = 2 * self.matches.total(later_days) >= self.days
+
+    def check_size(self) -> None:
+        periods = 1 if self.split_day == NO_SPLIT else 2
+        fewest = np.bincount(self.period, minlength=periods).min()
+        if fewest >= _FEWEST_MATCHES:
+            return
+        if periods == 1:
+            raise InputError(
+                f"The data has {fewest} matches of a worker and a firm, and a model needs at least "
+                f"{_FEWEST_MATCHES}. Use more data."
+            )
+        first, last = self.timeline.years
+        raise InputError(
+            f"A split in {self.options.split_year} leaves one period {fewest} matches, and each "
+            f"needs {_FEWEST_MATCHES}. The data runs from {first} to {last}: choose a year well "
+            "within that."
+        )
+
+    def _lengths(self) -> Array:
+        return (self.timeline.end - self.timeline.start).astype(float)
+
+    def mean_by_match(self, by_record: Array) -> Array:
+        """Return each match's mean over its days."""
+        return self.matches.total(self._lengths() * by_record) / self.days
+
+    def market(self, log_wage: Array) -> Market:
+        """Return the matches as LANCE takes them, with these log wages."""
+        site = self.site[self.matches.location]
+        return Market.of(self.matches, self.period, site, int(self.site.max()) + 1, log_wage)
+
+    def predicted_wages(self, typing: Typing) -> Array:
+        """Return each match's log wage according to the wage function."""
+        worker_type = typing.types[WORKERS][self.matches.worker]
+        firm_type = typing.types[FIRMS][self.matches.firm]
+        predicted: Array = typing.wages.match[self.period.view(np.int8), worker_type, firm_type]
+        predicted += typing.wages.site[self.site][self.matches.location]
+        return predicted
+
+    @cached_property
+    def units(self) -> WageUnits:
+        some_wages = self.log_wage[:: 1 + self.log_wage.size // _WAGES_FOR_MEDIAN]
+        return wage_units(self.records, self.options, float(np.exp(np.median(some_wages))))
+
+    @property
+    def career_years(self) -> float | None:
+        """The mean length of a career, or None if it is to be estimated."""
+        if self.options.career_years is not None:
+            return self.options.career_years
+        first, last = self.timeline.years
+        return USUAL_CAREER if last + 1 - first < _YEARS_TO_SEE_EXITS else None
+
+    def evidence(self, market: Market, types: Types, region: Integers, weights: Array) -> Evidence:
+        """Add the spells up by type and region, with each worker counted `weights` times."""
+        wages = fit_wages(market.cells(types, weights))
+        size = np.bincount(self.matches.location, minlength=self.locations) + 1e-9
+        region_wage = np.bincount(region, size * wages.site[self.site]) / np.bincount(region, size)
+        wave = self.timeline.wave
+        longest_gap = 0 if wave else self.options.longest_gap
+        totals = tabulate(self.records, types, region, self.split_day, longest_gap, weights)
+        per_year = PER_YEAR[self.units.time]
+        per_day = per_year / 365
+        career_years = self.career_years
+        return Evidence(
+            log_wage=wages.match,
+            region_wage=region_wage * (market.sites > 1),  # A single site shows no differences.
+            locations=np.bincount(region).astype(float),
+            time=totals.days * per_day,
+            hires=totals.hires,
+            losses=totals.losses,
+            vanishings=totals.vanishings,
+            time_left=DAYS_LEFT * per_day,
+            # Looking once a day, or once a wave, misses as much as if half that time were hidden.
+            shortest_gap=(longest_gap + (wave or 1) / 2) * per_day,
+            per_year=per_year,
+            exit_rate=None if career_years is None else 1 / (career_years * per_year),
+        )
