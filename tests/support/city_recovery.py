@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sortscape.families.monopsony.measures.experiment_results import experiment_results
 from sortscape.numerics.clusters import agrees
 from tests.support.internals import inside
 
@@ -46,7 +47,7 @@ def errors(truth, panel, estimate):
     living = (q.log_city_amenity @ q.skill_share)[order] - p.log_city_amenity @ p.skill_share
     skill = estimate.table("workers")["log_skill"].to_numpy()
     true_skill = p.log_skill[panel.groupby("worker")["true_worker_type"].first() - 1]
-    effects = [m.experiment_results("low_wage", "full")["people"] for m in (estimate.model, truth)]
+    effects = [experiment_results(inside(m), "low_wage", "full")["people"] for m in (estimate.model, truth)]
     return {
         **{n: float(np.mean(getattr(q, n)) / np.mean(getattr(p, n)) - 1) for n in ELASTICITIES},
         "wrong_cluster": 1 - float(agrees(found, own).mean()),

@@ -86,13 +86,14 @@ def simulate(
     workers: int,
     rng: np.random.Generator,
 ) -> pd.DataFrame:
-    """Return a table with Poisson counts, as if so many workers were seen in independent periods."""
+    """Return a table of Poisson counts, as if the workers were seen in independent periods."""
     exact = moments(period)
     shape = period.employed.shape
 
     def sampled(name: str, share_at_risk: Array) -> Array:
         at_risk = _PERIODS * workers * share_at_risk
-        return ratio(rng.poisson(at_risk * exact[name]), at_risk)
+        counts = rng.poisson(at_risk * exact[name])
+        return ratio(counts.astype(float), at_risk)
 
     columns = {
         "location": np.array(markets),

@@ -60,7 +60,8 @@ def charts(wages: pd.DataFrame, employment: pd.DataFrame) -> tuple[Chart, ...]:
 
 
 def _last_period(table: pd.DataFrame) -> pd.DataFrame:
-    return table[table["period"] == table["period"].max()]
+    rows: pd.DataFrame = table[table["period"] == table["period"].max()]
+    return rows
 
 
 def _wage_function(wages: pd.DataFrame) -> Chart:

@@ -104,7 +104,7 @@ def _level_targets(evidence: Evidence, period: int) -> list[dict[str, Any]]:
     employed = evidence.time[period, :, 1:]
     log_wage = evidence.log_wage[period, :, :, None] + evidence.region_wage
     region_wage = np.average(log_wage, axis=(0, 1), weights=employed + 1e-12)
-    spread = np.sqrt(np.cov(log_wage.ravel(), aweights=employed.ravel(), ddof=0))
+    spread = float(np.sqrt(np.cov(log_wage.ravel(), aweights=employed.ravel(), ddof=0)))
     targets = [
         _target("rich_employment_share", employed[..., -1].sum() / employed.sum(), room=0.01),
         _target("poor_mean_log_wage", region_wage[0], room=0.01),

@@ -28,8 +28,8 @@ class MonopsonyEstimator(Estimator[MonopsonyOptions]):
         check_spell_count(design.workers * years)
         baseline = own_model(model, MonopsonyModel).baseline
         table = simulate_panel(baseline, design.workers, years, design.wage_noise, design.rng)
-        cities = pd.Index([str(key) for key in required(model, HasPlaces).regions.keys])
-        table["location"] = pd.Categorical.from_codes(table["location"].to_numpy(), cities)
+        cities = pd.CategoricalDtype([str(key) for key in required(model, HasPlaces).regions.keys])
+        table["location"] = pd.Categorical.from_codes(table["location"].to_numpy(), dtype=cities)
         table["year"] += LAST_YEAR + 1 - years
         decimals = 2 + model.units.extra_decimals
         return table.round({"wage": decimals, "rent": decimals})

@@ -57,10 +57,11 @@ class Inversion:
                 f"{rows.locations[employers.argmin()]!r} has {employers.min()} employers, and each "
                 f"city needs {_FEWEST_EMPLOYERS}. Group the cities into clusters."
             )
-        self._supplied: Mapping[str, Any] = supplied
+        self._supplied = supplied
         self._by_city = rows.by_location
         resized = refit.resized(like.parameters, len(rows.locations), like.population)
-        self.parameters = replace(resized, **self._supplied)
+        fixed: dict[str, Any] = dict(supplied)
+        self.parameters = replace(resized, **fixed)
         #: For each parameter that was estimated, its standard error or NaN.
         self.errors: dict[str, float] = {}
         self.warnings: list[str] = []
