@@ -7,14 +7,23 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from typing import NamedTuple
 
+WORKERS = 4_400_000
 #: A window this long gives the paper's 5.7 spells for each worker.
-WORKERS, YEARS = 4_400_000, 150
+YEARS = 150
+#: Of the paper's size. The first run compiles the kernels.
+SHARES = 0.002, 0.1, 0.3, 1
 BASELINE = "import sys, pandas; pandas.read_parquet(sys.argv[1]).sort_values(['firm', 'start'])"
 
 
-def measure(*arguments: object) -> tuple[float, float, str]:
-    """A Python process's seconds, its peak memory in GB, and its output."""
+class Run(NamedTuple):
+    seconds: float
+    peak_gigabytes: float
+    output: str
+
+
+def run_python(*arguments: object) -> Run:
     with tempfile.TemporaryFile("w+") as output:
         start = time.perf_counter()
         process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=output)
@@ -22,21 +31,24 @@ def measure(*arguments: object) -> tuple[float, float, str]:
         if status:
             sys.exit("The process failed.")
         output.seek(0)
-        return time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9, output.read()
+        return Run(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e9, output.read())
 
 
 def main(folder: Path) -> None:
-    spells, model, command = folder / "spells.parquet", folder / "model.json", ("-m", "sortscape")
-    for share in (0.002, 0.1, 0.3, 1):  # the first compiles
+    spells = folder / "spells.parquet"
+    model = folder / "model.json"
+    for share in SHARES:
         size = "--workers", round(share * WORKERS), "--years", YEARS
-        measure(*command, "simulate", "west-germany", *size, "-o", spells)
-        baseline, _, _ = measure("-c", BASELINE, spells)
-        seconds, memory, output = measure(*command, "estimate", spells, "-o", model, "--json")
-        found = json.loads(output)
+        run_python("-m", "sortscape", "simulate", "west-germany", *size, "-o", spells)
+        baseline = run_python("-c", BASELINE, spells)
+        run = run_python("-m", "sortscape", "estimate", spells, "-o", model, "--json")
+        summary = json.loads(run.output)
+        rows = summary["rows_read"]
         print(
-            f"{found['rows_read']:,} spells, {found['workers']:,} workers, {found['firms']:,} "
-            f"firms: {seconds:.0f} s and {memory:.1f} GB; {1e6 * seconds / found['rows_read']:.1f} "
-            f"s for a million; {seconds / baseline:.1f} times reading and sorting them in pandas",
+            f"{rows:,} spells, {summary['workers']:,} workers, {summary['firms']:,} firms: "
+            f"{run.seconds:.0f} s and {run.peak_gigabytes:.1f} GB; "
+            f"{1e6 * run.seconds / rows:.1f} s for a million; "
+            f"{run.seconds / baseline.seconds:.1f} times reading and sorting them in pandas",
             flush=True,
         )
 

@@ -12,24 +12,28 @@ import pandas as pd
 import pytwoway as tw
 
 TYPES = 7
+#: The worker, the firm, the log wage and the year.
+COLUMNS = ["i", "j", "y", "t"]
 
 
-def simulate(path: Path, p_move: float) -> None:
-    """A million rows from pytwoway's own simulator, with the true types `l` and `k`."""
-    settings = {"n_workers": 200_000, "nl": TYPES, "nk": TYPES, "p_move": p_move}
+def simulate(path: Path, move_chance: float) -> None:
+    """Write a million rows from pytwoway's own simulator, with the true types `l` and `k`."""
+    settings = {"n_workers": 200_000, "nl": TYPES, "nk": TYPES, "p_move": move_chance}
     panel = bpd.SimBipartite(bpd.sim_params(settings)).simulate(np.random.default_rng(0))
-    np.savez(path, **{name: panel[name].to_numpy() for name in "ijytlk"})
+    np.savez(path, **{name: panel[name].to_numpy() for name in (*COLUMNS, "l", "k")})
 
 
 def cleaned(data: Any, connectedness: str | None) -> Any:
-    data = data if hasattr(data, "clean") else bpd.BipartiteDataFrame(data[list("ijyt")])
+    if not hasattr(data, "clean"):
+        data = bpd.BipartiteDataFrame(data[COLUMNS])
     settings = {"connectedness": connectedness, "verbose": False, "component_size_variable": "len"}
     return data.clean(bpd.clean_params(settings))
 
 
 def decompose(panel: pd.DataFrame, leave_out: bool) -> dict[str, Any]:
-    """The time for the correction leaves out the search for the leave-out set."""
-    start, data = time.perf_counter(), cleaned(panel, None if leave_out else "connected")
+    """Time the decomposition. For the correction, the search for its set is not timed."""
+    start = time.perf_counter()
+    data = cleaned(panel, None if leave_out else "connected")
     if leave_out:
         data = cleaned(data.collapse(is_sorted=True, copy=False), "leave_out_observation")
         start = time.perf_counter()
@@ -41,8 +45,12 @@ def decompose(panel: pd.DataFrame, leave_out: bool) -> dict[str, Any]:
 
 
 def classify(panel: pd.DataFrame, path: Path) -> dict[str, Any]:
-    """BLM gives no worker a type, so each gets the likeliest at the fitted wage distributions."""
-    rng, start = np.random.default_rng(0), time.perf_counter()
+    """Time BLM, and write each row's types.
+
+    BLM gives no worker a type, so each gets the likeliest at the fitted wage distributions.
+    """
+    rng = np.random.default_rng(0)
+    start = time.perf_counter()
     grouping = bpd.grouping.KMeans(n_clusters=TYPES)
     data = cleaned(panel, None).cluster(bpd.cluster_params({"grouping": grouping}), rng=rng)
     events = data.collapse(is_sorted=True).to_eventstudy(is_sorted=True, copy=False)
@@ -53,24 +61,26 @@ def classify(panel: pd.DataFrame, path: Path) -> dict[str, Any]:
     estimator.fit(events.loc[movers, :], events.loc[~movers, :], n_init=2, n_best=1, rng=rng)
     seconds = time.perf_counter() - start
 
-    firm_type, worker = data["g"].to_numpy(dtype=int), data["i"].to_numpy()
-    mean, spread = estimator.model.A1[:, firm_type], estimator.model.S1[:, firm_type]
+    firm_type = data["g"].to_numpy(dtype=int)
+    worker = data["i"].to_numpy()
+    mean = estimator.model.A1[:, firm_type]
+    spread = estimator.model.S1[:, firm_type]
     cost = ((data["y"].to_numpy() - mean) / spread) ** 2 / 2 + np.log(spread)
     worker_type = np.argmin([np.bincount(worker, row) for row in cost], axis=0)[worker]
     np.savez(path.with_suffix(".types.npz"), worker=worker_type, firm=firm_type)
     return {"seconds": seconds}
 
 
-def main(task: str, path: Path, *rest: str) -> None:
+def run(task: str, path: Path, *rest: str) -> dict[str, Any]:
     if task == "simulate":
         simulate(path, float(rest[0]))
-        result: dict[str, Any] = {}
-    else:
-        panel = pd.DataFrame(dict(np.load(path)))
-        decompose(panel[panel["j"] % 20 == 0], False)  # so that no compiling is timed
-        result = classify(panel, path) if task == "types" else decompose(panel, task == "leave-out")
-    print(json.dumps(result))
+        return {}
+    panel = pd.DataFrame(dict(np.load(path)))
+    decompose(panel[panel["j"] % 20 == 0], leave_out=False)  # so that no compiling is timed
+    if task == "types":
+        return classify(panel, path)
+    return decompose(panel, leave_out=task == "leave-out")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], Path(sys.argv[2]), *sys.argv[3:])
+    print(json.dumps(run(sys.argv[1], Path(sys.argv[2]), *sys.argv[3:])))

@@ -28,87 +28,127 @@ from sortscape.families.job_ladder.estimation.sample import Sample
 from sortscape.numerics.clusters import agrees
 
 PEER = Path(__file__).with_name("pytwoway_peer.py")
+#: pytwoway's names for the worker, the firm, the log wage and the year.
+COLUMNS = ["i", "j", "y", "t"]
+#: Its names for the true types.
+TRUE_TYPES = {"worker": "l", "firm": "k"}
 
 
 def peer(python: str, *arguments: object) -> dict[str, Any]:
+    """Run pytwoway's side, and return what it reports."""
     command = [str(Path(python).absolute()), str(PEER), *map(str, arguments)]
     with tempfile.TemporaryDirectory() as folder:  # for the logs that it writes
-        done = subprocess.run(command, capture_output=True, text=True, cwd=folder)
-    if done.returncode:
-        sys.exit(done.stderr[-2000:])
-    result: dict[str, Any] = json.loads(done.stdout.splitlines()[-1])
+        process = subprocess.run(command, capture_output=True, text=True, cwd=folder)
+    if process.returncode:
+        sys.exit(process.stderr[-2000:])
+    result: dict[str, Any] = json.loads(process.stdout.splitlines()[-1])
     return result
 
 
 def our_types(panel: pd.DataFrame) -> dict[str, Any]:
-    """From the raw rows, so with cleaning and AKM. Locations are made up, and mean nothing."""
+    """Return each row's types, with cleaning and AKM. Locations are made up, and mean nothing."""
     records = prepare(panel.assign(location=panel["j"] % 2), for_model=True)
-    sample, runner = Sample(records, JobLadderOptions(starts=2)), sortscape.Runner()
+    sample = Sample(records, JobLadderOptions(starts=2))
+    runner = sortscape.Runner()
     data = decomposition.Observations.of(records, sample.matches, sample.log_wage)
     effects = decomposition.on_connected_set(data, runner.check)
     types = classify(sample, (effects["worker_effect"], effects["firm_effect"]), runner, (0, 1))
     return {
-        side: types[f"{side}_type"][getattr(records, side).codes] for side in ("worker", "firm")
+        "worker": types["worker_type"][records.worker.codes],
+        "firm": types["firm_type"][records.firm.codes],
     }
 
 
-def race(name: str, ours: Callable[[], Any], theirs: Callable[[], Any], rounds: int) -> Any:
-    ours()
-    runs = [(timed(ours), theirs()) for _ in range(rounds)]
-    own = statistics.median(seconds for (seconds, _), _ in runs)
-    other = statistics.median(result["seconds"] for _, result in runs)
-    print(f"{name}: {own:.2f} s, pytwoway {other:.2f} s, ratio {other / own:.1f}", flush=True)
-    return runs[-1][0][1], runs[-1][1]
-
-
-def exact_gap(panel: pd.DataFrame, found: sortscape.Findings) -> float:
-    """The largest gap between our firm effects and those of a sparse LU factorisation."""
-    effects = found.table("firms").dropna().set_index("firm")["effect"]
-    rows = panel[panel["j"].isin(effects.index)]
-    workers, firms = (
-        sparse.csr_array((np.ones(len(rows)), (np.arange(len(rows)), codes)))
-        for codes in (rows["i"].factorize()[0], effects.index.get_indexer(pd.Index(rows["j"])))
+def race(
+    name: str, ours: Callable[[], Any], theirs: Callable[[], Any], rounds: int
+) -> tuple[Any, Any]:
+    """Print both sides' median times, and return their last results."""
+    ours()  # so that no compiling is timed
+    our_times = []
+    their_times = []
+    for _ in range(rounds):
+        seconds, our_result = timed(ours)
+        our_times.append(seconds)
+        their_result = theirs()
+        their_times.append(their_result["seconds"])
+    our_time = statistics.median(our_times)
+    their_time = statistics.median(their_times)
+    print(
+        f"{name}: {our_time:.2f} s, pytwoway {their_time:.2f} s, ratio {their_time / our_time:.1f}",
+        flush=True,
     )
+    return our_result, their_result
+
+
+def dummies(codes: Any) -> sparse.csr_array:
+    return sparse.csr_array((np.ones(len(codes)), (np.arange(len(codes)), codes)))
+
+
+def exact_gap(panel: pd.DataFrame, findings: sortscape.Findings) -> float:
+    """Return the largest gap between our firm effects and those of a sparse LU factorisation."""
+    effects = findings.table("firms").dropna().set_index("firm")["effect"]
+    rows = panel[panel["j"].isin(effects.index)]
+    workers = dummies(rows["i"].factorize()[0])
+    firms = dummies(effects.index.get_indexer(pd.Index(rows["j"])))
     within = firms - workers @ (sparse.diags_array(1 / workers.sum(axis=0)) @ (workers.T @ firms))
-    normal, right = (firms.T @ within).tocsc()[1:, 1:], (within.T @ rows["y"].to_numpy())[1:]
-    exact = np.append(0, splu(normal, "MMD_AT_PLUS_A").solve(right))
+    # The first firm's effect is zero.
+    normal_matrix = (firms.T @ within).tocsc()[1:, 1:]
+    right_side = (within.T @ rows["y"].to_numpy())[1:]
+    exact = np.append(0, splu(normal_matrix, "MMD_AT_PLUS_A").solve(right_side))
     return float(np.abs(effects.to_numpy() - effects.iloc[0] - exact).max())
 
 
-def correction_and_types(python: str, path: Path, truth: pd.DataFrame) -> None:
-    panel = truth[list("ijyt")]
-    found, other = race(
+def compare_akm(python: str, path: Path, panel: pd.DataFrame) -> None:
+    findings, theirs = race(
+        "Cleaning and AKM",
+        partial(sortscape.akm, panel),
+        partial(peer, python, "akm", path),
+        rounds=3,
+    )
+    print(
+        f"  var_firm {findings.to_dict()['var_firm']:.6f} and {theirs['var_firm']:.6f}; largest "
+        f"gap to an exact solve {exact_gap(panel, findings):.0e}"
+    )
+
+
+def compare_correction(python: str, path: Path, panel: pd.DataFrame) -> None:
+    findings, theirs = race(
         "With the leave-out correction",
         partial(sortscape.akm, panel, leave_out=True),
         partial(peer, python, "leave-out", path),
-        1,
+        rounds=1,
     )
-    print(f"  var_firm {found.to_dict()['corrected']['var_firm']:.6f} and {other['var_firm']:.6f}")
+    ours = findings.to_dict()["corrected"]
+    print(f"  var_firm {ours['var_firm']:.6f} and {theirs['var_firm']:.6f}")
+
+
+def compare_types(python: str, path: Path, truth: pd.DataFrame) -> None:
     ours, _ = race(
-        "7 × 7 types", partial(our_types, panel), partial(peer, python, "types", path), 1
+        "7 × 7 types",
+        partial(our_types, truth[COLUMNS]),
+        partial(peer, python, "types", path),
+        rounds=1,
     )
     theirs = np.load(path.with_suffix(".types.npz"))
-    for side, column in (("worker", "l"), ("firm", "k")):
-        right = (agrees(each[side], truth[column].to_numpy()).mean() for each in (ours, theirs))
-        print("  {} types right: {:.1%} and {:.1%}".format(side, *right))
+    for side, column in TRUE_TYPES.items():
+        true_type = truth[column].to_numpy()
+        our_share = agrees(ours[side], true_type).mean()
+        their_share = agrees(theirs[side], true_type).mean()
+        print(f"  {side} types right: {our_share:.1%} and {their_share:.1%}")
 
 
 def main(python: str, folder: Path) -> None:
-    for label, p_move in (("Usual mobility", 0.5), ("Low mobility", 0.005)):
-        path = folder / f"{p_move}.npz"
-        peer(python, "simulate", path, p_move)
+    for label, move_chance in (("Usual mobility", 0.5), ("Low mobility", 0.005)):
+        path = folder / f"{move_chance}.npz"
+        peer(python, "simulate", path, move_chance)
         truth = pd.DataFrame(dict(np.load(path)))
-        panel = truth[list("ijyt")]
-        print(f"\n{label}: {len(panel):,} rows, {p_move:.1%} move each period")
-        found, other = race(
-            "Cleaning and AKM", partial(sortscape.akm, panel), partial(peer, python, "akm", path), 3
-        )
-        print(
-            f"  var_firm {found.to_dict()['var_firm']:.6f} and {other['var_firm']:.6f}; largest "
-            f"gap to an exact solve {exact_gap(panel, found):.0e}"
-        )
-        if p_move > 0.1:  # with few movers, pytwoway takes minutes for the correction
-            correction_and_types(python, path, truth)
+        panel = truth[COLUMNS]
+        print(f"\n{label}: {len(panel):,} rows, {move_chance:.1%} move each period")
+        compare_akm(python, path, panel)
+        # With few movers, pytwoway takes minutes for the correction.
+        if move_chance > 0.1:
+            compare_correction(python, path, panel)
+            compare_types(python, path, truth)
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from sortscape.families.job_ladder.estimation.evidence import Evidence
 from sortscape.numerics.arrays import Array, sums_by
 
 #: Each state gets this much of an average spell, so that empty cells have finite estimates.
-PRIOR_SPELLS = 0.1
+_PRIOR_SPELLS = 0.1
 
 
 @dataclass(frozen=True)
@@ -43,115 +43,163 @@ class Completed(NamedTuple):
     exits: float
 
 
+class _Unseen(NamedTuple):
+    """The job losses that are expected behind one kind of observation, by the job's state."""
+
+    losses: Array
+    #: The time without a job that follows them.
+    idle: Array
+    #: The rate at which such an observation arises, whatever lies behind it.
+    observed_rate: Array
+
+
 class Flows:
-    """For each cell, where it finds its parameters; and the likelihood."""
+    """Knows where each cell finds its parameters, and evaluates the likelihood."""
 
     def __init__(self, evidence: Evidence) -> None:
         self.evidence = evidence
-        self.shape = _, K, origins, N = evidence.time.shape
+        #: Of the states: (T, K, O, N).
+        self.shape = evidence.time.shape
+        _, K, origins, N = self.shape
         M = origins - 1
-        same = np.eye(N)
-        choices = np.stack([same, evidence.locations - same], axis=2)  # 𝔨
+        # 𝔨: the locations that a hire can lead to, by (from region, to region, moved).
+        same_region = np.eye(N)
+        choices = np.stack([same_region, evidence.locations - same_region], axis=2)
+        #: Which entries of the evidence's hires are possible, and so are cells.
         self.cells = np.broadcast_to(choices[:, None], evidence.hires.shape) > 0
         t, k, o, n, m, to, moved = np.nonzero(self.cells)
-        self.choices, self.moved = choices[n, to, moved], moved == 1
+
+        # The remaining arrays are by cell.
+        self.choices = choices[n, to, moved]
+        self.moved = moved == 1
         self.origin = np.ravel_multi_index((t, k, o, n), self.shape)
         self.destination = np.ravel_multi_index((t, k, m + 1, to), self.shape)
-        #: The parameters that multiply a cell's rate.
+        #: The place in each field of `Rates` that multiplies a cell's rate.
         self.levels = {
             "requirement": k * M + m,
             "qualification": o * M + m,
             "offers": (t * M + m) * N + to,
         }
+        #: The place in `Rates.willingness`.
         self.mover = t * K + k
-        number = np.cumsum(self.cells).reshape(self.cells.shape) - 1
+        cell_number = np.cumsum(self.cells).reshape(self.cells.shape) - 1
         #: The same hire, out of non-employment.
-        self._unemployed_twin = number[t, k, 0, n, m, to, moved]
+        self._unemployed_twin = cell_number[t, k, 0, n, m, to, moved]
         self._seen = evidence.hires[self.cells]
 
-        # The prior's spells end as all spells do, whatever the types.
-        employed = np.broadcast_to(np.arange(origins)[:, None] > 0, self.shape).ravel()
-        time = np.bincount(employed, evidence.time.ravel()) + evidence.per_year
-        kind = 2 * employed[self.origin] + moved
-        pooled = (np.bincount(kind, self._seen, 4) + 0.5) / np.repeat(time, 2)
-        spread = np.bincount(2 * self.origin + moved, self.choices)[2 * self.origin + moved]
-        hiring = pooled[kind] * self.choices / spread
-        losing = employed * (evidence.losses.sum() + 0.5) / time[1]
-        prior_time = PRIOR_SPELLS / (self.by_origin(hiring) + losing)
-        self._prior_hires = hiring * prior_time[self.origin]
+        prior_time, self._prior_hires, prior_losses = self._prior()
         self._time = evidence.time.ravel() + prior_time
-        self._losses = self._as_states(evidence.losses) + losing * prior_time
+        self._losses = self._as_states(evidence.losses) + prior_losses
 
-    def by_origin(self, cells: Array) -> Array:
-        return sums_by(self.origin, cells, self.evidence.time.size)
+    def _prior(self) -> tuple[Array, Array, Array]:
+        """Return the time, hires and losses of spells that end as all do, whatever the types."""
+        evidence = self.evidence
+        employed = np.broadcast_to(np.arange(self.shape[2])[:, None] > 0, self.shape).ravel()
+        # Without a job, and with one.
+        time = np.bincount(employed, evidence.time.ravel()) + evidence.per_year
+        kind_of_hire = 2 * employed[self.origin] + self.moved
+        pooled_rate = (np.bincount(kind_of_hire, self._seen, 4) + 0.5) / np.repeat(time, 2)
+        way_out = 2 * self.origin + self.moved
+        all_choices = np.bincount(way_out, self.choices)[way_out]
+        hiring = pooled_rate[kind_of_hire] * self.choices / all_choices
+        losing = employed * (evidence.losses.sum() + 0.5) / time[1]
+        prior_time = _PRIOR_SPELLS / (self.by_origin(hiring) + losing)
+        return prior_time, hiring * prior_time[self.origin], losing * prior_time
 
-    def as_table(self, cells: Array) -> Array:
-        """Shaped as the evidence's hires."""
+    def by_origin(self, by_cell: Array) -> Array:
+        """Return the sums over the cells that leave each state."""
+        return sums_by(self.origin, by_cell, self.evidence.time.size)
+
+    def as_table(self, by_cell: Array) -> Array:
+        """Return the values shaped as the evidence's hires."""
         table = np.zeros(self.cells.shape)
-        table[self.cells] = cells
+        table[self.cells] = by_cell
         return table
 
-    def _as_states(self, jobs: Array) -> Array:
+    def _as_states(self, by_job: Array) -> Array:
         states = np.zeros(self.shape)
-        states[:, :, 1:] = jobs
+        states[:, :, 1:] = by_job
         return states.ravel()
 
     def separation(self, rates: Rates) -> Array:
-        """By state."""
+        """Return the rate of losing a job, by state."""
         return self._as_states(rates.separation.reshape(self.shape[1], -1, 1))
 
     def offered(self, rates: Rates) -> Array:
-        levels = sum(getattr(rates, name)[place] for name, place in self.levels.items())
-        offered: Array = self.choices * np.exp(levels)
+        """Return the rate of offers, by cell."""
+        log_rate = sum(getattr(rates, name)[place] for name, place in self.levels.items())
+        offered: Array = self.choices * np.exp(log_rate)
         return offered
 
-    def gap(self, rates: Rates) -> Array:
-        """The log odds of accepting."""
+    def log_odds(self, rates: Rates) -> Array:
+        """Return the log odds of accepting an offer, by cell."""
         gain: Array = rates.value[self.destination] - rates.value[self.origin]
         return gain + np.where(self.moved, rates.willingness[self.mover], 0.0)
 
     def accepted(self, rates: Rates) -> Array:
-        chance: Array = expit(self.gap(rates))
+        """Return the chance of accepting an offer, by cell."""
+        chance: Array = expit(self.log_odds(rates))
         return chance
 
     def hiring(self, rates: Rates) -> Array:
+        """Return the rate of hires, by cell."""
         return self.offered(rates) * self.accepted(rates)
 
     def complete(self, rates: Rates) -> tuple[Completed, float]:
-        """The unseen parts at their expected values, and the log likelihood of what is seen."""
-        hiring, separation, rho = self.hiring(rates), self.separation(rates), rates.exit_rate
+        """Return the data with its unseen parts filled in, and the log likelihood of the seen."""
+        hiring = self.hiring(rates)
+        separation = self.separation(rates)
         leaving = self.by_origin(hiring)
         # The rate at which non-employment ends, in each state's own region.
-        ending = np.broadcast_to(leaving.reshape(self.shape)[:, :, :1], self.shape) + rho
+        finding = np.broadcast_to(leaving.reshape(self.shape)[:, :, :1], self.shape)
+        ending = finding + rates.exit_rate
 
-        ends, gap = ending.ravel(), self.evidence.shortest_gap
-        window = -np.expm1(-ends * gap) / ends
+        short_gaps, hires = self._short_gaps(hiring, separation, ending.ravel())
+        last_jobs, exits = self._last_jobs(separation, ending, rates.exit_rate)
+        time = self._time.reshape(self.shape).copy()
+        time[:, :, 0] += (short_gaps.idle + last_jobs.idle).reshape(self.shape).sum(axis=2)
+        losses = self._losses + (short_gaps.losses + last_jobs.losses)
+
+        employed = separation > 0
+        likelihood = (
+            self._seen @ np.log(short_gaps.observed_rate)
+            + self._prior_hires @ np.log(hiring)
+            + self._losses[employed] @ np.log(separation[employed])
+            + (self.evidence.vanishings * np.log(last_jobs.observed_rate)).sum()
+            - self._time @ (leaving + separation + rates.exit_rate)
+        )
+        return Completed(time.ravel(), hires, losses, exits), float(likelihood)
+
+    def _short_gaps(self, hiring: Array, separation: Array, ending: Array) -> tuple[_Unseen, Array]:
+        """Return the job losses that pass for changes of job, and each cell's true hires."""
+        gap = self.evidence.shortest_gap
+        # The expected time without a job, up to the shortest gap that is seen.
+        window = -np.expm1(-ending * gap) / ending
         indirect = (separation * window)[self.origin] * hiring[self._unemployed_twin]
         hidden = self._seen * indirect / (hiring + indirect)
         hires = self._seen - hidden + self._prior_hires
         hires += np.bincount(self._unemployed_twin, hidden, hires.size)
         losses = self.by_origin(hidden)
-        idle = losses * (1 - np.exp(-ends * gap) * (1 + ends * gap)) / ends**2 / (window + 1e-300)
+        truncation = 1 - np.exp(-ending * gap) * (1 + ending * gap)
+        idle = losses * truncation / ending**2 / (window + 1e-300)
+        return _Unseen(losses, idle, observed_rate=hiring + indirect), hires
 
-        left, rate = self.evidence.time_left, ending[:, :, 1:, :, None]
+    def _last_jobs(
+        self, separation: Array, ending: Array, exit_rate: float
+    ) -> tuple[_Unseen, float]:
+        """Return the job losses that pass for ends of careers, and the careers that truly end."""
+        # The arrays are shaped as the evidence's vanishings.
+        left = self.evidence.time_left
+        rate = ending[:, :, 1:, :, None]
         losing = separation.reshape(self.shape)[:, :, 1:, :, None]
+        # After a job loss, the chances of still waiting when the data ends, and of having retired.
         waiting = np.exp(-rate * left)
-        retiring = rho / rate * (1 - waiting)
-        vanishing = rho + losing * (retiring + waiting)
-        weight = self.evidence.vanishings / vanishing
-        losses += self._as_states((weight * losing * (retiring + waiting)).sum(axis=4))
-        wait = rho / rate**2 * (1 - waiting * (1 + rate * left)) + left * waiting
-        idle += self._as_states((weight * losing * wait).sum(axis=4))
-        time = self._time.reshape(self.shape).copy()
-        time[:, :, 0] += idle.reshape(self.shape).sum(axis=2)
-        exits = float((weight * (rho + losing * retiring)).sum())
+        retiring = exit_rate / rate * (1 - waiting)
+        vanishing = exit_rate + losing * (retiring + waiting)
 
-        employed = separation > 0
-        likelihood = (
-            self._seen @ np.log(hiring + indirect)
-            + self._prior_hires @ np.log(hiring)
-            + self._losses[employed] @ np.log(separation[employed])
-            + (self.evidence.vanishings * np.log(vanishing)).sum()
-            - self._time @ (leaving + separation + rho)
-        )
-        return Completed(time.ravel(), hires, self._losses + losses, exits), float(likelihood)
+        weight = self.evidence.vanishings / vanishing
+        losses = self._as_states((weight * losing * (retiring + waiting)).sum(axis=4))
+        wait = exit_rate / rate**2 * (1 - waiting * (1 + rate * left)) + left * waiting
+        idle = self._as_states((weight * losing * wait).sum(axis=4))
+        exits = float((weight * (exit_rate + losing * retiring)).sum())
+        return _Unseen(losses, idle, observed_rate=vanishing), exits
