@@ -51,9 +51,9 @@ def test_an_upload_is_mapped_and_gives_the_same_model_as_python(browser, url, we
     spells = sortscape.simulate(west_germany, 2000)
     expected = sortscape.estimate(spells, worker_types=2, firm_types=2)
     firms = spells[["firm", "location"]].drop_duplicates().rename(columns={"location": "kreis"})
-    own = spells.drop(columns="location").rename(columns={"worker": "<u>who</u> $a$"})
+    upload = spells.drop(columns="location").rename(columns={"worker": "<u>who</u> $a$"})
     with visit(browser, f"{url}/estimate") as page:
-        give(page, 0, "mine.csv", own, sep=";", decimal=",")
+        give(page, 0, "mine.csv", upload, sep=";", decimal=",")
         page.get_by_role("button", name="Estimate", exact=True).click()
         expect(page.get_by_text("No column is known to hold the worker")).to_be_visible()
         choose(page, "Worker", "<u>who</u> $a$")
@@ -68,8 +68,8 @@ def test_an_upload_is_mapped_and_gives_the_same_model_as_python(browser, url, we
 
         click(page, "link", "Model")
         click(page, "link", "Estimate")
-        found = json.loads(download(page, "Download the model"))
-        assert found["parameters"] == expected.model.to_dict()["parameters"]
+        downloaded = json.loads(download(page, "Download the model"))
+        assert downloaded["parameters"] == expected.model.to_dict()["parameters"]
         with zipfile.ZipFile(io.BytesIO(download(page, "Download all tables"))) as tables:
             types = pd.read_csv(tables.open("workers.csv"))["type"]
         assert types.tolist() == expected.table("workers")["type"].tolist()

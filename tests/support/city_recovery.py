@@ -15,47 +15,70 @@ ELASTICITIES = (
 
 
 def errors(truth, panel, estimate):
-    """`panel` was simulated with its true types. Errors in logs are root mean squares."""
-    p, q, people = (
-        inside(truth).parameters,
-        inside(estimate.model).parameters,
-        inside(truth).baseline.population,
-    )
-    order = [
-        inside(estimate.model).labels.regions.keys.index(k)
-        for k in inside(truth).labels.regions.keys
-    ]
-    rows = panel.merge(estimate.table("firms")[["firm", "type"]], on="firm")
-    own, found = rows["true_firm_type"].to_numpy() - 1, rows["type"].to_numpy() - 1
+    """Return the errors by name. Those in logs are root mean squares.
 
-    def spread(gaps, weights=None):
-        return float(np.sqrt(np.cov(gaps, aweights=weights, ddof=0)))
-
-    def by_cluster(x):
-        """Pay at mean skill, the return to skill, and amenities: free of any normalisation."""
-        theta, skill = x.skill_complementarity, x.skill_share @ x.log_skill
-        return (
-            x.log_firm_productivity + theta * skill,
-            np.log(theta),
-            x.log_firm_amenity @ x.skill_share,
-        )
-
-    pay, theta, amenity = (
-        spread(ours[found] - true[own])
-        for ours, true in zip(by_cluster(q), by_cluster(p), strict=True)
-    )
-    living = (q.log_city_amenity @ q.skill_share)[order] - p.log_city_amenity @ p.skill_share
+    `panel` was simulated with its true types.
+    """
+    true = inside(truth)
+    estimated = inside(estimate.model)
     skill = estimate.table("workers")["log_skill"].to_numpy()
-    true_skill = p.log_skill[panel.groupby("worker")["true_worker_type"].first() - 1]
-    effects = [experiment_results(inside(m), "low_wage", "full")["people"] for m in (estimate.model, truth)]
+    true_group = panel.groupby("worker")["true_worker_type"].first() - 1
+    true_skill = true.parameters.log_skill[true_group]
     return {
-        **{n: float(np.mean(getattr(q, n)) / np.mean(getattr(p, n)) - 1) for n in ELASTICITIES},
-        "wrong_cluster": 1 - float(agrees(found, own).mean()),
-        "firm_pay": pay,
-        "theta": theta,
-        "firm_amenity": amenity,
-        "city_amenity": spread(living, people),
-        "productivity": spread(q.log_city_productivity[order] - p.log_city_productivity, people),
+        **_elasticity_errors(true.parameters, estimated.parameters),
+        **_cluster_errors(true.parameters, estimated.parameters, panel, estimate.table("firms")),
+        **_city_errors(true, estimated),
         "skill_correlation": float(np.corrcoef(skill, true_skill)[0, 1]),
-        "subsidy": effects[0] / effects[1] - 1,
+        "subsidy": _subsidy_effect(estimated) / _subsidy_effect(true) - 1,
     }
+
+
+def _spread(gaps, weights=None):
+    return float(np.sqrt(np.cov(gaps, aweights=weights, ddof=0)))
+
+
+def _elasticity_errors(true, estimated):
+    return {
+        name: float(np.mean(getattr(estimated, name)) / np.mean(getattr(true, name)) - 1)
+        for name in ELASTICITIES
+    }
+
+
+def _by_cluster(parameters):
+    """Return pay at mean skill, the return to skill and amenities, which no normalisation moves."""
+    theta = parameters.skill_complementarity
+    mean_skill = parameters.skill_share @ parameters.log_skill
+    return {
+        "firm_pay": parameters.log_firm_productivity + theta * mean_skill,
+        "theta": np.log(theta),
+        "firm_amenity": parameters.log_firm_amenity @ parameters.skill_share,
+    }
+
+
+def _cluster_errors(true, estimated, panel, firms):
+    rows = panel.merge(firms[["firm", "type"]], on="firm")
+    true_cluster = rows["true_firm_type"].to_numpy() - 1
+    cluster = rows["type"].to_numpy() - 1
+    true_values = _by_cluster(true)
+    by_name = {"wrong_cluster": 1 - float(agrees(cluster, true_cluster).mean())}
+    for name, values in _by_cluster(estimated).items():
+        by_name[name] = _spread(values[cluster] - true_values[name][true_cluster])
+    return by_name
+
+
+def _city_errors(true, estimated):
+    order = [estimated.regions.keys.index(city) for city in true.regions.keys]
+
+    def amenity(model):
+        return model.parameters.log_city_amenity @ model.parameters.skill_share
+
+    productivity = estimated.parameters.log_city_productivity[order]
+    population = true.baseline.population
+    return {
+        "city_amenity": _spread(amenity(estimated)[order] - amenity(true), population),
+        "productivity": _spread(productivity - true.parameters.log_city_productivity, population),
+    }
+
+
+def _subsidy_effect(model):
+    return experiment_results(model, "low_wage", "full")["people"]

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -16,70 +17,85 @@ from tests.support.internals import inside
 from tests.support.recovery import subsidy_gains
 
 
+def no_progress(_):
+    pass
+
+
+def hiring_rates(baseline):
+    """Return the flow rates of (4), written out and shaped as the evidence's hires."""
+    parameters = baseline.parameters
+    K, M, N = parameters.shape
+    rates = np.zeros((K, M + 1, N, M, N, 2))
+    for k, origin, n, m, to, moved in np.ndindex(rates.shape):
+        locations = parameters.location_count[to]
+        places = locations - (n == to) if moved else n == to
+        vacancies = parameters.firm_type_share[m] * baseline.vacancy_share[m, to] / locations
+        viable = parameters.skill_requirement[k, m] * parameters.qualification[origin, m]
+        effort = parameters.on_the_job_search if origin else 1
+        offers = baseline.contact_rate * vacancies * viable * effort
+        loss = baseline.value[k, origin, n] - baseline.value[k, m + 1, to]
+        loss += moved * parameters.moving_cost[k]
+        accepted = 1 / (1 + np.exp(loss / parameters.worker_taste_scale))
+        rates[k, origin, n, m, to, moved] = places * offers * accepted
+    return rates
+
+
 def expected_evidence(model, person_days):
-    """What endless data would show, with the flow rates of (4) written out."""
-    a, p = inside(model).baseline, inside(model).parameters
-    K, M, N = p.shape
-    value, time = a.value / p.worker_taste_scale, a.mass * person_days
-    hires = np.zeros((K, M + 1, N, M, N, 2))
-    for k, o, n, m, to, moved in np.ndindex(hires.shape):
-        places = p.location_count[to] - (n == to) if moved else n == to
-        offers = (
-            a.contact_rate * p.firm_type_share[m] * a.vacancy_share[m, to] / p.location_count[to]
-        )
-        offers *= (
-            p.skill_requirement[k, m] * p.qualification[o, m] * (p.on_the_job_search if o else 1)
-        )
-        loss = (
-            value[k, o, n] - value[k, m + 1, to] + moved * p.moving_cost[k] / p.worker_taste_scale
-        )
-        hires[k, o, n, m, to, moved] = time[k, o, n] * places * offers / (1 + np.exp(loss))
+    """Return what so many days of data would show without any sampling error."""
+    baseline = inside(model).baseline
+    parameters = inside(model).parameters
+    time = baseline.mass * person_days
     return Evidence(
-        log_wage=p.log_match_productivity[None] + np.log(p.worker_share),
-        region_wage=p.log_region_productivity.copy(),
-        locations=p.location_count.copy(),
+        log_wage=parameters.log_match_productivity[None] + np.log(parameters.worker_share),
+        region_wage=parameters.log_region_productivity.copy(),
+        locations=parameters.location_count.copy(),
         time=time[None],
-        hires=hires[None],
-        losses=(time[:, 1:] * p.separation_rate[..., None])[None],
-        vanishings=np.zeros((1, K, M, N, 1)),
+        hires=(time[..., None, None, None] * hiring_rates(baseline))[None],
+        losses=(time[:, 1:] * parameters.separation_rate[..., None])[None],
+        vanishings=np.zeros((1, *parameters.shape, 1)),
         time_left=np.ones(1),
         shortest_gap=0.0,
         per_year=365.0,
-        exit_rate=p.exit_rate,
+        exit_rate=parameters.exit_rate,
+    )
+
+
+def noisy_evidence(model, seed):
+    """Return evidence with Poisson counts, last jobs that end early, and short gaps unseen."""
+    rng = np.random.default_rng(seed)
+    exact = expected_evidence(model, 3e6)
+    return replace(
+        exact,
+        hires=rng.poisson(exact.hires).astype(float),
+        losses=rng.poisson(exact.losses).astype(float),
+        vanishings=rng.poisson(5, (*exact.losses.shape, 3)).astype(float),
+        time_left=np.array([30.0, 400, 5000]),
+        shortest_gap=31.0,
+        exit_rate=None,
     )
 
 
 def test_endless_data_gives_the_model_back(west_germany):
-    fitted = fit_structure(expected_evidence(west_germany, 1e12), None, lambda _: None)
-    (fields,) = fitted["models"]
-    found = sortscape.load_model(west_germany.to_dict() | fields)
-    for name in set(vars(found.parameters)) - {"amenity", "rent", "log_region_productivity"}:
-        values = (getattr(inside(model).parameters, name) for model in (found, west_germany))
-        assert_allclose(*values, rtol=0.02, atol=2e-6, err_msg=name)
-    assert found.parameters.amenity - found.parameters.rent == pytest.approx(
-        [-5.91, 5.91], abs=0.03
-    )
-    assert_allclose(subsidy_gains(found), subsidy_gains(west_germany), rtol=0.02)
-    assert not fitted["warnings"]
-
-
-def noisy(model, seed):
-    rng, exact = np.random.default_rng(seed), expected_evidence(model, 3e6)
-    drawn = {name: rng.poisson(getattr(exact, name)).astype(float) for name in ("hires", "losses")}
-    last_jobs = rng.poisson(5, (*exact.losses.shape, 3)).astype(float)
-    hidden = {
-        "vanishings": last_jobs,
-        "time_left": np.array([30.0, 400, 5000]),
-        "shortest_gap": 31.0,
-    }
-    return replace(exact, **drawn, **hidden, exit_rate=None)
+    structure = fit_structure(expected_evidence(west_germany, 1e12), None, no_progress)
+    (fields,) = structure["models"]
+    model = sortscape.load_model(west_germany.to_dict() | fields)
+    estimated = inside(model).parameters
+    true = inside(west_germany).parameters
+    for name in set(vars(estimated)) - {"amenity", "rent", "log_region_productivity"}:
+        assert_allclose(
+            getattr(estimated, name), getattr(true, name), rtol=0.02, atol=2e-6, err_msg=name
+        )
+    assert estimated.amenity - estimated.rent == pytest.approx([-5.91, 5.91], abs=0.03)
+    assert_allclose(subsidy_gains(model), subsidy_gains(west_germany), rtol=0.02)
+    assert not structure["warnings"]
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_likelihood_never_falls(three_regions, seed):
-    evidence = noisy(three_regions, seed)
+    evidence = noisy_evidence(three_regions, seed)
     flows = Flows(evidence)
-    rates, history = likelihood.first_guess(flows), []
+    rates = likelihood.first_guess(flows)
+    history = []
     for _ in range(60):  # the MM updates alone, one kind at a time
         for update in (likelihood.update_rates, likelihood.update_values):
             data, level = flows.complete(rates)
@@ -87,30 +103,34 @@ def test_the_likelihood_never_falls(three_regions, seed):
             history.append(level)
     assert np.diff(history).min() > -1e-8
 
-    table = fit_structure(evidence, None, lambda _: None)["tables"]["likelihood"]
-    levels, free = np.array(table["log_likelihood"]), np.array(table["values"]) == "free"
-    assert min(np.diff(levels[free]).min(), np.diff(levels[~free]).min()) > -1e-8
-    assert levels[free][-1] > max(history[-1], levels[~free][-1])
+    table = pd.DataFrame(fit_structure(evidence, None, no_progress)["tables"]["likelihood"])
+    free = table.loc[table["values"] == "free", "log_likelihood"].to_numpy()
+    constrained = table.loc[table["values"] != "free", "log_likelihood"].to_numpy()
+    assert np.diff(free).min() > -1e-8
+    assert np.diff(constrained).min() > -1e-8
+    assert free[-1] > max(history[-1], constrained[-1])
 
 
 def test_the_maximum_is_flat_in_the_rates_that_rest_on_unseen_events(three_regions):
-    flows = Flows(noisy(three_regions, 0))
-    best, history = likelihood.maximise(flows, likelihood.first_guess(flows), lambda _: None)
+    flows = Flows(noisy_evidence(three_regions, 0))
+    best, history = likelihood.maximise(flows, likelihood.first_guess(flows), no_progress)
     for factor in (0.98, 1.02):
-        for name in ("separation", "exit_rate"):
-            moved = replace(best, **{name: factor * getattr(best, name)})
-            assert flows.complete(moved)[1] < history[-1]
-        moved = replace(best, qualification=best.qualification + np.log(factor))
-        assert flows.complete(moved)[1] < history[-1]
+        for moved in (
+            replace(best, separation=factor * best.separation),
+            replace(best, exit_rate=factor * best.exit_rate),
+            replace(best, qualification=best.qualification + np.log(factor)),
+        ):
+            _, level = flows.complete(moved)
+            assert level < history[-1]
 
 
 def test_flows_that_ignore_wages_leave_the_taste_scale_assumed(three_regions):
-    p = inside(three_regions).parameters
-    costs = {
-        "moving_cost": list(1e3 * p.moving_cost),
-        "worker_taste_scale": 1e3 * p.worker_taste_scale,
+    parameters = inside(three_regions).parameters
+    changes = {
+        "moving_cost": list(1e3 * parameters.moving_cost),
+        "worker_taste_scale": 1e3 * parameters.worker_taste_scale,
     }
-    evidence = expected_evidence(edited(three_regions, costs), 1e8)
-    fitted = fit_structure(evidence, None, lambda _: None)
-    assert "no clear pull of higher pay" in fitted["warnings"][0]
-    assert fitted["origins"]["worker_taste_scale"]["origin"] == "assumed"
+    evidence = expected_evidence(edited(three_regions, changes), 1e8)
+    structure = fit_structure(evidence, None, no_progress)
+    assert "no clear pull of higher pay" in structure["warnings"][0]
+    assert structure["origins"]["worker_taste_scale"]["origin"] == "assumed"
