@@ -3,6 +3,7 @@
 import json
 import math
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
@@ -13,18 +14,16 @@ IMPOSSIBLE = Scenario("Too much", subsidy={"Poor": 5}, housing_elasticity=math.i
 
 
 def test_any_scenario_can_be_the_baseline(two_regions):
+    folder = REFERENCE / "two_regions"
     names = ("subsidy", "subsidy_fixed_stock", "top_jobs_fixed_rents")
-    scenarios = [load_scenario(REFERENCE / "two_regions" / f"{name}.toml") for name in names]
-    expected = [
-        json.loads((REFERENCE / "two_regions" / f"{name}.expected.json").read_text())["scenario"]
-        for name in names
-    ]
+    scenarios = [load_scenario(folder / f"{name}.toml") for name in names]
+    first, baseline, last = (
+        json.loads((folder / f"{name}.expected.json").read_text())["scenario"] for name in names
+    )
     table = compare(two_regions, scenarios, baseline=scenarios[1]).table("outcomes")
     for measure, key in (("birth_value", "birth_value_change"), ("rent", "rent")):
-        changes = [
-            a - b for i in (0, 2) for a, b in zip(expected[i][key], expected[1][key], strict=True)
-        ]
-        assert_allclose(table[table["measure"] == measure]["change"], changes, atol=1e-6)
+        expected = np.subtract([first[key], last[key]], baseline[key]).ravel()
+        assert_allclose(table[table["measure"] == measure]["change"], expected, atol=1e-6)
 
 
 def test_every_lever_that_any_scenario_moves_is_listed(west_germany):
@@ -46,16 +45,15 @@ def test_every_lever_that_any_scenario_moves_is_listed(west_germany):
 
 def test_the_outcomes_agree_with_the_ordinary_tables(three_regions):
     scenario = load_scenario(REFERENCE / "three_regions" / "package.toml")
-    ours, result = (
-        compare(three_regions, [scenario]).table("outcomes"),
-        solve(three_regions, scenario),
-    )
+    outcomes = compare(three_regions, [scenario]).table("outcomes")
+    equilibrium = solve(three_regions, scenario)
+    columns = ["baseline", "scenario", "change"]
     shared = set()
-    for table in map(result.table, ("economy", "regions", "welfare")):
-        for measure in set(table["measure"]) & set(ours["measure"]) - {"landlord_gain"}:
-            columns = ["baseline", "scenario", "change"]
-            theirs = table[table["measure"] == measure][columns]
-            assert_allclose(ours[ours["measure"] == measure][columns], theirs, atol=1e-10)
+    for name in ("economy", "regions", "welfare"):
+        table = equilibrium.table(name)
+        for measure in (set(table["measure"]) & set(outcomes["measure"])) - {"landlord_gain"}:
+            expected = table[table["measure"] == measure][columns]
+            assert_allclose(outcomes[outcomes["measure"] == measure][columns], expected, atol=1e-10)
             shared.add(measure)
     assert len(shared) == 7
 
@@ -63,7 +61,8 @@ def test_the_outcomes_agree_with_the_ordinary_tables(three_regions):
 def test_a_scenario_without_an_equilibrium_has_no_numbers(west_germany):
     study = compare(west_germany, [west_germany.presets[0], IMPOSSIBLE])
     failed = study.table("outcomes").query("name == 'Too much'")
-    assert failed["change"].isna().all() and set(failed["status"]) == {"no equilibrium"}
+    assert failed["change"].isna().all()
+    assert set(failed["status"]) == {"no equilibrium"}
     assert study.warnings[0].startswith("Too much: This policy leads to no equilibrium")
     with pytest.raises(SolveError, match="Too much cannot be the baseline"):
         compare(west_germany, west_germany.presets, baseline=IMPOSSIBLE)

@@ -14,26 +14,27 @@ from sortscape.report.exhibits.best_policy import best_policy_panel
 from tests.support.internals import inside
 
 LEVERS = {"subsidy.Poor": (-3, 7), "job_subsidy.7.Poor": (-20_000, 20_000)}
-WEIGHTS, BUDGET = [0, 0, 0, 1, 1, 2, 4], 0.6
+WEIGHTS = [0, 0, 0, 1, 1, 2, 4]
+BUDGET = 0.6
 
 
-def judge(result):
-    """Changes in every objective, and the money paid out."""
-    before, after = inside(result).both
-    sizes, gains = (
-        inside(result.model).parameters.birth_share.sum(axis=1),
-        inside(result).birth_value_change,
-    )
-    levels = inside(result.model).parameters.discount_rate * np.average(
-        before.value[:, 0], axis=1, weights=inside(result.model).parameters.birth_share
-    )
+def judge(equilibrium):
+    """Return the change in every objective, and the money paid out."""
+    solution = inside(equilibrium)
+    parameters = inside(equilibrium.model).parameters
+    before = solution.before
+    after = solution.after
+    sizes = parameters.birth_share.sum(axis=1)
+    gains = solution.birth_value_change
+    birth_values = np.average(before.value[:, 0], axis=1, weights=parameters.birth_share)
+    levels = parameters.discount_rate * birth_values
 
-    def spread(a):
-        wages = np.average(np.log(a.wage), axis=(0, 1), weights=a.employed)
+    def spread(allocation):
+        wages = np.average(np.log(allocation.wage), axis=(0, 1), weights=allocation.employed)
         return abs(wages[1] - wages[0]) * np.sqrt(before.employment_share.prod())
 
     # With one paying region, what is paid out is either the subsidy or the refund of its revenue.
-    budget = result.to_dict()["scenario"]["budget"]
+    budget = equilibrium.to_dict()["scenario"]["budget"]
     return {
         "mean": sizes @ gains,
         "weighted": np.average(gains, weights=sizes * WEIGHTS),
@@ -51,9 +52,10 @@ def policy(subsidy, jobs):
 
 @pytest.fixture(scope="module")
 def grid(west_germany):
-    subsidies, jobs = np.linspace(-3, 3, 49), np.linspace(-20_000, 20_000, 21)
-    results = [solve(west_germany, policy(*each)) for each in itertools.product(subsidies, jobs)]
-    table = pd.DataFrame(map(judge, results))
+    points = itertools.product(np.linspace(-3, 3, 49), np.linspace(-20_000, 20_000, 21))
+    table = pd.DataFrame(
+        [judge(solve(west_germany, policy(subsidy, jobs))) for subsidy, jobs in points]
+    )
     assert table["spending"][-21:].min() > BUDGET  # so larger subsidies need no grid
     return table[table["spending"] <= BUDGET]
 
@@ -66,18 +68,21 @@ def test_no_point_of_a_dense_grid_is_better(west_germany, grid, name):
     )
     (row,) = best.table("best").to_dict("records")
     again = solve(west_germany, best.equilibrium.scenario)
-    judged, sign = judge(again), -1 if name == "regional-inequality" else 1
+    judged = judge(again)
+    sign = -1 if name == "regional-inequality" else 1
     assert again.diagnostics.stable
     assert all(low <= row[lever] <= high for lever, (low, high) in LEVERS.items())
     assert (row[name], row["spending"]) == pytest.approx((judged[name], judged["spending"]))
     assert judged["spending"] <= BUDGET + 1e-9
-    assert 0 <= sign * judged[name] - (sign * grid[name]).max() + 1e-9 < 0.03 * np.ptp(grid[name])
+    lead_over_grid = sign * judged[name] - (sign * grid[name]).max()
+    assert 0 <= lead_over_grid + 1e-9 < 0.03 * np.ptp(grid[name])
 
 
 def test_no_point_of_the_grid_lies_beyond_the_frontier(west_germany, grid):
     frontier = optimize(west_germany, LEVERS, budget=BUDGET).table("frontier")
     assert len(frontier) >= 9
-    assert (np.diff(frontier["worst-off"]) > 0).all() and (np.diff(frontier["output"]) < 0).all()
+    assert (np.diff(frontier["worst-off"]) > 0).all()
+    assert (np.diff(frontier["output"]) < 0).all()
     assert frontier["output"].max() >= grid["output"].max() - 1e-9
     assert frontier["worst-off"].max() >= grid["worst-off"].max() - 1e-9
     for point in frontier.to_dict("records"):
@@ -92,7 +97,7 @@ def test_an_interior_peak_is_flat_and_equal_weights_give_the_mean(west_germany):
     levers = {"subsidy.Poor": (0, 20)}  # which has no equilibrium from 10.5
     peak = optimize(west_germany, levers, frontier=None).table("best")["subsidy.Poor"][0]
     left, top, right = (
-        judge(solve(west_germany, policy(peak + d, 0)))["mean"] for d in (-0.01, 0, 0.01)
+        judge(solve(west_germany, policy(peak + shift, 0)))["mean"] for shift in (-0.01, 0, 0.01)
     )
     assert top > max(left, right)
     equal = optimize(west_germany, levers, objective="weighted", weights=[3] * 7, frontier=None)
@@ -113,7 +118,8 @@ def test_tipping_is_found_or_avoided_and_either_way_flagged(two_regions):
 def test_free_levers_and_binding_bounds_are_flagged(west_germany):
     best = optimize(west_germany, {"firm_productivity_change.7": (0, 2)}, budget=0, frontier=None)
     assert best.table("best")["firm_productivity_change.7"][0] == 2
-    assert ["at its bound" in best.warnings[0], "not charged" in best.warnings[1]] == [True, True]
+    assert "at its bound" in best.warnings[0]
+    assert "not charged" in best.warnings[1]
 
 
 def test_a_budget_of_nothing_buys_nothing(west_germany):
@@ -129,7 +135,7 @@ def test_a_budget_of_nothing_buys_nothing(west_germany):
         ({"objective": "outptu"}, "Did you mean 'output'?"),
         ({"objective": "weighted", "weights": [1, 2]}, "needs a list of 7"),
         ({"objective": "weighted", "weights": [0] * 7}, "All weights are zero"),
-        ({"objective": "weighted", "weights": [-1] + [1] * 6}, "Weight 1 is -1"),
+        ({"objective": "weighted", "weights": [-1, 1, 1, 1, 1, 1, 1]}, "Weight 1 is -1"),
         ({"weights": [1] * 7}, "would be ignored"),
         ({"budget": -1}, "The budget is -1"),
         ({"frontier": ("mean", "mean")}, "two different objectives"),
@@ -145,9 +151,13 @@ def test_faulty_requests_name_the_cause(west_germany, options, message):
 def test_the_policy_as_printed_is_the_one_solved(west_germany):
     """Here it lies a hair before the fold, beyond which there is no equilibrium."""
     best = optimize(
-        west_germany, {"subsidy.Poor": (0, 1)}, Scenario(housing_elasticity=10),
-        objective="regional-inequality", allow_tipping=False, frontier=None,
-    )  # fmt: skip
+        west_germany,
+        {"subsidy.Poor": (0, 1)},
+        Scenario(housing_elasticity=10),
+        objective="regional-inequality",
+        allow_tipping=False,
+        frontier=None,
+    )
     printed = float(re.search(r"at ([0-9.]+) €", best_policy_panel(best).finding)[1])
     assert best.equilibrium.scenario.levers["subsidy"] == {"Poor": printed}
     assert best.equilibrium.diagnostics.tipping_point is None

@@ -1,6 +1,5 @@
 """Robustness checks, against models that are edited and solved here."""
 
-import copy
 import math
 
 import numpy as np
@@ -12,6 +11,7 @@ import sortscape
 from sortscape import InputError, Scenario, robustness, solve
 from sortscape.core.equilibrium import overview_of
 from sortscape.report.document import document_of
+from sortscape.report.exhibits.robustness import with_bands
 from sortscape.report.sheets import chart_csv
 from sortscape.report.text import panel_text
 from tests.oracles.job_ladder import PlainEconomy
@@ -30,45 +30,51 @@ def test_an_assumption_s_ends_are_ordinary_solves(west_germany):
     study = robustness(
         west_germany, SUBSIDY, assumptions={"housing_elasticity": (0, 1.5)}, samples=6
     )
-    scenarios = (Scenario(subsidy={"Poor": 5}, housing_elasticity=e) for e in (0, 1.5))
-    ends = np.array([inside(solve(west_germany, each)).birth_value_change for each in scenarios])
+    scenarios = [Scenario(subsidy={"Poor": 5}, housing_elasticity=end) for end in (0, 1.5)]
+    solutions = [inside(solve(west_germany, scenario)) for scenario in scenarios]
+    ends = np.array([solution.birth_value_change for solution in solutions])
     assert_allclose(gains(study.table("tornado"))["change"], ends.ravel(), atol=1e-8)
     conclusions = gains(study.table("conclusions"))
     # With a fixed stock all types gain, so the top type's loss does not survive.
     assert list(conclusions["verdict"].iloc[[0, -1]]) == ["holds", "fragile"]
     assert list(conclusions["direction"].iloc[[0, -1]]) == ["rises", "falls"]
     assert_allclose(conclusions[["low", "high"]].iloc[0], ends[:, 0])
-    band = study.with_bands(overview_of(study.equilibrium).charts)[0].band
+    band = with_bands(overview_of(solve(west_germany, SUBSIDY)), study).charts[0].band
     assert_allclose(np.c_[band.low, band.high], conclusions[["low", "high"]])
 
 
 def test_a_varied_parameter_matches_a_refit_in_plain_numpy(west_germany):
     """One more unknown, the poor regions' amenity, holds their population. Nothing tips."""
-    parameters, people = (
-        west_germany.to_dict()["parameters"],
-        inside(west_germany).baseline.population,
-    )
-    x = np.append(census.pack(PlainEconomy(parameters), inside(west_germany).baseline), 0.0)
+    parameters = west_germany.to_dict()["parameters"]
+    baseline = inside(west_germany).baseline
+    people = baseline.population
 
-    def economy(factor, shift, **levers):
-        cost, amenity = np.multiply(parameters["moving_cost"], factor), parameters["amenity"]
-        changed = {"moving_cost": cost, "amenity": [amenity[0] + shift, amenity[1]]}
+    def economy(cost_factor, amenity_shift, **levers):
+        poor, rich = parameters["amenity"]
+        changed = {
+            "moving_cost": np.multiply(parameters["moving_cost"], cost_factor),
+            "amenity": [poor + amenity_shift, rich],
+        }
         return PlainEconomy(parameters | changed, people, **levers)
 
-    def conditions(x, factor):
-        plain = economy(factor, x[-1], housing_elasticity=math.inf)
-        return np.append(plain.residual(x[:-1]), plain.state(x[:-1]).mass[..., 0].sum() - people[0])
+    def conditions(unknowns, cost_factor):
+        position = unknowns[:-1]
+        plain = economy(cost_factor, unknowns[-1], housing_elasticity=math.inf)
+        extra_people = plain.state(position).mass[..., 0].sum() - people[0]
+        return np.append(plain.residual(position), extra_people)
 
-    for factor in (0.95, 0.9):
-        x = root(conditions, x, (factor,), tol=1e-12).x
-    assert np.abs(conditions(x, 0.9)).max() < 1e-9
-    x, shift = x[:-1], x[-1]
+    unknowns = np.append(census.pack(PlainEconomy(parameters), baseline), 0.0)
+    for cost_factor in (0.95, 0.9):
+        unknowns = root(conditions, unknowns, (cost_factor,), tol=1e-12).x
+    assert np.abs(conditions(unknowns, 0.9)).max() < 1e-9
+    position = unknowns[:-1]
+    amenity_shift = unknowns[-1]
     for subsidy in range(1, 6):
         plain = economy(
-            0.9, shift, subsidy=[subsidy, 0], financing="others", housing_elasticity=1.25
+            0.9, amenity_shift, subsidy=[subsidy, 0], financing="others", housing_elasticity=1.25
         )
-        x = plain.solve(x.round(9))  # MINPACK's differences fail at nearly zero
-    moved = plain.state(x).mass[..., 0].sum() - people[0]
+        position = plain.solve(position.round(9))  # MINPACK's differences fail at nearly zero
+    moved = plain.state(position).mass[..., 0].sum() - people[0]
 
     study = robustness(west_germany, SUBSIDY, parameters={"moving_cost": (-10, 10)}, samples=0)
     tornado = study.table("tornado").query("outcome == 'population_share.Poor'")
@@ -87,19 +93,22 @@ def test_the_usual_ranges_cover_their_box_and_are_no_confidence_interval(west_ge
     variants = study.table("variants")
     assert variants["variant"].nunique() == 2 * 7 + 6
     assert set(variants["status"]) == {"stable"}
-    assert (variants["moving_cost_percent"].min(), variants["housing_elasticity"].max()) == (-20, 2)
-    written = document_of(study)
-    csv = b"".join(chart_csv(chart, west_germany, "") for chart in written.charts).decode()
-    for words in (panel_text(written.sections[0].panel).lower(), csv):
-        assert "sensitivity range" in words and "confidence" not in words
+    assert variants["moving_cost_percent"].min() == -20
+    assert variants["housing_elasticity"].max() == 2
+    document = document_of(study)
+    csv = b"".join(chart_csv(chart, west_germany, "") for chart in document.charts).decode()
+    for words in (panel_text(document.sections[0].panel).lower(), csv):
+        assert "sensitivity range" in words
+        assert "confidence" not in words
 
 
 def test_stored_draws_are_solved_as_the_models_that_they_are():
-    content, expected = with_draws(), []
+    content = with_draws()
     model = sortscape.load_model(content)
+    expected = []
     for draw in range(11):
-        own = {name: values[draw] for name, values in content["draws"]["parameters"].items()}
-        edited = sortscape.load_model(content | {"parameters": content["parameters"] | own})
+        drawn = {name: values[draw] for name, values in content["draws"]["parameters"].items()}
+        edited = sortscape.load_model(content | {"parameters": content["parameters"] | drawn})
         expected.append(inside(solve(edited, model.presets[0])).birth_value_change)
     study = robustness(model, model.presets[0], draws=True)
     assert_allclose(gains(study.table("variants"))["change"], np.ravel(expected), atol=1e-8)
@@ -108,16 +117,31 @@ def test_stored_draws_are_solved_as_the_models_that_they_are():
     assert "Made up for a test." in panel_text(document_of(study).sections[0].panel)
 
 
-def test_faulty_draws_are_refused_when_the_model_is_read():
-    for spoil, message in (
-        (lambda d: d["amenity"].pop(), "the same number of draws"),
-        (lambda d: d["moving_cost"][2].__setitem__(0, -1), r"Draw 3: draws.parameters.moving_cost"),
-        (lambda d: d.update(amenty=[]), "Did you mean 'amenity'"),
-    ):
-        content = copy.deepcopy(with_draws())
-        spoil(content["draws"]["parameters"])
-        with pytest.raises(InputError, match=message):
-            sortscape.load_model(content)
+def drop_a_draw(drawn):
+    drawn["amenity"].pop()
+
+
+def make_a_cost_negative(drawn):
+    drawn["moving_cost"][2][0] = -1
+
+
+def misspell_a_parameter(drawn):
+    drawn["amenty"] = []
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (drop_a_draw, "the same number of draws"),
+        (make_a_cost_negative, "Draw 3: draws.parameters.moving_cost"),
+        (misspell_a_parameter, "Did you mean 'amenity'"),
+    ],
+)
+def test_faulty_draws_are_refused_when_the_model_is_read(spoil, message):
+    content = with_draws()
+    spoil(content["draws"]["parameters"])
+    with pytest.raises(InputError, match=message):
+        sortscape.load_model(content)
 
 
 @pytest.mark.parametrize(

@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 import sortscape
 from sortscape import InputError, Scenario, solve, sweep
 from sortscape.core.lever_parts import list_lever_parts
-from sortscape.core.model import family_of, levers_of
-from sortscape.core.scenario import resolve, scenario_from_settings
+from sortscape.core.model import family_of, levers_of, settings_of
+from sortscape.core.scenario import scenario_from_settings
 from sortscape.report.exhibits.sweep import sweep_panel
 from tests.support import census
 from tests.support.documents import document
@@ -19,20 +19,25 @@ from tests.support.internals import inside
 FIXED_RENTS = Scenario(housing_elasticity=math.inf)
 
 
-def one_by_one(model, settings):
-    """The status, and outcomes from the ordinary tables."""
+def solved_alone(model, settings):
+    """Return the status, and two outcomes from the ordinary tables."""
     try:
-        result = solve(model, scenario_from_settings(levers_of(model), settings))
+        equilibrium = solve(model, scenario_from_settings(levers_of(model), settings))
     except sortscape.NoEquilibriumError:
-        return "no equilibrium", [math.nan] * 2
-    status = "stable" if result.diagnostics.tipping_point is None else "tipped"
-    return status, [inside(result).after.population[0], result.table("welfare")["change"][0]]
+        return "no equilibrium", [math.nan, math.nan]
+    status = "stable" if equilibrium.diagnostics.tipping_point is None else "tipped"
+    people = inside(equilibrium).after.population[0]
+    gain = equilibrium.table("welfare")["change"][0]
+    return status, [people, gain]
 
 
-def swept(points):
-    by_outcome = points.groupby("outcome")
-    people, gains = map(by_outcome.get_group, ("population_share.Poor", "birth_value.1"))
-    return list(people["status"]), np.c_[people["scenario"], gains["change"]]
+def assert_each_point_is_what_solve_gives(model, points, settings_by_point):
+    expected = [solved_alone(model, settings) for settings in settings_by_point]
+    people = points[points["outcome"] == "population_share.Poor"]
+    gains = points[points["outcome"] == "birth_value.1"]
+    assert list(people["status"]) == [status for status, _ in expected]
+    swept = np.c_[people["scenario"], gains["change"]]
+    assert_allclose(swept, [numbers for _, numbers in expected], atol=1e-6)
 
 
 @pytest.mark.parametrize(
@@ -48,14 +53,10 @@ def swept(points):
 )
 def test_every_point_is_what_solve_gives(west_germany, name, span, scenario):
     points = sweep(west_germany, {name: span}, scenario, points=21).table("points")
-    dial, settings = (
-        list_lever_parts(levers_of(west_germany))[name],
-        resolve(levers_of(west_germany), scenario),
-    )
-    expected = [one_by_one(west_germany, dial.turned(settings, v)) for v in points[name].unique()]
-    statuses, numbers = swept(points)
-    assert statuses == [status for status, _ in expected]
-    assert_allclose(numbers, [each for _, each in expected], atol=1e-6)
+    part = list_lever_parts(levers_of(west_germany))[name]
+    settings = settings_of(west_germany, scenario)
+    settings_by_point = [part.turned(settings, value) for value in points[name].unique()]
+    assert_each_point_is_what_solve_gives(west_germany, points, settings_by_point)
     assert not points["solved_directly"].all()
 
 
@@ -63,13 +64,12 @@ def test_every_point_is_what_solve_gives(west_germany, name, span, scenario):
 def test_following_the_curve_agrees_with_a_thorough_sweep(three_regions, seed):
     model = three_regions
     scenario = scenario_from_settings(levers_of(model), census.random_settings(model, seed))
-    dials = list(list_lever_parts(levers_of(model)).values())
-    dial = dials[np.random.default_rng(seed).integers(len(dials))]
-    span = {dial.name: (dial.lever.low, min(dial.lever.high, 1e5 if dial.lever.policy else 5))}
-    quick, thorough = (
-        sweep(model, span, scenario, points=17, thorough=way).table("points")
-        for way in (False, True)
-    )
+    parts = list(list_lever_parts(levers_of(model)).values())
+    part = parts[np.random.default_rng(seed).integers(len(parts))]
+    highest = 1e5 if part.lever.policy else 5
+    span = {part.name: (part.lever.low, min(part.lever.high, highest))}
+    quick = sweep(model, span, scenario, points=17).table("points")
+    thorough = sweep(model, span, scenario, points=17, thorough=True).table("points")
     assert thorough["solved_directly"].all()
     assert list(quick["status"]) == list(thorough["status"])
     assert_allclose(quick["scenario"], thorough["scenario"], atol=1e-6)
@@ -79,7 +79,8 @@ def test_the_reference_economy_s_fold_and_its_three_equilibria(two_regions):
     result = sweep(two_regions, {"subsidy.Poor": (-1, 1)}, FIXED_RENTS, points=40)
     back, tips = result.table("tipping_points").itertuples(index=False, name=None)
     assert tips == (pytest.approx(0.579, abs=5e-4), "rising", "tips")
-    assert back[1:] == ("falling", "tips back") and -1 < back[0] < 0
+    assert back[1:] == ("falling", "tips back")
+    assert -1 < back[0] < 0
     assert "the economy tips" in result.warnings[0]
 
     others = result.table("other_equilibria").query("outcome == 'population_share.Poor'")
@@ -95,12 +96,15 @@ def test_two_levers_keep_their_axes_apart(west_germany):
     levers = {"subsidy.Poor": (0, 8), "housing_elasticity": (0, 2)}
     points = sweep(west_germany, levers, points=6).table("points")
     pairs = points[list(levers)].drop_duplicates().to_numpy()
-    scenarios = (Scenario(subsidy={"Poor": s}, housing_elasticity=e) for s, e in pairs)
-    expected = [one_by_one(west_germany, resolve(levers_of(west_germany), s)) for s in scenarios]
-    statuses, numbers = swept(points)
-    assert len(pairs) == 36 and "no equilibrium" in statuses
-    assert statuses == [status for status, _ in expected]
-    assert_allclose(numbers, [each for _, each in expected], atol=1e-6)
+    assert len(pairs) == 36
+    assert "no equilibrium" in set(points["status"])
+    settings_by_point = [
+        settings_of(
+            west_germany, Scenario(subsidy={"Poor": subsidy}, housing_elasticity=elasticity)
+        )
+        for subsidy, elasticity in pairs
+    ]
+    assert_each_point_is_what_solve_gives(west_germany, points, settings_by_point)
 
 
 def test_a_family_that_follows_no_curves_still_sweeps(west_germany, monkeypatch):
