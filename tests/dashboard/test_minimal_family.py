@@ -1,5 +1,7 @@
 """Every page, without a browser, for a family that has only the required members."""
 
+import sys
+
 import pytest
 from streamlit.testing.v1 import AppTest
 from streamlit.util import calc_hash
@@ -13,6 +15,8 @@ from tests.support.dashboard import ROOT
 @pytest.fixture
 def app(minimal_model, data_folder, monkeypatch):
     monkeypatch.setenv(LAUNCHED, "1")
+    # Streamlit puts the script in the place of `__main__`, and would leave it there.
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
     # AppTest has no connection that a job could watch.
     monkeypatch.setattr("sortscape.dashboard.work.Job.supervise", lambda *_: None)
     app = AppTest.from_file(ROOT / "app.py", default_timeout=300).run()
