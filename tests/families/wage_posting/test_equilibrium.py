@@ -44,8 +44,8 @@ def test_every_lever_agrees_with_plain_numpy(three_towns, seed, mobility):
     solution = inside(sortscape.solve(three_towns, scenario))
 
     parameters = oracle.parameters(three_towns)
-    baseline = oracle.solve(parameters, oracle.start_near(solution.before, 0.01), speed=0.1)
-    expected = oracle.solve(parameters, baseline.state, baseline, policy, speed=0.1)
+    baseline = oracle.solve(parameters, oracle.start_near(solution.before, 0.01))
+    expected = oracle.solve(parameters, baseline.state, baseline, policy)
     after = solution.after
     assert_allclose(after.population, expected.state.people, rtol=1e-8)
     assert_allclose(after.firms, expected.firms, rtol=1e-8)

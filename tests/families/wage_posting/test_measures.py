@@ -77,9 +77,10 @@ def test_every_outcome_is_the_number_in_the_tables(three_towns, outcomes):
 
 def test_traced_points_agree_with_direct_solves(three_towns):
     levers = {"benefit_indexation": (0, 60)}
-    points = sortscape.sweep(three_towns, levers, Scenario(**LEVERS), points=4).table("points")
-    assert not points["solved_directly"].all()
-    for indexation, traced in points.groupby("benefit_indexation"):
+    points = sortscape.sweep(three_towns, levers, Scenario(**LEVERS), points=9).table("points")
+    traced_points = points.query("not solved_directly")
+    assert not traced_points.empty
+    for indexation, traced in traced_points.groupby("benefit_indexation"):
         scenario = Scenario(**LEVERS | {"benefit_indexation": indexation})
         direct = sortscape.compare(three_towns, [scenario]).table("outcomes")
         assert traced["outcome"].tolist() == direct["outcome"].tolist()

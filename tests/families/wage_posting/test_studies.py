@@ -42,7 +42,8 @@ def test_robustness_bands_have_the_scenario_s_skill_types(three_towns):
     study = sortscape.robustness(
         three_towns, scenario, assumptions={"housing_elasticity": (2, 4)}, samples=0
     )
-    band = wage_chart(study.with_bands(overview_of(study.equilibrium).charts)).band
+    charts = overview_of(sortscape.solve(three_towns, scenario)).charts
+    band = wage_chart(study.with_bands(charts)).band
 
     several = [wage_changes(housing_elasticity=elasticity, **skills) for elasticity in (2, 3, 4)]
     assert_allclose(band.low, np.min(several, axis=0), rtol=1e-6)
