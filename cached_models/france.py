@@ -178,8 +178,7 @@ def fit_size_elasticity(parameters: Parameters, wage: Array) -> float:
 
 
 def target(moment: str, value: float, tolerance: float, use: str) -> dict[str, Any]:
-    low, high = value - tolerance, value + tolerance
-    numbers = {"value": value, "low": low, "high": high}
+    numbers = {"value": value, "low": value - tolerance, "high": value + tolerance}
     rounded = {name: float(np.round(number, 6)) for name, number in numbers.items()}
     return {"moment": moment, "origin": "published", "use": use, **rounded}
 

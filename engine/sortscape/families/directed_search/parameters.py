@@ -121,7 +121,7 @@ class Parameters:
     @cached_property
     def all_amenities(self) -> Array:
         """Each market's amenity (13) to the employed."""
-        deciles: Array = 1 + 10 * ranks(self.birth_share) // self.birth_share.size
+        deciles = 1 + 10 * ranks(self.birth_share) // self.birth_share.size
         return self.amenity + self.amenity_by_size * deciles
 
     def moving_costs(self, distance: Array) -> Array:

@@ -84,7 +84,8 @@ class Plan:
 
     def at_home(self, by_state: ByState) -> ByState:
         """Return the entry of each market's non-searcher, once she has moved."""
-        return by_state[self._aggregate_states, self.home, 0]
+        entries: ByState = by_state[self._aggregate_states, self.home, 0]
+        return entries
 
     def _at_target(self, by_state: ByState) -> ByState:
         """Return, for each state, the entries of all the jobs in the market where it searches."""
