@@ -1,14 +1,19 @@
 """The equilibrium without any policy, and the economy that is measured from it."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from sortscape.errors import SolveError
 from sortscape.families.monopsony.parameters import Parameters, Start
 from sortscape.families.monopsony.policy import Policy, no_policy
 from sortscape.families.monopsony.solver.allocation import Allocation
-from sortscape.families.monopsony.solver.economy import Economy, Reference
+from sortscape.families.monopsony.solver.economy import (
+    FIRMS,
+    LOG_NET,
+    RENT,
+    RESIDENTS,
+    Economy,
+    Reference,
+)
 from sortscape.families.monopsony.solver.system import CitySystem, residuals
 from sortscape.numerics.adjustment import find_root, settle
 from sortscape.numerics.arrays import Array
@@ -16,84 +21,121 @@ from sortscape.numerics.stability import instability
 from sortscape.numerics.system import Point
 from sortscape.presentation.diagnosis import FAR_FROM_START
 
+#: The damped steps before Newton's method, without a `start` and with one.
+_COLD_ROUNDS = 60
+_WARM_ROUNDS = 5
 _MOST_CITIES_TO_SEARCH = 12
+_PUSH = 2.0  # in logs, towards another equilibrium
+#: Shares of a cluster's firms that are elsewhere.
+_FAR = 0.15
+_DISTINCT = 1e-4
+_SEVERAL_EQUILIBRIA = (
+    "This model has several equilibria without any policy, and no `start` to choose "
+    "one. Check where people live in the baseline, and add `start` to the model."
+)
 
 
-def own_supply(
-    p: Parameters, firms: Array, workers: Array, rent: Array, log_net: float = 0
-) -> Economy:
-    """Measured from this guess, with the housing supply of the parameters."""
-    stock = p.log_housing_supply + p.housing_elasticity * np.log(rent)
-    return Economy(p, Reference(firms, workers, rent, log_net, stock, 0 * rent))
-
-
-def start_at(a: Allocation) -> Start:
-    return Start(a.firms / a.firms.sum(axis=0), a.rent)
-
-
-def _drift(economy: Economy, rounds: int, firm_speed: float) -> Economy:
-    """Cheap damped steps, which bring a rough guess within reach of Newton's method."""
-    p, position = economy.parameters, np.zeros(economy.size)
-    speed = np.tile(
-        np.r_[np.full(p.shape[1], firm_speed), 0.7, 0.7, 0.5 * bool(firm_speed)], (p.shape[0], 1)
-    )
-    for _ in range(rounds):
-        a = Allocation(economy, no_policy(p), position)
-        position = position + economy.position(speed, 0.7) * np.append(residuals(a), 0)
-    return own_supply(p, a.firms, a.workers, a.rent, np.log(a.net))
-
-
-def find_baseline(p: Parameters, start: Start | None, deadline: float = np.inf) -> Allocation:
-    """The equilibrium next to `start`, or else the one reached from evenly spread firms."""
-    C, K, _ = p.shape
-    shares = (
-        np.full((C, K), 1 / C) if start is None else start.firm_share / start.firm_share.sum(axis=0)
-    )
-    guess = shares * p.firms_per_worker, np.outer(shares.mean(axis=1), p.skill_share)
+def find_baseline(
+    parameters: Parameters, start: Start | None, deadline: float = np.inf
+) -> Allocation:
+    """Return the equilibrium next to `start`, or else the one reached from evenly spread firms."""
     with np.errstate(all="ignore"):
-        if start is None:
-            rough = _drift(
-                own_supply(p, *guess, np.ones(C)), 60, 1 / (1 + p.firm_location_elasticity)
-            )
-        else:
-            rough = _drift(own_supply(p, *guess, start.rent), 5, 0.0)
-        system = CitySystem(rough, no_policy(p), deadline)
-        first = system.evaluate(np.zeros(rough.size))
-        found = find_root(system, first, near=start is not None)
-    if found is None:
+        system = CitySystem(_rough_economy(parameters, start), no_policy(parameters), deadline)
+        root = find_root(system, system.evaluate_reference(), near=start is not None)
+    if root is None:
         raise SolveError(
             "No baseline equilibrium was found. Check that amenities and productivities are in "
             "logs, and that `start` is near an equilibrium."
         )
-    return found.state
+    return root.state
 
 
-def baseline_doubts(a: Allocation, start: Start | None, deadline: float) -> tuple[str, ...]:
-    def distance(shares: Array) -> float:
-        return float(np.abs(shares - start_at(a).firm_share).sum(axis=0).max()) / 2
+def _rough_economy(parameters: Parameters, start: Start | None) -> Economy:
+    """Take cheap damped steps, which bring a rough guess within reach of Newton's method."""
+    cities, clusters, _ = parameters.shape
+    speed = np.zeros((cities, clusters + 3))
+    speed[:, RESIDENTS] = 0.7
+    if start is None:
+        firm_share = np.full((cities, clusters), 1 / cities)
+        rent = np.ones(cities)
+        rounds = _COLD_ROUNDS
+        speed[:, FIRMS] = 1 / (1 + parameters.firm_location_elasticity)
+        speed[:, RENT] = 0.5
+    else:
+        # Firms and rents stay as they are given, so that they select the equilibrium.
+        firm_share = start.firm_share / start.firm_share.sum(axis=0)
+        rent = start.rent
+        rounds = _WARM_ROUNDS
 
-    if start is not None and distance(start.firm_share / start.firm_share.sum(axis=0)) > 0.15:
-        return (FAR_FROM_START,)
-    C, K, _ = a.parameters.shape
-    system = CitySystem(a.economy, a.policy, deadline)
-    for city in (0, -1) if start is None and C <= _MOST_CITIES_TO_SEARCH else ():
-        rows = a.economy.rows(a.position).copy()
-        rows[city, K - 1 : K + 2 : 2] += 2.0  # the top firms and the high-skilled
-        with np.errstate(all="ignore"):
-            other = settle(system, system.evaluate(a.economy.position(rows, a.position[-2])))
-        if isinstance(other, Point) and distance(start_at(other.state).firm_share) > 1e-4:
-            return (
-                "This model has several equilibria without any policy, and no `start` to choose "
-                "one. Check where people live in the baseline, and add `start` to the model.",
-            )
+    firms = firm_share * parameters.firms_per_worker
+    workers = np.outer(firm_share.mean(axis=1), parameters.skill_share)
+    economy = _measured_from_guess(parameters, firms, workers, rent, log_net=0.0)
+    policy = no_policy(parameters)
+    damping = economy.position(speed, log_net=0.7)
+    position = np.zeros(economy.size)
+    for _ in range(rounds):
+        last = Allocation(economy, policy, position)
+        position = position + damping * np.append(residuals(last), 0)
+    return _measured_from_guess(parameters, last.firms, last.workers, last.rent, np.log(last.net))
+
+
+def _measured_from_guess(
+    parameters: Parameters, firms: Array, workers: Array, rent: Array, log_net: float
+) -> Economy:
+    """Return the economy with this reference, and with the housing supply of the parameters."""
+    reference = Reference(
+        firms=firms,
+        workers=workers,
+        rent=rent,
+        log_net=log_net,
+        log_stock=parameters.log_housing_supply + parameters.housing_elasticity * np.log(rent),
+        other_land_rent=np.zeros_like(rent),
+    )
+    return Economy(parameters, reference)
+
+
+def start_at(allocation: Allocation) -> Start:
+    return Start(allocation.firms / allocation.firms.sum(axis=0), allocation.rent)
+
+
+def baseline_doubts(baseline: Allocation, start: Start | None, deadline: float) -> tuple[str, ...]:
+    """Return a warning if the baseline may not be the equilibrium that its file means."""
+    if start is not None:
+        firm_share = start.firm_share / start.firm_share.sum(axis=0)
+        return (FAR_FROM_START,) if _distance(baseline, firm_share) > _FAR else ()
+    cities = baseline.parameters.shape[0]
+    if cities <= _MOST_CITIES_TO_SEARCH and _has_rival(baseline, deadline):
+        return (_SEVERAL_EQUILIBRIA,)
     return ()
 
 
+def _has_rival(baseline: Allocation, deadline: float) -> bool:
+    """Return whether a push towards the first or the last city leads to another equilibrium."""
+    economy = baseline.economy
+    system = CitySystem(economy, baseline.policy, deadline)
+    for city in (0, -1):
+        rows = economy.rows(baseline.position).copy()
+        rows[city, FIRMS][-1] += _PUSH  # the top firms
+        rows[city, RESIDENTS][-1] += _PUSH  # the high-skilled
+        pushed = economy.position(rows, baseline.position[LOG_NET])
+        with np.errstate(all="ignore"):
+            rest = settle(system, system.evaluate(pushed))
+        if not isinstance(rest, Point):
+            continue
+        if _distance(baseline, start_at(rest.state).firm_share) > _DISTINCT:
+            return True
+    return False
+
+
+def _distance(baseline: Allocation, firm_share: Array) -> float:
+    """Return the largest share of any cluster's firms that would have to move between the two."""
+    return float(np.abs(firm_share - start_at(baseline).firm_share).sum(axis=0).max()) / 2
+
+
 def measured_from(baseline: Allocation, policy: Policy) -> Economy:
-    """In which the baseline is the position zero, whatever the policy assumes."""
+    """Return the economy whose reference is the baseline, whatever the policy assumes."""
     paid = baseline.rents_paid(policy.housing_share)
-    reference = replace(
-        baseline.economy.reference,
+    reference = Reference(
         firms=baseline.firms,
         workers=baseline.workers,
         rent=baseline.rent,
@@ -105,8 +147,11 @@ def measured_from(baseline: Allocation, policy: Policy) -> Economy:
 
 
 def instability_of(baseline: Allocation, policy: Policy, elasticity: Array | float) -> float:
-    """Positive if it is unstable under the policy's assumptions, with this housing supply."""
-    policy = policy._replace(elasticity=elasticity + 0 * baseline.rent)
+    """Return a positive number if the baseline is unstable with this housing elasticity.
+
+    The other assumptions are the policy's.
+    """
+    policy = policy._replace(elasticity=np.full_like(baseline.rent, elasticity))
     system = CitySystem(measured_from(baseline, policy), policy)
     with np.errstate(all="ignore"):
-        return instability(system.evaluate(np.zeros(system.economy.size)), system.guessed)
+        return instability(system.evaluate_reference(), system.guessed)

@@ -1,60 +1,67 @@
-"""The government's budget, and the rebate of land rents (B.16)."""
+"""The government's budget, and the rebate of land rents (B.16). Amounts are per worker."""
 
 import numpy as np
 
 from sortscape.families.monopsony.solver.allocation import Allocation
 
 
-def shared_out(a: Allocation) -> float:
-    """All that workers get in proportion to their earnings, once the budget balances."""
-    return float(a.wage_bill.sum() + profit_taxes(a) + a.land_rent.sum() - a.basic_income)
+def shared_out(allocation: Allocation) -> float:
+    """Return all that workers get in proportion to their earnings, once the budget balances."""
+    resources = allocation.wage_bill.sum() + _profit_taxes(allocation) + allocation.land_rent.sum()
+    return float(resources - allocation.basic_income)
 
 
-def profit_taxes(a: Allocation) -> float:
-    profits = a.wage_bill.sum() / a.parameters.firm_labour_elasticity
-    return (
-        float(profits - (a.firms * a.entrepreneur_income).sum())
-        if a.policy.kept_profit is not None
-        else 0.0
-    )
+def rebate(allocation: Allocation) -> float:
+    """Return τ of (MO2): income with land rents, over income without."""
+    with_land = shared_out(allocation)
+    return with_land / (with_land - float(allocation.land_rent.sum()))
 
 
-def rebate(a: Allocation) -> float:
-    """τ: income with land rents, over income without."""
-    return shared_out(a) / (shared_out(a) - float(a.land_rent.sum()))
+def income_tax(allocation: Allocation) -> float:
+    """Return t of (MO2): the flat rate that pays for wage subsidies and the basic income."""
+    cost = _net_subsidies(allocation) + allocation.basic_income
+    return float(cost / _total_earnings(allocation))
 
 
-def income_tax(a: Allocation) -> float:
-    """The flat rate on earnings that pays for wage subsidies and the basic income."""
-    cost = float((a.subsidy * a.wage_bill).sum()) + a.basic_income
-    return float(cost / ((1 + a.subsidy) * a.wage_bill).sum())
-
-
-def lines(a: Allocation) -> dict[str, float]:
-    """Per worker: three lines of spending, net of any negative subsidies, and three of revenue."""
-    earnings = float(((1 + a.subsidy) * a.wage_bill).sum())
-    transfers = np.zeros(1)
-    if a.policy.kept_wage is not None:
-        transfers = a.jobs * (a.labour_income / rebate(a) - a.earnings)
-    profits = a.wage_bill / a.parameters.firm_labour_elasticity
-    to_firms = (a.firms * a.entrepreneur_income - profits) * (a.policy.kept_profit is not None)
+def lines(allocation: Allocation) -> dict[str, float]:
+    """Return three lines of spending, net of any negative subsidies, and three of revenue."""
+    to_workers = np.zeros(1)
+    if allocation.policy.kept_wage is not None:
+        kept = allocation.labour_income / rebate(allocation)
+        to_workers = allocation.jobs * (kept - allocation.earnings)
+    to_firms = np.zeros(1)
+    if allocation.policy.kept_profit is not None:
+        profits = allocation.wage_bill / allocation.parameters.firm_labour_elasticity
+        to_firms = allocation.firms * allocation.entrepreneur_income - profits
     return {
-        "wage_subsidies": float((a.subsidy * a.wage_bill).sum()),
-        "basic_income": a.basic_income,
-        "optimal_transfers": float(transfers.clip(0).sum() + to_firms.clip(0).sum()),
-        "income_tax": income_tax(a) * earnings,
-        "optimal_wage_taxes": -float(transfers.clip(max=0).sum()) + 0,
-        "optimal_profit_taxes": -float(to_firms.clip(max=0).sum()) + 0,
+        "wage_subsidies": _net_subsidies(allocation),
+        "basic_income": allocation.basic_income,
+        "optimal_transfers": float(to_workers.clip(min=0).sum() + to_firms.clip(min=0).sum()),
+        "income_tax": income_tax(allocation) * float(_total_earnings(allocation)),
+        "optimal_wage_taxes": abs(float(to_workers.clip(max=0).sum())),
+        "optimal_profit_taxes": abs(float(to_firms.clip(max=0).sum())),
     }
 
 
-def spending(a: Allocation) -> float:
-    """All money paid out, with the refund of a negative subsidy's revenue."""
-    budget = lines(a)
-    subsidies = float((a.subsidy.clip(0) * a.wage_bill).sum())
-    return (
-        subsidies
-        + budget["basic_income"]
-        + budget["optimal_transfers"]
-        + max(-budget["income_tax"], 0)
-    )
+def spending(allocation: Allocation) -> float:
+    """Return all money paid out, with the refund of a negative subsidy's revenue."""
+    budget = lines(allocation)
+    subsidies = float((allocation.subsidy.clip(min=0) * allocation.wage_bill).sum())
+    refund = max(-budget["income_tax"], 0)
+    return subsidies + budget["basic_income"] + budget["optimal_transfers"] + refund
+
+
+def _net_subsidies(allocation: Allocation) -> float:
+    return float((allocation.subsidy * allocation.wage_bill).sum())
+
+
+def _total_earnings(allocation: Allocation) -> np.float64:
+    """Return a NumPy number, so that dividing by it does not raise at a wild trial step."""
+    return np.float64(((1 + allocation.subsidy) * allocation.wage_bill).sum())
+
+
+def _profit_taxes(allocation: Allocation) -> float:
+    if allocation.policy.kept_profit is None:
+        return 0.0
+    profits = allocation.wage_bill.sum() / allocation.parameters.firm_labour_elasticity
+    return float(profits - (allocation.firms * allocation.entrepreneur_income).sum())

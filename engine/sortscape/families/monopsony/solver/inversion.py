@@ -13,59 +13,93 @@ from sortscape.families.monopsony.solver.system import CitySystem
 from sortscape.numerics.arrays import Array
 from sortscape.numerics.newton import damped_newton
 
+_MOST_STEPS = 100
+_WAGE_TOLERANCE = 1e-11
+
 
 def place_firms(
-    p: Parameters, workers: Array, log_pay: Array, rent: Array, firms: Array | None = None
+    parameters: Parameters, workers: Array, log_pay: Array, rent: Array, firms: Array | None = None
 ) -> Allocation:
-    """Firms choose among cities that have these residents (C, A), pay and rents.
+    """Let firms choose among cities that have these residents (C, A), pay and rents.
 
-    The result's parameters have the productivities that give `log_pay`.
+    `firms` is a first guess. The result's parameters have the productivities that give `log_pay`.
     """
     population = workers.sum(axis=1)
-    gap = log_pay - p.log_pay(np.log(population), np.log(rent))
-    p = replace(p, log_city_productivity=p.log_city_productivity + gap)
-    firms = np.outer(population, p.firms_per_worker) if firms is None else firms
-    policy = no_policy(p)._replace(workers_move=0 * p.skill_share, elasticity=rent * np.inf)
-    economy = Economy(p, Reference(firms, workers, rent, 0.0, 0 * rent, 0 * rent))
-    system = CitySystem(economy, policy)
+    gap = log_pay - parameters.log_pay(np.log(population), np.log(rent))
+    parameters = replace(parameters, log_city_productivity=parameters.log_city_productivity + gap)
+    if firms is None:
+        firms = np.outer(population, parameters.firms_per_worker)
+    reference = Reference(
+        firms=firms,
+        workers=workers,
+        rent=rent,
+        log_net=0.0,
+        log_stock=np.zeros_like(rent),
+        other_land_rent=np.zeros_like(rent),
+    )
+    only_firms_respond = no_policy(parameters)._replace(
+        workers_move=np.zeros(parameters.skill_share.size), elasticity=np.full(rent.size, np.inf)
+    )
+    system = CitySystem(Economy(parameters, reference), only_firms_respond)
     with np.errstate(all="ignore"):
-        found = damped_newton(system, system.evaluate(np.zeros(economy.size)), 100)
-    if found is None:
+        root = damped_newton(system, system.evaluate_reference(), _MOST_STEPS)
+    if root is None:
         raise SolveError(
             "No location of firms was found that fits these cities. Look for a population or a "
             "wage that is mistyped, or merge the smallest cities."
         )
-    return found.state
+    return root.state
 
 
 def with_mean_earnings(
-    p: Parameters, workers: Array, earnings: Array, rent: Array, logs: bool = False
+    parameters: Parameters, workers: Array, earnings: Array, rent: Array, logs: bool = False
 ) -> Allocation:
-    """`place_firms`, with the pay that gives each city these mean earnings, or with `logs` these
-    geometric means.
+    """Do as `place_firms` does, with the pay that gives each city these mean earnings.
+
+    With `logs`, the means are geometric.
     """
-    log_pay, firms = np.log(earnings), None
-    for _ in range(100):
-        a = place_firms(p, workers, log_pay, rent, firms)
-        mean = a.city_mean(np.log(a.earnings)) if logs else np.log(a.city_mean(a.earnings))
-        gap = np.log(earnings) - mean
-        if np.abs(gap).max() < 1e-11:
-            return a
-        log_pay, firms = log_pay + gap, a.firms
+    log_pay = np.log(earnings)
+    firms = None
+    for _ in range(_MOST_STEPS):
+        allocation = place_firms(parameters, workers, log_pay, rent, firms)
+        if logs:
+            log_mean = allocation.city_mean(np.log(allocation.earnings))
+        else:
+            log_mean = np.log(allocation.city_mean(allocation.earnings))
+        gap = np.log(earnings) - log_mean
+        if np.abs(gap).max() < _WAGE_TOLERANCE:
+            return allocation
+        log_pay = log_pay + gap
+        firms = allocation.firms
     raise SolveError("No productivities were found that give these wages. Look for a mistyped one.")
 
 
-def fundamentals(a: Allocation) -> Parameters:
-    """The amenities (5.12) and the housing supply (E.34) that keep everyone where `a` has them."""
-    p = a.parameters
-    missing = np.log(a.workers) / p.city_labour_elasticity - a.log_utility
-    amenity = p.log_city_amenity + missing
-    amenity -= a.population @ amenity  # only differences between cities matter
+def fundamentals(allocation: Allocation) -> Parameters:
+    """Return parameters whose amenities and housing supply keep everyone where they are."""
+    return replace(
+        allocation.parameters,
+        log_city_amenity=_log_amenities(allocation),
+        log_housing_supply=_log_housing_supply(allocation),
+    )
 
-    land, by_firms = 1 / (1 + p.housing_elasticity), p.floor_space_share * p.output_per_wage
-    bill = a.wage_bill.sum(axis=1)
-    to_land = float(land @ bill / bill.sum())
-    rebate = (1 + by_firms * to_land) / (1 - p.housing_share * to_land)  # (B.16)
-    paid = (rebate * p.housing_share + by_firms) * bill
-    supply = np.log(paid) - (1 + p.housing_elasticity) * np.log(a.rent)
-    return replace(p, log_city_amenity=amenity, log_housing_supply=supply)
+
+def _log_amenities(allocation: Allocation) -> Array:
+    """Invert the choice of a city, by (5.12)."""
+    parameters = allocation.parameters
+    needed_utility = np.log(allocation.workers) / parameters.city_labour_elasticity
+    amenity: Array = parameters.log_city_amenity + (needed_utility - allocation.log_utility)
+    amenity -= allocation.population @ amenity  # only differences between cities matter
+    return amenity
+
+
+def _log_housing_supply(allocation: Allocation) -> Array:
+    """Invert the housing market, by (E.34)."""
+    parameters = allocation.parameters
+    by_firms = parameters.floor_rent_per_wage
+    wage_bill = allocation.wage_bill.sum(axis=1)
+    land_share = 1 / (1 + parameters.housing_elasticity)
+    to_land = float(land_share @ wage_bill / wage_bill.sum())
+    rebate = (1 + by_firms * to_land) / (1 - parameters.housing_share * to_land)  # (B.16)
+    paid = (rebate * parameters.housing_share + by_firms) * wage_bill
+    supply: Array = np.log(paid) - (1 + parameters.housing_elasticity) * np.log(allocation.rent)
+    return supply

@@ -1,4 +1,8 @@
-"""Sums over all jobs. C cities, K firm clusters, A skill groups; `1|C` is either length."""
+"""Sums over all jobs.
+
+There are C cities, K firm clusters and A skill groups. An axis of length `1|C` has either one entry
+for all cities, or one for each.
+"""
 
 import numpy as np
 
@@ -8,36 +12,46 @@ from sortscape.numerics.jit import kernel
 
 @kernel
 def choose_employers(
-    scale: Array, appeal: Array, earned: Array, worth: Array
+    scale: Array, appeal: Array, net_pay: Array, kept_match: Array
 ) -> tuple[Array, Array, Array]:
-    """(3.3), when a job weighs scale (C, K) × appeal (1|C, K, A) and pays earned × worth likewise.
+    """Share each city's workers among its firm clusters, by (MO3), the paper's (3.3).
 
-    Returns the jobs' shares (C, K, A), and by city and skill the weights' sum and the mean pay.
+    A job has the weight `scale` (C, K) × `appeal` (1|C, K, A), and pays `net_pay` (C, K) ×
+    `kept_match` (1|C, K, A). Return the jobs' shares (C, K, A), the sum of their weights (C, A),
+    and their mean pay (C, A).
     """
-    (C, K), A = scale.shape, appeal.shape[2]
-    share, index, mean = np.empty((C, K, A)), np.zeros((C, A)), np.zeros((C, A))
+    C, K = scale.shape
+    A = appeal.shape[2]
+    share = np.empty((C, K, A))
+    index = np.zeros((C, A))
+    mean_pay = np.zeros((C, A))
     for c in range(C):
-        drawn, paid = appeal[c % len(appeal)], worth[c % len(worth)]
+        city_appeal = appeal[c % len(appeal)]
+        city_match = kept_match[c % len(kept_match)]
         for k in range(K):
             for a in range(A):
-                index[c, a] += scale[c, k] * drawn[k, a]
+                index[c, a] += scale[c, k] * city_appeal[k, a]
         for k in range(K):
             for a in range(A):
-                share[c, k, a] = scale[c, k] * drawn[k, a] / index[c, a]
+                share[c, k, a] = scale[c, k] * city_appeal[k, a] / index[c, a]
             for a in range(A):
-                mean[c, a] += share[c, k, a] * earned[c, k] * paid[k, a]
-    return share, index, mean
+                mean_pay[c, a] += share[c, k, a] * net_pay[c, k] * city_match[k, a]
+    return share, index, mean_pay
 
 
 @kernel
 def staff_sums(share: Array, values: Array, hired: Array) -> Array:
-    """Of values (1|C, K, A) over the staff of each city and cluster. `hired` is (C, A)."""
+    """Sum `values` (1|C, K, A) over the staff of each city and cluster.
+
+    Each cluster employs its `share` (C, K, A) of those who are `hired` (C, A) in the city.
+    """
     C, K, A = share.shape
-    sums, terms = np.empty((C, K)), np.empty(A)
+    sums = np.empty((C, K))
+    terms = np.empty(A)
     for c in range(C):
-        own = values[c % len(values)]
+        city_values = values[c % len(values)]
         for k in range(K):
             for a in range(A):
-                terms[a] = share[c, k, a] * own[k, a]
+                terms[a] = share[c, k, a] * city_values[k, a]
             sums[c, k] = terms @ hired[c]
     return sums

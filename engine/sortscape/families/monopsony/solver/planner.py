@@ -8,6 +8,7 @@ workers' spending over βʷ/ρʷ. Where these rules ask for less than nothing, t
 
 import time
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +17,8 @@ from sortscape.families.monopsony.policy import Policy
 from sortscape.families.monopsony.solver import welfare
 from sortscape.families.monopsony.solver.allocation import Allocation
 from sortscape.families.monopsony.solver.budget import shared_out
-from sortscape.families.monopsony.solver.economy import Economy
-from sortscape.families.monopsony.solver.system import CitySystem, residuals
+from sortscape.families.monopsony.solver.economy import RENT, RESIDENTS, Economy
+from sortscape.families.monopsony.solver.system import CitySystem, housing_gaps, resident_gaps
 from sortscape.numerics.anderson import fixed_point
 from sortscape.numerics.arrays import Array, logit
 from sortscape.numerics.newton import damped_newton
@@ -26,124 +27,193 @@ from sortscape.presentation.diagnosis import OUT_OF_TIME
 
 #: Of a type's mean spending. What is that close to nothing draws nobody, and logs stay finite.
 _FLOOR = 1e-4
+_DAMPING = 0.7
+_RESIDENT_DAMPING = 0.8
+_RENT_DAMPING = 0.6
+#: The market must come this close to the planner's jobs, within so many of Newton's steps.
+_JOBS_TOLERANCE = 1e-6
+_CHECKING_STEPS = 5
+
+
+class Plan(NamedTuple):
+    """The planner's unknowns, or an array of the same shape for each. φ is a type's weight."""
+
+    transfer: Array  # (C, A) on top of the wage, over φ
+    entrepreneur_spending: Array  # (C, K) over φ
+    log_weight: Array  # (A + K,) log φ of the skill groups, and then of the clusters
+    markets: Array  # (C, 3) the log changes in residents by class, and in rents
+
+    def flat(self) -> Array:
+        return np.hstack([part.ravel() for part in self])
+
+    @property
+    def worker_weight(self) -> Array:
+        return np.exp(self.log_weight[: self.transfer.shape[1]])
+
+    @property
+    def entrepreneur_weight(self) -> Array:
+        return np.exp(self.log_weight[self.transfer.shape[1] :])
+
+    @property
+    def entrepreneur_income(self) -> Array:
+        income: Array = self.entrepreneur_spending.clip(min=_FLOOR) * self.entrepreneur_weight
+        return income
 
 
 @dataclass(frozen=True)
-class _Plan:
-    """One round of the planner's conditions, as a step towards their fixed point."""
+class Planner:
+    """The planner's conditions, as steps towards their fixed point."""
 
     economy: Economy
     policy: Policy
     before: Allocation
+    #: "utilitarian", "negishi" or "equal-gain".
     weights: str
 
-    def unpack(self, x: Array) -> tuple[Array, Array, Array, Array]:
-        """Transfers (C, A) and entrepreneurs' spending (C, K), both over φ; log φ of all types;
-        and the log changes in residents by class and in rents (C, 3).
-        """
-        C, K, A = self.economy.parameters.shape
-        transfer, own, log_weight, local = np.split(x, np.cumsum([C * A, C * K, A + K]))
-        return transfer.reshape(C, A), own.reshape(C, K), log_weight, local.reshape(C, 3)
-
-    def allocation(self, x: Array) -> Allocation:
-        """In which everyone has the spending of `x`, through proportional taxes."""
-        economy, p, (transfer, own, log_weight, local) = (
-            self.economy,
-            self.economy.parameters,
-            self.unpack(x),
-        )
-        phi, reference = np.exp(log_weight[: p.shape[2]]), economy.reference
-        shares, _ = logit(p.firm_location_elasticity * np.log(own.clip(_FLOOR)))
-        rows = np.column_stack([np.log(shares * p.firms_per_worker / reference.firms), local])
-        population = (economy.residents * np.exp(local[:, :2])).sum(axis=1)
-        pay = np.exp(p.log_pay(np.log(population), economy.log_rent + local[:, 2]))
-        wage = pay[:, None, None] * economy.match
-        kept = np.maximum(wage + (phi * transfer)[:, None], _FLOOR * phi) / wage / self.before.net
-        return Allocation(
-            economy, self.policy._replace(kept_wage=kept), economy.position(rows, 0, 1)
-        )
-
-    def step(self, x: Array) -> tuple[Array, Array]:
-        """The damped change that the conditions ask for, and how much each entry matters."""
-        a, p, (transfer, own, log_weight, local) = (
-            self.allocation(x),
-            self.economy.parameters,
-            self.unpack(x),
-        )
-        phi, phi_firm = np.split(np.exp(log_weight), [p.shape[2]])
-        across, locating = p.city_labour_elasticity, p.firm_location_elasticity
-
-        wage = np.einsum("cka,cka->ca", a.job_share, a.earnings)
-        spillover = p.agglomeration * a.wage_bill.sum(axis=1) / a.population
-        product = (wage + spillover[:, None]) / p.markdown  # (4.2)
-        product -= (a.chosen * product).sum(axis=0)
-        d_transfer = 1 + (across / (1 + across) * product - wage) / phi - transfer
-
-        value = (
-            np.einsum("cka,cka->ck", a.jobs, a.income)
-            / a.firms
-            / p.firm_labour_elasticity
-            / phi_firm
-        )
-        shares, response = a.firms / p.firms_per_worker, locating / (1 + locating)
-        d_own = 1 + response * (value - (shares * value).sum(axis=0)) - own  # (4.8)
-        d_own /= 1 + response * locating * value / own.clip(0.1)
-
-        masses = np.r_[p.skill_share, p.firms_per_worker]
-        resources = shared_out(a) + a.wage_bill.sum() / p.firm_labour_elasticity
-        d_weight = np.full(masses.size, np.log(resources / (masses @ np.exp(log_weight))))
-        if self.weights == "equal-gain":
-            gains = (
-                welfare.worker_gains(self.before, a),
-                welfare.entrepreneur_gains(self.before, a, own.clip(_FLOOR) * phi_firm),
-            )
-            spent = masses * np.exp(log_weight)
-            d_weight += 0.5 * (spent @ np.hstack(gains) / spent.sum() - np.hstack(gains))
-
-        markets = self.economy.rows(np.append(residuals(a), 0))[:, -3:]
-        steps = 0.7 * d_transfer, d_own, 0.7 * d_weight, markets * [0.8, 0.8, 0.6]
-        sizes = (
-            np.sqrt(a.chosen),
-            np.sqrt(shares),
-            1 + 0 * d_weight,
-            np.sqrt(a.population)[:, None] + 0 * local,
-        )
-        return np.hstack([each.ravel() for each in steps]), np.hstack(
-            [each.ravel() for each in sizes]
-        )
-
-    def start(self) -> Array:
-        """Everyone keeps the baseline's spending, but for the weights."""
-        p, before = self.economy.parameters, self.before
-        profits = (before.firms * before.entrepreneur_income).sum(axis=0) / p.firms_per_worker
-        phi = np.r_[before.total_income.sum(axis=0) / p.skill_share, profits]
+    def first_plan(self) -> Plan:
+        """Return the plan in which everyone keeps the baseline's spending, but for the weights."""
+        parameters = self.economy.parameters
+        cities, _, skills = parameters.shape
+        spending = welfare.planner_weights(self.before)
+        weight = spending
         if self.weights == "utilitarian":
-            phi[:] = np.average(phi, weights=np.r_[p.skill_share, p.firms_per_worker])
-        wage = np.einsum("cka,cka->ca", before.job_share, before.earnings)
-        parts = 1 - wage / phi[: p.shape[2]], before.entrepreneur_income / profits, np.log(phi)
-        return np.hstack([*(part.ravel() for part in parts), np.zeros(3 * p.shape[0])])
+            weight = np.full_like(spending, np.average(spending, weights=parameters.type_masses))
+        return Plan(
+            transfer=1 - _mean_wage(self.before) / weight[:skills],
+            entrepreneur_spending=self.before.entrepreneur_income / spending[skills:],
+            log_weight=np.log(weight),
+            markets=np.zeros((cities, 3)),
+        )
+
+    def unflatten(self, vector: Array) -> Plan:
+        cities, clusters, skills = self.economy.parameters.shape
+        ends = np.cumsum([cities * skills, cities * clusters, skills + clusters])
+        transfer, entrepreneur_spending, log_weight, markets = np.split(vector, ends)
+        return Plan(
+            transfer=transfer.reshape(cities, skills),
+            entrepreneur_spending=entrepreneur_spending.reshape(cities, clusters),
+            log_weight=log_weight,
+            markets=markets.reshape(cities, 3),
+        )
+
+    def allocation(self, plan: Plan) -> Allocation:
+        """Return the allocation in which proportional taxes give workers the plan's spending."""
+        economy = self.economy
+        parameters = economy.parameters
+        log_spending = np.log(plan.entrepreneur_spending.clip(min=_FLOOR))
+        firm_shares, _ = logit(parameters.firm_location_elasticity * log_spending)
+        log_firms = np.log(firm_shares * parameters.firms_per_worker / economy.reference.firms)
+        rows = np.column_stack([log_firms, plan.markets])
+
+        population = (economy.residents * np.exp(rows[:, RESIDENTS])).sum(axis=1)
+        pay = np.exp(parameters.log_pay(np.log(population), economy.log_rent + rows[:, RENT]))
+        wage = pay[:, None, None] * economy.match
+        weight = plan.worker_weight
+        # In one expression, so that NumPy reuses its large temporary array.
+        kept_wage = (
+            np.maximum(wage + (weight * plan.transfer)[:, None], _FLOOR * weight)
+            / wage
+            / self.before.net
+        )
+        policy = self.policy._replace(kept_wage=kept_wage)
+        return Allocation(economy, policy, economy.position(rows, share=1))
+
+    def step(self, plan: Plan) -> tuple[Plan, Plan]:
+        """Return the damped change that the conditions ask for, and how much each entry matters."""
+        allocation = self.allocation(plan)
+        markets = [
+            _RESIDENT_DAMPING * resident_gaps(allocation),
+            _RENT_DAMPING * housing_gaps(allocation),
+        ]
+        change = Plan(
+            transfer=_DAMPING * self.transfer_step(plan, allocation),
+            entrepreneur_spending=self.entrepreneur_step(plan, allocation),
+            log_weight=_DAMPING * self.weight_step(plan, allocation),
+            markets=np.column_stack(markets),
+        )
+        importance = Plan(
+            transfer=np.sqrt(allocation.chosen),
+            entrepreneur_spending=np.sqrt(
+                allocation.firms / allocation.parameters.firms_per_worker
+            ),
+            log_weight=np.ones_like(plan.log_weight),
+            markets=np.broadcast_to(np.sqrt(allocation.population)[:, None], plan.markets.shape),
+        )
+        return change, importance
+
+    def transfer_step(self, plan: Plan, allocation: Allocation) -> Array:
+        """Return how far the transfers fall short of (MO7), the paper's (4.7)."""
+        parameters = allocation.parameters
+        wage = _mean_wage(allocation)
+        wage_bill = allocation.wage_bill.sum(axis=1)
+        spillover = parameters.agglomeration * wage_bill / allocation.population
+        social_product = (wage + spillover[:, None]) / parameters.markdown  # (4.2)
+        social_product -= (allocation.chosen * social_product).sum(axis=0)
+        response = parameters.city_labour_elasticity / (1 + parameters.city_labour_elasticity)
+        step: Array = 1 + (response * social_product - wage) / plan.worker_weight - plan.transfer
+        return step
+
+    def entrepreneur_step(self, plan: Plan, allocation: Allocation) -> Array:
+        """Return a step of entrepreneurs' spending towards (MO8), the paper's (4.8)."""
+        parameters = allocation.parameters
+        elasticity = parameters.firm_location_elasticity
+        spending = plan.entrepreneur_spending
+        staff_spending = np.einsum("cka,cka->ck", allocation.jobs, allocation.income)
+        social_value = staff_spending / allocation.firms / parameters.firm_labour_elasticity
+        social_value /= plan.entrepreneur_weight
+        mean_value = (allocation.firms / parameters.firms_per_worker * social_value).sum(axis=0)
+        response = elasticity / (1 + elasticity)
+        step: Array = 1 + response * (social_value - mean_value) - spending
+        # More spending draws firms, which lowers the value of each. A full step would overshoot.
+        step /= 1 + response * elasticity * social_value / spending.clip(min=0.1)
+        return step
+
+    def weight_step(self, plan: Plan, allocation: Allocation) -> Array:
+        """Return a step of the log weights towards spending all resources, and any equal gains."""
+        parameters = allocation.parameters
+        masses = parameters.type_masses
+        weight = np.exp(plan.log_weight)
+        profits = allocation.wage_bill.sum() / parameters.firm_labour_elasticity
+        resources = shared_out(allocation) + profits
+        step = np.full(masses.size, np.log(resources / (masses @ weight)))
+        if self.weights == "equal-gain":
+            gains = np.append(
+                welfare.worker_gains(self.before, allocation),
+                welfare.entrepreneur_gains(self.before, allocation, plan.entrepreneur_income),
+            )
+            spent = masses * weight
+            step += 0.5 * (spent @ gains / spent.sum() - gains)
+        return step
+
+
+def _mean_wage(allocation: Allocation) -> Array:
+    """Return the mean over the jobs of each city and skill group."""
+    wage: Array = np.einsum("cka,cka->ca", allocation.job_share, allocation.earnings)
+    return wage
 
 
 def optimal_policy(
     system: CitySystem, before: Allocation, weights: str, deadline: float
 ) -> Point[Allocation]:
-    """The market equilibrium under the planner's taxes, which is solved again as a check."""
-    plan = _Plan(system.economy, system.policy, before, weights)
+    """Return the market equilibrium under the planner's taxes, which is solved again as a check."""
+    planner = Planner(system.economy, system.policy, before, weights)
 
-    def step(x: Array) -> tuple[Array, Array]:
+    def step(vector: Array) -> tuple[Array, Array]:
         if time.monotonic() > deadline:
             raise SolveError(OUT_OF_TIME)
-        return plan.step(x)
+        change, importance = planner.step(planner.unflatten(vector))
+        return change.flat(), importance.flat()
 
-    x = fixed_point(step, plan.start())
-    if x is not None:
-        a, (_, own, log_weight, _) = plan.allocation(x), plan.unpack(x)
-        spending = own.clip(_FLOOR) * np.exp(log_weight[a.parameters.shape[2] :])
-        policy = a.policy._replace(kept_profit=spending / a.entrepreneur_income)
-        taxed = CitySystem(system.economy, policy, deadline)
-        found = damped_newton(taxed, taxed.evaluate(a.position), 5)
-        if found is not None and np.abs(found.state.jobs - a.jobs).sum() < 1e-6:
-            return found
+    optimum = fixed_point(step, planner.first_plan().flat())
+    if optimum is not None:
+        plan = planner.unflatten(optimum)
+        planned = planner.allocation(plan)
+        kept_profit = plan.entrepreneur_income / planned.entrepreneur_income
+        taxes = planned.policy._replace(kept_profit=kept_profit)
+        market = CitySystem(system.economy, taxes, deadline)
+        root = damped_newton(market, market.evaluate(planned.position), _CHECKING_STEPS)
+        if root is not None and np.abs(root.state.jobs - planned.jobs).sum() < _JOBS_TOLERANCE:
+            return root
     raise SolveError(
         "The planner's conditions did not converge. Try other weights, or a lower housing "
         "elasticity."

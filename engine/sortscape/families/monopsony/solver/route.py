@@ -1,6 +1,7 @@
 """From the baseline to the equilibrium of a scenario."""
 
 from functools import lru_cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -25,57 +26,68 @@ class Solver:
     """It remembers the baseline's Jacobian under the last few sets of assumptions."""
 
     def __init__(self, baseline: Allocation) -> None:
-        self.baseline, self._anchored = baseline, lru_cache(maxsize=8)(self._new_anchor)
+        self.baseline = baseline
+        self._recent_anchor = lru_cache(maxsize=8)(self._make_anchor)
 
-    def _new_anchor(self, *values: bytes) -> Anchor[Allocation]:
-        policy = no_policy(self.baseline.parameters)
-        for name, value in zip(_ASSUMPTIONS, values, strict=True):
-            shaped = np.frombuffer(value).reshape(getattr(policy, name).shape)
-            policy = policy._replace(**{name: shaped})  # type: ignore[arg-type]
+    def anchor(self, policy: Policy) -> Anchor[Allocation]:
+        """Return the baseline, measured as this policy's equilibrium will be."""
+        # Bytes can be the key of a cache, and arrays cannot.
+        assumptions = {
+            name: np.asarray(getattr(policy, name), float).tobytes() for name in _ASSUMPTIONS
+        }
+        with np.errstate(all="ignore"):
+            return self._recent_anchor(**assumptions)
+
+    def _make_anchor(self, **assumptions: bytes) -> Anchor[Allocation]:
+        default = no_policy(self.baseline.parameters)
+        arrays: dict[str, Any] = {
+            name: np.frombuffer(content).reshape(getattr(default, name).shape)
+            for name, content in assumptions.items()
+        }
+        policy = default._replace(**arrays)
         system = CitySystem(measured_from(self.baseline, policy), policy)
-        point = system.evaluate(np.zeros(system.economy.size))
+        point = system.evaluate_reference()
         eigenvalue = largest_eigenvalue(point, system.guessed, rough=True)
         return Anchor(point, eigenvalue, derivatives(point.state).solver())
 
-    def anchor(self, policy: Policy) -> Anchor[Allocation]:
-        """The baseline, measured as this policy's equilibrium will be."""
-        values = (np.asarray(getattr(policy, name), float).tobytes() for name in _ASSUMPTIONS)
-        with np.errstate(all="ignore"):
-            return self._anchored(*values)
-
-    def system(self, policy: Policy, deadline: float) -> CitySystem:
-        return CitySystem(self.anchor(policy).point.state.economy, policy, deadline)
-
     def rest(self, policy: Policy) -> Arrival[Allocation]:
-        """For assumptions without any policy."""
+        """Return the baseline, as the equilibrium of assumptions without any policy."""
         anchor = self.anchor(policy)
-        return Arrival(anchor.point, anchor.eigenvalue, None, "same branch")
+        return Arrival(anchor.point, anchor.eigenvalue, tipping_point=None, route="same branch")
 
     def follow(self, policy: Policy, deadline: float) -> Arrival[Allocation]:
-        anchor, system = self.anchor(policy), self.system(policy, deadline)
+        """Return the equilibrium that is reached as the policy is phased in."""
+        anchor = self.anchor(policy)
         if anchor.eigenvalue > 1 and (remedy := self.amenity_remedy(policy)):
             raise SolveError(f"The baseline is unstable, so no policy can be judged. {remedy}")
+        system = CitySystem(anchor.point.state.economy, policy, deadline)
         with np.errstate(all="ignore"):  # a trial step may overflow; it is then refused
-            end = shortcut(system, anchor) or follow_branch(
-                system, system.evaluate(anchor.point.position)
-            )
+            end: Arrival[Allocation] | DeadEnd | None = shortcut(system, anchor)
+            if end is None:
+                end = follow_branch(system, system.evaluate(anchor.point.position))
         if isinstance(end, DeadEnd):
             raise explain(end)
         return end
 
     def plan(self, policy: Policy, weights: str, deadline: float) -> Arrival[Allocation]:
-        anchor, system = self.anchor(policy), self.system(policy, deadline)
+        """Return the equilibrium under the optimal policy for these welfare weights."""
+        anchor = self.anchor(policy)
+        system = CitySystem(anchor.point.state.economy, policy, deadline)
         with np.errstate(all="ignore"):
-            best = optimal_policy(system, anchor.point.state, weights, deadline)
-            eigenvalue = largest_eigenvalue(best, system.guessed, rough=True)
-        return Arrival(best, eigenvalue, 0.0 if anchor.eigenvalue > 1 else None, "by the planner")
+            optimum = optimal_policy(system, anchor.point.state, weights, deadline)
+            eigenvalue = largest_eigenvalue(optimum, system.guessed, rough=True)
+        tipping_point = 0.0 if anchor.eigenvalue > 1 else None
+        return Arrival(optimum, eigenvalue, tipping_point, route="by the planner")
 
     def critical_elasticity(self, policy: Policy) -> float:
-        """It depends on who can move, and on the other switches."""
+        """Return the housing elasticity above which the baseline is unstable.
+
+        It depends on who can move, and on the policy's other assumptions.
+        """
         return housing.critical_elasticity(partial(instability_of, self.baseline, policy))
 
     def amenity_remedy(self, policy: Policy) -> str:
-        """Empty unless endogenous amenities are what makes the baseline unstable."""
+        """Return advice if endogenous amenities make the baseline unstable, or else nothing."""
 
         def instability(share: float) -> float:
             weaker = policy._replace(spillover=share * policy.spillover)
@@ -85,13 +97,10 @@ class Solver:
             return ""
         from scipy.optimize import brentq  # slow to import
 
-        own = self.baseline.parameters.amenity_spillover
-        share = (
-            brentq(instability, 0, 1, xtol=1e-3)
-            * np.abs(policy.spillover).sum()
-            / np.abs(own).sum()
-        )
+        stable_share = brentq(instability, 0, 1, xtol=1e-3)
+        full_strength = np.abs(self.baseline.parameters.amenity_spillover).sum()
+        strength = stable_share * np.abs(policy.spillover).sum() / full_strength
         return (
             "Endogenous amenities this strong drive the low- and the high-skilled apart without "
-            f"limit. Lower the strength of amenities to under {int(100 * share)}%."
+            f"limit. Lower the strength of amenities to under {int(100 * strength)}%."
         )

@@ -10,61 +10,100 @@ from sortscape.families.monopsony.policy import Policy
 from sortscape.families.monopsony.solver.allocation import Allocation
 from sortscape.families.monopsony.solver.budget import income_tax, shared_out
 from sortscape.families.monopsony.solver.derivatives import derivatives
-from sortscape.families.monopsony.solver.economy import Economy
+from sortscape.families.monopsony.solver.economy import FIRMS, POLICY_SHARE, Economy
 from sortscape.numerics.arrays import Array, logit
 from sortscape.numerics.jacobian import Dense, Jacobian
 from sortscape.numerics.structured import Structured
 from sortscape.numerics.system import Point
 from sortscape.presentation.diagnosis import OUT_OF_TIME
 
-_MOST_DENSE = 120  # unknowns
-_STEP = 1e-7
+_MOST_DENSE = 120  # unknowns, beyond which the Jacobian keeps its structure
+_STEP = 1e-7  # of the finite difference in the policy's share
+_HIGHEST_TAX = 0.95
 
 
-def residuals(a: Allocation) -> Array:
-    economy, policy, p = a.economy, a.policy, a.parameters
-    rows, K = economy.rows(a.position), p.shape[1]
-    wanted = p.firm_location_elasticity * np.log(a.entrepreneur_income)  # (3.12)
-    wanted += np.log(p.firms_per_worker / economy.reference.firms) - logit(wanted)[1]
-    residents = np.log(a.workers @ p.classes.T / a.guessed_residents)
+def firm_gaps(allocation: Allocation) -> Array:
+    """Return the log of the firms that would choose a city (MO5), (3.12), over those there.
 
-    # (B.15), weighted so that the elasticity may be zero or infinite.
-    weight, log_rent = 1 / (1 + policy.elasticity), np.log(a.rent)
-    demand = np.log(a.rents_paid(policy.housing_share)) - log_rent - economy.reference.log_stock
-    supply = a.log_rent_change + a.deregulation * (log_rent - policy.log_pivot)
-    local = (
-        policy.firms_move * wanted - rows[:, :K],
-        residents,
-        weight * demand - (1 - weight) * supply,
+    Firms that cannot move choose the city of the reference.
+    """
+    economy = allocation.economy
+    parameters = allocation.parameters
+    log_weight = parameters.firm_location_elasticity * np.log(allocation.entrepreneur_income)
+    _, log_sum = logit(log_weight)
+    wanted = log_weight + (np.log(parameters.firms_per_worker / economy.reference.firms) - log_sum)
+    gaps: Array = (
+        allocation.policy.firms_move * wanted - economy.rows(allocation.position)[:, FIRMS]
     )
-    budget = np.log(shared_out(a) / (a.total_income.sum() - a.basic_income))
-    return np.append(np.column_stack(local).T, budget)
+    return gaps
+
+
+def resident_gaps(allocation: Allocation) -> Array:
+    """Return the log of those who choose a city over those who were guessed to, by class."""
+    residents = allocation.workers @ allocation.parameters.classes.T
+    gaps: Array = np.log(residents / allocation.guessed_residents)
+    return gaps
+
+
+def housing_gaps(allocation: Allocation) -> Array:
+    """Return each city's excess demand for floor space (MO6), (B.15), in logs.
+
+    Its two sides are weighted so that the elasticity may be zero or infinite.
+    """
+    policy = allocation.policy
+    log_rent = np.log(allocation.rent)
+    log_paid = np.log(allocation.rents_paid(policy.housing_share))
+    demand = log_paid - log_rent - allocation.economy.reference.log_stock
+    supply = allocation.log_rent_change + allocation.deregulation * (log_rent - policy.log_pivot)
+    weight = 1 / (1 + policy.elasticity)
+    gaps: Array = weight * demand - (1 - weight) * supply
+    return gaps
+
+
+def budget_gap(allocation: Allocation) -> float:
+    """Return the log of what there is to share out, over the labour income of (MO2)."""
+    labour_income = allocation.total_income.sum() - allocation.basic_income
+    return float(np.log(shared_out(allocation) / labour_income))
+
+
+def residuals(allocation: Allocation) -> Array:
+    """Return all the gaps, each in the place that its unknown has in a position."""
+    by_city = [firm_gaps(allocation), resident_gaps(allocation), housing_gaps(allocation)]
+    return np.append(np.column_stack(by_city).T, budget_gap(allocation))
 
 
 class CitySystem:
     """The conditions when a share t of `policy` is in place."""
 
     def __init__(self, economy: Economy, policy: Policy, deadline: float = np.inf) -> None:
-        self.economy, self.policy, self._deadline = economy, policy, deadline
+        self.economy = economy
+        self.policy = policy
         self.guessed = economy.guessed
+        self._deadline = deadline
 
     def evaluate(self, position: Array, near: Point[Allocation] | None = None) -> Point[Allocation]:
         if time.monotonic() > self._deadline:
             raise SolveError(OUT_OF_TIME)
-        state = Allocation(self.economy, self.policy, position)
-        residual = residuals(state)
+        allocation = Allocation(self.economy, self.policy, position)
+        residual = residuals(allocation)
 
         def by_share() -> Array:
-            later = np.append(position[:-1], position[-1] + _STEP)
+            later = np.append(position[:POLICY_SHARE], position[POLICY_SHARE] + _STEP)
             return (residuals(Allocation(self.economy, self.policy, later)) - residual) / _STEP
 
-        jacobian: Jacobian = Structured(partial(derivatives, state), by_share)
+        jacobian: Jacobian
         if position.size <= _MOST_DENSE:
-            jacobian = Dense(np.column_stack([derivatives(state).dense(), by_share()]))
-        return Point(position, residual, jacobian, state)
+            jacobian = Dense(np.column_stack([derivatives(allocation).dense(), by_share()]))
+        else:
+            jacobian = Structured(partial(derivatives, allocation), by_share)
+        return Point(position, residual, jacobian, allocation)
+
+    def evaluate_reference(self) -> Point[Allocation]:
+        """Evaluate the conditions at the economy's reference, with none of the policy in place."""
+        return self.evaluate(np.zeros(self.economy.size))
 
     def obstacle(self, point: Point[Allocation]) -> str | None:
-        if point.share and income_tax(point.state) > 0.95:
+        if point.share and income_tax(point.state) > _HIGHEST_TAX:
             return (
                 "With more, the income tax would take nearly all earnings. Lower the subsidies or "
                 "the basic income."
