@@ -1,30 +1,41 @@
 """What Hong (2024) publishes: parameters, moments, and the results of experiments."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sortscape.families.monopsony.parameters import PAPER
 
-PUBLISHED: dict[str, tuple[Any, str]] = {
-    "log_firm_productivity": (
-        np.array([0.0, 0.67, 1.26, 1.45, 1.46, 1.74, 1.78, 1.82, 1.88, 2.08]),
-        "Table I.9.",
+
+class Published(NamedTuple):
+    value: Any
+    source: str
+
+
+_FIRMS_BY_CLUSTER = 100 * np.array([837, 1092, 1038, 904, 719, 627, 434, 495, 356, 368])
+_WORKERS_PER_YEAR = 51_475_000 / 8
+
+PUBLISHED = {
+    "log_firm_productivity": Published(
+        np.array([0.0, 0.67, 1.26, 1.45, 1.46, 1.74, 1.78, 1.82, 1.88, 2.08]), "Table I.9."
     ),
-    "skill_complementarity": (
-        np.array([1.0, 1.27, 1.60, 1.65, 1.54, 1.74, 1.90, 1.75, 1.74, 1.84]),
-        "Table I.9.",
+    "skill_complementarity": Published(
+        np.array([1.0, 1.27, 1.60, 1.65, 1.54, 1.74, 1.90, 1.75, 1.74, 1.84]), "Table I.9."
     ),
-    "firms_per_worker": (
-        np.array([837, 1092, 1038, 904, 719, 627, 434, 495, 356, 368]) * 100 / (51_475_000 / 8),
+    "firms_per_worker": Published(
+        _FIRMS_BY_CLUSTER / _WORKERS_PER_YEAR,
         "The counts of Table I.9, over the workers of a year in Table I.1.",
     ),
-    **{name: (value, "Table 3.") for name, value in PAPER.items()},
-    "housing_elasticity": (np.full(66, PAPER["housing_elasticity"]), "1 / γ of Table 3."),
-    "agglomeration": (PAPER["agglomeration"], "Table I.10. The text has 0.0004."),
-    "housing_share_by_skill": (PAPER["housing_share_by_skill"], "The note to Table I.15."),
-    "amenity_spillover": (PAPER["amenity_spillover"], "Appendix F.1."),
-    "earnings_noise": (0.119**0.5, "The residual variance of Table I.3."),
+    "firm_labour_elasticity": Published(PAPER["firm_labour_elasticity"], "Table 3."),
+    "city_labour_elasticity": Published(PAPER["city_labour_elasticity"], "Table 3."),
+    "firm_location_elasticity": Published(PAPER["firm_location_elasticity"], "Table 3."),
+    "housing_elasticity": Published(np.full(66, PAPER["housing_elasticity"]), "1 / γ of Table 3."),
+    "agglomeration": Published(PAPER["agglomeration"], "Table I.10. The text has 0.0004."),
+    "housing_share": Published(PAPER["housing_share"], "Table 3."),
+    "floor_space_share": Published(PAPER["floor_space_share"], "Table 3."),
+    "housing_share_by_skill": Published(PAPER["housing_share_by_skill"], "The note to Table I.15."),
+    "amenity_spillover": Published(PAPER["amenity_spillover"], "Appendix F.1."),
+    "earnings_noise": Published(0.119**0.5, "The residual variance of Table I.3."),
 }
 
 #: Value and tolerance: the published standard error, but at least 0.001; or a tenth of a variance.
@@ -53,13 +64,13 @@ MOMENTS = {
     "low_wage_cities_share": (0.12, 0.02),  # section 6.3.2
 }
 
-_ALL = """variance gini output welfare welfare_high welfare_low people people_high people_low firms
-    firms_high firms_low rent"""
-_REMOTE = "variance output people people_high people_low firms firms_high firms_low"
+_ALL_STATISTICS = """variance gini output welfare welfare_high welfare_low people people_high
+    people_low firms firms_high firms_low rent"""
+_REMOTE_STATISTICS = "variance output people people_high people_low firms firms_high firms_low"
 #: The statistics of each table, and its columns. A dash is a figure that the paper leaves out.
 EXPERIMENTS = {
     "top_firms": (  # Table 6, which the text misquotes
-        _ALL,
+        _ALL_STATISTICS,
         {
             "full": "14.5 19.7 0.8 -0.4 -0.2 -0.5 -2.3 0.6 -3.8 -0.8 30.1 -7.7 2.8",
             "nobody": "1.8 2.6 0.3 -0.2 -0.1 -0.2 - - - - - - 0.7",
@@ -68,7 +79,7 @@ EXPERIMENTS = {
         },
     ),
     "low_wage": (  # Table 7
-        _ALL,
+        _ALL_STATISTICS,
         {
             "full": "-28.0 -11.6 -0.3 -0.1 -0.1 0.0 20.9 21.0 20.8 24.3 25.0 24.2 -",
             "nobody": "-30.1 -13.0 0.0 0.2 0.2 0.3 - - - - - - -",
@@ -77,7 +88,7 @@ EXPERIMENTS = {
         },
     ),
     "remote": (  # Table 8
-        _REMOTE,
+        _REMOTE_STATISTICS,
         {
             "workers": "-19.2 8.1 -2.2 -3.8 -1.4 - - -",
             "full": "-15.4 9.4 -2.7 -4.3 -1.9 -8.0 -15.9 -6.2",
@@ -88,7 +99,7 @@ EXPERIMENTS = {
         dict.fromkeys(("full", "pivot"), "1.3 5.3 52.3 48.8"),
     ),
     "basic_income": (  # Table I.17
-        _ALL,
+        _ALL_STATISTICS,
         {
             "full": "24.8 7.5 -0.1 3.9 -1.4 6.7 1.3 0.1 1.9 1.4 -0.5 1.8 -",
             "nobody": "-0.1 -0.3 0.0 3.8 -1.4 6.7 - - - - - - -",
@@ -103,21 +114,26 @@ EXPERIMENTS = {
 
 
 def targets() -> list[dict[str, Any]]:
-    """A held-out figure counts as close within a quarter of its size, or 0.15 points."""
+    """Return the targets of the model's file: the moments, and then the held-out experiments."""
+    rows = [_target(moment, value, tolerance) for moment, (value, tolerance) in MOMENTS.items()]
+    for moment, percent in _experiment_figures().items():
+        # A held-out figure counts as close within a quarter of its size, or 0.15 points.
+        tolerance = max(abs(percent) / 4, 0.15)
+        rows.append(_target(moment, percent / 100, tolerance / 100) | {"use": "test"})
+    return rows
 
-    def target(moment: str, value: float, tolerance: float) -> dict[str, Any]:
-        numbers = np.round([value, value - tolerance, value + tolerance], 8).tolist()
-        bounds = dict(zip(("value", "low", "high"), numbers, strict=True))
-        return {"moment": moment, "origin": "published", **bounds}
 
-    held_out = {
-        f"{experiment}.{variant}.{statistic}": float(figure)
-        for experiment, (statistics, columns) in EXPERIMENTS.items()
-        for variant, figures in columns.items()
-        for statistic, figure in zip(statistics.split(), figures.split(), strict=True)
-        if figure != "-"
-    }
-    return [target(moment, *aim) for moment, aim in MOMENTS.items()] + [
-        target(moment, value / 100, max(abs(value) / 4, 0.15) / 100) | {"use": "test"}
-        for moment, value in held_out.items()
-    ]
+def _experiment_figures() -> dict[str, float]:
+    """Return each published result in percent, by the name of its moment."""
+    figures = {}
+    for experiment, (statistics, columns) in EXPERIMENTS.items():
+        for variant, column in columns.items():
+            for statistic, figure in zip(statistics.split(), column.split(), strict=True):
+                if figure != "-":
+                    figures[f"{experiment}.{variant}.{statistic}"] = float(figure)
+    return figures
+
+
+def _target(moment: str, value: float, tolerance: float) -> dict[str, Any]:
+    value, low, high = np.round([value, value - tolerance, value + tolerance], 8).tolist()
+    return {"moment": moment, "origin": "published", "value": value, "low": low, "high": high}

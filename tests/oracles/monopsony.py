@@ -1,28 +1,36 @@
 """The monopsony model in plain NumPy, by damped iteration. It shares no code with the engine.
 
-It works in levels, from a model's file. Arrays run over city, firm cluster and skill group.
+It works in levels, from a model's file. Arrays run over city, firm cluster and skill group. The
+symbols are the paper's: `p` holds the parameters, L the residents, J the firms and r the rents.
 """
 
+from dataclasses import dataclass
 from types import SimpleNamespace
 
 import numpy as np
 from scipy.optimize import minimize
 
+MOST_ROUNDS = 20_000
+
 
 def parameters(model):
-    p = SimpleNamespace(**{k: np.array(v) for k, v in model.to_dict()["parameters"].items()})
-    p.eps, p.bw, p.bf = (
-        p.firm_labour_elasticity,
-        p.city_labour_elasticity,
-        p.firm_location_elasticity,
-    )
-    p.alpha, p.mu = p.floor_space_share, p.agglomeration
-    p.match = np.exp(
-        p.log_firm_productivity[:, None] + np.outer(p.skill_complementarity, p.log_skill)
-    )
-    p.G, p.R, p.A = map(np.exp, (p.log_firm_amenity, p.log_city_amenity, p.log_city_productivity))
+    """Return the parameters of a model's file, also under the paper's symbols."""
+    fields = model.to_dict()["parameters"]
+    p = SimpleNamespace(**{name: np.array(value) for name, value in fields.items()})
+    p.eps = p.firm_labour_elasticity
+    p.beta_w = p.city_labour_elasticity
+    p.beta_f = p.firm_location_elasticity
+    p.alpha = p.floor_space_share
+    p.mu = p.agglomeration
+    p.G = np.exp(p.log_firm_amenity)
+    p.R = np.exp(p.log_city_amenity)
+    p.A = np.exp(p.log_city_productivity)
+    return_to_skill = np.outer(p.skill_complementarity, p.log_skill)
+    p.match = np.exp(p.log_firm_productivity[:, None] + return_to_skill)
     p.high = np.cumsum(p.skill_share) - p.skill_share / 2 > 0.7
-    p.high[[0, -1]] = False, True
+    p.high[0] = False
+    p.high[-1] = True
+    p.skill_class = p.high.astype(int)
     return p
 
 
@@ -30,130 +38,218 @@ def shares(weights):
     return weights / weights.sum(axis=0)
 
 
-def solve(
-    p, base=None, subsidy=0.0, basic_income=0.0, remote=(0.0, 0.0), deregulation=0.0,
-    elasticity=None, mobility="both", spillover=0.0, by_skill=False, entry=False, tolerance=1e-12,
-):  # fmt: skip
-    """`base` is the result without arguments. Every assumption leaves that in place."""
-    C, eps, alpha = p.A.size, p.eps, p.alpha
-    eta = p.housing_share_by_skill[1 * p.high] if by_skill else p.housing_share + 0 * p.log_skill
-    e = p.housing_elasticity if elasticity is None else elasticity
-    s, rho = subsidy + np.zeros((C, p.match.shape[0])), np.array(remote)[1 * p.high]
-    chi = eps / (1 + eps) * (1 - alpha) * alpha ** (alpha / (1 - alpha))
-    by_firms = alpha / (1 - alpha) * (1 + eps) / eps
-    if base is None:
-        L, J = np.tile(p.skill_share / C, (C, 1)), np.tile(p.firms_per_worker / C, (C, 1))
-        r, net, stock, other_land, R = np.ones(C), 1.0, np.exp(p.log_housing_supply), 0.0, p.R
-    else:
-        L, J, r, net = base.L, base.J, base.r, base.net
-        paid = base.resident_income @ eta + by_firms * base.bill.sum(axis=1)
-        stock, other_land = paid / r ** (1 + e), base.land - paid / (1 + e)
-        R = p.R * r[:, None] ** (eta - p.housing_share)
-    pivot, freed = r.min(), e * (1 + deregulation)
+@dataclass(frozen=True)
+class Policy:
+    """Levers and assumptions. Amounts are proportions, not percent."""
 
-    for rounds in range(20_000):  # noqa: B007
-        pay = chi * p.A * L.sum(axis=1) ** p.mu * r ** (alpha / (alpha - 1))
-        wage = pay[:, None, None] * p.match
-        income = net * (1 + s[:, :, None]) * wage + basic_income
-        offers = J[:, :, None] * (income * p.G) ** eps
-        index, living = offers.sum(axis=1), R / r[:, None] ** eta
-        if spillover:
-            grown = np.column_stack([L @ g / (base.L @ g) for g in (~p.high, p.high)])
-            living = (
-                living * np.exp(np.log(grown) @ (spillover * p.amenity_spillover).T)[:, 1 * p.high]
-            )
-        utility = living * index ** (1 / eps)
-        far = living * index.sum(axis=0) ** (1 / eps)
-        if mobility in ("both", "workers"):
-            on_site, at_home = (p.skill_share * shares(u**p.bw) for u in (utility, far))
-        else:
-            on_site = at_home = base.L
-        on_site, at_home, national = (1 - rho) * on_site, rho * at_home, offers / index.sum(axis=0)
-        local = offers * (on_site / index)[:, None]
-        jobs = local + national * rho * p.skill_share
-        resident_income = (local * income).sum(axis=1) + at_home * (national * income).sum(
-            axis=(0, 1)
-        )
-        bill = (jobs * wage).sum(axis=2)
-        profit, paid = bill / eps / J, resident_income @ eta + by_firms * bill.sum(axis=1)
-        free_rent = (paid * pivot ** (freed - e) / stock) ** (1 / (1 + freed))
-        slope = np.where(free_rent > pivot, freed, e)
-        rent = np.where(free_rent > pivot, free_rent, (paid / stock) ** (1 / (1 + e)))
-        below = stock * pivot ** (1 + e)
-        land = below / (1 + e) + (paid - below) / (1 + slope) + other_land
+    subsidy: object = 0.0  # by city and cluster
+    basic_income: float = 0.0
+    remote: object = (0.0, 0.0)  # of the low- and the high-skilled
+    deregulation: object = 0.0  # by city
+    elasticity: object = None  # of housing supply, by city; None for the model's own
+    mobility: str = "both"
+    spillover: float = 0.0  # the strength of endogenous amenities
+    by_skill: bool = False  # housing shares differ by skill
+    entry: bool = False
 
-        spread = shares(profit**p.bf) if mobility in ("both", "firms") else shares(base.J)
-        number = 1.0
-        if base is not None:
-            ratio = profit / base.profit
-            owners = np.log((shares(base.J) * ratio**p.bf).sum(axis=0)) / p.bf
-            if mobility in ("workers", "nobody"):
-                owners = (shares(base.J) * np.log(ratio)).sum(axis=0)
-            if entry:
-                number = J.sum() / base.J.sum() * np.exp(owners @ shares(p.firms_per_worker))
-        earned = ((1 + s) * bill).sum()
-        gaps = [
-            (on_site + at_home) / L,
-            number * p.firms_per_worker * spread / J,
-            rent / r,
-            (bill.sum() + land.sum() - basic_income) / earned / net,
-        ]
+
+def solve(p, base=None, policy=None, tolerance=1e-12):
+    """Return the baseline, or with that as `base` the equilibrium under a policy."""
+    economy = _Economy(p, base, policy or Policy())
+    L, J, r, net = economy.first_guess
+    for rounds in range(MOST_ROUNDS):
+        state = economy.workers_choose(L, J, r, net)
+        rent, state.land = economy.clear_housing(state.paid)
+        earned = ((1 + economy.subsidy) * state.bill).sum()
+        shared_out = state.bill.sum() + state.land.sum() - economy.policy.basic_income
+        resident_gap = state.residents / L
+        firm_gap = economy.firms_choose(state) / J
+        rent_gap = rent / r
+        net_gap = shared_out / earned / net
+        gaps = (resident_gap, firm_gap, rent_gap, net_gap)
         if max(np.abs(np.log(gap)).max() for gap in gaps) < tolerance:
-            break
-        speeds = 0.7, 1.2 / (1 + p.bf), 0.7, 0.7
-        L, J, r, net = (x * g**v for x, g, v in zip((L, J, r, net), gaps, speeds, strict=True))
-    else:
-        raise AssertionError("no convergence")
+            state.rounds = rounds
+            if base is not None:
+                state.gains = economy.worker_gains(state)
+                state.owner_gains = economy.owner_gains(state)
+            return state
+        L = L * resident_gap**0.7
+        J = J * firm_gap ** (1.2 / (1 + p.beta_f))
+        r = r * rent_gap**0.7
+        net = net * net_gap**0.7
+    raise AssertionError("no convergence")
 
-    def expected(u):
-        if mobility in ("both", "workers"):
-            return np.log((u**p.bw).sum(axis=0)) / p.bw
-        return (shares(base.L) * np.log(u)).sum(axis=0)
 
-    result = SimpleNamespace(
-        L=L, J=J, r=r, net=net, jobs=jobs, bill=bill, profit=profit, land=land, paid=paid,
-        resident_income=resident_income, utility=utility, rounds=rounds,
-    )  # fmt: skip
-    if base is not None:
-        result.gains = (1 - rho) * expected(utility) + rho * expected(far) - expected(base.utility)
-        result.owner_gains = owners
-    return result
+class _Economy:
+    """The equations under one policy. Every assumption leaves the baseline `base` in place."""
+
+    def __init__(self, p, base, policy):
+        self.p = p
+        self.base = base
+        self.policy = policy
+        cities = p.A.size
+        self.workers_move = policy.mobility in ("both", "workers")
+        self.firms_move = policy.mobility in ("both", "firms")
+        self.subsidy = policy.subsidy + np.zeros((cities, len(p.match)))
+        self.remote = np.array(policy.remote)[p.skill_class]
+        self.elasticity = p.housing_elasticity if policy.elasticity is None else policy.elasticity
+        self.freed_elasticity = self.elasticity * (1 + policy.deregulation)
+        self.chi = p.eps / (1 + p.eps) * (1 - p.alpha) * p.alpha ** (p.alpha / (1 - p.alpha))
+        self.floor_rent_per_wage = p.alpha / (1 - p.alpha) * (1 + p.eps) / p.eps
+        if policy.by_skill:
+            self.eta = p.housing_share_by_skill[p.skill_class]
+        else:
+            self.eta = np.full(p.log_skill.size, p.housing_share)
+
+        if base is None:
+            L = np.tile(p.skill_share / cities, (cities, 1))
+            J = np.tile(p.firms_per_worker / cities, (cities, 1))
+            self.first_guess = (L, J, np.ones(cities), 1.0)
+            self.pivot = 1.0
+            self.stock = np.exp(p.log_housing_supply)
+            self.other_land = 0.0
+            self.R = p.R
+        else:
+            self.first_guess = (base.L, base.J, base.r, base.net)
+            self.pivot = base.r.min()
+            paid = self.rents_paid(base)
+            self.stock = paid / base.r ** (1 + self.elasticity)
+            self.other_land = base.land - paid / (1 + self.elasticity)
+            self.R = p.R * base.r[:, None] ** (self.eta - p.housing_share)
+
+    def workers_choose(self, L, J, r, net):
+        """Return the jobs, residents, profits and rents paid that follow from a guess."""
+        p = self.p
+        state = SimpleNamespace(L=L, J=J, r=r, net=net)
+        pay = self.chi * p.A * L.sum(axis=1) ** p.mu * r ** (p.alpha / (p.alpha - 1))
+        wage = pay[:, None, None] * p.match
+        income = net * (1 + self.subsidy[:, :, None]) * wage + self.policy.basic_income
+        offers = J[:, :, None] * (income * p.G) ** p.eps
+        index = offers.sum(axis=1)
+        living = self.value_of_living(L, r)
+        state.utility = living * index ** (1 / p.eps)
+        state.remote_utility = living * index.sum(axis=0) ** (1 / p.eps)
+
+        on_site = (1 - self.remote) * self.residents(state.utility)
+        at_home = self.remote * self.residents(state.remote_utility)
+        local_jobs = offers * (on_site / index)[:, None]
+        remote_job_share = offers / index.sum(axis=0)
+        remote_income = (remote_job_share * income).sum(axis=(0, 1))
+        state.residents = on_site + at_home
+        state.jobs = local_jobs + remote_job_share * self.remote * p.skill_share
+        state.resident_income = (local_jobs * income).sum(axis=1) + at_home * remote_income
+        state.bill = (state.jobs * wage).sum(axis=2)
+        state.profit = state.bill / p.eps / J
+        state.paid = self.rents_paid(state)
+        return state
+
+    def value_of_living(self, L, r):
+        p = self.p
+        living = self.R / r[:, None] ** self.eta
+        if self.policy.spillover:
+            classes = (~p.high, p.high)
+            growth = np.column_stack([L @ members / (self.base.L @ members) for members in classes])
+            spillover = self.policy.spillover * p.amenity_spillover
+            living = living * np.exp(np.log(growth) @ spillover.T)[:, p.skill_class]
+        return living
+
+    def residents(self, utility):
+        if self.workers_move:
+            return self.p.skill_share * shares(utility**self.p.beta_w)
+        return self.base.L
+
+    def rents_paid(self, state):
+        return state.resident_income @ self.eta + self.floor_rent_per_wage * state.bill.sum(axis=1)
+
+    def clear_housing(self, paid):
+        """Return the rents at which these payments clear the market, and the land rents."""
+        regulated = self.elasticity
+        freed = self.freed_elasticity
+        regulated_rent = (paid / self.stock) ** (1 / (1 + regulated))
+        freed_rent = (paid * self.pivot ** (freed - regulated) / self.stock) ** (1 / (1 + freed))
+        above_pivot = freed_rent > self.pivot
+        slope = np.where(above_pivot, freed, regulated)
+        paid_at_pivot = self.stock * self.pivot ** (1 + regulated)
+        land = paid_at_pivot / (1 + regulated) + (paid - paid_at_pivot) / (1 + slope)
+        return np.where(above_pivot, freed_rent, regulated_rent), land + self.other_land
+
+    def firms_choose(self, state):
+        """Return the firms that these profits draw to each city."""
+        p = self.p
+        spread = shares(state.profit**p.beta_f) if self.firms_move else shares(self.base.J)
+        number = 1.0
+        if self.policy.entry:
+            mean_gain = self.owner_gains(state) @ shares(p.firms_per_worker)
+            number = state.J.sum() / self.base.J.sum() * np.exp(mean_gain)
+        return number * p.firms_per_worker * spread
+
+    def owner_gains(self, state):
+        ratio = state.profit / self.base.profit
+        if self.firms_move:
+            return np.log((shares(self.base.J) * ratio**self.p.beta_f).sum(axis=0)) / self.p.beta_f
+        return (shares(self.base.J) * np.log(ratio)).sum(axis=0)
+
+    def worker_gains(self, state):
+        def expected(utility):
+            if self.workers_move:
+                return np.log((utility**self.p.beta_w).sum(axis=0)) / self.p.beta_w
+            return (shares(self.base.L) * np.log(utility)).sum(axis=0)
+
+        on_site = (1 - self.remote) * expected(state.utility)
+        return on_site + self.remote * expected(state.remote_utility) - expected(self.base.utility)
 
 
 def direct_optimum(p, weights):
-    """The planner picks everyone's goods and housing, and firms' floor space. There are no prices.
+    """Let a planner pick everyone's goods and housing, and firms' floor space, without prices.
 
     `weights` are for one worker of each skill, and then for one entrepreneur of each cluster.
     """
-    (C, A), K, eta, e = p.R.shape, len(p.match), p.housing_share, p.housing_elasticity
-    masses = np.r_[p.skill_share, p.firms_per_worker] * weights
+    C, A = p.R.shape
+    K = len(p.match)
+    masses = np.append(p.skill_share, p.firms_per_worker) * weights
 
-    def plan(x):
-        goods, homes, owners, floor = np.split(np.exp(x), np.cumsum([C * K * A, C * K * A, C * K]))
-        goods, homes, owners = goods.reshape(C, K, A), homes.reshape(C, K, A), owners.reshape(C, K)
-        J = p.firms_per_worker * shares(owners**p.bf)
-        offers = J[:, :, None] * (goods ** (1 - eta) * homes**eta * p.G * p.R[:, None]) ** p.eps
-        cities = offers.sum(axis=1) ** (p.bw / p.eps)
-        jobs = offers * (p.skill_share * shares(cities) / offers.sum(axis=1))[:, None]
-        labour = p.A * jobs.sum(axis=(1, 2)) ** p.mu * (jobs * p.match).sum(axis=(1, 2))
-        space = floor + (jobs * homes).sum(axis=(1, 2))
-        rent = (space / np.exp(p.log_housing_supply)) ** (1 / e)
-        made = labour ** (1 - p.alpha) * floor**p.alpha - rent * space * e / (1 + e)
-        values = np.r_[np.log(cities.sum(axis=0)) / p.bw, np.log((owners**p.bf).sum(axis=0)) / p.bf]
-        return SimpleNamespace(
-            welfare=masses @ values / masses.sum(),
-            surplus=made.sum() - (jobs * goods).sum() - (J * owners).sum(),
-            jobs=jobs, J=J, r=rent, spending=goods + rent[:, None, None] * homes, owners=owners,
-        )  # fmt: skip
+    def plan(logs):
+        ends = np.cumsum([C * K * A, C * K * A, C * K])
+        goods, homes, owners, floor = np.split(np.exp(logs), ends)
+        goods = goods.reshape(C, K, A)
+        homes = homes.reshape(C, K, A)
+        return _planned_economy(p, masses, goods, homes, owners.reshape(C, K), floor)
 
-    start = np.r_[np.full(2 * C * K * A, -1.0), np.full(C * K, 0.0), np.full(C, -3.0)]
-    found = minimize(
-        lambda x: -100 * plan(x).welfare,
+    start = np.concatenate([np.full(2 * C * K * A, -1.0), np.zeros(C * K), np.full(C, -3.0)])
+    optimum = minimize(
+        lambda logs: -100 * plan(logs).welfare,
         start,
-        bounds=[(x - 3, x + 3) for x in start],
+        bounds=[(value - 3, value + 3) for value in start],
         method="SLSQP",
         jac="3-point",
-        constraints={"type": "eq", "fun": lambda x: plan(x).surplus},
+        constraints={"type": "eq", "fun": lambda logs: plan(logs).surplus},
         options={"maxiter": 2000, "ftol": 1e-14},
     )
-    return plan(found.x)
+    return plan(optimum.x)
+
+
+def _planned_economy(p, masses, goods, homes, owners, floor):
+    """Return where everyone goes, given each job's goods and housing and each owner's goods."""
+    eta = p.housing_share
+    elasticity = p.housing_elasticity
+    J = p.firms_per_worker * shares(owners**p.beta_f)
+    offers = J[:, :, None] * (goods ** (1 - eta) * homes**eta * p.G * p.R[:, None]) ** p.eps
+    city_weights = offers.sum(axis=1) ** (p.beta_w / p.eps)
+    jobs = offers * (p.skill_share * shares(city_weights) / offers.sum(axis=1))[:, None]
+
+    labour = p.A * jobs.sum(axis=(1, 2)) ** p.mu * (jobs * p.match).sum(axis=(1, 2))
+    space = floor + (jobs * homes).sum(axis=(1, 2))
+    rent = (space / np.exp(p.log_housing_supply)) ** (1 / elasticity)
+    building_cost = rent * space * elasticity / (1 + elasticity)
+    net_output = labour ** (1 - p.alpha) * floor**p.alpha - building_cost
+    worker_values = np.log(city_weights.sum(axis=0)) / p.beta_w
+    owner_values = np.log((owners**p.beta_f).sum(axis=0)) / p.beta_f
+    return SimpleNamespace(
+        welfare=masses @ np.append(worker_values, owner_values) / masses.sum(),
+        surplus=net_output.sum() - (jobs * goods).sum() - (J * owners).sum(),
+        jobs=jobs,
+        J=J,
+        r=rent,
+        spending=goods + rent[:, None, None] * homes,
+        owners=owners,
+    )

@@ -9,6 +9,7 @@ from tests.support.internals import inside
 
 
 def city_document(seed=0, cities=4, clusters=3, skills=5, **changes):
+    """Return the content of a random model's file. `changes` replace some of its parameters."""
     rng = np.random.default_rng(seed)
     parameters = PAPER | {
         "log_skill": np.linspace(-0.5, 0.5, skills),
@@ -37,14 +38,14 @@ def city_document(seed=0, cities=4, clusters=3, skills=5, **changes):
     }
 
 
-def city_model(*shape, **changes):
-    return sortscape.load_model(city_document(*shape, **changes))
+def city_model(seed=0, cities=4, clusters=3, skills=5, **changes):
+    return sortscape.load_model(city_document(seed, cities, clusters, skills, **changes))
 
 
 def subsidies(model, amounts):
-    """From percent by city and cluster."""
-    names = inside(model).labels.regions.keys
+    """Return a scenario's `wage_subsidy`, from percentages by city and cluster."""
+    names = inside(model).regions.keys
     return [
-        {"region": names[c], "firm_type": k + 1, "amount": float(amount)}
-        for (c, k), amount in np.ndenumerate(amounts)
+        {"region": names[city], "firm_type": cluster + 1, "amount": float(amount)}
+        for (city, cluster), amount in np.ndenumerate(amounts)
     ]

@@ -1,0 +1,8 @@
+import pytest
+
+import sortscape
+
+
+@pytest.fixture(scope="module")
+def canada():
+    return sortscape.load_model("canada")
