@@ -162,7 +162,8 @@ def log_skill_mix(coefficients: Coefficients, size: Array, province: Array) -> A
     """Return how far each city leans towards each skill group, from its log size and province."""
     slope = coefficients.skill_by_size * size + coefficients.skill_by_province * province
     curvature = np.where(SKILL_SCORE > 0, coefficients.top_by_size, coefficients.bottom_by_size)
-    return np.outer(slope, SKILL_SCORE) + np.outer(size, curvature * SKILL_SCORE**2)
+    log_mix: Array = np.outer(slope, SKILL_SCORE) + np.outer(size, curvature * SKILL_SCORE**2)
+    return log_mix
 
 
 def national_parameters(coefficients: Coefficients, cities: int) -> Parameters:
