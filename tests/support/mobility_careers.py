@@ -4,7 +4,7 @@ import sortscape
 from sortscape.estimation.data.careers import prepare_careers
 from sortscape.estimation.data.reading import read_rows
 from sortscape.estimation.data.records import clean
-from sortscape.estimation.options import CareerOptions
+from sortscape.families.mobility.estimation.options import MobilityOptions
 
 _SMALL = {
     "family": "mobility",
@@ -25,5 +25,4 @@ def careers_of(table, **options):
     """Return the careers that the estimator gets from a table."""
     rows = read_rows(sortscape.Spells(table), ("year",), traits=True)
     records = clean(rows, for_model=True)
-    checked_options = CareerOptions(family="mobility", **options)
-    return prepare_careers(records, records.log_wage, checked_options).careers
+    return prepare_careers(records, records.log_wage, MobilityOptions(**options)).careers
