@@ -18,11 +18,11 @@ from sortscape.errors import (
     SolveError,
     SortscapeError,
 )
-from sortscape.estimation.akm.command import akm
+from sortscape.estimation.akm.standalone import akm
 from sortscape.estimation.data.spells import Spells
 from sortscape.estimation.findings import Estimate, Findings
 from sortscape.estimation.pipeline import estimate
-from sortscape.estimation.places.refit import regions
+from sortscape.estimation.places.fitting import regions
 from sortscape.estimation.simulate import simulate
 from sortscape.files.library import publish
 from sortscape.files.links import make_link, open_link

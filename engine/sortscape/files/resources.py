@@ -10,7 +10,7 @@ OPENING_MODEL = "west-germany"
 
 
 def data_folder() -> Path:
-    """Holds the library. It is made when something is first stored."""
+    """Return the folder that holds the library. It is made when something is first stored."""
     if chosen := os.environ.get("SORTSCAPE_DATA"):
         return Path(chosen).expanduser()
     import platformdirs
@@ -19,5 +19,7 @@ def data_folder() -> Path:
 
 
 def stored_files(kind: str, suffix: str) -> dict[str, Path]:
-    """One shelf of the library, in the order of the names. Hidden files are unfinished drafts."""
-    return dict(sorted((p.stem, p) for p in (data_folder() / kind).glob(f"[!.]*{suffix}")))
+    """Return the files on one shelf of the library, by name and in the order of the names."""
+    # Hidden files are unfinished drafts.
+    paths = (data_folder() / kind).glob(f"[!.]*{suffix}")
+    return dict(sorted((path.stem, path) for path in paths))

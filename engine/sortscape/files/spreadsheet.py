@@ -13,10 +13,15 @@ import pandas as pd
 from sortscape.errors import InputError
 
 Rows = Iterable[Sequence[Any]]
-_MOST_ROWS = 2**20
+EXCEL_ROWS = 2**20
 _LONGEST_CELL = 32_767
 #: Excel reads _x0041_ as "A", and XML cannot hold the two non-characters.
 _NEEDS_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)|[\ufffe\uffff]")
+_FORMULA_STARTS = ("=", "+", "-", "@")
+#: Widths are in characters, and are chosen from a sheet's first rows.
+_NARROWEST_COLUMN = 13
+_WIDEST_COLUMN = 60
+_MEASURED_ROWS = 200
 
 
 class Heading(str):
@@ -24,63 +29,93 @@ class Heading(str):
 
 
 def frame_rows(table: pd.DataFrame) -> list[Sequence[Any]]:
-    if len(table) >= _MOST_ROWS:
+    """Return a row of headings, and then the table's rows."""
+    if len(table) >= EXCEL_ROWS:
         raise InputError(f"A table has {len(table):,} rows, too many for Excel. Use fewer points.")
-    return [[Heading(name) for name in table.columns], *table.itertuples(index=False, name=None)]
-
-
-def _plain(value: Any) -> Any:
-    value = value.item() if isinstance(value, np.generic) else value
-    if isinstance(value, float) and not math.isfinite(value):
-        return None if math.isnan(value) else str(value)
-    return None if value is pd.NA else value
+    headings = [Heading(name) for name in table.columns]
+    return [headings, *table.itertuples(index=False, name=None)]
 
 
 def workbook(sheets: Mapping[str, Rows]) -> bytes:
+    """Return an .xlsx file with these sheets."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
-    book, bold = Workbook(write_only=True), Font(bold=True)
+    book = Workbook(write_only=True)
+    bold = Font(bold=True)
 
-    def cell(sheet: Any, value: Any) -> Any:
+    def text_cell(sheet: Any, text: str) -> Any:
+        cell = WriteOnlyCell(sheet, _escaped(text)[:_LONGEST_CELL])
+        cell.data_type = "s"  # openpyxl would make "=1+1" a formula, and "#N/A" an error
+        if _changes_when_edited(text):
+            cell.quotePrefix = True
+        if isinstance(text, Heading):
+            cell.font = bold
+        return cell
+
+    def to_cell(sheet: Any, value: object) -> Any:
         if isinstance(value, str):
-            text = _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", value)
-            written = WriteOnlyCell(sheet, text[:_LONGEST_CELL])
-            written.data_type = "s"  # openpyxl would make "=1+1" a formula, and "#N/A" an error
-            if value[:1] in "=+-@'" or value[:1].isdigit():  # also once someone edits the cell
-                written.quotePrefix = True
-            if isinstance(value, Heading):
-                written.font = bold
-            return written
+            return text_cell(sheet, value)
         if isinstance(value, float):
-            written = WriteOnlyCell(sheet, repr(value))  # openpyxl would keep 16 digits of the 17
-            written.data_type = "n"
-            return written
+            cell = WriteOnlyCell(sheet, repr(value))  # openpyxl would keep 16 digits of the 17
+            cell.data_type = "n"
+            return cell
         return value
 
-    for name, given in sheets.items():
-        sheet, rows = book.create_sheet(name), [list(map(_plain, row)) for row in given]
-        widths: dict[int, int] = {}
-        for row in (row for row in rows[:200] if len(row) > 1):
-            for place, value in enumerate(row, 1):
-                length = len(value) + 3 if isinstance(value, str) else 0
-                widths[place] = min(60, max(length, widths.get(place, 13)))
-        for place, width in widths.items():
-            sheet.column_dimensions[get_column_letter(place)].width = width
+    for name, given_rows in sheets.items():
+        sheet = book.create_sheet(name)
+        rows = [[_plain(value) for value in row] for row in given_rows]
+        for column, width in _column_widths(rows).items():
+            sheet.column_dimensions[get_column_letter(column)].width = width
         for row in rows:
-            sheet.append([cell(sheet, value) for value in row])
-    book.save(packed := io.BytesIO())
+            sheet.append([to_cell(sheet, value) for value in row])
+    packed = io.BytesIO()
+    book.save(packed)
     return packed.getvalue()
 
 
 def csv_bytes(rows: Rows) -> bytes:
-    """With the byte-order mark that Excel needs, and ' before text that it would compute."""
-
-    def cell(value: Any) -> Any:
-        computed = isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@")
-        return f"'{value}" if computed else _plain(value)
-
-    csv.writer(text := io.StringIO()).writerows(map(cell, row) for row in rows)
+    """Return CSV with the byte-order mark that Excel needs."""
+    text = io.StringIO()
+    csv.writer(text).writerows([_csv_cell(value) for value in row] for row in rows)
     return text.getvalue().encode("utf-8-sig")
+
+
+def _csv_cell(value: object) -> object:
+    """Put ' in front of text that a spreadsheet would compute."""
+    if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS):
+        return f"'{value}"
+    return _plain(value)
+
+
+def _plain(value: object) -> object:
+    """Return a Python value, with None for a missing one and text for infinity."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return None if value is pd.NA else value
+
+
+def _escaped(text: str) -> str:
+    return _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
+
+
+def _changes_when_edited(text: str) -> bool:
+    """Return whether Excel may read the text as something else once someone edits its cell."""
+    return not text or text.startswith((*_FORMULA_STARTS, "'")) or text[0].isdigit()
+
+
+def _column_widths(rows: Sequence[Sequence[object]]) -> dict[int, int]:
+    """Return a width for each column, counted from 1."""
+    widths: dict[int, int] = {}
+    for row in rows[:_MEASURED_ROWS]:
+        if len(row) <= 1:  # a title may run over several columns
+            continue
+        for column, value in enumerate(row, 1):
+            needed = len(value) + 3 if isinstance(value, str) else 0
+            so_far = widths.get(column, _NARROWEST_COLUMN)
+            widths[column] = min(_WIDEST_COLUMN, max(needed, so_far))
+    return widths

@@ -5,7 +5,8 @@ import codecs
 from sortscape.errors import InputError
 from sortscape.files.disk import check_size
 
-_MARKS = (
+#: UTF-32 comes first, since one of its marks begins like one of UTF-16.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -14,11 +15,15 @@ _MARKS = (
 
 
 def marked_encoding(content: bytes) -> str | None:
-    return next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    """Return "utf-16" or "utf-32" if a byte-order mark declares it."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return encoding
+    return None
 
 
 def decode(content: bytes, limit: int) -> str:
-    """UTF-8, or whatever a byte-order mark declares. A code page is never guessed."""
+    """Read UTF-8, or whatever a byte-order mark declares. A code page is never guessed."""
     check_size(content, limit)
     encoding = marked_encoding(content) or "utf-8-sig"
     try:

@@ -1,4 +1,4 @@
-"""Connected sets of workers and firms. Matches are sorted by worker throughout."""
+"""Connected sets of workers and firms. All arrays are by match, and sorted by worker."""
 
 from typing import NamedTuple
 
@@ -9,76 +9,96 @@ from sortscape.numerics.arrays import Array, Integers, Mask
 from sortscape.numerics.jit import kernel
 
 
-class Largest(NamedTuple):
-    members: Mask  # by match
+class LargestSet(NamedTuple):
+    #: By match.
+    members: Mask
+    #: How many connected sets there are.
     sets: int
     #: How many other sets are just as large.
     ties: int
 
 
-def largest_set(worker: Integers, firm: Integers, weight: Array) -> Largest:
-    """Among the sets with a mover, by weight. A tie goes to the set with the first firm id."""
-    root = _roots(worker, firm, int(firm.max()) + 1)
-    label = root[firm]
-    sizes = np.bincount(label, weight, root.size)
-    sets = np.count_nonzero(sizes)
-    if (linked := np.bincount(root, minlength=root.size) > 1).any():
-        sizes *= linked
-    return Largest(label == sizes.argmax(), int(sets), int((sizes == sizes.max()).sum()) - 1)
+def largest_set(worker: Integers, firm: Integers, weight: Array) -> LargestSet:
+    """Return the set with most weight among those with a mover.
+
+    A tie goes to the set with the first firm id.
+    """
+    set_of_firm = _first_firm_of_set(worker, firm, int(firm.max()) + 1)
+    set_of_match = set_of_firm[firm]
+    sizes = np.bincount(set_of_match, weight, set_of_firm.size)
+    set_count = int(np.count_nonzero(sizes))
+    has_mover = np.bincount(set_of_firm, minlength=set_of_firm.size) > 1
+    if has_mover.any():
+        sizes[~has_mover] = 0
+    return LargestSet(
+        members=set_of_match == sizes.argmax(),
+        sets=set_count,
+        ties=int((sizes == sizes.max()).sum()) - 1,
+    )
 
 
 def leave_out_set(worker: Integers, firm: Integers, weight: Array) -> Integers:
-    """The matches of the largest set that stays connected without any one worker.
+    """Return the matches of the largest set that stays connected without any one worker.
 
     Workers with a single observation are left out too, since nothing predicts it.
     """
-    workers, firms = int(worker.max()) + 1, int(firm.max()) + 1
+    worker_count = int(worker.max()) + 1
+    firm_count = int(firm.max()) + 1
     kept = np.arange(worker.size, dtype=np.int32)
+
+    def keep_only(stays: Mask) -> None:
+        nonlocal kept, worker, firm
+        kept = kept[stays]
+        worker = worker[stays]
+        firm = firm[stays]
+
     while True:
         # A firm's only worker holds it to the rest. Peeling those off saves most of the searches.
-        while (alone := np.bincount(firm, minlength=firms)[firm] == 1).any():
-            leaving = np.zeros(workers, bool)
+        while (alone := np.bincount(firm, minlength=firm_count)[firm] == 1).any():
+            leaving = np.zeros(worker_count, bool)
             leaving[worker[alone]] = True
-            stays = ~leaving[worker]
-            kept, worker, firm = kept[stays], worker[stays], firm[stays]
+            keep_only(~leaving[worker])
         if not kept.size:
             return kept
-        stays = largest_set(worker, firm, weight[kept]).members
-        kept, worker, firm = kept[stays], worker[stays], firm[stays]
-        firm_starts = boundaries(firm, firms)
+        keep_only(largest_set(worker, firm, weight[kept]).members)
+        firm_starts = boundaries(firm, firm_count)
         employees = worker[sort_by_code(firm, firm_starts)]
-        cuts = _cut_workers(boundaries(worker, workers), firm, firm_starts, employees)
-        if not cuts.any():
-            several: Integers = kept[np.bincount(worker, weight[kept])[worker] > 1]
-            return several
-        stays = ~cuts[worker]
-        kept, worker, firm = kept[stays], worker[stays], firm[stays]
+        is_cut = _cut_workers(boundaries(worker, worker_count), firm, firm_starts, employees)
+        if not is_cut.any():
+            seen_repeatedly: Integers = kept[np.bincount(worker, weight[kept])[worker] > 1]
+            return seen_repeatedly
+        keep_only(~is_cut[worker])
 
 
 @kernel
 def sort_by_code(codes: Integers, starts: Integers) -> Integers:
-    """A counting sort's order."""
-    order, free = np.empty(codes.size, np.int32), starts.copy()
+    """Return the order of a counting sort. `starts` are the codes' `boundaries`."""
+    order = np.empty(codes.size, np.int32)
+    next_free = starts.copy()
     for i in range(codes.size):
-        order[free[codes[i]]] = i
-        free[codes[i]] += 1
+        order[next_free[codes[i]]] = i
+        next_free[codes[i]] += 1
     return order
 
 
 @kernel
-def _roots(worker: Integers, firm: Integers, firms: int) -> Integers:
-    """For each firm, the first firm of its connected set."""
+def _first_firm_of_set(worker: Integers, firm: Integers, firms: int) -> Integers:
+    """Return for each firm the first firm of its connected set, by union-find."""
     parent = np.empty(firms, np.int32)
     for j in range(firms):
         parent[j] = j
     for i in range(1, worker.size):
         if worker[i] == worker[i - 1]:
-            a, b = firm[i - 1], firm[i]
-            while parent[a] != a:
-                parent[a] = a = parent[parent[a]]
-            while parent[b] != b:
-                parent[b] = b = parent[parent[b]]
-            parent[max(a, b)] = min(a, b)
+            # Climb to the roots of the mover's two firms, and halve the paths on the way.
+            one = firm[i - 1]
+            while parent[one] != one:
+                parent[one] = parent[parent[one]]
+                one = parent[one]
+            other = firm[i]
+            while parent[other] != other:
+                parent[other] = parent[parent[other]]
+                other = parent[other]
+            parent[max(one, other)] = min(one, other)
     for j in range(firms):
         parent[j] = parent[parent[j]]
     return parent
@@ -88,36 +108,48 @@ def _roots(worker: Integers, firm: Integers, firms: int) -> Integers:
 def _cut_workers(
     worker_starts: Integers, employers: Integers, firm_starts: Integers, employees: Integers
 ) -> Mask:
-    """The workers without whom a connected set falls apart, by Tarjan's depth-first search."""
+    """Return the workers without whom a connected set falls apart, by Tarjan's depth-first search.
+
+    The nodes are the workers and then the firms. `employers` are the matches' firms in the order
+    of the workers, and `employees` their workers in the order of the firms.
+    """
     workers = worker_starts.size - 1
     nodes = workers + firm_starts.size - 1
-    found, cuts = np.zeros(nodes, np.int32), np.zeros(workers, np.bool_)
-    path, low, edge = (
-        np.empty(nodes, np.int32),
-        np.empty(nodes, np.int32),
-        np.empty(nodes, np.int64),
-    )
-    depth, clock = 0, 1
-    path[0], low[0], edge[0] = workers + employers[0], 1, firm_starts[employers[0]]
-    found[path[0]] = 1
+    found_at = np.zeros(nodes, np.int32)  # 0 until the node is found
+    is_cut = np.zeros(workers, np.bool_)
+    # By depth: the node, the earliest find that can be reached from below it, and its next edge.
+    path = np.empty(nodes, np.int32)
+    low = np.empty(nodes, np.int32)
+    edge = np.empty(nodes, np.int64)
+
+    depth = 0
+    clock = 1
+    path[0] = workers + employers[0]
+    low[0] = 1
+    edge[0] = firm_starts[employers[0]]
+    found_at[path[0]] = 1
     while True:
         node = path[depth]
         last = worker_starts[node + 1] if node < workers else firm_starts[node - workers + 1]
         if edge[depth] < last:
             other = workers + employers[edge[depth]] if node < workers else employees[edge[depth]]
             edge[depth] += 1
-            if found[other]:
-                low[depth] = min(low[depth], found[other])
+            if found_at[other]:
+                low[depth] = min(low[depth], found_at[other])
             else:
-                depth, clock = depth + 1, clock + 1
-                path[depth], low[depth], found[other] = other, clock, clock
-                edge[depth] = (
-                    worker_starts[other] if other < workers else firm_starts[other - workers]
-                )
+                depth += 1
+                clock += 1
+                path[depth] = other
+                low[depth] = clock
+                found_at[other] = clock
+                if other < workers:
+                    edge[depth] = worker_starts[other]
+                else:
+                    edge[depth] = firm_starts[other - workers]
         elif depth:
             depth -= 1
             low[depth] = min(low[depth], low[depth + 1])
-            if path[depth] < workers and low[depth + 1] >= found[path[depth]]:
-                cuts[path[depth]] = True
+            if path[depth] < workers and low[depth + 1] >= found_at[path[depth]]:
+                is_cut[path[depth]] = True
         else:
-            return cuts
+            return is_cut

@@ -1,11 +1,20 @@
-"""Which column holds what."""
+"""Which column of the spells holds what."""
 
 from collections.abc import Mapping
 from types import MappingProxyType
 
 from sortscape.core.fields import choice
 from sortscape.errors import InputError
-from sortscape.files.tables.columns import NONE, bare, check_distinct, find_column, offer
+from sortscape.files.tables.columns import (
+    NONE,
+    Positions,
+    bare_name,
+    bare_names,
+    check_distinct,
+    combine_roles,
+    find_column,
+    missing_column,
+)
 from sortscape.files.tables.table import Table
 
 #: The names that are recognised, the most telling first: ours, the IAB's, pytwoway's and others.
@@ -26,59 +35,82 @@ ROLES = MappingProxyType(
 #: A further role, for the families that need it. It may be in another table.
 RENT = "rent"
 #: Further roles, for the families that use them. Each is recognised by its own name.
-WORKER_TRAITS, FIRM_TRAITS = ("gender", "education"), ("sector", "industry")
-TRAITS = *WORKER_TRAITS, *FIRM_TRAITS
-#: Of each pair of alternatives, the first is used unless the user names the second.
-_ALTERNATIVES = ((("start", "end"), "year"), (("wage",), "log_wage"), (("birth_year",), "age"))
-_WITHOUT_HEADER = ("worker", "firm", "year", "log_wage")
+WORKER_TRAITS = ("gender", "education")
+FIRM_TRAITS = ("sector", "industry")
+TRAITS = WORKER_TRAITS + FIRM_TRAITS
+
+#: By role, the usual roles that it can replace. Those are used unless the user names this one.
+_REPLACES = {"year": ("start", "end"), "log_wage": ("wage",), "age": ("birth_year",)}
+_OTHER_REMEDIES = {
+    "location": ", or give a table of the firms' locations (--locations)",
+    "year": ", or map start and end",
+    "wage": ", or to log_wage",
+}
+_ORDER_WITHOUT_HEADER = ("worker", "firm", "year", "log_wage")
 
 
-def recognise(table: Table, traits: bool = True) -> dict[str, int]:
-    """The places of the columns whose role is clear without being told."""
+def recognise(table: Table, traits: bool = True) -> Positions:
+    """Return the positions of the columns whose role is clear without being told."""
     if not table.has_header:
-        return {role: place for place, role in enumerate(_WITHOUT_HEADER[: len(table.names)])}
-    names, found = list(map(bare, table.names)), {}
-    for role, aliases in (ROLES | {role: (role,) for role in TRAITS if traits}).items():
-        if alias := next((a for a in map(bare, aliases) if a in names), None):
-            found[role] = names.index(alias)
-    return found
+        roles = _ORDER_WITHOUT_HEADER[: len(table.names)]
+        return {role: position for position, role in enumerate(roles)}
+    aliases_by_role: dict[str, tuple[str, ...]] = dict(ROLES)
+    if traits:
+        aliases_by_role |= {role: (role,) for role in TRAITS}
+    names = bare_names(table)
+    positions = {}
+    for role, aliases in aliases_by_role.items():
+        for alias in aliases:
+            if bare_name(alias) in names:
+                positions[role] = names.index(bare_name(alias))
+                break
+    return positions
 
 
-def assign_roles(table: Table, given: Mapping[str, object], traits: bool) -> dict[str, int]:
+def assign_roles(table: Table, given: Mapping[str, object], traits: bool) -> Positions:
+    """Return the columns to read: those that the user has `given`, and those recognised."""
+    named = _named_columns(table, given, traits)
+    positions = combine_roles(recognise(table, traits), named, given)
+    _drop_alternatives(positions, named)
+
+    needed = ["worker", "firm"]
+    if "log_wage" not in positions:
+        needed.append("wage")
+    if "start" in positions or "end" in positions:
+        needed += ["start", "end"]
+    for role in needed:
+        if role not in positions:
+            raise missing_role(table, role)
+    check_distinct(table, positions, given)
+    return positions
+
+
+def missing_role(table: Table, role: str) -> InputError:
+    return missing_column(table, role, _OTHER_REMEDIES.get(role, ""))
+
+
+def _named_columns(table: Table, given: Mapping[str, object], traits: bool) -> Positions:
     named = {}
     for role, name in given.items():
         choice(role, "The role of a column", [*ROLES, RENT, *TRAITS])
-        if name != NONE and role in TRAITS and not traits:
+        if name == NONE or role == RENT:
+            continue
+        if role in TRAITS and not traits:
             raise InputError(
                 f"The {role} has no use here. Leave it out, or choose another family (--family)."
             )
-        if name != NONE and role != RENT:
-            named[role] = find_column(table, name)
-    recognised = recognise(table, traits).items()
-    places = {r: p for r, p in recognised if r not in given and p not in named.values()} | named
+        named[role] = find_column(table, name)
+    return named
 
-    for usual, other in _ALTERNATIVES:
-        if other in named and named.keys() & usual:
-            raise InputError(f"Both {usual[0]} and {other} are mapped. Keep one of them.")
-        if other in named or (other in places and not places.keys() >= set(usual)):
-            places = {role: place for role, place in places.items() if role not in usual}
+
+def _drop_alternatives(positions: Positions, named: Positions) -> None:
+    """Keep only one way of giving each of time, wage and age."""
+    for alternative, usual in _REPLACES.items():
+        if alternative in named and any(role in named for role in usual):
+            raise InputError(f"Both {usual[0]} and {alternative} are mapped. Keep one of them.")
+        has_usual = all(role in positions for role in usual)
+        if alternative in named or (alternative in positions and not has_usual):
+            for role in usual:
+                positions.pop(role, None)
         else:
-            places.pop(other, None)
-    needed = ["worker", "firm", *(() if "log_wage" in places else ("wage",))]
-    for role in needed + (["start", "end"] if places.keys() & {"start", "end"} else []):
-        if role not in places:
-            raise missing(table, role)
-    check_distinct(table, places, given)
-    return places
-
-
-def missing(table: Table, role: str) -> InputError:
-    other_way = {
-        "location": ", or give a table of the firms' locations (--locations)",
-        "year": ", or map start and end",
-        "wage": ", or to log_wage",
-    }.get(role, "")
-    return InputError(
-        f"No column is known to hold the {role}. Map one to it (--column {role}=NAME){other_way}. "
-        + offer(table, role)
-    )
+            positions.pop(alternative, None)

@@ -6,14 +6,17 @@ from sortscape.errors import InputError
 from sortscape.numerics.arrays import Integers, Mask
 
 
-class Account:
-    def __init__(self, rows: int) -> None:
-        self.kept, self.dropped = np.ones(rows, bool), dict[str, int]()
+class DroppedRows:
+    """Keeps count while the rows are cleaned. Each counts under the first reason that applies."""
+
+    def __init__(self, row_count: int) -> None:
+        self.kept = np.ones(row_count, bool)
+        self.by_reason: dict[str, int] = {}
         #: Dropped rows that still show that their worker had a job.
-        self.lost_jobs = np.zeros(rows, bool)
+        self.lost_jobs = np.zeros(row_count, bool)
 
     def drop(self, reason: str, rows: Mask | Integers, was_job: Mask | bool = True) -> None:
-        """A row counts under the first reason that applies."""
+        """Drop these rows, and raise `InputError` if none is left."""
         faulty = np.zeros(self.kept.size, bool)
         faulty[rows] = True
         faulty &= self.kept
@@ -21,9 +24,10 @@ class Account:
         self.kept &= ~faulty
         self.lost_jobs |= faulty & was_job
         if not self.kept.any():
-            reasons = "; ".join(f"{reason}: {count:,}" for reason, count in self.dropped.items())
+            reasons = "; ".join(f"{why}: {count:,}" for why, count in self.by_reason.items())
             raise InputError(f"No row can be used ({reasons}). Check which column is which.")
 
-    def count(self, reason: str, rows: int) -> None:
-        if rows:
-            self.dropped[reason] = self.dropped.get(reason, 0) + rows
+    def count(self, reason: str, row_count: int) -> None:
+        """Count rows that the caller leaves out itself."""
+        if row_count:
+            self.by_reason[reason] = self.by_reason.get(reason, 0) + row_count

@@ -1,40 +1,68 @@
-"""One job at a time: the best-paid record holds each day."""
+"""One job at a time: the best-paid row holds each day."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from sortscape.estimation.data.spells import time_keys
+from sortscape.estimation.data.sorted_codes import days_of_keys, time_keys
 from sortscape.numerics.arrays import Array, Integers
 from sortscape.numerics.jit import kernel
 
 
+class Remains(NamedTuple):
+    """The parts of rows that no other row covers, in the order of worker and time."""
+
+    row: Integers
+    start: Integers
+    end: Integers
+    #: How many rows were exact copies of another.
+    duplicates: int
+
+
 def resolve_overlaps(
     worker: Integers, firm: Integers, start: Integers, end: Integers, log_wage: Array
-) -> tuple[Integers, Integers, Integers, int]:
-    """Each remaining piece's row, start and end, in order; and the number of duplicate rows.
+) -> Remains:
+    """Give each of a worker's days to one row.
 
-    A record is cut in two if a better-paid one lies inside it. Ties go to the longer record.
+    A row is cut in two if a better-paid one lies inside it. Ties go to the longer row.
     """
     priority = np.lexsort((start, firm, start - end, -log_wage, worker))
     fields = (worker, firm, start, end, log_wage)
     duplicates = np.all([np.diff(field[priority]) == 0 for field in fields], axis=0).sum()
-    edges, places = np.unique(time_keys(np.tile(worker, 2), np.r_[start, end]), return_inverse=True)
-    holder = _paint(priority, places[: worker.size], places[worker.size :], edges.size)
+
+    # All starts and ends cut each worker's time into stretches.
+    edges, edge_of = np.unique(
+        time_keys(np.tile(worker, 2), np.r_[start, end]), return_inverse=True
+    )
+    holder = _holders(priority, edge_of[: worker.size], edge_of[worker.size :], edges.size)
     changes = np.flatnonzero(np.diff(holder, prepend=-1))
-    first, last = changes[:-1], changes[1:]
-    held, days = holder[first] >= 0, (edges & (2**32 - 1)) - 2**31
-    return holder[first][held], days[first][held], days[last][held], int(duplicates)
+    first = changes[:-1]
+    last = changes[1:]
+    held = holder[first] >= 0
+    days = days_of_keys(edges)
+    return Remains(
+        row=holder[first][held],
+        start=days[first][held],
+        end=days[last][held],
+        duplicates=int(duplicates),
+    )
 
 
 @kernel
-def _paint(priority: Integers, first: Integers, last: Integers, size: int) -> Integers:
-    """Which row holds each stretch between two edges, or −1. Held stretches are jumped over."""
-    holder, next_free = np.full(size, -1), np.arange(size)
+def _holders(priority: Integers, first: Integers, last: Integers, edges: int) -> Integers:
+    """Return which row holds each stretch between two edges, or −1.
+
+    Rows take their stretches in the order of `priority`, and jump over those that are held.
+    """
+    holder = np.full(edges, -1)
+    next_free = np.arange(edges)
     for row in priority:
         stretch = first[row]
         while stretch < last[row]:
             if next_free[stretch] == stretch:
-                holder[stretch], next_free[stretch] = row, stretch + 1
-            following = next_free[stretch]
-            next_free[stretch] = next_free[following]
-            stretch = following
+                holder[stretch] = row
+                next_free[stretch] = stretch + 1
+            later = next_free[stretch]
+            next_free[stretch] = next_free[later]
+            stretch = later
     return holder

@@ -1,7 +1,6 @@
 """Turns the columns of a table into ids, numbers and days, according to their roles."""
 
-from collections.abc import Callable, Mapping
-from typing import TypeVar
+from contextlib import AbstractContextManager
 
 import numpy as np
 import pyarrow as pa
@@ -10,11 +9,79 @@ import pyarrow.compute as pc
 from sortscape.core.fields import naming, quoted
 from sortscape.estimation.data.spells import Spells
 from sortscape.files.tables import cells, dates
+from sortscape.files.tables.columns import (
+    Positions,
+    describe_headings,
+    headings_of,
+    naming_column,
+    read_columns,
+)
 from sortscape.files.tables.table import Table
 from sortscape.numerics.arrays import Array
 
-_DATE = r"\d[-/m]\d|\d\.\d+\.\d|\d[A-Za-z]{3}\d"
-Parsed = TypeVar("Parsed")
+_SPELT_DATE = r"\d[-/m]\d|\d\.\d+\.\d|\d[A-Za-z]{3}\d"
+_LAST_YEAR = 2200
+#: Only these can be so large that a mark stands for thousands.
+_AMOUNTS = ("wage", "rent")
+
+
+class ColumnParser:
+    """The columns of a table by their roles. Each is parsed once, and its memory then freed."""
+
+    def __init__(self, table: Table, positions: Positions, spells: Spells) -> None:
+        self.headings = headings_of(table, positions)
+        self._columns = read_columns(table, positions, spells._most_rows)
+        self._table = table
+        self._spells = spells
+
+    def describe(self) -> str:
+        """Say which column plays which role."""
+        return describe_headings(self.headings)
+
+    def ids(self, role: str) -> cells.Ids:
+        with self._naming(role):
+            return cells.ids(self._columns.pop(role))
+
+    def numbers(self, role: str) -> Array:
+        decimal = self._spells.decimal
+        if decimal is None and role not in _AMOUNTS:
+            decimal = "any"
+        with self._naming(role):
+            return cells.numbers(self._columns.pop(role), decimal, self._table.separator)
+
+    def years(self, role: str) -> Array:
+        """Return the first day of each row's year."""
+        with self._naming(role):
+            column = self._columns.pop(role)
+            if _is_date(column):
+                column = pc.year(column)
+            return _first_days(cells.numbers(column, "any"))
+
+    def waves(self) -> Array:
+        """Return the first day of each row's period in a panel."""
+        date_format = self._spells.date_format
+        with self._naming("year"):
+            column = cells.plain_column(self._columns.pop("year"))
+            is_spelt = cells.is_text(column) and cells.matching(column, _SPELT_DATE).any()
+            if _is_date(column) or is_spelt:
+                (days,) = dates.read_days([column], date_format, self._table.notes)
+                _move_to_wave_starts(days)
+                return days
+            periods = cells.numbers(column, "any")
+            if date_format in ("quarters", "months"):
+                return dates.day_of_period(periods, date_format)
+            return _first_days(periods)
+
+    def start_and_end(self) -> list[Array]:
+        date_format = self._spells.date_format
+        if date_format is None and self.headings["start"] == "t1":
+            date_format = "years"  # as pytwoway collapses a panel
+        with naming(f"Columns {quoted(self.headings['start'])} and {quoted(self.headings['end'])}"):
+            columns = [self._columns.pop("start"), self._columns.pop("end")]
+            return dates.read_days(columns, date_format, self._table.notes)
+
+    def _naming(self, role: str) -> AbstractContextManager[None]:
+        return naming_column(self.headings[role], role)
 
 
 def _is_date(column: pa.ChunkedArray) -> bool:
@@ -22,67 +89,19 @@ def _is_date(column: pa.ChunkedArray) -> bool:
 
 
 def _first_days(years: Array) -> Array:
-    faulty = (years % 1 > 0) | (years < 0) | (years > 2200)
+    """Return the first day of each year, or NaN where it is missing or no whole year."""
+    faulty = (years % 1 > 0) | (years < 0) | (years > _LAST_YEAR)
     cells.check_readable(faulty, "years", "Give whole years, or map start and end.")
-    known = np.where(faulty | np.isnan(years), 2201, years).astype(np.int64)
-    return np.append(dates.day_of(np.arange(2201.0)), np.nan)[known]
+    unknown = _LAST_YEAR + 1
+    first_day_by_year = np.append(dates.day_of(np.arange(unknown, dtype=float)), np.nan)
+    return first_day_by_year[np.where(faulty | np.isnan(years), unknown, years).astype(np.int64)]
 
 
-class Parser:
-    """The columns of a table by their roles. Each is parsed once, and its memory then freed."""
-
-    def __init__(self, table: Table, places: Mapping[str, int], spells: Spells) -> None:
-        self.names = {role: table.names[place] for role, place in places.items()}
-        columns = table.read(list(places.values()), spells._most_rows)
-        self._columns = dict(zip(places, columns, strict=True))
-        self._table, self._spells = table, spells
-
-    def parse(self, role: str, parser: Callable[[pa.ChunkedArray], Parsed]) -> Parsed:
-        with naming(f"Column {quoted(self.names[role])} ({role})"):
-            return parser(self._columns.pop(role))
-
-    def numbers(self, role: str) -> Array:
-        decimal = self._spells.decimal or (None if role in ("wage", "rent") else "any")
-        return self.parse(role, lambda c: cells.numbers(c, decimal, self._table.separator))
-
-    def years(self, role: str) -> Array:
-        """The first day of each."""
-
-        def parser(column: pa.ChunkedArray) -> Array:
-            return _first_days(
-                cells.numbers(pc.year(column) if _is_date(column) else column, "any")
-            )
-
-        return self.parse(role, parser)
-
-    def waves(self) -> Array:
-        """The first day of each row's period in a panel."""
-        unit = self._spells.date_format
-
-        def parser(column: pa.ChunkedArray) -> Array:
-            column = cells.plain_column(column)
-            if _is_date(column) or (cells.is_text(column) and cells.matches(column, _DATE).any()):
-                (days,) = dates.dates([column], unit, self._table.notes)
-                known = np.isfinite(days)
-                seen = np.unique(days[known]).astype("int64").astype("M8[D]")
-                # Interview dates differ within a wave, while months have one date each.
-                period = "M" if np.unique(seen.astype("M8[M]")).size == seen.size else "Y"
-                as_dates = days[known].astype("int64").astype("M8[D]")
-                days[known] = as_dates.astype(f"M8[{period}]").astype("M8[D]").astype(float)
-                return days
-            periods = cells.numbers(column, "any")
-            if unit in ("quarters", "months"):
-                return dates.day_of_period(periods, unit)
-            return _first_days(periods)
-
-        return self.parse("year", parser)
-
-    def span(self) -> list[Array]:
-        counts_years = self.names["start"] == "t1"  # as pytwoway collapses a panel
-        date_format = self._spells.date_format or ("years" if counts_years else None)
-        with naming(f"Columns {quoted(self.names['start'])} and {quoted(self.names['end'])}"):
-            columns = [self._columns.pop(role) for role in ("start", "end")]
-            return dates.dates(columns, date_format, self._table.notes)
-
-    def describe(self) -> str:
-        return ", ".join(f"{role} = {name[:40]}" for role, name in self.names.items())
+def _move_to_wave_starts(days: Array) -> None:
+    """Move each day to the first of its month or year, whichever the panel's waves are."""
+    known = np.isfinite(days)
+    distinct = np.unique(days[known]).astype("int64").astype("M8[D]")
+    # Interview dates differ within a wave, while months have one date each.
+    monthly = np.unique(distinct.astype("M8[M]")).size == distinct.size
+    as_dates = days[known].astype("int64").astype("M8[D]")
+    days[known] = as_dates.astype("M8[M]" if monthly else "M8[Y]").astype("M8[D]").astype(float)

@@ -5,47 +5,36 @@ import pyarrow as pa
 
 from sortscape.core.fields import Fields, naming, quoted
 from sortscape.errors import InputError
-from sortscape.estimation.data.columns import TRAITS, assign_roles, missing
+from sortscape.estimation.data.columns import TRAITS, assign_roles, missing_role
 from sortscape.estimation.data.locations import look_up_locations
-from sortscape.estimation.data.parser import Parser
-from sortscape.estimation.data.spells import Rows, Spells
-from sortscape.files.tables import cells, dates
+from sortscape.estimation.data.parser import ColumnParser
+from sortscape.estimation.data.spells import SpellRows, Spells
+from sortscape.estimation.data.window import DAYS_PER_YEAR
+from sortscape.files.tables.columns import NONE, Positions
+from sortscape.files.tables.dates import day_of
 from sortscape.files.tables.sources import open_table, source_name
+from sortscape.files.tables.table import Table
 from sortscape.numerics.arrays import Array
 
+#: Someone of whom only the year of birth is known was born so many days into it.
+_USUAL_BIRTHDAY = 182
+_LARGEST_LOG_WAGE = 25
+_SAMPLED_WAGES = 100_000
 
-def read_rows(spells: Spells, needed: tuple[str, ...], traits: bool = False) -> Rows:
-    """`needed` are the roles besides worker, firm and wage. A start and an end serve as a year.
 
+def read_rows(spells: Spells, needed: tuple[str, ...], traits: bool = False) -> SpellRows:
+    """Read the spells, without dropping any row.
+
+    `needed` are the roles besides worker, firm and wage. A start and an end serve as a year.
     With `traits`, those are read, and no location.
     """
     with naming(source_name(spells.source)):
         table = open_table(spells.source, spells.encoding, spells._most_rows)
-        elsewhere = {"location": ""} if traits or spells.locations is not None else {}
-        Fields(spells.columns, "columns")
-        places = assign_roles(table, {**spells.columns, **elsewhere}, traits)
-        for role in needed:
-            if role not in (*places, *elsewhere) and not (role == "year" and "start" in places):
-                raise missing(table, role)
-        columns = Parser(table, places, spells)
-        names, notes, warnings = columns.names, table.notes, list[str]()
-        notes.insert(0, f"Columns: {columns.describe()}.")
-        worker, firm = (columns.parse(role, cells.ids) for role in ("worker", "firm"))
-        rows = Rows(worker, firm, _log_wage(columns, warnings), notes=notes, warnings=warnings)
-        rows.has_iab_names = "tentgelt" in map(str.lower, names.values())
-        if "location" in names:
-            rows.location = columns.parse("location", cells.ids)
-        rows.traits = {role: columns.parse(role, cells.ids) for role in TRAITS if role in names}
-        if "year" in names:
-            rows.start = columns.waves()
-        elif "start" in names:
-            rows.start, rows.end = columns.span()
-        if rows.start is not None and "birth_year" in names:
-            rows.birth = columns.years("birth_year") + 182
-        elif rows.start is not None and "age" in names:
-            rows.birth = rows.start - 365.25 * columns.numbers("age")
-        if needed and spells.date_format is None and _before_1800(rows.start):
-            warnings.append(
+        parser = ColumnParser(table, _find_columns(table, spells, needed, traits), spells)
+        table.notes.insert(0, f"Columns: {parser.describe()}.")
+        rows = _parse_rows(parser, table.notes)
+        if needed and spells.date_format is None and _mostly_before_1800(rows.start):
+            rows.warnings.append(
                 "Time is counted in periods, which were taken to be years. If they are not, every "
                 "rate is wrong: set the date format to months or quarters (--date-format)."
             )
@@ -56,27 +45,81 @@ def read_rows(spells: Spells, needed: tuple[str, ...], traits: bool = False) -> 
     return rows
 
 
-def _before_1800(days: Array | None) -> bool:
-    return days is not None and (days < dates.day_of(np.array(1800.0))).mean() > 0.5
+def _find_columns(table: Table, spells: Spells, needed: tuple[str, ...], traits: bool) -> Positions:
+    Fields(spells.columns, "columns")  # it refuses what is no mapping
+    given = dict(spells.columns)
+    available = set()
+    if traits or spells.locations is not None:
+        given["location"] = NONE
+        available.add("location")
+    positions = assign_roles(table, given, traits)
+    available.update(positions)
+    if "start" in positions:
+        available.add("year")
+    for role in needed:
+        if role not in available:
+            raise missing_role(table, role)
+    return positions
 
 
-def _log_wage(columns: Parser, warnings: list[str]) -> Array:
-    role = "wage" if "wage" in columns.names else "log_wage"
-    values, name = columns.numbers(role), quoted(columns.names[role])
-    sample = values[:: 1 + values.size // 100_000]
-    sample = sample[np.isfinite(sample)]
-    if role == "log_wage":
-        if sample.size and np.median(sample) > 25:
-            raise InputError(
-                f"Column {name} is too large for log wages. Map it as the wage "
-                f"(--column wage={columns.names[role]})."
-            )
-        values[np.abs(values) > 25] = np.nan
-        return values
-    if (paid := sample[sample > 0]).size and paid.max() < 20 and paid.std() < 0.2 * paid.mean():
+def _parse_rows(parser: ColumnParser, notes: list[str]) -> SpellRows:
+    headings = parser.headings
+    warnings: list[str] = []
+    rows = SpellRows(
+        worker=parser.ids("worker"),
+        firm=parser.ids("firm"),
+        log_wage=_logs_of_wages(parser, warnings) if "wage" in headings else _log_wages(parser),
+        has_iab_names=any(heading.lower() == "tentgelt" for heading in headings.values()),
+        notes=notes,
+        warnings=warnings,
+    )
+    if "location" in headings:
+        rows.location = parser.ids("location")
+    rows.traits = {role: parser.ids(role) for role in TRAITS if role in headings}
+    if "year" in headings:
+        rows.start = parser.waves()
+    elif "start" in headings:
+        rows.start, rows.end = parser.start_and_end()
+    if rows.start is not None and "birth_year" in headings:
+        rows.birth = parser.years("birth_year") + _USUAL_BIRTHDAY
+    elif rows.start is not None and "age" in headings:
+        rows.birth = rows.start - DAYS_PER_YEAR * parser.numbers("age")
+    return rows
+
+
+def _mostly_before_1800(days: Array | None) -> bool:
+    return days is not None and (days < day_of(np.array(1800.0))).mean() > 0.5
+
+
+def _logs_of_wages(parser: ColumnParser, warnings: list[str]) -> Array:
+    """Read a column of wages, and return their logs."""
+    wages = parser.numbers("wage")
+    sample = _finite_sample(wages)
+    paid = sample[sample > 0]
+    if paid.size and paid.max() < 20 and paid.std() < 0.2 * paid.mean():
         warnings.append(
-            f"Column {name} was read as wages, but looks like their logs. If so, map it as "
-            "log_wage."
+            f"Column {quoted(parser.headings['wage'])} was read as wages, but looks like their "
+            "logs. If so, map it as log_wage."
         )
+    np.maximum(wages, 0, out=wages)
     with np.errstate(divide="ignore"):
-        return np.log(np.maximum(values, 0, out=values), out=values)
+        return np.log(wages, out=wages)
+
+
+def _log_wages(parser: ColumnParser) -> Array:
+    """Read a column that holds logs already. An absurd one counts as missing."""
+    log_wage = parser.numbers("log_wage")
+    sample = _finite_sample(log_wage)
+    if sample.size and np.median(sample) > _LARGEST_LOG_WAGE:
+        heading = parser.headings["log_wage"]
+        raise InputError(
+            f"Column {quoted(heading)} is too large for log wages. Map it as the wage "
+            f"(--column wage={heading})."
+        )
+    log_wage[np.abs(log_wage) > _LARGEST_LOG_WAGE] = np.nan
+    return log_wage
+
+
+def _finite_sample(values: Array) -> Array:
+    sample = values[:: 1 + values.size // _SAMPLED_WAGES]
+    return sample[np.isfinite(sample)]

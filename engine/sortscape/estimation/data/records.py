@@ -1,35 +1,40 @@
 """From the rows of a file to sorted records, with an account of every row."""
 
 import hashlib
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
 
 from sortscape.core.fields import quoted
-from sortscape.estimation.data.dropped_rows import Account
-from sortscape.estimation.data.spells import Rows, time_keys
+from sortscape.estimation.data.dropped_rows import DroppedRows
+from sortscape.estimation.data.sorted_codes import time_keys
+from sortscape.estimation.data.spells import SpellRows
 from sortscape.estimation.data.timeline import Timeline, build_timeline
 from sortscape.estimation.data.window import EARLIEST, OPEN_END
 from sortscape.files.tables.cells import Ids
 from sortscape.numerics.arrays import Array, Integers, Mask
 
-_DROPPED_WITH_WARNING = 0.1
+#: Dropping a larger share of the rows gives a warning.
+_MANY_DROPPED = 0.1
 _NON_EMPLOYMENT = "no job at a firm (non-employment)"
 
 
 @dataclass
 class Records:
-    """Sorted by worker, then by time. Every id occurs."""
+    """The usable rows, sorted by worker and then by time. Every id occurs."""
 
     worker: Ids
     firm: Ids
     location: Ids | None
     log_wage: Array
+    #: It is None if the table has no times.
     timeline: Timeline | None
-    #: False for the later pieces of a row that was cut in two.
+    #: Whether each record counts as an observation. The later parts of a row that was cut do not.
     counts: Mask
     rows_read: int
+    #: The number of rows that were not used, by reason.
     dropped: dict[str, int]
     has_iab_names: bool
     notes: list[str] = field(default_factory=list)
@@ -37,63 +42,105 @@ class Records:
     traits: dict[str, Ids] = field(default_factory=dict)
 
     def fingerprint(self) -> str:
-        location = () if self.location is None else (self.location.codes,)
-        timeline = () if self.timeline is None else vars(self.timeline).values()
+        """Return a hash of the codes, wages and times."""
+        parts: list[object] = [self.worker.codes, self.firm.codes, self.log_wage]
+        if self.location is not None:
+            parts.append(self.location.codes)
+        if self.timeline is not None:
+            parts += vars(self.timeline).values()
         digest = hashlib.sha256()
-        for part in (self.worker.codes, self.firm.codes, self.log_wage, *location, *timeline):
+        for part in parts:
             digest.update(part.data if isinstance(part, np.ndarray) else repr(part).encode())
         return digest.hexdigest()
 
 
-def clean(rows: Rows, for_model: bool) -> Records:
-    """A model needs each row's location, and a window in which all jobs are seen."""
-    account = Account(rows.log_wage.size)
-    paid, no_firm = np.isfinite(rows.log_wage), rows.firm.codes < 0
-    account.drop("missing worker id", rows.worker.codes < 0)
-    # In the IAB's data, an amount without a firm is a benefit.
-    account.drop(_NON_EMPLOYMENT, no_firm & (rows.has_iab_names | ~paid), was_job=False)
-    account.drop("missing firm id", no_firm)
-    pays = np.zeros(len(rows.firm.labels) + 1, bool)
-    pays[rows.firm.codes[paid]] = True
-    at_work = pays[rows.firm.codes]  # an id that never pays may stand for no firm
-    account.drop("missing or unreadable wage", np.isnan(rows.log_wage), was_job=at_work)
-    account.drop("zero or negative wage", ~paid, was_job=at_work)
+def clean(rows: SpellRows, for_model: bool) -> Records:
+    """Drop what cannot be used, sort the rest, and leave each worker one job at a time.
+
+    A model needs each row's location, and a window in which all jobs are seen.
+    """
+    row_count = rows.log_wage.size
+    dropped = DroppedRows(row_count)
+    _drop_without_id_or_wage(rows, dropped)
     if for_model and rows.location is not None:
-        account.drop("missing location", rows.location.codes < 0)
-    if rows.start is not None:
-        valid = (rows.start >= EARLIEST) & (rows.start < OPEN_END)
-        account.drop("missing or invalid date", ~valid)
-    if rows.start is not None and rows.end is not None:
-        account.drop("missing or invalid end date", np.isinf(rows.end))
-        account.drop("ends before it starts", rows.end < rows.start)
+        dropped.drop("missing location", rows.location.codes < 0)
+    _drop_impossible_dates(rows, dropped)
 
-    kept = np.flatnonzero(account.kept)
-    second = rows.firm.codes[kept] if rows.start is None else rows.start[kept]
-    keys = time_keys(rows.worker.codes[kept], second)
+    kept = _sorted_rows(rows, dropped.kept)
+    timeline = None
+    if rows.start is None:
+        counts = np.ones(kept.size, bool)
+    else:
+        kept, counts, timeline = build_timeline(rows, kept, dropped, confine=for_model)
+    rows.warnings += _dropping_doubts(dropped.by_reason, row_count)
+    return Records(
+        worker=_select(rows.worker, kept),
+        firm=_select(rows.firm, kept),
+        location=None if rows.location is None else _select(rows.location, kept),
+        log_wage=rows.log_wage[kept],
+        timeline=timeline,
+        counts=counts,
+        rows_read=row_count,
+        dropped=dropped.by_reason,
+        has_iab_names=rows.has_iab_names,
+        notes=rows.notes,
+        warnings=rows.warnings,
+        traits={role: _select(ids, kept) for role, ids in rows.traits.items()},
+    )
+
+
+def _drop_without_id_or_wage(rows: SpellRows, dropped: DroppedRows) -> None:
+    paid = np.isfinite(rows.log_wage)
+    no_firm = rows.firm.codes < 0
+    dropped.drop("missing worker id", rows.worker.codes < 0)
+    # In the IAB's data, an amount without a firm is a benefit.
+    not_employed = no_firm if rows.has_iab_names else no_firm & ~paid
+    dropped.drop(_NON_EMPLOYMENT, not_employed, was_job=False)
+    dropped.drop("missing firm id", no_firm)
+
+    # An id that never pays may stand for no firm.
+    ever_pays = np.zeros(len(rows.firm.labels) + 1, bool)
+    ever_pays[rows.firm.codes[paid]] = True
+    at_work = ever_pays[rows.firm.codes]
+    dropped.drop("missing or unreadable wage", np.isnan(rows.log_wage), was_job=at_work)
+    dropped.drop("zero or negative wage", ~paid, was_job=at_work)
+
+
+def _drop_impossible_dates(rows: SpellRows, dropped: DroppedRows) -> None:
+    if rows.start is None:
+        return
+    valid = (rows.start >= EARLIEST) & (rows.start < OPEN_END)
+    dropped.drop("missing or invalid date", ~valid)
+    if rows.end is not None:
+        dropped.drop("missing or invalid end date", np.isinf(rows.end))
+        dropped.drop("ends before it starts", rows.end < rows.start)
+
+
+def _sorted_rows(rows: SpellRows, usable: Mask) -> Integers:
+    """Return the usable rows in the order of worker and start, or of worker and firm."""
+    kept = np.flatnonzero(usable)
+    within_worker = rows.firm.codes if rows.start is None else rows.start
+    keys = time_keys(rows.worker.codes[kept], within_worker[kept])
     if (np.diff(keys) < 0).any():
-        kept = kept[np.argsort(keys)]
-    del keys, second
-    timeline, counts = None, np.ones(kept.size, bool)
-    if rows.start is not None:
-        kept, counts, timeline = build_timeline(rows, kept, account, for_model)
+        return kept[np.argsort(keys)]
+    return kept
 
-    location = None if rows.location is None else _compact(rows.location, kept)
-    records = Records(
-        _compact(rows.worker, kept), _compact(rows.firm, kept), location, rows.log_wage[kept],
-        timeline, counts, paid.size, account.dropped, rows.has_iab_names, rows.notes, rows.warnings,
-        {role: _compact(ids, kept) for role, ids in rows.traits.items()},
-    )  # fmt: skip
-    lost = {reason: n for reason, n in account.dropped.items() if reason != _NON_EMPLOYMENT}
-    if (share := sum(lost.values()) / paid.size) > _DROPPED_WITH_WARNING:
-        records.warnings.append(
-            f"{share:.0%} of the rows were dropped, most for the reason "
-            f"{quoted(max(lost, key=lost.__getitem__))}. Check that the rest are typical."
+
+def _dropping_doubts(by_reason: Mapping[str, int], row_count: int) -> Iterator[str]:
+    lost = {reason: count for reason, count in by_reason.items() if reason != _NON_EMPLOYMENT}
+    share = sum(lost.values()) / row_count
+    if share > _MANY_DROPPED:
+        main_reason = max(lost, key=lambda reason: lost[reason])
+        yield (
+            f"{share:.0%} of the rows were dropped, most for the reason {quoted(main_reason)}. "
+            "Check that the rest are typical."
         )
-    return records
 
 
-def _compact(ids: Ids, kept: Integers) -> Ids:
-    codes, used = ids.codes[kept], np.zeros(len(ids.labels) + 1, bool)
+def _select(ids: Ids, kept: Integers) -> Ids:
+    """Return the ids of some rows, without the labels that no longer occur."""
+    codes = ids.codes[kept]
+    used = np.zeros(len(ids.labels) + 1, bool)  # the last entry is for the code −1
     used[codes] = True
     if used[:-1].all():
         return Ids(codes, ids.labels)

@@ -3,23 +3,56 @@
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
 
-import numpy as np
-
 from sortscape.core.fields import choice
 from sortscape.files.tables import dates
 from sortscape.files.tables.cells import Ids
 from sortscape.files.tables.sources import Source, source_name
-from sortscape.numerics.arrays import Array, Integers
+from sortscape.numerics.arrays import Array
 
 MOST_ROWS = 200_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Spells:
-    """A file or frame, with whatever is needed to read it.
+    """A table of spells, with whatever is needed to read it.
 
-    `columns` maps roles to columns, such as {"worker": "persnr"}. `locations` is a second table
-    with each firm's location, and `rents` one with each location's rent.
+    `akm` and `estimate` also take a bare path or frame. The table is read only when they run.
+
+    Parameters
+    ----------
+    source : str, path or pandas.DataFrame
+        A table with a row for each job, episode or worker-year. A file may be CSV, Parquet, Stata
+        or Excel, whatever it is called.
+    columns : dict, optional
+        By role, the name of a column or its number from 1, such as ``{"worker": "id"}``. An empty
+        name says that no column plays the role. The roles are worker, firm, wage or log_wage,
+        location, start and end or year, birth_year or age, and those that a family adds. Usual
+        names are recognised without this.
+    locations : str, path or pandas.DataFrame, optional
+        A second table with each firm's location, and perhaps a year. For a family that is not
+        estimated from spells, it has the columns that vary only by location.
+    rents : str, path or pandas.DataFrame, optional
+        A table with the columns location and rent, and perhaps year, for a family that needs it.
+    date_format : str, optional
+        It settles ambiguous dates: "day-first" or "month-first" for text, "stata", "excel" or
+        "unix" for counted days, and "years", "quarters" or "months" for counted periods.
+    decimal : {".", ","}, optional
+        The decimal mark, needed only if the numbers do not show it.
+    encoding : str, optional
+        The encoding of a CSV file, needed only if it is neither Unicode nor Western European.
+
+    Raises
+    ------
+    InputError
+        If a table is neither a path nor a frame, or `date_format` or `decimal` is not known.
+
+    Examples
+    --------
+    >>> table = sortscape.simulate(sortscape.load_model("west-germany"), 500)
+    >>> table.rename(columns={"wage": "pay"}).to_csv("spells.csv", sep=";", decimal=",")
+    >>> spells = sortscape.Spells("spells.csv", columns={"wage": "pay"}, decimal=",")
+    >>> sortscape.akm(spells).to_dict()["rows_read"] == len(table)
+    True
     """
 
     source: Source
@@ -34,7 +67,7 @@ class Spells:
     _simulated: bool = False
 
     def __post_init__(self) -> None:
-        source_name(self.source)
+        source_name(self.source)  # it refuses what is no table
         for table in (self.locations, self.rents):
             if table is not None:
                 source_name(table)
@@ -45,23 +78,20 @@ class Spells:
 
 
 @dataclass
-class Rows:
-    """As in the file. Times are days since 1970, NaN where missing."""
+class SpellRows:
+    """The rows as they are in the file. Times are days since 1970, and NaN where missing."""
 
     worker: Ids
     firm: Ids
-    log_wage: Array  # −∞ for a wage of zero or less
+    #: It is −∞ for a wage of zero or less.
+    log_wage: Array
     location: Ids | None = None
     start: Array | None = None
-    end: Array | None = None  # None for a yearly panel
+    #: It is None for a panel, whose rows have only a period.
+    end: Array | None = None
     birth: Array | None = None
     traits: dict[str, Ids] = field(default_factory=dict)
+    #: The wage is called as in the IAB's data, so their conventions apply.
     has_iab_names: bool = False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-
-
-def time_keys(codes: Integers, days: Array | Integers | int) -> Integers:
-    """Numbers that sort by the code, which is their upper half, and then by the day."""
-    keys: Integers = (codes.astype(np.int64) << 32) + (np.asarray(days, np.int64) + 2**31)
-    return keys

@@ -1,71 +1,155 @@
 """Reads a table with the columns that a family declares, and a second one by location."""
 
 from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
 
 from sortscape.core import fields
 from sortscape.core.places import MOST_PLACES
 from sortscape.errors import InputError
-from sortscape.estimation.data.locations import positions
 from sortscape.estimation.data.preparation import region_names
 from sortscape.estimation.data.spells import Spells
 from sortscape.estimation.panel_types import Column, TableRows
 from sortscape.files.tables import cells
 from sortscape.files.tables.cells import Ids
-from sortscape.files.tables.columns import NONE, bare, check_distinct, find_column, offer
+from sortscape.files.tables.columns import (
+    NONE,
+    Positions,
+    bare_name,
+    bare_names,
+    check_distinct,
+    describe_headings,
+    find_column,
+    headings_of,
+    missing_column,
+    naming_column,
+    read_columns,
+)
 from sortscape.files.tables.sources import Source, open_table, source_name
 from sortscape.files.tables.table import Table
-from sortscape.numerics.arrays import Array
+from sortscape.numerics.arrays import Array, Integers
 
-LOCATION, _LOCATION_NAMES = "location", ("name", "region", "city", "location")
-
-
-def recognise(table: Table, columns: Mapping[str, Column]) -> dict[str, int]:
-    names = list(map(bare, table.names))
-    aliases = dict.fromkeys(_LOCATION_NAMES, LOCATION) | {bare(role): role for role in columns}
-    return {role: names.index(alias) for alias, role in aliases.items() if alias in names}
+LOCATION = "location"
+#: If a table has several of them, the last one is the location.
+_LOCATION_NAMES = ("name", "region", "city", "location")
 
 
-def _read(
-    source: Source, spells: Spells, columns: Mapping[str, Column], notes: list[str]
-) -> tuple[Table, Ids, dict[str, np.ndarray]]:
-    """Those of `columns` that it has. A name that the user gave may be in the other table."""
+class _Content(NamedTuple):
+    """One table's rows."""
+
+    table: Table
+    location: Ids
+    #: By role, the numbers or the names in each of the declared columns that the table has.
+    values: dict[str, NDArray[Any]]
+    notes: list[str]
+
+
+def recognise(table: Table, columns: Mapping[str, Column]) -> Positions:
+    """Return the positions of the location, and of the columns that are called as their role."""
+    names = bare_names(table)
+    roles = dict.fromkeys(_LOCATION_NAMES, LOCATION) | {bare_name(role): role for role in columns}
+    return {role: names.index(name) for name, role in roles.items() if name in names}
+
+
+def read_table(spells: Spells, columns: Mapping[str, Column]) -> tuple[TableRows, list[str]]:
+    """Return the rows, and notes on how they were read."""
+    for role in spells.columns:
+        fields.choice(role, "The role of a column", [LOCATION, *columns])
+    location_columns = {role: column for role, column in columns.items() if column.by_location}
+    with fields.naming(source_name(spells.source)):
+        table, location, values, notes = _read_content(spells.source, spells, columns)
+        if not 2 <= len(location.labels) <= MOST_PLACES:
+            raise InputError(
+                f"The table has {len(location.labels):,} locations. Give 2 to {MOST_PLACES:,}."
+            )
+        names = region_names(location)
+        by_location = {
+            role: _one_by_location(role, values.pop(role), location.codes, names)
+            for role in location_columns
+            if role in values
+        }
+    if spells.locations is not None:
+        with fields.naming(source_name(spells.locations)):
+            second = _read_content(spells.locations, spells, location_columns)
+            codes = cells.codes_among(second.location, location.labels)
+            for role, column_values in second.values.items():
+                by_location[role] = _one_by_location(role, column_values, codes, names)
+        notes += second.notes
+    with fields.naming(source_name(spells.source)):
+        for role, column in columns.items():
+            is_wanted = column.needed or spells.columns.get(role)
+            if is_wanted and role not in values and role not in by_location:
+                raise missing_column(table, role)
+    return TableRows(tuple(names), location.codes, values, by_location), notes
+
+
+def _read_content(source: Source, spells: Spells, columns: Mapping[str, Column]) -> _Content:
     table = open_table(source, spells.encoding, spells._most_rows)
-    places = {r: p for r, p in recognise(table, columns).items() if spells.columns.get(r) != NONE}
-    for role, name in spells.columns.items():
-        either = spells.locations is not None and str(name) not in table.names
-        if role in (LOCATION, *columns) and name != NONE and not either:
-            places[role] = find_column(table, name)
-    if LOCATION not in places:
-        raise _missing(table, LOCATION)
-    check_distinct(table, places, spells.columns)
-    read = dict(zip(places, table.read(list(places.values()), spells._most_rows), strict=True))
-    # Spreadsheets leave empty rows at the end.
-    filled = np.any([cells.plain_column(column).is_valid() for column in read.values()], axis=0)
-    read = {role: column[: filled.size - filled[::-1].argmax()] for role, column in read.items()}
-    numeric = [read[role] for role in read if role != LOCATION and columns[role].bounds]
-    decimal, values = spells.decimal or cells.shared_decimal_mark(numeric, table.separator), {}
-    labels = {}
-    for role, column in read.items():
-        with fields.naming(f"Column {fields.quoted(table.names[places[role]])} ({role})"):
-            if role != LOCATION and (bounds := columns[role].bounds):
+    positions = _find_columns(table, spells, columns)
+    headings = headings_of(table, positions)
+    stored = _without_empty_last_rows(read_columns(table, positions, spells._most_rows))
+    bounds = {
+        role: column.bounds
+        for role, column in columns.items()
+        if column.bounds and role != LOCATION
+    }
+    numeric = [column for role, column in stored.items() if role in bounds]
+    decimal = spells.decimal or cells.shared_decimal_mark(numeric, table.separator)
+
+    values: dict[str, NDArray[Any]] = {}
+    ids = {}
+    for role, column in stored.items():
+        with naming_column(headings[role], role):
+            if role in bounds:
                 values[role] = cells.numbers(column, decimal, table.separator)
-                _check(values[role], bounds)
-                continue
-            labels[role] = cells.ids(column)
-            if (unnamed := labels[role].codes < 0).any():
-                raise InputError(f"It is empty in {cells.first_row(unnamed)}. Fill it in.")
-    location = labels.pop(LOCATION)
-    values |= {role: np.array(region_names(ids))[ids.codes] for role, ids in labels.items()}
-    used = ", ".join(f"{role} = {table.names[place][:40]}" for role, place in places.items())
-    notes += [f"Columns: {used}.", *table.notes]
-    return table, location, values
+                _check_numbers(values[role], bounds[role])
+            else:
+                ids[role] = _complete_ids(column)
+    location = ids.pop(LOCATION)
+    for role, named in ids.items():
+        values[role] = np.array(region_names(named))[named.codes]
+    notes = [f"Columns: {describe_headings(headings)}.", *table.notes]
+    return _Content(table, location, values, notes)
 
 
-def _check(values: Array, bounds: fields.Bounds) -> None:
-    if (missing := np.isnan(values)).any():
+def _find_columns(table: Table, spells: Spells, columns: Mapping[str, Column]) -> Positions:
+    positions = {
+        role: position
+        for role, position in recognise(table, columns).items()
+        if spells.columns.get(role) != NONE
+    }
+    for role, name in spells.columns.items():
+        in_other_table = spells.locations is not None and str(name) not in table.names
+        if role in (LOCATION, *columns) and name != NONE and not in_other_table:
+            positions[role] = find_column(table, name)
+    if LOCATION not in positions:
+        raise missing_column(table, LOCATION)
+    check_distinct(table, positions, spells.columns)
+    return positions
+
+
+def _without_empty_last_rows(stored: Mapping[str, pa.ChunkedArray]) -> dict[str, pa.ChunkedArray]:
+    """Remove the empty rows that spreadsheets leave at the end."""
+    filled = np.any([cells.plain_column(column).is_valid() for column in stored.values()], axis=0)
+    row_count = filled.size - filled[::-1].argmax()
+    return {role: column[:row_count] for role, column in stored.items()}
+
+
+def _complete_ids(column: pa.ChunkedArray) -> Ids:
+    ids = cells.ids(column)
+    unnamed = ids.codes < 0
+    if unnamed.any():
+        raise InputError(f"It is empty in {cells.first_row(unnamed)}. Fill it in.")
+    return ids
+
+
+def _check_numbers(values: Array, bounds: fields.Bounds) -> None:
+    missing = np.isnan(values)
+    if missing.any():
         raise InputError(
             f"It has no number in {cells.first_row(missing)}. Fill it in, or remove the row."
         )
@@ -73,45 +157,13 @@ def _check(values: Array, bounds: fields.Bounds) -> None:
         fields.number(float(values[row]), f"Data row {row + 1:,}", bounds)
 
 
-def _missing(table: Table, role: str) -> InputError:
-    return InputError(
-        f"No column is known to hold the {role}. Map one to it (--column {role}=NAME). "
-        + offer(table, role)
-    )
-
-
-def _by_location(role: str, values: Array, codes: np.ndarray, names: list[str]) -> Array:
-    found = pd.Series(values).groupby(codes).agg(["min", "max"]).reindex(range(len(names)))
-    if (faulty := ~np.isclose(found["min"], found["max"], rtol=1e-6, atol=0)).any():
+def _one_by_location(role: str, values: Array, location: Integers, names: list[str]) -> Array:
+    """Return the value that all the rows of each location must share."""
+    extremes = pd.Series(values).groupby(location).agg(["min", "max"]).reindex(range(len(names)))
+    faulty = ~np.isclose(extremes["min"], extremes["max"], rtol=1e-6, atol=0)
+    if faulty.any():
         raise InputError(
             f"{fields.quoted(names[faulty.argmax()])} has no {role}, or several. Give each "
             "location one, and write it alike in both tables."
         )
-    return found["min"].to_numpy()
-
-
-def read_table(spells: Spells, columns: Mapping[str, Column]) -> tuple[TableRows, list[str]]:
-    """With notes on how it was read."""
-    for role in spells.columns:
-        fields.choice(role, "The role of a column", [LOCATION, *columns])
-    notes, local = list[str](), {role: c for role, c in columns.items() if c.by_location}
-    with fields.naming(source_name(spells.source)):
-        table, location, values = _read(spells.source, spells, columns, notes)
-        if not 2 <= len(location.labels) <= MOST_PLACES:
-            raise InputError(
-                f"The table has {len(location.labels):,} locations. Give 2 to {MOST_PLACES:,}."
-            )
-        names = region_names(location)
-        by_location = {
-            r: _by_location(r, values.pop(r), location.codes, names) for r in local if r in values
-        }
-    if spells.locations is not None:
-        with fields.naming(source_name(spells.locations)):
-            _, listed, more = _read(spells.locations, spells, local, notes)
-            codes = positions(listed.labels, location.labels)[listed.codes]
-            by_location |= {r: _by_location(r, each, codes, names) for r, each in more.items()}
-    for role, column in columns.items():
-        if role not in values | by_location and (column.needed or spells.columns.get(role)):
-            with fields.naming(source_name(spells.source)):
-                raise _missing(table, role)
-    return TableRows(tuple(names), location.codes, values, by_location), notes
+    return extremes["min"].to_numpy()

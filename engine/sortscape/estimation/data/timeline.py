@@ -6,25 +6,33 @@ import numpy as np
 
 from sortscape.errors import InputError
 from sortscape.estimation.data import window
-from sortscape.estimation.data.dropped_rows import Account
+from sortscape.estimation.data.dropped_rows import DroppedRows
 from sortscape.estimation.data.overlaps import resolve_overlaps
-from sortscape.estimation.data.spells import Rows, time_keys
+from sortscape.estimation.data.sorted_codes import same_as_next, time_keys
+from sortscape.estimation.data.spells import SpellRows
 from sortscape.estimation.data.window import EARLIEST, OPEN_END
 from sortscape.files.tables.dates import year_of
 from sortscape.numerics.arrays import Array, Integers, Mask
 
-#: What is known of the time after a record. A dropped job hides it, with or without this job's end.
-SEEN, UNSEEN, ENDS_UNSEEN = range(3)
-_LONGEST_SPAN, _OUTSIDE = 250 * 366, "outside the years that the data covers"
+#: No dropped job hides the time after a record.
+SEEN = 0
+#: A dropped job hides it, and the record's own job may go on.
+UNSEEN = 1
+#: A dropped job hides it, and also how the record's own job ends.
+ENDS_UNSEEN = 2
+
+_LONGEST_SPAN = 250 * 366
+_OUTSIDE = "outside the years that the data covers"
 
 
 @dataclass(frozen=True)
 class Timeline:
-    """Days since 1970. A record runs from `start` up to, but not including, `end`."""
+    """Times by record, in days since 1970. A record runs from `start` until just before `end`."""
 
     start: Integers
     end: Integers
     birth: Array | None
+    #: What is known of the time after the record: `SEEN`, `UNSEEN` or `ENDS_UNSEEN`.
     after: Integers
     #: Where the data ends, and jobs are cut off.
     last_day: int
@@ -33,104 +41,177 @@ class Timeline:
 
     @property
     def years(self) -> tuple[int, int]:
+        """The first and the last calendar year."""
         first, last = year_of(np.array([self.start.min(), self.end.max() - 1.0]))
         return int(first), int(last)
 
+    def check_no_year_is_missing(self) -> None:
+        """Refuse a panel whose waves are ever more than a year apart."""
+        if self.wave and np.diff(window.distinct(self.start)).max(initial=0) > 366:
+            raise InputError(
+                "This family needs data for every year, and some are missing. Use a run of years."
+            )
+
+
+def is_plausible_age(age: Array) -> Mask:
+    return (age > 10) & (age < 100)
+
 
 def build_timeline(
-    rows: Rows, kept: Integers, account: Account, confine: bool
+    rows: SpellRows, kept: Integers, dropped: DroppedRows, confine: bool
 ) -> tuple[Integers, Mask, Timeline]:
-    """Each record's row, and whether it is the row's first piece. `kept` is in order."""
+    """Return each record's row, whether it is the first part of that row, and the timeline.
+
+    `kept` are the usable rows, in the order of worker and start. With `confine`, time outside the
+    years that the data covers is left out.
+    """
     assert rows.start is not None
-    start, horizon = rows.start[kept].astype(np.int32), float(OPEN_END)
+    start = rows.start[kept].astype(np.int32)
+    horizon = float(OPEN_END)
     if confine:
         filled = window.is_filled(start)
         horizon = window.end_of_year(start[filled].max())
         stray = ~filled if rows.end is None else start >= horizon
-        account.drop(_OUTSIDE, kept[stray], was_job=False)
-        kept, start = kept[~stray], start[~stray]
+        dropped.drop(_OUTSIDE, kept[stray], was_job=False)
+        kept = kept[~stray]
+        start = start[~stray]
     if rows.end is None:
         end = window.panel_ends(start)
     else:
-        given, follows = rows.end[kept], np.diff(rows.worker.codes[kept], append=-1) == 0
-        end = window.spell_ends(start, given, follows, horizon, rows.notes)
-        account.drop("no end date, though a later job follows", kept[np.isnan(given) & follows])
-        account.drop("ends when it starts", kept[end <= start], was_job=False)
-        first = window.first_day(start, end) if confine else EARLIEST
-        account.drop(_OUTSIDE, kept[end <= first], was_job=False)
-        late, early = (given > horizon).sum(), (start < first - 31).sum()
-        if late or early:
-            rows.notes.append(
-                f"Jobs are cut off where the data begins ({early:,} start earlier) and where it "
-                f"ends ({late:,} end later)."
-            )
-        if not (sound := account.kept[kept]).all():
-            kept, start, end = kept[sound], start[sound], end[sound]
-        if early:
-            start = np.maximum(start, np.int32(first))
-        del given
+        kept, start, end = _settle_ends(rows, kept, start, dropped, horizon, confine)
     if end.max() - start.min() > _LONGEST_SPAN:
         raise InputError("The dates span more than 250 years. Look for mistyped or missing ones.")
 
-    kept, start, end, counts = _one_job_at_a_time(rows, kept, start, end, account)
-    birth = None if rows.birth is None else rows.birth[kept]
-    after = _what_follows(rows, account, kept, start, end)
+    kept, start, end, is_first_part = _one_job_at_a_time(rows, kept, start, end, dropped)
     step = int(np.diff(window.distinct(np.r_[start, end])).min())
-    last_day = window.last_day(rows.worker.codes[kept], end)
-    return kept, counts, Timeline(start, end, birth, after, last_day, step * (step >= 365))
+    timeline = Timeline(
+        start=start,
+        end=end,
+        birth=None if rows.birth is None else rows.birth[kept],
+        after=_what_follows(rows, dropped, kept, start, end),
+        last_day=window.last_day(rows.worker.codes[kept], end),
+        wave=step if step >= 365 else 0,
+    )
+    return kept, is_first_part, timeline
+
+
+def _settle_ends(
+    rows: SpellRows,
+    kept: Integers,
+    start: Integers,
+    dropped: DroppedRows,
+    horizon: float,
+    confine: bool,
+) -> tuple[Integers, Integers, Integers]:
+    """Return the rows whose ends make sense, with their starts and ends within the window."""
+    assert rows.end is not None
+    given_end = rows.end[kept]
+    has_next = same_as_next(rows.worker.codes[kept])
+    end = window.spell_ends(start, given_end, has_next, horizon, rows.notes)
+    dropped.drop("no end date, though a later job follows", kept[np.isnan(given_end) & has_next])
+    dropped.drop("ends when it starts", kept[end <= start], was_job=False)
+
+    first_day = window.first_day(start, end) if confine else EARLIEST
+    dropped.drop(_OUTSIDE, kept[end <= first_day], was_job=False)
+    start_early = (start < first_day - 31).sum()
+    end_late = (given_end > horizon).sum()
+    if start_early or end_late:
+        rows.notes.append(
+            f"Jobs are cut off where the data begins ({start_early:,} start earlier) and where it "
+            f"ends ({end_late:,} end later)."
+        )
+    del given_end
+
+    sound = dropped.kept[kept]
+    if not sound.all():
+        kept = kept[sound]
+        start = start[sound]
+        end = end[sound]
+    if start_early:
+        start = np.maximum(start, np.int32(first_day))
+    return kept, start, end
 
 
 def _one_job_at_a_time(
-    rows: Rows, kept: Integers, start: Integers, end: Integers, account: Account
+    rows: SpellRows, kept: Integers, start: Integers, end: Integers, dropped: DroppedRows
 ) -> tuple[Integers, Integers, Integers, Mask]:
+    """Return each record's row, start and end, and whether it is the first part of its row."""
     worker = rows.worker.codes[kept]
-    clash = (worker[1:] == worker[:-1]) & (start[1:] < end[:-1])
-    if not clash.any():
+    overlaps = (worker[1:] == worker[:-1]) & (start[1:] < end[:-1])
+    if not overlaps.any():
         return kept, start, end, np.ones(kept.size, bool)
-    clashing = np.zeros(len(rows.worker.labels), bool)
-    clashing[worker[1:][clash]] = True
-    some, others = np.flatnonzero(clashing[worker]), np.flatnonzero(~clashing[worker])
-    piece, first, last, duplicates = resolve_overlaps(
-        worker[some], rows.firm.codes[kept[some]], start[some], end[some], rows.log_wage[kept[some]]
+    # Only the rows of workers who have an overlap need to be resolved.
+    has_overlap = np.zeros(len(rows.worker.labels), bool)
+    has_overlap[worker[1:][overlaps]] = True
+    tangled = np.flatnonzero(has_overlap[worker])
+    clear = np.flatnonzero(~has_overlap[worker])
+    remains = resolve_overlaps(
+        worker=worker[tangled],
+        firm=rows.firm.codes[kept[tangled]],
+        start=start[tangled],
+        end=end[tangled],
+        log_wage=rows.log_wage[kept[tangled]],
     )
-    is_first = np.zeros(piece.size, bool)
-    is_first[np.unique(piece, return_index=True)[1]] = True
-    account.count("duplicate row", duplicates)
-    account.count("second job at once", some.size - int(is_first.sum()) - duplicates)
-    if cut := np.unique(piece[last - first < (end - start)[some[piece]]]).size:
-        rows.notes.append(f"Rows cut short by a better-paid job at the same time: {cut:,}.")
-    places = np.r_[others, some[piece]]
-    order = np.argsort(worker[places], kind="stable")
+    _, first_parts = np.unique(remains.row, return_index=True)
+    is_first_part = np.zeros(remains.row.size, bool)
+    is_first_part[first_parts] = True
+    dropped.count("duplicate row", remains.duplicates)
+    dropped.count("second job at once", tangled.size - first_parts.size - remains.duplicates)
+    is_shorter = remains.end - remains.start < (end - start)[tangled[remains.row]]
+    if shortened := np.unique(remains.row[is_shorter]).size:
+        rows.notes.append(f"Rows cut short by a better-paid job at the same time: {shortened:,}.")
+
+    origin = np.r_[clear, tangled[remains.row]]
+    order = np.argsort(worker[origin], kind="stable")
     return (
-        kept[places[order]],
-        np.r_[start[others], first][order].astype(np.int32),
-        np.r_[end[others], last][order].astype(np.int32),
-        np.r_[np.ones(others.size, bool), is_first][order],
+        kept[origin[order]],
+        np.r_[start[clear], remains.start][order].astype(np.int32),
+        np.r_[end[clear], remains.end][order].astype(np.int32),
+        np.r_[np.ones(clear.size, bool), is_first_part][order],
     )
 
 
 def _what_follows(
-    rows: Rows, account: Account, kept: Integers, start: Integers, end: Integers
+    rows: SpellRows, dropped: DroppedRows, kept: Integers, start: Integers, end: Integers
 ) -> Integers:
-    """So that the time in a dropped job is not taken for non-employment."""
-    assert rows.start is not None
-    holes = np.flatnonzero(account.lost_jobs & (rows.worker.codes >= 0))
-    if not holes.size:
+    """Return `Timeline.after`, so that a dropped job is not taken for non-employment."""
+    lost = np.flatnonzero(dropped.lost_jobs & (rows.worker.codes >= 0))
+    if not lost.size:
         return np.full(kept.size, SEEN, np.int8)
-    first = rows.start[holes]
-    last = first if rows.end is None else rows.end[holes]
-    # A date that is missing or makes no sense could be any.
-    sensible = ~(last < first)
-    first = np.where(sensible & (first >= EARLIEST) & (first < OPEN_END), first, EARLIEST)
-    last = np.where(sensible & (last >= EARLIEST), np.minimum(last, OPEN_END), OPEN_END)
-    worker, firm, owner = rows.worker.codes[kept], rows.firm.codes[kept], rows.worker.codes[holes]
-    follows = np.diff(worker, append=-1) == 0
-    gap_end = np.where(follows, np.roll(start, -1), OPEN_END)
-    low = np.searchsorted(time_keys(worker, gap_end), time_keys(owner, first), "right")
-    high = np.searchsorted(time_keys(worker, end), time_keys(owner, last), "right")
-    low, high, holes = low[low < high], high[low < high], holes[low < high]
-    marks = np.bincount(low, minlength=kept.size + 1) - np.bincount(high, minlength=kept.size + 1)
-    unseen = (np.cumsum(marks)[:-1] > 0) & (gap_end > end)
-    goes_on = follows & (np.roll(firm, -1) == firm)
-    goes_on[low[rows.firm.codes[holes] == firm[low]]] = True
-    return np.where(unseen, np.where(goes_on, UNSEEN, ENDS_UNSEEN), SEEN).astype(np.int8)
+    lost_worker = rows.worker.codes[lost]
+    lost_start, lost_end = _possible_times(rows, lost)
+    worker = rows.worker.codes[kept]
+    firm = rows.firm.codes[kept]
+    has_next = same_as_next(worker)
+    gap_end = np.where(has_next, np.roll(start, -1), OPEN_END)
+
+    # Each lost job touches the gaps after the records from `low` until just before `high`.
+    low = np.searchsorted(time_keys(worker, gap_end), time_keys(lost_worker, lost_start), "right")
+    high = np.searchsorted(time_keys(worker, end), time_keys(lost_worker, lost_end), "right")
+    touches_a_gap = low < high
+    low = low[touches_a_gap]
+    high = high[touches_a_gap]
+    lost = lost[touches_a_gap]
+    steps = np.bincount(low, minlength=kept.size + 1) - np.bincount(high, minlength=kept.size + 1)
+    is_hidden = (np.cumsum(steps)[:-1] > 0) & (gap_end > end)
+
+    may_go_on = has_next & (np.roll(firm, -1) == firm)
+    may_go_on[low[rows.firm.codes[lost] == firm[low]]] = True
+    after = np.full(kept.size, SEEN, np.int8)
+    after[is_hidden & may_go_on] = UNSEEN
+    after[is_hidden & ~may_go_on] = ENDS_UNSEEN
+    return after
+
+
+def _possible_times(rows: SpellRows, lost: Integers) -> tuple[Array, Array]:
+    """Return the starts and ends of some rows. A date that is missing or absurd could be any."""
+    assert rows.start is not None
+    start = rows.start[lost]
+    end = start if rows.end is None else rows.end[lost]
+    in_order = ~(end < start)
+    start_is_sound = in_order & (start >= EARLIEST) & (start < OPEN_END)
+    end_is_sound = in_order & (end >= EARLIEST)
+    return (
+        np.where(start_is_sound, start, EARLIEST),
+        np.where(end_is_sound, np.minimum(end, OPEN_END), OPEN_END),
+    )

@@ -5,8 +5,11 @@ import numpy as np
 from sortscape.files.tables.dates import day_of, year_of
 from sortscape.numerics.arrays import Array, Integers, Mask
 
-#: An end after this day, in 2200, stands for a job that goes on. No start is before the other.
-OPEN_END, EARLIEST = 84_006, -719_528
+DAYS_PER_YEAR = 365.25
+#: An end after this day, in 2200, stands for a job that goes on.
+OPEN_END = 84_006
+#: No start is before this day, in the year 0.
+EARLIEST = -719_528
 #: A year with less than this share of the typical year's events lies outside the data.
 _STRAY = 0.02
 #: So many jobs cannot fail to end by chance.
@@ -14,67 +17,92 @@ _MANY_ENDS = 50
 
 
 def distinct(days: Integers) -> Integers:
+    """Return the days that occur, in order. Counting them is faster than sorting."""
     first = int(days.min())
     return np.flatnonzero(np.bincount(days - first)) + first
 
 
 def is_filled(days: Integers) -> Mask:
-    """Whether each day's year has many of the days, by the standard of the well-filled years."""
+    """Return whether each day's year has many of the days, by the standard of the fuller years."""
     first = int(days.min())
-    per_day = np.bincount(days - first)
-    years = year_of(first + np.arange(per_day.size, dtype=float))
-    years = (years - years[0]).astype(int)
-    per_year = np.bincount(years, per_day)
-    usual = np.sort(per_year)[np.searchsorted(np.sort(per_year).cumsum(), days.size / 4)]
-    filled: Mask = (per_year >= _STRAY * usual)[years][days - first]
-    return filled
+    count_by_day = np.bincount(days - first)
+    calendar_year = year_of(first + np.arange(count_by_day.size, dtype=float))
+    year_by_day = (calendar_year - calendar_year[0]).astype(int)
+    count_by_year = np.bincount(year_by_day, count_by_day)
+    # Three quarters of the days lie in years that are at least as full as the typical one.
+    ascending = np.sort(count_by_year)
+    typical = ascending[np.searchsorted(ascending.cumsum(), days.size / 4)]
+    filled_by_day: Mask = (count_by_year >= _STRAY * typical)[year_by_day]
+    return filled_by_day[days - first]
 
 
 def panel_ends(start: Integers) -> Integers:
-    """A row lasts until the next wave in which anyone is seen."""
+    """Return each row's end, which is the next wave in which anyone is seen.
+
+    The last wave lasts as many months as the one before it, or else a year.
+    """
     waves = distinct(start)
-    months = waves[-2:].astype("M8[D]").astype("M8[M]")
-    last = months[-1] + (months[-1] - months[0] or np.timedelta64(12, "M"))
-    ends = np.append(waves[1:], last.astype("M8[D]").astype(int)).astype(np.int32)
-    return ends[np.searchsorted(waves, start)]
+    last_months = waves[-2:].astype("M8[D]").astype("M8[M]")
+    last_length = (last_months[-1] - last_months[0]) or np.timedelta64(12, "M")
+    last_end = (last_months[-1] + last_length).astype("M8[D]").astype(int)
+    wave_ends = np.append(waves[1:], last_end).astype(np.int32)
+    return wave_ends[np.searchsorted(waves, start)]
 
 
 def spell_ends(
-    start: Integers, given: Array, follows: Mask, horizon: float, notes: list[str]
+    start: Integers, given_end: Array, has_next: Mask, horizon: float, notes: list[str]
 ) -> Integers:
-    """The first day after each spell. One that goes on past `horizon` ends with the data.
+    """Return the first day after each spell. One that goes on past `horizon` ends with the data.
 
     Whether a given end is the job's last day (or month, or year) shows in how jobs join up.
+    `has_next` says where the next spell is the same worker's.
     """
-    closed = given <= horizon
-    end = np.where(closed, given, start).astype(np.int32)
-    days = distinct(np.r_[start, end]).astype("M8[D]")
-    unit = next(unit for unit in "YMD" if (days.astype(f"M8[{unit}]") == days).all())
-    later = (end.astype("M8[D]").astype(f"M8[{unit}]") + 1).astype("M8[D]").astype(np.int32)
-    joins, following = (follows & closed)[:-1], start[1:]
-    if (joins & (end[:-1] == following)).sum() > (joins & (later[:-1] == following)).sum():
+    closed = given_end <= horizon
+    end = np.where(closed, given_end, start).astype(np.int32)
+    unit = _coarsest_unit(distinct(np.r_[start, end]))
+    one_later = (end.astype("M8[D]").astype(unit) + 1).astype("M8[D]").astype(np.int32)
+
+    could_join = (has_next & closed)[:-1]
+    next_start = start[1:]
+    joins_if_exclusive = (could_join & (end[:-1] == next_start)).sum()
+    joins_if_inclusive = (could_join & (one_later[:-1] == next_start)).sum()
+    if joins_if_exclusive > joins_if_inclusive:
         notes.append("Jobs mostly end on the date when the next starts, so ends are exclusive.")
     else:
-        end = later
+        end = one_later
     end[~closed] = max(end.max(), start.max() + 1)
     return end
 
 
+def _coarsest_unit(days: Integers) -> str:
+    """Return NumPy's type for years or months if all the days begin one, or else that for days."""
+    dates = days.astype("M8[D]")
+    for unit in ("M8[Y]", "M8[M]"):
+        if (dates.astype(unit) == dates).all():
+            return unit
+    return "M8[D]"
+
+
 def end_of_year(day: int) -> float:
+    """Return the first day of the next year."""
     return float(day_of(year_of(np.array(float(day))) + 1))
 
 
 def first_day(start: Integers, end: Integers) -> int:
-    """No job ends before the data begins, though many may start earlier."""
-    days = distinct(end[is_filled(end)])
-    first = int(2 * days[0] - days[1]) if days.size > 1 else EARLIEST
-    before = float((np.minimum(end, first) - np.minimum(start, first)).sum())
-    missing_ends = end.size * before / float((end - start).sum())
-    return first if missing_ends > _MANY_ENDS else EARLIEST
+    """Return the day on which the data begins, or `EARLIEST` if it seems to miss nothing.
+
+    No job ends before the data begins, though many may start earlier.
+    """
+    end_days = distinct(end[is_filled(end)])
+    # This is one step before the first end.
+    candidate = int(2 * end_days[0] - end_days[1]) if end_days.size > 1 else EARLIEST
+    time_before = float((np.minimum(end, candidate) - np.minimum(start, candidate)).sum())
+    missing_ends = end.size * time_before / float((end - start).sum())
+    return candidate if missing_ends > _MANY_ENDS else EARLIEST
 
 
 def last_day(worker: Integers, end: Integers) -> int:
-    """The latest day on which many workers are last seen. A stray later date does not move it."""
-    final = end[np.append(worker[1:] != worker[:-1], True)]
-    seen = np.bincount(final - final.min())
-    return int(final.min() + np.flatnonzero(seen >= 0.2 * seen.max())[-1])
+    """Return the latest day on which many workers are last seen. Stray dates do not move it."""
+    last_seen = end[np.append(worker[1:] != worker[:-1], True)]
+    count_by_day = np.bincount(last_seen - last_seen.min())
+    return int(last_seen.min() + np.flatnonzero(count_by_day >= 0.2 * count_by_day.max())[-1])

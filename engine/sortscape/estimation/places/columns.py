@@ -1,14 +1,21 @@
 """Which column of a table of places holds what, and what its name says of its unit."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 
 from sortscape.core.fields import choice
-from sortscape.errors import InputError
-from sortscape.files.tables.columns import NONE, check_distinct, find_column, offer
+from sortscape.files.tables.columns import (
+    NONE,
+    Positions,
+    check_distinct,
+    combine_roles,
+    find_column,
+    missing_column,
+)
 from sortscape.files.tables.table import Table
 
+#: The names that are recognised. The first is the role's own.
 ROLES = MappingProxyType(
     {
         "name": ("name", "place", "city", "region", "location"),
@@ -25,8 +32,13 @@ ROLES = MappingProxyType(
         ),
     }
 )
-NEEDED = ("name", "population", "wage", "rent")
+NEEDED_NUMBERS = ("population", "wage", "rent")
+NEEDED = ("name", *NEEDED_NUMBERS)
+#: The unit of rents that only compare places.
 INDEX = "index"
+
+_COORDINATES = ("lat", "lon")
+#: Patterns of the words that state each unit and each currency.
 _UNITS = {
     "day": "day|daily",
     "week": "week|weekly",
@@ -45,51 +57,76 @@ _CURRENCIES = {
 }
 #: Words that do not change what a column holds, unlike "growth" or "density".
 _HARMLESS = r"\d+|in|mean|average|avg|total"
-_OF_AMOUNTS = "|".join([_HARMLESS, *_UNITS.values(), *_CURRENCIES.values(), r"\dbr|per|a|gross"])
+_HARMLESS_IN_AMOUNTS = "|".join(
+    [_HARMLESS, *_UNITS.values(), *_CURRENCIES.values(), r"\dbr|per|a|gross"]
+)
 
 
-def _words(name: str) -> list[str]:
-    return re.findall(r"[^\W_]+", name.casefold())
+def stated_unit(heading: str) -> str | None:
+    """Return the one unit that a heading states. Any rent per square metre is an index."""
+    units = _mentioned(_UNITS, _words(heading))
+    if INDEX in units:
+        return INDEX
+    return units[0] if len(units) == 1 else None
 
 
-def stated_unit(name: str) -> str | None:
-    """A rent per square metre is an index, whatever its unit of time."""
-    found = [u for u, words in _UNITS.items() if any(re.fullmatch(words, w) for w in _words(name))]
-    return INDEX if INDEX in found else found[0] if len(found) == 1 else None
+def stated_currency(heading: str) -> str | None:
+    """Return the code of a currency that the heading names by a word or by a sign."""
+    currencies = _mentioned(_CURRENCIES, [*_words(heading), *heading])
+    return currencies[0] if currencies else None
 
 
-def stated_currency(name: str) -> str | None:
-    words = [*_words(name), *name]
-    found = (c for c, signs in _CURRENCIES.items() if any(re.fullmatch(signs, w) for w in words))
-    return next(found, None)
+def recognise(table: Table) -> Positions:
+    """Return the positions of the columns whose role is clear without being told.
 
-
-def recognise(table: Table) -> dict[str, int]:
-    """Where several columns could play a role, only one with exactly its name does."""
-    exact = [" ".join(_words(name)) for name in table.names]
-    found = {}
+    Where several columns could play a role, only one with exactly its name does.
+    """
+    names = [" ".join(_words(name)) for name in table.names]
+    positions = {}
     for role, aliases in ROLES.items():
-        harmless = _OF_AMOUNTS if role in ("wage", "rent") else _HARMLESS
-        loose = [" ".join(w for w in n.split() if not re.fullmatch(harmless, w)) for n in exact]
-        like = [place for place, name in enumerate(loose) if name in aliases]
-        if aliases[0] in exact or len(like) == 1:
-            found[role] = exact.index(aliases[0]) if aliases[0] in exact else like[0]
-    return found
+        harmless = _HARMLESS_IN_AMOUNTS if role in ("wage", "rent") else _HARMLESS
+        candidates = [
+            position for position, name in enumerate(names) if _without(harmless, name) in aliases
+        ]
+        if aliases[0] in names:
+            positions[role] = names.index(aliases[0])
+        elif len(candidates) == 1:
+            positions[role] = candidates[0]
+    return positions
 
 
-def assign_roles(table: Table, given: Mapping[str, object]) -> dict[str, int]:
+def assign_roles(table: Table, given: Mapping[str, object]) -> Positions:
+    """Return the columns to read, in the order of `ROLES`. Coordinates come only as a pair."""
     for role in given:
         choice(role, "The role of a column", ROLES)
     named = {role: find_column(table, name) for role, name in given.items() if name != NONE}
-    recognised = recognise(table).items()
-    places = {r: p for r, p in recognised if r not in given and p not in named.values()} | named
-    if NONE in (given.get("lat"), given.get("lon")):
-        places = {role: place for role, place in places.items() if role not in ("lat", "lon")}
-    for role in (*NEEDED, *(("lat", "lon") if places.keys() & {"lat", "lon"} else ())):
-        if role not in places:
-            raise InputError(
-                f"No column is known to hold the {role}. Map one to it (--column {role}=NAME). "
-                + offer(table, role)
-            )
-    check_distinct(table, places, given)
-    return {role: places[role] for role in ROLES if role in places}
+    positions = combine_roles(recognise(table), named, given)
+    if any(given.get(role) == NONE for role in _COORDINATES):
+        for role in _COORDINATES:
+            positions.pop(role, None)
+
+    needed = list(NEEDED)
+    if any(role in positions for role in _COORDINATES):
+        needed += _COORDINATES
+    for role in needed:
+        if role not in positions:
+            raise missing_column(table, role)
+    check_distinct(table, positions, given)
+    return {role: positions[role] for role in ROLES if role in positions}
+
+
+def _words(heading: str) -> list[str]:
+    return re.findall(r"[^\W_]+", heading.casefold())
+
+
+def _without(pattern: str, name: str) -> str:
+    return " ".join(word for word in name.split() if not re.fullmatch(pattern, word))
+
+
+def _mentioned(patterns: Mapping[str, str], words: Sequence[str]) -> list[str]:
+    """Return the keys whose pattern matches one of the words."""
+    return [
+        key
+        for key, pattern in patterns.items()
+        if any(re.fullmatch(pattern, word) for word in words)
+    ]

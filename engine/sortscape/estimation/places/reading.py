@@ -1,17 +1,24 @@
 """A table of places, as people save one."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from sortscape.core import fields
 from sortscape.core.places import MOST_PLACES, PLACE_BOUNDS
 from sortscape.errors import InputError
-from sortscape.estimation.places.columns import NEEDED, assign_roles
+from sortscape.estimation.places.columns import NEEDED, NEEDED_NUMBERS, assign_roles
 from sortscape.files.tables import cells
+from sortscape.files.tables.columns import (
+    describe_headings,
+    headings_of,
+    naming_column,
+    read_columns,
+)
 from sortscape.files.tables.sources import Source, open_table
 from sortscape.numerics.arrays import Array, Mask
 from sortscape.presentation.wording import listing
@@ -19,125 +26,121 @@ from sortscape.presentation.wording import listing
 #: There is room for headings, totals and footnotes.
 MOST_ROWS = 2 * MOST_PLACES
 _BOUNDS = {**PLACE_BOUNDS, "rent": fields.Bounds(0, open_low=True)}
-_SUMMARY = re.compile(
+_NAME_OF_A_TOTAL = re.compile(
     r"\b(total|subtotal|average|insgesamt|gesamt|summe|durchschnitt)\b|^\W*(all|sum|mean|median)\W*$"
 )
+_LONGEST_NAME = 80
 
 
 @dataclass(frozen=True)
-class Rows:
+class PlaceRows:
+    """The rows of a table that are places."""
+
     names: tuple[str, ...]
-    #: By role.
+    #: Both are by role.
     numbers: Mapping[str, Array]
     headings: Mapping[str, str]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
 
-def read_rows(
+def read_places(
     source: Source, columns: Mapping[str, object], decimal: str | None, encoding: str | None
-) -> Rows:
+) -> PlaceRows:
+    """Read and check a table, and leave out its totals and its rows without numbers."""
     table = open_table(source, encoding, MOST_ROWS)
-    places = assign_roles(table, columns)
-    headings = {role: table.names[place] for role, place in places.items()}
-    read = dict(zip(places, table.read(list(places.values()), MOST_ROWS), strict=True))
-    names, numbers = np.array(_names(read.pop("name")), object), {}
-    # Whole numbers such as 724.185 do not show which mark is which, but other columns may.
-    mark = decimal or cells.shared_decimal_mark(list(read.values()), table.separator)
-    for role, column in read.items():
-        with fields.naming(f"Column {fields.quoted(headings[role])} ({role})"):
-            numbers[role] = cells.numbers(column, mark, table.separator)
+    positions = assign_roles(table, columns)
+    headings = headings_of(table, positions)
+    stored = read_columns(table, positions, MOST_ROWS)
+    row_names = np.array([_as_name(cell) for cell in stored.pop("name").to_pylist()], object)
+    row_numbers = _parse_numbers(stored, headings, decimal, table.separator)
 
-    used = ", ".join(f"{role} = {heading[:40]}" for role, heading in headings.items())
-    notes = [f"Columns of the table: {used}.", *table.notes]
-    blank = np.isnan([numbers[role] for role in NEEDED[1:]]).all(axis=0)
-    called = np.array([bool(_SUMMARY.search(name.casefold())) for name in names])
-    summed = _sums(np.where(called, np.nan, numbers["population"]), 1e-4)
-    total = (called | summed) & ~blank
-    for skipped, why in ((blank, "without a population, wage or rent"), (total, "of totals")):
-        if listed := [fields.quoted(name) for name in names[skipped] if name]:
-            notes.append(f"Rows {why} were left out: {listing(listed, 10)}.")
-    kept = np.flatnonzero(~blank & ~total)
+    notes = [f"Columns of the table: {describe_headings(headings)}.", *table.notes]
+    warnings: list[str] = []
+    kept = np.flatnonzero(_which_are_places(row_names, row_numbers, notes, warnings))
     if not 2 <= kept.size <= MOST_PLACES:
         raise InputError(
             f"The table has {kept.size:,} places with numbers. Give from 2 to {MOST_PLACES:,}."
         )
-    checked = _check_names({int(row) + 1: names[row] for row in kept})
-    numbers = {role: values[kept] for role, values in numbers.items()}
+    names = _check_names({int(row) + 1: row_names[row] for row in kept})
+    numbers = {role: values[kept] for role, values in row_numbers.items()}
     for role, values in numbers.items():
-        for name, value in zip(checked, values.tolist(), strict=True):
+        for name, value in zip(names, values.tolist(), strict=True):
             _check_number(role, name, value)
     if decimal is None:
-        _check_thousands(checked, numbers["population"])
-    unused = [name for place, name in enumerate(table.names) if place not in places.values()]
-    warnings = _doubts(names[summed], checked, numbers, unused)
-    return Rows(checked, numbers, headings, tuple(notes), tuple(warnings))
+        _check_thousands(names, numbers["population"])
+
+    unused = [name for index, name in enumerate(table.names) if index not in positions.values()]
+    warnings += _doubts(names, numbers, unused)
+    return PlaceRows(names, numbers, headings, tuple(notes), tuple(warnings))
 
 
-def _names(column: pa.ChunkedArray) -> list[str]:
-    """They may be codes. Unlike among numbers, "Nan" is no missing value."""
-
-    def written(cell: object) -> str:
-        whole = isinstance(cell, float) and cell.is_integer()
-        return "" if cell is None else f"{cell:.0f}" if whole else " ".join(str(cell).split())
-
-    return list(map(written, column.to_pylist()))
-
-
-def _sums(population: Array, tolerance: float) -> Mask:
-    """Rows that have the population of all the others, if those are three or more."""
-    others = np.nansum(population) - population
-    sums: Mask = np.isclose(population, others, rtol=tolerance, atol=0)
-    return sums & bool(np.isfinite(population).sum() > 3)
+def _as_name(cell: object) -> str:
+    """Return a name, which may be a code. Unlike among numbers, "Nan" is no missing value."""
+    if cell is None:
+        return ""
+    if isinstance(cell, float) and cell.is_integer():
+        return f"{cell:.0f}"
+    return " ".join(str(cell).split())
 
 
-def _check_thousands(names: tuple[str, ...], population: Array) -> None:
-    """724.185 beside 950 may be thousands, or a point that marks them beside a village."""
-    whole = population % 1 == 0
-    thousandths = np.isclose(population.round(3), population, rtol=1e-13, atol=0)
-    three_digits = thousandths & ~np.isclose(population.round(2), population, rtol=1e-13, atol=0)
-    village = whole & (population >= 100) & (population < 1000)
-    if village.any() and thousandths.all() and three_digits.mean() >= 0.5:
-        raise InputError(
-            f"The population of {names[three_digits.argmax()]!r} has three decimals, and that of "
-            f"{names[village.argmax()]!r} none. Remove any points that mark thousands, or name the "
-            "decimal mark (--decimal)."
-        )
+def _parse_numbers(
+    stored: Mapping[str, pa.ChunkedArray],
+    headings: Mapping[str, str],
+    decimal: str | None,
+    separator: str,
+) -> dict[str, Array]:
+    # Whole numbers such as 724.185 do not show which mark is which, but other columns may.
+    mark = decimal or cells.shared_decimal_mark(list(stored.values()), separator)
+    numbers = {}
+    for role, column in stored.items():
+        with naming_column(headings[role], role):
+            numbers[role] = cells.numbers(column, mark, separator)
+    return numbers
 
 
-def _doubts(
-    summed: Array, names: tuple[str, ...], numbers: Mapping[str, Array], unused: list[str]
-) -> Iterator[str]:
-    for name in summed:
-        yield (
+def _which_are_places(
+    names: NDArray[np.object_], numbers: Mapping[str, Array], notes: list[str], warnings: list[str]
+) -> Mask:
+    """Return the rows that are neither blank nor totals, and add remarks about the others."""
+    blank: Mask = np.isnan([numbers[role] for role in NEEDED_NUMBERS]).all(axis=0)
+    called_total = np.array([bool(_NAME_OF_A_TOTAL.search(name.casefold())) for name in names])
+    sums_others = _is_sum_of_others(np.where(called_total, np.nan, numbers["population"]), 1e-4)
+    total: Mask = (called_total | sums_others) & ~blank
+    for left_out, kind in ((blank, "without a population, wage or rent"), (total, "of totals")):
+        if listed := [fields.quoted(name) for name in names[left_out] if name]:
+            notes.append(f"Rows {kind} were left out: {listing(listed, 10)}.")
+    for name in names[sums_others]:
+        warnings.append(
             f"{fields.quoted(name)} has the population of all other rows, and was left out as "
             "their total. If it is a place, change its population by a little."
         )
-    for place in np.flatnonzero(_sums(numbers["population"], 0.03)):
-        yield (
-            f"{fields.quoted(names[place])} has about the population of all other rows, and was "
-            "fitted as a place. If it is their total, remove it."
-        )
-    ignored = [name for name in unused if "elastic" in name.casefold()]
-    if ignored and "housing_elasticity" not in numbers:
-        yield (
-            f"The column {fields.quoted(ignored[0])} was not used. If it holds the housing "
-            "elasticity, map it (--column housing_elasticity=NAME)."
-        )
+    return ~blank & ~total
+
+
+def _is_sum_of_others(population: Array, tolerance: float) -> Mask:
+    """Return the rows that have the population of all the others, if those are three or more."""
+    if np.isfinite(population).sum() <= 3:
+        return np.zeros(population.size, bool)
+    of_others = np.nansum(population) - population
+    is_sum: Mask = np.isclose(population, of_others, rtol=tolerance, atol=0)
+    return is_sum
 
 
 def _check_names(by_row: Mapping[int, str]) -> tuple[str, ...]:
-    rows: dict[str, int] = {}
+    """Return valid and distinct names. Rows count from 1."""
+    row_by_name: dict[str, int] = {}
     for row, given in by_row.items():
         if not given:
             raise InputError(f"Data row {row:,} has no name. Name it, or remove it.")
-        name = fields.text(given, f"The name in data row {row:,}", 80)
-        if rows.setdefault(name, row) != row:
+        name = fields.text(given, f"The name in data row {row:,}", _LONGEST_NAME)
+        if name in row_by_name:
             raise InputError(
-                f"Data rows {rows[name]:,} and {row:,} are both called {name!r}. Keep one row for "
-                "each place, and give it its own name."
+                f"Data rows {row_by_name[name]:,} and {row:,} are both called {name!r}. Keep one "
+                "row for each place, and give it its own name."
             )
-    return tuple(rows)
+        row_by_name[name] = row
+    return tuple(row_by_name)
 
 
 def _check_number(role: str, name: str, value: float) -> None:
@@ -148,3 +151,33 @@ def _check_number(role: str, name: str, value: float) -> None:
             f"{where} is missing, or is no finite number. Fill it in, or remove the row{other_way}."
         )
     fields.number(value, where, _BOUNDS[role])
+
+
+def _check_thousands(names: Sequence[str], population: Array) -> None:
+    """Refuse 724.185 beside 950: both may be thousands, or a point marks them beside a village."""
+    at_most_three = np.isclose(population.round(3), population, rtol=1e-13, atol=0)
+    at_most_two = np.isclose(population.round(2), population, rtol=1e-13, atol=0)
+    three_decimals = at_most_three & ~at_most_two
+    village = (population % 1 == 0) & (population >= 100) & (population < 1000)
+    if village.any() and at_most_three.all() and three_decimals.mean() >= 0.5:
+        raise InputError(
+            f"The population of {names[three_decimals.argmax()]!r} has three decimals, and that of "
+            f"{names[village.argmax()]!r} none. Remove any points that mark thousands, or name the "
+            "decimal mark (--decimal)."
+        )
+
+
+def _doubts(
+    names: Sequence[str], numbers: Mapping[str, Array], unused_columns: Sequence[str]
+) -> Iterator[str]:
+    for place in np.flatnonzero(_is_sum_of_others(numbers["population"], 0.03)):
+        yield (
+            f"{fields.quoted(names[place])} has about the population of all other rows, and was "
+            "fitted as a place. If it is their total, remove it."
+        )
+    ignored = [heading for heading in unused_columns if "elastic" in heading.casefold()]
+    if ignored and "housing_elasticity" not in numbers:
+        yield (
+            f"The column {fields.quoted(ignored[0])} was not used. If it holds the housing "
+            "elasticity, map it (--column housing_elasticity=NAME)."
+        )

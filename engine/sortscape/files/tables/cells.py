@@ -11,29 +11,42 @@ import pyarrow.compute as pc
 from sortscape.errors import InputError
 from sortscape.numerics.arrays import Array, Integers, Mask
 
+#: The share of a column's cells that may be unreadable.
+_MOST_UNREADABLE = 0.02
+_BLANKS = " \t\u00a0\u202f\u200b\ufeff"
 _MISSING = r"^(\.[a-z]?|na|n/a|#n/a|nan|nat|null|none|<na>|\\n|[-–—]|)$"
 #: Stata stores missing values as the largest numbers, and some converters pass those on.
-_STATA_FLOAT, _STATA_LONG = 1.7e38, (2_147_483_621, 2_147_483_647)
-_NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
+_STATA_MISSING_FLOAT = 1.7e38
+_STATA_MISSING_INTEGERS = (2_147_483_621, 2_147_483_647)
+
+#: With a decimal point, and no mark between thousands.
+_PLAIN_NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
+#: With any points and commas.
 _ANY_NUMBER = r"^[-+]?[\d.,]*\d[.,]?([eE][-+]?\d+)?$"
-MOST_UNREADABLE = 0.02
+_CURRENCIES_AND_SPACES = r"[€$£¥ '’\x{a0}\x{202f}]|^[A-Z]{3}|[A-Z]{3}$"
+#: By decimal mark.
+_THOUSANDS_MARK = {".": ",", ",": "."}
+
+_LOST_DIGITS = (
+    "Its ids have lost digits, as happens to long numbers in spreadsheets and in float "
+    "columns, so different ids may look the same. Export them again, as text."
+)
 
 
 class Ids(NamedTuple):
-    #: Places in `labels`, which are sorted; −1 where the id is missing.
+    #: Positions in `labels`, which are sorted; −1 where the id is missing.
     codes: Integers
     labels: pa.Array
 
 
 def plain_column(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Text is trimmed, and null where it stands for a missing value."""
-    if pa.types.is_dictionary(column.type):
-        column = column.cast(column.type.value_type)
+    """Return numbers, times or trimmed text, which is null where it stands for a missing value."""
+    column = _without_dictionary(column)
     kind = column.type
     if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_temporal(kind):
         return column
     try:
-        text = pc.utf8_trim(column.cast(pa.string()), " \t\u00a0\u202f\u200b\ufeff")
+        text = pc.utf8_trim(column.cast(pa.string()), _BLANKS)
     except pa.ArrowException:
         raise InputError(f"It holds values of the kind {kind}. Use numbers or text.") from None
     return pc.if_else(pc.match_substring_regex(text, _MISSING, ignore_case=True), None, text)
@@ -43,17 +56,22 @@ def is_text(column: pa.ChunkedArray) -> bool:
     return bool(pa.types.is_string(column.type))
 
 
-def matches(column: pa.ChunkedArray, pattern: str) -> Mask:
+def matching(column: pa.ChunkedArray, pattern: str) -> Mask:
+    """Return which cells contain the regular expression."""
     return np.asarray(pc.match_substring_regex(column, pattern).fill_null(False), dtype=bool)
 
 
 def first_row(faulty: Mask) -> str:
+    """Name the first faulty row, for a message."""
     return f"data row {faulty.argmax() + 1:,}"
 
 
 def check_readable(unreadable: Mask, what: str, remedy: str) -> None:
-    """A few such cells are dropped and counted. Many mean that the column is misunderstood."""
-    if unreadable.mean() > MOST_UNREADABLE:
+    """Refuse many unreadable cells, which mean that the column is misunderstood.
+
+    A few are dropped and counted later.
+    """
+    if unreadable.mean() > _MOST_UNREADABLE:
         raise InputError(
             f"Cells that are not {what}: {unreadable.sum():,}, the first in "
             f"{first_row(unreadable)}. {remedy}"
@@ -61,111 +79,151 @@ def check_readable(unreadable: Mask, what: str, remedy: str) -> None:
 
 
 def numbers(column: pa.ChunkedArray, decimal: str | None = None, separator: str = "") -> Array:
-    """NaN where missing or unreadable. `decimal` is ".", "," or "any" if none is a thousand."""
+    """Return a column's numbers, with NaN where one is missing or unreadable.
+
+    `decimal` is the decimal mark, None to find it, or "any" if no mark can stand for thousands.
+    `separator` is that of the file's fields.
+    """
     column = plain_column(column)
     if pa.types.is_temporal(column.type):
         raise InputError(
             "It holds dates or times, not numbers. Check the column, and its cells' format."
         )
     if is_text(column):
-        given = np.asarray(column.is_valid())
+        filled = np.asarray(column.is_valid())
         column = _numerals(column)
         mark = decimal if decimal in (".", ",") else _decimal_mark(column, decimal, separator)
-        other = re.escape("," if mark == "." else ".")
-        if (grouping := matches(column, other)).any():
-            sound = matches(column, rf"^[-+]?\d{{1,3}}({other}\d{{2,3}})*{other}\d{{3}}(\D\d*)?$")
-            if (faulty := grouping & ~sound).any():
-                raise InputError(
-                    f"The number in {first_row(faulty)} does not use the decimal mark {mark!r}. "
-                    "Use one mark throughout, or name the other (--decimal)."
-                )
-            column = pc.replace_substring_regex(column, other, "")
-        column = pc.replace_substring(column, ",", ".") if mark == "," else column
-        readable = matches(column, _NUMBER)
-        check_readable(given & ~readable, "numbers", "Remove any text, or map another column.")
+        column = _without_thousands_marks(column, mark)
+        if mark == ",":
+            column = pc.replace_substring(column, ",", ".")
+        readable = matching(column, _PLAIN_NUMBER)
+        check_readable(filled & ~readable, "numbers", "Remove any text, or map another column.")
         column = pc.if_else(pa.array(readable), column, None)
-    values: Array = np.require(column.cast(pa.float64(), safe=False).to_numpy(), float, "W")
-    values[~(np.abs(values) < _STATA_FLOAT)] = np.nan
+    floats = column.cast(pa.float64(), safe=False)
+    values: Array = np.require(floats.to_numpy(), float, ["WRITEABLE"])
+    values[~(np.abs(values) < _STATA_MISSING_FLOAT)] = np.nan
     return values
 
 
-def _numerals(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Without currency signs and spaces, and null where the rest is no number."""
-    if matches(column, r"[^\d.\-]").any():
-        column = pc.replace_substring(column, "−", "-")
-        column = pc.replace_substring_regex(
-            column, r"[€$£¥ '’\x{a0}\x{202f}]|^[A-Z]{3}|[A-Z]{3}$", ""
-        )
-    return pc.if_else(pa.array(matches(column, _ANY_NUMBER)), column, None)
-
-
 def shared_decimal_mark(columns: Sequence[pa.ChunkedArray], separator: str) -> str | None:
-    """Of the columns that are text, if they show it together."""
-    texts = [_numerals(each) for each in map(plain_column, columns) if is_text(each)]
-    together = pa.chunked_array([chunk for each in texts for chunk in each.chunks], pa.string())
+    """Return the decimal mark of the columns that are text, if they show it together."""
+    chunks = []
+    for stored in columns:
+        column = plain_column(stored)
+        if is_text(column):
+            chunks += _numerals(column).chunks
     try:
-        return _decimal_mark(together, None, separator)
+        return _decimal_mark(pa.chunked_array(chunks, pa.string()), None, separator)
     except InputError:
         return None
 
 
+def ids(column: pa.ChunkedArray) -> Ids:
+    """Return a code for each cell. Ids stay as they are written: 007 is not 7."""
+    column = _without_dictionary(column)
+    if pa.types.is_nested(column.type) or pa.types.is_null(column.type):
+        column = plain_column(column)
+    encoded = pc.dictionary_encode(column).combine_chunks()
+    # Several spellings can have one label, as " 7" and "7.0" do.
+    spellings = pa.chunked_array([encoded.dictionary])
+    labels = _exact_labels(plain_column(spellings)).combine_chunks()
+    ranks = pc.rank(labels, tiebreaker="dense").to_numpy().astype(np.int32) - 1
+    ranks[np.asarray(labels.is_null())] = -1
+    spelling_of_rank = np.empty(ranks.max(initial=-1) + 1, np.int64)
+    spelling_of_rank[ranks[ranks >= 0]] = np.flatnonzero(ranks >= 0)
+    codes = np.append(ranks, np.int32(-1))[encoded.indices.fill_null(-1).to_numpy()]
+    return Ids(codes, labels.take(spelling_of_rank))
+
+
+def codes_among(listed: Ids, labels: pa.Array) -> Integers:
+    """Return each row's position in the labels of another table, or −1 if its id is not there."""
+    own_labels = listed.labels
+    if own_labels.type != labels.type:
+        own_labels = own_labels.cast(pa.string())
+        labels = labels.cast(pa.string())
+        # The table that holds ids as numbers has lost any zeros in front.
+        trimmed = [
+            pc.replace_substring_regex(side, r"^0+(\d)", r"\1") for side in (own_labels, labels)
+        ]
+        if all(len(side.unique()) == len(side) for side in trimmed):
+            own_labels, labels = trimmed
+    positions = np.array(pc.index_in(own_labels, labels).fill_null(-1))
+    codes: Integers = np.append(positions, -1)[listed.codes]
+    return codes
+
+
+def _without_dictionary(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    if pa.types.is_dictionary(column.type):
+        return column.cast(column.type.value_type)
+    return column
+
+
+def _numerals(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Return the text without currency signs and spaces, and null where the rest is no number."""
+    if matching(column, r"[^\d.\-]").any():
+        column = pc.replace_substring(column, "−", "-")
+        column = pc.replace_substring_regex(column, _CURRENCIES_AND_SPACES, "")
+    return pc.if_else(pa.array(matching(column, _ANY_NUMBER)), column, None)
+
+
+def _without_thousands_marks(column: pa.ChunkedArray, decimal_mark: str) -> pa.ChunkedArray:
+    thousands = re.escape(_THOUSANDS_MARK[decimal_mark])
+    grouped = matching(column, thousands)
+    if not grouped.any():
+        return column
+    well_grouped = rf"^[-+]?\d{{1,3}}({thousands}\d{{2,3}})*{thousands}\d{{3}}(\D\d*)?$"
+    faulty = grouped & ~matching(column, well_grouped)
+    if faulty.any():
+        raise InputError(
+            f"The number in {first_row(faulty)} does not use the decimal mark {decimal_mark!r}. "
+            "Use one mark throughout, or name the other (--decimal)."
+        )
+    return pc.replace_substring_regex(column, thousands, "")
+
+
 def _decimal_mark(column: pa.ChunkedArray, decimal: str | None, separator: str) -> str:
+    """Return the mark that the numerals show, or raise `InputError` if it could be either."""
     present = [mark for mark in ".," if pc.any(pc.match_substring(column, mark)).as_py()]
-    if not present or (present == ["."] and separator == ","):
-        return "," if present and matches(column, r"\..*\.").any() else "."
+    if not present:
+        return "."
+    if present == ["."] and separator == ",":
+        # Between commas, a point marks decimals unless a number has two.
+        return "," if matching(column, r"\..*\.").any() else "."
     if decimal == "any":
         return present[0]
-    for mark, other in (".,", ",."):
-        here = re.escape(mark)
-        as_decimal = rf"{here}(\d{{0,2}}|\d{{4,}}|\d+[eE].*)$|^[-+]?(0?|\d{{4,}}){here}"
-        if matches(column, rf"{as_decimal}|\{other}.*({here}|\{other})").any():
+    for mark in ".,":
+        if matching(column, _proof_of_decimal_mark(mark)).any():
             return mark
-    where = first_row(matches(column, "[.,]"))
+    where = first_row(matching(column, "[.,]"))
     raise InputError(
         f"Numbers such as the one in {where} have three digits after a {present[0]!r}, which may "
         "mark decimals or thousands. Name the decimal mark (--decimal)."
     )
 
 
-def ids(column: pa.ChunkedArray) -> Ids:
-    """Ids stay as they are written: 007 is not 7."""
-    if pa.types.is_dictionary(column.type):
-        column = column.cast(column.type.value_type)
-    if pa.types.is_nested(column.type) or pa.types.is_null(column.type):
-        column = plain_column(column)
-    encoded = pc.dictionary_encode(column).combine_chunks()
-    labels = _exact(plain_column(pa.chunked_array([encoded.dictionary]))).combine_chunks()
-    ranks = pc.rank(labels, tiebreaker="dense").to_numpy().astype(np.int32) - 1
-    ranks[np.asarray(labels.is_null())] = -1
-    representative = np.empty(ranks.max(initial=-1) + 1, np.int64)
-    representative[ranks[ranks >= 0]] = np.flatnonzero(ranks >= 0)
-    codes = np.append(ranks, np.int32(-1))[encoded.indices.fill_null(-1).to_numpy()]
-    return Ids(codes, labels.take(representative))
+def _proof_of_decimal_mark(mark: str) -> str:
+    """Return a pattern for the numerals that make sense only with this decimal mark."""
+    decimal = re.escape(mark)
+    thousands = "\\" + _THOUSANDS_MARK[mark]
+    no_group_after = rf"{decimal}(\d{{0,2}}|\d{{4,}}|\d+[eE].*)$"
+    no_group_before = rf"^[-+]?(0?|\d{{4,}}){decimal}"
+    other_mark_first = rf"{thousands}.*({decimal}|{thousands})"
+    return f"{no_group_after}|{no_group_before}|{other_mark_first}"
 
 
-def _exact(labels: pa.ChunkedArray) -> pa.ChunkedArray:
-    """As whole numbers where nothing is lost, so that all formats give the same order."""
-    lost = InputError(
-        "Its ids have lost digits, as happens to long numbers in spreadsheets and in float "
-        "columns, so different ids may look the same. Export them again, as text."
-    )
+def _exact_labels(labels: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Return whole numbers where nothing is lost, so that all formats give the same order."""
     if is_text(labels):
-        # R writes a round id as 1.2e+07, and loses nothing. It writes the others in full.
-        shortened = matches(labels, r"^\d[.,]\d+[eE]\+\d\d$")
-        if shortened.any() and (
-            matches(labels, r"\dE\+").any() or not matches(labels, r"^\d{8,}$").any()
-        ):
-            raise lost
-        if matches(labels, "[\r\n]").any():
-            raise InputError("An id runs over several lines. Look for a quote that is not closed.")
-        whole = matches(labels, r"^(0|-?[1-9]\d{0,17})(\.0)?$")
+        _check_text_ids(labels)
+        whole = matching(labels, r"^(0|-?[1-9]\d{0,17})(\.0)?$")
         if whole.sum() < len(labels) - labels.null_count:
             return pc.utf8_normalize(labels, "NFC")
-        labels = pc.replace_substring(labels, ".0", "").cast(pa.int64())
+        labels = pc.replace_substring(labels, ".0", "")
     elif pa.types.is_floating(labels.type):
         values = numbers(labels)
-        if (np.abs(values) > 2.0 ** (24 if labels.type.bit_width <= 32 else 53)).any():
-            raise lost
+        exact_bits = 24 if labels.type.bit_width <= 32 else 53
+        if (np.abs(values) > 2.0**exact_bits).any():
+            raise InputError(_LOST_DIGITS)
         labels = pa.chunked_array([pa.array(values, from_pandas=True)])
         if (values % 1 > 0).any():
             return labels
@@ -173,7 +231,17 @@ def _exact(labels: pa.ChunkedArray) -> pa.ChunkedArray:
         raise InputError("It holds dates, not ids. Check the column, and its cells' format.")
     elif labels.type == pa.uint64():
         return labels
-    labels, (low, high) = labels.cast(pa.int64()), _STATA_LONG
-    return pc.if_else(
-        pc.and_(pc.greater_equal(labels, low), pc.less_equal(labels, high)), None, labels
-    )
+    labels = labels.cast(pa.int64())
+    low, high = _STATA_MISSING_INTEGERS
+    missing = pc.and_(pc.greater_equal(labels, low), pc.less_equal(labels, high))
+    return pc.if_else(missing, None, labels)
+
+
+def _check_text_ids(labels: pa.ChunkedArray) -> None:
+    if matching(labels, r"^\d[.,]\d+[eE]\+\d\d$").any():
+        # R writes a round id as 1.2e+07, and loses nothing. It writes the others in full.
+        from_spreadsheet = matching(labels, r"\dE\+").any()
+        if from_spreadsheet or not matching(labels, r"^\d{8,}$").any():
+            raise InputError(_LOST_DIGITS)
+    if matching(labels, "[\r\n]").any():
+        raise InputError("An id runs over several lines. Look for a quote that is not closed.")

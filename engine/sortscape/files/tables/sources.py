@@ -1,13 +1,11 @@
 """Opens a table from a file of any kind that we read, or from a pandas frame."""
 
-import datetime
 import io
 import os
 import warnings
-import zipfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice
+from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -15,172 +13,145 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet
 
-from sortscape.core.fields import quoted
 from sortscape.errors import InputError
-from sortscape.files.exchange.archive import reading
+from sortscape.files.disk import reason_of, reporting_damage
 from sortscape.files.tables.delimited import open_delimited
-from sortscape.files.tables.table import Table, check_rows, find_header, numbered
+from sortscape.files.tables.excel import cell_text, open_excel
+from sortscape.files.tables.table import Batch, Reopen, Table, check_rows
 
-LARGEST_SHEETS = 600 * 2**20  # unpacked
-_EXCEL_ROWS, _MOST_SHEET_COLUMNS = 2**20, 500
-_OTHER_FORMATS = (b"\xd0\xcf", b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"$FL2", b"ARROW1", b"\x80")
+#: How files begin that people might bring, but that we do not read.
+_OTHER_FORMATS = (
+    b"\xd0\xcf",  # .xls, or an encrypted workbook
+    b"\x1f\x8b",  # gzip
+    b"BZh9",  # bzip2
+    b"\xfd7zXZ",  # xz
+    b"$FL2",  # SPSS
+    b"ARROW1",  # Feather
+    b"\x80",  # a pickle
+)
+_PARQUET_BATCH_ROWS = 2**20
+_STATA_BATCH_ROWS = 2**19
 
 
 @dataclass(frozen=True)
 class Upload:
+    """A file that is held in memory."""
+
     name: str
     content: bytes
 
 
 Source = str | os.PathLike[str] | pd.DataFrame | Upload
-Reopen = Callable[[], BinaryIO]
 
 
 def source_name(source: object) -> str:
-    """For messages; empty for a frame."""
-    if not isinstance(source, str | os.PathLike | pd.DataFrame | Upload):
-        raise InputError(f"A {type(source).__name__} is not a table. Pass a path or a DataFrame.")
+    """Check that this is a `Source`, and return its name for messages. A frame's is empty."""
     if isinstance(source, pd.DataFrame):
         return ""
-    return source.name if isinstance(source, Upload) else os.fspath(source)
+    if isinstance(source, Upload):
+        return source.name
+    if isinstance(source, str | os.PathLike):
+        return os.fspath(source)
+    raise InputError(f"A {type(source).__name__} is not a table. Pass a path or a DataFrame.")
 
 
 def open_table(source: Source, encoding: str | None, most_rows: int) -> Table:
-    """The content tells the format, whatever the file is called."""
+    """Open a table. A file's content tells its format, whatever it is called."""
     if isinstance(source, pd.DataFrame):
-        check_rows(len(source), most_rows)
-        names = list(map(str, source.columns))
-        return Table(names, lambda places: [[_array(source.iloc[:, place]) for place in places]])
-
-    def reopen() -> BinaryIO:
-        if isinstance(source, Upload):
-            return io.BytesIO(source.content)
-        try:
-            return Path(source).open("rb")
-        except (OSError, ValueError) as error:
-            reason = getattr(error, "strerror", None) or error
-            raise InputError(f"The file cannot be read ({reason}). Check the path.") from None
-
+        return _open_frame(source, most_rows)
+    reopen = partial(_open_file, source)
     with reopen() as file:
         head = file.read(100)
     if not head.strip():
         raise InputError("The file is empty. Check that it was saved.")
     if head.startswith(b"PAR1"):
-        return _parquet(reopen, most_rows)
-    old_stata = 102 <= head[0] <= 115 and head[1:3] in (b"\1\1", b"\2\1")
-    if head.startswith(b"<stata_dta>") or old_stata:
-        return _stata(reopen)
+        return _open_parquet(reopen, most_rows)
+    if _is_stata(head):
+        return _open_stata(reopen)
     if head.startswith(_OTHER_FORMATS) or b"vnd.oasis.opendocument" in head:
         raise InputError(
             "This kind of file is not read. Unpack it, or save it as CSV, Parquet, Stata .dta, or "
             ".xlsx without a password."
         )
-    return _excel(reopen) if head.startswith(b"PK\3\4") else open_delimited(reopen, encoding)
+    if head.startswith(b"PK\3\4"):
+        return open_excel(reopen)
+    return open_delimited(reopen, encoding)
 
 
-def _array(column: "pd.Series[Any]") -> pa.Array:
+def _open_file(source: str | os.PathLike[str] | Upload) -> BinaryIO:
+    if isinstance(source, Upload):
+        return io.BytesIO(source.content)
+    try:
+        return Path(source).open("rb")
+    except (OSError, ValueError) as error:
+        raise InputError(f"The file cannot be read ({reason_of(error)}). Check the path.") from None
+
+
+def _open_frame(frame: pd.DataFrame, most_rows: int) -> Table:
+    check_rows(len(frame), most_rows)
+
+    def batches(positions: Sequence[int]) -> list[Batch]:
+        return [[_as_array(frame.iloc[:, position]) for position in positions]]
+
+    return Table([str(name) for name in frame.columns], batches)
+
+
+def _as_array(column: "pd.Series[Any]") -> pa.Array:
     if isinstance(column.dtype, pd.PeriodDtype):
         column = column.dt.to_timestamp()
     try:
         array = pa.array(column, from_pandas=True)
-    except (pa.ArrowException, OverflowError):  # cells of several kinds
-        array = pa.array([None if pd.isna(cell) else _text(cell) for cell in column], pa.string())
+    except (pa.ArrowException, OverflowError):  # it has cells of several kinds
+        texts = [None if pd.isna(cell) else cell_text(cell) for cell in column]
+        array = pa.array(texts, pa.string())
     return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
 
 
-def _text(cell: object) -> str:
-    if isinstance(cell, float) and cell.is_integer() and abs(cell) < 1e15:
-        return str(int(cell))
-    return "" if cell is None else str(cell.date() if isinstance(cell, datetime.datetime) else cell)
+def _open_parquet(reopen: Reopen, most_rows: int) -> Table:
+    with reporting_damage("Parquet"), reopen() as file:
+        parquet = pyarrow.parquet.ParquetFile(file)
+        names = parquet.schema_arrow.names
+        check_rows(parquet.metadata.num_rows, most_rows)
 
-
-def _parquet(reopen: Reopen, most_rows: int) -> Table:
-    with reading("Parquet"), reopen() as file:
-        opened = pyarrow.parquet.ParquetFile(file)
-        names = opened.schema_arrow.names
-        check_rows(opened.metadata.num_rows, most_rows)
-
-    def batches(places: Sequence[int]) -> Iterator[Sequence[pa.Array]]:
-        wanted = [names[place] for place in places]
-        with reading("Parquet"), reopen() as file:
-            for batch in pyarrow.parquet.ParquetFile(file).iter_batches(2**20, columns=wanted):
+    def batches(positions: Sequence[int]) -> Iterator[Batch]:
+        wanted = [names[position] for position in positions]
+        with reporting_damage("Parquet"), reopen() as file:
+            reader = pyarrow.parquet.ParquetFile(file)
+            for batch in reader.iter_batches(_PARQUET_BATCH_ROWS, columns=wanted):
                 yield [batch[name] for name in wanted]
 
     return Table(names, batches)
 
 
-def _stata(reopen: Reopen) -> Table:
-    """pandas turns all 27 missing codes into NaN, and formatted day counts into dates."""
-    with reading("a Stata file"), reopen() as file, pd.read_stata(file, iterator=True) as reader:
+def _is_stata(head: bytes) -> bool:
+    # Old files begin with the number of their format, their byte order and a 1.
+    is_old = 102 <= head[0] <= 115 and head[1:3] in (b"\1\1", b"\2\1")
+    return is_old or head.startswith(b"<stata_dta>")
+
+
+def _open_stata(reopen: Reopen) -> Table:
+    """Read through pandas, which turns all 27 missing codes into NaN, and day formats to dates."""
+    with (
+        reporting_damage("a Stata file"),
+        reopen() as file,
+        pd.read_stata(file, iterator=True) as reader,
+    ):
         names = list(reader.variable_labels())
 
-    def batches(places: Sequence[int]) -> Iterator[Sequence[pa.Array]]:
-        wanted = [names[place] for place in places]
-        with reading("a Stata file"), reopen() as file, warnings.catch_warnings():
+    def batches(positions: Sequence[int]) -> Iterator[Batch]:
+        wanted = [names[position] for position in positions]
+        with reporting_damage("a Stata file"), reopen() as file, warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            pieces = pd.read_stata(
-                file, columns=wanted, convert_categoricals=False, chunksize=2**19
+            frames = pd.read_stata(
+                file, columns=wanted, convert_categoricals=False, chunksize=_STATA_BATCH_ROWS
             )
-            for piece in pieces:
-                # Whole numbers turn into floats only in the pieces that have a missing one.
-                arrays = [_array(piece[name]) for name in wanted]
-                yield [a.cast(pa.float64()) if pa.types.is_integer(a.type) else a for a in arrays]
+            for frame in frames:
+                yield [_stata_array(frame[name]) for name in wanted]
 
     return Table(names, batches)
 
 
-def _excel(reopen: Reopen) -> Table:
-    from openpyxl import load_workbook
-
-    notes: list[str] = []
-    with reading("an .xlsx workbook"), reopen() as file, zipfile.ZipFile(file) as archive:
-        if "[Content_Types].xml" not in archive.namelist():
-            raise InputError("The file is a zip archive. Unpack it first.")
-        if sum(member.file_size for member in archive.infolist()) > LARGEST_SHEETS:
-            raise InputError(
-                f"Unpacked, the workbook is larger than the limit of {LARGEST_SHEETS >> 20} MB. "
-                "Save it as CSV."
-            )
-
-    def sheets() -> Iterator[tuple[str, Iterator[Sequence[Any]]]]:
-        with reading("an .xlsx workbook"), reopen() as file, warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            for sheet in load_workbook(file, read_only=True, data_only=True).worksheets:
-                sheet.reset_dimensions()  # some programs state them wrongly
-                if sheet.sheet_state == "visible":
-                    yield sheet.title, islice(sheet.iter_rows(values_only=True), _EXCEL_ROWS)
-
-    with reading("an .xlsx workbook"):
-        heads = {
-            title: [list(map(_text, row[:_MOST_SHEET_COLUMNS])) for row in islice(rows, 200)]
-            for title, rows in sheets()
-        }
-    filled = {title: sum(map(bool, chain(*rows))) for title, rows in heads.items()}
-    chosen = max(filled, key=filled.__getitem__, default="")
-    if sum(map(bool, filled.values())) > 1:
-        notes.append(f"Only the sheet {quoted(chosen)} was read.")
-    start, header = find_header(heads.get(chosen, []))
-
-    def batches(places: Sequence[int]) -> Iterator[Sequence[pa.Array]]:
-        with reading("an .xlsx workbook"):
-            cells = [
-                [row[place] if place < len(row) else None for place in places]
-                for title, rows in sheets()
-                if title == chosen
-                for row in islice(rows, start, None)
-            ]
-        if len(cells) + start == _EXCEL_ROWS and any(cells[-1]):
-            raise InputError("The sheet is full, so Excel may have cut rows off. Use the original.")
-        if cells := [row for row in cells if any(cell is not None for cell in row)]:
-            yield [_sheet_column(column) for column in zip(*cells, strict=True)]
-
-    names = header or numbered(max(map(len, heads[chosen])))
-    return Table(names, batches, header is not None, notes=notes)
-
-
-def _sheet_column(cells: Sequence[Any]) -> pa.Array:
-    """Excel keeps 15 digits, so longer numbers turn into text that shows their loss."""
-    cells = [f"{c:.14E}" if type(c) in (int, float) and abs(c) >= 1e15 else c for c in cells]
-    if all(type(cell) in (int, float, type(None)) for cell in cells):
-        return pa.array([None if cell is None else float(cell) for cell in cells], pa.float64())
-    return pa.array(map(_text, cells), pa.string())
+def _stata_array(column: "pd.Series[Any]") -> pa.Array:
+    """Turn whole numbers into floats, as pandas does only in a batch that has a missing one."""
+    array = _as_array(column)
+    return array.cast(pa.float64()) if pa.types.is_integer(array.type) else array

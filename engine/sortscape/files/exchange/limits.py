@@ -1,50 +1,39 @@
-"""Limits on compressed files."""
+"""Limits on compressed files, which can unpack to far more than they seem to hold."""
 
 import io
 import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from sortscape.errors import InputError
+from sortscape.files.disk import MEGABYTE, reporting_damage
 
-LARGEST_UNPACKED = 25 * 2**20
-MOST_NUMBERS = 500_000
+LARGEST_UNPACKED = 25 * MEGABYTE
+_MOST_VALUES = 500_000
 _MOST_MEMBERS = 5000
 
 
 def check_unpacked(size: int) -> None:
     if size > LARGEST_UNPACKED:
         raise InputError(
-            f"Unpacked, the file is larger than the limit of {LARGEST_UNPACKED // 2**20} MB. "
+            f"Unpacked, the file is larger than the limit of {LARGEST_UNPACKED // MEGABYTE} MB. "
             "Remove whatever is not part of the model, or keep fewer draws."
         )
 
 
-def check_numbers(count: int) -> None:
-    if count > MOST_NUMBERS:
+def check_value_count(count: int) -> None:
+    if count > _MOST_VALUES:
         raise InputError(
-            f"The file holds more than the limit of {MOST_NUMBERS:,} values. Remove whatever is "
+            f"The file holds more than the limit of {_MOST_VALUES:,} values. Remove whatever is "
             "not part of the model, or keep fewer draws."
         )
 
 
-@contextmanager
-def reading(kind: str) -> Iterator[None]:
-    """Other people's parsers raise all sorts of errors on a damaged file."""
-    try:
-        yield
-    except InputError:
-        raise
-    except Exception as error:
-        raise InputError(
-            f"The file is damaged or is not {kind} ({type(error).__name__}). Save it again."
-        ) from None
-
-
 def zip_members(content: bytes) -> list[str]:
-    """Their names, once the sizes that they declare are checked against what they hold."""
-    with reading("a workbook or .npz archive"), zipfile.ZipFile(io.BytesIO(content)) as archive:
+    """Return the members' names, once their declared sizes are checked against what they hold."""
+    with (
+        reporting_damage("a workbook or .npz archive"),
+        zipfile.ZipFile(io.BytesIO(content)) as archive,
+    ):
         members = archive.infolist()
         if len(members) > _MOST_MEMBERS:
             raise InputError(
