@@ -16,17 +16,24 @@ from sortscape.files.tables.sources import Upload
 from tests.support.panels import dated, random_panel
 
 PANEL = random_panel(workers=30, firms=6)
-SPELLS = dated(PANEL).assign(location=lambda t: t["location"].map({1: "Köln", 2: "Ulm", 3: "A, B"}))
+SPELLS = dated(PANEL).assign(location=PANEL["location"].map({1: "Köln", 2: "Ulm", 3: "A, B"}))
 IAB = {"worker": "persnr", "firm": "betnr", "start": "begepi", "end": "endepi", "wage": "tentgelt"}
-STATA_DAYS = {c: (SPELLS[c] - pd.Timestamp("1960-01-01")).dt.days for c in ("start", "end")}
+STATA_DAYS = {
+    column: (SPELLS[column] - pd.Timestamp("1960-01-01")).dt.days for column in ("start", "end")
+}
 
 
-def content(source, **options):
-    """What the estimation sees."""
-    source = Upload("spells", source) if isinstance(source, bytes) else source
-    r = prepare(Spells(source, **options), for_model=True)
-    named = (ids.labels.take(ids.codes).to_pylist() for ids in (r.worker, r.firm, r.location))
-    return list(zip(*named, r.timeline.start, r.timeline.end, r.log_wage.round(6), strict=True))
+def records_of(source, **options):
+    """Return what the estimation sees of a frame or of a file's bytes."""
+    if isinstance(source, bytes):
+        source = Upload("spells", source)
+    records = prepare(Spells(source, **options), for_model=True)
+    columns = [
+        ids.labels.take(ids.codes).to_pylist()
+        for ids in (records.worker, records.firm, records.location)
+    ]
+    columns += [records.timeline.start, records.timeline.end, records.log_wage.round(6)]
+    return list(zip(*columns, strict=True))
 
 
 def csv(table=SPELLS, encoding="utf-8", **options):
@@ -34,8 +41,15 @@ def csv(table=SPELLS, encoding="utf-8", **options):
 
 
 def binary(method, table=SPELLS, **options):
-    getattr(table, method)(packed := io.BytesIO(), **options)
+    packed = io.BytesIO()
+    getattr(table, method)(packed, **options)
     return packed.getvalue()
+
+
+def with_stata_s_dates():
+    """Return CSV with dates such as 31dec2000."""
+    spelt = {column: SPELLS[column].dt.strftime("%d%b%Y").str.lower() for column in STATA_DAYS}
+    return csv(SPELLS.assign(**spelt))
 
 
 SAVED = {
@@ -46,11 +60,7 @@ SAVED = {
     "utf-16 unmarked": csv(encoding="utf-16-le"),
     "old mac": csv(encoding="utf-8-sig", sep="|", lineterminator="\r"),
     "american": csv(date_format="%m/%d/%Y 00:00"),
-    "stata's dates": csv(date_format="%d%b%Y")
-    .lower()
-    .replace(b"k\xc3", b"K\xc3")
-    .replace(b"ulm", b"Ulm")
-    .replace(b"a, b", b"A, B"),
+    "stata's dates": with_stata_s_dates(),
     "two-digit years": csv(date_format="%d-%b-%y"),
     "digits only": csv(date_format="%Y%m%d"),
     "months": csv(date_format="%Y-%m"),
@@ -83,44 +93,47 @@ SAVED = {
 
 @pytest.mark.parametrize("name", SAVED)
 def test_every_format_gives_the_same_records(name):
-    assert content(SAVED[name]) == content(SPELLS)
+    assert records_of(SAVED[name]) == records_of(SPELLS)
 
 
 def test_the_records_are_those_of_the_table():
     first = SPELLS.iloc[0]
     expected = 1, first["firm"], first["location"], 10957, 11323, np.log(first["wage"]).round(6)
-    assert content(SPELLS)[0] == expected
-    assert len(content(SPELLS)) == len(SPELLS)
+    assert records_of(SPELLS)[0] == expected
+    assert len(records_of(SPELLS)) == len(SPELLS)
 
 
 def test_a_file_without_a_header_is_read_by_position():
     table = PANEL[["worker", "firm", "year"]].assign(y=np.log(PANEL["wage"]), l=PANEL["location"])
-    assert content(csv(table, header=False), columns={"location": 5}) == content(PANEL)
+    assert records_of(csv(table, header=False), columns={"location": 5}) == records_of(PANEL)
 
 
 def test_ids_come_back_as_they_were_written(tmp_path):
     odd = {1: "007", 2: "7", 3: "-7", 4: "=1+1", 5: "Ä b", 6: "9007199254740993"}
     table = PANEL.assign(firm=PANEL["firm"].map(odd), worker=-PANEL["worker"])
-    found = sortscape.akm(Upload("spells", csv(table)))
-    effects = found.table("firms").set_index("firm")["effect"]
+    findings = sortscape.akm(Upload("spells", csv(table)))
+    effects = findings.table("firms").set_index("firm")["effect"]
     plain = sortscape.akm(PANEL).table("firms").set_index("firm")["effect"]
     assert effects[list(odd.values())].to_numpy() == pytest.approx(plain.to_numpy())
-    assert set(found.table("workers")["worker"]) == set(table["worker"])
+    assert set(findings.table("workers")["worker"]) == set(table["worker"])
 
-    found.save_tables(tmp_path)
+    findings.save_tables(tmp_path)
     written = pd.read_csv(tmp_path / "firms.csv", dtype=str)["firm"]
     assert set(written) == set(odd.values()) - {"=1+1"} | {"'=1+1"}
     for kind, read in (("parquet", pd.read_parquet), ("dta", pd.read_stata)):
-        found.save_tables(tmp_path, kind)
+        findings.save_tables(tmp_path, kind)
         assert set(read(tmp_path / f"firms.{kind}")["firm"]) == set(odd.values())
 
 
 def test_stata_s_missing_codes_are_missing():
     table = SPELLS.assign(**STATA_DAYS).rename(columns=IAB).astype({"betnr": "int32"})
-    table.loc[0, "betnr"], table.loc[5, "tentgelt"] = 123_456_789, 1234.5
-    extended = np.int32(2_147_483_635).tobytes(), np.uint64(0x7FE01A0000000000).tobytes()  # .n, .z
-    as_dta = binary("to_stata", table).replace(np.int32(123_456_789).tobytes(), extended[0])
-    as_dta = as_dta.replace(np.float64(1234.5).tobytes(), extended[1])
+    # These two values are replaced in the saved files.
+    table.loc[0, "betnr"] = 123_456_789
+    table.loc[5, "tentgelt"] = 1234.5
+    dot_n = np.int32(2_147_483_635).tobytes()
+    dot_z = np.uint64(0x7FE01A0000000000).tobytes()
+    as_dta = binary("to_stata", table).replace(np.int32(123_456_789).tobytes(), dot_n)
+    as_dta = as_dta.replace(np.float64(1234.5).tobytes(), dot_z)
     as_csv = csv(table).replace(b"123456789", b".n").replace(b"1234.5", b".z")
     converted = csv(table).replace(b"123456789", b"2147483635").replace(b"1234.5", b"8.99e307")
     for source in (as_dta, as_csv, converted):
@@ -135,26 +148,27 @@ def test_locations_come_from_a_second_file():
     spells = SPELLS.drop(columns="location").rename(columns=IAB)
     firms = SPELLS[["firm", "location"]].drop_duplicates().set_axis(["betnr", "ao_kreis"], axis=1)
     padded = Upload("firms", csv(firms.assign(betnr=firms["betnr"].map("{:05}".format))))
-    assert content(spells, locations=padded) == content(SPELLS)
+    assert records_of(spells, locations=padded) == records_of(SPELLS)
 
     moved = pd.concat(
         [firms.assign(jahr=2001), pd.DataFrame([[1, "Bonn", 2002]], columns=[*firms, "jahr"])]
     )
     in_bonn = (SPELLS["firm"] == 1) & (PANEL["year"] >= 2002)
     expected = SPELLS.assign(location=SPELLS["location"].mask(in_bonn, "Bonn"))
-    assert content(spells, locations=moved) == content(expected)
+    assert records_of(spells, locations=moved) == records_of(expected)
 
     records = prepare(Spells(spells, locations=moved.drop(columns="jahr")), for_model=True)
     assert records.dropped == {"missing location": (SPELLS["firm"] == 1).sum()}
     assert "two locations at once" in records.warnings[0]
     both = firms.assign(ao_kreis="Bonn", amr=firms["ao_kreis"])
-    assert content(spells, locations=both, columns={"location": 3}) == content(SPELLS)
+    assert records_of(spells, locations=both, columns={"location": 3}) == records_of(SPELLS)
     with pytest.raises(InputError, match="Did you mean 'amr'"):
-        content(spells, locations=both, columns={"location": "arm"})
+        records_of(spells, locations=both, columns={"location": "arm"})
     with pytest.raises(InputError, match="None of its firms"):
-        content(spells, locations=firms.assign(betnr=firms["betnr"] + 99))
+        records_of(spells, locations=firms.assign(betnr=firms["betnr"] + 99))
 
 
+#: No day is above 12, so none shows its order.
 EARLY = SPELLS.assign(
     start=SPELLS["start"] + pd.Timedelta(days=1), end=SPELLS["start"] + pd.Timedelta(days=33)
 )
@@ -163,25 +177,27 @@ THOUSANDS = SPELLS.assign(wage=(SPELLS["wage"] * 100).round())
 
 def test_an_option_settles_what_is_ambiguous():
     for order, spelling in (("day-first", "%d/%m/%Y"), ("month-first", "%m/%d/%Y")):
-        assert content(csv(EARLY, date_format=spelling), date_format=order) == content(EARLY)
+        assert records_of(csv(EARLY, date_format=spelling), date_format=order) == records_of(EARLY)
     grouped = csv(THOUSANDS.assign(wage=THOUSANDS["wage"].map("{:,.0f}".format)), sep=";")
     with pytest.raises(InputError, match="decimals or thousands"):
-        content(grouped)
-    assert content(grouped, decimal=".") == content(THOUSANDS)
+        records_of(grouped)
+    assert records_of(grouped, decimal=".") == records_of(THOUSANDS)
     with pytest.raises(InputError, match="decimals or thousands"):
-        content(grouped + b"1;1;Ulm;k.A.;2005-01-01;2005-12-31\n")
+        records_of(grouped + b"1;1;Ulm;k.A.;2005-01-01;2005-12-31\n")
     serials = SPELLS.assign(**{name: days + 21_916 for name, days in STATA_DAYS.items()})
     with pytest.raises(InputError, match="do not look like Stata's days"):
-        content(serials)
-    assert content(serials, date_format="excel") == content(SPELLS)
+        records_of(serials)
+    assert records_of(serials, date_format="excel") == records_of(SPELLS)
 
 
 def zipped():
-    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
         archive.writestr("spells.csv", csv())
     return packed.getvalue()
 
 
+#: No message may show these ids.
 SECRET = SPELLS.assign(worker=SPELLS["worker"] + 98_765_000)
 FAULTS = {
     "Day and month are ambiguous": csv(EARLY, date_format="%d/%m/%Y"),
@@ -217,20 +233,21 @@ FAULTS = {
 @pytest.mark.parametrize("message", FAULTS)
 def test_a_fault_is_named_without_quoting_a_record(message):
     with pytest.raises(InputError, match=f"^spells: .*{message}") as raised:
-        content(FAULTS[message])
+        records_of(FAULTS[message])
     assert "98765" not in str(raised.value)
 
 
 @pytest.mark.parametrize("name", ["unsorted", "parquet", "stata", "excel"])
 def test_too_many_rows_are_refused(name):
     with pytest.raises(InputError, match="limit of 100 rows"):
-        content(SAVED[name], _most_rows=100)
+        records_of(SAVED[name], _most_rows=100)
 
 
 @given(st.sampled_from(["german", "parquet", "stata", "utf-16 tabs"]), st.data())
 def test_any_damage_gives_our_own_error_or_accounts_for_every_row(name, data):
-    place = data.draw(st.integers(0, len(SAVED[name])))
-    damaged = SAVED[name][:place] + data.draw(st.binary(max_size=4)) + SAVED[name][place + 3 :]
+    content = SAVED[name]
+    offset = data.draw(st.integers(0, len(content)))
+    damaged = content[:offset] + data.draw(st.binary(max_size=4)) + content[offset + 3 :]
     try:
         records = prepare(Upload("spells", damaged), for_model=True)
     except InputError:

@@ -123,7 +123,8 @@ class _Fit:
         return self.network.by_match(self.worker_effects[:, 0])
 
     def _firm_by_match(self) -> Array:
-        return self.firm_effects[self.network.firm, 0]
+        effects: Array = self.firm_effects[self.network.firm, 0]
+        return effects
 
     def _total_by_location(self, values: Array) -> Array:
         return sums_by(self._location, values, self._location_count)

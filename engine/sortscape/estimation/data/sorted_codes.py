@@ -22,7 +22,8 @@ def codes_of_keys(keys: Integers) -> Integers:
 
 
 def days_of_keys(keys: Integers) -> Integers:
-    return (keys & (2**_DAY_BITS - 1)) - _DAY_OFFSET
+    days: Integers = (keys & (2**_DAY_BITS - 1)) - _DAY_OFFSET
+    return days
 
 
 def same_as_next(codes: Integers) -> Mask:

@@ -31,8 +31,9 @@ class Clock(NamedTuple):
         every_day = np.arange(days.min(), days.max() + 1.0)
         year = year_of(every_day)
         share_of_year = (every_day - day_of(year)) / (day_of(year + 1) - day_of(year))
-        by_day: Integers = np.round(self.per_year * (year + share_of_year)).astype(np.int32)
-        return by_day[days - days.min()]
+        by_day = np.round(self.per_year * (year + share_of_year)).astype(np.int32)
+        periods: Integers = by_day[days - days.min()]
+        return periods
 
 
 def clock_of(timeline: Timeline) -> Clock:

@@ -103,10 +103,10 @@ def _which_are_places(
     names: NDArray[np.object_], numbers: Mapping[str, Array], notes: list[str], warnings: list[str]
 ) -> Mask:
     """Return the rows that are neither blank nor totals, and add remarks about the others."""
-    blank: Mask = np.isnan([numbers[role] for role in NEEDED_NUMBERS]).all(axis=0)
+    blank = np.isnan([numbers[role] for role in NEEDED_NUMBERS]).all(axis=0)
     called_total = np.array([bool(_NAME_OF_A_TOTAL.search(name.casefold())) for name in names])
     sums_others = _is_sum_of_others(np.where(called_total, np.nan, numbers["population"]), 1e-4)
-    total: Mask = (called_total | sums_others) & ~blank
+    total = (called_total | sums_others) & ~blank
     for left_out, kind in ((blank, "without a population, wage or rent"), (total, "of totals")):
         if listed := [fields.quoted(name) for name in names[left_out] if name]:
             notes.append(f"Rows {kind} were left out: {listing(listed, 10)}.")
@@ -115,7 +115,8 @@ def _which_are_places(
             f"{fields.quoted(name)} has the population of all other rows, and was left out as "
             "their total. If it is a place, change its population by a little."
         )
-    return ~blank & ~total
+    is_place: Mask = ~blank & ~total
+    return is_place
 
 
 def _is_sum_of_others(population: Array, tolerance: float) -> Mask:
@@ -153,7 +154,7 @@ def _check_number(role: str, name: str, value: float) -> None:
     fields.number(value, where, _BOUNDS[role])
 
 
-def _check_thousands(names: Sequence[str], population: Array) -> None:
+def _check_thousands(names: tuple[str, ...], population: Array) -> None:
     """Refuse 724.185 beside 950: both may be thousands, or a point marks them beside a village."""
     at_most_three = np.isclose(population.round(3), population, rtol=1e-13, atol=0)
     at_most_two = np.isclose(population.round(2), population, rtol=1e-13, atol=0)
@@ -168,7 +169,7 @@ def _check_thousands(names: Sequence[str], population: Array) -> None:
 
 
 def _doubts(
-    names: Sequence[str], numbers: Mapping[str, Array], unused_columns: Sequence[str]
+    names: tuple[str, ...], numbers: Mapping[str, Array], unused_columns: Sequence[str]
 ) -> Iterator[str]:
     for place in np.flatnonzero(_is_sum_of_others(numbers["population"], 0.03)):
         yield (

@@ -1,36 +1,56 @@
+"""Models as JSON files."""
+
 import json
 import math
 import pickle
 import re
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sortscape
-from sortscape import InputError, Scenario
-from sortscape.core.model import levers_of
-from sortscape.core.scenario import resolve, scenario_from_settings
+from sortscape import InputError
+from sortscape.core.model import edited
 from sortscape.files.model_file import parse_model
-from sortscape.files.scenario_file import parse_scenario, scenario_text
-from tests.support import census
 from tests.support.documents import REFERENCE, document
 
+#: As a field's value, it removes the field.
 GONE = object()
+JUNK = st.recursive(
+    st.none() | st.booleans() | st.floats() | st.integers() | st.text(max_size=4),
+    lambda inner: (
+        st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=4), inner, max_size=2)
+    ),
+    max_leaves=4,
+)
 
 
-def edited(path, value, content=None):
+def file_with(path, value, content=None):
+    """Return a model file in which the field at this path of keys has another value."""
     content = content or document("three_regions")
     *parents, last = path
-    target = content
+    holder = content
     for key in parents:
-        target = target[key]
+        holder = holder[key]
     if value is GONE:
-        del target[last]
+        del holder[last]
     else:
-        target[last] = value
+        holder[last] = value
     return json.dumps(content).encode()
+
+
+def paths(value, prefix=()):
+    """Yield the path of every field, but only of the first entry of each list."""
+    if isinstance(value, dict):
+        children = value.items()
+    elif isinstance(value, list):
+        children = enumerate(value[:1])
+    else:
+        return
+    for key, child in children:
+        yield (*prefix, key)
+        yield from paths(child, (*prefix, key))
 
 
 @pytest.mark.parametrize(
@@ -82,7 +102,7 @@ def edited(path, value, content=None):
 )
 def test_a_faulty_model_names_the_file_and_the_field(path, value, message):
     with pytest.raises(InputError, match=f"^m.json: .*{re.escape(message)}"):
-        parse_model(edited(path, value), "m.json")
+        parse_model(file_with(path, value), "m.json")
 
 
 @pytest.mark.parametrize(
@@ -104,28 +124,6 @@ def test_a_file_that_is_no_model_is_refused(content, message):
         parse_model(content, "m.json")
 
 
-def paths(value, prefix=()):
-    children = (
-        value.items()
-        if isinstance(value, dict)
-        else enumerate(value[:1])
-        if isinstance(value, list)
-        else ()
-    )
-    for key, child in children:
-        yield (*prefix, key)
-        yield from paths(child, (*prefix, key))
-
-
-JUNK = st.recursive(
-    st.none() | st.booleans() | st.floats() | st.integers() | st.text(max_size=4),
-    lambda inner: (
-        st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=4), inner, max_size=2)
-    ),
-    max_leaves=4,
-)
-
-
 def test_a_region_that_empties_is_an_error(west_germany):
     with pytest.raises(sortscape.SolveError, match="nobody works in region 2"):
         sortscape.solve(edited(west_germany, {"amenity": [2e6, 35.0]}))
@@ -137,66 +135,17 @@ def test_any_damage_to_a_model_gives_our_own_error_or_a_checked_result(west_germ
     content = west_germany.to_dict()
     path = data.draw(st.sampled_from(list(paths(content))))
     try:
-        result = sortscape.solve(parse_model(edited(path, value, content), "m.json"))
+        result = sortscape.solve(parse_model(file_with(path, value, content), "m.json"))
     except sortscape.SortscapeError:
         return
     assert result.to_dict()["diagnostics"]["residual"] < 1e-10
 
 
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        (
-            "[subsidy]\npoor = 1",
-            "subsidy names the region 'poor', which this model does not have. Did you mean 'Poor'?",
-        ),
-        ("subsidies = 1", "'subsidies' is not a known field. Did you mean 'subsidy'?"),
-        ("[subsidy]\nPoor = nan", "subsidy.Poor is NaN"),
-        ("[subsidy]\nPoor = inf", "subsidy.Poor is inf"),
-        ("[subsidy]\nPoor = 1,5", "not valid TOML"),
-        ("[subsidy]\nPoor = 1\nfinancing = 'none'", "names the region 'financing'"),
-        ("subsidy = [1, 2]", "subsidy is a list of bare values"),
-        ("housing_elasticity = -1", "housing_elasticity is -1. It must be at least 0"),
-        ("financing = 'other'", "financing is 'other'. Did you mean 'others'?"),
-        ("[job_subsidy]\nPoor = 1", "start each entry with [[job_subsidy]]"),
-        (
-            "[[job_subsidy]]\nfirm_type = 0\nregion = 'Poor'\namount = 1",
-            "job_subsidy[1].firm_type names the firm type 0",
-        ),
-        ("[[job_subsidy]]\nfirm_type = 1\nregion = 'Poor'", "job_subsidy[1].amount is missing"),
-        (
-            "[[job_subsidy]]\nfirm_type = 1\nregion = 'Poor'\namount = 1\n" * 2,
-            "job_subsidy[2].amount repeats",
-        ),
-        ("moving_cost_change = -101", "moving_cost_change is -101"),
-        ("name = 3", "name is 3"),
-        ("#" * 2**20, "limit of 1 MB"),
-    ],
-    ids=range(16),
-)
-def test_a_faulty_scenario_names_the_file_and_the_field(two_regions, text, message):
-    with pytest.raises(InputError, match=f"^s.toml: .*{re.escape(message)}"):
-        sortscape.solve(two_regions, parse_scenario(f"format = 1\n{text}".encode(), "s.toml"))
-
-
-@pytest.mark.parametrize(
-    ("text", "message"), [("format = 2", "Upgrade"), ("subsidy = 1", "format is missing")]
-)
-def test_a_scenario_states_a_format_that_we_read(text, message):
-    with pytest.raises(InputError, match=message):
-        parse_scenario(text.encode(), "s.toml")
-
-
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32"])
-def test_files_saved_on_windows_read_the_same(three_regions, encoding):
-    def as_on_windows(name):
-        return (
-            (REFERENCE / "three_regions" / name).read_text().replace("\n", "\r\n").encode(encoding)
-        )
-
-    assert parse_model(as_on_windows("model.json"), "").fingerprint == three_regions.fingerprint
-    expected = sortscape.load_scenario(REFERENCE / "three_regions" / "package.toml")
-    assert parse_scenario(as_on_windows("package.toml"), "") == expected
+def test_a_model_saved_on_windows_reads_the_same(three_regions, encoding):
+    text = (REFERENCE / "three_regions" / "model.json").read_text()
+    content = text.replace("\n", "\r\n").encode(encoding)
+    assert parse_model(content, "").fingerprint == three_regions.fingerprint
 
 
 def test_arguments_of_the_wrong_kind_say_what_to_pass(two_regions):
@@ -220,23 +169,7 @@ def test_a_saved_model_is_the_same_model(west_germany, tmp_path):
 
 def test_the_fingerprint_follows_the_numbers_not_their_spelling(three_regions):
     def fingerprint(rent):
-        return parse_model(edited(["parameters", "rent", 0], rent), "").fingerprint
+        return parse_model(file_with(["parameters", "rent", 0], rent), "").fingerprint
 
-    assert fingerprint(20) == three_regions.fingerprint != fingerprint(20 + 1e-12)
-
-
-@given(seed=st.integers(0, 10**6))
-def test_any_slider_positions_survive_a_file(three_regions, seed):
-    levers, positions = levers_of(three_regions), census.random_settings(three_regions, seed)
-    text = scenario_text(scenario_from_settings(levers, positions, 'A "name"'))
-    np.testing.assert_equal(resolve(levers, parse_scenario(text.encode(), "")), positions)
-
-
-def test_a_scenario_keeps_its_own_copy_and_saves_numpy_numbers(tmp_path):
-    amounts = {1: np.float64(2)}
-    scenario = Scenario("Mine", moving_cost_change=amounts)
-    amounts[1] = scenario.levers["moving_cost_change"][1] = 9
-    sortscape.save_scenario(scenario, tmp_path / "s.toml")
-    assert sortscape.load_scenario(tmp_path / "s.toml") == Scenario(
-        "Mine", moving_cost_change={"1": 2.0}
-    )
+    assert fingerprint(20) == three_regions.fingerprint
+    assert fingerprint(20 + 1e-12) != three_regions.fingerprint
