@@ -17,6 +17,7 @@ from pages.widgets.exhibit import show_panel, show_warnings
 from pages.widgets.style import literal
 from sortscape import Estimate, Model, SortscapeError
 from sortscape.dashboard import estimating
+from sortscape.dashboard.downloads import model_file
 
 
 def show() -> None:
@@ -77,8 +78,8 @@ def _show_result(result: Estimate, state: session.Session) -> None:
 
 
 def _offer_model(label: str, model: Model) -> None:
-    content = partial(estimating.model_json, model)
-    downloads.button(label, content, estimating.model_file_name(model))
+    download = model_file(model)
+    downloads.button(label, download.make, download.file_name)
 
 
 def _open_in_dashboard(result: Estimate, state: session.Session) -> None:

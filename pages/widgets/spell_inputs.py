@@ -9,7 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 from pages.widgets import downloads, engine
 from pages.widgets.estimate_options import ChosenData
 from pages.widgets.style import literal
-from pages.widgets.uploads import Opened, column_box, uploader
+from pages.widgets.uploads import column_box, uploader
 from sortscape import Model, SortscapeError
 from sortscape.dashboard import estimating
 from sortscape.dashboard.estimating import (
@@ -22,6 +22,7 @@ from sortscape.dashboard.estimating import (
     TRAITS,
     Inputs,
 )
+from sortscape.dashboard.uploads import Opened, Warn
 
 
 @dataclass
@@ -37,8 +38,8 @@ class _Uploads:
     def simulated(self) -> bool:
         return bool(self.known)
 
-    def open(self, kind: str, content: bytes, name: str, _warn: object = None) -> None:
-        self.files[kind] = Opened.read(content, name, MOST_ROWS, estimating.recognise_spells)
+    def open(self, kind: str, content: bytes, name: str, _: Warn | None = None) -> None:
+        self.files[kind] = estimating.open_spells(content, name)
         if kind == "spells":
             self.known = {}
 

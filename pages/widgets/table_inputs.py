@@ -1,16 +1,15 @@
 """A visitor's table, for a family whose estimator declares its columns."""
 
-from functools import partial
-
 import streamlit as st
 
 from pages.widgets import downloads, engine
 from pages.widgets.estimate_options import ChosenData, grid
 from pages.widgets.style import literal
-from pages.widgets.uploads import Opened, column_box, uploader
+from pages.widgets.uploads import column_box, uploader
 from sortscape import Model
 from sortscape.dashboard import estimating
-from sortscape.dashboard.estimating import LOCATION, MOST_MEGABYTES, MOST_ROWS
+from sortscape.dashboard.estimating import LOCATION, MOST_MEGABYTES
+from sortscape.dashboard.uploads import Warn
 
 _SAMPLE_NAME = "simulated-table.csv"
 
@@ -21,9 +20,8 @@ def show(like: Model) -> ChosenData | None:
     meanings = {role: column.meaning for role, column in (inputs.columns or {}).items()}
     key = f"table for {like.family}"
 
-    def keep(content: bytes, name: str, _warn: object = None, simulated: bool = False) -> None:
-        table = Opened.read(content, name, MOST_ROWS, partial(estimating.recognise_table, inputs))
-        st.session_state[key] = table, simulated
+    def keep(content: bytes, name: str, _: Warn | None = None, simulated: bool = False) -> None:
+        st.session_state[key] = estimating.open_table(inputs, content, name), simulated
 
     left, right = st.columns([3, 2], gap="large")
     with left:

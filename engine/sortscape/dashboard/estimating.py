@@ -4,11 +4,13 @@ import io
 import os
 import zipfile
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import sortscape
 from sortscape import Estimate, InputError, Model, Runner, Spells
 from sortscape.core.model import family_of
+from sortscape.dashboard.uploads import Opened
 from sortscape.estimation import pipeline
 from sortscape.estimation.catalogue import FAMILY, choose_method, estimators
 from sortscape.estimation.data import columns, rents, table_reading
@@ -18,8 +20,6 @@ from sortscape.estimation.estimator import Inputs, estimator_of
 from sortscape.estimation.findings import table_files
 from sortscape.estimation.options import Box, Choice, Number, Option, StartingModel, Supplied
 from sortscape.estimation.stages import Stages
-from sortscape.files.library import file_stem
-from sortscape.files.model_file import model_bytes
 from sortscape.files.tables.columns import NONE
 from sortscape.files.tables.dates import DATE_FORMATS
 from sortscape.files.tables.table import Table
@@ -50,10 +50,8 @@ __all__ = [
     "form_options",
     "implied_options",
     "inputs_of",
-    "model_file_name",
-    "model_json",
-    "recognise_spells",
-    "recognise_table",
+    "open_spells",
+    "open_table",
     "run_estimate",
     "sample_csv",
     "tables_zip",
@@ -93,14 +91,19 @@ def sample_csv(model: Model) -> bytes:
     return table_bytes(sortscape.simulate(model, inputs_of(model).sample_workers), ".csv")
 
 
-def recognise_spells(table: Table) -> dict[str, int]:
-    """Return the places of the columns whose role is clear, in spells or in a second file."""
-    return rents.recognise_rents(table) | columns.recognise(table)
+def open_spells(content: bytes, file_name: str) -> Opened:
+    """Open a file of spells, or one of locations or rents that goes with them."""
+
+    def recognise(table: Table) -> dict[str, int]:
+        return rents.recognise_rents(table) | columns.recognise(table)
+
+    return Opened.read(content, file_name, MOST_ROWS, recognise)
 
 
-def recognise_table(inputs: Inputs, table: Table) -> dict[str, int]:
-    """Return the places of the declared columns whose role is clear."""
-    return table_reading.recognise(table, inputs.columns or {})
+def open_table(inputs: Inputs, content: bytes, file_name: str) -> Opened:
+    """Open a table that should have the columns of `inputs`."""
+    recognise = partial(table_reading.recognise, columns=inputs.columns or {})
+    return Opened.read(content, file_name, MOST_ROWS, recognise)
 
 
 def form_options(model: Model, folded: bool) -> dict[str, Option]:
@@ -137,14 +140,6 @@ def run_estimate(
     except InputError as error:
         # The page has a box for each flag that a message names.
         raise InputError(without_flags(str(error))) from None
-
-
-def model_file_name(model: Model) -> str:
-    return f"{file_stem(model.name)}.json"
-
-
-def model_json(model: Model) -> bytes:
-    return model_bytes(model, ".json")
 
 
 def tables_zip(estimate: Estimate) -> bytes:

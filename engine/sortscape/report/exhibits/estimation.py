@@ -9,7 +9,7 @@ from sortscape.core.model import parameters_of
 from sortscape.core.views import Exhibit, Table
 from sortscape.estimation.findings import Estimate, Findings
 from sortscape.presentation.wording import figure
-from sortscape.report.text import fit_sentence, readable_fit
+from sortscape.report.fit_text import fit_sentence, readable_fit
 
 _COMPONENTS = {
     "var_worker": "Variance of worker effects",

@@ -12,8 +12,8 @@ from sortscape.estimation.table_estimator import TableOptions
 from sortscape.families.directed_search.estimation.market_table import Moments, moments
 from sortscape.families.directed_search.model import DirectedSearchModel
 from sortscape.families.directed_search.parameters import Parameters
+from sortscape.families.directed_search.policy import Policy
 from sortscape.families.directed_search.solver.economy import Economy
-from sortscape.families.directed_search.solver.segment import Policy
 from sortscape.numerics.arrays import Array, shares_of
 from sortscape.numerics.distance import Fit, minimum_distance
 from sortscape.running.runner import Pulse, Runner

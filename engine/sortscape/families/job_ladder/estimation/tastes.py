@@ -20,7 +20,8 @@ from sortscape.families.job_ladder.estimation.likelihood import (
     update_rates,
 )
 from sortscape.families.job_ladder.estimation.scoring import Scoring, stepped
-from sortscape.families.job_ladder.solver.few_places.workers import Workers, solve_values
+from sortscape.families.job_ladder.solver.economy import Workers
+from sortscape.families.job_ladder.solver.few_places.workers import solve_values
 from sortscape.numerics.arrays import Array
 
 INTEREST = 0.05  # a year

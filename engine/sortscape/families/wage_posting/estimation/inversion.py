@@ -11,9 +11,10 @@ from sortscape.errors import InputError, SolveError
 from sortscape.estimation.panel_types import TableRows
 from sortscape.families.wage_posting import readings, refit
 from sortscape.families.wage_posting.parameters import Parameters, Start
+from sortscape.families.wage_posting.policy import Policy
 from sortscape.families.wage_posting.solver.allocation import Allocation
 from sortscape.families.wage_posting.solver.inversion import invert
-from sortscape.families.wage_posting.solver.system import Equilibria, Policy
+from sortscape.families.wage_posting.solver.system import Equilibria
 from sortscape.numerics.arrays import Array, shares_of, sums_by
 
 SUPPLIED = MappingProxyType(
