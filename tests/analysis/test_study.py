@@ -14,7 +14,7 @@ from tests.support.bare_family import bare_model
 MODEL = bare_model()
 GRANT = Scenario("Grant", grant=1)
 DOCUMENTED = {"model", "scenario", "warnings", "table_names", "table", "to_dict"}
-STILL_USED_OUTSIDE = {"spans", "factors", "solved", "range_name", "with_bands"}
+STILL_USED_OUTSIDE = {"solved", "with_bands"}
 
 
 def compare(runner=None):

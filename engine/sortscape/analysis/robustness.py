@@ -48,16 +48,8 @@ class Robustness(Study):
     """The study that `robustness` returns."""
 
     @property
-    def factors(self) -> tuple[Factor, ...]:
-        return results_of(self, RobustnessResults).factors
-
-    @property
     def solved(self) -> Mask:
         return results_of(self, RobustnessResults).solved
-
-    @property
-    def range_name(self) -> str:
-        return results_of(self, RobustnessResults).range_name
 
     def with_bands(self, charts: tuple[Chart, ...]) -> tuple[Chart, ...]:
         return results_of(self, RobustnessResults).with_bands(charts)

@@ -10,7 +10,7 @@ import pandas as pd
 from sortscape.analysis.line import Line, sweep_line
 from sortscape.analysis.rows import Edge, Rows, Status, count_not_credible, count_status
 from sortscape.analysis.solves import solve_baseline
-from sortscape.analysis.study import Results, Study, TableMakers, results_of
+from sortscape.analysis.study import Results, Study, TableMakers
 from sortscape.analysis.tables import Columns, status_columns, tidy_outcomes
 from sortscape.core.equilibrium import Equilibrium, outcome_values
 from sortscape.core.fields import whole_number
@@ -33,10 +33,6 @@ _STATUS_WARNINGS = {
 @dataclass(frozen=True, eq=False, repr=False)
 class Sweep(Study):
     """The study that `sweep` returns."""
-
-    @property
-    def spans(self) -> tuple[Span, ...]:
-        return results_of(self, SweepResults).spans
 
 
 class TippingPoint(NamedTuple):
