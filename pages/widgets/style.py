@@ -20,6 +20,8 @@ _CSS = """<style>
 [data-testid="stColumn"]:has([data-testid="stMetric"]) { min-width: 200px; }
 [data-testid="stMetric"] :is(p, div) { white-space: normal; }
 .st-key-finding p { font-size: 1.25rem; line-height: 1.45; }
+/* On a narrow screen, a long equation breaks before it runs into its number. */
+.katex-display .katex-html { white-space: normal; padding-right: 3.5em; }
 </style>"""
 
 #: The first part of each link, emoji or arrow that Markdown would find.
