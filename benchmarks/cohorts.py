@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 import sortscape
-from benchmarks.paper_size import measure
-from benchmarks.studies import timed
+from benchmarks.paper_size import run_python
+from benchmarks.timing import timed
 from benchmarks.two_way import peer
 from sortscape.core.equilibrium import outcome_values, solution_of
 from sortscape.core.model import own_model
@@ -121,7 +121,7 @@ def race(python: str, folder: Path) -> None:
 
     # This run also compiles the kernels.
     command = "-m sortscape estimate --family mobility --firm-types 7 --starts 2"
-    _, memory, _ = measure(*command.split(), table_file, "-o", folder / "model.json")
+    memory = run_python(*command.split(), table_file, "-o", folder / "model.json").peak_gigabytes
     runner = sortscape.Runner()
     runner.threads = 1  # like the peer
     estimate = partial(sortscape.estimate, family="mobility", firm_types=7, starts=2, runner=runner)

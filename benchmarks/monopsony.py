@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 import sortscape
-from benchmarks.places import timed
+from benchmarks.timing import timed
 from sortscape import Model, Scenario
 from sortscape.core.levers import Lever
 from sortscape.core.model import levers_of, own_model, settings_of

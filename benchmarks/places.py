@@ -5,7 +5,6 @@ Each size runs in a process of its own, so that its peak memory can be read.
 
 import resource
 import statistics
-import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -16,18 +15,13 @@ import numpy as np
 
 import sortscape
 from benchmarks.dense_peer import solve_densely
+from benchmarks.timing import timed
 from sortscape.core.model import opening_scenario, settings_of
 from tests.support import census
 from tests.support.economies import made_up_places, with_solver
 from tests.support.internals import inside
 
 SIZES = (10, 25, 50, 108, 200, 400, 1000)
-
-
-def timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    start = time.perf_counter()
-    result = work()
-    return time.perf_counter() - start, result
 
 
 def median_seconds(model: sortscape.Model, scenario: sortscape.Scenario, rounds: int) -> float:

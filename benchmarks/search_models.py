@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import sortscape
-from benchmarks.places import timed
+from benchmarks.timing import timed
 from cached_models.germany_directed_search import markets
 from sortscape import Model, Scenario
 from sortscape.core.equilibrium import outcome_values, solution_of
@@ -134,7 +134,7 @@ def inversion() -> None:
         seconds, estimate = timed(partial(sortscape.estimate, employers, family="wage-posting"))
         estimated = estimate.table("elasticities").query("source == 'estimated'")
         values = estimated.set_index("parameter")["value"]
-        errors = {name: value / np.mean(true[name]) - 1 for name, value in values.items()}
+        errors = {name: value / np.mean(true[str(name)]) - 1 for name, value in values.items()}
         rows.append(errors | {"seconds": seconds})
         print(estimate.warnings)
     table = pd.DataFrame(rows)

@@ -3,8 +3,7 @@
 import itertools
 import math
 import statistics
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from typing import TypeVar
@@ -12,6 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 import sortscape
+from benchmarks.timing import timed
 from sortscape import Model, Scenario
 from sortscape.analysis.optimize import BestPolicyResults
 from sortscape.analysis.study import results_of
@@ -35,12 +35,6 @@ ROUNDS = 5
 SEARCH_LEVERS = {"subsidy.Poor": (0.0, 5.0), "job_subsidy.7.Poor": (-20_000.0, 20_000.0)}
 BUDGET = 1
 GRID_POINTS = 101
-
-
-def timed(work: Callable[[], Result]) -> tuple[float, Result]:
-    start = time.perf_counter()
-    result = work()
-    return time.perf_counter() - start, result
 
 
 def solve_each(model: Model, scenario: Scenario, names: Sequence[str], points: Array) -> Array:

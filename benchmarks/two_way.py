@@ -19,7 +19,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 import sortscape
-from benchmarks.studies import timed
+from benchmarks.timing import timed
 from sortscape.estimation.akm import decomposition
 from sortscape.estimation.data.preparation import prepare
 from sortscape.families.job_ladder.estimation.classification import classify

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.widgets import downloads, jobs, session
-from pages.widgets.exhibit import show_panel, show_title, show_warnings
+from pages.widgets.exhibit import show_exhibit, show_title, show_warnings
 from sortscape.dashboard.downloads import families_file
 from sortscape.dashboard.studies import families_exhibit, families_work
 
@@ -40,7 +40,7 @@ def show() -> None:
         return
     exhibit, warnings = families_exhibit(trials)
     show_warnings(warnings)
-    show_panel(exhibit)
+    show_exhibit(exhibit)
     with title_row:
         downloads.offer(families_file(trials, budget))
 

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.widgets import downloads, jobs, ranges, session
-from pages.widgets.exhibit import heading, show_panel, show_warnings
+from pages.widgets.exhibit import heading, show_exhibit, show_warnings
 from pages.widgets.style import literal
 from sortscape import Model
 from sortscape.dashboard.studies import MOST_LEVERS, Aims, Objectives, exhibit_of, search_work
@@ -25,7 +25,7 @@ def show() -> None:
     best = study.equilibrium.scenario
     st.button("Set the sliders to this policy", on_click=state.load, args=(best,))
     exhibit = exhibit_of(study)
-    show_panel(exhibit)
+    show_exhibit(exhibit)
     with title_row:
         downloads.of_study(study, exhibit)
 

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.widgets import downloads, session
-from pages.widgets.exhibit import heading, show_panel, show_warnings
+from pages.widgets.exhibit import heading, show_exhibit, show_warnings
 from pages.widgets.scenarios import choose_scenarios
 from pages.widgets.style import literal, show_error
 from sortscape import InputError, SortscapeError
@@ -29,7 +29,7 @@ def show() -> None:
         show_error(error)
         return
     show_warnings(study.warnings)
-    show_panel(exhibit)
+    show_exhibit(exhibit)
     with title_row:
         downloads.of_study(study, exhibit)
 

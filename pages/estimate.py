@@ -13,7 +13,7 @@ from pages.widgets import (
     spell_inputs,
     table_inputs,
 )
-from pages.widgets.exhibit import show_panel, show_warnings
+from pages.widgets.exhibit import show_exhibit, show_warnings
 from pages.widgets.style import literal
 from sortscape import Estimate, Model, SortscapeError
 from sortscape.dashboard import estimating
@@ -74,7 +74,7 @@ def _show_result(result: Estimate, state: session.Session) -> None:
         st.caption("The tables include each worker's and firm's type and effect, under your ids.")
     if opened:
         _open_in_dashboard(result, state)
-    show_panel(estimating.estimate_exhibit(result))
+    show_exhibit(estimating.estimate_exhibit(result))
 
 
 def _offer_model(label: str, model: Model) -> None:

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from pages.widgets import downloads, session, treatment
-from pages.widgets.exhibit import heading, show_panel, show_warnings
+from pages.widgets.exhibit import heading, show_exhibit, show_warnings
 from pages.widgets.style import literal
 from pages.widgets.topic import solved_or_explained
 from sortscape.dashboard.downloads import Download, places_file, view_menu
@@ -33,7 +33,7 @@ def show() -> None:
         treatment.chooser(state)
     with state.turn():
         exhibit = place_map.exhibit(outcome, shown)
-    show_panel(exhibit, on_pick=partial(toggle, state))
+    show_exhibit(exhibit, on_pick=partial(toggle, state))
     _show_every_place(place_map, outcome, places_file(state, equilibrium))
     with title_row:
         downloads.folded_menu(partial(view_menu, state, exhibit, equilibrium))

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.widgets import downloads, jobs, ranges, session
-from pages.widgets.exhibit import heading, show_panel, show_warnings
+from pages.widgets.exhibit import heading, show_exhibit, show_warnings
 from sortscape import Model, Study
 from sortscape.dashboard import studies
 
@@ -21,7 +21,7 @@ def show() -> None:
         return
     show_warnings(study.warnings)
     exhibit = studies.exhibit_of(study, _choose_tornado(study))
-    show_panel(exhibit)
+    show_exhibit(exhibit)
     with title_row:
         downloads.of_study(study, exhibit)
 

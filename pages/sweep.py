@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.widgets import downloads, jobs, ranges, session
-from pages.widgets.exhibit import heading, show_panel, show_warnings
+from pages.widgets.exhibit import heading, show_exhibit, show_warnings
 from sortscape import Model
 from sortscape.dashboard.studies import exhibit_of, sweep_charts, sweep_work
 
@@ -33,7 +33,7 @@ def show() -> None:
     results = st.container()  # above the box that chooses them
     exhibit = exhibit_of(study, _choose_charts(study.model, len(levers)))
     with results:
-        show_panel(exhibit)
+        show_exhibit(exhibit)
     with title_row:
         downloads.of_study(study, exhibit)
 

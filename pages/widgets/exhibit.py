@@ -53,7 +53,7 @@ def show_table(table: pd.DataFrame) -> None:
     st.table(text, border="horizontal", hide_index=True)
 
 
-def show_panel(exhibit: Exhibit, on_pick: OnPick | None = None) -> None:
+def show_exhibit(exhibit: Exhibit, on_pick: OnPick | None = None) -> None:
     show_finding(exhibit.finding)
     if exhibit.headlines:
         _show_headlines(exhibit)

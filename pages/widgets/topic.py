@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from pages.widgets import downloads, jobs, session
-from pages.widgets.exhibit import heading, show_panel, show_warnings
+from pages.widgets.exhibit import heading, show_exhibit, show_warnings
 from pages.widgets.style import literal, show_error
 from sortscape import Equilibrium, Model, SortscapeError
 from sortscape.dashboard import exhibits, studies
@@ -38,7 +38,7 @@ def show(topic: Topic, title: str) -> None:
         if doubts.warnings:
             show_warnings(doubts.warnings)
 
-    show_panel(exhibit)
+    show_exhibit(exhibit)
     if topic == "overview":
         _work_on_bands(state)
     with title_row:

@@ -8,7 +8,7 @@ import pytest
 import sortscape
 from sortscape import Runner, SolveError
 from sortscape.analysis.across_families import across_families, takes_part
-from sortscape.report.exhibits.across_families import across_csv, across_panel, across_warnings
+from sortscape.report.exhibits.across_families import across_csv, across_exhibit, across_warnings
 from tests.support.internals import inside
 
 NAMES = ("west-germany", "canada", "france", "germany-directed-search")
@@ -62,7 +62,7 @@ def test_wage_posting_s_effects_are_those_of_its_own_solution(trials):
 
 
 def test_verdicts_follow_the_signs(trials):
-    exhibit = across_panel(list(trials.values()))
+    exhibit = across_exhibit(list(trials.values()))
     table = exhibit.tables[0].data
     for _, row in table.iterrows():
         signs = {cell[0] for cell in row.iloc[1:-1]} - {"–"}
@@ -76,6 +76,6 @@ def test_a_model_that_cannot_spend_the_budget_is_left_out_by_name(trials):
     assert isinstance(failed.result, SolveError)
     both = [failed, trials["canada"]]
     assert next(across_warnings(both)).startswith("West Germany, directed search is left out")
-    assert set(across_panel(both).tables[0].data["Verdict"]) == {"Too few"}
+    assert set(across_exhibit(both).tables[0].data["Verdict"]) == {"Too few"}
     rows = csv.DictReader(io.StringIO(across_csv(both, 0.2).decode("utf-8-sig")))
     assert {row["family"] for row in rows} == {"monopsony"}

@@ -10,7 +10,7 @@ import pytest
 
 from sortscape import InputError, Scenario, SolveError, optimize, solve
 from sortscape.report.document import subject_of
-from sortscape.report.exhibits.best_policy import best_policy_panel
+from sortscape.report.exhibits.best_policy import best_policy_exhibit
 from tests.support.internals import inside
 
 LEVERS = {"subsidy.Poor": (-3, 7), "job_subsidy.7.Poor": (-20_000, 20_000)}
@@ -158,7 +158,7 @@ def test_the_policy_as_printed_is_the_one_solved(west_germany):
         allow_tipping=False,
         frontier=None,
     )
-    printed = float(re.search(r"at ([0-9.]+) €", best_policy_panel(best).finding)[1])
+    printed = float(re.search(r"at ([0-9.]+) €", best_policy_exhibit(best).finding)[1])
     assert best.equilibrium.scenario.levers["subsidy"] == {"Poor": printed}
     assert best.equilibrium.diagnostics.tipping_point is None
     with pytest.raises(SolveError):

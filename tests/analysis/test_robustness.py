@@ -13,7 +13,7 @@ from sortscape.core.equilibrium import overview_of
 from sortscape.report.document import document_of
 from sortscape.report.exhibits.robustness import with_bands
 from sortscape.report.sheets import chart_csv
-from sortscape.report.text import panel_text
+from sortscape.report.text import exhibit_text
 from tests.oracles.job_ladder import PlainEconomy
 from tests.support import census
 from tests.support.documents import with_draws
@@ -97,7 +97,7 @@ def test_the_usual_ranges_cover_their_box_and_are_no_confidence_interval(west_ge
     assert variants["housing_elasticity"].max() == 2
     document = document_of(study)
     csv = b"".join(chart_csv(chart, west_germany, "") for chart in document.charts).decode()
-    for words in (panel_text(document.sections[0].panel).lower(), csv):
+    for words in (exhibit_text(document.sections[0].exhibit).lower(), csv):
         assert "sensitivity range" in words
         assert "confidence" not in words
 
@@ -114,7 +114,7 @@ def test_stored_draws_are_solved_as_the_models_that_they_are():
     assert_allclose(gains(study.table("variants"))["change"], np.ravel(expected), atol=1e-8)
     ends = gains(study.table("conclusions"))[["low", "high"]]
     assert_allclose(ends, np.percentile(expected, [5, 95], axis=0).T, atol=1e-8)
-    assert "Made up for a test." in panel_text(document_of(study).sections[0].panel)
+    assert "Made up for a test." in exhibit_text(document_of(study).sections[0].exhibit)
 
 
 def drop_a_draw(drawn):

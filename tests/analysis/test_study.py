@@ -14,7 +14,6 @@ from tests.support.bare_family import bare_model
 MODEL = bare_model()
 GRANT = Scenario("Grant", grant=1)
 DOCUMENTED = {"model", "scenario", "warnings", "table_names", "table", "to_dict"}
-STILL_USED_OUTSIDE = {"solved", "with_bands"}
 
 
 def compare(runner=None):
@@ -44,7 +43,7 @@ STUDIES = [compare, sweep, sweep_two_levers, optimize, robustness]
 @pytest.mark.parametrize("run", STUDIES)
 def test_a_study_shows_only_its_documented_members_and_cannot_be_changed(run):
     study = run()
-    members = {name for name in dir(study) if not name.startswith("_")} - STILL_USED_OUTSIDE
+    members = {name for name in dir(study) if not name.startswith("_")}
     assert members == (DOCUMENTED | {"equilibrium"} if run is optimize else DOCUMENTED)
     for name in ("warnings", "anything_else"):
         with pytest.raises(dataclasses.FrozenInstanceError):

@@ -11,7 +11,7 @@ from sortscape import InputError, Scenario, solve, sweep
 from sortscape.core.lever_parts import list_lever_parts
 from sortscape.core.model import family_of, levers_of, settings_of
 from sortscape.core.scenario import scenario_from_settings
-from sortscape.report.exhibits.sweep import sweep_panel
+from sortscape.report.exhibits.sweep import sweep_exhibit
 from tests.support import census
 from tests.support.documents import document
 from tests.support.internals import inside
@@ -148,7 +148,7 @@ def test_no_equilibrium_is_invented_where_the_payers_change(west_germany, poor, 
 def test_a_coarse_sweep_still_tells_tipping_from_an_end(west_germany):
     coarse = sweep(west_germany, {"subsidy.Poor": (0, 100)}, FIXED_RENTS)
     assert list(coarse.table("tipping_points")["kind"]) == ["tips"]
-    assert "From 0.5 to 100 € a day no equilibrium is reached" in sweep_panel(coarse).finding
+    assert "From 0.5 to 100 € a day no equilibrium is reached" in sweep_exhibit(coarse).finding
     # Here a tipped equilibrium lasts until 13.5, but the baseline leads to none from 4.4.
     other = sweep(west_germany, {"subsidy.Rich": (-20, 20)}, FIXED_RENTS, points=51)
     assert "tips back" not in set(other.table("tipping_points")["kind"])

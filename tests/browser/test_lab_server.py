@@ -32,7 +32,7 @@ def direct(tmp_path_factory):
 
 def nginx_configuration(folder, port, upstream):
     """Return a whole configuration around the very block that the manual gives."""
-    manual = (ROOT / "docs" / "server.md").read_text("utf-8")
+    manual = (ROOT / "docs" / "guide" / "server.md").read_text("utf-8")
     block = re.search(r"```nginx\n(.*?)```", manual, re.DOTALL)[1]
     block = block.replace("http://127.0.0.1:8501", upstream)
     kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")

@@ -10,7 +10,7 @@ from sortscape.analysis.across_families import across_families
 from sortscape.core.abilities import HasPlaces
 from sortscape.core.equilibrium import overview_of
 from sortscape.core.model import family_of, has_policies, offered, opening_scenario
-from sortscape.report.exhibits.across_families import across_panel
+from sortscape.report.exhibits.across_families import across_exhibit
 from tests.support.dashboard import settle
 from tests.support.visitor import (
     charts_appear,
@@ -152,7 +152,7 @@ def test_a_question_leads_to_a_model_and_hidden_pages_give_way(browser, url):
         charts_appear(page)
         names = ("germany-directed-search", "west-germany", "canada", "france")
         models = [sortscape.load_model(name) for name in names]
-        exhibit = across_panel(across_families(models, 0.1, sortscape.Runner()))
+        exhibit = across_exhibit(across_families(models, 0.1, sortscape.Runner()))
         assert exhibit.finding in text(page)
         expected = list(exhibit.charts[0].data.iloc[:, 0])
         assert first_chart(page) == pytest.approx(expected, abs=1e-6)

@@ -31,7 +31,7 @@ def in_cities(state):
 @pytest.fixture(scope="session")
 def minimal_model():
     """A model of the developers' guide's family, which has no optional ability."""
-    guide = (ROOT / "docs" / "adding-a-family.md").read_text(encoding="utf-8")
+    guide = (ROOT / "docs" / "guide" / "adding-a-family.md").read_text(encoding="utf-8")
     blocks = dict(re.findall(r"```(\w+)\n(.*?)```", guide, re.DOTALL))
     module = {}
     exec(blocks["python"], module)

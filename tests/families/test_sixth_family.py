@@ -29,7 +29,7 @@ from tests.support.visitor import (
 )
 
 ROOT = Path(__file__).parents[2]
-GUIDE = (ROOT / "docs" / "adding-a-family.md").read_text(encoding="utf-8")
+GUIDE = (ROOT / "docs" / "guide" / "adding-a-family.md").read_text(encoding="utf-8")
 
 
 def block(language):

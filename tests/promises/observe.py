@@ -18,7 +18,7 @@ import sortscape
 from sortscape.cli import main
 
 MODEL_FORMATS = (".json", ".xlsx", ".npz", ".mat")
-#: The members that docs/python.md promises.
+#: The members that docs/reference/python.md promises.
 MEMBERS = {
     "Model": "name family provenance units fingerprint presets to_dict",
     "Scenario": "name levers",

@@ -13,7 +13,7 @@ from sortscape.report.exhibits.places import SHOWN, ByPlace
 from sortscape.report.figures import draw
 from sortscape.report.outlines import outlines
 from tests.support.economies import made_up_places
-from tests.support.views import panels
+from tests.support.views import exhibits
 
 
 @pytest.fixture(scope="module")
@@ -54,10 +54,10 @@ def test_the_sentence_and_the_groups_add_up_from_the_table(cities):
     assert set(people.nsmallest(25, "baseline")["treated"]) == {True}
     assert people["change"].sum() == pytest.approx(0, abs=1e-3)
 
-    exhibits = panels(cities)
-    assert max(len(chart.data) for exhibit in exhibits.values() for chart in exhibit.charts) <= 8
-    assert_allclose(exhibits["Overview"].charts[1].data.iloc[0], 100 * sums.loc[True] / sums.sum())
-    landlords = exhibits["Who gains and who pays"].charts[3].data["Change"].sum()
+    shown = exhibits(cities)
+    assert max(len(chart.data) for exhibit in shown.values() for chart in exhibit.charts) <= 8
+    assert_allclose(shown["Overview"].charts[1].data.iloc[0], 100 * sums.loc[True] / sums.sum())
+    landlords = shown["Who gains and who pays"].charts[3].data["Change"].sum()
     gains = cities.table("places").query("measure == 'landlord_gain'")["scenario"].to_numpy()
     assert landlords == pytest.approx(np.average(gains, weights=people["baseline"]))
 
@@ -67,7 +67,7 @@ def assert_every_outcome_is_drawn(equilibrium, kind, has_spillovers=True):
     choices = [(name, "change") for name in places.outcomes]
     choices += [("rent", shown) for shown in SHOWN]
     for name, shown in choices:
-        exhibit = places.panel(name, shown)
+        exhibit = places.exhibit(name, shown)
         if shown == "spillovers" and not has_spillovers:
             assert "no spillovers" in exhibit.finding
             assert not exhibit.charts
@@ -98,10 +98,10 @@ def test_the_map_of_spillovers_colours_the_untreated_by_their_change(cities):
 
 def test_briefings_have_maps_and_stay_short(cities):
     one = briefing(cities.model, [cities.scenario])
-    assert [chart.kind for chart in one.sections[1].panel.charts] == ["map", "ranking"]
+    assert [chart.kind for chart in one.sections[1].exhibit.charts] == ["map", "ranking"]
     several = briefing(cities.model, cities.model.presets[:2])
-    assert [chart.kind for chart in several.sections[1].panel.charts] == ["map", "map"]
+    assert [chart.kind for chart in several.sections[1].exhibit.charts] == ["map", "map"]
     assumptions = next(section for section in several.sections if section.heading == "Assumptions")
-    levers = assumptions.panel.tables[0].data
+    levers = assumptions.exhibit.tables[0].data
     assert len(levers) == 4
     assert "Gera, Moers, Hildesheim and 22 more" in levers.iloc[0, 0]

@@ -6,9 +6,9 @@ They borrow their models from the wage-posting family.
 from dataclasses import dataclass, replace
 
 from sortscape.core.family import Family
+from sortscape.estimation.data.table_reading import Column
 from sortscape.estimation.fitted import Draft, Fitted
 from sortscape.estimation.options import Box, Flag, Number, Whole, option
-from sortscape.estimation.panel_types import Column
 from sortscape.estimation.table_estimator import TableEstimator, TableOptions, table_inputs
 from sortscape.families.wage_posting import FAMILY as WagePosting
 

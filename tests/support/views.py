@@ -15,7 +15,7 @@ from sortscape.report.figures import draw
 from sortscape.report.text import solution_text
 
 
-def panels(equilibrium):
+def exhibits(equilibrium):
     """Return the exhibit of every view, by the view's name."""
     family = family_of(equilibrium.model)
     solution = solution_of(equilibrium)
@@ -33,7 +33,7 @@ def panels(equilibrium):
 def assert_readable(equilibrium):
     """Check that no sentence or chart holds a NaN, and that no table repeats a row."""
     assert not re.search(r"\bnan\b", solution_text(equilibrium))
-    for exhibit in panels(equilibrium).values():
+    for exhibit in exhibits(equilibrium).values():
         assert exhibit.finding.endswith(".")
         assert not re.search(r"\bnan\b|n/a", exhibit.finding)
         for chart in exhibit.charts:

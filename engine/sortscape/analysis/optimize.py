@@ -68,7 +68,7 @@ class BestPolicyResults(Results):
 
     def request(self) -> Mapping[str, object]:
         return {
-            "levers": {span.dial.name: (span.low, span.high) for span in self.space.spans},
+            "levers": {span.part.name: (span.low, span.high) for span in self.space.spans},
             "objective": self.objective.name,
             "weights": self.given_weights or None,
             "budget": self.space.budget,
@@ -94,7 +94,7 @@ class BestPolicyResults(Results):
     def _policy_table(self, candidates: Rows, objectives: Sequence[Objective]) -> pd.DataFrame:
         columns: Columns = {}
         for span, values in zip(self.space.spans, candidates["levers"].T, strict=True):
-            columns[span.dial.name] = values
+            columns[span.part.name] = values
         for objective in objectives:
             columns[objective.name] = self.gain(objective, candidates)
         columns["spending"] = self.space.cost(candidates)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from sortscape.analysis.rows import Rows, Status, count_not_credible, count_status, is_stable
 from sortscape.analysis.solves import solve_baseline
-from sortscape.analysis.study import Results, Study, TableMakers, results_of
+from sortscape.analysis.study import Results, Study, TableMakers
 from sortscape.analysis.tables import Columns, case_columns, outcome_columns, status_columns
 from sortscape.analysis.variants import (
     Factor,
@@ -46,13 +46,6 @@ _REASONS_TO_LEAVE_OUT = {
 @dataclass(frozen=True, eq=False, repr=False)
 class Robustness(Study):
     """The study that `robustness` returns."""
-
-    @property
-    def solved(self) -> Mask:
-        return results_of(self, RobustnessResults).solved
-
-    def with_bands(self, charts: tuple[Chart, ...]) -> tuple[Chart, ...]:
-        return results_of(self, RobustnessResults).with_bands(charts)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

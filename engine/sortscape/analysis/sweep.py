@@ -67,7 +67,7 @@ class SweepResults(Results):
     def lever_values(self) -> dict[str, Array]:
         """By the name of each lever, its value at every point."""
         grids = np.meshgrid(*(_grid(span, self.point_count) for span in self.spans))
-        return {span.dial.name: grid.ravel() for span, grid in zip(self.spans, grids, strict=True)}
+        return {span.part.name: grid.ravel() for span, grid in zip(self.spans, grids, strict=True)}
 
     @property
     def tipping_points(self) -> list[TippingPoint]:
@@ -75,7 +75,7 @@ class SweepResults(Results):
         return sorted(point for point in candidates if point is not None)
 
     def request(self) -> Mapping[str, object]:
-        levers = {span.dial.name: (span.low, span.high) for span in self.spans}
+        levers = {span.part.name: (span.low, span.high) for span in self.spans}
         return {"levers": levers, "points": self.point_count}
 
     def tables(self) -> TableMakers:
@@ -97,12 +97,12 @@ class SweepResults(Results):
             (point.value, "rising" if point.rising else "falling", point.kind)
             for point in self.tipping_points
         ]
-        return pd.DataFrame(table, columns=[self.spans[0].dial.name, "direction", "kind"])
+        return pd.DataFrame(table, columns=[self.spans[0].part.name, "direction", "kind"])
 
     def _side_curve_table(self) -> pd.DataFrame:
         no_rows = self.points[:0]
         rows = np.concatenate([no_rows, *(curve[1:] for curve in self.side_curves)])
-        return self._tidy({"curve": rows["curve"], self.spans[0].dial.name: rows["value"]}, rows)
+        return self._tidy({"curve": rows["curve"], self.spans[0].part.name: rows["value"]}, rows)
 
 
 def sweep(
@@ -167,7 +167,7 @@ def sweep(
 
     line = Line(
         settings=settings,
-        part=spans[0].dial,
+        part=spans[0].part,
         values=_grid(spans[0], point_count),
         thorough=bool(thorough),
         side_curves=len(spans) == 1,
@@ -175,7 +175,7 @@ def sweep(
     lines = [line]
     if len(spans) == 2:
         lines = [
-            replace(line, settings=spans[1].dial.turned(settings, value))
+            replace(line, settings=spans[1].part.turned(settings, value))
             for value in _grid(spans[1], point_count)
         ]
     rows = np.concatenate(runner.map(sweep_line, model, lines))

@@ -88,7 +88,7 @@ def read_factors(
     factors = []
     spans = read_spans(levers_of(model), settings, assumptions, fewest=0, most=_MOST_ASSUMPTIONS)
     for span in spans:
-        part = span.dial
+        part = span.part
         if part.lever.policy:
             raise InputError(f"{part.name} is a policy, not an assumption. Sweep it instead.")
         factors.append(Factor(part.name, part.label, span.low, span.high, assumption=part))

@@ -2,13 +2,11 @@
 
 import warnings
 from argparse import Namespace
-from dataclasses import replace
 from pathlib import Path
 
 import sortscape
 from sortscape import Equilibrium, InputError, Scenario, Study
 from sortscape.analysis.optimize import FRONTIER
-from sortscape.analysis.sweep import Sweep
 from sortscape.cli import region_commands, spell_commands
 from sortscape.cli.terminal import print_json, running, tell
 from sortscape.core.fields import LONGEST_NAME, quoted
@@ -19,9 +17,8 @@ from sortscape.files.disk import check_output
 from sortscape.files.model_file import MODEL_FORMATS
 from sortscape.numerics.jit import announcing_compilation
 from sortscape.report import text
-from sortscape.report.document import document_of
-from sortscape.report.exhibits.sweep import sample_table
 from sortscape.report.exporting import check_destination
+from sortscape.report.fit_text import fit_sentence, readable_fit
 
 
 def run(options: Namespace) -> None:
@@ -72,13 +69,7 @@ def _report(result: Study | Equilibrium, options: Namespace) -> None:
     elif isinstance(result, Equilibrium):
         print(text.solution_text(result))
     else:
-        document = document_of(result)
-        panel = document.sections[0].panel
-        if isinstance(result, Sweep):
-            panel = replace(panel, tables=(sample_table(result),))
-        notices = (f"Warning: {warning}" for warning in result.warnings)
-        heading = text.provenance_line(result.model), document.subject
-        print(*heading, *notices, text.panel_text(panel), sep="\n\n")
+        print(text.study_text(result))
 
 
 def _models(options: Namespace) -> None:
@@ -117,8 +108,8 @@ def _fit(options: Namespace) -> None:
     if options.json:
         print_json({"model": identify(model), "moments": sortscape.fit(model).to_dict("records")})
         return
-    table = text.readable_fit(model)
-    print(text.provenance_line(model), model.provenance.source, text.fit_sentence(table), sep="\n")
+    table = readable_fit(model)
+    print(text.provenance_line(model), model.provenance.source, fit_sentence(table), sep="\n")
     for warning in model.provenance.warnings:
         print(f"Warning: {warning}")
     if not table.empty:

@@ -98,4 +98,4 @@ def _report(findings: Findings, exhibit: Exhibit, options: Namespace) -> None:
     if exhibit.headlines:
         lines = (f"{line.label}: {line.value}, {line.detail}" for line in exhibit.headlines)
         blocks.append("\n".join(lines))
-    print(*blocks, text.panel_text(exhibit), sep="\n\n")
+    print(*blocks, text.exhibit_text(exhibit), sep="\n\n")

@@ -102,7 +102,7 @@ def _choices(dimension: Dimension, treated: tuple[int, ...]) -> list[Member]:
 class Span:
     """The range over which a study moves one part of a lever."""
 
-    dial: LeverPart
+    part: LeverPart
     low: float
     high: float
 
@@ -142,8 +142,8 @@ def read_spans(
             )
         part = parts[fields.choice(fields.text(name, "A lever", 300), "The lever", parts)]
         for earlier in spans:
-            if part.overlaps(earlier.dial):
-                raise InputError(f"{name} and {earlier.dial.name} overlap. Keep one of them.")
+            if part.overlaps(earlier.part):
+                raise InputError(f"{name} and {earlier.part.name} overlap. Keep one of them.")
         low, high = read_range(given, name, part.lever.bounds)
         spans.append(Span(part, low, high))
     return tuple(spans)
@@ -151,5 +151,5 @@ def read_spans(
 
 def turn_all(settings: Settings, spans: Sequence[Span], values: Any) -> Settings:
     for span, value in zip(spans, values, strict=True):
-        settings = span.dial.turned(settings, value)
+        settings = span.part.turned(settings, value)
     return settings

@@ -74,7 +74,7 @@ class PlaceMap:
 
     def exhibit(self, outcome: str, shown: str) -> Exhibit:
         """Return the map of an outcome, which may take a solve. `shown` is a key of `SHOWN`."""
-        exhibit = self._by_place.panel(outcome, shown)
+        exhibit = self._by_place.exhibit(outcome, shown)
         checks = (housing_line(self._equilibrium.model), check_line(self._equilibrium))
         return replace(exhibit, notes=(*exhibit.notes, *checks))
 

@@ -12,7 +12,7 @@ from sortscape.dashboard.sharing import saved_scenarios
 from sortscape.dashboard.work import TIME_LIMIT
 from sortscape.report.briefing import briefing
 from sortscape.report.document import Document
-from sortscape.report.exhibits.comparison import comparison_panel
+from sortscape.report.exhibits.comparison import comparison_exhibit
 
 __all__ = [
     "MOST_SCENARIOS",
@@ -60,7 +60,7 @@ def compare(
     runner = Runner(time_limit=TIME_LIMIT)
     with state.turn():
         study = sortscape.compare(state.model, list(scenarios), baseline=baseline, runner=runner)
-    return study, comparison_panel(study)
+    return study, comparison_exhibit(study)
 
 
 def write_briefing(state: Session, scenarios: Iterable[Scenario]) -> tuple[Document, Exhibit]:
@@ -72,4 +72,4 @@ def write_briefing(state: Session, scenarios: Iterable[Scenario]) -> tuple[Docum
     ]
     with state.turn():
         document = briefing(state.model, renamed, Runner(time_limit=TIME_LIMIT))
-    return document, document.sections[0].panel
+    return document, document.sections[0].exhibit

@@ -29,11 +29,11 @@ from sortscape.dashboard.levers import (
     suggested_range,
 )
 from sortscape.dashboard.session import Session
-from sortscape.report.exhibits.across_families import across_panel, across_warnings
-from sortscape.report.exhibits.best_policy import best_policy_panel
+from sortscape.report.exhibits.across_families import across_exhibit, across_warnings
+from sortscape.report.exhibits.best_policy import best_policy_exhibit
 from sortscape.report.exhibits.parts import capital, main_measures
-from sortscape.report.exhibits.robustness import has_tornado, robustness_panel, with_bands
-from sortscape.report.exhibits.sweep import sweep_panel, usual_outcomes
+from sortscape.report.exhibits.robustness import has_tornado, robustness_exhibit, with_bands
+from sortscape.report.exhibits.sweep import sweep_exhibit, usual_outcomes
 
 __all__ = [
     "BANDS_JOB",
@@ -72,11 +72,11 @@ def exhibit_of(study: Study, shown: Sequence[str] = ()) -> Exhibit:
     `shown` is the reader's choice from `sweep_charts`, or one of the `tornado_outcomes`.
     """
     if isinstance(study, Sweep):
-        return sweep_panel(study, shown)
+        return sweep_exhibit(study, shown)
     if isinstance(study, BestPolicy):
-        return best_policy_panel(study)
+        return best_policy_exhibit(study)
     assert isinstance(study, Robustness)
-    return robustness_panel(study, *shown)
+    return robustness_exhibit(study, *shown)
 
 
 # Sweeps
@@ -250,4 +250,4 @@ def families_work(state: Session, budget: float) -> "partial[list[Trial]]":
 
 def families_exhibit(trials: Sequence[Trial]) -> tuple[Exhibit, list[str]]:
     """Return the exhibit of `families_work`'s result, and its warnings."""
-    return across_panel(trials), list(across_warnings(trials))
+    return across_exhibit(trials), list(across_warnings(trials))

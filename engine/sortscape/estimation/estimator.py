@@ -10,9 +10,9 @@ import pandas as pd
 from sortscape.core.abilities import Ability
 from sortscape.core.model import Model, required
 from sortscape.estimation.data.spells import Spells
+from sortscape.estimation.data.table_reading import Column
 from sortscape.estimation.fitted import Fitted
 from sortscape.estimation.options import Options
-from sortscape.estimation.panel_types import Column
 from sortscape.estimation.sample_design import SampleDesign
 from sortscape.estimation.stages import Stages
 from sortscape.files.tables.sources import source_name

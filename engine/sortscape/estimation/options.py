@@ -211,14 +211,3 @@ class SpellOptions(Options):
     name: str | None = option(
         MODEL_NAME, flag=Flag("NAME", "of the model"), box=Box("Name", folded=True)
     )
-
-
-@dataclass(frozen=True, kw_only=True)
-class CareerOptions:
-    """The rules that `data.careers.prepare_careers` reads, at their usual values."""
-
-    family: str
-    experience_classes: int = 4
-    entry_age: int = 20
-    career_years: int = 30
-    longest_gap: int = 6

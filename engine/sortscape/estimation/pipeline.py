@@ -36,7 +36,7 @@ def estimate(
         Where the work runs, and how to watch and stop it.
     **options
         The flags of `sortscape estimate`, with underscores. A family refuses those that it has no
-        use for, and docs/estimation.md describes them all.
+        use for, and the manual's guide to estimation describes them all.
 
         family : str
             The family to estimate, as in a model's file. The default is the job ladder.

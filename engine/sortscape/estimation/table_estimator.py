@@ -14,7 +14,7 @@ from sortscape.core.fields import naming
 from sortscape.core.model import Model, edited, parameter_values
 from sortscape.core.views import Chart
 from sortscape.errors import InputError
-from sortscape.estimation.data.table_reading import read_table
+from sortscape.estimation.data.table_reading import Column, TableRows, read_table
 from sortscape.estimation.estimator import Estimator, Inputs, Request
 from sortscape.estimation.fitted import Draft, Fitted, Origins, ParameterRow, parameter_table
 from sortscape.estimation.options import (
@@ -29,7 +29,6 @@ from sortscape.estimation.options import (
     seed_option,
     supplied_option,
 )
-from sortscape.estimation.panel_types import Column, TableRows
 from sortscape.estimation.sample_design import SampleDesign
 from sortscape.files.model_file import bundled_models, load_model
 from sortscape.running.runner import Runner

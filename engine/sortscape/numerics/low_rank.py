@@ -131,6 +131,7 @@ class LowRank:
                     ncv=min(basis, size),
                     maxiter=100,
                     tol=tolerance,
+                    rng=0,  # ARPACK draws a fresh vector where its basis breaks down
                 )
             except ArpackError:
                 continue

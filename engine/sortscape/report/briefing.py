@@ -130,7 +130,7 @@ def _maps(model: Model, equilibria: _Equilibria) -> Exhibit | None:
     if geography is None or (not geography.regions.many and geography.places.lat is None):
         return None
     by_place = {name: ByPlace(equilibrium) for name, equilibrium in equilibria.items()}
-    exhibit = next(iter(by_place.values())).panel()
+    exhibit = next(iter(by_place.values())).exhibit()
     if len(by_place) > 1:
         findings = [f"{name}: {places.finding()}" for name, places in by_place.items()]
         exhibit = Exhibit(

@@ -19,11 +19,11 @@ from sortscape.core.scenario import Scenario, Settings
 from sortscape.core.views import Chart, Exhibit
 from sortscape.errors import InputError
 from sortscape.presentation import wording
-from sortscape.report.exhibits.best_policy import best_policy_panel
-from sortscape.report.exhibits.comparison import comparison_panel
+from sortscape.report.exhibits.best_policy import best_policy_exhibit
+from sortscape.report.exhibits.comparison import comparison_exhibit
 from sortscape.report.exhibits.parts import running
-from sortscape.report.exhibits.robustness import robustness_panel, what_varies
-from sortscape.report.exhibits.sweep import sweep_panel
+from sortscape.report.exhibits.robustness import robustness_exhibit, what_varies
+from sortscape.report.exhibits.sweep import sweep_exhibit
 from sortscape.report.settings_text import describe_settings
 
 _MOST_TREATED_NAMED = 8
@@ -32,7 +32,7 @@ _MOST_TREATED_NAMED = 8
 @dataclass(frozen=True)
 class Section:
     heading: str
-    panel: Exhibit
+    exhibit: Exhibit
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Document:
 
     @property
     def charts(self) -> list[Chart]:
-        return [chart for section in self.sections for chart in section.panel.charts]
+        return [chart for section in self.sections for chart in section.exhibit.charts]
 
 
 def document_of(result: object, exhibit: Exhibit | None = None) -> Document:
@@ -68,20 +68,20 @@ def document_of(result: object, exhibit: Exhibit | None = None) -> Document:
         exhibit = exhibit or overview_of(result)
     elif isinstance(result, Comparison):
         title = "Scenarios compared"
-        exhibit = exhibit or comparison_panel(result)
+        exhibit = exhibit or comparison_exhibit(result)
         cases = results_of(result, ComparisonResults).cases
         scenarios = [spelt_out(model, case.scenario, case.name) for case in cases]
     elif isinstance(result, Sweep):
         title = "Sweep"
-        exhibit = exhibit or sweep_panel(result)
+        exhibit = exhibit or sweep_exhibit(result)
     elif isinstance(result, BestPolicy):
         title = "Best policy"
-        exhibit = exhibit or best_policy_panel(result)
+        exhibit = exhibit or best_policy_exhibit(result)
         scenarios.append(result.equilibrium.scenario)
     else:
         assert isinstance(result, Robustness)
         title = "Robustness"
-        exhibit = exhibit or robustness_panel(result)
+        exhibit = exhibit or robustness_exhibit(result)
     warnings = result.diagnostics.warnings if isinstance(result, Equilibrium) else result.warnings
     return Document(
         title=title,
@@ -118,8 +118,8 @@ def subject_of(result: Study | Equilibrium) -> str:
 
 def _ranges(spans: Sequence[Span]) -> Iterator[str]:
     for span in spans:
-        yield f"{span.dial.label}: {span.low:,g} to {span.high:,g} {span.dial.lever.unit}."
-    part = next((span.dial for span in spans if span.dial.treated), None)
+        yield f"{span.part.label}: {span.low:,g} to {span.high:,g} {span.part.lever.unit}."
+    part = next((span.part for span in spans if span.part.treated), None)
     if part is not None:
         names = [part.lever.over[-1].labels[place] for place in part.treated]
         yield f"Treated places: {wording.listing(names, _MOST_TREATED_NAMED)}."
@@ -128,10 +128,10 @@ def _ranges(spans: Sequence[Span]) -> Iterator[str]:
 def _other_levers(model: Model, settings: Settings, spans: Sequence[Span]) -> str:
     """Describe the settings that the spans leave as they are."""
     for span in spans:
-        if span.dial.lever.policy:
-            settings = span.dial.turned(settings, 0.0)
+        if span.part.lever.policy:
+            settings = span.part.turned(settings, 0.0)
     # A part has its lever's bare name only if it is the whole lever.
-    moved = {span.dial.name for span in spans}
+    moved = {span.part.name for span in spans}
     others = [lever for lever in levers_of(model) if lever.name not in moved]
     return f"Otherwise: {running(describe_settings(others, settings))}"
 

@@ -88,7 +88,7 @@ def tables_workbook(document: Document) -> bytes:
 
 def _about_rows(document: Document) -> Rows:
     model = document.model
-    exhibits = [section.panel for section in document.sections]
+    exhibits = [section.exhibit for section in document.sections]
     about = [
         ("Title", document.title),
         ("Settings", document.subject),

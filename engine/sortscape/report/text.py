@@ -17,10 +17,7 @@ from sortscape.core.views import Chart, Exhibit, Table
 from sortscape.presentation import wording
 from sortscape.report.document import document_of, subject_of
 from sortscape.report.exhibits.sweep import sample_table
-from sortscape.report.fit_text import fit_sentence as fit_sentence
-from sortscape.report.fit_text import readable_fit as readable_fit
 from sortscape.report.settings_text import describe_lever
-from sortscape.report.settings_text import describe_settings as describe_settings
 
 
 def provenance_line(model: Model) -> str:
@@ -83,19 +80,19 @@ def solution_text(equilibrium: Equilibrium) -> str:
 def study_text(study: Study) -> str:
     """Return what the command line prints of a study."""
     document = document_of(study)
-    exhibit = document.sections[0].panel
+    exhibit = document.sections[0].exhibit
     if isinstance(study, Sweep):
         exhibit = replace(exhibit, tables=(sample_table(study),))
     blocks = [
         provenance_line(study.model),
         document.subject,
         *_warning_lines(study.warnings),
-        panel_text(exhibit),
+        exhibit_text(exhibit),
     ]
     return "\n\n".join(blocks)
 
 
-def panel_text(exhibit: Exhibit) -> str:
+def exhibit_text(exhibit: Exhibit) -> str:
     """Return an exhibit's finding, tables and notes."""
     tables = [_table_text(table) for table in exhibit.tables]
     return "\n\n".join([exhibit.finding, *tables, *exhibit.notes])

@@ -14,7 +14,6 @@ from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import Any
 
-import sortscape
 from sortscape.errors import InputError
 from sortscape.files.disk import read_bytes
 from sortscape.files.resources import APP_FOLDER, OPENING_MODEL
@@ -169,8 +168,11 @@ def _warm_up() -> None:
     sys.setswitchinterval(2e-4)  # or the server would wait 5 ms for us after every read and write
     gc.disable()  # importing makes many objects and no garbage
     try:
-        model = sortscape.load_model(OPENING_MODEL)
+        from sortscape.core.solving import solve
+        from sortscape.files.model_file import load_model
+
+        model = load_model(OPENING_MODEL)
     finally:
         gc.enable()
         sys.setswitchinterval(usual_interval)
-    sortscape.solve(model)
+    solve(model)

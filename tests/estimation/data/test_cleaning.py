@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sortscape.estimation.data.preparation import prepare
-from sortscape.estimation.histories import DAYS_LEFT, NO_SPLIT, tabulate
+from sortscape.families.job_ladder.estimation.histories import DAYS_LEFT, NO_SPLIT, tabulate
 from tests.support.panels import jobs
 
 DAY_ZERO = np.datetime64("1970-01-01")

@@ -12,10 +12,10 @@ from sortscape.core.model import levers_of
 from sortscape.core.scenario import resolve
 from sortscape.presentation import wording
 from sortscape.report.figures import draw
-from sortscape.report.text import describe_settings
+from sortscape.report.settings_text import describe_settings
 from tests.support.economies import random_economy
 from tests.support.internals import inside
-from tests.support.views import assert_readable, panels
+from tests.support.views import assert_readable, exhibits
 
 
 @pytest.mark.parametrize("shape", [(1, 1, 1), (1, 1, 2), (2, 1, 3), (3, 4, 5), (12, 2, 12)])
@@ -26,14 +26,14 @@ def test_every_view_and_table_works_for_any_shape(shape):
 
 
 def test_the_sentences_state_the_independent_results(two_regions):
-    shown = panels(solve(two_regions, Scenario(subsidy={"Poor": 5})))
+    shown = exhibits(solve(two_regions, Scenario(subsidy={"Poor": 5})))
     assert shown["Overview"].finding == (
         "The share of people living in Poor rises from 30.5% to 38.1%. Over a career, lowest-wage "
         "workers gain 0.90 € a day and highest-wage workers lose 0.54 € a day."
     )
     assert "falls from 9.4% to 6.7%" in shown["Differentials"].finding
     assert "falls from 13.2 to 11.4 log points" in shown["Within and between regions"].finding
-    fixed = panels(solve(two_regions, Scenario(subsidy={"Poor": 1}, housing_elasticity=0)))
+    fixed = exhibits(solve(two_regions, Scenario(subsidy={"Poor": 1}, housing_elasticity=0)))
     assert fixed["Overview"].finding.endswith(
         "stays at 30.5%. Workers of all types gain 0.039 € a day."
     )
@@ -57,7 +57,7 @@ def test_a_model_in_thousands_and_years_gives_the_same_answer(two_regions):
     content["units"] = {"time": "year", "currency": "kEUR"}
     result = solve(sortscape.load_model(content), Scenario(subsidy={"Poor": 5 * 0.365}))
     assert inside(result).birth_value_change[0] == pytest.approx(0.897086537 * 0.365)
-    assert "gain 0.33 kEUR a year" in panels(result)["Overview"].finding
+    assert "gain 0.33 kEUR a year" in exhibits(result)["Overview"].finding
 
 
 def test_small_amounts_of_a_large_unit_keep_their_digits():
@@ -66,7 +66,7 @@ def test_small_amounts_of_a_large_unit_keep_their_digits():
 
 
 def test_a_middle_type_that_gains_most_is_named(two_regions):
-    shown = panels(solve(two_regions, Scenario(worker_productivity_change={4: 10})))
+    shown = exhibits(solve(two_regions, Scenario(worker_productivity_change={4: 10})))
     assert "type 4 workers gain" in shown["Overview"].finding
 
 
@@ -77,7 +77,7 @@ def test_types_are_called_low_wage_only_if_they_are(two_regions):
 
 
 def test_rounding_error_is_not_drawn_as_an_effect(two_regions):
-    shown = panels(solve(two_regions, Scenario(subsidy={"Poor": 1}, housing_elasticity=0)))
+    shown = exhibits(solve(two_regions, Scenario(subsidy={"Poor": 1}, housing_elasticity=0)))
     assert not np.any(draw(shown["Who works for whom"].charts[1]).data[0].z)
 
 

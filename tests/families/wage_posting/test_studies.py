@@ -6,6 +6,8 @@ from numpy.testing import assert_allclose
 
 import sortscape
 from sortscape import Scenario
+from sortscape.analysis.robustness import RobustnessResults
+from sortscape.analysis.study import results_of
 from sortscape.core.equilibrium import overview_of
 from tests.support.internals import inside
 from tests.support.views import assert_readable
@@ -43,7 +45,7 @@ def test_robustness_bands_have_the_scenario_s_skill_types(three_towns):
         three_towns, scenario, assumptions={"housing_elasticity": (2, 4)}, samples=0
     )
     charts = overview_of(sortscape.solve(three_towns, scenario)).charts
-    band = wage_chart(study.with_bands(charts)).band
+    band = wage_chart(results_of(study, RobustnessResults).with_bands(charts)).band
 
     several = [wage_changes(housing_elasticity=elasticity, **skills) for elasticity in (2, 3, 4)]
     assert_allclose(band.low, np.min(several, axis=0), rtol=1e-6)

@@ -43,20 +43,20 @@ def policy_warnings(model: Model, space: Space, best: Row, pulse: Pulse) -> Iter
     in_use = [
         (span, value)
         for span, value in zip(space.spans, best["levers"], strict=True)
-        if value != span.dial.lever.default
+        if value != span.part.lever.default
     ]
     for span, value in in_use:
-        widest = span.dial.lever.bounds
+        widest = span.part.lever.bounds
         could_fall = value == span.low and value > widest.low
         could_rise = value == span.high and value < widest.high
         if could_fall or could_rise:
-            yield f"{span.dial.label} is at its bound. Wider bounds may give a better policy."
+            yield f"{span.part.label} is at its bound. Wider bounds may give a better policy."
     for span, value in in_use:
-        if abs(value - span.dial.lever.default) < BARELY_IN_USE * (span.high - span.low):
-            yield f"{span.dial.label} is barely in use. That matters, as it changes who pays."
+        if abs(value - span.part.lever.default) < BARELY_IN_USE * (span.high - span.low):
+            yield f"{span.part.label} is barely in use. That matters, as it changes who pays."
     for span in space.spans:
-        if not span.dial.lever.charged and not span.dial.lever.policy:
-            yield f"{span.dial.label} is an assumption, and changing it counts as free."
+        if not span.part.lever.charged and not span.part.lever.policy:
+            yield f"{span.part.label} is an assumption, and changing it counts as free."
     if _lies_at_edge(model, space, best, pulse):
         yield (
             "The best policy lies at an edge: a change of 1% in one lever tips the economy, or "
@@ -67,8 +67,8 @@ def policy_warnings(model: Model, space: Space, best: Row, pulse: Pulse) -> Iter
 def _lies_at_edge(model: Model, space: Space, best: Row, pulse: Pulse) -> bool:
     """Return whether a nudge to any one lever changes the status."""
     # An edge matters also if it lies just beyond the bounds of the search.
-    lowest = [span.dial.lever.bounds.low for span in space.spans]
-    highest = [span.dial.lever.bounds.high for span in space.spans]
+    lowest = [span.part.lever.bounds.low for span in space.spans]
+    highest = [span.part.lever.bounds.high for span in space.spans]
     levers = best["levers"]
     for one_lever in np.diag(levers)[levers != 0]:
         for nudge in (_NUDGE, -_NUDGE):

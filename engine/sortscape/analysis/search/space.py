@@ -43,7 +43,7 @@ class Space:
     @property
     def origin(self) -> Array:
         """The policy that comes as near to doing nothing as the bounds allow."""
-        return np.clip([span.dial.lever.default for span in self.spans], self.low, self.high)
+        return np.clip([span.part.lever.default for span in self.spans], self.low, self.high)
 
     def cost(self, candidates: Row | Rows) -> Any:
         outcomes = candidates["outcomes"]

@@ -12,8 +12,7 @@ from sortscape.estimation.akm import leave_out
 from sortscape.estimation.akm.connected import largest_set, leave_out_set
 from sortscape.estimation.akm.leave_out import COMPONENTS
 from sortscape.estimation.akm.network import Network
-from sortscape.estimation.data.matches import FEWEST_MATCHES as FEWEST_MATCHES
-from sortscape.estimation.data.matches import Matches
+from sortscape.estimation.data.matches import FEWEST_MATCHES, Matches
 from sortscape.estimation.data.records import Records
 from sortscape.numerics.arrays import Array, Integers, Mask, sums_by
 from sortscape.running.runner import Pulse, Runner

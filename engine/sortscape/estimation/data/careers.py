@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sortscape.errors import InputError
-from sortscape.estimation.career_types import NO_MOVE, NO_WAGE, Careers, Trait
+from sortscape.estimation.data.career_types import NO_MOVE, NO_WAGE, Careers, Trait
 from sortscape.estimation.data.columns import FIRM_TRAITS, WORKER_TRAITS
 from sortscape.estimation.data.records import Records
 from sortscape.estimation.data.sorted_codes import same_as_previous

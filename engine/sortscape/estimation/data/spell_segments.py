@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sortscape.estimation.career_types import FIRST_WAGE, NO_MOVE, NO_WAGE, UNKNOWN_TENURE
+from sortscape.estimation.data.career_types import FIRST_WAGE, NO_MOVE, NO_WAGE, UNKNOWN_TENURE
 from sortscape.estimation.data.sorted_codes import same_as_previous
 from sortscape.estimation.data.stints import NO_FIRM, Clock, Stints
 from sortscape.numerics.arrays import Array, Integers, Mask, sums_by

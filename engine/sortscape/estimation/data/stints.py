@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sortscape.errors import InputError
-from sortscape.estimation.career_types import NO_MOVE, WEEKS
+from sortscape.estimation.data.career_types import NO_MOVE, WEEKS
 from sortscape.estimation.data.records import Records
 from sortscape.estimation.data.sorted_codes import same_as_next
 from sortscape.estimation.data.timeline import SEEN, UNSEEN, Timeline

@@ -1,6 +1,7 @@
 """Reads a table with the columns that a family declares, and a second one by location."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,11 +10,11 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from sortscape.core import fields
+from sortscape.core.fields import Bounds
 from sortscape.core.places import MOST_PLACES
 from sortscape.errors import InputError
 from sortscape.estimation.data.preparation import region_names
 from sortscape.estimation.data.spells import Spells
-from sortscape.estimation.panel_types import Column, TableRows
 from sortscape.files.tables import cells
 from sortscape.files.tables.cells import Ids
 from sortscape.files.tables.columns import (
@@ -36,6 +37,27 @@ from sortscape.numerics.arrays import Array, Integers
 LOCATION = "location"
 #: If a table has several of them, the last one is the location.
 _LOCATION_NAMES = ("name", "region", "city", "location")
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of a table that also has a `location`."""
+
+    meaning: str
+    #: None if it holds names.
+    bounds: Bounds | None
+    #: Whether it has one value for each location.
+    by_location: bool = False
+    needed: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class TableRows:
+    locations: tuple[str, ...]
+    #: By row: a place in `locations`, and the other columns.
+    location: Integers
+    numbers: Mapping[str, Any]
+    by_location: Mapping[str, Array]
 
 
 class _Content(NamedTuple):

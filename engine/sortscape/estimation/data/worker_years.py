@@ -1,5 +1,6 @@
 """From cleaned records to a row for each worker and year."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +14,30 @@ from sortscape.estimation.data.records import Records
 from sortscape.estimation.data.timeline import Timeline
 from sortscape.files.tables.cells import Ids
 from sortscape.files.tables.dates import day_of
-from sortscape.numerics.arrays import Integers
+from sortscape.numerics.arrays import Array, Integers, Mask
 
 #: In days after the new year.
 _MIDYEAR = 181
+
+
+@dataclass(frozen=True, eq=False)
+class WorkerYears:
+    """A row for each worker and year, sorted in that order. Every code occurs.
+
+    A firm with several locations counts as one firm in each. Year and age effects are taken out.
+    """
+
+    worker: Integers
+    firm: Integers
+    year: Integers  # from 0
+    log_wage: Array
+    #: True where one record, and so one wage, stands for several years.
+    repeated: Mask
+    #: By firm.
+    city: Integers
+    firm_effect: Array  # of the AKM model; NaN outside the largest connected set
+    #: By city, and by year with NaN for gaps; or one column, if they do not vary by year.
+    log_rent: Array
 
 
 class YearlyRows(NamedTuple):

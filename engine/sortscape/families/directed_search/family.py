@@ -26,7 +26,7 @@ from sortscape.core.place_outcomes import PlaceOutcome
 from sortscape.core.places import Places
 from sortscape.core.scenario import Scenario, Settings
 from sortscape.core.views import View
-from sortscape.estimation.estimator import Estimable
+from sortscape.estimation.estimator import AnyEstimator, Estimable
 from sortscape.families.directed_search.measures.moments import MOMENTS
 from sortscape.families.directed_search.measures.places import place_outcomes
 from sortscape.families.directed_search.measures.study import declare_measures
@@ -155,7 +155,7 @@ class DirectedSearch(
         return solution.treated
 
     @classmethod
-    def estimator(cls) -> Any:
+    def estimator(cls) -> AnyEstimator:
         from sortscape.families.directed_search.estimation.estimator import ESTIMATOR
 
         return ESTIMATOR

@@ -37,7 +37,7 @@ from sortscape.core.places import Places
 from sortscape.core.scenario import Scenario, Settings
 from sortscape.core.tracing import Course, Waypoint
 from sortscape.core.views import View
-from sortscape.estimation.estimator import Estimable
+from sortscape.estimation.estimator import AnyEstimator, Estimable
 from sortscape.families.job_ladder.measures import change
 from sortscape.families.job_ladder.measures.by_place import place_outcomes
 from sortscape.families.job_ladder.measures.marginal import marginal_table
@@ -187,7 +187,7 @@ class JobLadder(
         return change.decompose(self.model, later, settings, deadline)
 
     @classmethod
-    def estimator(cls) -> Any:
+    def estimator(cls) -> AnyEstimator:
         from sortscape.families.job_ladder.estimation.estimator import ESTIMATOR
 
         return ESTIMATOR

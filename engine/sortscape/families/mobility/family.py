@@ -20,7 +20,7 @@ from sortscape.core.measures import Measure
 from sortscape.core.parameter_table import Parameter
 from sortscape.core.scenario import Scenario, Settings
 from sortscape.core.views import View
-from sortscape.estimation.estimator import Estimable
+from sortscape.estimation.estimator import AnyEstimator, Estimable
 from sortscape.families.mobility.measures.moments import MOMENTS
 from sortscape.families.mobility.measures.study import declare_measures
 from sortscape.families.mobility.measures.tables import TABLES, summary
@@ -93,7 +93,7 @@ class Mobility(
         return {**parameters, **within_one_period(parameters)}
 
     @classmethod
-    def estimator(cls) -> Any:
+    def estimator(cls) -> AnyEstimator:
         from sortscape.families.mobility.estimation.estimator import ESTIMATOR
 
         return ESTIMATOR

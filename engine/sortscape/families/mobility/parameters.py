@@ -11,7 +11,7 @@ import numpy as np
 from sortscape.core.fields import Bounds, Fields
 from sortscape.core.parameter_table import SHARE_TOLERANCE, about, as_shares, axes_of, read_values
 from sortscape.errors import InputError
-from sortscape.estimation.career_types import LONGEST_CAREER, MOST_CLASSES, MOST_TYPES, WEEKS
+from sortscape.estimation.data.career_types import LONGEST_CAREER, MOST_CLASSES, MOST_TYPES, WEEKS
 from sortscape.numerics.arrays import Array, Integers
 
 TENURES = ("short", "long")

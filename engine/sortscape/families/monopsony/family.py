@@ -32,7 +32,7 @@ from sortscape.core.places import Places
 from sortscape.core.scenario import Scenario, Settings
 from sortscape.core.tracing import Course, Waypoint
 from sortscape.core.views import View
-from sortscape.estimation.estimator import Estimable
+from sortscape.estimation.estimator import AnyEstimator, Estimable
 from sortscape.families.monopsony.experiments import list_presets
 from sortscape.families.monopsony.measures.moments import MOMENTS
 from sortscape.families.monopsony.measures.place_outcomes import place_outcomes
@@ -143,7 +143,7 @@ class Monopsony(
         return refit_variant(self.model, changes, edit, deadline)
 
     @classmethod
-    def estimator(cls) -> Any:
+    def estimator(cls) -> AnyEstimator:
         from sortscape.families.monopsony.estimation.estimator import ESTIMATOR
 
         return ESTIMATOR

@@ -33,7 +33,7 @@ from sortscape.core.places import Places
 from sortscape.core.scenario import Scenario, Settings, resolve
 from sortscape.core.tracing import Course, Waypoint, trace_system
 from sortscape.core.views import View
-from sortscape.estimation.estimator import Estimable
+from sortscape.estimation.estimator import AnyEstimator, Estimable
 from sortscape.families.wage_posting.measures.moments import MOMENTS
 from sortscape.families.wage_posting.measures.places import place_outcomes
 from sortscape.families.wage_posting.measures.study import declare_measures
@@ -185,7 +185,7 @@ class WagePosting(
         return refit_variant(self.model, changes, edit, deadline)
 
     @classmethod
-    def estimator(cls) -> Any:
+    def estimator(cls) -> AnyEstimator:
         from sortscape.families.wage_posting.estimation.estimator import ESTIMATOR
 
         return ESTIMATOR

@@ -28,7 +28,7 @@ from sortscape.families.wage_posting.solver.cities import Guess
 from sortscape.families.wage_posting.solver.inversion import find_baseline
 from sortscape.families.wage_posting.solver.system import Equilibria
 from sortscape.numerics.arrays import Array, shares_of
-from sortscape.numerics.chord import Anchor
+from sortscape.numerics.shortcut import Anchor
 from sortscape.numerics.stability import instability, largest_eigenvalue
 
 
@@ -105,7 +105,7 @@ class WagePostingModel(FamilyModel):
         """
 
         def instability_at(elasticity: Array | float) -> float:
-            everywhere = elasticity + 0 * policy.housing_elasticity
+            everywhere = np.full_like(policy.housing_elasticity, elasticity)
             system = self.system(policy._replace(housing_elasticity=everywhere))
             with np.errstate(all="ignore"):
                 return instability(system.evaluate(np.zeros_like(system.origin)), system.guessed)

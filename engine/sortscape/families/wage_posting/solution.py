@@ -14,7 +14,7 @@ from sortscape.families.wage_posting.solver.cities import Guess
 from sortscape.families.wage_posting.solver.wages import Wages, pooled
 from sortscape.numerics.arrays import Array, Mask
 from sortscape.numerics.branch import Arrival, DeadEnd, follow_branch
-from sortscape.numerics.chord import shortcut
+from sortscape.numerics.shortcut import shortcut
 from sortscape.presentation.diagnosis import diagnose, explain, lost_fit
 
 #: Below this eigenvalue a policy is solved in one stride. Entry and profits swing around each

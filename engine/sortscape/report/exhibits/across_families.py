@@ -29,7 +29,7 @@ _NOTES = (
 )
 
 
-def across_panel(trials: Sequence[Trial]) -> Exhibit:
+def across_exhibit(trials: Sequence[Trial]) -> Exhibit:
     by_family = {_family_title(trial): trial.effects() for trial in trials}
     effects = pd.DataFrame(by_family, index=list(EFFECTS), dtype=float)
     verdicts = {name: _verdict(name, effects.T[name]) for name in EFFECTS}

@@ -26,7 +26,7 @@ _METHOD = (
 _NO_TRADE_OFF = "One policy is best by both objectives, so the frontier is a single point."
 
 
-def best_policy_panel(study: BestPolicy) -> Exhibit:
+def best_policy_exhibit(study: BestPolicy) -> Exhibit:
     results = results_of(study, BestPolicyResults)
     charts = overview_of(results.equilibrium).charts[:1]
     tables: tuple[Table, ...] = ()
@@ -42,7 +42,7 @@ def _best_gain(results: BestPolicyResults) -> float:
 
 def _finding(results: BestPolicyResults) -> str:
     levers = [
-        f"{parts.running(span.dial.label)} at {parts.amount(span.dial, value)}"
+        f"{parts.running(span.part.label)} at {parts.amount(span.part, value)}"
         for span, value in zip(results.space.spans, results.best["levers"], strict=True)
     ]
     effect = parts.change_words(results.objective.measure(results.model), _best_gain(results))
@@ -85,7 +85,7 @@ def _title(model: Model, objective: Objective) -> str:
 
 def _hover_text(space: Space, levers: Array) -> str:
     return "\n".join(
-        f"{span.dial.label}: {wording.setting(value)}"
+        f"{span.part.label}: {wording.setting(value)}"
         for span, value in zip(space.spans, levers, strict=True)
     )
 
@@ -119,7 +119,7 @@ def _frontier_table(results: BestPolicyResults) -> Table:
     policies = results.frontier
     columns = {"Policy": [str(number + 1) for number in range(len(policies))]}
     for span, values in zip(results.space.spans, policies["levers"].T, strict=True):
-        columns[parts.dial_title(span.dial)] = [wording.setting(value) for value in values]
+        columns[parts.lever_title(span.part)] = [wording.setting(value) for value in values]
     for objective in results.frontier_objectives:
         measure = objective.measure(model)
         gains = results.gain(objective, policies)

@@ -25,7 +25,7 @@ _MOST_PLACES = 8
 _MOST_MEMBERS = 20
 
 
-def comparison_panel(study: Comparison) -> Exhibit:
+def comparison_exhibit(study: Comparison) -> Exhibit:
     results = results_of(study, ComparisonResults)
     return Exhibit(
         finding=ranking(results),

@@ -31,7 +31,7 @@ def with_unit(number: str, unit: str) -> str:
     return number + unit if unit.startswith("%") else f"{number} {unit}"
 
 
-def dial_title(part: LeverPart) -> str:
+def lever_title(part: LeverPart) -> str:
     return f"{part.label} ({part.lever.unit})"
 
 

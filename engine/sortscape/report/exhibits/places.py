@@ -45,7 +45,7 @@ class ByPlace:
         self._treated = treated_mask(equilibrium)
         self._partly_treated = bool(self._treated.any() and not self._treated.all())
 
-    def panel(self, name: str = "population", shown: str = "change") -> Exhibit:
+    def exhibit(self, name: str = "population", shown: str = "change") -> Exhibit:
         if shown == "spillovers" and self._treated.all():
             return Exhibit("Every place is treated, so there are no spillovers to show.")
         charts = [self.chart(name, shown)]

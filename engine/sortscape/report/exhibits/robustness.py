@@ -19,7 +19,7 @@ from sortscape.report.exhibits import parts
 _MOST_FRAGILE_NAMED = 3
 
 
-def robustness_panel(study: Robustness, focus: str = "") -> Exhibit:
+def robustness_exhibit(study: Robustness, focus: str = "") -> Exhibit:
     """Show which conclusions hold. `focus` names the outcome of the tornado chart."""
     results = results_of(study, RobustnessResults)
     charts = results.with_bands(overview_of(results.equilibrium).charts)[:2]

@@ -53,7 +53,7 @@ def usual_outcomes(model: Model) -> list[Outcome]:
     return usual or list(outcomes[: parts.USUAL_CHART_COUNT])
 
 
-def sweep_panel(study: Sweep, shown: Sequence[str] = ()) -> Exhibit:
+def sweep_exhibit(study: Sweep, shown: Sequence[str] = ()) -> Exhibit:
     """Show a sweep. `shown` names the measures of the curves, or the outcomes of the heat maps."""
     results = results_of(study, SweepResults)
     model = study.model
@@ -112,15 +112,15 @@ def _four_digits(value: float) -> float:
 
 
 def _amount(span: Span, value: float) -> str:
-    return parts.amount(span.dial, _four_digits(value))
+    return parts.amount(span.part, _four_digits(value))
 
 
 def _position(results: SweepResults, point: int) -> str:
     """Return the levers' values at a point, in words."""
     amounts = []
     for span in results.spans:
-        amount = _amount(span, results.lever_values[span.dial.name][point])
-        amounts.append(amount if results.has_one_lever else f"{amount} ({span.dial.label})")
+        amount = _amount(span, results.lever_values[span.part.name][point])
+        amounts.append(amount if results.has_one_lever else f"{amount} ({span.part.label})")
     return " and ".join(amounts)
 
 
@@ -160,7 +160,7 @@ def _edge_sentences(results: SweepResults) -> Iterator[str]:
         start = wording.setting(_four_digits(gap.start))
         where = "At" if gap.start == gap.end else f"From {start} to"
         yield f"{where} {_amount(span, gap.end)} no equilibrium is reached from the baseline."
-        if gap.start == gap.end == 0 and span.dial.lever.charged:
+        if gap.start == gap.end == 0 and span.part.lever.charged:
             yield "At exactly zero, other people may have to pay."
 
 
@@ -230,7 +230,7 @@ def _curves(results: SweepResults, measure: Measure[Any]) -> Chart:
     columns[study_figures.STATUS] = [status for stretch in stretches for status in stretch.statuses]
     lengths = [len(stretch.rows) for stretch in stretches]
     columns[study_figures.LINE] = np.repeat(np.arange(len(stretches)) + 1, lengths)
-    index = pd.Index(rows["value"].copy(), name=parts.dial_title(results.spans[0].dial))
+    index = pd.Index(rows["value"].copy(), name=parts.lever_title(results.spans[0].part))
     tips = [
         Mark(point.value, point.value, parts.capital(point.kind))
         for point in results.tipping_points
@@ -247,17 +247,17 @@ def _curves(results: SweepResults, measure: Measure[Any]) -> Chart:
 
 
 def _surface(results: SweepResults, outcome: Outcome) -> Chart:
-    across, up = (span.dial for span in results.spans)
+    across, up = (span.part for span in results.spans)
     values = results.lever_values
     columns = {
-        parts.dial_title(up): values[up.name],
+        parts.lever_title(up): values[up.name],
         outcome.label: parts.displayed(outcome, results.points["outcomes"], results.baseline),
         study_figures.STATUS: status_words(results.points),
     }
     return Chart(
         title=outcome.label,
         kind="surface",
-        data=pd.DataFrame(columns, pd.Index(values[across.name], name=parts.dial_title(across))),
+        data=pd.DataFrame(columns, pd.Index(values[across.name], name=parts.lever_title(across))),
         unit=parts.displayed_unit(outcome.measure),
         decimals=outcome.measure.decimals + 1,
     )

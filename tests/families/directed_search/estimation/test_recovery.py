@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 
 import sortscape
 from sortscape.core.model import edited
-from sortscape.numerics import distance
+from sortscape.numerics import minimum_distance as distance
 from tests.support.internals import inside
 from tests.support.markets import markets
 
@@ -42,7 +42,7 @@ def test_standard_errors_match_the_spread_of_estimates():
     noises = np.random.default_rng(0).normal(size=(2000, 60)) * np.linspace(0.2, 2, 60)
     estimates = np.linalg.lstsq(design, noises.T)[0].T
     stated = [
-        distance._errors(design, noise - design @ estimate)
+        distance.robust_errors(design, noise - design @ estimate)
         for noise, estimate in zip(noises, estimates, strict=True)
     ]
     assert_allclose(np.mean(stated, axis=0), estimates.std(axis=0), rtol=0.07)

@@ -8,6 +8,8 @@ from numpy.testing import assert_allclose
 
 import sortscape
 from sortscape import Scenario, solve
+from sortscape.analysis.robustness import RobustnessResults
+from sortscape.analysis.study import results_of
 from sortscape.core.equilibrium import outcome_values
 from sortscape.core.model import opening_scenario, settings_of
 from sortscape.families.job_ladder.solver.economy import Economy
@@ -161,7 +163,7 @@ def test_studies_move_the_treated_places_together(low_rank):
     with pytest.raises(sortscape.InputError, match="the scenario treats none"):
         sortscape.sweep(model, {"subsidy.treated": (1, 7)})
     checked = sortscape.robustness(model, treated, parameters={"moving_cost": (-5, 5)}, samples=0)
-    assert checked.solved.all()
+    assert results_of(checked, RobustnessResults).solved.all()
     assert not checked.warnings
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from sortscape.estimation.career_types import UNKNOWN_TENURE
+from sortscape.estimation.data.career_types import UNKNOWN_TENURE
 from tests.support.internals import inside
 from tests.support.mobility_careers import careers_of, estimate_small
 

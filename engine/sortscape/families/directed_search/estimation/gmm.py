@@ -15,7 +15,7 @@ from sortscape.families.directed_search.parameters import Parameters
 from sortscape.families.directed_search.policy import Policy
 from sortscape.families.directed_search.solver.economy import Economy
 from sortscape.numerics.arrays import Array, shares_of
-from sortscape.numerics.distance import Fit, minimum_distance
+from sortscape.numerics.minimum_distance import Fit, minimum_distance
 from sortscape.running.runner import Pulse, Runner
 
 

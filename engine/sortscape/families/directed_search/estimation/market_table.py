@@ -9,7 +9,7 @@ import pandas as pd
 
 from sortscape.core.fields import Bounds, quoted, suggestion
 from sortscape.errors import InputError
-from sortscape.estimation.panel_types import Column, TableRows
+from sortscape.estimation.data.table_reading import Column, TableRows
 from sortscape.families.directed_search.solver.economy import Period, ratio
 from sortscape.numerics.arrays import Array
 

@@ -9,9 +9,9 @@ from sortscape.errors import InputError
 from sortscape.estimation.data.matches import find_matches
 from sortscape.estimation.data.records import Records
 from sortscape.estimation.data.trend import Trend
-from sortscape.estimation.histories import DAYS_LEFT, NO_SPLIT, tabulate
 from sortscape.estimation.wage_units import WageUnits, wage_units
 from sortscape.families.job_ladder.estimation.evidence import USUAL_CAREER, Evidence
+from sortscape.families.job_ladder.estimation.histories import DAYS_LEFT, NO_SPLIT, tabulate
 from sortscape.families.job_ladder.estimation.identification import has_own_effect
 from sortscape.families.job_ladder.estimation.lance import FIRMS, WORKERS, Market, Types, Typing
 from sortscape.families.job_ladder.estimation.options import JobLadderOptions

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sortscape.estimation.akm.decomposition import FEWEST_MATCHES
+from sortscape.estimation.data.matches import FEWEST_MATCHES
 from sortscape.numerics.arrays import Array
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sortscape.estimation.career_types import NO_MOVE
+from sortscape.estimation.data.career_types import NO_MOVE
 from sortscape.families.mobility.estimation.sample import Rows
 from sortscape.families.mobility.estimation.worker_passes import LogTerms
 from sortscape.numerics.arrays import Array, Integers

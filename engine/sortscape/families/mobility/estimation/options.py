@@ -2,7 +2,12 @@
 
 from dataclasses import dataclass
 
-from sortscape.estimation.career_types import ENTRY_AGE, LONGEST_CAREER, MOST_CLASSES, MOST_TYPES
+from sortscape.estimation.data.career_types import (
+    ENTRY_AGE,
+    LONGEST_CAREER,
+    MOST_CLASSES,
+    MOST_TYPES,
+)
 from sortscape.estimation.options import Box, Flag, SpellOptions, Whole, longest_gap_option, option
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from sortscape.core.fields import naming
 from sortscape.errors import InputError
-from sortscape.estimation.career_types import MOST_TYPES
+from sortscape.estimation.data.career_types import MOST_TYPES
 from sortscape.estimation.data.careers import prepare_careers
 from sortscape.estimation.data.reading import read_rows
 from sortscape.estimation.data.records import Records, clean

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from sortscape.core.views import Chart, Headline
-from sortscape.estimation.career_types import Trait
+from sortscape.estimation.data.career_types import Trait
 from sortscape.estimation.data.careers import Prepared
 from sortscape.estimation.data.preparation import top_coding
 from sortscape.estimation.data.records import Records
 from sortscape.estimation.findings import Tables, by_id, dropped_table
 from sortscape.estimation.fitted import Draft, Fitted
 from sortscape.estimation.wage_units import WageUnits
-from sortscape.families.mobility.estimation.labelled import Labelled
 from sortscape.families.mobility.estimation.options import MobilityOptions
+from sortscape.families.mobility.estimation.ordered_types import OrderedTypes
 from sortscape.families.mobility.estimation.sample import Sample
-from sortscape.families.mobility.estimation.search import MOST_ROUNDS, Solution
+from sortscape.families.mobility.estimation.search import MOST_ROUNDS, SearchResult
 from sortscape.families.mobility.parameters import PARAMETER_NAMES
 from sortscape.numerics.arrays import Array, Integers
 from sortscape.numerics.clusters import agrees
@@ -47,7 +47,7 @@ class CareerData(NamedTuple):
 
 
 class FinishedStart(NamedTuple):
-    solution: Solution
+    solution: SearchResult
     #: The firm types that it began with.
     k_means_classes: Integers
 
@@ -68,7 +68,7 @@ class Results:
         best = max(starts, key=lambda start: start.solution.likelihood[-1])
         self._best = best.solution
         self._k_means_classes = best.k_means_classes
-        self._types = Labelled(sample, self._best)
+        self._types = OrderedTypes(sample, self._best)
         self._hires = sample.hires[1:]  # by firm
         self._starts = self._starts_table(starts)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sortscape.estimation.career_types import FIRST_WAGE, NO_WAGE, UNKNOWN_TENURE, Careers
+from sortscape.estimation.data.career_types import FIRST_WAGE, NO_WAGE, UNKNOWN_TENURE, Careers
 from sortscape.numerics.arrays import Array, Integers
 
 TENURE_KINDS = UNKNOWN_TENURE + 1

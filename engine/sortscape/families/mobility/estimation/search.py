@@ -32,7 +32,7 @@ _MADE_UP_MEMBERS = 0.1
 
 
 @dataclass(eq=False)
-class Solution:
+class SearchResult:
     """Where the search from one start has ended."""
 
     wages: WageStep
@@ -46,7 +46,7 @@ class Solution:
     converged: bool
 
 
-def posterior_of(sample: Sample, solution: Solution) -> Array:
+def posterior_of(sample: Sample, solution: SearchResult) -> Array:
     """Return the chance of each type, by worker."""
     worker_types = solution.logs.first.shape[-1]
     posterior = np.empty((sample.workers, worker_types))
@@ -74,7 +74,7 @@ class Search:
         self._made_up = caution * _MADE_UP_MEMBERS
         self._by_firm = firm_step.sort_by_firm(sample.rows, sample.worker)
 
-    def run(self, advance: Callable[[float], None]) -> Solution:
+    def run(self, advance: Callable[[float], None]) -> SearchResult:
         """Search until the likelihood stops rising. `advance` takes the share that is done."""
         firms_move = True
         converged = False
@@ -91,7 +91,7 @@ class Search:
                 break
             firms_move = self.reclassify() > 0
         self.iterate(_FINAL_MM_STEPS)
-        return Solution(
+        return SearchResult(
             wages=self.wages,
             moves=self.moves,
             state=self.state,

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sortscape.errors import InputError
-from sortscape.estimation.career_types import ENTRY_AGE
+from sortscape.estimation.data.career_types import ENTRY_AGE
 from sortscape.families.mobility.parameters import LONG
 from sortscape.families.mobility.solver.cohort import Cohort
 from sortscape.numerics.arrays import Array, Integers

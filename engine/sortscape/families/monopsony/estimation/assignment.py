@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sortscape.estimation.panel_types import PanelRequest, WorkerYears
+from sortscape.estimation.data.worker_years import WorkerYears
 from sortscape.families.monopsony.estimation.wages import Jobs, Wages
 from sortscape.numerics.arrays import Array, Integers, logit, sums_by
 from sortscape.numerics.clusters import k_means
@@ -12,7 +12,7 @@ _WITHERED = 0.15  # of the mean cluster's jobs
 
 
 def first_clusters(
-    panel: WorkerYears, jobs: Jobs, clusters: int, request: PanelRequest, rng: np.random.Generator
+    panel: WorkerYears, jobs: Jobs, clusters: int, starts: int, rng: np.random.Generator
 ) -> tuple[Integers, Array]:
     """Cluster firms by k-means on their effects and their staff's, and guess each city's pay."""
     size = sums_by(jobs.firm, jobs.years)
@@ -25,7 +25,7 @@ def first_clusters(
     staff_effect = mean_log_wage - effect - log_pay[panel.city]
     points = np.column_stack([2 * effect, staff_effect - np.average(staff_effect, weights=size)])
     weights = np.sqrt(size)  # small firms' effects are mostly noise
-    cluster = k_means(points, weights, clusters, 3 * request.starts, rng)[0]
+    cluster = k_means(points, weights, clusters, 3 * starts, rng)[0]
     return cluster, log_pay
 
 

@@ -12,9 +12,8 @@ from sortscape.estimation.data.preparation import prepare, top_coding
 from sortscape.estimation.data.records import Records
 from sortscape.estimation.data.rents import read_rents
 from sortscape.estimation.data.trend import Trend
-from sortscape.estimation.data.worker_years import YearlyRows, yearly_rows
+from sortscape.estimation.data.worker_years import WorkerYears, YearlyRows, yearly_rows
 from sortscape.estimation.estimator import Request
-from sortscape.estimation.panel_types import WorkerYears
 from sortscape.estimation.stages import Stage
 from sortscape.estimation.wage_units import WageUnits, wage_units
 from sortscape.families.monopsony.estimation.options import MonopsonyOptions

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sortscape.estimation.panel_types import WorkerYears
+from sortscape.estimation.data.worker_years import WorkerYears
 from sortscape.numerics.arrays import Array, Integers, sums_by
 
 FEWEST_YEARS = 4

@@ -7,9 +7,9 @@ import numpy as np
 
 from sortscape.core.fields import naming
 from sortscape.errors import InputError
+from sortscape.estimation.data.worker_years import WorkerYears
 from sortscape.estimation.estimator import Request
 from sortscape.estimation.fitted import Fitted
-from sortscape.estimation.panel_types import PanelRequest, WorkerYears
 from sortscape.families.monopsony.estimation import assignment
 from sortscape.families.monopsony.estimation.elasticities import Elasticities
 from sortscape.families.monopsony.estimation.options import (
@@ -103,7 +103,7 @@ class _Estimation:
         panel = self._panel
         rng = np.random.default_rng(self._options.seed)
         cluster, log_pay = assignment.first_clusters(
-            panel, self._jobs, self._cluster_count, PanelRequest(self._options.starts), rng
+            panel, self._jobs, self._cluster_count, self._options.starts, rng
         )
         for done in range(_ROUNDS):
             advance(done / (_ROUNDS + 1))

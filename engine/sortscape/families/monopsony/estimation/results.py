@@ -11,9 +11,9 @@ from sortscape.core.header import data_target
 from sortscape.core.levers import numbered
 from sortscape.core.views import Chart
 from sortscape.estimation.data.preparation import region_names
+from sortscape.estimation.data.worker_years import WorkerYears
 from sortscape.estimation.findings import Tables, by_id, dropped_table
 from sortscape.estimation.fitted import Draft, Fitted, parameter_table
-from sortscape.estimation.panel_types import WorkerYears
 from sortscape.families.monopsony.earnings import Earnings
 from sortscape.families.monopsony.estimation.elasticities import FROM_THE_PAPER, Elasticities
 from sortscape.families.monopsony.estimation.options import MonopsonyOptions

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import linalg
 
 from sortscape.errors import InputError
-from sortscape.estimation.panel_types import WorkerYears
+from sortscape.estimation.data.worker_years import WorkerYears
 from sortscape.numerics.arrays import Array, Integers, sums_by
 from sortscape.numerics.jit import kernel
 

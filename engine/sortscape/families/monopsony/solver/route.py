@@ -14,7 +14,7 @@ from sortscape.families.monopsony.solver.derivatives import derivatives
 from sortscape.families.monopsony.solver.planner import optimal_policy
 from sortscape.families.monopsony.solver.system import CitySystem
 from sortscape.numerics.branch import Arrival, DeadEnd, follow_branch
-from sortscape.numerics.chord import Anchor, shortcut
+from sortscape.numerics.shortcut import Anchor, shortcut
 from sortscape.numerics.stability import largest_eigenvalue
 from sortscape.presentation.diagnosis import explain
 

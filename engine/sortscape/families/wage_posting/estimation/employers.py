@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sortscape.core.fields import Bounds
-from sortscape.estimation.panel_types import Column
+from sortscape.estimation.data.table_reading import Column
 from sortscape.families.wage_posting.solver.allocation import Allocation
 from sortscape.numerics.arrays import Array, shares_of
 

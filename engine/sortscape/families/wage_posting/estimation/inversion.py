@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from sortscape.errors import InputError, SolveError
-from sortscape.estimation.panel_types import TableRows
-from sortscape.families.wage_posting import readings, refit
+from sortscape.estimation.data.table_reading import TableRows
+from sortscape.families.wage_posting import refit
+from sortscape.families.wage_posting.estimation import readings
 from sortscape.families.wage_posting.parameters import Parameters, Start
 from sortscape.families.wage_posting.policy import Policy
 from sortscape.families.wage_posting.solver.allocation import Allocation

@@ -7,10 +7,11 @@ import numpy as np
 
 from sortscape.core.header import data_target
 from sortscape.core.views import Chart
+from sortscape.estimation.data.table_reading import TableRows
 from sortscape.estimation.fitted import Fitted, ParameterRow
-from sortscape.estimation.panel_types import TableRows
 from sortscape.estimation.table_estimator import TableProblem
-from sortscape.families.wage_posting import readings, refit
+from sortscape.families.wage_posting import refit
+from sortscape.families.wage_posting.estimation import readings
 from sortscape.families.wage_posting.estimation.inversion import SUPPLIED, Inversion
 from sortscape.families.wage_posting.parameters import PARAMETER_NAMES
 from sortscape.families.wage_posting.solver.allocation import Allocation

@@ -88,7 +88,7 @@ def minimum_distance(
     return Fit(
         x=x,
         criterion=float(residual @ residual),
-        errors=_errors(_slopes(misses, x, bounds, each), residual),
+        errors=robust_errors(_slopes(misses, x, bounds, each), residual),
         at_bound=np.abs(x[:, None] - bounds).min(axis=1) < _AT_BOUND * width,
         settled=bool(evolved.success or spread.max() < _SETTLED_SPREAD),
     )
@@ -106,7 +106,7 @@ def _slopes(misses: Misses, x: Array, bounds: Array, evaluate_all: Map) -> Array
     return np.column_stack(columns)
 
 
-def _errors(slopes: Array, residual: Array) -> Array:
+def robust_errors(slopes: Array, residual: Array) -> Array:
     """Return sandwich standard errors, with each moment's squared miss as its variance.
 
     An error is infinite where the moments cannot tell it.

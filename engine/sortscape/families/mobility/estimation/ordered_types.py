@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from sortscape.core.header import data_target
-from sortscape.estimation.career_types import UNKNOWN_TENURE
+from sortscape.estimation.data.career_types import UNKNOWN_TENURE
 from sortscape.families.mobility.estimation.sample import TENURE_KINDS, Sample
-from sortscape.families.mobility.estimation.search import Solution, posterior_of
+from sortscape.families.mobility.estimation.search import SearchResult, posterior_of
 from sortscape.families.mobility.parameters import SHORT
 from sortscape.families.mobility.solver.effects import Effects, project
 from sortscape.families.mobility.solver.sorting import type_sorting, wage_sorting
@@ -19,10 +19,10 @@ _DIGITS = 6
 _LEAST_JOB_VALUE = 1e-90
 
 
-class Labelled:
+class OrderedTypes:
     """The types, from the lowest effect up. Arrays are by worker type, firm type and class."""
 
-    def __init__(self, sample: Sample, solution: Solution) -> None:
+    def __init__(self, sample: Sample, solution: SearchResult) -> None:
         self._sample = sample
         self._solution = solution
         posterior = posterior_of(sample, solution)
@@ -109,7 +109,7 @@ class Labelled:
         yield _target("mutual_information", type_sorting(matches), relative=0.25, absolute=0.005)
 
 
-def _time_at_work(sample: Sample, solution: Solution, posterior: Array) -> Array:
+def _time_at_work(sample: Sample, solution: SearchResult, posterior: Array) -> Array:
     """Return the periods in jobs, by worker type, firm type and class."""
     classes, states, worker_types = solution.totals.stay.shape
     cell = solution.state[sample.careers.firm].astype(int) * classes + sample.rows.kind

@@ -9,7 +9,7 @@ from sortscape import Scenario, solve, split_region
 from sortscape.cli import main
 from sortscape.core.equilibrium import treated_mask
 from sortscape.core.model import header_of, location_counts, parameter_values
-from sortscape.report.exhibits.sweep import sweep_panel
+from sortscape.report.exhibits.sweep import sweep_exhibit
 from tests.support.internals import inside
 from tests.support.place_results import by_place
 
@@ -58,6 +58,6 @@ def test_a_sweep_from_an_unstable_baseline_names_no_best_point(west_germany):
     unstable = Scenario(housing_elasticity=3)
     study = sortscape.sweep(model, {"subsidy.Rich (treated)": (0, 1)}, unstable, points=3)
     assert "unstable above a housing elasticity of 1.56" in study.warnings[0]
-    assert "highest" not in sweep_panel(study).finding
+    assert "highest" not in sweep_exhibit(study).finding
     link = sortscape.make_link(model, unstable)
     assert sortscape.open_link(link, west_germany)[0].fingerprint == model.fingerprint
