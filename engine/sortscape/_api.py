@@ -1,5 +1,6 @@
 """The public names, gathered for `sortscape` to load on first use."""
 
+from sortscape.analysis.appraising import appraise, path
 from sortscape.analysis.compare import compare
 from sortscape.analysis.optimize import optimize
 from sortscape.analysis.robustness import robustness
@@ -46,6 +47,7 @@ __all__ = [
     "Spells",
     "Study",
     "akm",
+    "appraise",
     "brief",
     "bundled_models",
     "compare",
@@ -60,6 +62,7 @@ __all__ = [
     "marginal_effects",
     "open_link",
     "optimize",
+    "path",
     "publish",
     "regions",
     "robustness",

@@ -9,7 +9,7 @@ from sortscape.analysis.rows import Row, Status, solve_row
 from sortscape.core.equilibrium import Equilibrium, is_credible, outcome_values, solve_settings
 from sortscape.core.levers import Lever
 from sortscape.core.measures import with_role
-from sortscape.core.model import Model, has_policies, levers_of, outcomes_of
+from sortscape.core.model import Model, family_of, has_policies, levers_of, outcomes_of
 from sortscape.core.scenario import Settings, scale_policy
 from sortscape.errors import NoEquilibriumError, SolveError
 from sortscape.presentation import wording
@@ -65,9 +65,13 @@ def free_gain_warnings(equilibrium: Equilibrium, settings: Settings) -> Iterator
                 f"The gains include {wording.flow(amount, model.units)} per resident of outside "
                 "money, which nobody in the model pays."
             )
+    yield from uncharged_lever_warnings(model, settings)
+
+
+def uncharged_lever_warnings(model: Model, settings: Settings) -> Iterator[str]:
     free_levers = [
         lever.label.lower()
-        for lever in levers_of(model)
+        for lever in family_of(model).levers
         if isinstance(lever, Lever)
         and lever.policy
         and not lever.charged

@@ -32,6 +32,10 @@ class Results(ABC):
     def request(self) -> Mapping[str, object]:
         """Return the arguments, besides the model and the scenario, that give these results."""
 
+    def summary(self) -> Mapping[str, Any]:
+        """Return any further keys of the JSON output."""
+        return {}
+
 
 SomeResults = TypeVar("SomeResults", bound=Results)
 
@@ -122,6 +126,7 @@ class Study:
             "scenario": scenario_text(self.scenario),
             "request": self._results.request(),
             "warnings": self.warnings,
+            **self._results.summary(),
             "tables": {name: self.table(name).to_dict("records") for name in self.table_names},
         }
         return {key: plain(value) for key, value in content.items()}

@@ -11,6 +11,7 @@ from typing import Any, ClassVar, Literal, Protocol
 
 import pandas as pd
 
+from sortscape.core.accounts import LongRun, Transition
 from sortscape.core.levers import Dimension
 from sortscape.core.parameter_table import Parameter
 from sortscape.core.place_fit import PlaceFit, PlaceTable
@@ -115,6 +116,30 @@ class HasPlaces(Ability, Protocol):
     @abstractmethod
     def treated(self, solution: Any) -> Mask:
         """Return which places the policy is aimed at."""
+
+
+class Appraises(Ability, Protocol):
+    """Results lead with a policy's cost, its jobs and its net benefit. It needs `HasPlaces`."""
+
+    when_lacking: ClassVar[str] = "have no policies to appraise. Choose another model."
+
+    @abstractmethod
+    def long_run(self, solution: Any) -> LongRun:
+        """Return the jobs by place, and the long-run accounts unless there is a path."""
+
+
+class HasPath(Ability, Protocol):
+    """The years on the way are modelled, so an appraisal has present values. It needs `Appraises`."""
+
+    when_lacking: ClassVar[str] = "have no path over time. Use appraise() for the long run."
+
+    @abstractmethod
+    def path(self, settings: Settings, solution: Any | None, deadline: float) -> Transition:
+        """Return a checked path, or raise `SolveError`.
+
+        `solution` is the long run if the policy were kept. It is None only for a temporary policy
+        that could not be kept.
+        """
 
 
 class FitsPlaces(Ability, Protocol):

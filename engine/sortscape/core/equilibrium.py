@@ -8,10 +8,19 @@ from typing import Any, final
 import pandas as pd
 
 from sortscape.core.abilities import ExplainsPayers, HasOwnTables, HasPlaces, HasStabilityLimit
+from sortscape.core.budget import WORKFORCE, budget_of, spend
 from sortscape.core.diagnostics import Diagnostics
 from sortscape.core.family import Solution
 from sortscape.core.measures import evaluate
-from sortscape.core.model import Model, family_of, identify, offered, outcomes_of, required
+from sortscape.core.model import (
+    Model,
+    family_of,
+    identify,
+    levers_of,
+    offered,
+    outcomes_of,
+    required,
+)
 from sortscape.core.place_outcomes import PlaceOutcome
 from sortscape.core.scenario import Scenario, Settings, scale_policy
 from sortscape.core.strict_json import plain
@@ -124,8 +133,35 @@ def solve_settings(
     model: Model, settings: Settings, deadline: float, scenario: Scenario | None = None
 ) -> Equilibrium:
     """Solve checked settings. Pass their `scenario` if the result goes to a user."""
-    solution = family_of(model).solve(settings, deadline)
+    family = family_of(model)
+    budget = budget_of(settings)
+    if budget is None:
+        solution = family.solve(settings, deadline)
+    else:
+        solution = spend(
+            levers=family.levers,
+            settings=settings,
+            budget=budget,
+            solve=lambda scaled: family.solve(scaled, deadline),
+            cost_of=lambda solved: _yearly_cost(model, solved),
+        )
     return Equilibrium(model, Scenario() if scenario is None else scenario, solution)
+
+
+def _yearly_cost(model: Model, solution: Solution) -> float:
+    measures = [measure for measure in family_of(model).measures if measure.role == "spending"]
+    per_head = float(evaluate(measures, solution).sum()) if measures else 0.0
+    return per_head * model.units.per_year * float(solution.settings[WORKFORCE])
+
+
+def yearly_cost(equilibrium: Equilibrium) -> float:
+    """Return all that a policy pays out in a year of the long run, for the whole workforce."""
+    return _yearly_cost(equilibrium.model, equilibrium._solution)
+
+
+def applied_settings(equilibrium: Equilibrium) -> Settings:
+    """Return the settings that were solved, with the subsidies as a yearly budget scaled them."""
+    return equilibrium._solution.settings
 
 
 def solution_of(equilibrium: Equilibrium) -> Any:
@@ -171,7 +207,7 @@ def treated_mask(equilibrium: Equilibrium) -> Mask:
 
 def _measure_table(equilibrium: Equilibrium) -> pd.DataFrame:
     model = equilibrium.model
-    no_policy = scale_policy(family_of(model).levers, equilibrium._solution.settings, 0)
+    no_policy = scale_policy(levers_of(model), applied_settings(equilibrium), 0)
     before = outcome_values(solve_settings(model, no_policy, math.inf))
     after = outcome_values(equilibrium)
     outcomes = outcomes_of(model)

@@ -47,6 +47,43 @@ def housing_lever(regions: Dimension, defaults: Array) -> Lever:
     )
 
 
+def state_home_levers(regions: Dimension) -> tuple[Lever, Lever]:
+    """Return the policy of homes that the state builds and lets, and the assumption of their cost."""
+    homes = Lever(
+        name="new_homes",
+        label="New homes",
+        unit="% of the homes",
+        help=(
+            "The state adds this share to a region's homes, pays their cost and collects their "
+            "rent. Private supply gives way as rents fall."
+        ),
+        over=(regions,),
+        bounds=Bounds(0, 100),
+        low=0.0,
+        high=20.0,
+        step=0.25,
+        charged=True,
+    )
+    cost = Lever(
+        name="home_cost",
+        label="Cost of a new home",
+        unit="% of today's rent",
+        help=(
+            "What each of the state's homes costs in interest and upkeep, against the baseline "
+            "rent of its region. The default is our assumption: 30 years' rent at 5% interest."
+        ),
+        over=(),
+        bounds=Bounds(0, 1000),
+        low=50.0,
+        high=300.0,
+        step=5.0,
+        default=150.0,
+        policy=False,
+        advanced=True,
+    )
+    return homes, cost
+
+
 def critical_elasticity(instability: Instability) -> float:
     """Return the elasticity, the same in all regions, above which the baseline is unstable.
 

@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast, final
 from sortscape.core.abilities import (
     Ability,
     Decomposes,
+    HasPlaces,
     HasPresets,
     HasUncertainParameters,
     ListsParameters,
@@ -17,6 +18,7 @@ from sortscape.core.abilities import (
     SplitsRegions,
     Uncertain,
 )
+from sortscape.core.budget import budget_levers, charged_levers
 from sortscape.core.draws import Draws
 from sortscape.core.family import AnyFamily, FamilyModel
 from sortscape.core.fields import Fields, quoted
@@ -25,6 +27,7 @@ from sortscape.core.levers import Lever, Option
 from sortscape.core.measures import Outcome, list_outcomes
 from sortscape.core.parameter_table import Parameter
 from sortscape.core.scenario import Scenario, Settings, resolve, scenario_from_settings
+from sortscape.core.workforce import Workforce, default_workforce
 from sortscape.errors import InputError
 
 SomeAbility = TypeVar("SomeAbility", bound=Ability)
@@ -125,6 +128,12 @@ class Model:
         return _recent_model, (type(self._family), self._json)
 
     @cached_property
+    def _levers(self) -> tuple[Lever | Option, ...]:
+        if not has_policies(self):
+            return self._family.levers
+        return (*self._family.levers, *budget_levers(self.units, workforce_of(self)))
+
+    @cached_property
     def _outcomes(self) -> tuple[Outcome, ...]:
         return list_outcomes(self._family.measures)
 
@@ -177,7 +186,16 @@ def draws_of(model: Model) -> Draws | None:
 
 
 def levers_of(model: Model) -> tuple[Lever | Option, ...]:
-    return model._family.levers
+    """Return the family's levers, and then the budget and the workforce if it has policies."""
+    return model._levers
+
+
+def workforce_of(model: Model) -> Workforce:
+    """Return the workforce of scenarios that state none."""
+    split = header_of(model).split
+    geography = offered(model, HasPlaces)
+    fingerprint = split.fingerprint if split else model.fingerprint
+    return default_workforce(fingerprint, geography.places if geography else None)
 
 
 def outcomes_of(model: Model) -> tuple[Outcome, ...]:
@@ -212,7 +230,7 @@ def required_class(family: type[AnyFamily], ability: type[SomeAbility]) -> type[
 
 def has_policies(model: Model) -> bool:
     """Return False if the levers only account for what is, and no budget pays for any."""
-    return any(isinstance(lever, Lever) and lever.charged for lever in levers_of(model))
+    return bool(charged_levers(model._family.levers))
 
 
 def opening_scenario(model: Model) -> Scenario:

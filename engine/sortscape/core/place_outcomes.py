@@ -5,11 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from sortscape.core.places import Places
+from sortscape.core.places import SMALLEST_COUNTRY, Places
 from sortscape.numerics.arrays import Array, Mask, shares_of
-
-#: A table whose populations sum to less than this may have given shares or thousands.
-_SMALLEST_COUNTRY = 1e5
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +67,7 @@ def residents(places: Places, before: Array, after: Array) -> PlaceOutcome:
         unit = "% of residents"
     else:
         country = places.population.sum()
-        unit = "people" if country > _SMALLEST_COUNTRY else "as in table"
+        unit = "people" if country > SMALLEST_COUNTRY else "as in table"
     typical_place = country * np.median(before[before > 0])
     return PlaceOutcome(
         name="population",

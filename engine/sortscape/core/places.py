@@ -11,6 +11,8 @@ from sortscape.numerics.arrays import Array
 
 MOST_PLACES = 1000
 LONGEST_PLACE_NAME = 80
+#: A table whose populations sum to less than this may have given shares or thousands.
+SMALLEST_COUNTRY = 1e5
 #: This ends the name of the locations that were split off a region.
 TREATED = " (treated)"
 PLACE_BOUNDS = MappingProxyType(

@@ -208,10 +208,10 @@ def scale_policy(levers: Levers, settings: Settings, share: float) -> Settings:
     for lever in levers:
         if not lever.policy:
             continue
-        if isinstance(lever, Lever):
+        if share == 0:
+            scaled[lever.name] = lever.defaults if isinstance(lever, Lever) else lever.default
+        elif isinstance(lever, Lever):  # a choice has no part way
             scaled[lever.name] = np.asarray(share * settings[lever.name])
-        elif share == 0:  # a choice has no part way
-            scaled[lever.name] = lever.default
     return scaled
 
 

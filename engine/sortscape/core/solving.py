@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from sortscape.core.abilities import Decomposes, HasMarginalEffects, HasStabilityLimit
-from sortscape.core.equilibrium import Equilibrium, solve_settings
+from sortscape.core.budget import budget_of
+from sortscape.core.equilibrium import Equilibrium, applied_settings, solve_settings
 from sortscape.core.fields import Bounds, number
 from sortscape.core.model import (
     Model,
@@ -99,7 +100,7 @@ def critical_elasticity(model: Model) -> float:
 def marginal_effects(model: Model, scenario: Scenario) -> pd.DataFrame:
     """Compute a policy's derivatives at the baseline, scaled up to the whole policy.
 
-    The whole policy need not have an equilibrium.
+    The whole policy need not have an equilibrium, unless a yearly budget sets its size.
 
     Parameters
     ----------
@@ -129,7 +130,10 @@ def marginal_effects(model: Model, scenario: Scenario) -> pd.DataFrame:
     True
     """
     settings = settings_of(model, scenario)
-    return required(model, HasMarginalEffects).marginal_effects(settings)
+    ability = required(model, HasMarginalEffects)
+    if budget_of(settings) is not None:
+        settings = applied_settings(solve_settings(model, settings, math.inf))
+    return ability.marginal_effects(settings)
 
 
 def decompose_change(earlier: Model, later: Model, **assumptions: Any) -> pd.DataFrame:

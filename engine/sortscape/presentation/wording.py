@@ -8,6 +8,7 @@ from sortscape.core.header import Units
 
 #: An amount below this rounds to zero even with three decimals.
 _NEGLIGIBLE = 0.0005
+_LARGE_NUMBERS = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 
 
 def figure(value: float, decimals: int, signed: bool = False) -> str:
@@ -112,3 +113,35 @@ def share_of_policy(share: float) -> str:
 def without_flags(message: str) -> str:
     """Take the names of flags out of a message, for readers who are not at the command line."""
     return re.sub(r" \(--[^)]*\)", "", message)
+
+
+def roughly(value: float) -> str:
+    """Write a size to two significant digits, such as "41,000" or "2.0 billion", with no sign."""
+    size = float(f"{abs(value):.2g}")
+    name = ""
+    for unit, word in _LARGE_NUMBERS:
+        if size >= unit:
+            size /= unit
+            name = f" {word}"
+            break
+    decimals = min(4, max(0, 1 - math.floor(math.log10(size)))) if size else 0
+    return f"{size:,.{decimals}f}{name}"
+
+
+def rough_money(value: float, units: Units, signed: bool = False) -> str:
+    """Write an amount to two significant digits. Only a `signed` one shows that it is negative."""
+    amount = f"{roughly(value)} {units.symbol}"
+    return with_sign(amount, value) if signed else amount
+
+
+def rough_count(value: float, signed: bool = False) -> str:
+    """Write a number of people or jobs to two significant digits, but never in fractions."""
+    whole = round(value)
+    count = str(abs(whole)) if abs(whole) < 10 else roughly(whole)
+    return with_sign(count, whole) if signed else count
+
+
+def with_sign(size: str, value: float) -> str:
+    if value == 0:
+        return size
+    return f"+{size}" if value > 0 else f"−{size}"

@@ -57,7 +57,11 @@ def describe_lever(lever: Lever | Option, settings: Settings) -> str:
 def _amount(lever: Lever, value: float) -> str:
     if lever.stops and value in (lever.low, lever.high):
         return dict(lever.stops)[value].lower()
-    number = f"{value:,.6g}".replace("-", "−")
+    if value == math.inf:  # only a budget or a length of time can be without limit
+        return "no limit"
+    number = (f"{value:,.0f}" if abs(value) >= 1e6 else f"{value:,.6g}").replace("-", "−")
+    if lever.unit in ("people", "years"):
+        return f"{number} {lever.unit}"
     if not lever.policy:
         return number + lever.unit if lever.unit.startswith("%") else f"{lever.unit} {number}"
     if lever.unit == "%":

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from sortscape.core.abilities import (
+    Appraises,
     Decomposes,
     Editor,
     ExplainsPayers,
@@ -15,6 +16,7 @@ from sortscape.core.abilities import (
     HasMarginalEffects,
     HasMoments,
     HasOwnTables,
+    HasPath,
     HasPlaces,
     HasPresets,
     HasStabilityLimit,
@@ -26,6 +28,7 @@ from sortscape.core.abilities import (
     SubsidisesRegions,
     TracesLevers,
 )
+from sortscape.core.accounts import LongRun, Transition
 from sortscape.core.family import About, Family, FamilyModel
 from sortscape.core.fields import Fields
 from sortscape.core.levers import Dimension, Lever, Option
@@ -35,6 +38,7 @@ from sortscape.core.place_fit import PlaceFit, PlaceTable
 from sortscape.core.place_outcomes import PlaceOutcome
 from sortscape.core.places import Places
 from sortscape.core.scenario import Scenario, Settings
+from sortscape.core.timing import TIMING_LEVERS
 from sortscape.core.tracing import Course, Waypoint
 from sortscape.core.views import View
 from sortscape.estimation.estimator import AnyEstimator, Estimable
@@ -66,6 +70,8 @@ class JobLadder(
     HasUncertainParameters,
     ExplainsPayers,
     HasPlaces,
+    Appraises,
+    HasPath,
     SubsidisesRegions,
     FitsPlaces,
     HasStabilityLimit,
@@ -103,7 +109,7 @@ class JobLadder(
 
     @property
     def levers(self) -> tuple[Lever | Option, ...]:
-        return self.model.levers
+        return (*self.model.levers, *TIMING_LEVERS)
 
     @cached_property
     def measures(self) -> tuple[Measure[BeforeAndAfter], ...]:
@@ -149,6 +155,20 @@ class JobLadder(
 
     def treated(self, solution: JobLadderSolution) -> Mask:
         return solution.treated
+
+    def long_run(self, solution: JobLadderSolution) -> LongRun:
+        return LongRun(
+            jobs_before=solution.before.employed.sum(axis=(0, 1)),
+            jobs_after=solution.after.employed.sum(axis=(0, 1)),
+            gains=None,
+        )
+
+    def path(
+        self, settings: Settings, solution: JobLadderSolution | None, deadline: float
+    ) -> Transition:
+        from sortscape.families.job_ladder.path.transition import find_path  # slow to import
+
+        return find_path(self.model, settings, solution, deadline)
 
     def fit_places(self, table: PlaceTable, advance: Callable[[float], None]) -> PlaceFit:
         from sortscape.families.job_ladder.fit_places import fit_places  # slow to import
