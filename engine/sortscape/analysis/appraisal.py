@@ -1,4 +1,4 @@
-"""What a policy costs, what it does for jobs, and who gains: the numbers that a ministry asks for."""
+"""What a policy costs, what it does for jobs, and who gains: what a ministry asks."""
 
 import math
 import time

@@ -129,7 +129,7 @@ class Appraises(Ability, Protocol):
 
 
 class HasPath(Ability, Protocol):
-    """The years on the way are modelled, so an appraisal has present values. It needs `Appraises`."""
+    """The years on the way are modelled, so gains are present values. It needs `Appraises`."""
 
     when_lacking: ClassVar[str] = "have no path over time. Use appraise() for the long run."
 

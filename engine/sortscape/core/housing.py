@@ -48,7 +48,7 @@ def housing_lever(regions: Dimension, defaults: Array) -> Lever:
 
 
 def state_home_levers(regions: Dimension) -> tuple[Lever, Lever]:
-    """Return the policy of homes that the state builds and lets, and the assumption of their cost."""
+    """Return the policy of homes that the state builds and lets, and their assumed cost."""
     homes = Lever(
         name="new_homes",
         label="New homes",

@@ -167,10 +167,14 @@ def _local_gains(appraisal: Appraisal, gains: Gains) -> str:
     )
     if gains.landlords_by_place is None:
         return f"{sentence}."
-    landlords = float(gains.landlords_by_place[treated].sum()) * factor
-    if abs(landlords) < 1e-6 * abs(residents):
+    there = float(gains.landlords_by_place[treated].sum()) * factor
+    elsewhere = float(gains.landlords_by_place[~treated].sum()) * factor
+    if abs(there) + abs(elsewhere) < 1e-6 * abs(residents):
         return f"{sentence}."
-    return f"{sentence}, and landlords there {_verb(landlords)} {rough_money(landlords, units)}{period}."
+    return (
+        f"{sentence}. Landlords there {_verb(there)} {rough_money(there, units)}{period}, and "
+        f"those elsewhere {_verb(elsewhere)} {rough_money(elsewhere, units)}."
+    )
 
 
 def _verb(gain: float) -> str:

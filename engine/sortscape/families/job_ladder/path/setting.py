@@ -68,7 +68,7 @@ class Stationary:
 
 
 class Setting:
-    """All that does not depend on the grid. A first axis of 2 is without the policy, and with it."""
+    """All that does not depend on the grid. A first axis of 2 is without and with the policy."""
 
     def __init__(
         self, baseline: Allocation, end: Allocation, policy: Policy, settings: Settings

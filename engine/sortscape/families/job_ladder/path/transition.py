@@ -37,7 +37,7 @@ _MOST_YEARS_SHOWN = 150
 _NOTES = (
     "Everyone learns of the policy today, and foresees its whole path. The budget balances at "
     "every date.",
-    "Firms are the owners of today's jobs and vacancies, since those that enter later earn nothing.",
+    "Firms are the owners of today's jobs and vacancies. Those that enter later earn nothing.",
 )
 
 
@@ -215,7 +215,8 @@ def _grid_warnings(on_coarse: _Results, on_fine: _Results) -> Iterator[str]:
     if unsettled(on_coarse.rent, on_fine.rent, 1e-3):
         yield (
             "Rents move very sharply when the policy starts or ends, since few homes can be built. "
-            "Do not rely on their size in the years next to those dates."
+            "Do not rely on their size near those dates, nor on how gains divide between tenants "
+            "and landlords."
         )
     if unsettled(on_coarse.population, on_fine.population, 1e-6):
         yield "The pace of this path depends on the length of its steps. Read its dates as rough."
@@ -245,5 +246,6 @@ def _warnings(
         aim = "the baseline" if timing.is_temporary else "the long-run state"
         yield (
             f"The path has not come to {aim} after {_HORIZON:.0f} years: "
-            f"{wording.share(left_to_move)} of people live elsewhere. Do not rely on its later years."
+            f"{wording.share(left_to_move)} of people live elsewhere. Do not rely on its later "
+            "years."
         )
