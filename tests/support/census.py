@@ -4,21 +4,27 @@ import numpy as np
 
 import sortscape
 from sortscape.core.levers import Option
-from sortscape.core.model import levers_of
+from sortscape.core.model import family_of, levers_of, settings_of
 from sortscape.core.scenario import scale_policy, scenario_from_settings
+from sortscape.core.timing import TIMING_LEVERS
 from tests.oracles.job_ladder import PlainEconomy
 from tests.support.internals import inside
 
 
 def random_settings(model, seed):
-    """Return anything from one slider moved a little to all anywhere in their ranges."""
+    """Return anything from one slider moved a little to all anywhere in their ranges.
+
+    Only the family's long-run levers move. The budget, workforce and timing keep their defaults.
+    """
     rng = np.random.default_rng(seed)
     share_of_levers = rng.choice([0.3, 0.6, 1.0])
     share_of_sliders = rng.choice([0.15, 0.5, 1.0])
     size = rng.choice([0.05, 0.3, 1.0, 1.0])
     always_used = levers_of(model)[seed % 2]
-    settings = {}
-    for lever in levers_of(model):
+    settings = dict(settings_of(model, sortscape.Scenario()))
+    for lever in family_of(model).levers:
+        if lever in TIMING_LEVERS:
+            continue
         if isinstance(lever, Option):
             settings[lever.name] = str(rng.choice([key for key, _ in lever.choices]))
         elif lever.stops:
