@@ -49,7 +49,7 @@ def click(page, role, name):
 
 def go(page, menu, name):
     """Open a page that is listed in a menu."""
-    page.get_by_role("button", name=menu).click()
+    page.get_by_test_id("stTopNav").get_by_role("button", name=menu).click()
     click(page, "menuitem", name)
 
 

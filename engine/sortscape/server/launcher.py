@@ -168,6 +168,11 @@ def _warm_up() -> None:
     sys.setswitchinterval(2e-4)  # or the server would wait 5 ms for us after every read and write
     gc.disable()  # importing makes many objects and no garbage
     try:
+        # The first page needs the whole engine, and these import nearly all of it.
+        import sortscape.estimation.akm.standalone
+        import sortscape.estimation.pipeline
+        import sortscape.estimation.places.fitting
+        import sortscape.report.exporting  # noqa: F401
         from sortscape.core.solving import solve
         from sortscape.files.model_file import load_model
 
