@@ -135,7 +135,7 @@ def test_it_gets_pages(product, browser):
         photograph(page, "two towns")
 
         choose(page, "Model", "West Germany")
-        choose(page, "Model", "Town and city")
+        choose(page, "Model", re.compile(r"^Town and city"))
         slide(page, "Subsidy", "End")
         assert "rises from 26.9% to 50.0%" in text(page)
 
