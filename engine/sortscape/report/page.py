@@ -18,6 +18,7 @@ from sortscape.report.document import Document
 from sortscape.report.figures import draw
 from sortscape.report.place_figures import is_wide
 from sortscape.report.sheets import chart_csv, chart_file_name
+from sortscape.report.study_figures import YEARS
 
 #: In pixels. The full width is that of the text on A4.
 _FULL_WIDTH = 680
@@ -85,6 +86,8 @@ def _size(chart: Chart) -> tuple[int, int]:
         return _HALF_WIDTH, (_HEIGHT + 105 if has_many_places else _HEIGHT)
     if chart.kind == "surface":
         return _HALF_WIDTH, _HEIGHT + 60
+    if chart.data.index.name == YEARS:
+        return _HALF_WIDTH, _HEIGHT + 15
     legend_length = sum(len(str(name)) + 6 for name in chart.data.columns)
     if chart.kind == "curves" or legend_length > _LONGEST_NARROW_LEGEND:
         return _FULL_WIDTH, _HEIGHT

@@ -35,6 +35,9 @@ POINT_COLUMNS = (LINE, STATUS, DETAIL)
 # The statuses of curves that the sliders do not give.
 UNSTABLE = "unstable"
 ALSO_STABLE = "stable, but not reached from the baseline"
+#: The status of a level that a path leads to, and the name of a path's horizontal axis.
+IN_THE_LONG_RUN = "long run"
+YEARS = "Years from today"
 
 
 class _LineStyle(NamedTuple):
@@ -50,6 +53,7 @@ _SOLID = _LineStyle("solid", 2.5)
 _SIDE_STYLES = {
     UNSTABLE: _LineStyle("dot", 2.0, "Unstable"),
     ALSO_STABLE: _LineStyle("dash", 1.5, "Also stable"),
+    IN_THE_LONG_RUN: _LineStyle("dash", 1.2, "Long run"),
 }
 #: On a surface, the points with these statuses are marked.
 _SYMBOLS = {"tipped": "circle", "unstable": "x"}

@@ -16,6 +16,7 @@ USUAL_CHART_COUNT = 4
 _MAIN_ROLES: tuple[Role, ...] = ("welfare", "people", "output", "regional-inequality")
 #: A sentence does not name these units.
 _PURE_NUMBERS = ("correlation", "index", "variance")
+_LARGE_UNITS = ((1e9, "Billion"), (1e6, "Million"), (1e3, "Thousand"))
 
 
 def capital(text: str) -> str:
@@ -29,6 +30,15 @@ def running(label: str) -> str:
 
 def with_unit(number: str, unit: str) -> str:
     return number + unit if unit.startswith("%") else f"{number} {unit}"
+
+
+def in_large_units(values: Array, unit: str) -> tuple[float, str]:
+    """Return a divisor that keeps a chart's numbers short, and their unit after dividing."""
+    largest = np.nan_to_num(np.abs(values)).max()
+    for divisor, word in _LARGE_UNITS:
+        if largest >= 2 * divisor:
+            return divisor, f"{word} {unit}"
+    return 1.0, capital(unit)
 
 
 def lever_title(part: LeverPart) -> str:

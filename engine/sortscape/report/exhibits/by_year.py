@@ -1,0 +1,155 @@
+"""Changes year by year, in some places and in the rest of the country."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sortscape.analysis.appraisal import Appraisal
+from sortscape.core.abilities import HasPlaces
+from sortscape.core.accounts import Transition
+from sortscape.core.equilibrium import outcomes_by_place
+from sortscape.core.model import required
+from sortscape.core.timing import Timing
+from sortscape.core.views import Chart, Mark
+from sortscape.numerics.arrays import Array, Mask
+from sortscape.report.exhibits.lead import treated_name
+from sortscape.report.exhibits.parts import capital, in_large_units
+from sortscape.report.study_figures import IN_THE_LONG_RUN, LINE, STATUS, YEARS
+
+
+@dataclass(frozen=True, eq=False)
+class Focus:
+    """The places that an exhibit is about."""
+
+    places: Mask
+    #: As it is written inside a sentence.
+    name: str
+    #: As it is written in a legend.
+    label: str
+
+    @property
+    def groups(self) -> dict[str, Mask]:
+        if self.places.all():
+            return {self.label: self.places}
+        return {self.label: self.places, "Rest of the country": ~self.places}
+
+
+@dataclass(frozen=True, eq=False)
+class Changes:
+    """Each has the places as its last axis. People and jobs are for the whole workforce."""
+
+    people: Array
+    jobs: Array
+    rent: Array | None
+
+
+def focus_of(appraisal: Appraisal, place: int | None = None) -> Focus:
+    """Return the picked place, or else the treated ones, or else the whole country."""
+    labels = required(appraisal.model, HasPlaces).regions.labels
+    if place is not None:
+        return Focus(np.arange(len(labels)) == place, labels[place], labels[place])
+    if not appraisal.is_local:
+        return Focus(np.ones(len(labels), bool), "the country", "The country")
+    name = treated_name(appraisal)
+    return Focus(appraisal.treated, name, name if appraisal.treated.sum() == 1 else capital(name))
+
+
+def changes_by_year(appraisal: Appraisal, transition: Transition) -> Changes:
+    return Changes(
+        people=transition.population_change * appraisal.workforce,
+        jobs=transition.employment_change * appraisal.workforce,
+        rent=transition.rent_change,
+    )
+
+
+def long_run_changes(appraisal: Appraisal) -> Changes | None:
+    """Return where a policy leads, or None for a temporary one."""
+    if appraisal.equilibrium is None or appraisal.timing.is_temporary:
+        return None
+    outcomes = outcomes_by_place(appraisal.equilibrium)
+    people = outcomes["population"]
+    rent = outcomes.get("rent")
+    is_money = rent is not None and rent.unit == appraisal.model.units.flow
+    return Changes(
+        people=(people.after - people.before) / people.before.sum() * appraisal.workforce,
+        jobs=appraisal.job_change,
+        rent=rent.after - rent.before if rent and is_money else None,
+    )
+
+
+def mean_rent(rent: Array, people: Array, places: Mask) -> Array:
+    """Return the mean over the places, weighted by the `people` of each in the baseline."""
+    mean: Array = rent[..., places] @ people[places] / people[places].sum()
+    return mean
+
+
+def charts_by_year(appraisal: Appraisal, transition: Transition, focus: Focus) -> dict[str, Chart]:
+    """Return the charts named `people`, `jobs`, `rent` and `cost`, as far as there are any."""
+    units = appraisal.model.units
+    rows = changes_by_year(appraisal, transition)
+    if end := long_run_changes(appraisal):
+        rows = _with_last_row(rows, end)
+    drawing = _Drawing(appraisal.timing, len(transition.years))
+    charts = {}
+    if not focus.places.all():
+        people = {name: rows.people[:, mask].sum(axis=1) for name, mask in focus.groups.items()}
+        charts["people"] = drawing.counts("People in the workforce: change", people, "people")
+    jobs = {name: rows.jobs[:, mask].sum(axis=1) for name, mask in focus.groups.items()}
+    charts["jobs"] = drawing.counts("Jobs: change", jobs, "jobs")
+    if rows.rent is not None:
+        weights = transition.gains.people.sum(axis=0)
+        rents = {name: mean_rent(rows.rent, weights, mask) for name, mask in focus.groups.items()}
+        charts["rent"] = drawing.chart("Rent: change", rents, units.flow, 2 + units.extra_decimals)
+    cost = transition.spending * units.per_year * appraisal.workforce
+    if end:
+        cost = np.append(cost, appraisal.yearly_cost)
+    if cost.any():
+        unit = f"{units.symbol} a year"
+        charts["cost"] = drawing.counts("Cost of the whole policy", {"Cost": cost}, unit)
+    return charts
+
+
+def _with_last_row(by_year: Changes, end: Changes) -> Changes:
+    rent = by_year.rent
+    if rent is not None and end.rent is not None:
+        rent = np.vstack([rent, end.rent])
+    return Changes(
+        people=np.vstack([by_year.people, end.people]),
+        jobs=np.vstack([by_year.jobs, end.jobs]),
+        rent=rent,
+    )
+
+
+@dataclass(frozen=True)
+class _Drawing:
+    """Makes charts by year. A series with one more value than there are years has a long run."""
+
+    timing: Timing
+    year_count: int
+
+    def counts(self, title: str, series: Mapping[str, Array], unit: str) -> Chart:
+        divisor, large_unit = in_large_units(np.array(list(series.values())), unit)
+        scaled = {name: values / divisor for name, values in series.items()}
+        return self.chart(title, scaled, large_unit, decimals=0 if divisor == 1 else 2)
+
+    def chart(self, title: str, series: Mapping[str, Array], unit: str, decimals: int) -> Chart:
+        values = pd.DataFrame(series)
+        years = list(range(self.year_count))
+        data = values.iloc[years].assign(**{LINE: 0, STATUS: "on the way"})
+        if len(values) > self.year_count:
+            level = values.iloc[[-1, -1]].assign(**{LINE: 1, STATUS: IN_THE_LONG_RUN})
+            data = pd.concat([data, level])
+            years += [0, years[-1]]
+        data.index = pd.Index(years, name=YEARS)
+        return Chart(title, "curves", data, unit, decimals, marks=self._marks())
+
+    def _marks(self) -> tuple[Mark, ...]:
+        timing = self.timing
+        last_year = self.year_count - 1
+        if timing.start >= last_year:
+            return ()
+        if timing.is_temporary:
+            return (Mark(timing.start, min(timing.end, last_year), "Policy in force"),)
+        return (Mark(timing.start, timing.start, "Policy starts"),) if timing.start else ()

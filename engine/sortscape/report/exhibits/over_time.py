@@ -1,0 +1,194 @@
+"""When a policy's effects come, and who gains from it in all."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sortscape.analysis.appraisal import Appraisal
+from sortscape.core.abilities import HasPlaces
+from sortscape.core.accounts import ACCOUNTS, Gains, Transition
+from sortscape.core.model import levers_of, required
+from sortscape.core.scenario import has_policy
+from sortscape.core.views import Chart, Exhibit
+from sortscape.numerics.arrays import Array, Mask
+from sortscape.presentation import wording
+from sortscape.presentation.charts import by
+from sortscape.report.exhibits import amounts, by_year
+from sortscape.report.exhibits.by_year import Focus
+from sortscape.report.exhibits.lead import NO_POLICY, basis_note, workforce_note
+from sortscape.report.exhibits.parts import in_large_units, running
+
+_YEARS_NAMED = (5, 10, 25)
+_AFTER_THOSE_YEARS = "after 5, 10 and 25 years"
+#: A change of more than so many times the long-run one is not given as a share of it.
+_LARGEST_SHARE = 2
+
+
+def over_time_exhibit(appraisal: Appraisal, place: int | None = None) -> Exhibit:
+    """Show the treated places, or else the one `place`, against the rest of the country."""
+    if not has_policy(levers_of(appraisal.model), appraisal.settings):
+        return Exhibit(NO_POLICY)
+    focus = by_year.focus_of(appraisal, place)
+    transition = appraisal.transition
+    if transition is None:
+        return _long_run_only(appraisal, focus)
+    notes = ["Year 0 is the baseline, just before the policy becomes known."]
+    if transition.rent_change is not None:
+        notes.append("The rents of several places are averaged over their baseline populations.")
+    return Exhibit(
+        finding=" ".join(_pace(appraisal, transition, focus)),
+        charts=tuple(by_year.charts_by_year(appraisal, transition, focus).values()),
+        notes=(*notes, workforce_note(appraisal)),
+    )
+
+
+def _pace(appraisal: Appraisal, transition: Transition, focus: Focus) -> Iterator[str]:
+    """Say how much of the change in jobs and in people has come in the years that are named."""
+    on_the_way = by_year.changes_by_year(appraisal, transition)
+    end = by_year.long_run_changes(appraisal)
+    subjects = [(f"Jobs in {focus.name} change", on_the_way.jobs, end.jobs if end else None)]
+    if not focus.places.all():
+        people = end.people if end else None
+        subjects.append(("The workforce there changes", on_the_way.people, people))
+    for subject, by_place, in_the_end in subjects:
+        path = by_place[:, focus.places].sum(axis=1)
+        if in_the_end is None:
+            yield _passing_change(subject, path)
+        else:
+            yield _lasting_change(subject, path, float(in_the_end[focus.places].sum()))
+
+
+def _counts(path: Array) -> str:
+    counts = [wording.rough_count(path[year], signed=True) for year in _YEARS_NAMED]
+    return f"{wording.listing(counts)} {_AFTER_THOSE_YEARS}"
+
+
+def _lasting_change(subject: str, path: Array, end: float) -> str:
+    long_run = f"{wording.rough_count(end, signed=True)} in the long run"
+    if round(end):
+        shares = path[list(_YEARS_NAMED)] / end
+        if shares.min() >= 0 and shares.max() <= _LARGEST_SHARE:
+            listed = wording.listing([wording.percent(share, 0) for share in shares])
+            return f"{subject} by {long_run}, and by {listed} of that {_AFTER_THOSE_YEARS}."
+    return f"{subject} by {_counts(path)}, and by {long_run}."
+
+
+def _passing_change(subject: str, path: Array) -> str:
+    peak = int(np.abs(path).argmax())
+    if round(path[peak]) == 0:
+        return f"{subject} in no year."
+    largest = wording.rough_count(path[peak], signed=True)
+    return f"{subject} by {_counts(path)}, and most in year {peak}, by {largest}."
+
+
+def _why_no_path(appraisal: Appraisal) -> str:
+    if appraisal.awaits_path:
+        return "The years on the way have not been worked out yet."
+    if appraisal.path_failure:
+        return "No path was found, so the years on the way are not known."
+    return "This model has no path over time, so it cannot say when the effects come."
+
+
+def _long_run_only(appraisal: Appraisal, focus: Focus) -> Exhibit:
+    end = by_year.long_run_changes(appraisal)
+    if end is None:
+        return Exhibit(f"{_why_no_path(appraisal)} A temporary policy has no long run to show.")
+    jobs = wording.rough_count(end.jobs[focus.places].sum(), signed=True)
+    known = f"In the long run, jobs in {focus.name} change by {jobs}."
+    groups = focus.groups
+    series = {
+        "People": [end.people[places].sum() for places in groups.values()],
+        "Jobs": [end.jobs[places].sum() for places in groups.values()],
+    }
+    divisor, unit = in_large_units(np.array(list(series.values())), "people or jobs")
+    data = by(list(groups), series, 1 / divisor)
+    return Exhibit(
+        finding=f"{_why_no_path(appraisal)} {known}",
+        charts=(Chart("The long run: change", "bars", data, unit, 0 if divisor == 1 else 1),),
+        notes=(workforce_note(appraisal),),
+    )
+
+
+def accounts_exhibit(appraisal: Appraisal) -> Exhibit:
+    """Show everyone's gains and their total, and the amounts that a ministry asks for."""
+    if not has_policy(levers_of(appraisal.model), appraisal.settings):
+        return Exhibit(NO_POLICY)
+    cost_and_jobs = amounts.amounts_table("Cost and jobs", {"Amount": appraisal})
+    notes = (basis_note(appraisal), workforce_note(appraisal))
+    gains = appraisal.gains
+    if gains is None:
+        finding = f"{_why_no_path(appraisal)} Who gains, and the net benefit, depend on them."
+        return Exhibit(finding, notes=notes, tables=(cost_and_jobs,))
+    title = f"Gains, {amounts.basis_of_gains(appraisal)}"
+    accounts = amounts.accounts_table(title, {"In all": appraisal})
+    return Exhibit(
+        finding=accounts_sentence(appraisal),
+        charts=(_accounts_chart(appraisal, title), *charts_of_people(appraisal, gains)),
+        notes=(*notes, *gains.notes),
+        tables=(accounts, cost_and_jobs),
+    )
+
+
+def accounts_sentence(appraisal: Appraisal) -> str:
+    """Name each account that changes, and the total. The appraisal must have gains."""
+    units = appraisal.model.units
+    clauses = []
+    for key, gain in _changed_accounts(appraisal).items():
+        amount = wording.rough_money(gain, units)
+        if key == "outside":
+            clauses.append(f"those outside the model {'gain' if gain > 0 else 'pay'} {amount}")
+        else:
+            clauses.append(f"{running(ACCOUNTS[key])} {'gain' if gain > 0 else 'lose'} {amount}")
+    if not clauses:
+        return "Nobody gains or loses."
+    basis = "In present value" if appraisal.transition else "Each year in the long run"
+    total = wording.rough_money(appraisal.net_benefit, units, signed=True)
+    return f"{basis}, {wording.listing(clauses, len(ACCOUNTS))}. The total is {total}."
+
+
+def _changed_accounts(appraisal: Appraisal) -> dict[str, float]:
+    """Leave out the accounts that change by rounding error only."""
+    totals = amounts.account_totals(appraisal)
+    noise = 1e-6 * appraisal.workforce
+    return {key: gain for key, gain in totals.items() if abs(gain) > noise}
+
+
+def _accounts_chart(appraisal: Appraisal, title: str) -> Chart:
+    totals = {ACCOUNTS[key]: gain for key, gain in _changed_accounts(appraisal).items()}
+    totals["Total"] = appraisal.net_benefit
+    values = np.array(list(totals.values()))
+    divisor, unit = in_large_units(values, appraisal.model.units.symbol)
+    data = by(list(totals), {"Gain": values}, 1 / divisor)
+    return Chart(title, "bars", data, unit, _decimals(values / divisor))
+
+
+def charts_of_people(appraisal: Appraisal, gains: Gains) -> tuple[Chart, Chart]:
+    """Return the mean gain of one person by type, and by place."""
+    groups = by_year.focus_of(appraisal).groups
+    totals = gains.per_person * gains.people * appraisal.per_head_factor
+
+    def mean(places: Mask, axis: int | None) -> Array:
+        people = gains.people[:, places].sum(axis=axis)
+        return np.asarray(totals[:, places].sum(axis=axis) / np.where(people > 0, people, np.nan))
+
+    by_type = by(gains.types, {name: mean(places, 1) for name, places in groups.items()})
+    regions = required(appraisal.model, HasPlaces).regions
+    if regions.many:
+        by_place = by(list(groups), {"Gain": [mean(places, None) for places in groups.values()]})
+    else:
+        by_place = by(regions, {"Gain": mean(np.ones(len(regions), bool), 0)})
+    whom = ACCOUNTS["living"] if appraisal.transition else "Workers in the long run"
+    basis = ", present value" if appraisal.transition else " a year"
+    unit = f"{appraisal.model.units.symbol} each{basis}"
+    decimals = _decimals(by_type.to_numpy())
+    return (
+        Chart(f"{whom}: gain by type", "bars", by_type, unit, decimals),
+        Chart(f"{whom}: gain by where they live", "bars", by_place, unit, decimals),
+    )
+
+
+def _decimals(values: Array) -> int:
+    largest = np.nan_to_num(np.abs(values)).max()
+    if largest >= 100:
+        return 0
+    return 1 if largest >= 1 else 2
