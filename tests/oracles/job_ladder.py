@@ -34,6 +34,8 @@ class PlainEconomy:
         self.subsidy = lever("subsidy", N)
         self.job_subsidy = lever("job_subsidy", (M, N))
         self.elasticity = lever("housing_elasticity", N, np.inf)
+        self.new_homes = lever("new_homes", N) / 100
+        self.home_cost = parameters.rent * lever("home_cost", N) / 100
         self.financing = levers.get("financing", "none")
         self.cost = parameters.moving_cost * (1 + lever("moving_cost_change", K) / 100)
         gain = np.outer(
@@ -55,8 +57,9 @@ class PlainEconomy:
         self.head_payer = np.ones(N)
         self.job_payer = np.zeros((M, N))
         if self.financing == "others":
-            if (self.subsidy == 0).any():
-                self.head_payer = (self.subsidy == 0).astype(float)
+            gets_nothing = (self.subsidy == 0) & (self.new_homes == 0)
+            if gets_nothing.any():
+                self.head_payer = gets_nothing.astype(float)
             is_subsidised_somewhere = self.job_subsidy.any(axis=1)[:, None]
             self.job_payer = ((self.job_subsidy == 0) & is_subsidised_somewhere).astype(float)
         self.self_financed = self.job_payer.any(axis=1)
@@ -85,9 +88,11 @@ class PlainEconomy:
 
         population = state.mass.sum(axis=(0, 1))
         housing = state.log_rent.copy()
+        state_homes = np.zeros(population.size)
         if self.baseline_population is not None:
+            state_homes = self.new_homes * self.baseline_population
             weight = 1 / (1 + self.elasticity)
-            growth = np.log(population / self.baseline_population)
+            growth = np.log((population - state_homes) / self.baseline_population)
             housing = (1 - weight) * state.log_rent - weight * growth
             if not self.elasticity.any():
                 housing[-1] = self.baseline_population @ state.log_rent
@@ -95,6 +100,7 @@ class PlainEconomy:
         per_vacancy = (state.phi * state.transfer).sum(axis=1)
         created = parameters.vacancy_exit_rate * state.contact_rate * state.searchers / state.q
         deficit = (self.subsidy - state.tax * self.head_payer) @ population
+        deficit += state_homes @ (self.home_cost - state.rent)
         deficit += created * self.psi @ per_vacancy
         return np.r_[
             state.bellman.ravel() / parameters.worker_taste_scale,

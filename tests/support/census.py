@@ -10,11 +10,14 @@ from sortscape.core.timing import TIMING_LEVERS
 from tests.oracles.job_ladder import PlainEconomy
 from tests.support.internals import inside
 
+HOME_LEVERS = ("new_homes", "home_cost")
 
-def random_settings(model, seed):
+
+def random_settings(model, seed, homes=False):
     """Return anything from one slider moved a little to all anywhere in their ranges.
 
     Only the family's long-run levers move. The budget, workforce and timing keep their defaults.
+    With `homes`, the state also builds some, and all else is as without them.
     """
     rng = np.random.default_rng(seed)
     share_of_levers = rng.choice([0.3, 0.6, 1.0])
@@ -23,7 +26,7 @@ def random_settings(model, seed):
     always_used = levers_of(model)[seed % 2]
     settings = dict(settings_of(model, sortscape.Scenario()))
     for lever in family_of(model).levers:
-        if lever in TIMING_LEVERS:
+        if lever in TIMING_LEVERS or lever.name in HOME_LEVERS:
             continue
         if isinstance(lever, Option):
             settings[lever.name] = str(rng.choice([key for key, _ in lever.choices]))
@@ -33,7 +36,22 @@ def random_settings(model, seed):
             values = _random_amounts(lever, size, share_of_sliders, rng)
             used = rng.random() < share_of_levers or lever.name == always_used.name
             settings[lever.name] = values if used else np.zeros(lever.shape)
+    if homes:
+        settings |= _random_homes(model, size, share_of_sliders, rng)
     return settings
+
+
+def census_settings(model, seed):
+    """Return the scenario with this number in the census. Every third one builds homes."""
+    return random_settings(model, seed, homes=seed % 3 == 0)
+
+
+def _random_homes(model, size, share_of_sliders, rng):
+    homes, cost = (lever for lever in levers_of(model) if lever.name in HOME_LEVERS)
+    return {
+        homes.name: _random_amounts(homes, size, share_of_sliders, rng),
+        cost.name: np.array(cost.step * round(rng.uniform(cost.low, cost.high) / cost.step)),
+    }
 
 
 def _random_stops(lever, rng):

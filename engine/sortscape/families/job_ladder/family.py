@@ -51,7 +51,7 @@ from sortscape.families.job_ladder.measures.summaries import summaries
 from sortscape.families.job_ladder.measures.tables import TABLES
 from sortscape.families.job_ladder.model import JobLadderModel
 from sortscape.families.job_ladder.parameters import AXES
-from sortscape.families.job_ladder.presets import enlarged, paper_experiments
+from sortscape.families.job_ladder.presets import enlarged, housing_experiments, paper_experiments
 from sortscape.families.job_ladder.solution import JobLadderSolution, solve
 from sortscape.families.job_ladder.split import split_fields
 from sortscape.families.job_ladder.tracing import trace_course
@@ -124,7 +124,7 @@ class JobLadder(
 
     @cached_property
     def presets(self) -> tuple[Scenario, ...]:
-        return paper_experiments(self.model)
+        return (*paper_experiments(self.model), *housing_experiments(self.model))
 
     @property
     def opening(self) -> Scenario:

@@ -6,7 +6,7 @@ import numpy as np
 
 from sortscape.core.fields import Bounds
 from sortscape.core.header import Units
-from sortscape.core.housing import housing_lever
+from sortscape.core.housing import housing_lever, state_home_levers
 from sortscape.core.levers import Dimension, Lever, Option, round_amount
 from sortscape.core.scenario import Settings
 from sortscape.families.job_ladder.labels import Labels
@@ -16,12 +16,14 @@ from sortscape.numerics.arrays import Array, Mask
 USUAL_ELASTICITY = 1.25
 #: A scenario file may go this many times as far as a subsidy's slider.
 _BEYOND_THE_SLIDER = 1000
+#: If every housing elasticity is below this, no private home gives way to one of the state's.
+_FIXED_STOCK = 1e-9
 _FINANCING = Option(
     name="financing",
     label="Who pays",
-    help="Those not subsidised: residents of the other regions pay a head tax, and each firm "
-    "type's jobs in the other regions pay for its job subsidy. Everyone: one head tax on "
-    "all residents. Outside money: nobody in the model pays.",
+    help="Those not subsidised: residents of regions with no regional subsidy and no new homes pay "
+    "a head tax, and each firm type's jobs in the other regions pay for its job subsidy. Everyone: "
+    "one head tax on all residents. Outside money: nobody in the model pays.",
     choices=(
         ("others", "Those not subsidised"),
         ("everyone", "Everyone"),
@@ -47,6 +49,8 @@ class Policy(NamedTuple):
     firm_gain: Array  # (M,)
     elasticity: Array  # (N,) of housing supply
     population: Array  # (N,) at the baseline rents
+    new_homes: Array  # (N,) the state's, over `population`
+    home_cost: Array  # (N,) of each of them, over the baseline rent
 
     def by_firm_type(self, by_job: Array) -> Array:
         """Return an array over the J jobs as a table of firm types and regions."""
@@ -54,23 +58,30 @@ class Policy(NamedTuple):
 
     @property
     def treated(self) -> Mask:
-        """Which regions have a subsidy of either kind."""
+        """Which regions have a subsidy of either kind, or new homes."""
         has_job_subsidy = self.by_firm_type(self.job_subsidy).any(axis=0)
-        treated: Mask = (self.subsidy != 0) | has_job_subsidy
+        treated: Mask = (self.subsidy != 0) | has_job_subsidy | (self.new_homes != 0)
         return treated
+
+    @property
+    def adds_to_fixed_stock(self) -> bool:
+        """Whether the country would have more homes than people, at any rents."""
+        return bool(self.new_homes.any() and self.elasticity.max() < _FIXED_STOCK)
 
 
 def solver_policy(settings: Settings, baseline_population: Array) -> Policy:
     """Return the policy that the levers describe, and settle who pays for it."""
     subsidy = settings["subsidy"]
     job_subsidy = settings["job_subsidy"]
+    new_homes = settings["new_homes"] / 100
     head_payer = np.ones(subsidy.size)
     job_payer = np.zeros(job_subsidy.shape)
     if settings["financing"] == "none":
         head_payer[:] = 0.0
     elif settings["financing"] == "others":
-        if not subsidy.all():
-            head_payer[subsidy != 0] = 0.0
+        subsidised = (subsidy != 0) | (new_homes != 0)
+        if not subsidised.all():
+            head_payer[subsidised] = 0.0
         job_payer[(job_subsidy == 0) & job_subsidy.any(axis=1, keepdims=True)] = 1.0
     return Policy(
         subsidy=subsidy.copy(),
@@ -82,6 +93,8 @@ def solver_policy(settings: Settings, baseline_population: Array) -> Policy:
         firm_gain=settings["firm_productivity_change"] / 100,
         elasticity=settings["housing_elasticity"].copy(),
         population=baseline_population.copy(),
+        new_homes=new_homes,
+        home_cost=np.full(subsidy.size, settings["home_cost"] / 100),
     )
 
 
@@ -101,6 +114,7 @@ def declare_levers(
     """Return the levers. `elasticities` are the model's own ones of housing, if it has any."""
     if elasticities is None:
         elasticities = np.array([USUAL_ELASTICITY])
+    new_homes, home_cost = state_home_levers(labels.regions)
     return (
         _subsidy_lever(
             name="subsidy",
@@ -121,6 +135,7 @@ def declare_levers(
             largest=largest_job_subsidy(parameters),
             steps=100,
         ),
+        new_homes,
         housing_lever(labels.regions, elasticities),
         _FINANCING,
         _percent_lever(
@@ -150,6 +165,7 @@ def declare_levers(
             largest=25,
             floor=-99,
         ),
+        home_cost,
     )
 
 

@@ -1,4 +1,4 @@
-"""The ready-made scenarios, which are the experiments of the paper's section 6.4."""
+"""The ready-made scenarios: the experiments of the paper's section 6.4, and new homes."""
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from sortscape.families.job_ladder.policy import largest_job_subsidy, largest_su
 
 #: The dashboard opens on this multiple of the first experiment.
 _OPENING_SCALE = 5
+#: In percent of a region's homes.
+_NEW_HOMES = 5.0
 
 
 def paper_experiments(model: JobLadderModel) -> tuple[Scenario, ...]:
@@ -29,6 +31,14 @@ def paper_experiments(model: JobLadderModel) -> tuple[Scenario, ...]:
         name = f"Attract {model.labels.firm_phrase(firm)}"
         experiments.append(Scenario(name, job_subsidy=entries))
     return tuple(experiments)
+
+
+def housing_experiments(model: JobLadderModel) -> tuple[Scenario, ...]:
+    """Return new homes for the same regions, unless the model's own fixed stock rules them out."""
+    if not resolve(model.levers, Scenario())["housing_elasticity"].any():
+        return ()
+    regions = [model.regions.keys[index] for index in _regions_to_treat(model)]
+    return (Scenario("Build homes", new_homes=dict.fromkeys(regions, _NEW_HOMES)),)
 
 
 def enlarged(model: JobLadderModel, experiment: Scenario) -> Scenario:

@@ -53,6 +53,7 @@ def solve(model: JobLadderModel, settings: Settings, deadline: float) -> JobLadd
     """Phase the policy in from the baseline. Raise `SolveError` if that leads nowhere."""
     baseline = model.solve_baseline(deadline)
     system = model.system(settings, deadline)
+    system.check_homes_can_be_filled()
     end: Arrival[State] | DeadEnd
     with np.errstate(all="ignore"):  # a trial step may overflow; it is then refused
         start = system.at_baseline(baseline.point)

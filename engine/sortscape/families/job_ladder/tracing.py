@@ -27,6 +27,8 @@ def trace_course(
     model = start.model
     # Who pays can differ where a subsidy is exactly zero. The curve passes over that point.
     ordinary = model.system(course.settings_at(_ORDINARY_SHARE)).policy
+    if ordinary.adds_to_fixed_stock:
+        return  # there is no curve
 
     def system_at(share: float) -> PolicySystem:
         system = model.system(course.settings_at(share), course.deadline())

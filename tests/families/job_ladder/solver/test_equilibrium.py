@@ -23,7 +23,7 @@ SEEDS = st.integers(0, 10**6)
 def test_economies_of_any_shape_satisfy_the_plain_equations(workers, firms, regions, seed):
     model = random_economy(workers, firms, regions, seed)
     assert census.classify(model, settings_of(model, Scenario())) == "stable"
-    assert census.classify(model, census.random_settings(model, seed)) != "solver gave up"
+    assert census.classify(model, census.census_settings(model, seed)) != "solver gave up"
 
 
 @given(seed=SEEDS)

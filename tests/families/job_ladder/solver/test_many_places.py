@@ -59,6 +59,7 @@ def test_residuals_and_derivatives_equal_the_dense_ones_anywhere(seed, shape):
     [
         {"subsidy": {"Place 1": 6, "Place 5": -2}, "housing_elasticity": 0},
         {"job_subsidy": [{"firm_type": 7, "region": "Place 2", "amount": 3e4}], "subsidy": 1},
+        {"new_homes": {"Place 1": 10, "Place 5": 3}, "home_cost": 90, "subsidy": {"Place 2": 1}},
         {"moving_cost_change": {1: 10}, "firm_productivity_change": {6: 3}, "financing": "none"},
     ],
 )

@@ -43,6 +43,7 @@ class MarginalEffects:
 
 def marginal_effects(model: JobLadderModel, settings: Settings) -> MarginalEffects:
     system = model.system(settings)
+    system.check_homes_can_be_filled()
     point = system.at_baseline(model.baseline.point)
     exposure = model.baseline.behaviour.rent_exposure()
     # This is how the position moves as the share t of the policy rises by 1.

@@ -20,7 +20,8 @@ _SPREAD_NOTE = (
     "keep their baseline weights, so that emptying one does not lower it."
 )
 _SPENDING_NOTE = (
-    "Spending is all money paid out: subsidies, and any refunds. Taxes are not subtracted."
+    "Spending is all money paid out: subsidies, any refunds, and what the state's homes cost "
+    "beyond their rent. Taxes are not subtracted."
 )
 
 

@@ -6,6 +6,7 @@ from sortscape.families.job_ladder.parameters import Parameters
 from sortscape.families.job_ladder.solver.allocation import Allocation
 from sortscape.numerics.arrays import Array
 
+SPENDING_LINES = ("regional_subsidies", "job_subsidies", "state_homes")
 BIRTH_VALUE_NOTE = (
     "The value of a career (the birth value) is the steady payment that a newborn would trade for "
     "all of it: wages, amenities and the choice of jobs, less rents, moves and taxes."
@@ -26,26 +27,35 @@ def mean_birth_value(allocation: Allocation) -> float:
 
 
 def landlord_gain(before: Allocation, after: Allocation) -> Array:
-    """Return each region's change in producer surplus: the area left of the supply curve."""
-    revenue_change = after.rent * after.population - before.rent * before.population
+    """Return each region's change in producer surplus: the area left of private supply."""
+    revenue_change = after.rent * after.private_homes - before.rent * before.private_homes
     # Adding zero turns a negative zero into a plain one.
     gain: Array = revenue_change / (1 + after.policy.elasticity) + 0
     return gain
 
 
+def net_cost_of_homes(allocation: Allocation) -> Array:
+    """Return what the state's homes in each region cost, less the rent that they bring in."""
+    cost = allocation.policy.home_cost * allocation.parameters.rent
+    return allocation.state_homes * (cost - allocation.rent) + 0
+
+
 def budget(allocation: Allocation) -> dict[str, float]:
-    """Return two lines of spending, net of any negative subsidies, and three of revenue."""
+    """Return the `SPENDING_LINES`, net of negative subsidies and of rents, and three of revenue."""
     policy = allocation.policy
     created = allocation.parameters.vacancy_exit_rate * allocation.vacancies
     taxed_vacancies = (policy.by_firm_type(policy.job_payer) * created).sum(axis=1)
     regional_subsidies = float(policy.subsidy @ allocation.population)
     job_subsidies = float(policy.job_subsidy @ created.ravel())
+    state_homes = float(net_cost_of_homes(allocation).sum())
+    net_spending = regional_subsidies + job_subsidies + state_homes
     return {
         "regional_subsidies": regional_subsidies,
         "job_subsidies": job_subsidies,
         "head_tax": allocation.tax * float(policy.head_payer @ allocation.population),
         "job_taxes": float(allocation.job_tax @ taxed_vacancies),
-        "outside_money": 0.0 if policy.head_payer.any() else regional_subsidies + job_subsidies,
+        "outside_money": 0.0 if policy.head_payer.any() else net_spending,
+        "state_homes": state_homes,
     }
 
 
@@ -58,4 +68,5 @@ def spending(allocation: Allocation) -> float:
     job_refund = np.repeat(np.maximum(-allocation.job_tax, 0), regions) * policy.job_payer
     per_resident = np.maximum(policy.subsidy, 0) + head_refund
     per_vacancy = np.maximum(policy.job_subsidy, 0) + job_refund
-    return float(per_resident @ allocation.population + per_vacancy @ created)
+    for_homes = np.maximum(net_cost_of_homes(allocation), 0).sum()
+    return float(per_resident @ allocation.population + per_vacancy @ created + for_homes)

@@ -52,6 +52,15 @@ class Allocation:
     def population(self) -> Array:
         return frozen(self.mass.sum(axis=(0, 1)))
 
+    @property
+    def state_homes(self) -> Array:
+        """The state's homes in each region, per resident of the country."""
+        return self.policy.new_homes * self.policy.population
+
+    @property
+    def private_homes(self) -> Array:
+        return self.population - self.state_homes
+
     @cached_property
     def birth_value(self) -> Array:
         """The value of each worker type's career at its start, as a flow."""

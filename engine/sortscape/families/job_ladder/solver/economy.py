@@ -147,6 +147,8 @@ class Economy:
             firm_gain=np.zeros(M),
             elasticity=np.full(N, np.inf),
             population=np.ones(N),
+            new_homes=np.zeros(N),
+            home_cost=np.zeros(N),
         )
 
 

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from sortscape.errors import SolveError
+from sortscape.errors import NoEquilibriumError, SolveError
 from sortscape.families.job_ladder.policy import Policy
 from sortscape.families.job_ladder.solver.behaviour import Behaviour
 from sortscape.families.job_ladder.solver.economy import Economy
@@ -19,6 +19,8 @@ _HIGH_JOB_TAX = 3
 _FEWEST_TAXED_VACANCIES = 1e-5
 #: A rent this far below its baseline, in logs, counts as zero.
 _LOWEST_LOG_RENT = -12
+#: Private homes count as gone at this share of their baseline number.
+_FEWEST_PRIVATE_HOMES = 1e-3
 #: A vacancy that earns this share of the entry cost counts as worthless.
 _LEAST_VACANCY_VALUE = 1e-6
 #: A contact rate this far below the exit rate, in logs, counts as zero.
@@ -119,10 +121,22 @@ class PolicySystem:
             return self.evaluate(baseline.position, baseline)
         return point
 
+    def check_homes_can_be_filled(self) -> None:
+        """Raise `NoEquilibriumError` if not even a tiny share of the policy has a solution."""
+        if self.policy.adds_to_fixed_stock:
+            raise NoEquilibriumError(
+                "The new homes cannot be filled. Everyone has one home already, and with a fixed "
+                "stock in every region no private home gives way, however far rents fall. Raise "
+                "the housing elasticity above 0, or build none.",
+                0.0,
+                None,
+            )
+
     def obstacle(self, point: Point[State]) -> str | None:
         """Return why there is no equilibrium beyond this point, or None if there may be."""
         return (
             self._jobs_flee(point)
+            or self._private_homes_vanish(point)
             or self._rent_vanishes(point)
             or self._tax_is_unpayable(point)
             or self._entry_fails(point)
@@ -141,13 +155,32 @@ class PolicySystem:
                 )
         return None
 
+    def _private_homes_vanish(self, point: Point[State]) -> str | None:
+        policy = self.policy
+        if not policy.new_homes.any():
+            return None
+        population = point.state.workforce.mass.reshape(-1, policy.population.size).sum(axis=0)
+        state_homes = point.share * policy.new_homes
+        private_homes = population / policy.population - state_homes
+        crowded_out = private_homes < np.minimum(state_homes, _FEWEST_PRIVATE_HOMES)
+        if crowded_out.any():
+            return (
+                f"With more, no private home would be left in {self._regions[crowded_out.argmax()]}"
+                ", and the state's would outnumber the people who want to live there. Build fewer "
+                "homes there, or shrink whatever drives people away."
+            )
+        return None
+
     def _rent_vanishes(self, point: Point[State]) -> str | None:
         log_rents = point.position[self.economy.rents]
         if log_rents.min() < _LOWEST_LOG_RENT:
+            remedy = "Shrink the policy"
+            if self.policy.new_homes.any():
+                remedy += ", build fewer homes"
             return (
                 f"With more, the rent in {self._regions[log_rents.argmin()]} would have to fall "
-                "below zero to keep its homes filled. Shrink the policy, or raise the housing "
-                "elasticity there."
+                f"below zero to keep its homes filled. {remedy}, or raise the housing elasticity "
+                "there."
             )
         return None
 

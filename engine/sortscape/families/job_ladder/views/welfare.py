@@ -15,7 +15,6 @@ from sortscape.numerics.arrays import Array
 from sortscape.presentation import wording
 from sortscape.presentation.charts import beside, by
 
-_SPENDING_LINES = ("regional_subsidies", "job_subsidies")
 _RENT_EFFECT_NOTE = (
     "Removing the average rent effect adds the same amount to every type. Mann's paper "
     "reports this measure. Workers' gains are discounted from birth and landlords' are not, so "
@@ -83,7 +82,7 @@ def _charts(
     }
     lines = [name.replace("_", " ").capitalize() for name in budget]
     money_in = np.array(
-        [-amount if name in _SPENDING_LINES else amount for name, amount in budget.items()]
+        [-amount if name in welfare.SPENDING_LINES else amount for name, amount in budget.items()]
     )
     per_resident = f"{units.flow} per resident"
     return (

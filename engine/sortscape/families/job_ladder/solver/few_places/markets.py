@@ -235,6 +235,7 @@ def _clear_housing(
 ) -> None:
     """Fill the rows of (JL5), weighted so that an elasticity ε may be 0 or ∞."""
     N = population.size
+    t = position[-1]
     first_rent = policy.job_subsidy.size + 1
     top_elasticity = policy.elasticity.max()
     largest_region = 0
@@ -250,6 +251,12 @@ def _clear_housing(
             if weight > 0:
                 residual[row] += weight * np.log(population[n] / policy.population[n])
                 _add(jacobian[row], weight / population[n], d_population[n])
+            if weight > 0 and policy.new_homes[n] != 0:
+                # The log of all homes is that of the private ones, plus log(1 + t × ratio).
+                ratio = policy.new_homes[n] * np.exp(-policy.elasticity[n] * position[row])
+                residual[row] -= weight * np.log1p(t * ratio)
+                jacobian[row, row] += (1.0 - weight) * t * ratio / (1 + t * ratio)
+                jacobian[row, -1] -= weight * ratio / (1 + t * ratio)
             continue
         # Populations sum to 1, so as every ε nears 0 the rows above stop fixing the level of rents.
         # This row says instead that the stocks sum to 1, divided by ε: it has the right limit.
@@ -264,6 +271,9 @@ def _clear_housing(
             else:
                 residual[row] -= stock * (relative * log_rent)
             jacobian[row, first_rent + other] = -stock * relative * (1 + growth)
+            built = stock * policy.new_homes[other] / max(top_elasticity, TINY_ELASTICITY)
+            residual[row] -= t * built
+            jacobian[row, -1] -= built
 
 
 @kernel
@@ -300,6 +310,13 @@ def _balance_budget(
         _add(d_spending, t * policy.subsidy[n], d_population[n])
         payers += policy.head_payer[n] * population[n]
         _add(d_payers, policy.head_payer[n], d_population[n])
+        if policy.new_homes[n] != 0:
+            at_baseline_rent = policy.new_homes[n] * policy.population[n] * markets.rent[n]
+            collected = at_baseline_rent * np.exp(position[contact + 1 + n])
+            net_cost = at_baseline_rent * policy.home_cost[n] - collected
+            spending += t * net_cost
+            d_spending[Y - 1] += net_cost
+            d_spending[contact + 1 + n] -= t * collected
 
     for m in range(M):
         row = head_tax + 1 + m

@@ -95,8 +95,29 @@ class _Rows:
         self.residual[rents] = (weight - 1) * self._position[rents] + weight * growth
         self._diagonal[_DIRECT, rents] = weight - 1
         self._diagonal[_TOTALS, rents] = weight
+        if self._policy.new_homes.any():
+            self._add_state_homes(weight)
         if elasticity.max() < NEARLY_FIXED_STOCK:
             self._fix_level_of_rents()
+
+    def _add_state_homes(self, weight: Array) -> None:
+        """Turn the log of private homes into that of all, by adding log(1 + t × their ratio)."""
+        rents = self._economy.rents
+        policy = self._policy
+        t = self._position[-1]
+        elasticity = np.where((weight > 0) & (policy.new_homes != 0), policy.elasticity, 0.0)
+        ratio = policy.new_homes * np.exp(-elasticity * self._position[rents]) * (weight > 0)
+        self.residual[rents] -= weight * np.log1p(t * ratio)
+        self._diagonal[_DIRECT, rents] += (1 - weight) * t * ratio / (1 + t * ratio)
+        by_share = np.zeros(self._economy.size)
+        by_share[rents] = -weight * ratio / (1 + t * ratio)
+        if policy.elasticity.max() < NEARLY_FIXED_STOCK:
+            by_share[self._row_of_rent_level] = 0.0
+        self._terms.append((by_share, self._d_unknown(-1)))
+
+    @property
+    def _row_of_rent_level(self) -> int:
+        return int(self._economy.rents.start + self._policy.population.argmax())
 
     def _fix_level_of_rents(self) -> None:
         """Let the largest region's row say that the stocks sum to 1, as `few_places` explains."""
@@ -113,7 +134,10 @@ class _Rows:
             change = relative * log_rent
         gradient = self._zero_gradient()
         gradient[_DIRECT, rents] = -stock * relative * (1 + growth)
-        self._set_row(rents.start + int(stock.argmax()), float(-stock @ change), gradient)
+        built = stock @ self._policy.new_homes / max(top_elasticity, TINY_ELASTICITY)
+        gradient[_DIRECT, -1] = -built
+        excess = stock @ change + self._position[-1] * built
+        self._set_row(self._row_of_rent_level, float(-excess), gradient)
 
     def balance_budget(self) -> None:
         """Fill the rows of the taxes.
@@ -128,6 +152,9 @@ class _Rows:
         spending = t * policy.subsidy @ self._population
         d_spending = self._d_population(t * policy.subsidy)
         d_spending[_DIRECT, -1] += policy.subsidy @ self._population
+        for_homes, d_for_homes = self._net_cost_of_homes()
+        spending += for_homes
+        d_spending += d_for_homes
         contact_rate = np.exp(self._position[economy.contact])
         created = parameters.vacancy_exit_rate * contact_rate / self._vacancies.meeting
         d_log_created = self._d_unknown(economy.contact) - self._d_log_meeting
@@ -143,6 +170,19 @@ class _Rows:
                 spending += weight * net
                 d_spending += weight * (d_net + net * d_log_created)
         self._raise_by_head_tax(spending, d_spending)
+
+    def _net_cost_of_homes(self) -> tuple[float, Array]:
+        """Return the cost of the state's homes less their rent, with its gradient."""
+        rents = self._economy.rents
+        policy = self._policy
+        t = self._position[-1]
+        at_baseline_rent = policy.new_homes * policy.population * self._parameters.rent
+        collected = at_baseline_rent * np.exp(self._position[rents])
+        net_cost = at_baseline_rent @ policy.home_cost - collected.sum()
+        gradient = self._zero_gradient()
+        gradient[_DIRECT, rents] = -t * collected
+        gradient[_DIRECT, -1] = net_cost
+        return t * net_cost, gradient
 
     def _net_transfer(self, of_type: Array) -> tuple[float, Array]:
         """Return a firm type's subsidy less its tax, per vacancy and over σᶠ, with its gradient."""
