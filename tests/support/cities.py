@@ -42,6 +42,19 @@ def city_model(seed=0, cities=4, clusters=3, skills=5, **changes):
     return sortscape.load_model(city_document(seed, cities, clusters, skills, **changes))
 
 
+def twin_cities():
+    """Return two equal cities with one kind of firm, where a uniform policy moves nobody."""
+    return city_model(
+        cities=2,
+        clusters=1,
+        skills=3,
+        log_city_amenity=np.zeros((2, 3)),
+        log_city_productivity=[0, 0],
+        log_housing_supply=[-2, -2],
+        housing_elasticity=[1, 1],
+    )
+
+
 def subsidies(model, amounts):
     """Return a scenario's `wage_subsidy`, from percentages by city and cluster."""
     names = inside(model).regions.keys

@@ -7,7 +7,7 @@ from hypothesis import given
 import sortscape
 from sortscape import InputError, NoEquilibriumError, Scenario
 from tests.oracles import monopsony as oracle
-from tests.support.cities import city_model, subsidies
+from tests.support.cities import city_model, subsidies, twin_cities
 from tests.support.city_experiments import assert_the_accounts_close, experiments
 from tests.support.internals import inside
 
@@ -59,16 +59,7 @@ def test_the_accounts_close_in_every_preset_of_canada(canada):
 
 
 def test_a_transfer_that_moves_nobody_is_all_redistribution():
-    twin_cities = city_model(
-        cities=2,
-        clusters=1,
-        skills=3,
-        log_city_amenity=np.zeros((2, 3)),
-        log_city_productivity=[0, 0],
-        log_housing_supply=[-2, -2],
-        housing_elasticity=[1, 1],
-    )
-    split = inside(sortscape.solve(twin_cities, Scenario(basic_income=0.2))).split
+    split = inside(sortscape.solve(twin_cities(), Scenario(basic_income=0.2))).split
     assert split.total > 0.01
     assert abs(split.efficiency) < 1e-10
 

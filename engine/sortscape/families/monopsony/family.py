@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from sortscape.core.abilities import (
+    Appraises,
     Editor,
     ExplainsPayers,
     FitsPlaces,
@@ -21,6 +22,7 @@ from sortscape.core.abilities import (
     SubsidisesRegions,
     TracesLevers,
 )
+from sortscape.core.accounts import LongRun
 from sortscape.core.family import About, Family
 from sortscape.core.fields import Fields
 from sortscape.core.levers import Dimension, Lever, Option
@@ -34,6 +36,7 @@ from sortscape.core.tracing import Course, Waypoint
 from sortscape.core.views import View
 from sortscape.estimation.estimator import AnyEstimator, Estimable
 from sortscape.families.monopsony.experiments import list_presets
+from sortscape.families.monopsony.measures.accounts import long_run
 from sortscape.families.monopsony.measures.moments import MOMENTS
 from sortscape.families.monopsony.measures.place_outcomes import place_outcomes
 from sortscape.families.monopsony.measures.study import declare_measures, trace_measures
@@ -57,6 +60,7 @@ class Monopsony(
     HasUncertainParameters,
     ExplainsPayers,
     HasPlaces,
+    Appraises,
     SubsidisesRegions,
     FitsPlaces,
     HasStabilityLimit,
@@ -128,6 +132,9 @@ class Monopsony(
 
     def treated(self, solution: MonopsonySolution) -> Mask:
         return solution.treated
+
+    def long_run(self, solution: MonopsonySolution) -> LongRun:
+        return long_run(solution)
 
     def fit_places(self, table: PlaceTable, advance: Callable[[float], None]) -> PlaceFit:
         return fit_places(self.model.baseline, table, advance)
