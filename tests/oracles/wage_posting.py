@@ -130,6 +130,8 @@ class Economy:
         self.employed = state.people - self.unemployed
         vacancies = self.firms * state.profit ** (1 / p.vacancy_curvature)
         V = vacancies.sum(axis=1)
+        power = 1 + p.vacancy_curvature
+        self.vacancy_costs = (self.firms * (vacancies / self.firms) ** power / power).sum()
         self.implied_tightness = V / (zeta * self.unemployed + self.employed)
 
         top = np.cumsum(vacancies, axis=1) / V[:, None]
@@ -143,6 +145,7 @@ class Economy:
         product = np.outer(np.exp(p.log_productivity) * state.people**p.agglomeration, p.z)
         n = k / (theta * (1 + k * (1 - F)) ** 2)
         jobs = V[:, None, None] * n * dF
+        self.output = (jobs * product[..., None]).sum()
         self.wage_bill = (jobs * (product[..., None] - x / n)).sum(axis=(1, 2))
         dw = 2 * x * theta * (1 + k * (1 - F)) * dF
         d_value = dw / (p.discount_rate + delta + lam * (1 - F))
@@ -174,9 +177,7 @@ class Economy:
         supply = np.exp(p.log_housing_supply)
         if self.baseline is not None:  # the supply curve turns about the baseline
             supply *= self.baseline.state.home_rent ** (p.housing_elasticity - elasticity)
-        transfers = self.state.people * (self.policy.subsidy - self.state.tax)
-        income = self.wage_bill + self.unemployed * self.benefit + transfers
-        return (p.housing_share * income / supply) ** (1 / (1 + elasticity))
+        return (p.housing_share * self.income / supply) ** (1 / (1 + elasticity))
 
     def _compare_with_guess(self):
         p = self.p
@@ -213,6 +214,12 @@ class Economy:
     def mean_price(self):
         """The mean price index among the unemployed."""
         return self.unemployed @ self.price / self.unemployed.sum()
+
+    @property
+    def income(self):
+        """What all residents of each city have to spend."""
+        transfers = self.state.people * (self.policy.subsidy - self.state.tax)
+        return self.wage_bill + self.unemployed * self.benefit + transfers
 
     @property
     def mean_wage(self):

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from sortscape.core.abilities import (
+    Appraises,
     Editor,
     ExplainsPayers,
     FitsPlaces,
@@ -22,6 +23,7 @@ from sortscape.core.abilities import (
     TracesLevers,
     Uncertain,
 )
+from sortscape.core.accounts import LongRun
 from sortscape.core.family import About, Family
 from sortscape.core.fields import Fields
 from sortscape.core.levers import Dimension, Lever, Option
@@ -34,6 +36,7 @@ from sortscape.core.scenario import Scenario, Settings, resolve
 from sortscape.core.tracing import Course, Waypoint, trace_system
 from sortscape.core.views import View
 from sortscape.estimation.estimator import AnyEstimator, Estimable
+from sortscape.families.wage_posting.measures.accounts import long_run
 from sortscape.families.wage_posting.measures.moments import MOMENTS
 from sortscape.families.wage_posting.measures.places import place_outcomes
 from sortscape.families.wage_posting.measures.study import declare_measures
@@ -64,6 +67,7 @@ class WagePosting(
     HasUncertainParameters,
     ExplainsPayers,
     HasPlaces,
+    Appraises,
     SubsidisesRegions,
     FitsPlaces,
     HasStabilityLimit,
@@ -163,6 +167,9 @@ class WagePosting(
 
     def treated(self, solution: WagePostingSolution) -> Mask:
         return solution.treated
+
+    def long_run(self, solution: WagePostingSolution) -> LongRun:
+        return long_run(solution)
 
     def fit_places(self, table: PlaceTable, advance: Callable[[float], None]) -> PlaceFit:
         return fit_places(self.model.baseline, table, advance)

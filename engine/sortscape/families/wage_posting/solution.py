@@ -50,7 +50,7 @@ class BeforeAndAfter:
 
     @property
     def landlord_gain(self) -> float:
-        return self.after.landlord_gain(self.before)
+        return float(self.after.landlord_gains(self.before).sum())
 
 
 @dataclass(frozen=True, eq=False, repr=False)

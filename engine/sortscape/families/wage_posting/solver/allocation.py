@@ -39,13 +39,14 @@ class Allocation:
         self.employed = self.population - self.ladder.unemployed
         #: By city and productivity.
         self.firms = guess.firms
-        self._away_weight = system.away_weight(guess.share)
+        self.away_weight = system.away_weight(guess.share)
 
         wage_unit = self.parameters.wage_unit
         self.premises_rent = wage_unit * np.exp(guess.rows[:, PREMISES_RENT])
         self.rent = wage_unit * np.exp(guess.rows[:, HOME_RENT])
         self.tax = wage_unit * float(guess.national)
         self.mean_wage = wage_unit * self.ladder.wage_bill / self.employed
+        self.mean_income = wage_unit * self.local.income / self.population
         self.output = wage_unit * self.ladder.output
 
     def as_reference(self) -> Reference:
@@ -124,7 +125,7 @@ class Allocation:
         """The terms of (39), by birthplace and city."""
         appeal = np.exp(self.parameters.worker_mobility * sum(self.log_value.values()))
         at_home = np.eye(appeal.size, dtype=bool)
-        weights: Array = np.where(at_home, 1, self._away_weight) * appeal
+        weights: Array = np.where(at_home, 1, self.away_weight) * appeal
         return weights
 
     @property
@@ -177,11 +178,13 @@ class Allocation:
     @property
     def spending(self) -> float:
         """All money that is paid out, with any refund of the tax."""
-        paid_out = np.clip(list(self.payments.values()), 0, None)
-        return float(paid_out.sum()) + max(-self.tax, 0)
+        amounts = np.array(list(self.payments.values()))
+        paid_out = amounts.clip(0, None).sum()
+        taken_in = -amounts.clip(None, 0).sum()
+        return float(max(paid_out, taken_in))
 
-    def landlord_gain(self, before: Self) -> float:
-        """Return the gain since `before` of those who own homes and premises."""
+    def landlord_gains(self, before: Self) -> Array:
+        """Return the gain since `before` of those who own each city's homes and premises."""
         housing_share = self.parameters.housing_share * self.parameters.wage_unit
         homes = _supplier_gain(
             rent_growth=self.rent / before.rent,
@@ -196,11 +199,17 @@ class Allocation:
         return homes + premises
 
 
-def _supplier_gain(rent_growth: Array, revenue_before: Array, revenue_after: Array) -> float:
+def _supplier_gain(rent_growth: Array, revenue_before: Array, revenue_after: Array) -> Array:
     """Return the area to the left of supply curves that have constant elasticities."""
-    growth = np.log(revenue_after / revenue_before)
+    gain: Array = logarithmic_mean(revenue_before, revenue_after) * np.log(rent_growth)
+    return gain
+
+
+def logarithmic_mean(first: Array, last: Array) -> Array:
+    """Return the mean of amounts that grow at a steady rate from `first` to `last`."""
+    growth = np.log(last / first)
     mean_over_first = np.divide(
         np.expm1(growth), growth, out=np.ones_like(growth), where=growth != 0
     )
-    mean_revenue = revenue_before * mean_over_first
-    return float(mean_revenue @ np.log(rent_growth))
+    mean: Array = first * mean_over_first
+    return mean
