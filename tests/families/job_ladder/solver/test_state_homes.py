@@ -110,7 +110,7 @@ def test_marginal_effects_are_the_slopes_of_the_full_solution(model):
 
 
 def test_a_sweep_traces_the_direct_solutions(three_regions):
-    points = sortscape.sweep(three_regions, {"new_homes.Rural": (0, 12)}, points=4).table("points")
+    points = sortscape.sweep(three_regions, {"new_homes.Rural": (0, 12)}, points=13).table("points")
     traced = points[points["new_homes.Rural"] == 8]
     assert not traced["solved_directly"].any()
     direct = solve(three_regions, Scenario(new_homes={"Rural": 8}))

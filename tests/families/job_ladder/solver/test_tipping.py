@@ -132,7 +132,7 @@ def test_gains_from_much_more_job_hopping_are_flagged(west_germany):
 )
 def test_a_thousand_slider_positions_are_each_solved_or_explained(west_germany, seeds):
     kinds = Counter(
-        census.classify(west_germany, census.random_settings(west_germany, seed)) for seed in seeds
+        census.classify(west_germany, census.census_settings(west_germany, seed)) for seed in seeds
     )
     assert set(kinds) == {"stable", "stable after tipping", "none, explained"}, kinds
 

@@ -48,7 +48,7 @@ def _career_measures(model: JobLadderModel) -> _Measures:
     return (
         Measure(
             name="mean_birth_value",
-            label="Value of the average career",
+            label="Value of the average newborn's career",
             unit=flow,
             formula=lambda solved: welfare.mean_birth_value(solved.after),
             decimals=cents,
@@ -57,7 +57,7 @@ def _career_measures(model: JobLadderModel) -> _Measures:
         ),
         Measure(
             name="birth_value",
-            label="Value of a career",
+            label="Value of a newborn's career",
             unit=flow,
             formula=lambda solved: solved.after.birth_value,
             decimals=cents,

@@ -8,8 +8,9 @@ from sortscape.numerics.arrays import Array
 
 SPENDING_LINES = ("regional_subsidies", "job_subsidies", "state_homes")
 BIRTH_VALUE_NOTE = (
-    "The value of a career (the birth value) is the steady payment that a newborn would trade for "
-    "all of it: wages, amenities and the choice of jobs, less rents, moves and taxes."
+    "The value of a career (the birth value) is the steady payment that a newborn in the long-run "
+    "state would trade for all of it: wages, amenities and the choice of jobs, less rents, moves "
+    "and taxes. It is not the gain of anyone alive today."
 )
 EARLY_YEARS_NOTE = (
     "Early years count most in the value of a career. Moving money to the regions where people "

@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 
 from sortscape.core.levers import Dimension
+from sortscape.core.scenario import has_policy
 from sortscape.core.treatment import treated_places
 from sortscape.core.views import Attempt, Chart, Exhibit, Picks
 from sortscape.families.job_ladder.measures.marginal import MarginalEffects, marginal_effects
 from sortscape.families.job_ladder.model import JobLadderModel
 from sortscape.families.job_ladder.solution import JobLadderSolution
-from sortscape.families.job_ladder.views.parts import money_decimals
+from sortscape.families.job_ladder.views.parts import NO_POLICY, money_decimals, rises_or_falls
 from sortscape.numerics.arrays import Array, Mask
-from sortscape.presentation import wording
 from sortscape.presentation.charts import by
 from sortscape.presentation.region_picks import picked
 
@@ -27,7 +27,7 @@ def effects(attempt: Attempt, picks: Picks) -> Exhibit:
     treated = np.isin(np.arange(len(model.regions)), treated_places(model.levers, attempt.settings))
     chosen, region = picked(model, treated, picks["region"])
     return Exhibit(
-        finding=_finding(model, marginal, solved=attempt.solution is not None),
+        finding=_finding(attempt, marginal),
         charts=(
             *_career_charts(model, marginal, attempt.solution),
             *_region_charts(model, marginal, chosen, region),
@@ -36,19 +36,26 @@ def effects(attempt: Attempt, picks: Picks) -> Exhibit:
     )
 
 
-def _finding(model: JobLadderModel, marginal: MarginalEffects, solved: bool) -> str:
+def _finding(attempt: Attempt, marginal: MarginalEffects) -> str:
+    model: JobLadderModel = attempt.model
     if not marginal.baseline_stable:
         return (
             "The baseline is unstable under these assumptions, so its marginal effects predict "
             "nothing and may have the wrong sign. Lower the housing elasticity."
         )
-    direct = wording.gain_or_lose(marginal.partial.birth_value_net_of_rent[0], model.units)
-    total = wording.gain_or_lose(marginal.total.birth_value_net_of_rent[0], model.units)
+    if not has_policy(model.levers, attempt.settings):
+        return NO_POLICY
+    direct = rises_or_falls(marginal.partial.birth_value_net_of_rent[0], model.units)
+    total = rises_or_falls(marginal.total.birth_value_net_of_rent[0], model.units)
     finding = (
-        f"At the margin, {model.labels.worker_phrase(0)} {direct} directly, and {total} once "
-        "markets respond, with the average rent effect removed."
+        f"At the margin, for {model.labels.worker_phrase(0)} born into the long-run state, the "
+        f"value of a career {direct} directly, and {total} once markets respond, with the average "
+        "rent effect removed."
     )
-    if not solved:
+    if attempt.settings["new_homes"].any():
+        with_rents = rises_or_falls(marginal.total.birth_value[0], model.units)
+        finding += f" But new homes work through rents. With those counted, it {with_rents}."
+    if attempt.solution is None:
         finding += (
             " The whole policy has no solution, so read these as directions, not as forecasts."
         )
@@ -69,7 +76,7 @@ def _career_charts(
         estimates["Full solution"] = solution.birth_value_change_net_of_rent
     return (
         Chart(
-            title="Change in the value of a career",
+            title="Change in the value of a newborn's career",
             kind="stacked bars",
             data=_direct_and_knock_on(model.labels.workers, direct, total),
             unit=model.units.flow,

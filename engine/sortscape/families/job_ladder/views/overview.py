@@ -1,4 +1,4 @@
-"""The headline effects of a scenario."""
+"""The main effects of a scenario in the long run."""
 
 import numpy as np
 
@@ -8,13 +8,16 @@ from sortscape.families.job_ladder.measures.welfare import EARLY_YEARS_NOTE
 from sortscape.families.job_ladder.policy import Policy
 from sortscape.families.job_ladder.solution import JobLadderSolution
 from sortscape.families.job_ladder.views.parts import (
+    LONG_RUN_NOTE,
+    NO_POLICY,
+    careers_sentence,
     gain_headline,
-    gains_sentence,
+    lacks_policy,
     money_decimals,
     vacancies_chart,
 )
 from sortscape.presentation import wording
-from sortscape.presentation.charts import LONG_RUN, beside, by, share_headline
+from sortscape.presentation.charts import beside, by, share_headline
 from sortscape.presentation.region_picks import treated_and_rest
 
 
@@ -33,11 +36,13 @@ def summary(solution: JobLadderSolution, _: Picks) -> Exhibit:
         f"Living in {region}", share_before, share_after, "The share of the country's residents."
     )
     movement = wording.share_movement(share_before, share_after)
+    careers = careers_sentence(solution, born="then")
+    finding = f"The long-run share of people living in {region} {movement}. {careers}"
     return Exhibit(
-        finding=f"The share of people living in {region} {movement}. {gains_sentence(solution)}",
+        finding=NO_POLICY if lacks_policy(solution) else finding,
         headlines=(living_there, *_gain_headlines(solution), _output_headline(solution)),
         charts=_charts(solution, groups, focus, region),
-        notes=(EARLY_YEARS_NOTE, LONG_RUN),
+        notes=(EARLY_YEARS_NOTE, LONG_RUN_NOTE),
     )
 
 
@@ -45,6 +50,8 @@ def _favoured_region(policy: Policy) -> int:
     """Return the region that the policy favours most, or else the first."""
     if np.ptp(policy.subsidy):
         return int(policy.subsidy.argmax())
+    if not policy.job_subsidy.any():
+        return int(policy.new_homes.argmax())
     return int(policy.by_firm_type(policy.job_subsidy).sum(axis=0).argmax())
 
 
@@ -83,7 +90,7 @@ def _charts(
     rent_after = groups.mean(after.rent, before.population)
     return (
         Chart(
-            title="Who gains: change in the value of a career",
+            title="Who gains among newborns: long-run value of a career",
             kind="bars",
             data=by(labels.workers, {"Change": solution.birth_value_change}),
             unit=units.flow,

@@ -5,11 +5,26 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sortscape.core.header import Units
+from sortscape.core.scenario import has_policy
 from sortscape.core.views import Chart, Headline
 from sortscape.families.job_ladder.measures import welfare
 from sortscape.families.job_ladder.solution import JobLadderSolution
 from sortscape.numerics.arrays import Array
 from sortscape.presentation import wording
+from sortscape.presentation.region_picks import treated_and_rest
+
+NO_POLICY = (
+    "No policy is set, so nothing changes. Assumptions, such as the housing elasticity, matter "
+    "only once a policy moves people. To add homes, set the policy of new homes."
+)
+LONG_RUN_NOTE = (
+    "These charts compare two long-run states, as if the policy were kept for good. The Over time "
+    "page shows the years between them, and how people alive today fare."
+)
+
+
+def lacks_policy(solution: JobLadderSolution) -> bool:
+    return not has_policy(solution.model.levers, solution.settings)
 
 
 def money_decimals(amounts: ArrayLike, units: Units) -> int:
@@ -22,8 +37,9 @@ def gain_headline(who: str, gain: float, units: Units) -> Headline:
     return Headline(
         label=who,
         value=wording.money(gain, units, signed=True),
-        detail=f"a {units.time}, over a career",
-        help="The change in what a whole career is worth at its start, after taxes and rents.",
+        detail=f"a {units.time}, for a newborn",
+        help="The change in the value of a career that starts in the long-run state, after taxes "
+        "and rents. People alive today fare differently.",
     )
 
 
@@ -37,16 +53,24 @@ def vacancies_chart(region: str, percent: pd.DataFrame) -> Chart:
     )
 
 
-def gains_sentence(solution: JobLadderSolution) -> str:
-    """Return what the lowest and the highest worker type gain, and any that stands out."""
+def rises_or_falls(change: float, units: Units) -> str:
+    """Return words such as "rises by 0.90 € a day"."""
+    if wording.gain_or_lose(change, units) == wording.gain_or_lose(0, units):
+        return "does not change"
+    return f"{'rises' if change > 0 else 'falls'} by {wording.flow(abs(change), units)}"
+
+
+def careers_sentence(solution: JobLadderSolution, born: str) -> str:
+    """Say how newborns of the lowest and the highest type fare, and of any type that stands out."""
     model = solution.model
     change = solution.birth_value_change
-    gains = [wording.gain_or_lose(amount, model.units) for amount in change]
-    if len(set(gains)) == 1:
-        return f"Workers of all types {gains[0]}."
+    moves = [rises_or_falls(amount, model.units) for amount in change]
+    subject = f"For those born {born}, the value of a career"
+    if len(set(moves)) == 1:
+        return f"{subject} {moves[0]}, whatever their type."
     named = sorted({0, change.size - 1, *_outliers(change)})
-    *first, last = (f"{model.labels.worker_phrase(worker)} {gains[worker]}" for worker in named)
-    return f"Over a career, {', '.join(first)} and {last}."
+    clauses = [f"{moves[worker]} for {model.labels.worker_phrase(worker)}" for worker in named]
+    return f"{subject} {wording.listing(clauses)}."
 
 
 def _outliers(change: Array) -> list[int]:
@@ -63,9 +87,20 @@ def _outliers(change: Array) -> list[int]:
 
 
 def landlords_sentence(solution: JobLadderSolution) -> str:
+    """Say what landlords gain in all, and what those in the treated regions do."""
     units = solution.model.units
-    total = welfare.landlord_gain(solution.before, solution.after).sum()
-    gain = wording.gain_or_lose(total, units)
-    if gain.endswith(units.time):  # it names an amount
-        return f"Landlords {gain} per resident."
-    return f"Landlords {gain}."
+    treated = solution.treated
+    gain = welfare.landlord_gain(solution.before, solution.after)
+    in_all = _gain_per(gain.sum(), units, "resident")
+    if treated.all() or not gain[treated].any():
+        return f"Landlords {in_all}."
+    _, name = treated_and_rest(solution.model, treated)
+    per_local = gain[treated].sum() / solution.before.population[treated].sum()
+    there = _gain_per(per_local, units, "local resident")
+    return f"Landlords in {name} {there}, while landlords as a whole {in_all}."
+
+
+def _gain_per(gain: float, units: Units, whom: str) -> str:
+    words = wording.gain_or_lose(gain, units)
+    names_an_amount = words.endswith(units.time)
+    return f"{words} per {whom}" if names_an_amount else words

@@ -21,6 +21,7 @@ _MOST_JOB_TAXES_LISTED = 3
 def payers_sentences(solution: JobLadderSolution) -> str:
     sentences = [
         *_negative_subsidies(solution.model, solution.after),
+        *_state_homes(solution.model, solution.after),
         *_head_tax(solution.model, solution.after),
         *_job_taxes(solution.model, solution.after),
         *_unfinanced(solution.model, solution.after),
@@ -38,6 +39,18 @@ def _negative_subsidies(model: JobLadderModel, after: Allocation) -> Iterator[st
     if jobs_taxed.any():
         regions = _names(model, jobs_taxed)
         yield f"Some firms pay a tax on the vacancies that they create in {regions}."
+
+
+def _state_homes(model: JobLadderModel, after: Allocation) -> Iterator[str]:
+    homes = after.state_homes
+    if homes.any():
+        net_cost = welfare.net_cost_of_homes(after).sum() / homes.sum()
+        subject = f"Each of the state's homes in {_names(model, homes)}"
+        amount = wording.flow(abs(net_cost), model.units)
+        if net_cost < 0:
+            yield f"{subject} brings in {amount} more than it costs, on average."
+        else:
+            yield f"{subject} costs {amount} more than its rent, on average."
 
 
 def _head_tax(model: JobLadderModel, after: Allocation) -> Iterator[str]:
