@@ -1,15 +1,16 @@
 """One budget for the lowest-paid places, spent in models of several families."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
 from sortscape.core.abilities import HasPlaces, RegionalSubsidy, SubsidisesRegions
+from sortscape.core.budget import spend
 from sortscape.core.equilibrium import (
     Equilibrium,
+    applied_settings,
     outcome_values,
     outcomes_by_place,
     solve_settings,
@@ -18,15 +19,13 @@ from sortscape.core.groups import ranks
 from sortscape.core.levers import Lever
 from sortscape.core.measures import Outcome, Role, with_role
 from sortscape.core.model import Model, levers_of, offered, outcomes_of, required, settings_of
-from sortscape.core.scenario import Scenario, scenario_from_settings
+from sortscape.core.scenario import Scenario, Settings, scenario_from_settings
 from sortscape.errors import SolveError
 from sortscape.numerics.arrays import Mask
 from sortscape.running.runner import Pulse, Runner
 
 #: The share of all residents who live in the subsidised places.
 TREATED_SHARE = 0.25
-#: The relative miss of the budget beyond which a model's numbers are not compared.
-_MOST_MISS = 0.02
 #: What is compared, and what readers call it.
 EFFECTS = {
     "treated": "People of the subsidised places",
@@ -102,12 +101,12 @@ def across_families(models: Sequence[Model], budget: float, runner: Runner) -> l
     """Spend `budget`, in percent of its own baseline's output, in each model that `takes_part`."""
     trials = []
     for done, model in enumerate(models, 1):
-        trials.append(_spend(budget, model, runner.pulse()))
+        trials.append(_trial(budget, model, runner.pulse()))
         runner.pulse((0, 1)).advance(done / len(models))
     return trials
 
 
-def _spend(budget: float, model: Model, pulse: Pulse) -> Trial:
+def _trial(budget: float, model: Model, pulse: Pulse) -> Trial:
     subsidy = required(model, SubsidisesRegions).regional_subsidy
     levers = levers_of(model)
     lever = next(lever for lever in levers if lever.name == subsidy.lever)
@@ -117,40 +116,22 @@ def _spend(budget: float, model: Model, pulse: Pulse) -> Trial:
     treated = _lowest_paid(baseline, subsidy.pay)
     spending_aim = budget / 100 * _level(baseline, "output")
 
-    @cache
-    def solve_for(amount: float) -> Equilibrium:
-        subsidised = {**settings, lever.name: lever.defaults + amount * treated}
+    def solve(subsidised: Settings) -> Equilibrium:
         scenario = scenario_from_settings(levers, subsidised, "Subsidy for low-wage places")
         return solve_settings(model, subsidised, pulse.deadline(), scenario)
 
-    def miss(amount: float) -> float:
-        if amount == 0:
-            return -1.0
-        return _level(solve_for(amount), "spending") / spending_aim - 1
-
     try:
-        amount = _amount_that_meets_budget(lever, miss)
+        result = spend(
+            levers=levers,
+            settings={**settings, lever.name: lever.defaults + lever.step * treated},
+            budget=spending_aim,
+            solve=solve,
+            cost_of=lambda solved: _level(solved, "spending"),
+        )
     except SolveError as error:
         return Trial(baseline, treated, lever, math.nan, error)
-    return Trial(baseline, treated, lever, amount, solve_for(amount))
-
-
-def _amount_that_meets_budget(lever: Lever, miss: Callable[[float], float]) -> float:
-    """Return the root of `miss`, which gives spending over the budget, less one."""
-    from scipy.optimize import brentq  # slow to import
-
-    low, high = 0.0, lever.step
-    while miss(high) < 0:
-        if high >= lever.bounds.high:
-            raise SolveError("Even its largest subsidy costs less. Try a smaller budget.")
-        # Aim a tenth above the budget, as if spending were proportional to the amount.
-        growth = min(4.0, 1.1 / max(1 + miss(high), 1e-9))
-        low = high
-        high = min(high * growth, lever.bounds.high)
-    amount: float = brentq(miss, low, high, rtol=1e-4)
-    if abs(miss(amount)) > _MOST_MISS:
-        raise SolveError("Its spending jumps past this budget. Try another budget.")
-    return amount
+    amount = float(applied_settings(result)[lever.name].max())
+    return Trial(baseline, treated, lever, amount, result)
 
 
 def _lowest_paid(baseline: Equilibrium, pay: str) -> Mask:

@@ -11,9 +11,12 @@ from itertools import pairwise
 
 import numpy as np
 
+from sortscape.analysis.idle_levers import is_timing
 from sortscape.analysis.rows import Edge, Row, Rows, Status, is_stable, point_row, solve_row, stack
+from sortscape.analysis.scaling import subsidy_scale
 from sortscape.analysis.solves import attempt, row_of
 from sortscape.core.abilities import TracesLevers
+from sortscape.core.budget import WORKFORCE, YEARLY_BUDGET, budget_of
 from sortscape.core.equilibrium import Equilibrium, solution_of
 from sortscape.core.lever_parts import LeverPart
 from sortscape.core.model import Model, offered
@@ -39,6 +42,13 @@ class Line:
     thorough: bool
     #: Where the points jump or end, the curve is followed on from each side.
     side_curves: bool
+
+    @property
+    def can_be_traced(self) -> bool:
+        """A family's curve knows neither a yearly budget, nor levers that leave it unmoved."""
+        if self.part.name in (YEARLY_BUDGET, WORKFORCE) or is_timing(self.part):
+            return False
+        return budget_of(self.settings) is None
 
     def settings_at(self, value: float) -> Settings:
         return self.part.turned(self.settings, value)
@@ -92,6 +102,8 @@ class _Survey:
         self._solved: dict[int, Equilibrium | None] = {}
         #: Whether each point lies on one curve with the next.
         self._linked = np.zeros(self._count, bool)
+        #: By point, the factor by which a yearly budget scaled the subsidies.
+        self._scales = np.full(self._count, np.nan)
         #: Where the lever is at rest, other people may pay. Such a point says nothing of the next.
         self._at_rest = set(np.flatnonzero(line.values == line.part.lever.default).tolist())
         #: The outcomes at each edge that a side curve has passed.
@@ -112,6 +124,7 @@ class _Survey:
                 value,
                 linked=self._linked[point],
                 solved_directly=point in self._solved,
+                scale=self._scales[point],
             )
             for point, value in enumerate(line.values)
         ]
@@ -125,6 +138,7 @@ class _Survey:
             result = attempt(self._model, settings, self._pulse)
             self._solved[point] = result if isinstance(result, Equilibrium) else None
             self._rows[point] = row_of(self._model, result)
+            self._scales[point] = subsidy_scale(self._model, settings, result)
         return self._solved[point]
 
     def _status(self, point: int) -> Status:
@@ -139,10 +153,10 @@ class _Survey:
     ) -> Iterator[tuple[float, Waypoint]]:
         """Follow the curve from `start` towards `end`, and stop at the first `stops` points.
 
-        Each waypoint comes with the lever's value. A family that traces no levers gives none.
+        Each waypoint comes with the lever's value. A line that cannot be traced gives none.
         """
         tracer = offered(self._model, TracesLevers)
-        if tracer is None:
+        if tracer is None or not self._line.can_be_traced:
             return
         equilibrium = self._solve(start)
         assert equilibrium is not None

@@ -2,26 +2,31 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from sortscape.analysis.appraisal import Appraisal
+from sortscape.analysis.idle_levers import idle_lever_warnings
 from sortscape.analysis.objectives import Objective, available_objectives, read_objective
+from sortscape.analysis.outcomes import each_appraised
 from sortscape.analysis.rows import Row, Rows, stack
+from sortscape.analysis.scaling import SCALE_COLUMN, check_something_to_scale, mix_warnings
 from sortscape.analysis.search.checks import policy_warnings, search_warnings
 from sortscape.analysis.search.pool import Search
 from sortscape.analysis.search.space import Space
-from sortscape.analysis.solves import free_gain_warnings, solve_baseline
+from sortscape.analysis.solves import appraisal_of, free_gain_warnings, solve_baseline
 from sortscape.analysis.study import Results, Study, TableMakers, results_of
 from sortscape.analysis.tables import Columns, status_columns, tidy_outcomes
-from sortscape.core.equilibrium import Equilibrium, outcome_values, solve_settings
+from sortscape.core.abilities import Appraises, HasPath, HasPlaces
+from sortscape.core.equilibrium import Equilibrium, applied_settings, outcome_values, solve_settings
 from sortscape.core.fields import Bounds, number, quoted
 from sortscape.core.lever_parts import read_spans, turn_all
 from sortscape.core.measures import with_role
-from sortscape.core.model import Model, levers_of, outcomes_of, settings_of
-from sortscape.core.scenario import Scenario, scenario_from_settings
-from sortscape.errors import InputError
+from sortscape.core.model import Model, levers_of, offered, outcomes_of, required, settings_of
+from sortscape.core.scenario import Scenario, Settings, scenario_from_settings
+from sortscape.errors import InputError, SolveError
 from sortscape.numerics.arrays import Array
 from sortscape.running.runner import Runner, runner_or_default
 
@@ -43,6 +48,8 @@ class BestPolicy(Study):
 @dataclass(frozen=True, eq=False, repr=False)
 class BestPolicyResults(Results):
     equilibrium: Equilibrium
+    #: Of the best policy, if an objective needs it or it was quick to get.
+    appraisal: Appraisal | None
     objective: Objective
     space: Space
     #: The outcomes without a policy.
@@ -86,15 +93,19 @@ class BestPolicyResults(Results):
         return self._policy_table(stack([self.best]), [self.objective])
 
     def _outcome_table(self) -> pd.DataFrame:
-        return tidy_outcomes(self.model, {}, stack([self.best]), self.baseline)
+        return tidy_outcomes(
+            self.model, {}, stack([self.best]), self.baseline, self.space.appraised
+        )
 
     def _frontier_table(self) -> pd.DataFrame:
         return self._policy_table(self.frontier, self.frontier_objectives)
 
     def _policy_table(self, candidates: Rows, objectives: Sequence[Objective]) -> pd.DataFrame:
         columns: Columns = {}
-        for span, values in zip(self.space.spans, candidates["levers"].T, strict=True):
+        for span, values in zip(self.space.spans, self.space.as_scaled(candidates).T, strict=True):
             columns[span.part.name] = values
+        if self.space.budgeted:
+            columns[SCALE_COLUMN] = candidates["scale"]
         for objective in objectives:
             columns[objective.name] = self.gain(objective, candidates)
         columns["spending"] = self.space.cost(candidates)
@@ -124,9 +135,12 @@ def optimize(
     levers : dict
         The bounds of up to six levers, such as ``{"subsidy.Poor": (0, 10)}``.
     scenario : Scenario, optional
-        It sets the other levers. By default there is no other policy.
-    objective : {"mean", "weighted", "worst-off", "output", "regional-inequality"}
-        What the policy aims at. Regional inequality is made low, and the others high.
+        It sets the other levers. By default there is no other policy. If it has a `yearly_budget`,
+        the search chooses only the mix of subsidies, and reports them as the budget scales them.
+    objective : str, default "mean"
+        One of "mean", "weighted", "worst-off", "output", "regional-inequality", "net-total" and
+        "living". Regional inequality is made low, and the others high. The last two appraise every
+        policy that is tried, which is slower, and "living" needs a model with a path over time.
     weights : list of float, optional
         For the objective "weighted", the weight of one person of each type, in the model's order.
     budget : float, default inf
@@ -167,6 +181,9 @@ def optimize(
     space = _read_space(model, levers, scenario, budget, allow_tipping)
     aim, *frontier_objectives = _read_objectives(model, objective, frontier, weights)
     baseline = outcome_values(solve_baseline(model, space.settings, runner.pulse()))
+    if any(chosen.appraised for chosen in (aim, *frontier_objectives)):
+        space = replace(space, appraised=True)
+        baseline = np.concatenate([baseline, each_appraised(model, 0.0)])
 
     search = Search(model, space, runner)
     search.find_peaks([aim, *frontier_objectives], frontier_follows=bool(frontier_objectives))
@@ -178,17 +195,22 @@ def optimize(
     best = search.best_policy(aim)
 
     settings = turn_all(space.settings, space.spans, best["levers"])
-    best_scenario = scenario_from_settings(levers_of(model), settings, "Best policy")
-    equilibrium = solve_settings(model, settings, runner.pulse().deadline(), best_scenario)
+    equilibrium = _solve_best(model, settings, runner)
+    appraisal = _appraisal_if_due(equilibrium, space, runner)
+    moved = [span.part for span in space.spans]
     warnings = (
         *equilibrium.diagnostics.warnings,
+        *idle_lever_warnings(space.settings, moved, space.budgeted, aim.appraised),
+        *mix_warnings(model, space.settings, space.spans),
         *policy_warnings(model, space, best, runner.pulse()),
         *free_gain_warnings(equilibrium, settings),
         *search_warnings(search.pool, on_frontier),
+        *(appraisal.warnings if appraisal else ()),
     )
     results = BestPolicyResults(
         model=model,
         equilibrium=equilibrium,
+        appraisal=appraisal,
         objective=aim,
         space=space,
         baseline=baseline,
@@ -199,11 +221,36 @@ def optimize(
     return BestPolicy(model, scenario, warnings, results)
 
 
+def _solve_best(model: Model, settings: Settings, runner: Runner) -> Equilibrium:
+    """Return an equilibrium whose scenario has the subsidies as any yearly budget scaled them."""
+    equilibrium = solve_settings(model, settings, runner.pulse().deadline())
+    scenario = scenario_from_settings(
+        levers_of(model), applied_settings(equilibrium), "Best policy"
+    )
+    return replace(equilibrium, scenario=scenario)
+
+
+def _appraisal_if_due(equilibrium: Equilibrium, space: Space, runner: Runner) -> Appraisal | None:
+    """Appraise the best policy, unless nobody asked for that and its path would take seconds."""
+    model = equilibrium.model
+    if space.appraised:
+        return appraisal_of(equilibrium, runner.pulse())
+    if offered(model, Appraises) is None:
+        return None
+    if offered(model, HasPath) and required(model, HasPlaces).regions.many:
+        return None
+    try:
+        return appraisal_of(equilibrium, runner.pulse())
+    except SolveError:  # running out of time here must not cost the search's result
+        return None
+
+
 def _read_space(
     model: Model, levers: object, scenario: Scenario, budget: float, allow_tipping: bool
 ) -> Space:
     settings = settings_of(model, scenario)
     spans = read_spans(levers_of(model), settings, levers, fewest=1, most=MOST_LEVERS)
+    check_something_to_scale(model, settings, spans)
     budget = number(budget, "The budget", Bounds(0, math.inf))
     spending = with_role(outcomes_of(model), "spending")
     if not spending and budget < math.inf:
@@ -214,6 +261,7 @@ def _read_space(
         budget=budget,
         spending_index=spending[0].index if spending else None,
         allow_tipping=bool(allow_tipping),
+        appraised=False,
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from sortscape.analysis.idle_levers import idle_lever_warnings
 from sortscape.analysis.rows import Rows, Status, count_not_credible, count_status, is_stable
 from sortscape.analysis.solves import solve_baseline
 from sortscape.analysis.study import Results, Study, TableMakers
@@ -20,6 +21,7 @@ from sortscape.analysis.variants import (
     solve_variants,
     usual_ranges,
 )
+from sortscape.core.budget import budget_of
 from sortscape.core.equilibrium import Equilibrium, outcome_values, overview_of, solve_settings
 from sortscape.core.fields import whole_number
 from sortscape.core.model import Model, draws_of, levers_of, outcomes_of, settings_of
@@ -40,6 +42,7 @@ _REASONS_TO_LEAVE_OUT = {
     Status.UNSTABLE: "the baseline or result is unstable",
     Status.NO_BASELINE: "no baseline is like the model's",
     Status.NOT_SOLVED: "the solver lost track",
+    Status.NOTHING_TO_SCALE: "the policy pays nothing out, and cannot spend its yearly budget",
 }
 
 
@@ -135,7 +138,7 @@ class RobustnessResults(Results):
             "tried": len(self.rows),
             "verdict": np.where(agree == solved_count, if_all_agree, "fragile"),
         }
-        return pd.DataFrame(outcome_columns(self.model) | columns)
+        return pd.DataFrame(outcome_columns(outcomes_of(self.model)) | columns)
 
     def _signs(self, changes: Array) -> Array:
         """Return the signs of the outcomes' changes, with zero for what is only rounding error."""
@@ -166,7 +169,7 @@ class RobustnessResults(Results):
         return self._change_table(cases, self.tornado_rows)
 
     def _change_table(self, cases: Columns, rows: Rows) -> pd.DataFrame:
-        columns = case_columns(self.model, cases | status_columns(rows), len(rows))
+        columns = case_columns(outcomes_of(self.model), cases | status_columns(rows), len(rows))
         return pd.DataFrame(columns | {"change": rows["outcomes"].ravel()})
 
 
@@ -184,7 +187,7 @@ def robustness(
 
     Each parameter and assumption goes to its ends alone, and then all vary together. If neither
     has a range, the family's usual ranges apply. An effect is always a variant's scenario less
-    that variant's own baseline.
+    that variant's own baseline. Every variant spends the scenario's `yearly_budget`, if it has one.
 
     Parameters
     ----------
@@ -254,8 +257,11 @@ def robustness(
         design=frozen(design),
         rows=_solve_all(equilibrium, variants, runner),
     )
+    moved = [factor.assumption for factor in factors if factor.assumption]
+    budgeted = budget_of(settings) is not None
     warnings = (
         *equilibrium.diagnostics.warnings,
+        *idle_lever_warnings(settings, moved, budgeted, appraised=False),
         *_range_warnings(factors, settings),
         *_variant_warnings(results.rows),
     )

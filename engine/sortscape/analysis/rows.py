@@ -4,7 +4,7 @@ A row is a NumPy record, so its fields are read by name: `rows["status"]`. Every
 
     status      a `Status`
     credible    False if the result lies beyond what the model can speak to
-    outcomes    the value of each of the model's outcomes, or NaN without an equilibrium
+    outcomes    the value of each of the study's outcomes, or NaN without an equilibrium
 
 Sweeps, searches and robustness checks add fields. Each kind of row is made by one function here.
 """
@@ -31,6 +31,10 @@ class Status(IntEnum):
     NO_EQUILIBRIUM = 3
     NOT_SOLVED = 4
     NO_BASELINE = 5
+    #: A yearly budget has no subsidy to be spent on.
+    NOTHING_TO_SCALE = 6
+    #: The long run is known, but a search needs the path too.
+    NO_PATH = 7
 
     @property
     def words(self) -> str:
@@ -58,11 +62,13 @@ def point_row(
     linked: bool = False,
     solved_directly: bool = False,
     edge: Edge = Edge.NONE,
+    scale: float = 1.0,
 ) -> Row:
     """Return the row of a sweep's point, at which the lever has `value`.
 
     `curve` is 0 for the points that were asked for, and counts the side curves that leave them. A
-    `linked` point lies on one curve of equilibria with the next.
+    `linked` point lies on one curve of equilibria with the next. A yearly budget has multiplied the
+    subsidies by `scale`.
     """
     return _extended(
         solve,
@@ -71,12 +77,16 @@ def point_row(
         linked=bool(linked),
         solved_directly=solved_directly,
         edge=int(edge),
+        scale=float(scale),
     )
 
 
-def candidate_row(solve: Row, levers: Array) -> Row:
-    """Return the row of a policy that a search has tried, with the value of each lever."""
-    return _extended(solve, levers=levers)
+def candidate_row(solve: Row, levers: Array, scale: float) -> Row:
+    """Return the row of a policy that a search has tried, with the value of each lever.
+
+    Those are the values before a yearly budget multiplied the subsidies by `scale`.
+    """
+    return _extended(solve, levers=levers, scale=float(scale))
 
 
 def variant_row(solve: Row, chart_numbers: Array) -> Row:
@@ -85,6 +95,13 @@ def variant_row(solve: Row, chart_numbers: Array) -> Row:
     Its `outcomes` are changes from the variant's own baseline.
     """
     return _extended(solve, chart_numbers=chart_numbers)
+
+
+def with_more_outcomes(row: Row, more: Array) -> Row:
+    """Return a row of the same kind, in which `more` follow its own outcomes."""
+    fields = {name: row[name] for name in row.dtype.names or ()}
+    fields["outcomes"] = np.concatenate([row["outcomes"], more])
+    return _row(**fields)
 
 
 def stack(rows: Sequence[Row]) -> Rows:

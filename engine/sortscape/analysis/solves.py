@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sortscape.analysis.appraisal import Appraisal, appraise_long_run, with_path
 from sortscape.analysis.rows import Row, Status, solve_row
+from sortscape.core.budget import NothingToScaleError
 from sortscape.core.equilibrium import Equilibrium, is_credible, outcome_values, solve_settings
 from sortscape.core.levers import Lever
 from sortscape.core.measures import with_role
@@ -30,12 +32,19 @@ def attempt(model: Model, settings: Settings, pulse: Pulse) -> Equilibrium | Sta
     deadline = pulse.deadline()
     try:
         return solve_settings(model, settings, deadline)
+    except NothingToScaleError:
+        return Status.NOTHING_TO_SCALE
     except NoEquilibriumError:
         return Status.NO_EQUILIBRIUM
     except SolveError:
         if time.monotonic() > deadline:
             raise
         return Status.NOT_SOLVED
+
+
+def appraisal_of(equilibrium: Equilibrium, pulse: Pulse) -> Appraisal:
+    """Return the appraisal with any path, which has the time limit of a solve to itself."""
+    return with_path(appraise_long_run(equilibrium), pulse.deadline())
 
 
 def status_of(equilibrium: Equilibrium) -> Status:

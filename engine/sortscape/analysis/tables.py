@@ -1,21 +1,22 @@
 """The columns that the studies' tidy tables share."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sortscape.analysis.outcomes import study_outcomes
 from sortscape.analysis.rows import Rows, status_words
-from sortscape.core.model import Model, outcomes_of
+from sortscape.core.measures import Outcome
+from sortscape.core.model import Model
 from sortscape.numerics.arrays import Array
 
 Columns = dict[str, Any]
 
 
-def outcome_columns(model: Model, repeats: int = 1) -> Columns:
+def outcome_columns(outcomes: Sequence[Outcome]) -> Columns:
     """Return the columns that say which outcome each row of a table holds."""
-    outcomes = outcomes_of(model) * repeats
     return {
         "outcome": [outcome.name for outcome in outcomes],
         "measure": [outcome.measure.name for outcome in outcomes],
@@ -27,18 +28,17 @@ def status_columns(rows: Rows) -> Columns:
     return {"status": status_words(rows), "credible": rows["credible"]}
 
 
-def case_columns(model: Model, cases: Mapping[str, Any], count: int) -> Columns:
+def case_columns(outcomes: Sequence[Outcome], cases: Mapping[str, Any], count: int) -> Columns:
     """Return the leading columns of a table with a row for each of `count` cases and each outcome.
 
     `cases` holds the columns that set the cases apart, with one entry for each case.
     """
-    outcome_count = len(outcomes_of(model))
-    repeated = {name: np.repeat(column, outcome_count) for name, column in cases.items()}
-    return repeated | outcome_columns(model, count)
+    repeated = {name: np.repeat(column, len(outcomes)) for name, column in cases.items()}
+    return repeated | outcome_columns(list(outcomes) * count)
 
 
 def tidy_outcomes(
-    model: Model, cases: Mapping[str, Any], rows: Rows, baseline: Array
+    model: Model, cases: Mapping[str, Any], rows: Rows, baseline: Array, appraised: bool = False
 ) -> pd.DataFrame:
     """Return the outcomes of each row beside those of the baseline."""
     outcomes = rows["outcomes"]
@@ -47,4 +47,5 @@ def tidy_outcomes(
         "scenario": outcomes.ravel(),
         "change": (outcomes - baseline).ravel(),
     }
-    return pd.DataFrame(case_columns(model, cases, len(rows)) | numbers)
+    columns = case_columns(study_outcomes(model, appraised), cases, len(rows))
+    return pd.DataFrame(columns | numbers)

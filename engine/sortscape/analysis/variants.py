@@ -26,6 +26,7 @@ from sortscape.core.scenario import Settings, scale_policy
 from sortscape.core.views import Chart
 from sortscape.errors import InputError, SolveError
 from sortscape.numerics.arrays import Array
+from sortscape.presentation import wording
 from sortscape.running.runner import Pulse
 
 #: By name, a low and a high end.
@@ -55,8 +56,9 @@ class Factor:
         return f"{self.value_words(self.low)} to {self.value_words(self.high)}"
 
     def value_words(self, value: float) -> str:
-        number = f"{value:+g}%" if self.is_parameter else f"{value:g}"
-        return number.replace("-", "−")
+        if self.is_parameter:
+            return f"{value:+g}%".replace("-", "−")
+        return wording.setting(value)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """What happens to a policy that the search has found, before a reader sees it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import ROUND_DOWN, ROUND_HALF_EVEN, ROUND_UP, Context
 
 import numpy as np
@@ -45,7 +46,10 @@ def policy_warnings(model: Model, space: Space, best: Row, pulse: Pulse) -> Iter
         for span, value in zip(space.spans, best["levers"], strict=True)
         if value != span.part.lever.default
     ]
+    only_mix_counts = space.only_mix_counts(model)
     for span, value in in_use:
+        if only_mix_counts and span.part.lever.charged:
+            continue  # the same mix lies well within the bounds
         widest = span.part.lever.bounds
         could_fall = value == span.low and value > widest.low
         could_rise = value == span.high and value < widest.high
@@ -55,7 +59,8 @@ def policy_warnings(model: Model, space: Space, best: Row, pulse: Pulse) -> Iter
         if abs(value - span.part.lever.default) < BARELY_IN_USE * (span.high - span.low):
             yield f"{span.part.label} is barely in use. That matters, as it changes who pays."
     for span in space.spans:
-        if not span.part.lever.charged and not span.part.lever.policy:
+        is_decided = span.part.name in ("starts_after", "lasts")
+        if not span.part.lever.policy and not is_decided:
             yield f"{span.part.label} is an assumption, and changing it counts as free."
     if _lies_at_edge(model, space, best, pulse):
         yield (
@@ -70,10 +75,11 @@ def _lies_at_edge(model: Model, space: Space, best: Row, pulse: Pulse) -> bool:
     lowest = [span.part.lever.bounds.low for span in space.spans]
     highest = [span.part.lever.bounds.high for span in space.spans]
     levers = best["levers"]
+    long_run = replace(space, appraised=False)
     for one_lever in np.diag(levers)[levers != 0]:
         for nudge in (_NUDGE, -_NUDGE):
             nudged = np.clip(levers + nudge * one_lever, lowest, highest)
-            if space.evaluate(model, nudged, pulse)["status"] != best["status"]:
+            if long_run.evaluate(model, nudged, pulse)["status"] != best["status"]:
                 return True
     return False
 
@@ -81,6 +87,8 @@ def _lies_at_edge(model: Model, space: Space, best: Row, pulse: Pulse) -> bool:
 def search_warnings(tried: Rows, frontier: Rows) -> Iterator[str]:
     if count := count_status(tried, Status.NOT_SOLVED):
         yield f"The solver lost track of {count} of the policies tried, which are left out."
+    if count := count_status(tried, Status.NO_PATH):
+        yield f"No path was found for {count} of the policies tried, which are left out."
     on_frontier = f"of the {len(frontier)} policies on the frontier"
     if count := count_status(frontier, Status.TIPPED):
         yield f"At {count} {on_frontier} the economy tips."

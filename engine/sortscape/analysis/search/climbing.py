@@ -25,6 +25,9 @@ _NEGLIGIBLE_LOSS = 1e-6
 #: The edge of the first simplex, and the distance at which a cliff is near, as shares of the reach.
 _SIMPLEX_EDGE = 0.05
 _NEAR = 0.02
+#: SLSQP's tolerance and its step for slopes. A path or a scaled budget has fewer exact digits.
+_FINE = {"ftol": 1e-8, "eps": 1e-6}
+_COARSE = {"ftol": 1e-7, "eps": 1e-4}
 
 
 @dataclass(frozen=True)
@@ -114,13 +117,14 @@ class _Ascent:
         """Climb by SLSQP, and return whether that ends on a peak with no cliff nearby."""
         from scipy.optimize import minimize  # slow to import
 
+        precision = _COARSE if self._space.is_costly else _FINE
         result = minimize(
             self._loss,
             np.zeros(len(self._bounds)),
             method="SLSQP",
             bounds=self._bounds,
             constraints=[{"type": "ineq", "fun": self._slack}],
-            options={"ftol": 1e-8, "eps": 1e-6, "maxiter": 25},
+            options={**precision, "maxiter": 25},
         )
         reached = self._candidate(result.x)
         if not result.success:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from sortscape.analysis.objectives import Objective
-from sortscape.analysis.rows import Row, Rows, stack
+from sortscape.analysis.rows import Row, Rows, Status, count_status, stack
 from sortscape.analysis.search.checks import rounded
 from sortscape.analysis.search.climbing import Climb, Goal, climb, ranked
 from sortscape.analysis.search.space import Space, probe, scatter
@@ -18,6 +18,8 @@ from sortscape.running.runner import Runner, Stage
 
 _POINTS_IN_A_TASK = 8
 _FRONTIER_POINTS = 9
+#: Where every candidate is appraised.
+_FEWER_FRONTIER_POINTS = 5
 #: The number of climbs towards an objective's peak, and towards each point of the frontier.
 _PEAK_CLIMBS = 3
 _FRONTIER_CLIMBS = 2
@@ -73,7 +75,8 @@ class Search:
         lowest = equity_at_peak(efficient)
         highest = equity_at_peak(equitable)
         at_best_policy = max(equity_at_peak(self._goal(objective)), lowest)
-        floors = np.unique([*np.linspace(lowest, highest, _FRONTIER_POINTS), at_best_policy])
+        count = _FEWER_FRONTIER_POINTS if self._space.appraised else _FRONTIER_POINTS
+        floors = np.unique([*np.linspace(lowest, highest, count), at_best_policy])
         floors -= 1e-12 * abs(highest)  # so that rounding rules out no policy at its own floor
         conditions = [replace(equitable, floor=float(floor)) for floor in floors]
 
@@ -130,6 +133,16 @@ class Search:
                 f"No policy within the bounds fits the budget: the cheapest found spends "
                 f"{cheapest} per resident, counting the levers that stay as they are. Raise the "
                 "budget, or set those levers to zero."
+            )
+        if count_status(self.pool, Status.NO_PATH):
+            return (
+                "No policy was found within the bounds that has a path over time. Let the bounds "
+                "include zero, or choose objectives of the long run."
+            )
+        if space.budgeted:
+            return (
+                "No policy was found within the bounds that spends the yearly budget and has a "
+                "stable equilibrium. Lower that budget, or treat more places."
             )
         condition = "" if space.allow_tipping else " without tipping"
         return (

@@ -1,13 +1,31 @@
 """The policies that may be chosen, and a first sample of them."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from sortscape.analysis.rows import Row, Rows, Status, candidate_row, stack
-from sortscape.analysis.solves import attempt, row_of
+from sortscape.analysis.outcomes import appraised_values, each_appraised
+from sortscape.analysis.rows import (
+    Row,
+    Rows,
+    Status,
+    candidate_row,
+    solve_row,
+    stack,
+    with_more_outcomes,
+)
+from sortscape.analysis.scaling import (
+    has_budget,
+    has_other_subsidies,
+    moved_subsidies,
+    subsidy_scale,
+)
+from sortscape.analysis.solves import appraisal_of, attempt, row_of
+from sortscape.core.equilibrium import Equilibrium
 from sortscape.core.lever_parts import Span, turn_all
+from sortscape.core.levers import Lever
 from sortscape.core.model import Model
 from sortscape.core.scenario import Settings
 from sortscape.numerics.arrays import Array
@@ -31,6 +49,18 @@ class Space:
     #: Where spending is among the outcomes, if the family reports it.
     spending_index: int | None
     allow_tipping: bool
+    #: Every candidate has the outcomes of an appraisal too.
+    appraised: bool
+
+    @property
+    def budgeted(self) -> bool:
+        """Whether a yearly budget scales the subsidies. It is not the cap `budget`."""
+        return has_budget(self.settings, self.spans)
+
+    @property
+    def is_costly(self) -> bool:
+        """Whether each candidate takes several solves or a path, and so has fewer exact digits."""
+        return self.appraised or self.budgeted
 
     @property
     def low(self) -> Array:
@@ -43,7 +73,19 @@ class Space:
     @property
     def origin(self) -> Array:
         """The policy that comes as near to doing nothing as the bounds allow."""
-        return np.clip([span.part.lever.default for span in self.spans], self.low, self.high)
+        return np.clip([_at_rest(span.part.lever) for span in self.spans], self.low, self.high)
+
+    def only_mix_counts(self, model: Model) -> bool:
+        """Return whether all subsidies can shrink alike, which a yearly budget then undoes."""
+        reach_zero = all(span.low <= 0 <= span.high for span in moved_subsidies(self.spans))
+        has_others = has_other_subsidies(model, self.settings, self.spans)
+        return self.budgeted and reach_zero and not has_others
+
+    def as_scaled(self, candidates: Row | Rows) -> Array:
+        """Return the levers' values, with the subsidies as any yearly budget scaled them."""
+        is_subsidy = [span.part.lever.charged for span in self.spans]
+        levers = candidates["levers"]
+        return np.where(is_subsidy, levers * np.expand_dims(candidates["scale"], -1), levers)
 
     def cost(self, candidates: Row | Rows) -> Any:
         outcomes = candidates["outcomes"]
@@ -60,8 +102,27 @@ class Space:
 
     def evaluate(self, model: Model, levers: Array, pulse: Pulse) -> Row:
         """Return the candidate at which the levers have these values."""
-        result = attempt(model, turn_all(self.settings, self.spans, levers), pulse)
-        return candidate_row(row_of(model, result), levers)
+        settings = turn_all(self.settings, self.spans, levers)
+        result = attempt(model, settings, pulse)
+        row = row_of(model, result)
+        # One that costs too much still gets its path, since a climb needs slopes across the cap.
+        if self.appraised and isinstance(result, Equilibrium) and self.stable(row):
+            row = _with_appraisal(row, result, pulse)
+        elif self.appraised:
+            row = with_more_outcomes(row, each_appraised(model, np.nan))
+        return candidate_row(row, levers, subsidy_scale(model, settings, result))
+
+
+def _at_rest(lever: Lever) -> float:
+    """Return the value that does least. A budget and a duration are infinite until they are set."""
+    return lever.default if math.isfinite(lever.default) else lever.bounds.low
+
+
+def _with_appraisal(row: Row, equilibrium: Equilibrium, pulse: Pulse) -> Row:
+    appraisal = appraisal_of(equilibrium, pulse)
+    if appraisal.gains is None:
+        row = solve_row(Status.NO_PATH, row["credible"], row["outcomes"])
+    return with_more_outcomes(row, appraised_values(appraisal))
 
 
 def scatter(space: Space) -> Array:
@@ -70,7 +131,8 @@ def scatter(space: Space) -> Array:
 
     count = len(space.spans)
     origin = space.origin
-    cube = qmc.Sobol(2 * count, scramble=False).random_base2(min(8, 4 + count))
+    doublings = min(6, 2 + count) if space.is_costly else min(8, 4 + count)
+    cube = qmc.Sobol(2 * count, scramble=False).random_base2(doublings)
     # Half of the cube's coordinates place a point, and the others say which levers to pin.
     position = cube[:, :count]
     pin = cube[:, count:]
@@ -83,10 +145,12 @@ def scatter(space: Space) -> Array:
 def probe(model: Model, task: tuple[Space, Array], pulse: Pulse) -> Rows:
     """Pull each point towards the origin until it is stable and affordable. Return every try."""
     space, points = task
+    moves_only_subsidies = all(span.part.lever.charged for span in space.spans)
+    can_pull = not (moves_only_subsidies and space.only_mix_counts(model))
     tried = []
     for done, levers in enumerate(points):
         pulse.advance(done / len(points))
-        for _ in range(_MOST_TRIES):
+        for _ in range(_MOST_TRIES if can_pull else 1):
             candidate = space.evaluate(model, levers, pulse)
             tried.append(candidate)
             if space.allowed(candidate) or (levers == space.origin).all():

@@ -1,29 +1,38 @@
 """The best policy, and the frontier between equity and efficiency."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from sortscape.analysis.objectives import Objective
 from sortscape.analysis.optimize import BestPolicy, BestPolicyResults
+from sortscape.analysis.outcomes import appraisal_measures
 from sortscape.analysis.rows import stack, status_words
+from sortscape.analysis.scaling import has_other_subsidies
 from sortscape.analysis.search.space import Space
 from sortscape.analysis.study import results_of
+from sortscape.core.abilities import HasPath
 from sortscape.core.equilibrium import overview_of
-from sortscape.core.measures import with_role
-from sortscape.core.model import Model, outcomes_of
+from sortscape.core.measures import evaluate, with_role
+from sortscape.core.model import Model, offered, outcomes_of
 from sortscape.core.views import Chart, Exhibit, Headline, Table
 from sortscape.numerics.arrays import Array
 from sortscape.presentation import wording
 from sortscape.report import study_figures
 from sortscape.report.exhibits import parts
+from sortscape.report.exhibits.study_words import gain_words, is_negligible, lever_amount
 
 _METHOD = (
     "The search climbs from the best of a scattered sample of policies. It can miss a narrow peak, "
     "and proves no optimum."
 )
 _NO_TRADE_OFF = "One policy is best by both objectives, so the frontier is a single point."
+_NET_TOTAL_UNKNOWN = (
+    "That is not the net total, which counts everyone and all the years on the way, and is not "
+    "known here."
+)
 
 
 def best_policy_exhibit(study: BestPolicy) -> Exhibit:
@@ -41,12 +50,49 @@ def _best_gain(results: BestPolicyResults) -> float:
 
 
 def _finding(results: BestPolicyResults) -> str:
+    space = results.space
     levers = [
-        f"{parts.running(span.part.label)} at {parts.amount(span.part, value)}"
-        for span, value in zip(results.space.spans, results.best["levers"], strict=True)
+        f"{parts.running(span.part.label)} at {lever_amount(span.part, value)}"
+        for span, value in zip(space.spans, space.as_scaled(results.best), strict=True)
     ]
-    effect = parts.change_words(results.objective.measure(results.model), _best_gain(results))
-    return f"The best policy found sets {'; '.join(levers)}. {results.objective.label} {effect}."
+    sentences = [f"The best policy found sets {'; '.join(levers)}."]
+    if space.budgeted and has_other_subsidies(results.model, space.settings, space.spans):
+        scale = wording.setting(float(f"{results.best['scale']:.3g}"))
+        sentences.append(f"The budget multiplies the scenario's own subsidies by {scale}.")
+    if not results.objective.appraised:
+        effect = parts.change_words(results.objective.measure(results.model), _best_gain(results))
+        sentences.append(f"{_subject(results.model, results.objective)} {effect}.")
+    return " ".join([*sentences, *_appraisal_sentences(results)])
+
+
+def _subject(model: Model, objective: Objective) -> str:
+    """Name an objective by its measure, since welfare may be only a newborn's."""
+    label = parts.running(objective.measure(model).label)
+    if objective.name == "weighted":
+        return f"The {label}, weighted by type,"
+    if objective.name == "worst-off":
+        return f"For the worst-off type, the {label}"
+    return f"The {label}"
+
+
+def _appraisal_sentences(results: BestPolicyResults) -> Iterator[str]:
+    appraisal = results.appraisal
+    if appraisal is None or appraisal.gains is None:
+        if offered(results.model, HasPath):
+            yield _NET_TOTAL_UNKNOWN
+        return
+    clauses = [
+        gain_words(measure, float(evaluate([measure], appraisal)[0]))
+        for measure in appraisal_measures(results.model)
+    ]
+    yield f"In all, {', and '.join(clauses)}."
+
+
+def _gain_figure(model: Model, objective: Objective, gain: float) -> str:
+    measure = objective.measure(model)
+    if not objective.appraised:
+        return parts.change_figure(measure, gain)
+    return "0" if is_negligible(measure, gain) else wording.with_sign(wording.roughly(gain), gain)
 
 
 def _headlines(results: BestPolicyResults) -> tuple[Headline, ...]:
@@ -56,7 +102,7 @@ def _headlines(results: BestPolicyResults) -> tuple[Headline, ...]:
     cap = "no cap" if budget == math.inf else f"capped at {wording.money(budget, units)}"
     gain = Headline(
         label=results.objective.label,
-        value=parts.change_figure(measure, _best_gain(results)),
+        value=_gain_figure(results.model, results.objective, _best_gain(results)),
         detail=measure.change_unit,
         help="",
     )
@@ -76,6 +122,8 @@ def _notes(results: BestPolicyResults) -> tuple[str, ...]:
     objectives = (results.objective, *results.frontier_objectives)
     measures = [objective.measure(results.model) for objective in objectives]
     measures += [outcome.measure for outcome in with_role(outcomes_of(results.model), "spending")]
+    if results.appraisal and results.appraisal.gains:
+        measures += appraisal_measures(results.model)
     return *notes, *parts.notes_on(measures)
 
 
@@ -92,6 +140,7 @@ def _hover_text(space: Space, levers: Array) -> str:
 
 def _frontier_chart(results: BestPolicyResults) -> Chart:
     model = results.model
+    space = results.space
     efficiency, equity = results.frontier_objectives
     measure = efficiency.measure(model)
     policies = stack([*results.frontier, results.best])
@@ -102,7 +151,7 @@ def _frontier_chart(results: BestPolicyResults) -> Chart:
         "Frontier": np.where(on_frontier, up, np.nan),
         "Best policy": np.where(on_frontier, np.nan, up),
         study_figures.STATUS: status_words(policies),
-        study_figures.DETAIL: [_hover_text(results.space, levers) for levers in policies["levers"]],
+        study_figures.DETAIL: [_hover_text(space, levers) for levers in space.as_scaled(policies)],
         study_figures.LINE: np.where(on_frontier, 1, 2),
     }
     return Chart(
@@ -118,7 +167,7 @@ def _frontier_table(results: BestPolicyResults) -> Table:
     model = results.model
     policies = results.frontier
     columns = {"Policy": [str(number + 1) for number in range(len(policies))]}
-    for span, values in zip(results.space.spans, policies["levers"].T, strict=True):
+    for span, values in zip(results.space.spans, results.space.as_scaled(policies).T, strict=True):
         columns[parts.lever_title(span.part)] = [wording.setting(value) for value in values]
     for objective in results.frontier_objectives:
         measure = objective.measure(model)

@@ -9,7 +9,8 @@ import pandas as pd
 from sortscape.analysis.robustness import Robustness, RobustnessResults
 from sortscape.analysis.study import results_of
 from sortscape.core.abilities import HasUncertainParameters
-from sortscape.core.equilibrium import overview_of
+from sortscape.core.budget import budget_of
+from sortscape.core.equilibrium import applied_settings, overview_of
 from sortscape.core.measures import Outcome, with_role
 from sortscape.core.model import Model, draws_of, offered, outcomes_of
 from sortscape.core.views import Chart, Exhibit, Mark, Table
@@ -17,6 +18,9 @@ from sortscape.presentation import wording
 from sortscape.report.exhibits import parts
 
 _MOST_FRAGILE_NAMED = 3
+_ON_THE_BUDGET = (
+    "Every variant spends the same yearly budget, so the size of its subsidies differs."
+)
 
 
 def robustness_exhibit(study: Robustness, focus: str = "") -> Exhibit:
@@ -34,6 +38,8 @@ def robustness_exhibit(study: Robustness, focus: str = "") -> Exhibit:
     varies_parameters = not factors or any(factor.is_parameter for factor in factors)
     if uncertainty and uncertainty.variant_note and varies_parameters:
         notes.append(uncertainty.variant_note)
+    if budget_of(applied_settings(results.equilibrium)) is not None:
+        notes.append(_ON_THE_BUDGET)
     return Exhibit(
         finding=_finding(results, claims, conclusions),
         charts=charts,

@@ -5,18 +5,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from sortscape.analysis.outcomes import appraisal_measures, appraised_outcomes, study_measures
 from sortscape.analysis.rows import Rows, Status, count_status, is_stable, status_words
+from sortscape.analysis.scaling import SCALE_COLUMN
 from sortscape.analysis.study import results_of
 from sortscape.analysis.sweep import Sweep, SweepResults
+from sortscape.core.abilities import HasPath
 from sortscape.core.lever_parts import Span
 from sortscape.core.measures import Measure, Outcome, Role, with_role
-from sortscape.core.model import Model, family_of, outcomes_of
+from sortscape.core.model import Model, offered, outcomes_of
 from sortscape.core.views import Chart, Exhibit, Mark, Table
 from sortscape.numerics.arrays import Array
 from sortscape.presentation import wording
 from sortscape.report import study_figures
 from sortscape.report.exhibits import parts
+from sortscape.report.exhibits.study_words import gain_words, lever_amount
 
 _MOST_SERIES = 3
 _HEAT_MAP_ROLES: tuple[Role, ...] = ("mean", "welfare", "people", "output")
@@ -29,6 +34,10 @@ _ON_SIDE_CURVES = (
 _ON_UNTRIED_POINTS = (
     "A stretch without an equilibrium is tried at its ends, and at least once in each quarter of "
     "the range. A thorough sweep tries every point."
+)
+_ON_WHAT_IS_LEFT_OUT = (
+    "That is not the net total, which counts everyone and all the years on the way: an appraised "
+    "sweep shows it."
 )
 
 
@@ -44,13 +53,20 @@ def shows_curves(study: Sweep) -> bool:
     return results_of(study, SweepResults).has_one_lever
 
 
-def usual_outcomes(model: Model) -> list[Outcome]:
+def usual_measures(model: Model, appraised: bool = False) -> list[Measure[Any]]:
+    """Return the measures that the curves show, unless the reader chooses others."""
+    if not appraised:
+        return parts.main_measures(model)
+    return [*appraisal_measures(model), *parts.main_measures(model)][: parts.USUAL_CHART_COUNT]
+
+
+def usual_outcomes(model: Model, appraised: bool = False) -> list[Outcome]:
     """Return the outcomes that the heat maps show, unless the reader chooses others."""
     outcomes = outcomes_of(model)
-    usual = []
+    usual = list(appraised_outcomes(model)) if appraised else []
     for role in _HEAT_MAP_ROLES:
         usual += with_role(outcomes, role)[:1]
-    return usual or list(outcomes[: parts.USUAL_CHART_COUNT])
+    return (usual or list(outcomes))[: parts.USUAL_CHART_COUNT]
 
 
 def sweep_exhibit(study: Sweep, shown: Sequence[str] = ()) -> Exhibit:
@@ -58,14 +74,16 @@ def sweep_exhibit(study: Sweep, shown: Sequence[str] = ()) -> Exhibit:
     results = results_of(study, SweepResults)
     model = study.model
     if results.has_one_lever:
-        all_measures = {measure.name: measure for measure in family_of(model).measures}
+        all_measures = {
+            measure.name: measure for measure in study_measures(model, results.appraised)
+        }
         measures = [all_measures[name] for name in shown if name in all_measures]
-        measures = measures or parts.main_measures(model)
+        measures = measures or usual_measures(model, results.appraised)
         charts = [_curves(results, measure) for measure in measures]
     else:
-        all_outcomes = {outcome.name: outcome for outcome in outcomes_of(model)}
+        all_outcomes = {outcome.name: outcome for outcome in results.outcomes}
         outcomes = [all_outcomes[name] for name in shown if name in all_outcomes]
-        outcomes = outcomes or usual_outcomes(model)
+        outcomes = outcomes or usual_outcomes(model, results.appraised)
         measures = [outcome.measure for outcome in outcomes]
         charts = [_surface(results, outcome) for outcome in outcomes]
 
@@ -94,12 +112,20 @@ def sample_table(study: Sweep) -> Table:
         name: [wording.setting(value) for value in values[picked]]
         for name, values in results.lever_values.items()
     }
-    for outcome in usual_outcomes(study.model):
+    for name, values in results.scaled_values.items():
+        columns[f"{name}_scaled"] = [_scaled_figure(value) for value in values[picked]]
+    if results.budgeted and not results.scaled_values:
+        columns[SCALE_COLUMN] = [_scaled_figure(scale) for scale in results.points["scale"][picked]]
+    for outcome in usual_outcomes(study.model, results.appraised):
         heading = f"{outcome.name} ({outcome.measure.change_unit})"
         changes = _changes(results, outcome)[picked]
         columns[heading] = [parts.change_figure(outcome.measure, change) for change in changes]
     columns["status"] = status_words(results.points[picked])
     return Table("Changes from the baseline at some of the points", pd.DataFrame(columns))
+
+
+def _scaled_figure(value: float) -> str:
+    return wording.setting(_four_digits(value)) if np.isfinite(value) else "n/a"
 
 
 def _changes(results: SweepResults, outcome: Outcome) -> Array:
@@ -112,14 +138,18 @@ def _four_digits(value: float) -> float:
 
 
 def _amount(span: Span, value: float) -> str:
-    return parts.amount(span.part, _four_digits(value))
+    return lever_amount(span.part, _four_digits(value))
 
 
 def _position(results: SweepResults, point: int) -> str:
     """Return the levers' values at a point, in words."""
     amounts = []
     for span in results.spans:
-        amount = _amount(span, results.lever_values[span.part.name][point])
+        name = span.part.name
+        amount = _amount(span, results.lever_values[name][point])
+        if name in results.scaled_values:
+            scaled = _amount(span, results.scaled_values[name][point])
+            amount += f", which the budget scales to {scaled}"
         amounts.append(amount if results.has_one_lever else f"{amount} ({span.part.label})")
     return " and ".join(amounts)
 
@@ -129,6 +159,9 @@ def _peak_sentences(results: SweepResults) -> Iterator[str]:
     trusted = np.flatnonzero(is_stable(points) & points["credible"])
     if not trusted.size:
         return
+    if results.appraised:
+        for outcome in appraised_outcomes(results.model):
+            yield _appraised_peak(results, outcome, trusted)
     for outcome in with_role(outcomes_of(results.model), "mean"):
         changes = _changes(results, outcome)
         best = trusted[changes[trusted].argmax()]
@@ -140,6 +173,25 @@ def _peak_sentences(results: SweepResults) -> Iterator[str]:
         if points[best]["status"] == Status.TIPPED:
             words += " after tipping"
         yield f"The {label} is highest at {_position(results, best)}, where it {words}."
+    if offered(results.model, HasPath) and not results.appraised:
+        yield _ON_WHAT_IS_LEFT_OUT
+
+
+def _appraised_peak(results: SweepResults, outcome: Outcome, trusted: NDArray[np.intp]) -> str:
+    gains = _changes(results, outcome)
+    known = trusted[np.isfinite(gains[trusted])]
+    label = parts.running(outcome.label)
+    if not known.size:
+        return f"The {label} is not known, since no stable point has a path."
+    best = known[gains[known].argmax()]
+    words = gain_words(outcome.measure, gains[best])
+    has_gaps = known.size < trusted.size
+    if words == gain_words(outcome.measure, gains[known].min()):
+        return f"At every stable point {'with a path' if has_gaps else 'tried'}, {words}."
+    if results.points[best]["status"] == Status.TIPPED:
+        words += " after tipping"
+    opening = "Among the points with a path, the" if has_gaps else "The"
+    return f"{opening} {label} is highest at {_position(results, best)}, where {words}."
 
 
 def _edge_sentences(results: SweepResults) -> Iterator[str]:
@@ -184,7 +236,7 @@ def _main_stretches(results: SweepResults) -> Iterator[_Stretch]:
     solved = points["status"] <= Status.UNSTABLE
     joined = points["linked"][:-1]
     if not joined.any() and not results.side_curves:
-        # A family that follows no curves links no points. Its lines break only at gaps.
+        # A sweep that follows no curves links no points. Its lines break only at gaps.
         joined = solved[:-1]
     starts = np.flatnonzero(~joined | ~solved[1:]) + 1
     for rows in np.split(points, starts):
@@ -210,7 +262,7 @@ def _side_stretches(results: SweepResults) -> Iterator[_Stretch]:
 
 def _series(results: SweepResults, measure: Measure[Any]) -> list[Outcome]:
     """Return the ends and the middle of a scale of types, or else the members that change most."""
-    outcomes = parts.members(results.model, measure)
+    outcomes = [outcome for outcome in results.outcomes if outcome.measure.name == measure.name]
     if measure.over and isinstance(measure.over.keys[0], int):
         picked = np.linspace(0, len(outcomes) - 1, _MOST_SERIES).round()
         return [outcomes[int(member)] for member in np.unique(picked)]
