@@ -8,13 +8,21 @@ from sortscape import InputError
 from sortscape.core.model import family_of
 from tests.support.internals import inside
 from tests.support.markets import markets
-from tests.support.views import assert_readable
+from tests.support.views import assert_readable, exhibits
 
 
 def test_every_view_and_table_works(germany):
     assert_readable(sortscape.solve(markets(segments=1)))
     for preset in germany.presets[2::2]:
         assert_readable(sortscape.solve(germany, preset))
+
+
+def test_without_a_policy_the_views_describe_the_baseline(germany):
+    views = exhibits(sortscape.solve(germany))
+    assert not any("gain" in exhibit.finding for exhibit in views.values())
+    (chart,) = views["Who gains and who pays"].charts
+    assert chart.data["Baseline"].idxmax() == "Most productive quarter"
+    assert "higher in “Most productive quarter”" in views["Who gains and who pays"].finding
 
 
 def test_without_wages_there_is_no_inequality_and_no_fit_to_a_table(germany):

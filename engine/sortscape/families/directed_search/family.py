@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from sortscape.core.abilities import (
+    Appraises,
     ExplainsPayers,
     HasMoments,
     HasOwnTables,
+    HasPath,
     HasPlaces,
     HasPresets,
     HasUncertainParameters,
@@ -17,6 +19,7 @@ from sortscape.core.abilities import (
     SubsidisesRegions,
     Uncertain,
 )
+from sortscape.core.accounts import LongRun, Transition
 from sortscape.core.family import About, Family
 from sortscape.core.fields import Fields
 from sortscape.core.levers import Dimension, Lever
@@ -39,6 +42,7 @@ from sortscape.families.directed_search.model import (
 from sortscape.families.directed_search.parameters import AXES
 from sortscape.families.directed_search.policy import declare_levers, declare_presets
 from sortscape.families.directed_search.solution import DirectedSearchSolution, solve_scenario
+from sortscape.families.directed_search.transition import find_path
 from sortscape.families.directed_search.views import markets, overview, welfare
 from sortscape.numerics.arrays import Mask
 from sortscape.presentation.region_picks import region_options
@@ -54,6 +58,8 @@ class DirectedSearch(
     ExplainsPayers,
     HasPlaces,
     SubsidisesRegions,
+    Appraises,
+    HasPath,
     Estimable,
 ):
     about = About(
@@ -96,10 +102,9 @@ class DirectedSearch(
 
     @property
     def views(self) -> tuple[View, ...]:
-        one_region, two_regions = region_options(self.regions, QUARTERS)
+        _, two_regions = region_options(self.regions, QUARTERS)
         return (
             View("overview", "In the long run", overview.long_run),
-            View("overview", "Over time", overview.over_time, one_region),
             View("sorting", "Who is where", markets.sorting),
             View("welfare", "Who gains and who pays", welfare.incidence),
             View("differentials", "Between markets", markets.differentials, two_regions),
@@ -107,6 +112,15 @@ class DirectedSearch(
 
     def solve(self, settings: Settings, deadline: float) -> DirectedSearchSolution:
         return solve_scenario(self.model, settings, deadline)
+
+    def long_run(self, solution: DirectedSearchSolution) -> LongRun:
+        before, after = solution.long_runs
+        return LongRun(jobs_before=before.jobs, jobs_after=after.jobs, gains=None)
+
+    def path(
+        self, settings: Settings, solution: DirectedSearchSolution | None, deadline: float
+    ) -> Transition:
+        return find_path(solution or self.solve(settings, deadline), deadline)
 
     @cached_property
     def presets(self) -> tuple[Scenario, ...]:

@@ -32,6 +32,11 @@ class Policy(NamedTuple):
     shock_duration: int = 0
 
     @property
+    def is_empty(self) -> bool:
+        national = self.moving_cost_change or self.grant or self.information_change
+        return not (national or self.treated.any())
+
+    @property
     def changes_productivity(self) -> bool:
         return bool(np.any(self.productivity_change) or np.any(self.shock))
 

@@ -14,7 +14,7 @@ from sortscape.families.directed_search.solver.economy import Economy, Period
 from sortscape.families.directed_search.solver.welfare import Welfare, head_tax, welfare_of
 from sortscape.numerics.arrays import Array, Mask
 
-#: The length of a path.
+#: The length of the tables `path` and `regional_path`.
 PERIODS = 80
 #: It is added to the weights of a mean, so that an empty market still has one.
 TINY_WEIGHT = 1e-300

@@ -14,7 +14,12 @@ WELFARE_NOTE = (
 )
 JUMPS_NOTE = (
     "Everyone in one situation makes the same choice, so outcomes jump as a lever moves, and whole "
-    "markets can empty. All but welfare are long-run states, which take generations to reach."
+    "markets can empty. All but welfare and spending are long-run states, which take generations "
+    "to reach."
+)
+_SPENDING_NOTE = (
+    "Spending is the constant head tax that has the present value of all subsidies, and not what "
+    "is paid out in the long run. Where a tax on vacancies raises more, it is the net revenue."
 )
 
 
@@ -97,5 +102,6 @@ def declare_measures(model: DirectedSearchModel) -> tuple[Measure[DirectedSearch
             formula=lambda solution: abs(solution.tax),
             decimals=cents,
             role="spending",
+            notes=(_SPENDING_NOTE,),
         ),
     )

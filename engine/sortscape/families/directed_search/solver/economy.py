@@ -46,6 +46,15 @@ class Period:
         made_in_firms = share * made[..., 1:].sum(axis=(1, 3))
         #: By market, in money.
         self.output = self.parameters.wage_unit * made_in_firms.sum(axis=0)
+        grants = plans[0].segment.policy.grant * self.flows.arrivals
+        for_vacancies = self.flows.vacancies * [plan.segment.vacancy_subsidy for plan in plans]
+        #: By kind and market, in money. A tax on vacancies is negative.
+        self.subsidies = self.parameters.wage_unit * np.sum([grants, for_vacancies], axis=1)
+
+    @property
+    def paid_out(self) -> float:
+        """All grants and subsidies, with no tax on vacancies set against them."""
+        return float(self.subsidies.clip(0).sum())
 
     @property
     def jobs(self) -> Array:
@@ -143,3 +152,15 @@ class Economy:
             period = Period(plans, masses, shocked=t < self.shock_duration)
             yield period
             masses = period.masses
+
+    def discounted_path(self, before: Self) -> list[tuple[float, Period]]:
+        """Return weights and periods whose weighted sums are present values over the whole path.
+
+        Each period of the shock stands for itself, and the last entry for all that follow.
+        """
+        beta = self.parameters.discount_factor
+        periods = list(self.path(before, self.shock_duration))
+        starts = (periods[-1] if periods else before.long_run).masses
+        means = [plan.mean_last_mass(start) for plan, start in zip(self.plans, starts, strict=True)]
+        weighted = [(beta**t, period) for t, period in enumerate(periods)]
+        return [*weighted, (beta**self.shock_duration / (1 - beta), Period(self.plans, means))]

@@ -164,6 +164,11 @@ class Plan:
         matrix.eliminate_zeros()
         return matrix
 
+    @cached_property
+    def _arrivals(self) -> sparse.csc_array:
+        """The transpose of `_transition`, which takes longer to set up than to apply."""
+        return self._transition.T
+
     def _entrants(self) -> Array:
         """Return a period's entrants by their state at its production stage."""
         first_states = self.at_home(self._state_numbers)
@@ -172,18 +177,30 @@ class Plan:
 
     def advance(self, mass: Array) -> Array:
         """Carry the workers of the last production stage to this one, by (1) to (3)."""
-        moved: Array = self.segment.survivors(mass).ravel() @ self._transition
+        moved: Array = self._arrivals @ self.segment.survivors(mass).ravel()
         return moved.reshape(mass.shape) + self._entrants()
 
     @cached_property
     def mass(self) -> Array:
         """The long-run mean of the distribution, jointly with the aggregate state."""
+        return self._built_up(self._entrants(), 1.0)
+
+    def _built_up(self, inflow: Array, beta: float) -> Array:
+        """Return what a constant `inflow` builds up, if each period also shrinks it by `beta`."""
         parameters = self.segment.parameters
-        survive = (1 - parameters.exit_rate) * parameters.aggregate_transition
+        survive = beta * (1 - parameters.exit_rate) * parameters.aggregate_transition
         between_periods = sparse.kron(survive, sparse.eye_array(self.values[0].size), "csr")
         outflow = sparse.eye_array(self.values.size) - between_periods @ self._transition
-        mass: Array = splu(outflow.T.tocsc()).solve(self._entrants().ravel())
+        mass: Array = splu(outflow.T.tocsc()).solve(inflow.ravel())
         return mass.reshape(self.values.shape).clip(0)
+
+    def mean_last_mass(self, start: Array) -> Array:
+        """Return the discounted mean of the masses that periods begin from, the first from `start`.
+
+        Masses and flows are linear in it, so the period that follows it is the mean of them all.
+        """
+        beta = self.segment.parameters.discount_factor
+        return self._built_up((1 - beta) * start + beta * self._entrants(), beta)
 
     def flows(self, mass: Array) -> Flows:
         """Return the flows of the period that follows the production stage of `mass`."""

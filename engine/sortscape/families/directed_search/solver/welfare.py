@@ -1,6 +1,6 @@
 """Present values from the start of a policy: welfare, and the tax that pays for subsidies.
 
-All results are constant flows of money.
+Welfare and the tax are constant flows of money, and gains are sums of it.
 """
 
 from collections.abc import Sequence
@@ -29,23 +29,55 @@ def welfare_of(economy: Economy, before: Economy, tax: float = 0.0) -> Welfare:
     first_values = [schedule[0].opening_values for schedule in economy.schedules]
     residents_value = (workers * first_values).sum(axis=(1, 3))  # by segment and market
 
-    entrant_values = np.array(  # by segment, period, aggregate state and birthplace
-        [
-            [plan.at_home(plan.values) - plan.fare for plan in schedule]
-            for schedule in economy.schedules
-        ]
-    )
-    births = economy.plans[0].segment.births
-    cohort_values = np.einsum("s,styl,yl->t", parameters.segment_share, entrant_values, births)
-    beta = parameters.discount_factor
-    country = (1 - beta) * (residents_value.sum() + _present_value(cohort_values, beta))
+    country = (1 - parameters.discount_factor) * (residents_value.sum() + _cohorts_value(economy))
 
     as_flow = parameters.wage_unit * (1 - parameters.survival)
     return Welfare(
         country=parameters.wage_unit * country - tax,
         residents=as_flow * ratio(residents_value, workers.sum(axis=(1, 3))) - tax,
-        entrants=as_flow * parameters.aggregate_share @ entrant_values[:, 0] - tax,
+        entrants=as_flow * parameters.aggregate_share @ _entrant_values(economy)[:, 0] - tax,
     )
+
+
+def _entrant_values(economy: Economy) -> Array:
+    """Return an entrant's value by segment, period, aggregate state and birthplace."""
+    return np.array(
+        [
+            [plan.at_home(plan.values) - plan.fare for plan in schedule]
+            for schedule in economy.schedules
+        ]
+    )
+
+
+def _cohorts_value(economy: Economy) -> float:
+    """Return the present value of all who enter from the first period on, in wage units."""
+    parameters = economy.parameters
+    births = economy.plans[0].segment.births
+    values = np.einsum("s,styl,yl->t", parameters.segment_share, _entrant_values(economy), births)
+    return _present_value(values, parameters.discount_factor)
+
+
+def gains_by_state(economy: Economy, before: Economy, tax: float) -> Array:
+    """Return the gain after `tax` of one person, by segment and state on the eve of the policy.
+
+    She may leave the workforce before its first period, and then neither gains nor pays.
+    """
+    parameters = economy.parameters
+    lifetime_tax = tax / (1 - parameters.survival)
+    gains = []
+    for schedule, plan_before in zip(economy.schedules, before.plans, strict=True):
+        change = parameters.wage_unit * (schedule[0].opening_values - plan_before.opening_values)
+        gains.append(plan_before.segment.next_period(change - lifetime_tax))
+    return np.array(gains) / parameters.discount_factor  # the first period is not discounted
+
+
+def gain_of_later_cohorts(economy: Economy, before: Economy, tax: float) -> float:
+    """Return the gain after `tax` of all later entrants, for each member of the workforce."""
+    parameters = economy.parameters
+    lifetime_tax = tax / (1 - parameters.survival)
+    discounted_entrants = parameters.exit_rate / (1 - parameters.discount_factor)
+    change = parameters.wage_unit * (_cohorts_value(economy) - _cohorts_value(before))
+    return float(change - discounted_entrants * lifetime_tax)
 
 
 def head_tax(economy: Economy, before: Economy) -> float:

@@ -12,7 +12,12 @@ from sortscape.presentation.charts import by
 
 
 def mean_sentence(solution: DirectedSearchSolution) -> str:
-    return f"On average, people {wording.gain_or_lose(solution.mean_gain, solution.model.units)}."
+    units = solution.model.units
+    if solution.after.policy.is_empty:
+        level = wording.flow(solution.welfare_before.country, units)
+        return f"No policy is set. In the baseline, welfare is {level} per resident."
+    change = wording.gain_or_lose(solution.mean_gain, units)
+    return f"Workers and firms together, with all later cohorts, {change} per resident."
 
 
 def mean_headline(solution: DirectedSearchSolution) -> Headline:
@@ -29,11 +34,37 @@ def _money_chart(title: str, rows: tuple[str, ...], gains: Array, units: Units) 
     return Chart(title, "bars", by(rows, {"Change": gains}), units.flow, 2 + units.extra_decimals)
 
 
+def _by_group(solution: DirectedSearchSolution, by_market: Array) -> Array:
+    return solution.model.groups.mean(by_market, solution.before.long_run.population + TINY_WEIGHT)
+
+
+def _baseline_welfare(solution: DirectedSearchSolution) -> Array:
+    """Return the welfare of each group of markets' residents, against that of all residents."""
+    by_market = solution.mean_by_market(solution.welfare_before.residents)
+    return _by_group(solution, by_market - by_market @ solution.before.long_run.population)
+
+
 def gains_chart(solution: DirectedSearchSolution) -> Chart:
-    groups = solution.model.groups
-    gains = groups.mean(solution.gains, solution.before.long_run.population + TINY_WEIGHT)
+    """Show who gains, or without a policy who is better off than the average."""
+    labels = solution.model.groups.labels
+    units = solution.model.units
+    if solution.after.policy.is_empty:
+        data = by(labels, {"Baseline": _baseline_welfare(solution)})
+        title = "Residents' welfare, against the country's"
+        return Chart(title, "bars", data, units.flow, 2 + units.extra_decimals)
     title = "Who gains, by where they live at the start"
-    return _money_chart(title, groups.labels, gains, solution.model.units)
+    return _money_chart(title, labels, _by_group(solution, solution.gains), units)
+
+
+def _without_policy(solution: DirectedSearchSolution) -> Exhibit:
+    welfare = _baseline_welfare(solution)
+    labels = solution.model.groups.labels
+    gap = wording.flow(float(np.ptp(welfare)), solution.model.units)
+    finding = (
+        f"{mean_sentence(solution)} It is {gap} higher in “{labels[welfare.argmax()]}” than in "
+        f"“{labels[welfare.argmin()]}”, which reflects both the places and who lives there."
+    )
+    return Exhibit(finding, charts=(gains_chart(solution),), notes=(WELFARE_NOTE,))
 
 
 def payers_sentences(solution: DirectedSearchSolution) -> str:
@@ -52,6 +83,8 @@ def payers_sentences(solution: DirectedSearchSolution) -> str:
 
 def incidence(solution: DirectedSearchSolution, _: Picks) -> Exhibit:
     """Show the gains of residents, of entrants and of each segment, and the tax."""
+    if solution.after.policy.is_empty:
+        return _without_policy(solution)
     model = solution.model
     parameters = model.parameters
     units = model.units
