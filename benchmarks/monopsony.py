@@ -45,6 +45,8 @@ class Peer:
             basic_income=settings["basic_income"],
             remote=settings["remote_work"] / 100,
             deregulation=settings["housing_deregulation"] / 100,
+            new_homes=settings["new_homes"] / 100,
+            home_cost=settings["home_cost"] / 100,
             elasticity=settings["housing_elasticity"],
             mobility=settings["mobility"],
         )

@@ -46,6 +46,8 @@ class Policy:
     basic_income: float = 0.0
     remote: object = (0.0, 0.0)  # of the low- and the high-skilled
     deregulation: object = 0.0  # by city
+    new_homes: object = 0.0  # by city, over the baseline's floor space
+    home_cost: float = 1.5  # over the baseline's rent
     elasticity: object = None  # of housing supply, by city; None for the model's own
     mobility: str = "both"
     spillover: float = 0.0  # the strength of endogenous amenities
@@ -59,9 +61,11 @@ def solve(p, base=None, policy=None, tolerance=1e-12):
     L, J, r, net = economy.first_guess
     for rounds in range(MOST_ROUNDS):
         state = economy.workers_choose(L, J, r, net)
-        rent, state.land = economy.clear_housing(state.paid)
+        state_rent = economy.state_space * r
+        rent, state.land = economy.clear_housing(state.paid - state_rent)
         earned = ((1 + economy.subsidy) * state.bill).sum()
         shared_out = state.bill.sum() + state.land.sum() - economy.policy.basic_income
+        shared_out += (state_rent - economy.building_cost).sum()
         resident_gap = state.residents / L
         firm_gap = economy.firms_choose(state) / J
         rent_gap = rent / r
@@ -108,6 +112,8 @@ class _Economy:
             self.pivot = 1.0
             self.stock = np.exp(p.log_housing_supply)
             self.other_land = 0.0
+            self.state_space = 0.0
+            self.building_cost = 0.0
             self.R = p.R
         else:
             self.first_guess = (base.L, base.J, base.r, base.net)
@@ -115,6 +121,8 @@ class _Economy:
             paid = self.rents_paid(base)
             self.stock = paid / base.r ** (1 + self.elasticity)
             self.other_land = base.land - paid / (1 + self.elasticity)
+            self.state_space = policy.new_homes * paid / base.r
+            self.building_cost = policy.home_cost * base.r * self.state_space
             self.R = p.R * base.r[:, None] ** (self.eta - p.housing_share)
 
     def workers_choose(self, L, J, r, net):
@@ -162,7 +170,7 @@ class _Economy:
         return state.resident_income @ self.eta + self.floor_rent_per_wage * state.bill.sum(axis=1)
 
     def clear_housing(self, paid):
-        """Return the rents at which these payments clear the market, and the land rents."""
+        """Return the rents at which private landlords are paid this much, and the land rents."""
         regulated = self.elasticity
         freed = self.freed_elasticity
         regulated_rent = (paid / self.stock) ** (1 / (1 + regulated))

@@ -34,6 +34,8 @@ def experiments(draw):
     basic_income = on_or_zero(0.05)
     remote = on_or_zero(rng.uniform(0, 40, 2))
     deregulation = on_or_zero(rng.uniform(0, 50, 4))
+    new_homes = on_or_zero(rng.uniform(-5, 15, 4).clip(min=0))
+    home_cost = rng.uniform(50, 250)
     elasticity = inside(model).parameters.housing_elasticity
     if draw(st.booleans()):
         elasticity = rng.uniform(0, 3, 4)
@@ -47,6 +49,8 @@ def experiments(draw):
         basic_income=basic_income,
         remote_work={"low": remote[0], "high": remote[1]},
         housing_deregulation=dict(zip(names, deregulation, strict=True)),
+        new_homes=dict(zip(names, new_homes, strict=True)),
+        home_cost=home_cost,
         housing_elasticity=dict(zip(names, elasticity, strict=True)),
         mobility=mobility,
         amenities="endogenous" if endogenous else "fixed",
@@ -59,6 +63,8 @@ def experiments(draw):
         basic_income=basic_income,
         remote=remote / 100,
         deregulation=deregulation / 100,
+        new_homes=new_homes / 100,
+        home_cost=home_cost / 100,
         elasticity=elasticity,
         mobility=mobility,
         spillover=0.4 if endogenous else 0.0,
@@ -68,7 +74,7 @@ def experiments(draw):
     return Experiment(model, scenario, policy)
 
 
-def unspent_goods(allocation):
+def unspent_goods(baseline, allocation):
     """Return output less all its uses, over output. The solver does not impose this (B.17)."""
     parameters = allocation.parameters
     alpha = parameters.floor_space_share
@@ -80,15 +86,17 @@ def unspent_goods(allocation):
     output = (labour ** (1 - alpha) * floor**alpha).sum()
 
     rents = allocation.total_income @ eta + allocation.rent * floor
-    building = (rents - allocation.land_rent).sum()
+    state_space = allocation.policy.new_homes * baseline.rents_paid(eta) / baseline.rent
+    building = (rents - state_space * allocation.rent - allocation.land_rent).sum()
+    building += allocation.policy.home_cost * state_space @ baseline.rent
     workers_goods = (allocation.total_income @ (1 - eta)).sum()
     entrepreneurs_goods = (allocation.firms * allocation.entrepreneur_income).sum()
     return 1 - (workers_goods + entrepreneurs_goods + building) / output
 
 
 def assert_the_accounts_close(result):
-    allocation = inside(result).after
-    assert abs(unspent_goods(allocation)) < 1e-9
+    baseline, allocation = inside(result).both
+    assert abs(unspent_goods(baseline, allocation)) < 1e-9
     budget = result.to_dict()["scenario"]["budget"]
     taxes = sum(amount for name, amount in budget.items() if "tax" in name)
     spending = sum(budget.values()) - taxes

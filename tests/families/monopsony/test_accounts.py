@@ -94,7 +94,7 @@ def test_the_lead_of_a_local_subsidy_says_that_its_people_gain_and_that_jobs_onl
     assert any("by assumption" in note for note in appraisal.gains.notes)
 
 
-@pytest.mark.parametrize("lever", ["wage_subsidy", "basic_income"])
+@pytest.mark.parametrize("lever", ["wage_subsidy", "basic_income", "new_homes"])
 def test_a_yearly_budget_is_what_the_income_tax_raises_in_a_year(lever):
     levers = {lever: 0.01, "yearly_budget": 1e7, "workforce": 2e6}
     result = sortscape.solve(city_model(), Scenario(**levers))

@@ -8,7 +8,7 @@ from sortscape import Scenario
 from sortscape.core.model import variant_of
 from tests.support.cities import city_model
 from tests.support.internals import inside
-from tests.support.views import assert_readable
+from tests.support.views import assert_readable, exhibits
 
 
 @pytest.mark.parametrize(("cities", "clusters", "skills"), [(2, 1, 2), (3, 2, 4), (12, 4, 30)])
@@ -16,6 +16,12 @@ def test_every_view_and_table_works_for_any_shape(cities, clusters, skills):
     model = city_model(seed=1, cities=cities, clusters=clusters, skills=skills)
     for scenario in (None, *model.presets, Scenario(optimal_policy="utilitarian")):
         assert_readable(sortscape.solve(model, scenario))
+
+
+def test_without_a_policy_the_views_explain_why_an_assumption_changes_nothing():
+    shown = exhibits(sortscape.solve(city_model(), Scenario(housing_elasticity=3)))
+    for name in ("Overview", "Who gains and who pays"):
+        assert "change nothing until a policy moves people" in shown[name].finding
 
 
 @pytest.mark.parametrize(
@@ -30,6 +36,7 @@ def test_every_view_and_table_works_for_any_shape(cities, clusters, skills):
                 ]
             },
         ),
+        ({"new_homes.City 2": (0, 20)}, {"home_cost": 200}, {"new_homes": {"City 2": 20}}),
         (
             {"housing_elasticity": (0.5, 3)},
             {"optimal_policy": "negishi"},
@@ -64,7 +71,7 @@ def test_robustness_variants_keep_the_baseline():
 
 def test_a_briefing_names_its_model_and_has_the_map(canada, tmp_path):
     path = tmp_path / "briefing.html"
-    sortscape.brief(canada, [canada.presets[1], canada.presets[-1]], path)
+    sortscape.brief(canada, [canada.presets[1], canada.presets[6]], path)
     page = path.read_text(encoding="utf-8")
     assert "calibrated to published figures" in page
     assert "Toronto" in page

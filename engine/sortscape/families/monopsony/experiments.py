@@ -15,6 +15,7 @@ from sortscape.numerics.arrays import Array, Mask
 _CITIES_IN_PAPER = 66
 _LOW_WAGE_CITIES_IN_PAPER = 25
 _TOP_CITIES_IN_PAPER = 5
+_NEW_HOMES = 5.0  # percent
 _BASIC_INCOME = 0.02  # of the mean wage
 
 
@@ -64,8 +65,11 @@ def design_experiments(
     }
 
 
-def list_presets(experiments: Mapping[str, Experiment]) -> tuple[Scenario, ...]:
-    remote_work = experiments["remote"].scenario
+def list_presets(labels: Labels, experiments: Mapping[str, Experiment]) -> tuple[Scenario, ...]:
+    """Return the paper's experiments, and then state homes, which are not in the paper."""
+    remote_work, is_large = experiments["remote"]
+    largest_cities = np.array(labels.regions.keys)[is_large].tolist()
+    new_homes = dict.fromkeys(largest_cities, _NEW_HOMES)
     return (
         experiments["low_wage"].scenario,
         experiments["top_firms"].scenario,
@@ -74,4 +78,5 @@ def list_presets(experiments: Mapping[str, Experiment]) -> tuple[Scenario, ...]:
         experiments["housing"].scenario,
         experiments["basic_income"].scenario,
         Scenario("Optimal policy", optimal_policy="equal-gain"),
+        Scenario("Build homes in the largest cities", new_homes=new_homes),
     )

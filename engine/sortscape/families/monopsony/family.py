@@ -105,7 +105,7 @@ class Monopsony(
 
     @cached_property
     def presets(self) -> tuple[Scenario, ...]:
-        return list_presets(self.model.experiments)
+        return list_presets(self.model.labels, self.model.experiments)
 
     def summaries(self, solution: MonopsonySolution) -> tuple[Mapping[str, Any], Mapping[str, Any]]:
         return summaries(solution)

@@ -2,7 +2,7 @@
 
 from sortscape.core.fields import Bounds
 from sortscape.core.header import Units
-from sortscape.core.housing import housing_lever
+from sortscape.core.housing import housing_lever, state_home_levers
 from sortscape.core.levers import Lever, Option, round_amount
 from sortscape.families.monopsony.labels import CLASSES, Labels
 from sortscape.numerics.arrays import Array
@@ -36,7 +36,7 @@ _OPTIMAL_POLICY = Option(
     label="Optimal policy",
     help="The planner's taxes on every job and firm. Utilitarian weights count everyone alike, "
     "Negishi weights by their baseline income, and equal-gain weights so that all gain "
-    "alike. It replaces wage subsidies, the basic income and remote work.",
+    "alike. It replaces wage subsidies, the basic income, new homes and remote work.",
     choices=(
         ("none", "None"),
         ("utilitarian", "Utilitarian weights"),
@@ -144,15 +144,18 @@ def declare_levers(
         step=1.0,
         advanced=True,
     )
+    new_homes, home_cost = state_home_levers(labels.regions)
     return (
         wage_subsidy,
         basic_income,
         _REMOTE_WORK,
+        new_homes,
         housing_lever(labels.regions, housing_elasticity),
         _MOBILITY,
         _OPTIMAL_POLICY,
         housing_deregulation,
         _UNREGULATED_RENT,
+        home_cost,
         _AMENITIES,
         _AMENITY_STRENGTH,
         _ENTRY,

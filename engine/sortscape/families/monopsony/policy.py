@@ -18,6 +18,8 @@ class Policy(NamedTuple):
     remote: Array  # (A,) the share of each group
     deregulation: Array  # (C,) the rise in the housing elasticity
     log_pivot: float  # the rent at which that rise leaves the supply as it is
+    new_homes: Array  # (C,) the state's floor space, over the baseline's stock
+    home_cost: float  # of a unit of it, over the baseline's rent
     elasticity: Array  # (C,) of housing supply
     workers_move: Array  # (A,) 0 or 1
     firms_move: Array  # (K,) 0 or 1
@@ -30,8 +32,8 @@ class Policy(NamedTuple):
 
     @property
     def treated(self) -> Mask:
-        """The cities that are subsidised, taxed or deregulated."""
-        treated: Mask = self.subsidy.any(axis=1) | (self.deregulation != 0)
+        """The cities that are subsidised, taxed, deregulated or given new homes."""
+        treated: Mask = self.subsidy.any(axis=1) | (self.deregulation != 0) | (self.new_homes != 0)
         return treated
 
 
@@ -43,6 +45,8 @@ def no_policy(parameters: Parameters) -> Policy:
         remote=np.zeros(skills),
         deregulation=np.zeros(cities),
         log_pivot=0.0,
+        new_homes=np.zeros(cities),
+        home_cost=0.0,
         elasticity=parameters.housing_elasticity,
         workers_move=np.ones(skills),
         firms_move=np.ones(clusters),
@@ -72,6 +76,8 @@ def read_policy(parameters: Parameters, settings: Settings, lowest_rent: float) 
         remote=settings["remote_work"] @ parameters.classes / 100,
         deregulation=settings["housing_deregulation"] / 100,
         log_pivot=float(np.log(lowest_rent * settings["unregulated_rent"] / 100)),
+        new_homes=settings["new_homes"] / 100,
+        home_cost=float(settings["home_cost"]) / 100,
         elasticity=settings["housing_elasticity"],
         workers_move=np.full(skills, float(settings["mobility"] in ("both", "workers"))),
         firms_move=np.full(clusters, float(settings["mobility"] in ("both", "firms"))),
@@ -83,10 +89,12 @@ def read_policy(parameters: Parameters, settings: Settings, lowest_rent: float) 
 
 def check_planner(settings: Settings) -> None:
     """Refuse settings that the optimal policy was not derived for."""
-    if any(settings[name].any() for name in ("wage_subsidy", "basic_income", "remote_work")):
+    replaced = ("wage_subsidy", "basic_income", "new_homes", "remote_work")
+    if any(settings[name].any() for name in replaced):
         raise InputError(
-            "The optimal policy sets all taxes itself, and has no remote work. Set the wage "
-            "subsidy, the basic income and remote work to zero, or the optimal policy to none."
+            "The optimal policy sets all taxes itself, and has no state homes or remote work. "
+            "Set the wage subsidy, the basic income, new homes and remote work to zero, or the "
+            "optimal policy to none."
         )
     assumed = {"mobility": "both", "amenities": "fixed", "entry": "fixed"}
     if any(settings[name] != choice for name, choice in assumed.items()):

@@ -98,6 +98,10 @@ class MonopsonySolution(Solution, Effects):
         return Both(self.before.firms, self.entry * self.after.firms)
 
     @property
+    def has_policy(self) -> bool:
+        return has_policy(self.model.levers, self.settings)
+
+    @property
     def is_optimal(self) -> bool:
         return self.after.policy.kept_wage is not None
 

@@ -27,7 +27,10 @@ _SPREAD_NOTE = (
     "The spread between cities is the standard deviation of their mean log earnings, with any "
     "subsidy. Cities keep their baseline weights, so that emptying one does not lower it."
 )
-_SPENDING_NOTE = "Spending is all money paid out: subsidies, transfers and any refunds."
+_SPENDING_NOTE = (
+    "Spending is all money paid out: subsidies, transfers, any refunds, and what the state's homes "
+    "cost beyond their rent."
+)
 
 
 def declare_measures(model: MonopsonyModel) -> tuple[Measure[Effects], ...]:

@@ -19,6 +19,7 @@ from sortscape.families.monopsony.solver.allocation import Allocation
 from sortscape.numerics.arrays import Array
 
 _LOG_INCOME = "log income"
+_OF_STOCK = "ratio"  # to the city's floor space in the baseline
 
 
 def _from_summaries(solution: MonopsonySolution, units: Mapping[str, str]) -> list[Block]:
@@ -61,6 +62,11 @@ def _regions(solution: MonopsonySolution) -> pd.DataFrame:
     before, after = solution.earnings
     for name in PARTS:
         blocks.append(compared(f"{name}_part", "log wage", before.parts[name], after.parts[name]))
+    floor_space = solution.both.apply(lambda side: side.floor_space)
+    blocks += [
+        compared("floor_space", _OF_STOCK, *floor_space),
+        compared("state_floor_space", _OF_STOCK, 0.0, solution.after.new_homes),
+    ]
     return tidy([solution.model.regions], blocks)
 
 

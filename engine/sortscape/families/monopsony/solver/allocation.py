@@ -54,6 +54,8 @@ class Allocation:
         self.basic_income = share * policy.basic_income
         #: It changes the supply curve only above the pivot.
         self.deregulation = share * policy.deregulation * (np.log(self.rent) > policy.log_pivot)
+        self.new_homes = share * policy.new_homes
+        self.has_state_homes = bool(policy.new_homes.any())
         self.remote_share = share * policy.remote
         self.has_remote = bool(policy.remote.any())
 
@@ -185,6 +187,41 @@ class Allocation:
         return paid
 
     @property
+    def floor_space(self) -> Array:
+        """What each city's workers and firms rent, over the stock of the reference."""
+        paid = self.rents_paid(self.policy.housing_share) / self.economy.rents_paid
+        space: Array = paid / np.exp(self.log_rent_change)
+        return space
+
+    @property
+    def supply_incentive(self) -> Array:
+        """The log change in private floor space, over the housing elasticity."""
+        above_pivot = np.log(self.rent) - self.policy.log_pivot
+        incentive: Array = self.log_rent_change + self.deregulation * above_pivot
+        return incentive
+
+    @property
+    def state_to_private(self) -> Array:
+        """The state's floor space over private supply. It is left at 0 where the rent is fixed."""
+        elasticity = self.policy.elasticity
+        counts = (self.new_homes != 0) & np.isfinite(elasticity)
+        log_private = np.where(counts, elasticity, 0.0) * self.supply_incentive
+        ratio: Array = counts * self.new_homes * np.exp(-log_private)
+        return ratio
+
+    @cached_property
+    def state_rent(self) -> Array:
+        """What the state collects for its homes in each city."""
+        rent: Array = self.new_homes * self.economy.rents_paid * np.exp(self.log_rent_change)
+        return rent
+
+    @cached_property
+    def net_home_cost(self) -> Array:
+        """What the state's homes cost in each city, less their rent (MO9)."""
+        cost: Array = self.policy.home_cost * self.new_homes * self.economy.rents_paid
+        return cost - self.state_rent
+
+    @property
     def land_share(self) -> Array:
         """What land gets of one more unit of rents."""
         share: Array = 1 / (1 + self.policy.elasticity * (1 + self.deregulation))
@@ -192,10 +229,11 @@ class Allocation:
 
     @cached_property
     def land_rent(self) -> Array:
-        """The area to the left of each city's supply curve."""
+        """The area to the left of each city's private supply curve."""
         policy = self.policy
         reference = self.economy.reference
-        land = self.land_share * self.rents_paid(policy.housing_share) + reference.other_land_rent
+        private_rents = self.rents_paid(policy.housing_share) - self.state_rent
+        land = self.land_share * private_rents + reference.other_land_rent
         freed = self.deregulation != 0
         if freed.any():
             # Up to the pivot, land keeps the share that it has under the regulated elasticity.

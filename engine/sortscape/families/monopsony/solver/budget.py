@@ -8,7 +8,7 @@ from sortscape.families.monopsony.solver.allocation import Allocation
 def shared_out(allocation: Allocation) -> float:
     """Return all that workers get in proportion to their earnings, once the budget balances."""
     resources = allocation.wage_bill.sum() + _profit_taxes(allocation) + allocation.land_rent.sum()
-    return float(resources - allocation.basic_income)
+    return float(resources - allocation.basic_income - allocation.net_home_cost.sum())
 
 
 def rebate(allocation: Allocation) -> float:
@@ -18,13 +18,13 @@ def rebate(allocation: Allocation) -> float:
 
 
 def income_tax(allocation: Allocation) -> float:
-    """Return t of (MO2): the flat rate that pays for wage subsidies and the basic income."""
-    cost = _net_subsidies(allocation) + allocation.basic_income
+    """Return t of (MO2): the flat rate that pays for subsidies, the basic income and homes."""
+    cost = _net_subsidies(allocation) + allocation.basic_income + allocation.net_home_cost.sum()
     return float(cost / _total_earnings(allocation))
 
 
 def lines(allocation: Allocation) -> dict[str, float]:
-    """Return three lines of spending, net of any negative subsidies, and three of revenue."""
+    """Return four lines of spending, net of negative subsidies and rents, and three of revenue."""
     to_workers = np.zeros(1)
     if allocation.policy.kept_wage is not None:
         kept = allocation.labour_income / rebate(allocation)
@@ -37,6 +37,7 @@ def lines(allocation: Allocation) -> dict[str, float]:
         "wage_subsidies": _net_subsidies(allocation),
         "basic_income": allocation.basic_income,
         "optimal_transfers": float(to_workers.clip(min=0).sum() + to_firms.clip(min=0).sum()),
+        "state_homes": float(allocation.net_home_cost.sum()),
         "income_tax": income_tax(allocation) * float(_total_earnings(allocation)),
         "optimal_wage_taxes": abs(float(to_workers.clip(max=0).sum())),
         "optimal_profit_taxes": abs(float(to_firms.clip(max=0).sum())),
@@ -44,11 +45,15 @@ def lines(allocation: Allocation) -> dict[str, float]:
 
 
 def spending(allocation: Allocation) -> float:
-    """Return all money paid out, with the refund of a negative subsidy's revenue."""
+    """Return all money paid out, with the refund of a negative subsidy's revenue.
+
+    State homes count where they cost more than their rent. A surplus on them is no spending.
+    """
     budget = lines(allocation)
     subsidies = float((allocation.subsidy.clip(min=0) * allocation.wage_bill).sum())
-    refund = max(-budget["income_tax"], 0)
-    return subsidies + budget["basic_income"] + budget["optimal_transfers"] + refund
+    homes = float(allocation.net_home_cost.clip(min=0).sum())
+    refund = max(-(budget["wage_subsidies"] + budget["basic_income"] + homes), 0)
+    return subsidies + budget["basic_income"] + budget["optimal_transfers"] + homes + refund
 
 
 def _net_subsidies(allocation: Allocation) -> float:

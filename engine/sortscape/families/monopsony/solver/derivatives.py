@@ -44,6 +44,9 @@ def derivatives(allocation: Allocation) -> LowRank:
 
     only_net = np.append(np.zeros(cities * (clusters + 3)), 1.0)
     budget_row = np.einsum("co,coq->cq", budget, totals.blocks)[:, :, None]
+    # Of the rent on the state's homes there is all to share out, and not only land's share.
+    beyond_land = (1 - allocation.land_share) * allocation.state_rent
+    budget_row[:, RENT, 0] += beyond_land / shared_out(allocation)
     # Each term of low rank is a pair: the residuals that it moves, and the unknowns that move it.
     between_cities = (
         _flat(linked, last=np.einsum("co,cor->r", budget, totals.left)),
@@ -114,7 +117,8 @@ def _city_residual_slopes(allocation: Allocation) -> tuple[Array, Array]:
     weight = 1 / (1 + policy.elasticity)
     paid = allocation.rents_paid(policy.housing_share)
     in_totals[:, RENT] = np.outer(weight / paid, _rents_in_totals(allocation))
-    in_unknowns[:, RENT, RENT] = -weight - (1 - weight) * (1 + allocation.deregulation)
+    supply_slope = (1 + allocation.deregulation) / (1 + allocation.state_to_private)
+    in_unknowns[:, RENT, RENT] = -weight - (1 - weight) * supply_slope
     return in_totals, in_unknowns
 
 

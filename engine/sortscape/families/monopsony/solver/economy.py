@@ -51,6 +51,8 @@ class Economy:
         self.guessed = (clusters + 2) * cities
         self.residents = reference.workers @ parameters.classes.T
         self.log_rent = np.log(reference.rent)
+        #: By city: what all its floor space earns at the reference.
+        self.rents_paid = np.exp(reference.log_stock + self.log_rent)
         self.match = np.exp(parameters.log_match)
         log_pay = parameters.log_pay(np.log(self.residents.sum(axis=1)), self.log_rent)
         #: Dividing by it keeps the powers of incomes within range.

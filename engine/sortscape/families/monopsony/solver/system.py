@@ -46,7 +46,7 @@ def resident_gaps(allocation: Allocation) -> Array:
 
 
 def housing_gaps(allocation: Allocation) -> Array:
-    """Return each city's excess demand for floor space (MO6), (B.15), in logs.
+    """Return each city's excess demand for floor space (MO6), (MO9), (B.15), in logs.
 
     Its two sides are weighted so that the elasticity may be zero or infinite.
     """
@@ -54,9 +54,10 @@ def housing_gaps(allocation: Allocation) -> Array:
     log_rent = np.log(allocation.rent)
     log_paid = np.log(allocation.rents_paid(policy.housing_share))
     demand = log_paid - log_rent - allocation.economy.reference.log_stock
-    supply = allocation.log_rent_change + allocation.deregulation * (log_rent - policy.log_pivot)
+    if allocation.has_state_homes:
+        demand -= np.log1p(allocation.state_to_private)  # only the private part is left
     weight = 1 / (1 + policy.elasticity)
-    gaps: Array = weight * demand - (1 - weight) * supply
+    gaps: Array = weight * demand - (1 - weight) * allocation.supply_incentive
     return gaps
 
 
@@ -70,6 +71,12 @@ def residuals(allocation: Allocation) -> Array:
     """Return all the gaps, each in the place that its unknown has in a position."""
     by_city = [firm_gaps(allocation), resident_gaps(allocation), housing_gaps(allocation)]
     return np.append(np.column_stack(by_city).T, budget_gap(allocation))
+
+
+def _has_empty_homes(allocation: Allocation) -> bool:
+    """Return whether the state's homes exceed demand somewhere. A free rent would fill them."""
+    fixed_rent = np.isinf(allocation.policy.elasticity)
+    return bool((allocation.new_homes > allocation.floor_space)[fixed_rent].any())
 
 
 class CitySystem:
@@ -103,9 +110,15 @@ class CitySystem:
         return self.evaluate(np.zeros(self.economy.size))
 
     def obstacle(self, point: Point[Allocation]) -> str | None:
-        if point.share and income_tax(point.state) > _HIGHEST_TAX:
+        allocation = point.state
+        if point.share and income_tax(allocation) > _HIGHEST_TAX:
             return (
-                "With more, the income tax would take nearly all earnings. Lower the subsidies or "
-                "the basic income."
+                "With more, the income tax would take nearly all earnings. Lower the subsidies, "
+                "the basic income or the new homes."
+            )
+        if allocation.has_state_homes and _has_empty_homes(allocation):
+            return (
+                "With more, the state's homes would replace all private ones in a city, and stand "
+                "empty at its fixed rent. Build fewer homes, or choose a finite housing elasticity."
             )
         return None

@@ -10,6 +10,10 @@ from sortscape.presentation import wording
 from sortscape.presentation.charts import by
 
 OF_INCOME = "% of income"
+NO_POLICY = (
+    "No policy is set, so nobody gains or loses. Assumptions, such as the housing supply, change "
+    "nothing until a policy moves people or firms."
+)
 _NEGLIGIBLE_GAIN = 5e-5  # it would show as 0.00%
 
 

@@ -4,6 +4,7 @@ from sortscape.core.views import Chart, Exhibit, Headline, Picks
 from sortscape.families.monopsony.measures.study import WELFARE_NOTE
 from sortscape.families.monopsony.solution import MonopsonySolution
 from sortscape.families.monopsony.views.gains import (
+    NO_POLICY,
     class_headlines,
     gains_chart,
     gains_sentence,
@@ -51,11 +52,13 @@ def summary(solution: MonopsonySolution, _: Picks) -> Exhibit:
             decimals=2 + model.units.extra_decimals,
         ),
     )
-    if solution.is_optimal:
-        lead = split_sentence(solution)
+    if not solution.has_policy:
+        finding = NO_POLICY
+    elif solution.is_optimal:
+        finding = f"{split_sentence(solution)} {gains_sentence(solution)}"
     else:
-        lead = f"The share of workers living in {region} {wording.share_movement(*living_there)}."
-    finding = f"{lead} {gains_sentence(solution)}"
+        movement = wording.share_movement(*living_there)
+        finding = f"The share of workers living in {region} {movement}. {gains_sentence(solution)}"
     return Exhibit(finding, headlines, charts, notes=(WELFARE_NOTE, LONG_RUN))
 
 

@@ -12,10 +12,20 @@ def payers_sentences(solution: MonopsonySolution) -> str:
     return " ".join(_sentences(solution))
 
 
+def _state_homes_sentence(solution: MonopsonySolution) -> str:
+    net_cost = float(solution.after.net_home_cost.sum())
+    amount = wording.flow(abs(net_cost), solution.model.units)
+    comparison = "more" if net_cost >= 0 else "less"
+    return f"Per worker, the state's homes cost {amount} {comparison} than their rent brings in."
+
+
 def _sentences(solution: MonopsonySolution) -> Iterator[str]:
     after = solution.after
     if (after.subsidy < 0).any():
         yield "Some jobs bear a tax on their wages."
+
+    if after.has_state_homes:
+        yield _state_homes_sentence(solution)
 
     tax = budget.income_tax(after)
     if abs(tax) > 1e-9:

@@ -5,6 +5,7 @@ from sortscape.families.monopsony.measures.study import WELFARE_NOTE
 from sortscape.families.monopsony.solution import MonopsonySolution
 from sortscape.families.monopsony.solver import budget
 from sortscape.families.monopsony.views.gains import (
+    NO_POLICY,
     OF_INCOME,
     as_shares_of_income,
     gain_headline,
@@ -57,7 +58,9 @@ def incidence(solution: MonopsonySolution, _: Picks) -> Exhibit:
             unit=OF_INCOME,
         ),
     )
-    finding = f"{gains_sentence(solution)} {payers_sentences(solution)}"
+    finding = NO_POLICY
+    if solution.has_policy:
+        finding = f"{gains_sentence(solution)} {payers_sentences(solution)}"
     notes = (WELFARE_NOTE, f"Efficiency: what {_EFFICIENCY} Social welfare uses {weights}.")
     return Exhibit(finding, headlines, charts, notes)
 
@@ -74,6 +77,7 @@ def _budget_chart(solution: MonopsonySolution) -> Chart:
         money_in = {
             "Wage subsidies": -lines["wage_subsidies"],
             "Basic income": -lines["basic_income"],
+            "State homes": -lines["state_homes"],
             "Income tax": lines["income_tax"],
         }
     units = solution.model.units
