@@ -1,20 +1,24 @@
 """Scenarios side by side."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
+from sortscape.analysis.appraisal import Appraisal, appraise_long_run, with_path
+from sortscape.analysis.appraising import AppraisalResults
 from sortscape.analysis.rows import Rows, Status, stack
 from sortscape.analysis.solves import free_gain_warnings, row_of
 from sortscape.analysis.study import Results, Study, TableMakers
 from sortscape.analysis.tables import status_columns, tidy_outcomes
-from sortscape.core.equilibrium import Equilibrium, solve_settings
-from sortscape.core.fields import quoted
+from sortscape.core.abilities import Appraises
+from sortscape.core.budget import YEARLY_BUDGET, NothingToScaleError
+from sortscape.core.equilibrium import Equilibrium, applied_settings, solve_settings
+from sortscape.core.fields import Bounds, number, quoted
 from sortscape.core.lever_parts import LeverPart
 from sortscape.core.levers import Lever, Option
-from sortscape.core.model import Model, levers_of, settings_of
+from sortscape.core.model import Model, has_policies, levers_of, offered, settings_of
 from sortscape.core.scenario import Levers, Scenario, Settings, has_policy, is_moved, scale_policy
 from sortscape.errors import InputError, NoEquilibriumError, SolveError
 from sortscape.files.scenario_file import scenario_text
@@ -37,6 +41,7 @@ class Case:
 
     name: str
     scenario: Scenario
+    #: With the subsidies as any yearly budget scaled them, if there is an equilibrium.
     settings: Settings
     result: Equilibrium | SolveError
 
@@ -72,6 +77,10 @@ class ComparisonResults(Results):
     cases: tuple[Case, ...]
     #: One for each case.
     rows: Rows
+    #: Paths are found later, and under the same runner.
+    pulse: Pulse
+    #: By name, the appraisals whose paths have been looked for.
+    _with_paths: dict[str, Appraisal] = field(default_factory=dict)
 
     @property
     def baseline(self) -> Case:
@@ -91,11 +100,53 @@ class ComparisonResults(Results):
     def lever_rows(self) -> list[LeverRow]:
         return list(_lever_rows(levers_of(self.model), [case.settings for case in self.cases]))
 
+    @property
+    def policies(self) -> dict[str, Equilibrium]:
+        """By name, the solved cases that have a policy. The baseline may be one of them."""
+        return {
+            case.name: case.result
+            for case in self.cases
+            if isinstance(case.result, Equilibrium)
+            and has_policy(levers_of(self.model), case.settings)
+        }
+
+    def appraisals(self, with_paths: bool = True) -> dict[str, Appraisal]:
+        """Set each of the `policies` against no policy, if the family can. Paths are kept."""
+        if offered(self.model, Appraises) is None:
+            return {}
+        if not with_paths:
+            return {name: appraise_long_run(solved) for name, solved in self.policies.items()}
+        for name, solved in self.policies.items():
+            if name not in self._with_paths:
+                self._with_paths[name] = _appraise_in_time(solved, self.pulse)
+        return {name: self._with_paths[name] for name in self.policies}
+
     def request(self) -> Mapping[str, object]:
         return {"scenarios": {case.name: scenario_text(case.scenario) for case in self.others}}
 
     def tables(self) -> TableMakers:
-        return {"outcomes": self._outcome_table, "levers": self._lever_table}
+        tables: TableMakers = {"outcomes": self._outcome_table, "levers": self._lever_table}
+        if offered(self.model, Appraises):
+            tables["amounts"] = self._amounts_table
+            tables["accounts"] = self._accounts_table
+        return tables
+
+    def _appraisal_rows(self, table_name: str) -> Iterator[dict[str, object]]:
+        """Give the rows of one of the tables of `appraise`, for each policy that has it."""
+        for name, appraisal in self.appraisals().items():
+            make_table = AppraisalResults(self.model, appraisal).tables().get(table_name)
+            rows = make_table().to_dict("records") if make_table else []
+            for row in rows:
+                cells = {str(column): value for column, value in row.items()}
+                yield {"name": name, **cells, "warnings": " ".join(appraisal.warnings)}
+
+    def _amounts_table(self) -> pd.DataFrame:
+        columns = ["name", "measure", "unit", "value", "warnings"]
+        return pd.DataFrame(self._appraisal_rows("amounts"), columns=columns)
+
+    def _accounts_table(self) -> pd.DataFrame:
+        columns = ["name", "account", "unit", "per_head", "total", "warnings"]
+        return pd.DataFrame(self._appraisal_rows("accounts"), columns=columns)
 
     def _outcome_table(self) -> pd.DataFrame:
         cases = {
@@ -121,6 +172,7 @@ def compare(
     scenarios: Sequence[Scenario],
     *,
     baseline: Scenario | None = None,
+    yearly_budget: float | None = None,
     runner: Runner | None = None,
 ) -> Comparison:
     """Set up to four scenarios against a baseline.
@@ -134,18 +186,24 @@ def compare(
     baseline : Scenario, optional
         What the changes are measured against. By default it is no policy, under the assumptions
         of the first scenario.
+    yearly_budget : float, optional
+        The subsidies of every scenario, and of a baseline that has any, are scaled until they cost
+        this much a year in the long run. It replaces the scenarios' own budgets.
     runner : Runner, optional
-        It limits the time of each solve, and can cancel the work.
+        It limits the time of each solve and each path, and can cancel the work.
 
     Returns
     -------
     Study
-        Its tables are `outcomes` and `levers`.
+        Its tables are `outcomes` and `levers`. If the family has policies, `amounts` and `accounts`
+        set each solved policy against no policy, whatever the baseline. They need the paths, which
+        are found when first asked for, so their column `warnings` holds those of the paths.
 
     Raises
     ------
     InputError
-        If a scenario does not fit the model, or there are too few or too many.
+        If a scenario does not fit the model, there are too few or too many, or one has a
+        policy but no subsidy to spend the budget on.
     SolveError
         If the baseline has no equilibrium.
     CancelledError
@@ -159,12 +217,20 @@ def compare(
     >>> outcomes = sortscape.compare(model, [small, large]).table("outcomes")
     >>> outcomes.groupby("name")["status"].first().to_dict()
     {'Large': 'stable', 'Small': 'stable'}
+    >>> rich = sortscape.Scenario("Rich", subsidy={"Rich": 1})
+    >>> amounts = sortscape.compare(model, [small, rich], yearly_budget=2e9).table("amounts")
+    >>> [f"{cost:.3g}" for cost in amounts.query("measure == 'yearly_cost'")["value"]]
+    ['2e+09', '2e+09']
     """
     if not isinstance(scenarios, list | tuple):
         raise InputError(f"{quoted(scenarios)} is not a list of scenarios. Put them in a list.")
     if not 1 <= len(scenarios) <= MOST_SCENARIOS:
         raise InputError(f"There are {len(scenarios)} scenarios. Give 1 to {MOST_SCENARIOS}.")
     pulse = runner_or_default(runner).pulse()
+    if yearly_budget is not None:
+        scenarios = [_with_budget(model, scenario, yearly_budget) for scenario in scenarios]
+        if baseline is not None:
+            baseline = _with_budget(model, baseline, yearly_budget)
     checked = [(scenario, settings_of(model, scenario)) for scenario in scenarios]
     levers = levers_of(model)
 
@@ -180,17 +246,38 @@ def compare(
         raise SolveError(f"{first.name} cannot be the baseline. {first.result}")
 
     cases = [first]
-    for number, (scenario, settings) in enumerate(checked, 1):
+    for position, (scenario, settings) in enumerate(checked, 1):
         if scenario == baseline and has_policy(levers, settings):
             continue
-        name = _unique(_name(levers, scenario, settings, f"Scenario {number}"), cases)
+        name = _unique(_name(levers, scenario, settings, f"Scenario {position}"), cases)
         cases.append(_solve_case(model, name, scenario, settings, pulse))
     if len(cases) == 1:
         raise InputError("The only scenario is the baseline. Add another to compare with it.")
 
     rows = stack([row_of(model, case.equilibrium_or_status) for case in cases])
-    results = ComparisonResults(model, tuple(cases), rows)
+    results = ComparisonResults(model, tuple(cases), rows, pulse)
     return Comparison(model, baseline, tuple(_warnings(cases)), results)
+
+
+def _with_budget(model: Model, scenario: Scenario, yearly_budget: float) -> Scenario:
+    """Return the scenario with that budget, unless it has no policy."""
+    settings = settings_of(model, scenario)
+    budget = number(yearly_budget, YEARLY_BUDGET, Bounds(0, open_low=True))
+    if not has_policies(model):
+        raise InputError("This model has no subsidies to scale. Leave the yearly budget out.")
+    if not has_policy(levers_of(model), settings):
+        return scenario
+    return Scenario(scenario.name, **{**scenario.levers, YEARLY_BUDGET: budget})
+
+
+def _appraise_in_time(equilibrium: Equilibrium, pulse: Pulse) -> Appraisal:
+    """Return the appraisal. A path that takes too long counts as not found, as a solve does."""
+    appraisal = appraise_long_run(equilibrium)
+    deadline = pulse.deadline()
+    try:
+        return with_path(appraisal, deadline)
+    except SolveError as error:
+        return replace(appraisal, path_failure=error)
 
 
 def _name(levers: Levers, scenario: Scenario, settings: Settings, if_unnamed: str) -> str:
@@ -217,7 +304,9 @@ def _solve_case(
         equilibrium = solve_settings(model, settings, pulse.deadline(), scenario)
     except SolveError as error:
         return Case(name, scenario, settings, error)
-    return Case(name, scenario, settings, equilibrium)
+    except NothingToScaleError as error:
+        raise NothingToScaleError(f"{name}: {error}") from None
+    return Case(name, scenario, applied_settings(equilibrium), equilibrium)
 
 
 def _warnings(cases: Sequence[Case]) -> Iterator[str]:

@@ -43,6 +43,12 @@ def _scenarios(command: ArgumentParser) -> None:
     command.add_argument(
         "--scenario", metavar="FILE", nargs="+", action="extend", required=True, help="up to 4"
     )
+    command.add_argument(
+        "--yearly-budget",
+        type=float,
+        metavar="AMOUNT",
+        help="scale each scenario's subsidies to this cost a year, such as 2e9",
+    )
 
 
 def _ranges(command: ArgumentParser, flag: str, help: str, required: bool = False) -> None:
@@ -153,6 +159,13 @@ def _solve(command: ArgumentParser) -> None:
     _data_folder(command)
 
 
+def _appraise(command: ArgumentParser) -> None:
+    _model(command)
+    _result(command)
+    _data_folder(command)
+    command.add_argument("--scenario", metavar="FILE", required=True, help="the policy")
+
+
 def _fit(command: ArgumentParser) -> None:
     _model(command)
     _json(command)
@@ -180,7 +193,8 @@ def _optimize(command: ArgumentParser) -> None:
     command.add_argument(
         "--objective",
         default="mean",
-        help="mean (the default), weighted, worst-off, output or regional-inequality",
+        help="mean (the default), weighted, worst-off, output, regional-inequality, "
+        "net-total (the net benefit) or living (the gain of people alive today)",
     )
     command.add_argument("--weights", type=float, nargs="+", metavar="W", help="one for each type")
     command.add_argument(
@@ -317,6 +331,8 @@ _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None]]] = {
     "serve": ("start the dashboard (the default)", _serve),
     "models": ("list what is bundled and stored", _models),
     "solve": ("solve a model's baseline and a scenario", _solve),
+    "appraise": ("show what a policy costs, what it does for jobs, and who gains", _appraise),
+    "path": ("follow a policy's effects year by year", _solve),
     "fit": ("show a model's targets beside what it produces", _fit),
     "compare": ("put scenarios side by side", _compare),
     "sweep": ("move one lever, or two", _sweep),

@@ -5,7 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 
 import sortscape
-from sortscape import Equilibrium, InputError, Scenario, Study
+from sortscape import Equilibrium, InputError, NoEquilibriumError, Scenario, SolveError, Study
 from sortscape.analysis.optimize import FRONTIER
 from sortscape.cli import region_commands, spell_commands
 from sortscape.cli.terminal import print_json, running, tell
@@ -17,6 +17,7 @@ from sortscape.files.disk import check_output
 from sortscape.files.model_file import MODEL_FORMATS
 from sortscape.numerics.jit import announcing_compilation
 from sortscape.report import text
+from sortscape.report.exhibits.summary import full_appraisal
 from sortscape.report.exporting import check_destination
 from sortscape.report.fit_text import fit_sentence, readable_fit
 
@@ -67,7 +68,7 @@ def _report(result: Study | Equilibrium, options: Namespace) -> None:
     if options.json:
         print_json(result.to_dict())
     elif isinstance(result, Equilibrium):
-        print(text.solution_text(result))
+        print(text.solution_text(result, full_appraisal(result)))
     else:
         print(text.study_text(result))
 
@@ -103,6 +104,23 @@ def _solve(options: Namespace) -> None:
     _report(sortscape.solve(model, _scenario(options.scenario)), options)
 
 
+def _appraise(options: Namespace) -> None:
+    model = sortscape.load_model(options.model)
+    _report(sortscape.appraise(model, _scenario(options.scenario)), options)
+
+
+def _path(options: Namespace) -> None:
+    model = sortscape.load_model(options.model)
+    try:
+        result = sortscape.path(model, _scenario(options.scenario))
+    except NoEquilibriumError:  # there is no long run either
+        raise
+    except SolveError as error:
+        remedy = "If the policy has a long run, `sortscape appraise` gives its cost and its jobs."
+        raise SolveError(f"{error} {remedy}") from None
+    _report(result, options)
+
+
 def _fit(options: Namespace) -> None:
     model = sortscape.load_model(options.model)
     if options.json:
@@ -123,7 +141,8 @@ def _compare(options: Namespace) -> None:
     model = sortscape.load_model(options.model)
     baseline = None if options.baseline is None else _named_scenario(options.baseline)
     scenarios = [_named_scenario(path) for path in options.scenario]
-    _report(sortscape.compare(model, scenarios, baseline=baseline), options)
+    budget = options.yearly_budget
+    _report(sortscape.compare(model, scenarios, baseline=baseline, yearly_budget=budget), options)
 
 
 def _sweep(options: Namespace) -> None:
@@ -174,7 +193,8 @@ def _robustness(options: Namespace) -> None:
 
 def _brief(options: Namespace) -> None:
     model = sortscape.load_model(options.model)
-    sortscape.brief(model, [_named_scenario(path) for path in options.scenario], options.output)
+    scenarios = [_named_scenario(path) for path in options.scenario]
+    sortscape.brief(model, scenarios, options.output, yearly_budget=options.yearly_budget)
 
 
 def _convert(options: Namespace) -> None:
@@ -203,6 +223,8 @@ def _open(options: Namespace) -> None:
 _COMMANDS = {
     "models": _models,
     "solve": _solve,
+    "appraise": _appraise,
+    "path": _path,
     "fit": _fit,
     "compare": _compare,
     "sweep": _sweep,

@@ -3,13 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from sortscape.analysis.compare import Comparison, ComparisonResults, compare
+from sortscape.analysis.appraisal import Appraisal
+from sortscape.analysis.compare import ComparisonResults, compare
 from sortscape.analysis.rows import Status
-from sortscape.analysis.study import results_of
+from sortscape.analysis.study import TableMakers, results_of
 from sortscape.core.abilities import HasPlaces
 from sortscape.core.equilibrium import Equilibrium, overview_of, payers_of, treated_mask
 from sortscape.core.levers import Dimension
@@ -29,20 +31,27 @@ from sortscape.errors import SolveError
 from sortscape.numerics.arrays import Array
 from sortscape.presentation import wording
 from sortscape.report.document import Document, Section, subject_of
-from sortscape.report.exhibits import comparison, parts
+from sortscape.report.exhibits import comparison, one_policy, parts
 from sortscape.report.exhibits.places import ByPlace
+from sortscape.report.exhibits.summary import long_run_notes
 from sortscape.report.fit_text import fit_sentence, missed_targets, readable_fit
 from sortscape.report.settings_text import describe_settings
 from sortscape.report.text import housing_line
 from sortscape.running.runner import Runner
 
-#: By the scenario's name.
+#: Both are by the scenario's name.
 _Equilibria = Mapping[str, Equilibrium]
+_Appraisals = Mapping[str, Appraisal]
 #: The roles of the outcomes that say who gains and who pays.
 _INCIDENCE: tuple[Role, ...] = ("mean", "welfare", "spending", "payer", "outside")
 _GAINS_HEADING = "Who gains and who pays"
+_NOT_THE_LIVING = (
+    "This compares two long-run states. A value at the start of a career is that of a newborn, and "
+    "does not say what people alive today gain."
+)
 #: The rows of a table for each measure, and for each kind of lever.
 _MOST_ROWS = 10
+_MOST_ROWS_AFTER_APPRAISALS = 7
 _MOST_ROWS_BESIDE_MAPS = 3
 #: The settings already name this many treated places.
 _TREATED_NAMED_IN_SETTINGS = 4
@@ -54,9 +63,14 @@ _LONGEST_NOTES = 2400
 _LINE = 100
 
 
-def briefing(model: Model, scenarios: Sequence[Scenario], runner: Runner | None = None) -> Document:
+def briefing(
+    model: Model,
+    scenarios: Sequence[Scenario],
+    runner: Runner | None = None,
+    yearly_budget: float | None = None,
+) -> Document:
     """Solve the scenarios, which must all have an equilibrium, and return their briefing."""
-    study = compare(model, scenarios, runner=runner)
+    study = compare(model, scenarios, yearly_budget=yearly_budget, runner=runner)
     results = results_of(study, ComparisonResults)
     cases = results.others
     equilibria = {}
@@ -71,27 +85,89 @@ def briefing(model: Model, scenarios: Sequence[Scenario], runner: Runner | None 
     else:
         title = f"{len(cases)} scenarios compared"
         subtitle = f"{'; '.join(equilibria)}."
+    appraisals = results.appraisals()
     return Document(
         title=title,
         subtitle=subtitle,
         model=model,
         subject=subject_of(study),
         scenarios=tuple(spelt_out(model, case.scenario, case.name) for case in cases),
-        warnings=study.warnings,
-        sections=tuple(_sections(results, equilibria)),
-        tables=lambda: _tables(study, equilibria),
+        warnings=(*study.warnings, *comparison.appraisal_warnings(appraisals)),
+        sections=tuple(_sections(results, equilibria, appraisals)),
+        tables=_tables(results, equilibria),
     )
 
 
-def _sections(results: ComparisonResults, equilibria: _Equilibria) -> Iterator[Section]:
+def _sections(
+    results: ComparisonResults, equilibria: _Equilibria, appraisals: _Appraisals
+) -> Iterator[Section]:
     model = results.model
     overviews = {name: overview_of(equilibrium) for name, equilibrium in equilibria.items()}
     # The maps show every place, so the other parts make room for them.
     maps = _maps(model, equilibria)
+    if appraisals:
+        yield from _appraised_sections(results, overviews, appraisals, maps)
+    else:
+        yield from _unappraised_sections(results, equilibria, overviews, maps)
+    first_overview = next(iter(overviews.values()))
+    notes = long_run_notes(first_overview, next(iter(appraisals.values()), None))
+    yield Section("Assumptions", _assumptions(results, notes))
+    yield Section("Where the model comes from", _provenance(model))
+
+
+def _appraised_sections(
+    results: ComparisonResults,
+    overviews: Mapping[str, Exhibit],
+    appraisals: _Appraisals,
+    maps: Exhibit | None,
+) -> Iterator[Section]:
+    """Give the cost, the jobs and who gains, and only then the family's own long-run measures."""
+    first = next(iter(appraisals.values()))
+    if len(overviews) == 1:
+        yield Section("Findings", one_policy.findings(first))
+        yield Section(_GAINS_HEADING, one_policy.gains_and_payers(first))
+    else:
+        yield Section("Findings", comparison.comparison_lead(results, appraisals))
+        tables = [*comparison.gains_tables(appraisals), *comparison.payers_tables(results.policies)]
+        if tables:
+            yield Section(_GAINS_HEADING, Exhibit("", tables=tuple(tables)))
+    if maps:
+        yield Section("Where it lands, in the long run", maps)
+
+    heading = "The whole country in the long run"
+    if any(appraisal.timing.is_temporary for appraisal in appraisals.values()):
+        heading += ", if the policy were kept"
+    sentences = []
+    # Beside one small place, the country's averages would be read as that place's.
+    if len(overviews) == 1 and not one_policy.is_about_small_area(first):
+        (overview,) = overviews.values()
+        sentences = [overview.finding, _winners(results.model, results.changes[0])]
+    if first.transition or first.path_failure:
+        sentences.append(_NOT_THE_LIVING)
+    shown = [outcome for outcome in outcomes_of(results.model) if _is_listed(outcome, maps)]
+    most_rows = _MOST_ROWS_BESIDE_MAPS if maps else _MOST_ROWS_AFTER_APPRAISALS
+    table = comparison.outcome_table(results, "", shown, most_rows)
+    yield Section(heading, Exhibit(" ".join(filter(None, sentences)), tables=(table,)))
+
+
+def _is_listed(outcome: Outcome, maps: Exhibit | None) -> bool:
+    """Leave out what the accounts and the maps have shown."""
+    dimension = outcome.measure.over
+    is_on_the_maps = bool(maps and dimension and dimension.many)
+    return not is_on_the_maps and outcome.measure.role not in ("spending", "payer", "outside")
+
+
+def _unappraised_sections(
+    results: ComparisonResults,
+    equilibria: _Equilibria,
+    overviews: Mapping[str, Exhibit],
+    maps: Exhibit | None,
+) -> Iterator[Section]:
+    """Give the family's own findings, where it has no appraisal or no policy is set."""
+    model = results.model
     yield Section("Findings", _findings(results, overviews, beside_maps=maps is not None))
     if maps:
         yield Section("Where it lands", maps)
-
     incidence = [outcome for outcome in outcomes_of(model) if outcome.measure.role in _INCIDENCE]
     if incidence:
         yield Section(_GAINS_HEADING, _gains(results, equilibria, incidence))
@@ -99,10 +175,6 @@ def _sections(results: ComparisonResults, equilibria: _Equilibria) -> Iterator[S
     most_rows = _MOST_ROWS_BESIDE_MAPS if maps else _MOST_ROWS
     effects = comparison.outcome_table(results, "", others, most_rows)
     yield Section("Other effects" if incidence else "Effects", Exhibit("", tables=(effects,)))
-
-    first_overview = next(iter(overviews.values()))
-    yield Section("Assumptions", _assumptions(results, first_overview))
-    yield Section("Where the model comes from", _provenance(model))
 
 
 def _table_by_scenario(heading: str, texts: Mapping[str, str]) -> Table:
@@ -118,7 +190,7 @@ def _findings(
     charts = comparison.change_charts(results)
     findings = {name: overview.finding for name, overview in overviews.items()}
     return Exhibit(
-        finding=comparison.ranking(results),
+        finding=comparison.comparison_lead(results, {}).finding,
         charts=charts[:1] if beside_maps else charts,
         tables=(_table_by_scenario("What it does", findings),),
     )
@@ -171,30 +243,30 @@ def _gains(
 
 
 def _winners(model: Model, changes: Array) -> str:
-    """Say how many people gain and lose, if the model has welfare by group."""
+    """Say for how many groups the model's own measure of welfare rises and falls, by its name."""
     groups = with_role(outcomes_of(model), "welfare")
     if not groups:
         return ""
     measure = groups[0].measure
+    subject = f"The {parts.running(measure.label)}"
     signs = np.array([parts.printed_sign(measure, changes[group.index]) for group in groups])
     clauses = []
-    for chosen, verb in ((signs > 0, "gain"), (signs < 0, "lose")):
+    for chosen, verb in ((signs > 0, "rises"), (signs < 0, "falls")):
         if chosen.all():
-            return f"Every group of workers {verb}s."
+            return f"{subject} {verb} for every group."
         if chosen.any():
-            people = wording.percent(float(np.dot(measure.sizes, chosen)), 0)
-            clauses.append(f"{people} of people ({chosen.sum()} of {len(groups)} groups) {verb}")
-    return f"{' and '.join(clauses)}." if clauses else "No group gains or loses."
+            clauses.append(f"{verb} for {chosen.sum()} of {len(groups)} groups")
+    return f"{subject} {' and '.join(clauses) or 'changes for no group'}."
 
 
-def _assumptions(results: ComparisonResults, overview: Exhibit) -> Exhibit:
+def _assumptions(results: ComparisonResults, family_notes: Sequence[str]) -> Exhibit:
     # Only the good news stands here. The rest is among the warnings.
     stability = ""
     if has_policies(results.model) and (results.rows["status"] == Status.STABLE).all():
         stability = (
             "Every equilibrium here is stable, and is reached from the baseline without tipping."
         )
-    notes = [*parts.notes_on(family_of(results.model).measures), *overview.notes]
+    notes = [*parts.notes_on(family_of(results.model).measures), *family_notes]
     return Exhibit(
         finding=stability,
         notes=tuple(dict.fromkeys(notes)),
@@ -236,13 +308,16 @@ def _notes_that_fit(notes: Sequence[str]) -> Iterator[str]:
         yield note
 
 
-def _tables(study: Comparison, equilibria: _Equilibria) -> dict[str, pd.DataFrame]:
-    """Return the comparison's tables, and then the family's, with a column for the scenario."""
-    tables = {name: study.table(name) for name in study.table_names}
-    for table_name in next(iter(equilibria.values())).table_names:
-        if table_name in tables:
-            continue  # a family without tables of its own only repeats the outcomes
-        blocks = {name: equilibrium.table(table_name) for name, equilibrium in equilibria.items()}
-        stacked = pd.concat(blocks, names=["name"])
-        tables[table_name] = stacked.reset_index("name").reset_index(drop=True)
+def _tables(results: ComparisonResults, equilibria: _Equilibria) -> TableMakers:
+    """Return the comparison's tables, and then the family's."""
+    tables = results.tables()
+    for name in next(iter(equilibria.values())).table_names:
+        # A family without tables of its own only repeats the outcomes.
+        tables.setdefault(name, partial(_stacked_table, equilibria, name))
     return tables
+
+
+def _stacked_table(equilibria: _Equilibria, table_name: str) -> pd.DataFrame:
+    """Return one of the family's tables, with a column for the scenario."""
+    blocks = {name: equilibrium.table(table_name) for name, equilibrium in equilibria.items()}
+    return pd.concat(blocks, names=["name"]).reset_index("name").reset_index(drop=True)

@@ -1,28 +1,33 @@
 """What an export holds, whatever its format."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
-import pandas as pd
-
+from sortscape.analysis.appraisal import Appraisal
+from sortscape.analysis.appraising import AppraisalResults, AppraisalStudy, PathStudy, all_warnings
 from sortscape.analysis.compare import Comparison, ComparisonResults
 from sortscape.analysis.optimize import BestPolicy, BestPolicyResults
 from sortscape.analysis.robustness import Robustness
-from sortscape.analysis.study import Study, results_of
+from sortscape.analysis.study import Study, TableMakers, results_of
 from sortscape.analysis.sweep import Sweep, SweepResults
-from sortscape.core.equilibrium import Equilibrium, overview_of
+from sortscape.core.budget import budget_of
+from sortscape.core.equilibrium import Equilibrium, applied_settings
 from sortscape.core.fields import quoted
 from sortscape.core.lever_parts import Span
 from sortscape.core.model import Model, levers_of, settings_of, spelt_out
-from sortscape.core.scenario import Scenario, Settings
+from sortscape.core.scenario import Scenario, Settings, has_policy
 from sortscape.core.views import Chart, Exhibit
 from sortscape.errors import InputError
 from sortscape.presentation import wording
 from sortscape.report.exhibits.best_policy import best_policy_exhibit
 from sortscape.report.exhibits.comparison import comparison_exhibit
+from sortscape.report.exhibits.lead import lead_exhibit
+from sortscape.report.exhibits.over_time import accounts_exhibit, over_time_exhibit, years_table
 from sortscape.report.exhibits.parts import running
 from sortscape.report.exhibits.robustness import robustness_exhibit, what_varies
+from sortscape.report.exhibits.summary import full_appraisal, summary_exhibit
 from sortscape.report.exhibits.sweep import sweep_exhibit
 from sortscape.report.settings_text import describe_settings
 
@@ -45,8 +50,8 @@ class Document:
     scenarios: tuple[Scenario, ...]
     warnings: tuple[str, ...]
     sections: tuple[Section, ...]
-    #: It makes the tidy tables, which only some formats need.
-    tables: Callable[[], Mapping[str, pd.DataFrame]]
+    #: Only some formats need the tidy tables, and some tables are slow to make.
+    tables: TableMakers
     #: It stands under the title instead of the subject, where a table lists the settings.
     subtitle: str = ""
 
@@ -63,9 +68,21 @@ def document_of(result: object, exhibit: Exhibit | None = None) -> Document:
         )
     model = result.model
     scenarios = [spelt_out(model, result.scenario)]
+    warnings = result.diagnostics.warnings if isinstance(result, Equilibrium) else result.warnings
+    further_sections: list[Section] = []
     if isinstance(result, Equilibrium):
         title = "What the policy does"
-        exhibit = exhibit or overview_of(result)
+        if exhibit is None:
+            appraisal = full_appraisal(result)
+            exhibit = summary_exhibit(result, appraisal)
+            warnings = all_warnings(appraisal) if appraisal else warnings
+    elif isinstance(result, AppraisalStudy):
+        is_path = isinstance(result, PathStudy)
+        title = "The policy over time" if is_path else "What the policy costs, and who gains"
+        if exhibit is None:
+            appraisal = results_of(result, AppraisalResults).appraisal
+            exhibit = replace(lead_exhibit(appraisal), notes=())  # the accounts have them
+            further_sections = _appraisal_sections(appraisal)
     elif isinstance(result, Comparison):
         title = "Scenarios compared"
         exhibit = exhibit or comparison_exhibit(result)
@@ -82,29 +99,45 @@ def document_of(result: object, exhibit: Exhibit | None = None) -> Document:
         assert isinstance(result, Robustness)
         title = "Robustness"
         exhibit = exhibit or robustness_exhibit(result)
-    warnings = result.diagnostics.warnings if isinstance(result, Equilibrium) else result.warnings
     return Document(
         title=title,
         model=model,
         subject=subject_of(result),
         scenarios=tuple(scenarios),
         warnings=warnings,
-        sections=(Section("", exhibit),),
-        tables=lambda: {name: result.table(name) for name in result.table_names},
+        sections=(Section("", exhibit), *further_sections),
+        tables={name: partial(result.table, name) for name in result.table_names},
     )
+
+
+def _appraisal_sections(appraisal: Appraisal) -> list[Section]:
+    if not has_policy(levers_of(appraisal.model), appraisal.settings):
+        return []
+    accounts = accounts_exhibit(appraisal)
+    sections = [Section("Who gains", accounts)]
+    if transition := appraisal.transition:
+        over_time = over_time_exhibit(appraisal)
+        notes = tuple(note for note in over_time.notes if note not in accounts.notes)
+        over_time = replace(over_time, notes=notes, tables=(years_table(appraisal, transition),))
+        sections.insert(0, Section("Over time", over_time))
+    return sections
 
 
 def subject_of(result: Study | Equilibrium) -> str:
     """Return every setting that the result depends on, in words."""
     model = result.model
     levers = levers_of(model)
-    settings = settings_of(model, result.scenario)
+    if isinstance(result, Equilibrium):
+        return describe_settings(levers, applied_settings(result))
+    if isinstance(result, AppraisalStudy):
+        return describe_settings(levers, results_of(result, AppraisalResults).appraisal.settings)
     if isinstance(result, Comparison):
         cases = results_of(result, ComparisonResults).cases
-        sentences = [f"“{case.name}”. {describe_settings(levers, case.settings)}" for case in cases]
-    elif isinstance(result, Robustness):
-        sentences = [describe_settings(levers, settings), f"Varied: {what_varies(result)}."]
-    elif isinstance(result, Sweep):
+        return " ".join(
+            f"“{case.name}”. {describe_settings(levers, case.settings)}" for case in cases
+        )
+    settings = settings_of(model, result.scenario)
+    if isinstance(result, Sweep):
         spans = results_of(result, SweepResults).spans
         sentences = [*_ranges(spans), _other_levers(model, settings, spans)]
     elif isinstance(result, BestPolicy):
@@ -112,7 +145,10 @@ def subject_of(result: Study | Equilibrium) -> str:
         spans = results.space.spans
         sentences = [*_ranges(spans), *_aims(results), _other_levers(model, settings, spans)]
     else:
-        sentences = [describe_settings(levers, settings)]
+        assert isinstance(result, Robustness)
+        sentences = [describe_settings(levers, settings), f"Varied: {what_varies(result)}."]
+    if budget_of(settings) is not None:
+        sentences.append("In each case the subsidies are scaled, until they cost the budget.")
     return " ".join(sentences)
 
 

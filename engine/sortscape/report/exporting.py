@@ -8,6 +8,7 @@ from sortscape.analysis.study import Study
 from sortscape.core.equilibrium import Equilibrium
 from sortscape.core.model import Model
 from sortscape.core.scenario import Scenario
+from sortscape.core.views import Exhibit
 from sortscape.errors import InputError
 from sortscape.files.disk import check_output, write_bytes
 from sortscape.report import sheets
@@ -32,7 +33,7 @@ def export(result: Study | Equilibrium, path: str | os.PathLike[str]) -> None:
     Parameters
     ----------
     result : Study or Equilibrium
-        What `solve`, `compare`, `sweep`, `optimize` or `robustness` returned.
+        What `solve`, `appraise`, `path`, `compare`, `sweep`, `optimize` or `robustness` returned.
     path : str or path-like
         Its ending chooses the format: a page (.html, .pdf), all tables (.xlsx), the first table
         (.csv), or the data of each chart (.zip). Any old file is replaced.
@@ -57,13 +58,19 @@ def export(result: Study | Equilibrium, path: str | os.PathLike[str]) -> None:
     'calibrated'
     """
     path = check_destination(path)
-    _write(document_of(result), path)
+    # A CSV file holds one table, so it need not wait for the paths that an exhibit shows.
+    exhibit = Exhibit("") if path.suffix.lower() == ".csv" else None
+    _write(document_of(result, exhibit), path)
 
 
 def brief(
-    model: Model, scenarios: Scenario | Sequence[Scenario], path: str | os.PathLike[str]
+    model: Model,
+    scenarios: Scenario | Sequence[Scenario],
+    path: str | os.PathLike[str],
+    *,
+    yearly_budget: float | None = None,
 ) -> None:
-    """Write a briefing of a few pages: the findings, who gains and pays, and what they rest on.
+    """Write a briefing of a few pages: the cost, the jobs, who gains, and what all that rests on.
 
     Parameters
     ----------
@@ -73,6 +80,8 @@ def brief(
         Up to four scenarios, which are set against no policy.
     path : str or path-like
         Its ending chooses the format, as for `export`. Any old file is replaced.
+    yearly_budget : float, optional
+        Every scenario's subsidies are scaled until they cost this much a year, as in `compare`.
 
     Returns
     -------
@@ -96,7 +105,7 @@ def brief(
     path = check_destination(path)
     if isinstance(scenarios, Scenario):
         scenarios = [scenarios]
-    _write(briefing(model, scenarios), path)
+    _write(briefing(model, scenarios, yearly_budget=yearly_budget), path)
 
 
 def check_destination(path: str | os.PathLike[str]) -> Path:

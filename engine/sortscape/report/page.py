@@ -9,12 +9,13 @@ from pathlib import Path
 from sortscape._version import __version__
 from sortscape.core.model import Model
 from sortscape.core.scenario import Scenario
-from sortscape.core.views import Chart, Table
+from sortscape.core.views import Chart
 from sortscape.errors import InputError
 from sortscape.files.library import file_stem
 from sortscape.files.links import make_link
 from sortscape.files.scenario_file import scenario_text
 from sortscape.report.document import Document
+from sortscape.report.exhibits.parts import is_prose
 from sortscape.report.figures import draw
 from sortscape.report.place_figures import is_wide
 from sortscape.report.sheets import chart_csv, chart_file_name
@@ -29,9 +30,10 @@ _FIGURE_SCALE = 0.75
 #: A scenario's file is printed only if it has at most so many lines, of so many characters.
 _MOST_PRINTED_LINES = 12
 _LONGEST_PRINTED_LINE = 58
-#: In characters. A longer cell is prose, and a longer legend needs the full width.
-_LONGEST_NUMBER_CELL = 60
+#: In characters. A longer legend needs the full width.
 _LONGEST_NARROW_LEGEND = 45
+#: A narrow chart by year has two series, beside the two columns that describe its points.
+_MOST_NARROW_COLUMNS = 4
 
 
 def html_page(document: Document) -> bytes:
@@ -49,7 +51,7 @@ def html_page(document: Document) -> bytes:
         model=document.model,
         version=__version__,
         picture=partial(_picture, document),
-        is_prose=_is_prose,
+        is_prose=is_prose,
         files=files,
         plotly=get_plotlyjs(),
     )
@@ -86,17 +88,12 @@ def _size(chart: Chart) -> tuple[int, int]:
         return _HALF_WIDTH, (_HEIGHT + 105 if has_many_places else _HEIGHT)
     if chart.kind == "surface":
         return _HALF_WIDTH, _HEIGHT + 60
-    if chart.data.index.name == YEARS:
+    if chart.data.index.name == YEARS and len(chart.data.columns) <= _MOST_NARROW_COLUMNS:
         return _HALF_WIDTH, _HEIGHT + 15
     legend_length = sum(len(str(name)) + 6 for name in chart.data.columns)
     if chart.kind == "curves" or legend_length > _LONGEST_NARROW_LEGEND:
         return _FULL_WIDTH, _HEIGHT
     return _HALF_WIDTH, _HEIGHT
-
-
-def _is_prose(table: Table) -> bool:
-    cells = table.data.iloc[:, 1:].to_numpy().ravel()
-    return any(len(cell) > _LONGEST_NUMBER_CELL for cell in cells)
 
 
 def _scenario_file(model: Model, scenario: Scenario, number: int) -> dict[str, str]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from sortscape.core.budget import budget_of
 from sortscape.core.levers import Lever, Option
 from sortscape.core.scenario import Levers, Settings, is_moved
 from sortscape.numerics.arrays import Array
@@ -39,6 +40,8 @@ def describe_lever(lever: Lever | Option, settings: Settings) -> str:
     values = settings[lever.name]
     if isinstance(lever, Option):
         return dict(lever.choices)[values].lower()
+    if lever.charged and budget_of(settings) is not None:
+        values = np.vectorize(rounded_subsidy)(values)
 
     is_the_models_own = bool(lever.own) and not moved
     over_many_places = bool(lever.over) and lever.over[-1].many
@@ -52,6 +55,11 @@ def describe_lever(lever: Lever | Option, settings: Settings) -> str:
         amount = _amount(lever, values.flat[0])
         return f"{amount} for all" if lever.policy and lever.over else amount
     return _list_members(lever, values)
+
+
+def rounded_subsidy(amount: float) -> float:
+    """Round an amount that a budget has scaled, since its further digits mean nothing."""
+    return float(f"{amount:.3g}")
 
 
 def _amount(lever: Lever, value: float) -> str:

@@ -57,8 +57,8 @@ def chart_file_name(chart: Chart, number: int) -> str:
 
 
 def first_table_csv(document: Document) -> bytes:
-    table = next(iter(document.tables().values()))
-    return labelled_csv(table, document.model, document.subject, document.warnings)
+    make_table = next(iter(document.tables.values()))
+    return labelled_csv(make_table(), document.model, document.subject, document.warnings)
 
 
 def charts_zip(document: Document) -> bytes:
@@ -75,8 +75,8 @@ def charts_zip(document: Document) -> bytes:
 def tables_workbook(document: Document) -> bytes:
     """Return every table, after a sheet about their source and before one of scenario files."""
     sheets: dict[str, Rows] = {"about": _about_rows(document)}
-    for name, table in document.tables().items():
-        sheets[name] = frame_rows(table)
+    for name, make_table in document.tables.items():
+        sheets[name] = frame_rows(make_table())
     lines = [
         (number, line)
         for number, scenario in enumerate(document.scenarios, 1)

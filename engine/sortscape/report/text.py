@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
+from sortscape.analysis.appraisal import Appraisal
+from sortscape.analysis.appraising import all_warnings
 from sortscape.analysis.study import Study
 from sortscape.analysis.sweep import Sweep
 from sortscape.core.abilities import HasPlaces
@@ -11,11 +13,14 @@ from sortscape.core.equilibrium import Equilibrium, overview_of
 from sortscape.core.fit import fit
 from sortscape.core.levers import Lever
 from sortscape.core.model import Model, levers_of, location_counts, required, settings_of
-from sortscape.core.scenario import Scenario
+from sortscape.core.scenario import Scenario, has_policy
 from sortscape.core.solving import critical_elasticity, solve
 from sortscape.core.views import Chart, Exhibit, Table
 from sortscape.presentation import wording
 from sortscape.report.document import document_of, subject_of
+from sortscape.report.exhibits.lead import lead_exhibit
+from sortscape.report.exhibits.parts import is_prose
+from sortscape.report.exhibits.summary import long_run_finding
 from sortscape.report.exhibits.sweep import sample_table
 from sortscape.report.settings_text import describe_lever
 
@@ -63,14 +68,22 @@ def housing_line(model: Model) -> str:
     return line
 
 
-def solution_text(equilibrium: Equilibrium) -> str:
-    """Return what the command line prints of an equilibrium."""
+def solution_text(equilibrium: Equilibrium, appraisal: Appraisal | None = None) -> str:
+    """Return what the command line prints of an equilibrium. An appraisal comes first."""
     overview = overview_of(equilibrium)
+    findings = [overview.finding]
+    warnings = equilibrium.diagnostics.warnings
+    if appraisal:
+        lead = lead_exhibit(appraisal)
+        if has_policy(levers_of(appraisal.model), appraisal.settings):
+            findings = [long_run_finding(overview, appraisal)]
+        findings = [lead.finding, *lead.notes, *findings]
+        warnings = all_warnings(appraisal)
     blocks = [
         provenance_line(equilibrium.model),
         subject_of(equilibrium),
-        *_warning_lines(equilibrium.diagnostics.warnings),
-        overview.finding,
+        *_warning_lines(warnings),
+        *findings,
         *(_chart_text(chart) for chart in overview.charts),
         check_line(equilibrium),
     ]
@@ -80,14 +93,14 @@ def solution_text(equilibrium: Equilibrium) -> str:
 def study_text(study: Study) -> str:
     """Return what the command line prints of a study."""
     document = document_of(study)
-    exhibit = document.sections[0].exhibit
+    exhibits = [section.exhibit for section in document.sections]
     if isinstance(study, Sweep):
-        exhibit = replace(exhibit, tables=(sample_table(study),))
+        exhibits = [replace(exhibits[0], tables=(sample_table(study),))]
     blocks = [
         provenance_line(study.model),
         document.subject,
         *_warning_lines(study.warnings),
-        exhibit_text(exhibit),
+        *(exhibit_text(exhibit) for exhibit in exhibits),
     ]
     return "\n\n".join(blocks)
 
@@ -108,7 +121,9 @@ def _chart_text(chart: Chart) -> str:
 
 
 def _table_text(table: Table) -> str:
-    """Align the first column to the left, and the others to the right."""
+    """Align the first column to the left, and the others to the right unless they are prose."""
+    if is_prose(table):
+        return "\n".join([table.title, *(": ".join(row) for row in table.data.to_numpy())])
     headings = [str(heading) for heading in table.data.columns]
     rows = [headings, *table.data.to_numpy().tolist()]
     name_width, *widths = (max(len(cell) for cell in column) for column in zip(*rows, strict=True))

@@ -10,12 +10,16 @@ from sortscape.analysis.appraisal import Appraisal
 from sortscape.core.abilities import HasPath
 from sortscape.core.accounts import ACCOUNTS
 from sortscape.core.model import offered
-from sortscape.core.views import Table
+from sortscape.core.views import Chart, Table
 from sortscape.presentation import wording
+from sortscape.presentation.charts import by
 from sortscape.report.exhibits.lead import MILESTONES
+from sortscape.report.exhibits.parts import bar_decimals, in_large_units
 
 #: It stands for an amount that does not exist, such as the cost per job where none is gained.
-NOT_DEFINED = "–"
+_NOT_DEFINED = "–"
+#: In money per head.
+_NOISE = 1e-6
 #: By the label of a row, its text.
 _Cells = dict[str, str]
 
@@ -38,25 +42,42 @@ def amounts_table(title: str, appraisals: Mapping[str, Appraisal]) -> Table:
 
 
 def accounts_table(title: str, appraisals: Mapping[str, Appraisal]) -> Table:
-    """List what each account gains, and the total. At least one appraisal must have gains."""
-    keys = [
-        key
-        for key in ACCOUNTS
-        if any(each.gains and each.gains.accounts.get(key) for each in appraisals.values())
-    ]
+    """List what each account gains, and the total."""
+    keys = _keys_in_use(appraisals)
     columns = {}
     for name, appraisal in appraisals.items():
-        totals = account_totals(appraisal)
+        totals = changed_accounts(appraisal)
         cells = {ACCOUNTS[key]: _gain(appraisal, totals.get(key, 0.0)) for key in keys}
         columns[name] = cells | {"Total": _gain(appraisal, appraisal.net_benefit)}
     return _table(title, columns)
 
 
-def account_totals(appraisal: Appraisal) -> dict[str, float]:
-    """Return each account's gain for the whole workforce, or nothing if gains are not known."""
+def accounts_chart(appraisals: Mapping[str, Appraisal]) -> Chart | None:
+    """Chart the same, if every appraisal has gains. A series keeps its colour in other charts."""
+    if not all(appraisal.gains for appraisal in appraisals.values()):
+        return None
+    keys = _keys_in_use(appraisals)
+    series = {}
+    for name, appraisal in appraisals.items():
+        totals = changed_accounts(appraisal)
+        series[name] = [*(totals.get(key, 0.0) for key in keys), appraisal.net_benefit]
+    first = next(iter(appraisals.values()))
+    divisor, unit = in_large_units(np.array(list(series.values())), first.model.units.symbol)
+    data = by([*(ACCOUNTS[key] for key in keys), "Total"], series, 1 / divisor)
+    title = f"Who gains: {basis_of_gains(first)}"
+    return Chart(title, "bars", data, unit, bar_decimals(data.to_numpy()))
+
+
+def changed_accounts(appraisal: Appraisal) -> dict[str, float]:
+    """Return the gains for the whole workforce, without those that are only rounding error."""
     accounts = appraisal.gains.accounts if appraisal.gains else {}
-    factor = appraisal.per_head_factor * appraisal.workforce
-    return {key: gain * factor for key, gain in accounts.items()}
+    per_head = {key: gain * appraisal.per_head_factor for key, gain in accounts.items()}
+    return {key: gain * appraisal.workforce for key, gain in per_head.items() if abs(gain) > _NOISE}
+
+
+def _keys_in_use(appraisals: Mapping[str, Appraisal]) -> list[str]:
+    changed = [changed_accounts(appraisal) for appraisal in appraisals.values()]
+    return [key for key in ACCOUNTS if any(key in accounts for accounts in changed)]
 
 
 def basis_of_gains(appraisal: Appraisal) -> str:
@@ -82,7 +103,7 @@ def _money(appraisal: Appraisal, amount: float, signed: bool = False) -> str:
     if math.isfinite(amount):
         return wording.rough_money(amount, appraisal.model.units, signed)
     needs_path = appraisal.timing.is_temporary and appraisal.transition is None
-    return _unknown(appraisal) if needs_path else NOT_DEFINED
+    return _unknown(appraisal) if needs_path else _NOT_DEFINED
 
 
 def _gain(appraisal: Appraisal, amount: float) -> str:
@@ -121,7 +142,7 @@ def _local_job_cells(appraisal: Appraisal, when: str) -> _Cells:
         "Cost a year per job in treated places": _money(appraisal, appraisal.cost_per_local_job),
         f"Jobs elsewhere, {when}": _jobs(appraisal, appraisal.jobs_elsewhere),
     }
-    return cells if appraisal.is_local else dict.fromkeys(cells, NOT_DEFINED)
+    return cells if appraisal.is_local else dict.fromkeys(cells, _NOT_DEFINED)
 
 
 def _net_job_cells(appraisal: Appraisal, when: str, over_time: bool) -> _Cells:
@@ -137,14 +158,14 @@ def _benefit_cells(appraisal: Appraisal) -> _Cells:
     whom = "People alive today" if _has_path(appraisal) else "Workers in the long run"
     symbol = appraisal.model.units.symbol
     return {
-        f"{whom} who gain": _share(gains.gaining) if gains else _unknown(appraisal),
-        f"{whom} who lose": _share(gains.losing) if gains else _unknown(appraisal),
+        f"{whom} who gain": share_of_people(gains.gaining) if gains else _unknown(appraisal),
+        f"{whom} who lose": share_of_people(gains.losing) if gains else _unknown(appraisal),
         f"Net benefit, {basis_of_gains(appraisal)}": _gain(appraisal, appraisal.net_benefit),
         f"Net benefit for each {symbol} spent": _gain(appraisal, appraisal.net_benefit_per_unit),
     }
 
 
-def _share(share: float) -> str:
+def share_of_people(share: float) -> str:
     """Never round a few to none, or nearly all to all."""
     if 0 < share < 0.005:
         return "under 1%"

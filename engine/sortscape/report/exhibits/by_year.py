@@ -16,7 +16,7 @@ from sortscape.core.views import Chart, Mark
 from sortscape.numerics.arrays import Array, Mask
 from sortscape.report.exhibits.lead import treated_name
 from sortscape.report.exhibits.parts import capital, in_large_units
-from sortscape.report.study_figures import IN_THE_LONG_RUN, LINE, STATUS, YEARS
+from sortscape.report.study_figures import IN_THE_LONG_RUN, LINE, POINT_COLUMNS, STATUS, YEARS
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +43,10 @@ class Changes:
     people: Array
     jobs: Array
     rent: Array | None
+
+    def in_year(self, year: int) -> "Changes":
+        rent = None if self.rent is None else self.rent[year]
+        return Changes(self.people[year], self.jobs[year], rent)
 
 
 def focus_of(appraisal: Appraisal, place: int | None = None) -> Focus:
@@ -111,6 +115,28 @@ def charts_by_year(appraisal: Appraisal, transition: Transition, focus: Focus) -
     return charts
 
 
+def jobs_by_scenario(appraisals: Mapping[str, Appraisal]) -> Chart | None:
+    """Chart each scenario's jobs, in its treated places if all have some. It needs every path."""
+    transitions = {name: each.transition for name, each in appraisals.items() if each.transition}
+    if len(transitions) < len(appraisals):
+        return None
+    listed = list(appraisals.values())
+    all_local = all(appraisal.is_local for appraisal in listed)
+    all_stay = not any(appraisal.timing.is_temporary for appraisal in listed)
+    year_count = min(len(transition.years) for transition in transitions.values())
+    series = {}
+    for name, transition in transitions.items():
+        appraisal = appraisals[name]
+        jobs = changes_by_year(appraisal, transition).jobs[:year_count]
+        if all_stay:
+            jobs = np.vstack([jobs, appraisal.job_change])
+        series[name] = (jobs[:, appraisal.treated] if all_local else jobs).sum(axis=1)
+    same_years = len({appraisal.timing for appraisal in listed}) == 1
+    drawing = _Drawing(listed[0].timing if same_years else None, year_count)
+    where = "treated places" if all_local else "the country"
+    return drawing.counts(f"Jobs in {where}: change", series, "jobs")
+
+
 def _with_last_row(by_year: Changes, end: Changes) -> Changes:
     rent = by_year.rent
     if rent is not None and end.rent is not None:
@@ -126,7 +152,8 @@ def _with_last_row(by_year: Changes, end: Changes) -> Changes:
 class _Drawing:
     """Makes charts by year. A series with one more value than there are years has a long run."""
 
-    timing: Timing
+    #: It is None if the series have different ones.
+    timing: Timing | None
     year_count: int
 
     def counts(self, title: str, series: Mapping[str, Array], unit: str) -> Chart:
@@ -135,7 +162,8 @@ class _Drawing:
         return self.chart(title, scaled, large_unit, decimals=0 if divisor == 1 else 2)
 
     def chart(self, title: str, series: Mapping[str, Array], unit: str, decimals: int) -> Chart:
-        values = pd.DataFrame(series)
+        # A user's name must not be taken for a column that describes the points.
+        values = pd.DataFrame(series).rename(columns={name: f"“{name}”" for name in POINT_COLUMNS})
         years = list(range(self.year_count))
         data = values.iloc[years].assign(**{LINE: 0, STATUS: "on the way"})
         if len(values) > self.year_count:
@@ -148,7 +176,7 @@ class _Drawing:
     def _marks(self) -> tuple[Mark, ...]:
         timing = self.timing
         last_year = self.year_count - 1
-        if timing.start >= last_year:
+        if timing is None or timing.start >= last_year:
             return ()
         if timing.is_temporary:
             return (Mark(timing.start, min(timing.end, last_year), "Policy in force"),)

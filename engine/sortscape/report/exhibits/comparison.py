@@ -1,38 +1,130 @@
 """Scenarios side by side."""
 
-from collections.abc import Iterator, Sequence
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sortscape.analysis.appraisal import Appraisal
 from sortscape.analysis.compare import Comparison, ComparisonResults, LeverRow
 from sortscape.analysis.rows import Status, status_words
 from sortscape.analysis.study import results_of
+from sortscape.core.budget import budget_of
+from sortscape.core.equilibrium import Equilibrium, payers_of, yearly_cost
 from sortscape.core.levers import Lever
 from sortscape.core.measures import Measure, Outcome, with_role
-from sortscape.core.model import Model, family_of, outcomes_of
+from sortscape.core.model import Model, family_of, has_policies, outcomes_of
 from sortscape.core.views import Chart, Exhibit, Table
+from sortscape.errors import SolveError
 from sortscape.numerics.arrays import Array
 from sortscape.presentation import wording
 from sortscape.presentation.charts import by
-from sortscape.report.exhibits import parts
-from sortscape.report.settings_text import gather_places
+from sortscape.report.exhibits import amounts, parts
+from sortscape.report.exhibits.by_year import jobs_by_scenario
+from sortscape.report.exhibits.lead import basis_note, lead_exhibit, treated_name, workforce_note
+from sortscape.report.exhibits.verdict import unequal_costs, verdict
+from sortscape.report.settings_text import gather_places, rounded_subsidy
 
 #: A chart shows at most so many of a model's many places, and so many members of other kinds.
 _MOST_PLACES = 8
 _MOST_MEMBERS = 20
 
 
-def comparison_exhibit(study: Comparison) -> Exhibit:
+def comparison_exhibit(study: Comparison, with_paths: bool = True) -> Exhibit:
+    """Lead with each scenario's cost, jobs and net benefit. Without paths it is quick."""
     results = results_of(study, ComparisonResults)
+    appraisals = results.appraisals(with_paths)
+    lead = comparison_lead(results, appraisals)
+    title = "Outcomes in the long run" if appraisals else "Outcomes"
+    tables = [*lead.tables, *gains_tables(appraisals), *payers_tables(results.policies)]
+    tables += [lever_table(results), outcome_table(results, title, outcomes_of(study.model))]
+    warnings = [f"Warning: {warning}" for warning in appraisal_warnings(appraisals)]
+    caution = " See the warnings in the notes." if warnings else ""
     return Exhibit(
-        finding=ranking(results),
-        charts=change_charts(results),
-        notes=parts.notes_on(family_of(study.model).measures),
-        tables=(lever_table(results), outcome_table(results, "Outcomes", outcomes_of(study.model))),
+        finding=lead.finding + caution,
+        charts=(*lead.charts, *change_charts(results))[: parts.USUAL_CHART_COUNT],
+        notes=(*warnings, *lead.notes, *parts.notes_on(family_of(study.model).measures)),
+        tables=tuple(tables),
     )
+
+
+def comparison_lead(results: ComparisonResults, appraisals: Mapping[str, Appraisal]) -> Exhibit:
+    """Return the verdict, and whatever the appraisals add: the amounts, and charts of them."""
+    if not appraisals:
+        return Exhibit(_ranking(results))
+    names = _quoted_names(results)
+    if len(appraisals) == 1:
+        ((name, appraisal),) = appraisals.items()
+        sentences = [f"{names[name]}: {lead_exhibit(appraisal).finding}"]
+    else:
+        sentences = [verdict({names[name]: each for name, each in appraisals.items()})]
+    unsolved = [names[case.name] for case in results.others if isinstance(case.result, SolveError)]
+    if unsolved:
+        sentences.append(f"There are no numbers for {wording.listing(unsolved)}.")
+    sentences.append(_yardstick(results, appraisals))
+    charts = [jobs_by_scenario(appraisals), amounts.accounts_chart(appraisals)]
+    best_known = max(appraisals.values(), key=lambda appraisal: appraisal.gains is not None)
+    notes = [basis_note(best_known), *_treated_notes(appraisals)]
+    notes += dict.fromkeys(workforce_note(appraisal) for appraisal in appraisals.values())
+    return Exhibit(
+        finding=" ".join(sentences),
+        charts=tuple(chart for chart in charts if chart),
+        notes=tuple(notes),
+        tables=(amounts.amounts_table("Cost, jobs and net benefit", appraisals),),
+    )
+
+
+def _yardstick(results: ComparisonResults, appraisals: Mapping[str, Appraisal]) -> str:
+    baseline = results.baseline.name
+    if baseline not in appraisals:
+        return f"All changes are measured against “{baseline}”."
+    return (
+        f"Costs, jobs and gains are measured against no policy, for “{baseline}” too. Only the "
+        f"other outcomes are changes from “{baseline}”."
+    )
+
+
+def _treated_notes(appraisals: Mapping[str, Appraisal]) -> Iterator[str]:
+    local = {name: appraisal for name, appraisal in appraisals.items() if appraisal.is_local}
+    if len({appraisal.treated.tobytes() for appraisal in local.values()}) > 1:
+        places = [f"{treated_name(each)} under “{name}”" for name, each in local.items()]
+        yield f"The scenarios treat different places: {wording.listing(places, len(places))}."
+
+
+def appraisal_warnings(appraisals: Mapping[str, Appraisal]) -> list[str]:
+    """Give each warning of the paths once, with the names of its cases if there are several."""
+    warnings = []
+    for warning in dict.fromkeys(text for each in appraisals.values() for text in each.warnings):
+        names = [name for name, appraisal in appraisals.items() if warning in appraisal.warnings]
+        prefix = f"{wording.listing(names, len(names))}: " if len(appraisals) > 1 else ""
+        warnings.append(prefix + warning)
+    return warnings
+
+
+def gains_tables(appraisals: Mapping[str, Appraisal]) -> list[Table]:
+    """Return the table of accounts, if any are known."""
+    known = [appraisal for appraisal in appraisals.values() if appraisal.gains]
+    if not known:
+        return []
+    return [amounts.accounts_table(f"Gains, {amounts.basis_of_gains(known[0])}", appraisals)]
+
+
+def taxpayers(equilibrium: Equilibrium) -> str:
+    """Say who pays in the long run. The accounts tell of landlords, with those of each side."""
+    about_landlords = r"\s*Landlords (gain|lose|neither)\b.*?\.(?= |$)"
+    return re.sub(about_landlords, "", payers_of(equilibrium)).strip()
+
+
+def payers_tables(policies: Mapping[str, Equilibrium]) -> list[Table]:
+    """Return a table of who pays for each policy, if the family says so."""
+    rows = [(name, text) for name, solved in policies.items() if (text := taxpayers(solved))]
+    if not rows:
+        return []
+    return [Table("Who pays", pd.DataFrame(rows, columns=["Scenario", "In the long run"]))]
 
 
 def _solved(results: ComparisonResults) -> list[int]:
@@ -40,13 +132,17 @@ def _solved(results: ComparisonResults) -> list[int]:
     return [index for index, changes in enumerate(results.changes) if np.isfinite(changes[0])]
 
 
-def ranking(results: ComparisonResults) -> str:
-    """Say which scenario does best, by each of the main yardsticks."""
+def _ranking(results: ComparisonResults) -> str:
+    """Say which scenario does best by the family's own yardsticks, where none is appraised."""
     solved = _solved(results)
     if not solved:
         return "No scenario has an equilibrium, so there is nothing to compare."
-    statuses = status_words(results.rows[1:])
-    names = [_quoted_name(results.others[index].name, statuses[index]) for index in solved]
+    quoted_names = _quoted_names(results)
+    names = [quoted_names[results.others[index].name] for index in solved]
+    if has_policies(results.model) and results.policies:
+        costs = {quoted_names[name]: yearly_cost(each) for name, each in results.policies.items()}
+        if unequal := unequal_costs(costs, results.model.units, "a year"):
+            return f"{unequal} All changes are measured against “{results.baseline.name}”."
     changes = results.changes[solved]
     outcomes = outcomes_of(results.model)
     yardsticks = [*with_role(outcomes, "mean"), *with_role(outcomes, "output")]
@@ -57,8 +153,13 @@ def ranking(results: ComparisonResults) -> str:
     return " ".join(sentences)
 
 
-def _quoted_name(name: str, status: str) -> str:
-    return f"“{name}”" if status == Status.STABLE.words else f"“{name}” ({status})"
+def _quoted_names(results: ComparisonResults) -> dict[str, str]:
+    """Return each case's name as a sentence has it, with any doubt about its equilibrium."""
+    names = {}
+    for case, status in zip(results.cases, status_words(results.rows), strict=True):
+        doubt = "" if status == Status.STABLE.words else f" ({status})"
+        names[case.name] = f"“{case.name}”{doubt}"
+    return names
 
 
 def _leader(
@@ -95,7 +196,7 @@ def change_charts(results: ComparisonResults) -> tuple[Chart, ...]:
 
 
 def _change_chart(model: Model, measure: Measure[Any], names: list[str], changes: Array) -> Chart:
-    title = f"{measure.label}: change"
+    title = f"{measure.label}: {'long-run change' if has_policies(model) else 'change'}"
     unit = parts.capital(measure.change_unit)
     outcomes = parts.members(model, measure)
     dimension = measure.over
@@ -120,7 +221,8 @@ def lever_table(results: ComparisonResults, most: int | None = None) -> Table:
     assumptions = [row for row in listed if isinstance(row.lever, Lever) and not row.lever.policy]
     options = [row for row in listed if not isinstance(row.lever, Lever)]
     kept = [*policies[:most], *assumptions[:most], *options]
-    table = [_lever_cells(row) for row in kept]
+    scaled = [budget_of(case.settings) is not None for case in results.cases]
+    table = [_lever_cells(row, scaled) for row in kept]
     if left_out := len(listed) - len(kept):
         blanks = ["" for _ in results.cases]
         table.append([f"{left_out} more, in the scenario files", *blanks])
@@ -140,15 +242,18 @@ def _with_places_gathered(rows: Sequence[LeverRow]) -> Iterator[LeverRow]:
             yield from lever_rows
 
 
-def _lever_cells(row: LeverRow) -> list[str]:
+def _lever_cells(row: LeverRow, scaled: Sequence[bool]) -> list[str]:
+    """`scaled` says of each case whether a budget has set the size of its subsidies."""
     if not isinstance(row.lever, Lever):
         choices = dict(row.lever.choices)
         return [row.label, *(choices[str(value)] for value in row.values)]
-    stops = dict(row.lever.stops)
+    stops = {math.inf: "No limit"} | dict(row.lever.stops)
     cells = [f"{row.label} ({row.lever.unit})"]
-    for value in row.values:
+    for value, is_scaled in zip(row.values, scaled, strict=True):
         number = float(value) + 0  # which turns −0 into 0
-        cells.append(stops.get(number) or f"{number:,.10g}".replace("-", "−"))
+        is_rounded = is_scaled and row.lever.charged
+        number = rounded_subsidy(number) if is_rounded else float(f"{number:.10g}")
+        cells.append(stops.get(number) or f"{number:,.13g}".replace("-", "−"))
     return cells
 
 

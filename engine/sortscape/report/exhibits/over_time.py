@@ -3,20 +3,21 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from sortscape.analysis.appraisal import Appraisal
 from sortscape.core.abilities import HasPlaces
 from sortscape.core.accounts import ACCOUNTS, Gains, Transition
 from sortscape.core.model import levers_of, required
 from sortscape.core.scenario import has_policy
-from sortscape.core.views import Chart, Exhibit
+from sortscape.core.views import Chart, Exhibit, Table
 from sortscape.numerics.arrays import Array, Mask
 from sortscape.presentation import wording
 from sortscape.presentation.charts import by
 from sortscape.report.exhibits import amounts, by_year
 from sortscape.report.exhibits.by_year import Focus
 from sortscape.report.exhibits.lead import NO_POLICY, basis_note, workforce_note
-from sortscape.report.exhibits.parts import in_large_units, running
+from sortscape.report.exhibits.parts import bar_decimals, in_large_units, running
 
 _YEARS_NAMED = (5, 10, 25)
 _AFTER_THOSE_YEARS = "after 5, 10 and 25 years"
@@ -81,6 +82,33 @@ def _passing_change(subject: str, path: Array) -> str:
     return f"{subject} by {_counts(path)}, and most in year {peak}, by {largest}."
 
 
+def years_table(appraisal: Appraisal, transition: Transition) -> Table:
+    """List the changes in the treated places in the years that are named, and in the long run."""
+    focus = by_year.focus_of(appraisal)
+    units = appraisal.model.units
+    weights = transition.gains.people.sum(axis=0)
+    path = by_year.changes_by_year(appraisal, transition)
+    dated = {f"After {year} years": path.in_year(year) for year in _YEARS_NAMED}
+    if end := by_year.long_run_changes(appraisal):
+        dated["In the long run"] = end
+
+    def count(by_place: Array) -> str:
+        return wording.rough_count(by_place[focus.places].sum(), signed=True)
+
+    def rent(by_place: Array | None) -> str:
+        if by_place is None:
+            return "not known"
+        mean = float(by_year.mean_rent(by_place, weights, focus.places))
+        return wording.rough_money(mean, units, signed=True)
+
+    rows = [["Jobs", *(count(changes.jobs) for changes in dated.values())]]
+    if not focus.places.all():
+        rows.append(["People in the workforce", *(count(each.people) for each in dated.values())])
+    if path.rent is not None:
+        rows.append([f"Rent a {units.time}", *(rent(changes.rent) for changes in dated.values())])
+    return Table(f"Changes in {focus.name}", pd.DataFrame(rows, columns=["", *dated]))
+
+
 def _why_no_path(appraisal: Appraisal) -> str:
     if appraisal.awaits_path:
         return "The years on the way have not been worked out yet."
@@ -121,9 +149,10 @@ def accounts_exhibit(appraisal: Appraisal) -> Exhibit:
         return Exhibit(finding, notes=notes, tables=(cost_and_jobs,))
     title = f"Gains, {amounts.basis_of_gains(appraisal)}"
     accounts = amounts.accounts_table(title, {"In all": appraisal})
+    charts = [amounts.accounts_chart({"Gain": appraisal}), *charts_of_people(appraisal, gains)]
     return Exhibit(
         finding=accounts_sentence(appraisal),
-        charts=(_accounts_chart(appraisal, title), *charts_of_people(appraisal, gains)),
+        charts=tuple(chart for chart in charts if chart),
         notes=(*notes, *gains.notes),
         tables=(accounts, cost_and_jobs),
     )
@@ -133,7 +162,7 @@ def accounts_sentence(appraisal: Appraisal) -> str:
     """Name each account that changes, and the total. The appraisal must have gains."""
     units = appraisal.model.units
     clauses = []
-    for key, gain in _changed_accounts(appraisal).items():
+    for key, gain in amounts.changed_accounts(appraisal).items():
         amount = wording.rough_money(gain, units)
         if key == "outside":
             clauses.append(f"those outside the model {'gain' if gain > 0 else 'pay'} {amount}")
@@ -144,22 +173,6 @@ def accounts_sentence(appraisal: Appraisal) -> str:
     basis = "In present value" if appraisal.transition else "Each year in the long run"
     total = wording.rough_money(appraisal.net_benefit, units, signed=True)
     return f"{basis}, {wording.listing(clauses, len(ACCOUNTS))}. The total is {total}."
-
-
-def _changed_accounts(appraisal: Appraisal) -> dict[str, float]:
-    """Leave out the accounts that change by rounding error only."""
-    totals = amounts.account_totals(appraisal)
-    noise = 1e-6 * appraisal.workforce
-    return {key: gain for key, gain in totals.items() if abs(gain) > noise}
-
-
-def _accounts_chart(appraisal: Appraisal, title: str) -> Chart:
-    totals = {ACCOUNTS[key]: gain for key, gain in _changed_accounts(appraisal).items()}
-    totals["Total"] = appraisal.net_benefit
-    values = np.array(list(totals.values()))
-    divisor, unit = in_large_units(values, appraisal.model.units.symbol)
-    data = by(list(totals), {"Gain": values}, 1 / divisor)
-    return Chart(title, "bars", data, unit, _decimals(values / divisor))
 
 
 def charts_of_people(appraisal: Appraisal, gains: Gains) -> tuple[Chart, Chart]:
@@ -180,15 +193,8 @@ def charts_of_people(appraisal: Appraisal, gains: Gains) -> tuple[Chart, Chart]:
     whom = ACCOUNTS["living"] if appraisal.transition else "Workers in the long run"
     basis = ", present value" if appraisal.transition else " a year"
     unit = f"{appraisal.model.units.symbol} each{basis}"
-    decimals = _decimals(by_type.to_numpy())
+    decimals = bar_decimals(by_type.to_numpy())
     return (
         Chart(f"{whom}: gain by type", "bars", by_type, unit, decimals),
         Chart(f"{whom}: gain by where they live", "bars", by_place, unit, decimals),
     )
-
-
-def _decimals(values: Array) -> int:
-    largest = np.nan_to_num(np.abs(values)).max()
-    if largest >= 100:
-        return 0
-    return 1 if largest >= 1 else 2

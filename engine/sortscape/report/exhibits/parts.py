@@ -8,6 +8,7 @@ import numpy as np
 from sortscape.core.lever_parts import LeverPart
 from sortscape.core.measures import Measure, Outcome, Role
 from sortscape.core.model import Model, family_of, outcomes_of
+from sortscape.core.views import Table
 from sortscape.numerics.arrays import Array
 from sortscape.presentation import wording
 
@@ -16,6 +17,8 @@ USUAL_CHART_COUNT = 4
 _MAIN_ROLES: tuple[Role, ...] = ("welfare", "people", "output", "regional-inequality")
 #: A sentence does not name these units.
 _PURE_NUMBERS = ("correlation", "index", "variance")
+#: In characters.
+_LONGEST_NUMBER_CELL = 60
 _LARGE_UNITS = ((1e9, "Billion"), (1e6, "Million"), (1e3, "Thousand"))
 
 
@@ -39,6 +42,20 @@ def in_large_units(values: Array, unit: str) -> tuple[float, str]:
         if largest >= 2 * divisor:
             return divisor, f"{word} {unit}"
     return 1.0, capital(unit)
+
+
+def bar_decimals(values: Array) -> int:
+    """Return the decimals that give the largest value two or three digits."""
+    largest = np.nan_to_num(np.abs(values)).max()
+    if largest >= 20:
+        return 0
+    return 1 if largest >= 2 else 2
+
+
+def is_prose(table: Table) -> bool:
+    """Return whether a table holds sentences, and not numbers."""
+    cells = table.data.iloc[:, 1:].to_numpy().ravel()
+    return any(len(cell) > _LONGEST_NUMBER_CELL or cell.endswith(".") for cell in cells)
 
 
 def lever_title(part: LeverPart) -> str:

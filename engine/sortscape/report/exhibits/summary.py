@@ -1,12 +1,25 @@
 """The first screen about a scenario: the lead, and then the family's own view of the long run."""
 
-from sortscape.analysis.appraisal import Appraisal
+import math
+
+from sortscape.analysis.appraisal import Appraisal, appraise_long_run, with_path
+from sortscape.core.abilities import Appraises
 from sortscape.core.equilibrium import Equilibrium, overview_of
-from sortscape.core.model import levers_of
+from sortscape.core.model import levers_of, offered
 from sortscape.core.scenario import has_policy
 from sortscape.core.views import Exhibit
 from sortscape.presentation.charts import LONG_RUN
 from sortscape.report.exhibits.lead import lead_exhibit
+
+
+def full_appraisal(equilibrium: Equilibrium) -> Appraisal | None:
+    """Return the appraisal with any path, however long that takes, if the family has one."""
+    if offered(equilibrium.model, Appraises) is None:
+        return None
+    appraisal = appraise_long_run(equilibrium)
+    if not has_policy(levers_of(appraisal.model), appraisal.settings):
+        return appraisal
+    return with_path(appraisal, math.inf)
 
 
 def summary_exhibit(equilibrium: Equilibrium, appraisal: Appraisal | None) -> Exhibit:
