@@ -33,6 +33,8 @@ class Policy:
     benefit_change: Any = 0.0
     subsidy: Any = 0.0
     firm_subsidy: Any = 0.0
+    new_homes: Any = 0.0
+    home_cost: float = 1.5
     migration_cost_change: float = 0.0
     housing_elasticity: Any = None
     mobility: str = "both"
@@ -128,10 +130,11 @@ class Economy:
         contact_rate = p.matching_efficiency * state.tightness**p.matching_elasticity
         self.unemployed = state.people * delta / (delta + zeta * contact_rate)
         self.employed = state.people - self.unemployed
-        vacancies = self.firms * state.profit ** (1 / p.vacancy_curvature)
+        gamma = p.vacancy_curvature
+        v = state.profit ** (1 / gamma)
+        vacancies = self.firms * v
         V = vacancies.sum(axis=1)
-        power = 1 + p.vacancy_curvature
-        self.vacancy_costs = (self.firms * (vacancies / self.firms) ** power / power).sum()
+        self.vacancy_costs = (self.firms * v ** (1 + gamma) / (1 + gamma)).sum()
         self.implied_tightness = V / (zeta * self.unemployed + self.employed)
 
         top = np.cumsum(vacancies, axis=1) / V[:, None]
@@ -177,6 +180,7 @@ class Economy:
         supply = np.exp(p.log_housing_supply)
         if self.baseline is not None:  # the supply curve turns about the baseline
             supply *= self.baseline.state.home_rent ** (p.housing_elasticity - elasticity)
+        supply += self.state_homes / self.state.home_rent**elasticity
         return (p.housing_share * self.income / supply) ** (1 / (1 + elasticity))
 
     def _compare_with_guess(self):
@@ -199,6 +203,9 @@ class Economy:
         }
         subsidies = (state.people * policy.subsidy + firms * policy.firm_subsidy).sum()
         self.implied_tax = self.unemployed @ (self.benefit - p.benefit) + subsidies
+        if self.baseline is not None:
+            cost = policy.home_cost * self.baseline.state.home_rent
+            self.implied_tax += self.state_homes @ (cost - state.home_rent)
         ratios = [*self.ratios.values(), self.implied_tightness / state.tightness]
         errors = [np.abs(np.log(ratio)).max() for ratio in ratios]
         self.error = max(*errors, abs(self.implied_tax - state.tax))
@@ -214,6 +221,14 @@ class Economy:
     def mean_price(self):
         """The mean price index among the unemployed."""
         return self.unemployed @ self.price / self.unemployed.sum()
+
+    @property
+    def state_homes(self):
+        if self.baseline is None:
+            return 0.0
+        p = self.p
+        stock = np.exp(p.log_housing_supply) * self.baseline.state.home_rent**p.housing_elasticity
+        return self.policy.new_homes * stock
 
     @property
     def income(self):

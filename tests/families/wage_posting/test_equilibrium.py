@@ -1,5 +1,7 @@
 """The wage-posting equilibrium, against independent calculations."""
 
+import math
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -10,9 +12,10 @@ import sortscape
 from sortscape import NoEquilibriumError, Scenario
 from sortscape.core.model import edited
 from sortscape.families.wage_posting.solution import solve_by_mobility
+from sortscape.presentation.wording import stability_limit
 from tests.oracles import wage_posting as oracle
 from tests.support.internals import inside
-from tests.support.towns import WAGE_UNIT
+from tests.support.towns import WAGE_UNIT, towns
 
 
 def by_town(values):
@@ -30,6 +33,8 @@ def test_every_lever_agrees_with_plain_numpy(three_towns, seed, mobility):
         firm_subsidy=rng.uniform(-0.03, 0.03, 3),
         migration_cost_change=rng.uniform(-0.5, 0.5),
         housing_elasticity=rng.uniform(0, 9, 3),
+        new_homes=rng.uniform(0, 0.15, 3),
+        home_cost=rng.uniform(0.5, 2),
         mobility=mobility,
     )
     scenario = Scenario(
@@ -38,6 +43,8 @@ def test_every_lever_agrees_with_plain_numpy(three_towns, seed, mobility):
         subsidy=by_town(WAGE_UNIT * policy.subsidy),
         firm_subsidy=by_town(WAGE_UNIT * policy.firm_subsidy),
         migration_cost_change=100 * policy.migration_cost_change,
+        new_homes=by_town(100 * policy.new_homes),
+        home_cost=100 * policy.home_cost,
         housing_elasticity=by_town(policy.housing_elasticity),
         mobility=mobility,
     )
@@ -85,7 +92,11 @@ def test_results_settle_as_the_grid_is_refined(france):
 @pytest.mark.parametrize("mobility", ["both", "firms", "nobody"])
 def test_the_jacobian_matches_finite_differences(three_towns, mobility):
     scenario = Scenario(
-        benefit_indexation=70, subsidy={"A": 2}, firm_subsidy={"B": 3}, mobility=mobility
+        benefit_indexation=70,
+        subsidy={"A": 2},
+        firm_subsidy={"B": 3},
+        new_homes={"B": 10, "C": 30},
+        mobility=mobility,
     )
     after = inside(sortscape.solve(three_towns, scenario)).after
     system = inside(three_towns).system(after.policy)
@@ -113,6 +124,16 @@ def test_fixed_locations_stay_and_the_split_ends_at_the_full_effect(france):
 def test_benefits_that_no_firm_can_match_are_refused(three_towns):
     with pytest.raises(NoEquilibriumError, match="least productive firms"):
         sortscape.solve(three_towns, Scenario(benefit_change=100))
+
+
+def test_the_warning_at_fixed_rents_names_the_elasticity_at_which_stability_ends(france):
+    model = towns(france, productivity_points=6, agglomeration=0.18)
+    limit = sortscape.critical_elasticity(model)
+    assert sortscape.solve(model, Scenario(housing_elasticity=0.9 * limit)).diagnostics.stable
+    assert not sortscape.solve(model, Scenario(housing_elasticity=1.1 * limit)).diagnostics.stable
+    (warning,) = sortscape.solve(model, Scenario(housing_elasticity=math.inf)).diagnostics.warnings
+    assert stability_limit(limit) in warning
+    assert "every housing elasticity" not in warning
 
 
 def test_a_model_without_a_start_finds_the_same_baseline(three_towns):

@@ -12,6 +12,7 @@ LEVERS = {
     "benefit_indexation": 60,
     "subsidy": {"A": 2, "B": -1, "C": 0},
     "firm_subsidy": {"A": 0, "B": 0, "C": 3},
+    "new_homes": {"A": 0, "B": 8, "C": 0},
     "housing_elasticity": 2,
 }
 
@@ -29,7 +30,8 @@ def spending(result):
         regions["population_share"] * regions.index.map(LEVERS["subsidy"]),
         regions["firms_per_resident"] * regions.index.map(LEVERS["firm_subsidy"]),
     ]
-    return np.clip(payments, 0, None).sum()
+    homes = result.table("budget").set_index("measure")["scenario"]["state_homes"]
+    return np.clip(payments, 0, None).sum() + homes
 
 
 def wage_spread(result):
@@ -75,13 +77,14 @@ def test_every_outcome_is_the_number_in_the_tables(three_towns, outcomes):
         assert_allclose(reported, values, rtol=1e-7, err_msg=measure)
 
 
-def test_traced_points_agree_with_direct_solves(three_towns):
-    levers = {"benefit_indexation": (0, 60)}
-    points = sortscape.sweep(three_towns, levers, Scenario(**LEVERS), points=9).table("points")
+@pytest.mark.parametrize("lever", ["benefit_indexation", "new_homes"])
+def test_traced_points_agree_with_direct_solves(three_towns, lever):
+    study = sortscape.sweep(three_towns, {lever: (0, 60)}, Scenario(**LEVERS), points=9)
+    points = study.table("points")
     traced_points = points.query("not solved_directly")
     assert not traced_points.empty
-    for indexation, traced in traced_points.groupby("benefit_indexation"):
-        scenario = Scenario(**LEVERS | {"benefit_indexation": indexation})
+    for value, traced in traced_points.groupby(lever):
+        scenario = Scenario(**LEVERS | {lever: value})
         direct = sortscape.compare(three_towns, [scenario]).table("outcomes")
         assert traced["outcome"].tolist() == direct["outcome"].tolist()
         assert_allclose(traced["scenario"], direct["scenario"], rtol=1e-6, atol=1e-8)

@@ -10,12 +10,38 @@ from sortscape.analysis.robustness import RobustnessResults
 from sortscape.analysis.study import results_of
 from sortscape.core.equilibrium import overview_of
 from tests.support.internals import inside
-from tests.support.views import assert_readable
+from tests.support.views import assert_readable, exhibits
 
 
 def test_every_view_and_table_works(france, three_towns):
     assert_readable(sortscape.solve(three_towns))
     assert_readable(sortscape.solve(france, Scenario(**france.presets[1].levers, skills="several")))
+
+
+def test_without_a_policy_the_views_explain_why_nothing_changes(three_towns):
+    views = exhibits(sortscape.solve(three_towns, Scenario(housing_elasticity=20)))
+    for name in ("Overview", "Who gains and who pays", "With locations fixed"):
+        assert "change nothing until a policy moves" in views[name].finding
+
+
+@pytest.mark.parametrize(
+    "policy",
+    [
+        {"benefit_indexation": 100},
+        {"subsidy": {"A": 1}},
+        {"subsidy": {"C": -1}},
+        {"benefit_change": {"A": 5}},
+        {"firm_subsidy": {"A": 1}},
+        {"new_homes": {"A": 5}},
+    ],
+    ids=str,
+)
+def test_a_yearly_budget_is_what_each_charged_lever_pays_out(three_towns, policy):
+    """A local tax pays out its refund. The model's amounts are a quarter's, for each resident."""
+    result = sortscape.solve(three_towns, Scenario(**policy, yearly_budget=40_000, workforce=1e6))
+    by_city = sum(inside(result).after.payments.values())
+    paid_out = by_city.clip(0).sum() + max(-inside(result).after.tax, 0)
+    assert 4 * 1e6 * paid_out == pytest.approx(40_000, rel=1e-5)
 
 
 def test_studies_agree_with_single_solves(three_towns):

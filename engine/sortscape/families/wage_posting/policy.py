@@ -8,7 +8,7 @@ import numpy as np
 
 from sortscape.core.fields import Bounds
 from sortscape.core.header import Units
-from sortscape.core.housing import housing_lever
+from sortscape.core.housing import housing_lever, state_home_levers
 from sortscape.core.levers import Dimension, Lever, Option, round_amount
 from sortscape.core.scenario import Scenario, Settings
 from sortscape.families.wage_posting.parameters import Parameters
@@ -31,14 +31,18 @@ class Policy(NamedTuple):
     benefit_change: Array | float = 0.0
     subsidy: Array | float = 0.0
     firm_subsidy: Array | float = 0.0
+    #: As a share of each city's baseline homes.
+    new_homes: Array | float = 0.0
+    #: What each of those costs, as a multiple of its city's baseline rent.
+    home_cost: float = 1.0
     migration_cost_change: float = 0.0
     workers_move: bool = True
     firms_move: bool = True
 
     def treated(self, cities: int) -> Mask:
-        """Return which cities have a subsidy or a change in benefits of their own."""
+        """Return which cities have a subsidy, new homes or a change in benefits of their own."""
         amounts = np.abs(self.benefit_change) + np.abs(self.subsidy) + np.abs(self.firm_subsidy)
-        return np.broadcast_to(amounts > 0, cities)
+        return np.broadcast_to(amounts + self.new_homes > 0, cities)
 
 
 def solver_policy(parameters: Parameters, settings: Settings) -> Policy:
@@ -49,6 +53,8 @@ def solver_policy(parameters: Parameters, settings: Settings) -> Policy:
         benefit_change=settings["benefit_change"] / 100,
         subsidy=settings["subsidy"] / parameters.wage_unit,
         firm_subsidy=settings["firm_subsidy"] / parameters.wage_unit,
+        new_homes=settings["new_homes"] / 100,
+        home_cost=float(settings["home_cost"]) / 100,
         migration_cost_change=float(settings["migration_cost_change"]) / 100,
         workers_move=settings["mobility"] == "both",
         firms_move=settings["mobility"] != "nobody",
@@ -77,12 +83,15 @@ def declare_levers(
         choices=MOBILITY,
         default="both",
     )
+    new_homes, home_cost = state_home_levers(regions)
     return (
         *_charged_levers(parameters, regions, units),
+        new_homes,
         homes,
         mobility,
         _migration_lever(parameters),
         premises,
+        home_cost,
         *_skill_levers(),
     )
 
@@ -204,4 +213,5 @@ def declare_presets(
         Scenario("Attract firms there", firm_subsidy=dict.fromkeys(low_wage, 2.5 * amount)),
         Scenario("Raise benefits there", benefit_change=dict.fromkeys(low_wage, 10)),
         Scenario("Halve the migration cost", migration_cost_change=-50),
+        Scenario("Build homes in low-wage cities", new_homes=dict.fromkeys(low_wage, 5)),
     )

@@ -71,6 +71,10 @@ class WagePostingSolution(Solution, BeforeAndAfter):
         return [pooled(markets) for markets in self.wages_by_skill]
 
     @property
+    def has_policy(self) -> bool:
+        return has_policy(self.model.levers, self.settings)
+
+    @property
     def treated(self) -> Mask:
         return self.after.policy.treated(len(self.model.regions))
 

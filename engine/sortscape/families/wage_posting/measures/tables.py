@@ -43,6 +43,7 @@ def _summary(allocation: Allocation, wages: Wages) -> dict[str, Any]:
         "unemployment_rate": 1 - allocation.employed / allocation.population,
         "firms_per_resident": allocation.firm_count,
         "rent": allocation.rent,
+        "state_home_share": 1 - allocation.private_share,
         "mean_wage": wages.mean_wage,
         "mean_log_wage": wages.mean_log,
         "sd_log_wage": np.sqrt(wages.variance),
@@ -74,6 +75,7 @@ def _regions(solution: WagePostingSolution) -> pd.DataFrame:
         "sd_log_wage": "log wage",
         "firms_per_resident": "ratio",
         "job_switching_rate": f"per {solution.model.units.time}",
+        "state_home_share": "share",
     }
     blocks = [compared(name, unit, before[name], after[name]) for name, unit in units.items()]
     return tidy([solution.model.regions], blocks)

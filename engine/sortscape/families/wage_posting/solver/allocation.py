@@ -44,6 +44,9 @@ class Allocation:
         wage_unit = self.parameters.wage_unit
         self.premises_rent = wage_unit * np.exp(guess.rows[:, PREMISES_RENT])
         self.rent = wage_unit * np.exp(guess.rows[:, HOME_RENT])
+        #: The share of each city's homes that landlords own. The state owns the rest.
+        self.private_share = system.private_share(guess, self.local.income)
+        self._net_cost_of_homes = system.net_cost_of_homes(guess)
         self.tax = wage_unit * float(guess.national)
         self.mean_wage = wage_unit * self.ladder.wage_bill / self.employed
         self.mean_income = wage_unit * self.local.income / self.population
@@ -161,12 +164,16 @@ class Allocation:
 
     @property
     def payments(self) -> dict[str, Array]:
-        """What the government pays in each city. Benefits count beyond the baseline's rate."""
+        """What the government pays in each city.
+
+        Benefits count beyond the baseline's rate, and its homes net of their rent.
+        """
         share = self.guess.share
         amounts = {
             "benefits": self.ladder.unemployed * (self.local.benefit - self.parameters.benefit),
             "resident_subsidies": self.population * share * self.policy.subsidy,
             "firm_subsidies": self.firm_count * share * self.policy.firm_subsidy,
+            "state_homes": self._net_cost_of_homes,
         }
         return {name: self.parameters.wage_unit * amount for name, amount in amounts.items()}
 
@@ -177,19 +184,24 @@ class Allocation:
 
     @property
     def spending(self) -> float:
-        """All money that is paid out, with any refund of the tax."""
-        amounts = np.array(list(self.payments.values()))
-        paid_out = amounts.clip(0, None).sum()
-        taken_in = -amounts.clip(None, 0).sum()
+        """All money that is paid out, with any refund of what local taxes and cuts bring in.
+
+        A profit on the state's homes is refunded too, but is no cost to anyone.
+        """
+        payments = self.payments
+        homes = payments.pop("state_homes")
+        transfers = np.array(list(payments.values()))
+        paid_out = transfers.clip(0, None).sum() + homes.clip(0, None).sum()
+        taken_in = -transfers.clip(None, 0).sum()
         return float(max(paid_out, taken_in))
 
     def landlord_gains(self, before: Self) -> Array:
-        """Return the gain since `before` of those who own each city's homes and premises."""
+        """Return the gain since `before` on each city's private homes and premises."""
         housing_share = self.parameters.housing_share * self.parameters.wage_unit
         homes = _supplier_gain(
             rent_growth=self.rent / before.rent,
             revenue_before=housing_share * before.local.income,
-            revenue_after=housing_share * self.local.income,
+            revenue_after=housing_share * self.local.income * self.private_share,
         )
         premises = _supplier_gain(
             rent_growth=self.premises_rent / before.premises_rent,

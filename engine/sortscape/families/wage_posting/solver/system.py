@@ -28,6 +28,10 @@ PREMISES_RENT = -2
 HOME_RENT = -1
 #: Where the condition of free entry is among the residuals.
 _ENTRY = -2
+#: Private homes count as crowded out below the first share of a city's homes. The second keeps
+#: their log defined beyond that point.
+_CROWDED_OUT = 1e-3
+_LEAST_PRIVATE_SHARE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +73,7 @@ class Equilibria(Cities):
         self.policy = policy
         cities, points = parameters.shape
         self._reference_rows = rows_of(reference.origin, cities)
+        self._builds_homes = bool(np.any(policy.new_homes))
         #: Where the populations are in a position, and their conditions among the residuals.
         self._populations = slice(cities * points, cities * (points + 1))
 
@@ -136,13 +141,34 @@ class Equilibria(Cities):
         further_benefits = local.ladder.unemployed * (local.benefit - parameters.benefit)
         firm_subsidies = guess.share * self.policy.firm_subsidy * firms
         deficit = further_benefits + local.people * local.transfer + firm_subsidies
+        if self._builds_homes:
+            deficit += self.net_cost_of_homes(guess)
         others = np.stack([on_people, on_premises, on_homes, deficit], axis=-1)
         return np.concatenate([on_profits, others], axis=-1)
 
+    def state_homes(self, share: float) -> Array:
+        """Return the homes that the state has built in each city (WP10)."""
+        homes: Array = share * self.policy.new_homes * np.exp(self.reference.log_homes)
+        return homes
+
+    def net_cost_of_homes(self, guess: Guess) -> Array:
+        """Return what the state's homes cost in each city, less their rent (WP10)."""
+        cost = self.policy.home_cost * np.exp(self._reference_rows[:, HOME_RENT])
+        rent = np.exp(guess.rows[..., HOME_RENT])
+        net_cost: Array = self.state_homes(guess.share) * (cost - rent)
+        return net_cost
+
+    def private_share(self, guess: Guess, income: Array) -> Array:
+        """Return the share of the demand for homes that the state leaves to landlords."""
+        demand = self.parameters.housing_share * income / np.exp(guess.rows[..., HOME_RENT])
+        return np.maximum(1 - self.state_homes(guess.share) / demand, _LEAST_PRIVATE_SHARE)
+
     def rent_pressures(self, guess: Guess, firms: Array, income: Array) -> tuple[Array, Array]:
-        """Return the excess demand for premises and for homes (WP8)."""
+        """Return the excess demand for premises and for private homes, by (WP8) and (WP10)."""
         rise = guess.rows - self._reference_rows
         log_homes = np.log(self.parameters.housing_share * income) - guess.rows[..., HOME_RENT]
+        if self._builds_homes:
+            log_homes += np.log(self.private_share(guess, income))
         premises = _excess_demand(
             demand_growth=np.log(firms) - self.reference.log_premises,
             rent_growth=rise[..., PREMISES_RENT],
@@ -227,6 +253,11 @@ class Equilibria(Cities):
             )
         if (local.benefit + local.transfer < 0).any():
             return "With more, taxes would leave the unemployed with nothing. Lower the subsidies."
+        if (self.private_share(point.state, local.income) < _CROWDED_OUT).any():
+            return (
+                "With more, the state's homes would crowd out all private ones in a city, and "
+                "could not be filled. Build fewer homes, or lower the housing elasticity."
+            )
         return None
 
 

@@ -4,7 +4,12 @@ from sortscape.core.views import Chart, Exhibit, Picks
 from sortscape.families.wage_posting.measures.national import national_figures
 from sortscape.families.wage_posting.measures.study import WELFARE_NOTE
 from sortscape.families.wage_posting.solution import WagePostingSolution
-from sortscape.families.wage_posting.views.welfare import gains_chart, gains_sentence, mean_headline
+from sortscape.families.wage_posting.views.welfare import (
+    AT_BASELINE,
+    gains_chart,
+    gains_sentence,
+    mean_headline,
+)
 from sortscape.presentation import wording
 from sortscape.presentation.charts import LONG_RUN, by, share_headline
 from sortscape.presentation.place_views import growth_headline, residents_chart
@@ -28,8 +33,9 @@ def summary(solution: WagePostingSolution, _: Picks) -> Exhibit:
         share_headline("Employment rate", employment.before, employment.after, "Of all workers."),
     )
     growth = wording.percent(output.growth, 2, signed=True)
+    finding = f"Output changes by {growth}. {gains_sentence(solution)}"
     return Exhibit(
-        finding=f"Output changes by {growth}. {gains_sentence(solution)}",
+        finding=finding if solution.has_policy else AT_BASELINE,
         headlines=headlines,
         charts=_charts(solution),
         notes=(WELFARE_NOTE, LONG_RUN),

@@ -12,6 +12,10 @@ from sortscape.presentation.charts import by
 from sortscape.presentation.place_views import natives_sentence
 
 _GAIN_UNIT = "% of lifetime earnings"
+AT_BASELINE = (
+    "This is the baseline, since no policy is set. Assumptions, such as the housing supply or who "
+    "can move, change nothing until a policy moves people or firms."
+)
 
 
 def _show_gain(log_gain: float) -> str:
@@ -54,11 +58,20 @@ def payers_sentences(solution: WagePostingSolution) -> str:
         sentences.append("The unemployed get less in some cities.")
     if (payments["resident_subsidies"] < 0).any() or (payments["firm_subsidies"] < 0).any():
         sentences.append("Some cities bear a tax of their own.")
+    if np.any(after.policy.new_homes):
+        sentences.append(_homes_sentence(solution))
     if after.policy.migration_cost_change:
         sentences.append("Nobody is charged for the change in the migration cost.")
     landlords = wording.gain_or_lose(solution.landlord_gain, units)
     sentences.append(f"Per resident, landlords {landlords}.")
     return " ".join(sentences)
+
+
+def _homes_sentence(solution: WagePostingSolution) -> str:
+    net_cost = solution.after.budget["state_homes"]
+    amount = wording.flow(abs(net_cost), solution.model.units)
+    comparison = "more" if net_cost > 0 else "less"
+    return f"Per resident, the state's homes cost {amount} {comparison} than their rent."
 
 
 def incidence(solution: WagePostingSolution, _: Picks) -> Exhibit:
@@ -83,11 +96,12 @@ def incidence(solution: WagePostingSolution, _: Picks) -> Exhibit:
             label="Landlords",
             value=wording.money(solution.landlord_gain, units, signed=True),
             detail=per_resident,
-            help="Of homes and of premises.",
+            help="Of private homes and of premises.",
         ),
     )
+    finding = f"{gains_sentence(solution)} {payers_sentences(solution)}"
     return Exhibit(
-        finding=f"{gains_sentence(solution)} {payers_sentences(solution)}",
+        finding=finding if solution.has_policy else AT_BASELINE,
         headlines=headlines,
         charts=(gains_chart(solution), *_budget_charts(solution)),
         notes=(WELFARE_NOTE,),
@@ -133,6 +147,8 @@ def channels(attempt: Attempt, _: Picks) -> Exhibit:
     """Show the policy's effects with locations fixed, with firms moving, and in full."""
     if attempt.solution is None:
         return Exhibit("There is no equilibrium to split.")
+    if not attempt.solution.has_policy:
+        return Exhibit(AT_BASELINE)
     groups = attempt.model.groups
     mobility_labels = dict(MOBILITY)
     output_growth = []
