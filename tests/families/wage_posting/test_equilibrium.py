@@ -126,8 +126,19 @@ def test_benefits_that_no_firm_can_match_are_refused(three_towns):
         sortscape.solve(three_towns, Scenario(benefit_change=100))
 
 
-def test_the_warning_at_fixed_rents_names_the_elasticity_at_which_stability_ends(france):
-    model = towns(france, productivity_points=6, agglomeration=0.18)
+@pytest.fixture(scope="module")
+def unstable_towns(france):
+    return towns(france, productivity_points=6, agglomeration=0.18)
+
+
+def test_an_economy_that_tips_out_of_the_model_is_explained(unstable_towns):
+    """A town loses people, and with them productivity, until its firms cannot match the benefit."""
+    with pytest.raises(NoEquilibriumError, match=r"baseline is unstable.*least productive firms"):
+        sortscape.solve(unstable_towns, Scenario(subsidy={"C": 0.1}))
+
+
+def test_the_warning_at_fixed_rents_names_the_elasticity_at_which_stability_ends(unstable_towns):
+    model = unstable_towns
     limit = sortscape.critical_elasticity(model)
     assert sortscape.solve(model, Scenario(housing_elasticity=0.9 * limit)).diagnostics.stable
     assert not sortscape.solve(model, Scenario(housing_elasticity=1.1 * limit)).diagnostics.stable
