@@ -30,7 +30,7 @@ def gains_by_first_choice(shares: Array, changes: Array, elasticity: float) -> A
     integrals = np.zeros_like(weight)
     integrals[:-1] = np.log1p(growth) / (elasticity * share_below)
 
-    gains = np.empty_like(weight)
+    gains: Array = np.empty_like(weight)
     np.put_along_axis(gains, order, largest - _sums_to_the_end(integrals), axis=0)
     return gains
 
