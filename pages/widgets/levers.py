@@ -14,11 +14,15 @@ from sortscape.dashboard.levers import (
     stability_note,
 )
 from sortscape.dashboard.session import Session
+from sortscape.dashboard.sidebar import Box, box_of
 
 
 def show(state: Session, lever: Lever | Option) -> None:
     if isinstance(lever, Option):
         _show_option(state, lever)
+        return
+    if box := box_of(state, lever):
+        _show_box(state, box)
         return
     st.markdown(f"**{literal(lever.label)}**", help=literal(lever.help))
     picked = tuple(
@@ -42,6 +46,25 @@ def _show_option(state: Session, option: Option) -> None:
         help=literal(option.help),
         key=key,
         on_change=state.callback(lambda: state.move(option.name, st.session_state[key])),
+    )
+
+
+def _show_box(state: Session, box: Box) -> None:
+    key = f"{box.lever.name} {state.revision}"
+    # A box that is given a `value` cannot be emptied.
+    st.session_state.setdefault(key, box.value(state))
+    least, most = box.limits(state)
+    st.number_input(
+        literal(box.label),
+        min_value=least,
+        max_value=most,
+        value=None,
+        step=box.step,
+        format="%g",
+        key=key,
+        help=literal(box.lever.help),
+        placeholder=box.placeholder,
+        on_change=state.callback(lambda: box.enter(state, st.session_state[key])),
     )
 
 

@@ -1,5 +1,6 @@
 """The model chooser, the presets and the levers, shown beside every page."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
@@ -7,17 +8,32 @@ import streamlit as st
 from pages.widgets import levers, session
 from pages.widgets.style import literal
 from sortscape import Scenario, SortscapeError
+from sortscape.dashboard.budget import scaling_note
+from sortscape.dashboard.levers import Lever, Option
 from sortscape.dashboard.models import about_family, has_policies
 from sortscape.dashboard.session import Session
+from sortscape.dashboard.sidebar import LeverGroups, groups_of
 
 
 def show(state: Session) -> None:
+    groups = groups_of(state)
+    noun = "policies" if has_policies(state.model) else "changes"
     with st.sidebar:
         _show_model_chooser(state)
         st.caption(about_family(state.model).question)
         st.page_link(session.page_at("choose"), label="Other questions and models →")
+        st.subheader(noun.capitalize(), anchor=False, divider="gray")
         _show_presets(state)
-        _show_levers(state)
+        budget_area = st.container()
+        if groups.budget:
+            with budget_area:
+                levers.show(state, groups.budget)
+        for lever in groups.policies:
+            levers.show(state, lever)
+        _show_folded(state, f"More {noun}", groups.more_policies)
+        _show_assumptions(state, groups)
+        if note := scaling_note(state):  # last, since it takes a solve
+            budget_area.caption(literal(note))
 
 
 def _show_model_chooser(state: Session) -> None:
@@ -44,11 +60,8 @@ def _show_model_chooser(state: Session) -> None:
 
 
 def _show_presets(state: Session) -> None:
-    presets = state.model.presets
-    if presets:
-        st.markdown(f"**Ready-made {'policies' if has_policies(state.model) else 'changes'}**")
     with st.container(horizontal=True, gap="xsmall"):
-        for preset in (*presets, Scenario("No policy")):
+        for preset in (*state.model.presets, Scenario("No policy")):
             st.button(
                 literal(preset.name),
                 type="primary" if preset.name == state.scenario_name else "secondary",
@@ -57,15 +70,31 @@ def _show_presets(state: Session) -> None:
             )
 
 
-def _show_levers(state: Session) -> None:
-    for lever in state.levers:
-        if not lever.advanced:
-            levers.show(state, lever)
-    advanced = [lever for lever in state.levers if lever.advanced]
-    if not advanced:
+def _show_assumptions(state: Session, groups: LeverGroups) -> None:
+    if not (groups.assumptions or groups.timing or groups.more_assumptions):
         return
-    expander = st.expander("More levers", key="more levers", on_change="rerun")
+    st.subheader(
+        "Assumptions",
+        anchor=False,
+        divider="gray",
+        help="They say how the economy responds to a policy. Without one, they change nothing.",
+    )
+    for lever in groups.assumptions:
+        levers.show(state, lever)
+    _show_folded(state, "Timing", groups.timing, "These matter on the way, not in the long run.")
+    _show_folded(state, "More assumptions", groups.more_assumptions)
+
+
+def _show_folded(
+    state: Session, title: str, folded: Sequence[Lever | Option], note: str = ""
+) -> None:
+    """Draw an expander that is filled only while it is open, since every widget slows a slider."""
+    if not folded:
+        return
+    expander = st.expander(title, key=title, on_change="rerun")
     if expander.open:
         with expander:
-            for lever in advanced:
+            if note:
+                st.caption(note)
+            for lever in folded:
                 levers.show(state, lever)

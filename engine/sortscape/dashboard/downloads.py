@@ -9,6 +9,7 @@ from sortscape.analysis.across_families import Trial
 from sortscape.core.model import settings_of
 from sortscape.core.scenario import has_policy
 from sortscape.core.views import Exhibit
+from sortscape.dashboard.budget import settings_line
 from sortscape.dashboard.exhibits import ComparedModels
 from sortscape.dashboard.model_details import lists_parameters
 from sortscape.dashboard.session import Session
@@ -21,7 +22,6 @@ from sortscape.report.document import Document, document_of, subject_of
 from sortscape.report.exhibits.across_families import across_csv
 from sortscape.report.exporting import FORMATS
 from sortscape.report.pdf import NO_BROWSER, find_browser
-from sortscape.report.settings_text import describe_settings
 from sortscape.report.sheets import chart_csv, chart_file_name, labelled_csv
 
 __all__ = [
@@ -71,7 +71,7 @@ def view_menu(
 ) -> Menu:
     """Return the downloads of a page of results. A solved policy also gets a briefing."""
     model = state.model
-    subject = describe_settings(state.levers, state.settings)
+    subject = settings_line(state)
     if compared:
         subject = f"From {compared.earlier.name} to {compared.later.name}. {subject}"
     if equilibrium is None:
@@ -103,7 +103,7 @@ def briefing_menu(document: Document, exhibit: Exhibit) -> Menu:
 
 def places_file(state: Session, equilibrium: Equilibrium) -> Download:
     """Return the table of every outcome in every place, under the sliders."""
-    subject = describe_settings(state.levers, state.settings)
+    subject = settings_line(state)
 
     def make() -> bytes:
         warnings = equilibrium.diagnostics.warnings

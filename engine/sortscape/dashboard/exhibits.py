@@ -10,13 +10,13 @@ from sortscape.core.equilibrium import solution_of
 from sortscape.core.model import comparable, family_of
 from sortscape.core.scenario import Settings, scale_policy
 from sortscape.core.views import Attempt, Chart, Exhibit, ModelPair, Picks, Topic, View
+from sortscape.dashboard.budget import settings_line
 from sortscape.dashboard.session import Session
 from sortscape.dashboard.studies import with_ready_bands
 from sortscape.dashboard.work import TIME_LIMIT
 from sortscape.presentation.wording import round_share_down, share_of_policy
 from sortscape.report.figures import draw
 from sortscape.report.place_figures import is_wide
-from sortscape.report.settings_text import describe_settings
 from sortscape.report.text import check_line, provenance_line
 
 __all__ = [
@@ -65,7 +65,7 @@ class ChartRow:
 
 def heading_lines(state: Session) -> tuple[str, str]:
     """Return what stands under every title: the settings in words, and the model's provenance."""
-    return describe_settings(state.levers, state.settings), provenance_line(state.model)
+    return settings_line(state), provenance_line(state.model)
 
 
 def views_on(state: Session, topic: Topic) -> list[View]:
@@ -122,13 +122,14 @@ def _argument_of(
     state: Session, view: View, equilibrium: Equilibrium | None, compared: ComparedModels | None
 ) -> object:
     """Return what the view takes, in the family's own terms."""
+    settings = state.scaled_settings()
     deadline = time.monotonic() + TIME_LIMIT
     if compared:
         earlier, later = (family_of(model).model for model in compared)
-        return ModelPair(earlier, later, state.settings, deadline)
+        return ModelPair(earlier, later, settings, deadline)
     solution = solution_of(equilibrium) if equilibrium else None
     if view.takes == "attempt":
-        return Attempt(family_of(state.model).model, state.settings, solution, deadline)
+        return Attempt(family_of(state.model).model, settings, solution, deadline)
     return solution
 
 

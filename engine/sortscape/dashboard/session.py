@@ -3,11 +3,13 @@
 import threading
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any
+from typing import Any, NamedTuple
 
 import sortscape
-from sortscape import Equilibrium, InputError, Model, Scenario
+from sortscape import Equilibrium, InputError, Model, NoEquilibriumError, Scenario
 from sortscape.core.abilities import HasPlaces
+from sortscape.core.budget import WORKFORCE, YEARLY_BUDGET, budget_of, charged_levers
+from sortscape.core.equilibrium import applied_settings
 from sortscape.core.levers import Lever
 from sortscape.core.model import (
     comparable,
@@ -17,7 +19,7 @@ from sortscape.core.model import (
     opening_scenario,
     settings_of,
 )
-from sortscape.core.scenario import Levers, Settings, scenario_from_settings
+from sortscape.core.scenario import Levers, Settings, is_moved, scenario_from_settings
 from sortscape.core.treatment import aimed_at, carried_over, place_levers, treated_places
 from sortscape.dashboard.models import Catalogue
 from sortscape.dashboard.work import TIME_LIMIT, Job
@@ -26,6 +28,12 @@ __all__ = ["Session"]
 
 MOST_UPLOADS = 10
 MOST_PINS = 20
+
+
+class _Solve(NamedTuple):
+    model: Model
+    scenario: Scenario
+    outcome: Equilibrium | NoEquilibriumError
 
 
 class Session:
@@ -55,7 +63,10 @@ class Session:
         #: The query of the link that the visitor came by, while it cannot be opened.
         self.unopened_link: dict[str, str] | None = None
 
-        self._last_equilibrium: Equilibrium | None = None
+        #: A path cannot be stopped half way, so a visitor's next one waits here for their last.
+        self.path_slot = threading.Semaphore()
+
+        self._last_solve: _Solve | None = None
         self._last_treated: tuple[int, ...] = ()
         self._last_policy: Settings | None = None
         # A slow switch of models goes on in its own thread when the visitor clicks again.
@@ -100,7 +111,7 @@ class Session:
     def switch(self, model: Model) -> None:
         """Make this the current model. Nothing changes if it has no baseline.
 
-        The sliders keep their values if they mean the same in both models.
+        The sliders keep their values if they mean the same in both models. A workforce never does.
         """
         with self._switching:
             model = self._with_baseline(model)
@@ -110,6 +121,8 @@ class Session:
             except InputError:  # the sliders lie beyond this model's bounds
                 scenario = opening_scenario(model)
                 settings = settings_of(model, scenario)
+            if WORKFORCE in settings and model.fingerprint != self.model.fingerprint:
+                settings = {**settings, WORKFORCE: settings_of(model, Scenario())[WORKFORCE]}
             self.model = model
             self._last_treated = ()
             self._last_policy = None
@@ -148,6 +161,11 @@ class Session:
         """What the sliders say."""
         return scenario_from_settings(self.levers, self.settings, self.scenario_name)
 
+    @property
+    def budget(self) -> float | None:
+        """The yearly budget, if one is set."""
+        return budget_of(self.settings)
+
     def move(self, lever: str, value: Any) -> None:
         """Record what one widget now shows. The sliders are not redrawn."""
         self.settings = {**self.settings, lever: value}
@@ -174,7 +192,11 @@ class Session:
         self.replace_settings(self.preset_settings(preset), preset.name)
 
     def preset_settings(self, preset: Scenario) -> Settings:
-        """Return a preset's policy, with the assumptions that it does not mention as they are."""
+        """Return a preset's policy, with the assumptions that it does not mention as they are.
+
+        A yearly budget stays too, if the preset has a subsidy to spend it on.
+        """
+        settings = settings_of(self.model, preset)
         mentioned = preset.levers
         kept = {
             lever.name: self.settings[lever.name]
@@ -183,7 +205,10 @@ class Session:
             and lever.name not in mentioned
             and (isinstance(lever, Lever) or lever.advanced)
         }
-        return {**settings_of(self.model, preset), **kept}
+        has_subsidy = any(is_moved(lever, settings) for lever in charged_levers(self.levers))
+        if has_subsidy and self.budget is not None and YEARLY_BUDGET not in mentioned:
+            kept[YEARLY_BUDGET] = self.settings[YEARLY_BUDGET]
+        return {**settings, **kept}
 
     def pin(self, name: str) -> None:
         """Keep the sliders' scenario under a name, for as long as the session lasts."""
@@ -245,11 +270,20 @@ class Session:
             return sortscape.solve(model, scenario, time_limit=TIME_LIMIT)
 
     def equilibrium(self) -> Equilibrium:
-        """Return the equilibrium under the sliders, which is kept until they move."""
+        """Return the equilibrium under the sliders. It, or its absence, is kept until they move."""
+        model = self.model
         scenario = self.scenario
-        equilibrium = self._last_equilibrium
-        if equilibrium and equilibrium.model is self.model and equilibrium.scenario == scenario:
-            return equilibrium
-        equilibrium = self.solve(self.model, scenario)
-        self._last_equilibrium = equilibrium
-        return equilibrium
+        last = self._last_solve
+        if last is None or last.model is not model or last.scenario != scenario:
+            try:
+                last = _Solve(model, scenario, self.solve(model, scenario))
+            except NoEquilibriumError as error:
+                last = _Solve(model, scenario, error)
+            self._last_solve = last
+        if isinstance(last.outcome, NoEquilibriumError):
+            raise last.outcome.with_traceback(None)
+        return last.outcome
+
+    def scaled_settings(self) -> Settings:
+        """Return the settings with the subsidies scaled to any budget, which takes a solve."""
+        return self.settings if self.budget is None else applied_settings(self.equilibrium())
