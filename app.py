@@ -16,6 +16,7 @@ from pages import (
     inequality,
     library,
     model,
+    over_time,
     overview,
     robustness,
     sorting,
@@ -37,6 +38,7 @@ class Entry(NamedTuple):
 MENUS = {
     "": (
         Entry("overview", "Overview", overview.show),
+        Entry("over_time", "Over time", over_time.show),
         Entry("map", "Map", place_map.show),
         Entry("sorting", "Sorting", sorting.show),
         Entry("welfare", "Welfare", welfare.show),

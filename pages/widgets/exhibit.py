@@ -8,7 +8,14 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.widgets.style import bullets, literal, show_finding
-from sortscape.dashboard.exhibits import Chart, Exhibit, chart_rows, draw, heading_lines
+from sortscape.dashboard.exhibits import (
+    Chart,
+    Exhibit,
+    chart_rows,
+    draw,
+    heading_lines,
+    lead_paragraphs,
+)
 from sortscape.dashboard.session import Session
 
 #: It gets the numbers of the places that the reader clicks or encircles.
@@ -57,6 +64,22 @@ def show_exhibit(exhibit: Exhibit, on_pick: OnPick | None = None) -> None:
     show_finding(exhibit.finding)
     if exhibit.headlines:
         _show_headlines(exhibit)
+    show_details(exhibit, on_pick)
+
+
+def show_lead(exhibit: Exhibit, keeps_room: bool) -> None:
+    """Draw a finding of many sentences, and its headlines.
+
+    If it `keeps_room` for more sentences, nothing below it moves when they come.
+    """
+    with st.container(key="growing-lead" if keeps_room else "lead"):
+        st.markdown("\n\n".join(literal(part) for part in lead_paragraphs(exhibit.finding)))
+    if exhibit.headlines:
+        _show_headlines(exhibit)
+
+
+def show_details(exhibit: Exhibit, on_pick: OnPick | None = None) -> None:
+    """Draw the charts, the tables and the notes."""
     for row in chart_rows(exhibit):
         for column, placed in zip(st.columns(row.widths), row.charts, strict=False):
             with column:

@@ -11,7 +11,8 @@ from sortscape.dashboard.session import Session as Session
 def current() -> Session:
     """Return the visitor's session, once any switch of models that is under way has ended."""
     if "session" not in st.session_state:
-        st.session_state["session"] = Session(engine.catalogue(), engine.turn)
+        paths = engine.slots("paths")
+        st.session_state["session"] = Session(engine.catalogue(), engine.turn, paths)
     state: Session = st.session_state["session"]
     state.wait_for_switch()
     return state

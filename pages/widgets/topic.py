@@ -3,15 +3,18 @@
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from pages.widgets import downloads, jobs, session
-from pages.widgets.exhibit import heading, show_exhibit, show_warnings
+from pages.widgets import downloads, jobs, paths, session
+from pages.widgets.exhibit import heading, show_details, show_exhibit, show_lead, show_warnings
 from pages.widgets.style import literal, show_error
 from sortscape import Equilibrium, Model, SortscapeError
-from sortscape.dashboard import exhibits, studies
+from sortscape.dashboard import appraisals, exhibits, studies
+from sortscape.dashboard.appraisals import Appraised
 from sortscape.dashboard.downloads import view_menu
-from sortscape.dashboard.exhibits import ComparedModels, Topic, View
+from sortscape.dashboard.exhibits import ComparedModels, Exhibit, Topic, View
 from sortscape.dashboard.levers import Option
+from sortscape.dashboard.models import has_path
 from sortscape.dashboard.session import Session
 
 
@@ -20,29 +23,62 @@ def show(topic: Topic, title: str) -> None:
     title_row = heading(title, state)
     # Warnings come and go in a slot of their own, so that the charts below are not rebuilt.
     alerts = st.container()
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    controls = st.container(horizontal=True, vertical_alignment="bottom")
+    with controls:
         view = _choose_view(topic, exhibits.views_on(state, topic))
         picks = {option.name: _pick(option, state.model) for option in view.options}
         compared = _choose_other_model(state) if view.takes == "pair" else None
 
     with alerts:
         equilibrium = None if compared else solved_or_explained(state)
-        if equilibrium is None and view.takes == "solution":
+        # Without an equilibrium, the size of the subsidies that a budget buys is not known.
+        needs_solution = view.takes == "solution" or state.budget is not None
+        if equilibrium is None and needs_solution and not compared:
+            _point_to_path(state)
             return  # with no numbers: the last ones belong to another policy
+        appraised = None
         try:
-            exhibit = exhibits.build_view(state, view, picks, equilibrium, compared)
+            if exhibits.shows_appraisal(view):
+                appraised = appraisals.appraised(state, equilibrium)
+            appraisal = appraised.appraisal if appraised else None
+            exhibit = exhibits.build_view(state, view, picks, equilibrium, compared, appraisal)
         except SortscapeError as error:
             show_error(error)
             return
         doubts = equilibrium.diagnostics if equilibrium else state.model.provenance
-        if doubts.warnings:
-            show_warnings(doubts.warnings)
+        if warnings := (appraised or doubts).warnings:
+            show_warnings(warnings)
 
-    show_exhibit(exhibit)
+    status_row = controls
+    if appraised and topic == "overview":
+        status_row = _show_summary(exhibit, appraised)
+    else:
+        show_exhibit(exhibit)
+    with title_row:
+        downloads.folded_menu(partial(view_menu, state, exhibit, equilibrium, compared, appraised))
+    if appraised and appraised.pending:
+        with status_row:
+            paths.wait_in_background(appraised.pending)
     if topic == "overview":
         _work_on_bands(state)
-    with title_row:
-        downloads.folded_menu(partial(view_menu, state, exhibit, equilibrium, compared))
+
+
+def _show_summary(exhibit: Exhibit, appraised: Appraised) -> DeltaGenerator:
+    """Draw the lead above the long run's charts, and return the row between them."""
+    show_lead(exhibit, keeps_room=has_path(appraised.appraisal.model))
+    row = st.container(horizontal=True, vertical_alignment="center")
+    note = "The charts show the long run"
+    if appraised.appraisal.timing.is_temporary:
+        note += ", as if the policy were kept for good"
+    row.caption(f"**{note}.**", width="content")
+    show_details(exhibit)
+    return row
+
+
+def _point_to_path(state: Session) -> None:
+    if appraisals.may_have_only_a_path(state):
+        label = "That is so if the policy is kept for good. See what it does while it lasts →"
+        st.page_link(session.page_at("over_time"), label=label)
 
 
 def solved_or_explained(state: Session) -> Equilibrium | None:
@@ -67,7 +103,7 @@ def _choose_view(topic: Topic, views: list[View]) -> View:
         list(by_name),
         default=views[0].name,
         required=True,
-        key=f"view {topic} {len(views)}",
+        key=f"view {topic} {list(by_name)}",
         label_visibility="collapsed",
         persist_state="session",
     )

@@ -25,6 +25,7 @@ CHROMIUM_FLAGS = [
 _SETTLED = """() => {
     const idle = document.querySelector('[data-test-script-state="notRunning"] h1')
         && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
+        && !document.querySelector('.st-key-awaiting-path')
         && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
             .every(chart => chart.querySelector('.gtitle'));
     window.idleSince = idle ? window.idleSince ?? performance.now() : null;
@@ -125,6 +126,6 @@ def launch(playwright):
 
 
 def settle(page):
-    """Wait until the script has run and stayed idle, and every chart is drawn."""
+    """Wait until the script has run and stayed idle, any path has come and every chart is drawn."""
     page.evaluate("window.idleSince = null")
-    page.wait_for_function(_SETTLED, polling=50, timeout=120_000)
+    page.wait_for_function(_SETTLED, polling=50, timeout=240_000)

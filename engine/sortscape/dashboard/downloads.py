@@ -6,9 +6,11 @@ from functools import partial
 
 from sortscape import Equilibrium, Model, Runner, Study
 from sortscape.analysis.across_families import Trial
+from sortscape.analysis.appraising import as_study
 from sortscape.core.model import settings_of
 from sortscape.core.scenario import has_policy
 from sortscape.core.views import Exhibit
+from sortscape.dashboard.appraisals import Appraised
 from sortscape.dashboard.budget import settings_line
 from sortscape.dashboard.exhibits import ComparedModels
 from sortscape.dashboard.model_details import lists_parameters
@@ -68,20 +70,33 @@ def view_menu(
     exhibit: Exhibit,
     equilibrium: Equilibrium | None,
     compared: ComparedModels | None = None,
+    appraised: Appraised | None = None,
 ) -> Menu:
     """Return the downloads of a page of results. A solved policy also gets a briefing."""
     model = state.model
     subject = settings_line(state)
     if compared:
         subject = f"From {compared.earlier.name} to {compared.later.name}. {subject}"
-    if equilibrium is None:
-        return Menu([], _chart_files(exhibit, model, subject, ()))
+    warnings = equilibrium.diagnostics.warnings if equilibrium else ()
+    if appraised:
+        warnings = appraised.warnings
+    files = _chart_files(exhibit, model, subject, warnings)
+    if appraised and appraised.appraisal.transition:
+        study = as_study(appraised.appraisal, state.scenario, over_time=True)
+        files.append(_years_file(study, subject))
 
     documents = []
-    if has_policy(state.levers, settings_of(model, equilibrium.scenario)):
+    if equilibrium and has_policy(state.levers, settings_of(model, equilibrium.scenario)):
         write = partial(briefing, model, [equilibrium.scenario], Runner(time_limit=TIME_LIMIT))
         documents = _document_files("Briefing", write, "briefing")
-    return Menu(documents, _chart_files(exhibit, model, subject, equilibrium.diagnostics.warnings))
+    return Menu(documents, files)
+
+
+def _years_file(path: Study, subject: str) -> Download:
+    def make() -> bytes:
+        return labelled_csv(path.table("years"), path.model, subject, path.warnings)
+
+    return Download("CSV: Every year in every place", "years.csv", make)
 
 
 def study_menu(study: Study, exhibit: Exhibit) -> Menu:

@@ -1,13 +1,16 @@
 """From a family's views to what a page of results shows, and where each chart goes."""
 
+import re
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from sortscape import Equilibrium, Model, NoEquilibriumError, SortscapeError
+from sortscape.analysis.appraisal import Appraisal
+from sortscape.core.abilities import Appraises
 from sortscape.core.equilibrium import solution_of
-from sortscape.core.model import comparable, family_of
+from sortscape.core.model import comparable, family_of, offered
 from sortscape.core.scenario import Settings, scale_policy
 from sortscape.core.views import Attempt, Chart, Exhibit, ModelPair, Picks, Topic, View
 from sortscape.dashboard.budget import settings_line
@@ -15,6 +18,8 @@ from sortscape.dashboard.session import Session
 from sortscape.dashboard.studies import with_ready_bands
 from sortscape.dashboard.work import TIME_LIMIT
 from sortscape.presentation.wording import round_share_down, share_of_policy
+from sortscape.report.exhibits.over_time import accounts_exhibit
+from sortscape.report.exhibits.summary import summary_exhibit
 from sortscape.report.figures import draw
 from sortscape.report.place_figures import is_wide
 from sortscape.report.text import check_line, provenance_line
@@ -31,6 +36,8 @@ __all__ = [
     "draw",
     "heading_lines",
     "in_time_order",
+    "lead_paragraphs",
+    "shows_appraisal",
     "smaller_policies",
     "views_on",
 ]
@@ -41,6 +48,13 @@ _WIDE_MAP_HEIGHT = 430
 _MAP_HEIGHT = 540
 #: A ranking of more places than this is as tall as a map.
 _SHORT_RANKING = 8
+#: The lead turns from jobs to people, and from those to the total, with these words.
+_NEW_SUBJECT = re.compile(r"(?<=\.) (?=Of people |Of workers |Who gains |In all, )")
+#: The views that every model with an appraisal has. They are built from that, not from a solution.
+_SUMMARY = View(
+    "overview", "Summary", lambda appraisal, _: summary_exhibit(appraisal.equilibrium, appraisal)
+)
+_ACCOUNTS = View("welfare", "Gains and costs", lambda appraisal, _: accounts_exhibit(appraisal))
 
 
 class ComparedModels(NamedTuple):
@@ -68,13 +82,27 @@ def heading_lines(state: Session) -> tuple[str, str]:
     return settings_line(state), provenance_line(state.model)
 
 
+def lead_paragraphs(finding: str) -> list[str]:
+    """Split a lead into what it says of cost and jobs, of people, and of the total."""
+    return _NEW_SUBJECT.split(finding)
+
+
 def views_on(state: Session, topic: Topic) -> list[View]:
     """Return the views of a topic. One that compares two models needs a second one at hand."""
-    return [
+    views = [
         view
         for view in family_of(state.model).views
         if view.topic == topic and (view.takes != "pair" or comparable_models(state))
     ]
+    if offered(state.model, Appraises) and topic == "overview":
+        return [_SUMMARY, *views[1:]]  # the summary has the charts of the first
+    if offered(state.model, Appraises) and topic == "welfare":
+        return [_ACCOUNTS, *views]
+    return views
+
+
+def shows_appraisal(view: View) -> bool:
+    return view in (_SUMMARY, _ACCOUNTS)
 
 
 def comparable_models(state: Session) -> dict[str, Model]:
@@ -102,13 +130,15 @@ def build_view(
     picks: Picks,
     equilibrium: Equilibrium | None,
     compared: ComparedModels | None = None,
+    appraisal: Appraisal | None = None,
 ) -> Exhibit:
     """Return a view's exhibit, with any bands that are ready and a note on the solve.
 
     A view that takes a "solution" needs the sliders' `equilibrium`, and one that takes a "pair"
     needs the `compared` models. An "attempt" does without an equilibrium if there is none.
+    One that `shows_appraisal` needs the `appraisal`.
     """
-    argument = _argument_of(state, view, equilibrium, compared)
+    argument = appraisal or _argument_of(state, view, equilibrium, compared)
     with state.turn():
         exhibit = view.build(argument, picks)
     if view.topic == "overview":

@@ -7,14 +7,22 @@ from typing import Self, get_args
 import sortscape
 from sortscape import Model
 from sortscape.analysis.objectives import available_objectives
-from sortscape.core.abilities import HasPlaces
+from sortscape.core.abilities import Appraises, HasPath, HasPlaces
 from sortscape.core.family import About
 from sortscape.core.model import family_of, has_policies, header_of, offered, working_copy
 from sortscape.core.views import Topic
 from sortscape.files.library import MODELS
 from sortscape.files.resources import OPENING_MODEL
 
-__all__ = ["Catalogue", "about_family", "by_family", "has_places", "has_policies", "missing_pages"]
+__all__ = [
+    "Catalogue",
+    "about_family",
+    "by_family",
+    "has_path",
+    "has_places",
+    "has_policies",
+    "missing_pages",
+]
 
 
 @dataclass(frozen=True)
@@ -88,12 +96,20 @@ def has_places(model: Model) -> bool:
     return offered(model, HasPlaces) is not None
 
 
+def has_path(model: Model) -> bool:
+    return offered(model, HasPath) is not None
+
+
 def missing_pages(model: Model) -> set[str]:
     """Return the addresses of the pages that have nothing to show for this model."""
     missing: set[str] = set(get_args(Topic))
     missing -= {view.topic for view in family_of(model).views}
     if not has_places(model):
         missing.add("map")
+    if offered(model, Appraises):
+        missing.discard("welfare")
+    if not has_path(model):
+        missing.add("over_time")
     if not available_objectives(model):
         missing.add("best_policy")
     return missing

@@ -39,16 +39,19 @@ class _Solve(NamedTuple):
 class Session:
     """What one browser tab has chosen. It starts on the catalogue's opening model.
 
-    Every solve happens inside `turn()`, with which the server makes visitors queue.
+    Every solve happens inside `turn()`, with which the server makes visitors queue. Paths
+    queue in `path_turn`, so that they never hold up a slider.
     """
 
     def __init__(
         self,
         catalogue: Catalogue,
         turn: Callable[[], AbstractContextManager[None]] = nullcontext,
+        path_turn: AbstractContextManager[object] | None = None,
     ) -> None:
         self.catalogue = catalogue
         self.turn = turn
+        self.path_turn = path_turn or nullcontext()
         self.model = catalogue.opening
         opening = opening_scenario(self.model)
         self.settings = settings_of(self.model, opening)

@@ -1,6 +1,7 @@
 """Limits on how much is computed at once, and long work in a thread of its own."""
 
 import logging
+import math
 import os
 import threading
 import time
@@ -22,7 +23,7 @@ _LONGEST_ABSENCE = 60.0
 
 
 def slot_count(purpose: str) -> int:
-    """Return how many computations for "sliders", "long work" or "files" may run at once."""
+    """Return how many computations for "sliders", "paths", "long work" or "files" run at once."""
     cores = os.cpu_count() or 1
     if purpose == "sliders":
         return max(4, cores)
@@ -49,6 +50,8 @@ class Job:
         self.cancelled = False
         #: The share that is done, or None while the job waits for a slot.
         self.progress: float | None = None
+        #: How long the work took, without the wait for a slot.
+        self.seconds = math.inf
 
         self._runner = Runner(
             scheduler=os.environ.get(SCHEDULER) or None,
@@ -100,7 +103,9 @@ class Job:
                 self._runner.check()
             try:
                 self.progress = 0.0
+                start = time.monotonic()
                 self.result = work(runner=self._runner)
+                self.seconds = time.monotonic() - start
             finally:
                 slots.release()
         except CancelledError:

@@ -1,0 +1,21 @@
+"""The line that stands in for a path until it is found, and then redraws the page."""
+
+from typing import Any
+
+import streamlit as st
+
+from sortscape.dashboard.paths import PathWork
+from sortscape.dashboard.work import Job
+
+
+def wait_in_background(work: PathWork[Any]) -> None:
+    """Start the work. Call this once the long run is drawn, which then never waits for it."""
+    with st.container(key="awaiting-path"):
+        _watch(work.start())
+
+
+@st.fragment(run_every=0.4)
+def _watch(job: Job) -> None:
+    st.caption("Working out the years on the way. The first time, this can take a minute.")
+    if not job.running:
+        st.rerun()
