@@ -51,8 +51,9 @@ def _show_option(state: Session, option: Option) -> None:
 
 def _show_box(state: Session, box: Box) -> None:
     key = f"{box.lever.name} {state.revision}"
-    # A box that is given a `value` cannot be emptied.
-    st.session_state.setdefault(key, box.value(state))
+    # A box that is given a `value` cannot be emptied. It is told its value on every run instead,
+    # since the browser may skip a run, and would then report the box as emptied.
+    st.session_state[key] = box.value(state)
     least, most = box.limits(state)
     st.number_input(
         literal(box.label),

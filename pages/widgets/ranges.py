@@ -14,7 +14,7 @@ def range_input(suggested: SuggestedRange, key: str) -> tuple[float, float]:
             literal(f"{suggested.label}: {word}"),
             value=float(value),
             step=float(suggested.step),
-            format="%g",
+            format="%.12g",
             key=f"{key} {word}",
             label_visibility="collapsed",
             width=150,
@@ -30,7 +30,7 @@ def range_input(suggested: SuggestedRange, key: str) -> tuple[float, float]:
 def lever_ranges(state: Session, page: str, most: int) -> dict[str, tuple[float, float]]:
     """Ask for up to `most` levers, and return their ranges by name."""
     parts = movable_parts(state)
-    key = f"{page} levers {state.model.fingerprint}"
+    key = f"{page} levers {state.model.fingerprint} {state.budget is None}"
     chosen = st.multiselect(
         f"Levers to move (up to {most}; the others stay as the sliders have them)",
         list(parts),

@@ -13,17 +13,21 @@ ICON = (
 _CSS = """<style>
 [data-testid="stMainBlockContainer"] { padding: 4rem 2.5rem 2rem; max-width: 1500px; }
 [data-testid="stMainBlockContainer"] h1 { padding: 0; }
+/* The bar needs this room for its pages. */
+div:has(> [data-testid="stToolbarActions"]) { min-width: 3rem; }
 [data-testid="stSidebarHeader"] { height: 2.2rem; margin-bottom: 0; }
 [data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: 0.6rem; }
-[data-testid="stSidebarUserContent"] h3 { padding: 0.3rem 0 0.2rem; }
+[data-testid="stSidebarUserContent"] h3 { padding: 0.3rem 0 0.7rem; }
 [data-testid="stCaptionContainer"] { opacity: 0.8; }
 [data-testid="stColumn"]:has(.stPlotlyChart) { min-width: min(380px, 100%); }
 [data-testid="stColumn"]:has([data-testid="stMetric"]) { min-width: 200px; }
+[data-testid="stMetric"] > div { padding: 0.5rem 0.9rem; }
 [data-testid="stMetric"] :is(p, div) { white-space: normal; }
 .st-key-finding p { font-size: 1.25rem; line-height: 1.45; }
 .st-key-lead p, .st-key-growing-lead p { font-size: 1.05rem; line-height: 1.4; }
 .st-key-lead p:not(:last-child), .st-key-growing-lead p:not(:last-child) { margin-bottom: 0.4rem; }
 .st-key-growing-lead { min-height: 8.3rem; }
+.st-key-above-charts { margin: -0.4rem 0 -0.8rem; }
 /* On a narrow screen, a long equation breaks before it runs into its number. */
 .katex-display .katex-html { white-space: normal; padding-right: 3.5em; }
 </style>"""

@@ -14,7 +14,6 @@ from sortscape.dashboard.appraisals import Appraised
 from sortscape.dashboard.downloads import view_menu
 from sortscape.dashboard.exhibits import ComparedModels, Exhibit, Topic, View
 from sortscape.dashboard.levers import Option
-from sortscape.dashboard.models import has_path
 from sortscape.dashboard.session import Session
 
 
@@ -65,8 +64,8 @@ def show(topic: Topic, title: str) -> None:
 
 def _show_summary(exhibit: Exhibit, appraised: Appraised) -> DeltaGenerator:
     """Draw the lead above the long run's charts, and return the row between them."""
-    show_lead(exhibit, keeps_room=has_path(appraised.appraisal.model))
-    row = st.container(horizontal=True, vertical_alignment="center")
+    show_lead(exhibit, keeps_room=bool(appraised.pending or appraised.appraisal.transition))
+    row = st.container(horizontal=True, vertical_alignment="center", key="above-charts")
     note = "The charts show the long run"
     if appraised.appraisal.timing.is_temporary:
         note += ", as if the policy were kept for good"

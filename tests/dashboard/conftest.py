@@ -1,12 +1,15 @@
 import json
 import re
+import sys
 
 import pytest
+from streamlit.testing.v1 import AppTest
 
 import sortscape
 from sortscape.core.model import read_model
 from sortscape.dashboard.models import Catalogue
 from sortscape.dashboard.session import Session
+from sortscape.server.launcher import LAUNCHED
 from tests.support.dashboard import ROOT
 
 
@@ -19,6 +22,17 @@ def catalogue():
 def state(catalogue, data_folder):
     """A visitor who has just arrived, at a server whose library is empty."""
     return Session(catalogue)
+
+
+@pytest.fixture
+def app(data_folder, monkeypatch):
+    """The dashboard without a browser, on a visitor's arrival."""
+    monkeypatch.setenv(LAUNCHED, "1")
+    # Streamlit puts the script in the place of `__main__`, and would leave it there.
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
+    # AppTest has no connection that a job could watch.
+    monkeypatch.setattr("sortscape.dashboard.work.Job.supervise", lambda *_: None)
+    return AppTest.from_file(ROOT / "app.py", default_timeout=300).run()
 
 
 @pytest.fixture

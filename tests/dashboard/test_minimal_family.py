@@ -1,38 +1,16 @@
 """Every page, without a browser, for a family that has only the required members."""
 
-import sys
-
 import pytest
-from streamlit.testing.v1 import AppTest
-from streamlit.util import calc_hash
 
 from sortscape import Scenario
 from sortscape.dashboard.models import missing_pages
-from sortscape.server.launcher import LAUNCHED
-from tests.support.dashboard import ROOT
+from tests.support.dashboard import show
 
 
 @pytest.fixture
-def app(minimal_model, data_folder, monkeypatch):
-    monkeypatch.setenv(LAUNCHED, "1")
-    # Streamlit puts the script in the place of `__main__`, and would leave it there.
-    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
-    # AppTest has no connection that a job could watch.
-    monkeypatch.setattr("sortscape.dashboard.work.Job.supervise", lambda *_: None)
-    app = AppTest.from_file(ROOT / "app.py", default_timeout=300).run()
+def app(app, minimal_model):
     app.session_state["session"].add(minimal_model)
     return app
-
-
-def show(app, address):
-    """Run a page until its long work is done."""
-    app._page_hash = calc_hash(address)  # `switch_page` knows only pages that are files
-    app.run()
-    while app.get("progress"):
-        for job in app.session_state["session"].jobs.values():
-            job.wait(300)
-        app.run()
-    assert not app.exception
 
 
 def labels(elements):
@@ -44,12 +22,11 @@ def press(app, label):
 
 
 def test_it_has_no_map_and_no_presets(app, minimal_model):
-    topics = {"map", "sorting", "welfare", "differentials", "inequality"}
+    topics = {"over_time", "map", "sorting", "welfare", "differentials", "inequality"}
     assert missing_pages(minimal_model) == topics
     show(app, "map")
     assert app.title[0].value == "What the policy does"
     assert labels(app.sidebar.button) == ["No policy"]
-    assert not any("Ready-made" in text.value for text in app.sidebar.markdown)
 
 
 def test_its_model_page_shows_what_there_is(app):

@@ -121,6 +121,30 @@ def stream_address(address):
     return f"{address.replace('http', 'ws')}/_stcore/stream"
 
 
+def run_page(app, address):
+    """Run a page of an `AppTest` once."""
+    from streamlit.util import calc_hash  # slow to import
+
+    app._page_hash = calc_hash(address)  # `switch_page` knows only pages that are files
+    app.run()
+    assert not app.exception
+
+
+def show(app, address):
+    """Run a page of an `AppTest` until its long work is done, and any path has come."""
+    run_page(app, address)
+    while app.get("progress") or any("Working out" in line.value for line in app.caption):
+        for job in app.session_state["session"].jobs.values():
+            job.wait(300)
+        run_page(app, address)
+
+
+def labelled(elements, label):
+    """Return the one element of an `AppTest` whose label begins so."""
+    (element,) = (element for element in elements if element.proto.label.startswith(label))
+    return element
+
+
 def launch(playwright):
     return playwright.chromium.launch(executable_path=find_browser(), args=CHROMIUM_FLAGS)
 

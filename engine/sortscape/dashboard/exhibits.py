@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from sortscape import Equilibrium, Model, NoEquilibriumError, SortscapeError
 from sortscape.analysis.appraisal import Appraisal
-from sortscape.core.abilities import Appraises
 from sortscape.core.equilibrium import solution_of
-from sortscape.core.model import comparable, family_of, offered
+from sortscape.core.model import comparable, family_of
 from sortscape.core.scenario import Settings, scale_policy
 from sortscape.core.views import Attempt, Chart, Exhibit, ModelPair, Picks, Topic, View
 from sortscape.dashboard.budget import settings_line
+from sortscape.dashboard.models import has_appraisal
 from sortscape.dashboard.session import Session
 from sortscape.dashboard.studies import with_ready_bands
 from sortscape.dashboard.work import TIME_LIMIT
@@ -94,9 +94,9 @@ def views_on(state: Session, topic: Topic) -> list[View]:
         for view in family_of(state.model).views
         if view.topic == topic and (view.takes != "pair" or comparable_models(state))
     ]
-    if offered(state.model, Appraises) and topic == "overview":
+    if has_appraisal(state.model) and topic == "overview":
         return [_SUMMARY, *views[1:]]  # the summary has the charts of the first
-    if offered(state.model, Appraises) and topic == "welfare":
+    if has_appraisal(state.model) and topic == "welfare":
         return [_ACCOUNTS, *views]
     return views
 

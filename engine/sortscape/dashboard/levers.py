@@ -9,6 +9,7 @@ import numpy as np
 import sortscape
 from sortscape import Model, Scenario
 from sortscape.core.abilities import HasPlaces
+from sortscape.core.budget import YEARLY_BUDGET
 from sortscape.core.lever_parts import LeverPart, Member, list_lever_parts
 from sortscape.core.levers import Lever, Option
 from sortscape.core.model import offered, opening_scenario, settings_of
@@ -133,7 +134,8 @@ def stability_note(state: Session, lever: Lever) -> str:
 def movable_parts(state: Session) -> dict[str, LeverPart]:
     """Return what a study can move, by name.
 
-    The policies of the treated places come first, and then what the opening scenario moves.
+    A budget that is set comes first, since it fixes the size of the subsidies. Then come the
+    policies of the treated places, and what the opening scenario moves.
     """
     opening = settings_of(state.model, opening_scenario(state.model))
     moved = {
@@ -142,10 +144,11 @@ def movable_parts(state: Session) -> dict[str, LeverPart]:
         if isinstance(lever, Lever)
     }
 
-    def rank(part: LeverPart) -> tuple[bool, bool, bool]:
+    def rank(part: LeverPart) -> tuple[bool, bool, bool, bool]:
+        sets_size = part.name == YEARLY_BUDGET and state.budget is not None
         in_use = moved[part.lever.name][part.index].all()
         narrowed = bool(part.treated) and any(isinstance(member, int) for member in part.place)
-        return not _is_policy_of_treated(part), not in_use, narrowed
+        return not sets_size, not _is_policy_of_treated(part), not in_use, narrowed
 
     treated = state.treated if has_many_places(state.model) else ()
     parts = list_lever_parts(state.levers, treated)

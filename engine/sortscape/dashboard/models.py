@@ -18,7 +18,7 @@ __all__ = [
     "Catalogue",
     "about_family",
     "by_family",
-    "has_path",
+    "has_appraisal",
     "has_places",
     "has_policies",
     "missing_pages",
@@ -96,8 +96,8 @@ def has_places(model: Model) -> bool:
     return offered(model, HasPlaces) is not None
 
 
-def has_path(model: Model) -> bool:
-    return offered(model, HasPath) is not None
+def has_appraisal(model: Model) -> bool:
+    return offered(model, Appraises) is not None
 
 
 def missing_pages(model: Model) -> set[str]:
@@ -106,9 +106,9 @@ def missing_pages(model: Model) -> set[str]:
     missing -= {view.topic for view in family_of(model).views}
     if not has_places(model):
         missing.add("map")
-    if offered(model, Appraises):
+    if has_appraisal(model):
         missing.discard("welfare")
-    if not has_path(model):
+    if offered(model, HasPath) is None:
         missing.add("over_time")
     if not available_objectives(model):
         missing.add("best_policy")

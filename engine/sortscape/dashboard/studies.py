@@ -12,13 +12,15 @@ from functools import partial
 import sortscape
 from sortscape import Model, Study
 from sortscape.analysis.across_families import Trial, across_families, takes_part
-from sortscape.analysis.objectives import OBJECTIVES, available_objectives
+from sortscape.analysis.objectives import available_objectives, objective_label
 from sortscape.analysis.optimize import FRONTIER, MOST_LEVERS, BestPolicy
+from sortscape.analysis.outcomes import study_measures, study_outcomes
 from sortscape.analysis.robustness import Robustness
 from sortscape.analysis.sweep import Sweep
 from sortscape.analysis.variants import usual_ranges
+from sortscape.core.budget import YEARLY_BUDGET
 from sortscape.core.measures import with_role
-from sortscape.core.model import draws_of, family_of, outcomes_of, uncertain_parameters
+from sortscape.core.model import draws_of, outcomes_of, uncertain_parameters
 from sortscape.core.scenario import has_policy
 from sortscape.core.views import Exhibit
 from sortscape.dashboard.levers import (
@@ -29,11 +31,12 @@ from sortscape.dashboard.levers import (
     suggested_range,
 )
 from sortscape.dashboard.session import Session
+from sortscape.dashboard.sidebar import TIMING
 from sortscape.report.exhibits.across_families import across_exhibit, across_warnings
 from sortscape.report.exhibits.best_policy import best_policy_exhibit
-from sortscape.report.exhibits.parts import capital, main_measures
+from sortscape.report.exhibits.parts import capital
 from sortscape.report.exhibits.robustness import has_tornado, robustness_exhibit, with_bands
-from sortscape.report.exhibits.sweep import sweep_exhibit, usual_outcomes
+from sortscape.report.exhibits.sweep import sweep_exhibit, usual_measures, usual_outcomes
 
 __all__ = [
     "BANDS_JOB",
@@ -82,21 +85,37 @@ def exhibit_of(study: Study, shown: Sequence[str] = ()) -> Exhibit:
 # Sweeps
 
 
-def sweep_work(state: Session, ranges: Ranges, thorough: bool) -> "partial[Sweep]":
-    points = _FEWER_POINTS[len(ranges)] if has_many_places(state.model) else None
+def sweep_work(
+    state: Session, ranges: Ranges, thorough: bool, appraise: bool = False
+) -> "partial[Sweep]":
+    points = None  # a sweep takes fewer by itself if it appraises them, or meets a budget
+    has_budget = state.budget is not None or YEARLY_BUDGET in ranges
+    if has_many_places(state.model) and not appraise and not has_budget:
+        points = _FEWER_POINTS[len(ranges)]
     scenario = scenario_without(state, ranges)
-    return partial(sortscape.sweep, state.model, ranges, scenario, points=points, thorough=thorough)
+    return partial(
+        sortscape.sweep,
+        state.model,
+        ranges,
+        scenario,
+        points=points,
+        thorough=thorough,
+        appraise=appraise,
+    )
 
 
-def sweep_charts(model: Model, lever_count: int) -> tuple[dict[str, str], list[str]]:
+def sweep_charts(
+    model: Model, lever_count: int, appraised: bool
+) -> tuple[dict[str, str], list[str]]:
     """Return the label of each chart that a sweep can show, and the names of the usual ones.
 
     One lever gives curves of a whole measure, and two give a heat map of a single outcome.
     """
     if lever_count == 1:
-        labels = {measure.name: measure.label for measure in family_of(model).measures}
-        return labels, [measure.name for measure in main_measures(model)]
-    return _outcome_labels(model), [outcome.name for outcome in usual_outcomes(model)]
+        labels = {measure.name: measure.label for measure in study_measures(model, appraised)}
+        return labels, [measure.name for measure in usual_measures(model, appraised)]
+    labels = {outcome.name: outcome.label for outcome in study_outcomes(model, appraised)}
+    return labels, [outcome.name for outcome in usual_outcomes(model, appraised)]
 
 
 # The best policy
@@ -107,7 +126,7 @@ class Objectives:
 
     def __init__(self, model: Model) -> None:
         names = available_objectives(model)
-        self.labels = {name: OBJECTIVES[name].label for name in names}
+        self.labels = {name: objective_label(model, name) for name in names}
         self.usual = _preferring("mean", names)
         efficiency, equity = FRONTIER
         self.efficiency = _preferring(efficiency, names)
@@ -160,7 +179,9 @@ class Uncertainties:
     def __init__(self, state: Session) -> None:
         self._state = state
         self._assumptions = {
-            name: part for name, part in movable_parts(state).items() if not part.lever.policy
+            name: part
+            for name, part in movable_parts(state).items()
+            if not part.lever.policy and name not in TIMING  # the check is of the long run
         }
         self._parameter_ranges, assumption_ranges = usual_ranges(state.model)
         self.labels = {name: part.label for name, part in self._assumptions.items()}
@@ -204,7 +225,7 @@ def draws_work(state: Session) -> "partial[Robustness]":
 def tornado_outcomes(study: Study) -> dict[str, str]:
     """Return the label of each outcome that the check's tornado can show, if it has one."""
     if isinstance(study, Robustness) and has_tornado(study):
-        return _outcome_labels(study.model)
+        return {outcome.name: outcome.label for outcome in outcomes_of(study.model)}
     return {}
 
 
@@ -227,10 +248,6 @@ def with_ready_bands(state: Session, overview: Exhibit) -> Exhibit:
         ):
             return with_bands(overview, study)
     return overview
-
-
-def _outcome_labels(model: Model) -> dict[str, str]:
-    return {outcome.name: outcome.label for outcome in outcomes_of(model)}
 
 
 # Across families

@@ -1,0 +1,68 @@
+"""The pages of an appraisal, without a browser."""
+
+import pytest
+
+import sortscape
+from sortscape import Scenario
+from sortscape.dashboard.models import missing_pages
+from tests.support.dashboard import labelled, show
+
+
+def words(app):
+    return " ".join(element.value for element in app.main.markdown)
+
+
+def test_only_a_model_with_a_path_has_a_page_for_it(catalogue):
+    assert "over_time" not in missing_pages(catalogue.bundled["west-germany"])
+    assert "over_time" in missing_pages(catalogue.bundled["france"])
+
+
+@pytest.mark.parametrize("address", ["overview", "over_time", "welfare", "map"])
+def test_a_budget_without_a_subsidy_gets_a_plain_message(app, address):
+    labelled(app.button, "No policy").click().run()
+    labelled(app.number_input, "Yearly budget").set_value(2000.0)
+    show(app, address)
+    assert "no subsidy to spend it on" in app.error[0].value
+    assert not app.get("plotly_chart")
+
+
+def test_a_temporary_policy_that_could_not_be_kept_has_its_years(app):
+    app.session_state["session"].load(Scenario(subsidy={"Poor": 12}, lasts=3))
+    show(app, "overview")
+    assert app.error
+    assert "while it lasts" in app.main.get("page_link")[0].proto.label
+    show(app, "over_time")
+    assert not app.error
+    assert len(app.get("plotly_chart")) == 4
+
+
+def test_one_place_is_picked_over_time(app):
+    show(app, "over_time")
+    assert "Jobs in Poor regions" in words(app)
+    labelled(app.selectbox, "Place").select_index(1)
+    show(app, "over_time")
+    assert "Jobs in Rich regions" in words(app)
+
+
+def test_a_model_without_a_path_opens_its_welfare_page_on_yearly_accounts(app):
+    app.session_state["session"].switch(sortscape.load_model("france"))
+    show(app, "welfare")
+    assert "Each year in the long run" in words(app)
+
+
+def test_a_sweep_of_the_budget_shows_the_net_total(app):
+    app.session_state["session"].load(Scenario(subsidy={"Poor": 5}, yearly_budget=2e9))
+    show(app, "sweep")
+    labelled(app.checkbox, "With the net total").check()
+    show(app, "sweep")
+    labelled(app.button, "Sweep").click()
+    show(app, "sweep")
+    assert not app.error
+    assert "Net total" in app.get("plotly_chart")[0].proto.spec
+
+
+def test_the_best_policy_can_aim_at_the_living(app):
+    show(app, "best_policy")
+    objectives = labelled(app.selectbox, "Objective")
+    assert {"Net total", "Gain of people alive today"} <= set(objectives.options)
+    assert objectives.value == "mean"
