@@ -60,12 +60,8 @@ def visitors_models() -> list[Model]:
 
 
 def visitors_links(url: str, models: list[Model]) -> list[str]:
-    """Send every third visitor to the overview, and the others to the welfare page."""
-    links = []
-    for visitor, model in enumerate(models):
-        page = "welfare" if visitor % 3 else ""
-        links.append(sortscape.make_link(model, Scenario(), f"{url}/{page}"))
-    return links
+    """Send every visitor to the overview, where each move also starts a path."""
+    return [sortscape.make_link(model, Scenario(), f"{url}/") for model in models]
 
 
 def stream(url: str) -> connect:

@@ -2,13 +2,11 @@
 
 import streamlit as st
 
-from pages.widgets import downloads, session
+from pages.widgets import downloads, jobs, session
 from pages.widgets.exhibit import heading, show_exhibit, show_warnings
 from pages.widgets.scenarios import choose_scenarios
-from pages.widgets.style import show_error
-from sortscape import SortscapeError
 from sortscape.dashboard.downloads import briefing_menu
-from sortscape.dashboard.scenarios import SLIDERS, write_briefing
+from sortscape.dashboard.scenarios import SLIDERS, briefing_work
 
 
 def show() -> None:
@@ -17,11 +15,13 @@ def show() -> None:
     chosen = choose_scenarios(state, "briefing", usual=[SLIDERS])
     if not chosen:
         return
-    try:
-        document, exhibit = write_briefing(state, chosen.values())
-    except SortscapeError as error:
-        show_error(error)
+    work = briefing_work(state, chosen.values())
+    document = jobs.result_of(
+        state, "briefing", work, start="Write it", at_once=True, doing=lambda: "Writing"
+    )
+    if not document:
         return
+    exhibit = document.sections[0].exhibit
     menu = briefing_menu(document, exhibit)
     downloads.offer_in_a_row(menu.documents)
     st.caption(

@@ -2,18 +2,94 @@
 
 import streamlit as st
 
-from pages.widgets import downloads, session
+from pages.widgets import downloads, paths, session
 from pages.widgets.exhibit import heading, show_exhibit, show_warnings
 from pages.widgets.scenarios import choose_scenarios
 from pages.widgets.style import literal, show_error
 from sortscape import InputError, SortscapeError
-from sortscape.dashboard.scenarios import NO_POLICY, compare, usual_comparison
+from sortscape.dashboard import comparisons
+from sortscape.dashboard.budget import MILLION
+from sortscape.dashboard.comparisons import Request
+from sortscape.dashboard.scenarios import NO_POLICY, usual_comparison
 from sortscape.dashboard.session import Session
+
+_SCENARIOS = "Chosen scenarios"
+_INSTRUMENTS = "Instruments at equal cost"
 
 
 def show() -> None:
     state = session.current()
     title_row = heading("Compare scenarios", state)
+    controls = st.container(horizontal=True, vertical_alignment="center")
+    with controls:
+        wants_instruments = _wants_instruments(state)
+        cost = _ask_for_cost(state) if wants_instruments or _wants_one_cost(state) else None
+    try:
+        if wants_instruments and cost is not None:
+            st.caption(
+                "Each instrument spends that amount alone, in the treated places. Everyone pays, "
+                "unless the sidebar names other payers than the model's usual ones."
+            )
+            request = comparisons.instruments_request(state, cost)
+        else:
+            request = _ask_for_scenarios(state, cost)
+        if not request.scenarios:
+            return
+        compared = comparisons.compared(state, request)
+    except SortscapeError as error:
+        show_error(error)
+        return
+    show_warnings(compared.warnings)
+    show_exhibit(compared.exhibit)
+    with title_row:
+        if compared.pending:
+            paths.wait_in_background(compared.pending)
+        else:
+            downloads.of_study(compared.study, compared.exhibit)
+
+
+def _wants_instruments(state: Session) -> bool:
+    if not comparisons.has_instruments(state.model):
+        return False
+    chosen = st.segmented_control(
+        "What to compare",
+        [_SCENARIOS, _INSTRUMENTS],
+        default=_SCENARIOS,
+        required=True,
+        key="what to compare",
+        label_visibility="collapsed",
+        persist_state="session",
+    )
+    return chosen == _INSTRUMENTS
+
+
+def _wants_one_cost(state: Session) -> bool:
+    if not comparisons.has_subsidies(state.model):
+        return False
+    return st.toggle("Scale to one cost", key="one cost", persist_state="session")
+
+
+def _ask_for_cost(state: Session) -> float:
+    """Return the yearly cost. While the box is empty, it follows the sidebar."""
+    usual, words = comparisons.usual_cost(state)
+    unit = f"million {state.model.units.symbol} a year"
+    millions = st.number_input(
+        literal(f"Cost of each ({unit})"),
+        min_value=0.0,
+        value=None,
+        step=100.0,
+        format="%g",
+        key=f"cost of each {state.model.fingerprint}",
+        placeholder=words,
+        label_visibility="collapsed",
+        width=250,
+        persist_state="session",
+    )
+    st.caption(literal(f"Or type {unit}" if millions is None else unit), width="content")
+    return usual if millions is None else millions * MILLION
+
+
+def _ask_for_scenarios(state: Session, cost: float | None) -> Request:
     _show_pins(state)
     left, right = st.columns([3, 1])
     with left:
@@ -21,17 +97,7 @@ def show() -> None:
     baseline = right.selectbox(
         "Baseline", [NO_POLICY, *chosen], key="baseline", persist_state="session"
     )
-    if not chosen:
-        return
-    try:
-        study, exhibit = compare(state, chosen.values(), baseline=chosen.get(baseline))
-    except SortscapeError as error:
-        show_error(error)
-        return
-    show_warnings(study.warnings)
-    show_exhibit(exhibit)
-    with title_row:
-        downloads.of_study(study, exhibit)
+    return Request(tuple(chosen.values()), chosen.get(baseline), cost)
 
 
 def _show_pins(state: Session) -> None:

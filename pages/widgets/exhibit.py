@@ -28,6 +28,8 @@ _MAP_CONFIG = {
 }
 #: Any more warnings share one box, so that they leave room for the result.
 _MOST_WARNING_BOXES = 2
+#: In characters.
+_LONGEST_IN_LARGE_TYPE = 400
 
 
 def show_title(title: str) -> DeltaGenerator:
@@ -61,8 +63,10 @@ def show_table(table: pd.DataFrame) -> None:
 
 
 def show_exhibit(exhibit: Exhibit, on_pick: OnPick | None = None) -> None:
-    show_finding(exhibit.finding)
-    if exhibit.headlines:
+    if len(exhibit.finding) > _LONGEST_IN_LARGE_TYPE:
+        show_lead(exhibit, keeps_room=False)
+    else:
+        show_finding(exhibit.finding)
         _show_headlines(exhibit)
     show_details(exhibit, on_pick)
 
@@ -74,8 +78,7 @@ def show_lead(exhibit: Exhibit, keeps_room: bool) -> None:
     """
     with st.container(key="growing-lead" if keeps_room else "lead"):
         st.markdown("\n\n".join(literal(part) for part in lead_paragraphs(exhibit.finding)))
-    if exhibit.headlines:
-        _show_headlines(exhibit)
+    _show_headlines(exhibit)
 
 
 def show_details(exhibit: Exhibit, on_pick: OnPick | None = None) -> None:
@@ -92,6 +95,8 @@ def show_details(exhibit: Exhibit, on_pick: OnPick | None = None) -> None:
 
 
 def _show_headlines(exhibit: Exhibit) -> None:
+    if not exhibit.headlines:
+        return
     columns = st.columns(len(exhibit.headlines))
     for column, headline in zip(columns, exhibit.headlines, strict=True):
         column.metric(

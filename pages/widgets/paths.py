@@ -10,7 +10,7 @@ from sortscape.dashboard.work import Job
 
 def wait_in_background(work: PathWork[Any]) -> None:
     """Start the work. Call this once the long run is drawn, which then never waits for it."""
-    with st.container(key="awaiting-path"):
+    with st.container(key="awaiting-path", width="content"):
         _watch(work.start())
 
 

@@ -27,7 +27,15 @@ from tests.support.visitor import (
     visit,
 )
 
-PAGES = ["Overview", "Sorting", "Welfare", "Compensating differentials", "Inequality", "Model"]
+PAGES = [
+    "Overview",
+    "Over time",
+    "Sorting",
+    "Welfare",
+    "Compensating differentials",
+    "Inequality",
+    "Model",
+]
 
 
 @pytest.fixture
@@ -53,10 +61,10 @@ def test_every_view_shows_the_provenance_and_the_moved_slider(page):
         assert "calibrated to published figures" in text(page)
         expect(page.get_by_role("slider", name=SUBSIDY)).to_have_value("5.2")
         assert not page.get_by_test_id("stAlert").count()
-        chart_counts = (0,) if name.startswith("Model") else (2, 4)
+        chart_counts = (0,) if name.startswith("Model") else (2, 3, 4)
         assert page.locator(".gtitle").count() in chart_counts
         photograph(page, name)
-    assert len(seen) == 15
+    assert len(seen) == 18
 
 
 def test_presets_and_sliders_show_the_engine_s_numbers(page, west_germany):
@@ -72,7 +80,7 @@ def test_presets_and_sliders_show_the_engine_s_numbers(page, west_germany):
     slide(page, "Poor regions (€ per vacancy)", "ArrowLeft")
     slide(page, "Housing supply", "Home")
     choose(page, "Who pays", "Everyone")
-    page.get_by_text("More levers").click()
+    page.get_by_text("More policies").click()
     slide(page, "Moving costs (%)", "ArrowLeft")
     job = {"firm_type": 1, "region": "Poor", "amount": 9500}
     moved = Scenario(

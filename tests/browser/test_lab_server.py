@@ -21,7 +21,15 @@ from tests.support import dashboard
 from tests.support.dashboard import PASSWORD, ROOT, http_client, settle
 from tests.support.documents import document
 from tests.support.programs import require
-from tests.support.visitor import assert_shows_gains, first_chart, photograph, text, upload, visit
+from tests.support.visitor import (
+    assert_shows_gains,
+    click,
+    first_chart,
+    photograph,
+    text,
+    upload,
+    visit,
+)
 
 
 @pytest.fixture(scope="module")
@@ -73,6 +81,8 @@ def test_a_link_survives_the_login_and_files_need_it(browser, proxy, direct, wes
         expect(page.get_by_role("alert")).to_contain_text("That password is wrong")
         log_in(page, PASSWORD)
         settle(page)
+        expect(page.get_by_role("heading", level=1)).to_have_text("Who gains and who pays")
+        click(page, "link", "Overview")
         assert_shows_gains(page, west_germany, scenario)
 
         padded = json.dumps(document("two_regions")) + " " * 2**21

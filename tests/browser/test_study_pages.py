@@ -56,7 +56,8 @@ def test_pinned_scenarios_are_compared_against_any_of_them(browser, url, west_ge
         choose(page, "Baseline", "Five (pinned)")
         with_more = gains(west_germany, subsidy_of(5.2))
         expected = np.subtract(with_more, gains(west_germany, subsidy_of(5)))
-        assert first_chart(page) == pytest.approx(list(expected), abs=1e-7)
+        chart = page.locator(".js-plotly-plot").filter(has_text="Worker type").first
+        assert chart.evaluate("chart => chart.data[0].y") == pytest.approx(list(expected), abs=1e-7)
         expect(page.get_by_role("row", name=RANGE)).to_contain_text("55.25.2")
         photograph(page, "Compare")
 
@@ -183,6 +184,7 @@ def test_an_upload_is_private_until_published_and_then_outlasts_the_server(brows
         link = page.get_by_test_id("stCode").inner_text()
 
     with dashboard.server(port=port), visit(browser, link.replace("/?", "/welfare?")) as page:
+        click(page, "link", "Overview")
         assert first_chart(page) == pytest.approx(numbers, abs=1e-12)
         click(page, "button", "No policy")
         go(page, "Share", "Library")

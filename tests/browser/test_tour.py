@@ -7,9 +7,10 @@ from playwright.sync_api import expect
 
 import sortscape
 from sortscape.analysis.across_families import across_families
-from sortscape.core.abilities import HasPlaces
+from sortscape.core.abilities import HasPath, HasPlaces
 from sortscape.core.equilibrium import overview_of
 from sortscape.core.model import family_of, has_policies, offered, opening_scenario
+from sortscape.dashboard.comparisons import has_instruments
 from sortscape.report.exhibits.across_families import across_exhibit
 from tests.support.dashboard import settle
 from tests.support.visitor import (
@@ -28,7 +29,15 @@ from tests.support.visitor import (
 )
 
 SIZES = {"projector": (1920, 1080), "old-projector": (1024, 768), "laptop": (1366, 768)}
-TOPICS = ("Overview", "Map", "Sorting", "Welfare", "Compensating differentials", "Inequality")
+TOPICS = (
+    "Overview",
+    "Over time",
+    "Map",
+    "Sorting",
+    "Welfare",
+    "Compensating differentials",
+    "Inequality",
+)
 #: The button that starts each study, if it needs one.
 STUDIES = {
     "Compare": None,
@@ -88,6 +97,8 @@ def topics_in_the_bar(page, model):
     expected = {view.topic for view in family_of(model).views}
     if offered(model, HasPlaces):
         expected.add("map")
+    if offered(model, HasPath):
+        expected.add("over_time")
     assert len(topics) == len(expected)
     return topics
 
@@ -105,8 +116,12 @@ def other_pages(page, model):
         expect(page.locator(".gtitle").first).to_be_visible(timeout=900_000)
         settle(page)
         yield study
+        if study == "Compare" and has_instruments(model):
+            click(page, "radio", "Instruments at equal cost")
+            yield "Compare, instruments"
     for menu, name in [("Decide", "Choose a model"), ("Share", "Briefing"), ("Share", "Library")]:
         go(page, menu, name)
+        expect(page.get_by_role("progressbar")).to_have_count(0, timeout=900_000)
         yield name
 
 

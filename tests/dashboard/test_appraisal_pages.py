@@ -66,3 +66,22 @@ def test_the_best_policy_can_aim_at_the_living(app):
     objectives = labelled(app.selectbox, "Objective")
     assert {"Net total", "Gain of people alive today"} <= set(objectives.options)
     assert objectives.value == "mean"
+
+
+def test_scenarios_of_unequal_cost_get_a_winner_only_once_they_are_scaled(app):
+    show(app, "compare")
+    assert "none is named the best" in words(app)
+    labelled(app.toggle, "Scale to one cost").set_value(True)
+    show(app, "compare")
+    assert "20 billion €" in labelled(app.number_input, "Cost of each").placeholder
+    labelled(app.number_input, "Cost of each").set_value(500.0)
+    show(app, "compare")
+    assert "Each costs about 500 million € a year" in words(app)
+
+
+def test_the_instruments_are_compared_also_before_any_policy_is_set(app):
+    labelled(app.button, "No policy").click()
+    show(app, "compare")
+    labelled(app.get("button_group"), "What to compare").set_value("Instruments at equal cost")
+    show(app, "compare")
+    assert "Each costs about 1.6 billion € a year" in words(app)

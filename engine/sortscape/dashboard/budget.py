@@ -1,10 +1,7 @@
 """What a yearly budget makes of the sliders, in words."""
 
-import numpy as np
-
 from sortscape import SortscapeError
 from sortscape.core.budget import NothingToScaleError, charged_levers
-from sortscape.core.scenario import Settings
 from sortscape.dashboard.session import Session
 from sortscape.report.settings_text import describe_lever, describe_settings
 
@@ -12,7 +9,6 @@ __all__ = ["MILLION", "scaling_note", "settings_line"]
 
 #: Budgets and workforces are typed in millions.
 MILLION = 1e6
-_DIGITS = 3
 _NOT_SCALED = "The subsidies could not be scaled to the budget."
 
 
@@ -21,7 +17,7 @@ def settings_line(state: Session) -> str:
     if state.budget is None:
         return describe_settings(state.levers, state.settings)
     try:
-        scaled = describe_settings(state.levers, _roughly_scaled(state))
+        scaled = describe_settings(state.levers, state.scaled_settings())
     except SortscapeError:
         return f"{describe_settings(state.levers, state.settings)} {_NOT_SCALED}"
     return f"Scaled to the budget. {scaled}"
@@ -32,7 +28,7 @@ def scaling_note(state: Session) -> str:
     if state.budget is None:
         return ""
     try:
-        scaled = _roughly_scaled(state)
+        scaled = state.scaled_settings()
     except NothingToScaleError:
         return "There is no subsidy to spend this on. Move one below, or empty this box."
     except SortscapeError:
@@ -44,13 +40,3 @@ def scaling_note(state: Session) -> str:
     ]
     bought = " ".join(amounts) or "Nothing is paid out."
     return f"Scaled to this budget. {bought} The sliders set only the proportions."
-
-
-def _roughly_scaled(state: Session) -> Settings:
-    """Return the scaled settings, with no more digits than a reader needs."""
-    settings = dict(state.scaled_settings())
-    for lever in charged_levers(state.levers):
-        values = settings[lever.name]
-        rounded = [float(f"{value:.{_DIGITS}g}") for value in np.ravel(values)]
-        settings[lever.name] = np.reshape(rounded, lever.shape)
-    return settings

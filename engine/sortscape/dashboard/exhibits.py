@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from sortscape import Equilibrium, Model, NoEquilibriumError, SortscapeError
-from sortscape.analysis.appraisal import Appraisal
+from sortscape.analysis.appraisal import Appraisal, appraise_long_run
 from sortscape.core.equilibrium import solution_of
 from sortscape.core.model import comparable, family_of
 from sortscape.core.scenario import Settings, scale_policy
@@ -49,7 +49,7 @@ _MAP_HEIGHT = 540
 #: A ranking of more places than this is as tall as a map.
 _SHORT_RANKING = 8
 #: The lead turns from jobs to people, and from those to the total, with these words.
-_NEW_SUBJECT = re.compile(r"(?<=\.) (?=Of people |Of workers |Who gains |In all, )")
+_NEW_SUBJECT = re.compile(r"(?<=\.) (?=Of people |Of workers |Who gains |In all, |Society )")
 #: The views that every model with an appraisal has. They are built from that, not from a solution.
 _SUMMARY = View(
     "overview", "Summary", lambda appraisal, _: summary_exhibit(appraisal.equilibrium, appraisal)
@@ -136,9 +136,12 @@ def build_view(
 
     A view that takes a "solution" needs the sliders' `equilibrium`, and one that takes a "pair"
     needs the `compared` models. An "attempt" does without an equilibrium if there is none.
-    One that `shows_appraisal` needs the `appraisal`.
+    One that `shows_appraisal` knows only the long run, unless it is given the `appraisal`.
     """
-    argument = appraisal or _argument_of(state, view, equilibrium, compared)
+    if equilibrium and shows_appraisal(view):
+        argument: object = appraisal or appraise_long_run(equilibrium)
+    else:
+        argument = _argument_of(state, view, equilibrium, compared)
     with state.turn():
         exhibit = view.build(argument, picks)
     if view.topic == "overview":

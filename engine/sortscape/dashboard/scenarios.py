@@ -1,27 +1,23 @@
-"""The scenarios that a visitor can choose from, and their comparison or briefing."""
+"""The scenarios that a visitor can choose from, and their briefing."""
 
 from collections.abc import Iterable
+from functools import partial
 
-import sortscape
-from sortscape import Runner, Scenario, Study
+from sortscape import Scenario
 from sortscape.analysis.compare import MOST_SCENARIOS, NO_POLICY
 from sortscape.core.scenario import scenario_from_settings
-from sortscape.core.views import Exhibit
 from sortscape.dashboard.session import Session
 from sortscape.dashboard.sharing import saved_scenarios
-from sortscape.dashboard.work import TIME_LIMIT
 from sortscape.report.briefing import briefing
 from sortscape.report.document import Document
-from sortscape.report.exhibits.comparison import comparison_exhibit
 
 __all__ = [
     "MOST_SCENARIOS",
     "NO_POLICY",
     "SLIDERS",
-    "compare",
+    "briefing_work",
     "on_offer",
     "usual_comparison",
-    "write_briefing",
 ]
 
 #: The label of the sliders' own scenario.
@@ -53,23 +49,11 @@ def _pin_label(name: str) -> str:
     return f"{name} (pinned)"
 
 
-def compare(
-    state: Session, scenarios: Iterable[Scenario], baseline: Scenario | None
-) -> tuple[Study, Exhibit]:
-    """Solve the scenarios, and return their comparison with its exhibit."""
-    runner = Runner(time_limit=TIME_LIMIT)
-    with state.turn():
-        study = sortscape.compare(state.model, list(scenarios), baseline=baseline, runner=runner)
-    return study, comparison_exhibit(study)
-
-
-def write_briefing(state: Session, scenarios: Iterable[Scenario]) -> tuple[Document, Exhibit]:
-    """Solve the scenarios, and return their briefing with the exhibit that it opens on."""
+def briefing_work(state: Session, scenarios: Iterable[Scenario]) -> "partial[Document]":
+    """Return the work of writing the scenarios' briefing, which is long if it needs paths."""
     # The briefing's readers have no sliders, so that name would mean nothing to them.
     renamed = [
         Scenario(**scenario.levers) if scenario.name == SLIDERS else scenario
         for scenario in scenarios
     ]
-    with state.turn():
-        document = briefing(state.model, renamed, Runner(time_limit=TIME_LIMIT))
-    return document, document.sections[0].exhibit
+    return partial(briefing, state.model, renamed)

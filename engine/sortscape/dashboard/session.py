@@ -63,6 +63,8 @@ class Session:
         self.pins: dict[str, Scenario] = {}
         #: The latest long work of each kind.
         self.jobs: dict[str, Job] = {}
+        #: By kind, a result that its page keeps for as long as it is asked for.
+        self.kept: dict[str, object] = {}
         #: The query of the link that the visitor came by, while it cannot be opened.
         self.unopened_link: dict[str, str] | None = None
 
