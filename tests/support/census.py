@@ -76,7 +76,7 @@ def _random_amounts(lever, size, share_of_sliders, rng):
 
 def solve_settings(model, settings, share=1.0):
     """Return the equilibrium under a `share` of the policy."""
-    settings = scale_policy(levers_of(model), settings, share)
+    settings = scale_policy(family_of(model).levers, settings, share)
     return sortscape.solve(model, scenario_from_settings(levers_of(model), settings))
 
 
@@ -106,7 +106,7 @@ def classify(model, settings):
         # The share that the message promises must really be within reach.
         assert 0 <= error.feasible_share < 1
         if error.feasible_share > 1e-6:
-            feasible = scale_policy(levers_of(model), settings, 0.999 * error.feasible_share)
+            feasible = scale_policy(family_of(model).levers, settings, 0.999 * error.feasible_share)
             _check(solve_settings(model, feasible), feasible)
         return "none, explained"
     except sortscape.SolveError:
