@@ -64,9 +64,13 @@ class Policy(NamedTuple):
         return treated
 
     @property
+    def builds_homes(self) -> bool:
+        return bool(np.count_nonzero(self.new_homes))  # several times as fast as `any`
+
+    @property
     def adds_to_fixed_stock(self) -> bool:
         """Whether the country would have more homes than people, at any rents."""
-        return bool(self.new_homes.any() and self.elasticity.max() < _FIXED_STOCK)
+        return self.builds_homes and bool(self.elasticity.max() < _FIXED_STOCK)
 
 
 def solver_policy(settings: Settings, baseline_population: Array) -> Policy:

@@ -107,7 +107,7 @@ class Allocation:
 
     @property
     def mean_wage(self) -> float:
-        return float(np.average(self.wage, weights=self.employed))
+        return float(np.vdot(self.wage, self.employed) / self.employed.sum())
 
     @property
     def regional_wage(self) -> Array:
@@ -119,9 +119,9 @@ class Allocation:
         """What all filled jobs produce, per resident."""
         return float((self.wage * self.employed).sum() / self.parameters.worker_share)
 
-    @property
+    @cached_property
     def hires(self) -> float:
-        return float((self.mass * self.quits).sum())
+        return float(np.vdot(self.mass, self.quits))
 
     @property
     def job_filling_rate(self) -> float:

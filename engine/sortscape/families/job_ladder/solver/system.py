@@ -157,7 +157,7 @@ class PolicySystem:
 
     def _private_homes_vanish(self, point: Point[State]) -> str | None:
         policy = self.policy
-        if not policy.new_homes.any():
+        if not policy.builds_homes:
             return None
         population = point.state.workforce.mass.reshape(-1, policy.population.size).sum(axis=0)
         state_homes = point.share * policy.new_homes
@@ -175,7 +175,7 @@ class PolicySystem:
         log_rents = point.position[self.economy.rents]
         if log_rents.min() < _LOWEST_LOG_RENT:
             remedy = "Shrink the policy"
-            if self.policy.new_homes.any():
+            if self.policy.builds_homes:
                 remedy += ", build fewer homes"
             return (
                 f"With more, the rent in {self._regions[log_rents.argmin()]} would have to fall "

@@ -95,7 +95,7 @@ class _Rows:
         self.residual[rents] = (weight - 1) * self._position[rents] + weight * growth
         self._diagonal[_DIRECT, rents] = weight - 1
         self._diagonal[_TOTALS, rents] = weight
-        if self._policy.new_homes.any():
+        if self._policy.builds_homes:
             self._add_state_homes(weight)
         if elasticity.max() < NEARLY_FIXED_STOCK:
             self._fix_level_of_rents()
