@@ -8,6 +8,7 @@ import pytest
 
 import sortscape
 from sortscape.cli import main
+from sortscape.core.model import family_of
 from tests.support.documents import REFERENCE
 
 MODEL, SCENARIO = (str(REFERENCE / "two_regions" / name) for name in ("model.json", "subsidy.toml"))
@@ -33,6 +34,38 @@ def test_solve_speaks_plainly_and_warns(run, tmp_path):
     assert "illustrative" in out
     assert "Warning: The economy tips at 57.8%" in out
     assert "living in Poor rises from 30.5% to 92.1%" in out
+
+
+def test_solve_prints_the_lead_first(run):
+    out = run("solve", MODEL, "--scenario", SCENARIO)[1]
+    assert out.index("a year in the long run") < out.index("alive today") < out.index("career")
+
+
+def test_where_no_path_is_found_only_path_fails(run, two_regions, monkeypatch, tmp_path):
+    calls = []
+
+    def fail(*arguments):
+        calls.append(arguments)
+        raise sortscape.SolveError("No path was found.")
+
+    monkeypatch.setattr(type(family_of(two_regions)), "path", fail)
+    table = str(tmp_path / "out.csv")
+    assert run("solve", MODEL, "--scenario", SCENARIO, "--json", "-o", table)[0] == 0
+    assert not calls
+    code, out, error = run("path", MODEL, "--scenario", SCENARIO, "--json")
+    assert (code, out) == (3, "")
+    assert "`sortscape appraise`" in error
+    for command in ("appraise", "solve"):
+        code, out, _ = run(command, MODEL, "--scenario", SCENARIO)
+        assert code == 0
+        assert "Warning: Only the long run is known. No path was found." in out
+        assert "society" not in out
+
+
+def test_a_sweep_is_appraised_on_request(run):
+    sweep = ["sweep", MODEL, "--lever", "subsidy.Poor", "0", "1", "--points", "2", "--json"]
+    assert "net_total" in run(*sweep, "--appraise")[1]
+    assert "net_total" not in run(*sweep)[1]
 
 
 def test_models_lists_what_is_bundled(run):
@@ -70,6 +103,8 @@ def test_fit_shows_misses(run, west_germany):
         (["--password-file", "missing"], "--password-file: missing: cannot be read"),
         (["sweep", MODEL, "--lever", "subsidy.Poor", "0", "1,5"], "with a decimal point"),
         (["sweep", MODEL, "--lever", "subsidy", "0", "1", "-o", "no/x.csv"], "no such folder"),
+        (["path", "canada"], "have no path over time"),
+        (["compare", MODEL, "--scenario", SCENARIO, "--yearly-budget", "-1e9"], "above 0"),
         (["convert", MODEL, "-o", "model.xls"], "the ending gives the format"),
         (["open", "http://127.0.0.1/?model=west-germany"], "This link is damaged"),
     ],
@@ -115,7 +150,21 @@ def test_the_server_never_looks_up_this_machine_s_address(monkeypatch):
 @pytest.mark.parametrize(
     ("arguments", "tables", "sentence"),
     [
-        (["compare", "--scenario", SCENARIO], ["outcomes", "levers"], "against “No policy”"),
+        (
+            ["compare", "--scenario", SCENARIO, "--yearly-budget", "2e8"],
+            ["outcomes", "levers", "amounts", "accounts"],
+            "costs 200 million € a year",
+        ),
+        (
+            ["appraise", "--scenario", SCENARIO],
+            ["amounts", "accounts", "people", "years"],
+            "Net benefit for each € spent",
+        ),
+        (
+            ["path", "--scenario", SCENARIO],
+            ["amounts", "accounts", "people", "years"],
+            "after 5, 10 and 25 years",
+        ),
         (
             ["sweep", "--lever", "job_subsidy.7.Poor", "-1e4", "1e4", "--points", "5"],
             ["points", "tipping_points", "other_equilibria"],

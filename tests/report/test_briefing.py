@@ -10,8 +10,10 @@ import sortscape
 from sortscape import InputError, Scenario, SolveError, brief, solve
 from sortscape.core.model import opening_scenario
 from sortscape.report.briefing import briefing
-from tests.support.economies import random_economy
+from sortscape.report.document import subject_of
+from tests.support.economies import made_up_places, random_economy
 from tests.support.internals import inside
+from tests.support.panels import public_data
 from tests.support.reports import words_of
 
 SUBSIDY = Scenario("Help", subsidy={"Poor": 5})
@@ -30,9 +32,55 @@ def test_the_sentences_state_the_reference_results(two_regions):
     assert "rises from 30.5% to 38.1%" in written
     assert "Residents of Rich pay a head tax of 3.07 € a day." in written
     gains = inside(solve(two_regions, SUBSIDY)).birth_value_change
-    share = inside(two_regions).parameters.birth_share.sum(axis=1) @ (gains > 0)
-    assert f"{share:.0%} of people ({(gains > 0).sum()} of 7 groups) gain" in written
+    assert f"newborn's career: it rises for {(gains > 0).sum()} of 7 groups" in written
+    assert "of people (" not in written
     assert "without tipping" in written
+
+
+def test_the_first_section_is_about_the_cost_and_the_living(west_germany):
+    document = briefing(west_germany, [Scenario(subsidy={"Poor": 5}, workforce=1e6)])
+    first = document.sections[0].exhibit
+    assert first.finding.startswith("The policy costs 640 million € a year")
+    for words in ("after 10 years", "27% gain and 73% lose", "3,800 € a head"):
+        assert words in first.finding
+    assert "career" not in first.finding
+    assert first.charts[0].data.index.name == "Years from today"
+
+
+def test_a_budget_s_subsidies_are_listed_as_scaled(west_germany):
+    scenario = Scenario(subsidy={"Poor": 100}, workforce=1e6)
+    document = briefing(west_germany, [scenario], yearly_budget=635.6e6)
+    assert document.subtitle.startswith("Regional subsidy: 5 € a day (Poor regions).")
+    solved = solve(west_germany, document.scenarios[0])
+    assert subject_of(solved) == document.subtitle
+
+
+def assert_reports_the_place(model, place):
+    """Check a briefing on 5 € a day for one place, and return its findings."""
+    scenario = Scenario(subsidy={place: 5})
+    document = briefing(model, [scenario])
+    finding = document.sections[0].exhibit.finding
+    rents = solve(model, scenario).table("places").query("measure == 'rent'")
+    (rise,) = rents[rents["treated"]]["change"]
+    assert f"Rent in {place} rises by {rise:.1f} € a day in the long run." in finding
+    assert "Local landlords take most of the gain" in finding
+    written = words_of(document)
+    assert "local landlords gain" in written
+    assert "every group" not in written.lower()
+    assert not re.search(r"(\.|,| and) landlords lose", written.lower())
+    return finding
+
+
+def test_a_briefing_on_one_place_reports_that_place(west_germany):
+    table = made_up_places(12)
+    smallest = table.loc[table["population"].idxmin(), "name"]
+    model = sortscape.regions(west_germany, table.assign(housing_elasticity=0.25))
+    assert_reports_the_place(model, smallest)
+
+
+def test_cottbus_s_landlords_take_its_subsidy(west_germany):
+    model = sortscape.regions(west_germany, public_data("germany_141.csv"))
+    assert "rises by 4.5 € a day" in assert_reports_the_place(model, "Cottbus")
 
 
 @pytest.mark.parametrize(

@@ -25,6 +25,7 @@ def test_every_study_can_be_shown_for_any_shape(shape):
     policy = model.presets[0]
     for study in (
         solve(model, policy),
+        sortscape.appraise(model, policy),
         sortscape.compare(model, model.presets),
         sortscape.sweep(model, lever, points=7),
         sortscape.sweep(model, lever | {"housing_elasticity": (0, 1)}, points=3),

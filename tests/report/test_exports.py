@@ -4,6 +4,7 @@ import csv
 import io
 import zipfile
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -13,7 +14,6 @@ from sortscape import Scenario, brief, solve
 from sortscape.files.scenario_file import parse_scenario
 from tests.support.bare_family import bare_model
 from tests.support.documents import AWKWARD_NAMES, awkward_document
-from tests.support.internals import inside
 from tests.support.visitor import download, visit
 
 
@@ -33,11 +33,11 @@ def test_the_html_works_offline_keeps_names_as_text_and_reproduces(browser, awkw
         assert model.name in page.inner_text("body")
         chart = page.locator(".plot").nth(1)
         assert chart.locator(".legendtext").all_text_contents() == AWKWARD_NAMES
-        assert chart.locator(".xtick text").first.text_content() == AWKWARD_NAMES[0]
         data = pd.read_csv(io.BytesIO(download(page, "Data as CSV", "link")))
         again = parse_scenario(download(page, "Scenario file", "link"), "")
-    gains = inside(solve(model, again)).birth_value_change
-    assert list(data[AWKWARD_NAMES[0]]) == pytest.approx(list(gains), abs=1e-10)
+    jobs = np.array(sortscape.path(model, again).to_dict()["employment_change"])[:, 0]
+    drawn = data.query("Status == 'on the way'")[AWKWARD_NAMES[0]].to_numpy()
+    assert list(drawn / drawn[-1]) == pytest.approx(list(jobs / jobs[-1]), abs=1e-8)
     assert set(data["provenance"]) == {"illustrative"}
 
 

@@ -98,9 +98,9 @@ def test_the_map_of_spillovers_colours_the_untreated_by_their_change(cities):
 
 def test_briefings_have_maps_and_stay_short(cities):
     one = briefing(cities.model, [cities.scenario])
-    assert [chart.kind for chart in one.sections[1].exhibit.charts] == ["map", "ranking"]
+    assert [chart.kind for chart in one.sections[2].exhibit.charts] == ["map", "ranking"]
     several = briefing(cities.model, cities.model.presets[:2])
-    assert [chart.kind for chart in several.sections[1].exhibit.charts] == ["map", "map"]
+    assert [chart.kind for chart in several.sections[2].exhibit.charts] == ["map", "map"]
     assumptions = next(section for section in several.sections if section.heading == "Assumptions")
     levers = assumptions.exhibit.tables[0].data
     assert len(levers) == 4

@@ -186,6 +186,9 @@ def _sweep(command: ArgumentParser) -> None:
     command.add_argument(
         "--thorough", action="store_true", help="solve each point from the baseline"
     )
+    command.add_argument(
+        "--appraise", action="store_true", help="add the net total and the gain of the living"
+    )
 
 
 def _optimize(command: ArgumentParser) -> None:

@@ -153,6 +153,7 @@ def _sweep(options: Namespace) -> None:
             _scenario(options.scenario),
             points=options.points,
             thorough=options.thorough,
+            appraise=options.appraise,
             runner=runner,
         )
     _report(result, options)

@@ -45,10 +45,6 @@ _Appraisals = Mapping[str, Appraisal]
 #: The roles of the outcomes that say who gains and who pays.
 _INCIDENCE: tuple[Role, ...] = ("mean", "welfare", "spending", "payer", "outside")
 _GAINS_HEADING = "Who gains and who pays"
-_NOT_THE_LIVING = (
-    "This compares two long-run states. A value at the start of a career is that of a newborn, and "
-    "does not say what people alive today gain."
-)
 #: The rows of a table for each measure, and for each kind of lever.
 _MOST_ROWS = 10
 _MOST_ROWS_AFTER_APPRAISALS = 7
@@ -129,25 +125,23 @@ def _appraised_sections(
     else:
         yield Section("Findings", comparison.comparison_lead(results, appraisals))
         tables = [*comparison.gains_tables(appraisals), *comparison.payers_tables(results.policies)]
+        notes = comparison.gains_notes(appraisals)
         if tables:
-            yield Section(_GAINS_HEADING, Exhibit("", tables=tuple(tables)))
+            yield Section(_GAINS_HEADING, Exhibit("", notes=notes, tables=tuple(tables)))
     if maps:
         yield Section("Where it lands, in the long run", maps)
 
-    heading = "The whole country in the long run"
-    if any(appraisal.timing.is_temporary for appraisal in appraisals.values()):
-        heading += ", if the policy were kept"
     sentences = []
     # Beside one small place, the country's averages would be read as that place's.
     if len(overviews) == 1 and not one_policy.is_about_small_area(first):
         (overview,) = overviews.values()
         sentences = [overview.finding, _winners(results.model, results.changes[0])]
-    if first.transition or first.path_failure:
-        sentences.append(_NOT_THE_LIVING)
+    sentences += comparison.outcome_notes(appraisals)
     shown = [outcome for outcome in outcomes_of(results.model) if _is_listed(outcome, maps)]
     most_rows = _MOST_ROWS_BESIDE_MAPS if maps else _MOST_ROWS_AFTER_APPRAISALS
     table = comparison.outcome_table(results, "", shown, most_rows)
-    yield Section(heading, Exhibit(" ".join(filter(None, sentences)), tables=(table,)))
+    finding = " ".join(filter(None, sentences))
+    yield Section("Other outcomes, for the whole country", Exhibit(finding, tables=(table,)))
 
 
 def _is_listed(outcome: Outcome, maps: Exhibit | None) -> bool:
@@ -248,7 +242,7 @@ def _winners(model: Model, changes: Array) -> str:
     if not groups:
         return ""
     measure = groups[0].measure
-    subject = f"The {parts.running(measure.label)}"
+    subject = f"{measure.label}: it"
     signs = np.array([parts.printed_sign(measure, changes[group.index]) for group in groups])
     clauses = []
     for chosen, verb in ((signs > 0, "rises"), (signs < 0, "falls")):

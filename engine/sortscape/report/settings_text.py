@@ -80,7 +80,8 @@ def _amount(lever: Lever, value: float) -> str:
 def _list_members(lever: Lever, values: Array) -> str:
     """List the values with whom each applies to. A policy's zeros are left out."""
     in_use = [index for index in np.ndindex(values.shape) if values[index] or not lever.policy]
-    if lever.over[-1].many:
+    kinds_are_alike = bool((values == values[0]).all())
+    if lever.over[-1].many or (can_gather(lever) and kinds_are_alike):
         gathered = gather_places(lever, {index: (float(values[index]),) for index in in_use})
         entries = [(value, where) for (value,), where in gathered]
     else:
@@ -94,6 +95,12 @@ def _list_members(lever: Lever, values: Array) -> str:
 def _phrases(lever: Lever, index: _Index) -> list[str]:
     """Name the members of the lever's first dimensions, as far as `index` goes."""
     return [dimension.phrase(member) for dimension, member in zip(lever.over, index, strict=False)]
+
+
+def can_gather(lever: Lever) -> bool:
+    """Return whether a lever runs over many places, or over several kinds in each place."""
+    regions = lever.over[-1]
+    return regions.many or (regions.places and len(lever.over) > 1)
 
 
 def gather_places(

@@ -12,7 +12,6 @@ from sortscape.core.accounts import ACCOUNTS
 from sortscape.core.model import offered
 from sortscape.core.views import Chart, Table
 from sortscape.presentation import wording
-from sortscape.presentation.charts import by
 from sortscape.report.exhibits.lead import MILESTONES
 from sortscape.report.exhibits.parts import bar_decimals, in_large_units
 
@@ -43,11 +42,10 @@ def amounts_table(title: str, appraisals: Mapping[str, Appraisal]) -> Table:
 
 def accounts_table(title: str, appraisals: Mapping[str, Appraisal]) -> Table:
     """List what each account gains, and the total."""
-    keys = _keys_in_use(appraisals)
     columns = {}
-    for name, appraisal in appraisals.items():
-        totals = changed_accounts(appraisal)
-        cells = {ACCOUNTS[key]: _gain(appraisal, totals.get(key, 0.0)) for key in keys}
+    for name, gains in gains_by_account(appraisals).items():
+        appraisal = appraisals[name]
+        cells = {label: _gain(appraisal, gain) for label, gain in gains.items()}
         columns[name] = cells | {"Total": _gain(appraisal, appraisal.net_benefit)}
     return _table(title, columns)
 
@@ -56,28 +54,47 @@ def accounts_chart(appraisals: Mapping[str, Appraisal]) -> Chart | None:
     """Chart the same, if every appraisal has gains. A series keeps its colour in other charts."""
     if not all(appraisal.gains for appraisal in appraisals.values()):
         return None
-    keys = _keys_in_use(appraisals)
-    series = {}
-    for name, appraisal in appraisals.items():
-        totals = changed_accounts(appraisal)
-        series[name] = [*(totals.get(key, 0.0) for key in keys), appraisal.net_benefit]
+    data = pd.DataFrame(gains_by_account(appraisals))
+    data.loc["Total"] = [appraisal.net_benefit for appraisal in appraisals.values()]
     first = next(iter(appraisals.values()))
-    divisor, unit = in_large_units(np.array(list(series.values())), first.model.units.symbol)
-    data = by([*(ACCOUNTS[key] for key in keys), "Total"], series, 1 / divisor)
+    divisor, unit = in_large_units(data.to_numpy(float), first.model.units.symbol)
+    data /= divisor
     title = f"Who gains: {basis_of_gains(first)}"
-    return Chart(title, "bars", data, unit, bar_decimals(data.to_numpy()))
+    return Chart(title, "bars", data, unit, bar_decimals(data.to_numpy(float)))
 
 
-def changed_accounts(appraisal: Appraisal) -> dict[str, float]:
-    """Return the gains for the whole workforce, without those that are only rounding error."""
-    accounts = appraisal.gains.accounts if appraisal.gains else {}
-    per_head = {key: gain * appraisal.per_head_factor for key, gain in accounts.items()}
-    return {key: gain * appraisal.workforce for key, gain in per_head.items() if abs(gain) > _NOISE}
+def gains_by_account(appraisals: Mapping[str, Appraisal]) -> dict[str, dict[str, float]]:
+    """Return the gains of the whole workforce, by name and by the label of an account that changes.
+
+    Where all policies are local, landlords stand in two accounts: their sum would hide that those
+    in the treated places may gain what the others lose.
+    """
+    all_local = all(appraisal.is_local for appraisal in appraisals.values())
+    by_name = {name: _gains_by_label(each, all_local) for name, each in appraisals.items()}
+    labels = dict.fromkeys(label for gains in by_name.values() for label in gains)
+    in_use = [label for label in labels if any(gains.get(label) for gains in by_name.values())]
+    return {
+        name: {label: gains.get(label, 0.0) for label in in_use} for name, gains in by_name.items()
+    }
 
 
-def _keys_in_use(appraisals: Mapping[str, Appraisal]) -> list[str]:
-    changed = [changed_accounts(appraisal) for appraisal in appraisals.values()]
-    return [key for key in ACCOUNTS if any(key in accounts for accounts in changed)]
+def _gains_by_label(appraisal: Appraisal, split_landlords: bool) -> dict[str, float]:
+    gains = appraisal.gains
+    if gains is None:
+        return {}
+    by_label = {}
+    for key, gain in gains.accounts.items():
+        if key == "landlords" and split_landlords and gains.landlords_by_place is not None:
+            local = float(gains.landlords_by_place[appraisal.treated].sum())
+            by_label["Local landlords"] = local
+            by_label["Other landlords"] = gain - local
+        else:
+            by_label[ACCOUNTS[key]] = gain
+    factor = appraisal.per_head_factor
+    return {
+        label: gain * factor * appraisal.workforce if abs(gain * factor) > _NOISE else 0.0
+        for label, gain in by_label.items()
+    }
 
 
 def basis_of_gains(appraisal: Appraisal) -> str:

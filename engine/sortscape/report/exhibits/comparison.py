@@ -1,7 +1,6 @@
 """Scenarios side by side."""
 
 import math
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import Any
@@ -13,11 +12,12 @@ from sortscape.analysis.appraisal import Appraisal
 from sortscape.analysis.compare import Comparison, ComparisonResults, LeverRow
 from sortscape.analysis.rows import Status, status_words
 from sortscape.analysis.study import results_of
+from sortscape.core.abilities import HasPath
 from sortscape.core.budget import budget_of
 from sortscape.core.equilibrium import Equilibrium, payers_of, yearly_cost
 from sortscape.core.levers import Lever
 from sortscape.core.measures import Measure, Outcome, with_role
-from sortscape.core.model import Model, family_of, has_policies, outcomes_of
+from sortscape.core.model import Model, family_of, has_policies, offered, outcomes_of
 from sortscape.core.views import Chart, Exhibit, Table
 from sortscape.errors import SolveError
 from sortscape.numerics.arrays import Array
@@ -27,7 +27,7 @@ from sortscape.report.exhibits import amounts, parts
 from sortscape.report.exhibits.by_year import jobs_by_scenario
 from sortscape.report.exhibits.lead import basis_note, lead_exhibit, treated_name, workforce_note
 from sortscape.report.exhibits.verdict import unequal_costs, verdict
-from sortscape.report.settings_text import gather_places, rounded_subsidy
+from sortscape.report.settings_text import can_gather, gather_places, rounded_subsidy
 
 #: A chart shows at most so many of a model's many places, and so many members of other kinds.
 _MOST_PLACES = 8
@@ -39,15 +39,15 @@ def comparison_exhibit(study: Comparison, with_paths: bool = True) -> Exhibit:
     results = results_of(study, ComparisonResults)
     appraisals = results.appraisals(with_paths)
     lead = comparison_lead(results, appraisals)
-    title = "Outcomes in the long run" if appraisals else "Outcomes"
     tables = [*lead.tables, *gains_tables(appraisals), *payers_tables(results.policies)]
-    tables += [lever_table(results), outcome_table(results, title, outcomes_of(study.model))]
+    tables += [lever_table(results), outcome_table(results, "Outcomes", outcomes_of(study.model))]
     warnings = [f"Warning: {warning}" for warning in appraisal_warnings(appraisals)]
     caution = " See the warnings in the notes." if warnings else ""
+    notes = [*warnings, *lead.notes, *gains_notes(appraisals), *outcome_notes(appraisals)]
     return Exhibit(
         finding=lead.finding + caution,
         charts=(*lead.charts, *change_charts(results))[: parts.USUAL_CHART_COUNT],
-        notes=(*warnings, *lead.notes, *parts.notes_on(family_of(study.model).measures)),
+        notes=(*notes, *parts.notes_on(family_of(study.model).measures)),
         tables=tuple(tables),
     )
 
@@ -113,15 +113,24 @@ def gains_tables(appraisals: Mapping[str, Appraisal]) -> list[Table]:
     return [amounts.accounts_table(f"Gains, {amounts.basis_of_gains(known[0])}", appraisals)]
 
 
-def taxpayers(equilibrium: Equilibrium) -> str:
-    """Say who pays in the long run. The accounts tell of landlords, with those of each side."""
-    about_landlords = r"\s*Landlords (gain|lose|neither)\b.*?\.(?= |$)"
-    return re.sub(about_landlords, "", payers_of(equilibrium)).strip()
+def gains_notes(appraisals: Mapping[str, Appraisal]) -> tuple[str, ...]:
+    """Return each of the notes on what the accounts mean once."""
+    known = [appraisal.gains for appraisal in appraisals.values() if appraisal.gains]
+    return tuple(dict.fromkeys(note for gains in known for note in gains.notes))
+
+
+def outcome_notes(appraisals: Mapping[str, Appraisal]) -> Iterator[str]:
+    """Set the family's own outcomes apart from the amounts, which follow the path."""
+    if any(offered(appraisal.model, HasPath) for appraisal in appraisals.values()):
+        yield (
+            "The model's own outcomes are those of a policy that starts at once and is kept for "
+            "good. A long-run state does not show what people alive today gain on the way."
+        )
 
 
 def payers_tables(policies: Mapping[str, Equilibrium]) -> list[Table]:
     """Return a table of who pays for each policy, if the family says so."""
-    rows = [(name, text) for name, solved in policies.items() if (text := taxpayers(solved))]
+    rows = [(name, text) for name, solved in policies.items() if (text := payers_of(solved))]
     if not rows:
         return []
     return [Table("Who pays", pd.DataFrame(rows, columns=["Scenario", "In the long run"]))]
@@ -196,7 +205,7 @@ def change_charts(results: ComparisonResults) -> tuple[Chart, ...]:
 
 
 def _change_chart(model: Model, measure: Measure[Any], names: list[str], changes: Array) -> Chart:
-    title = f"{measure.label}: {'long-run change' if has_policies(model) else 'change'}"
+    title = f"{measure.label}: change"
     unit = parts.capital(measure.change_unit)
     outcomes = parts.members(model, measure)
     dimension = measure.over
@@ -231,10 +240,10 @@ def lever_table(results: ComparisonResults, most: int | None = None) -> Table:
 
 
 def _with_places_gathered(rows: Sequence[LeverRow]) -> Iterator[LeverRow]:
-    """Let many places with the same values share a row."""
+    """Let many places, or all kinds in a place, share a row if they have the same values."""
     for lever, group in groupby(rows, lambda row: row.lever):
         lever_rows = list(group)
-        if isinstance(lever, Lever) and len(lever_rows) > 1 and lever.over[-1].many:
+        if isinstance(lever, Lever) and len(lever_rows) > 1 and can_gather(lever):
             values_by_place: dict[Any, Any] = {row.place: row.values for row in lever_rows}
             for values, where in gather_places(lever, values_by_place):
                 yield LeverRow(lever.name, f"{lever.label}: {where}", lever, values)

@@ -3,12 +3,11 @@
 from dataclasses import replace
 
 from sortscape.analysis.appraisal import Appraisal
-from sortscape.core.equilibrium import outcomes_by_place
+from sortscape.core.equilibrium import outcomes_by_place, payers_of
 from sortscape.core.views import Exhibit
 from sortscape.numerics.arrays import Array
 from sortscape.presentation import wording
 from sortscape.report.exhibits import by_year, over_time
-from sortscape.report.exhibits.comparison import taxpayers
 from sortscape.report.exhibits.lead import MILESTONES, lead_exhibit, treated_name
 
 #: A small area has less than this share of the country's jobs.
@@ -39,14 +38,16 @@ def findings(appraisal: Appraisal) -> Exhibit:
 def gains_and_payers(appraisal: Appraisal) -> Exhibit:
     """Return the accounts, with the taxes that pay for the policy."""
     accounts = over_time.accounts_exhibit(appraisal)
-    sentences = [accounts.finding]
-    if appraisal.equilibrium and (payers := taxpayers(appraisal.equilibrium)):
-        when = "if the policy were kept" if appraisal.timing.is_temporary else "in the long run"
-        sentences.append(f"Who pays, {when}: {payers}")
+    notes = []
+    if appraisal.equilibrium and (payers := payers_of(appraisal.equilibrium)):
+        when = "If the policy were kept" if appraisal.timing.is_temporary else "In the long run"
+        notes.append(f"{when}: {payers}")
+    if appraisal.gains:
+        notes += appraisal.gains.notes
     return Exhibit(
-        finding=" ".join(sentences),
+        finding=accounts.finding,
         charts=accounts.charts[:2],
-        notes=appraisal.gains.notes if appraisal.gains else (),
+        notes=tuple(notes),
         tables=accounts.tables[-1:],  # the sentence and the first chart give the accounts
     )
 

@@ -162,17 +162,17 @@ def accounts_sentence(appraisal: Appraisal) -> str:
     """Name each account that changes, and the total. The appraisal must have gains."""
     units = appraisal.model.units
     clauses = []
-    for key, gain in amounts.changed_accounts(appraisal).items():
+    for label, gain in amounts.gains_by_account({"Gain": appraisal})["Gain"].items():
         amount = wording.rough_money(gain, units)
-        if key == "outside":
+        if label == ACCOUNTS["outside"]:
             clauses.append(f"those outside the model {'gain' if gain > 0 else 'pay'} {amount}")
         else:
-            clauses.append(f"{running(ACCOUNTS[key])} {'gain' if gain > 0 else 'lose'} {amount}")
+            clauses.append(f"{running(label)} {'gain' if gain > 0 else 'lose'} {amount}")
     if not clauses:
         return "Nobody gains or loses."
     basis = "In present value" if appraisal.transition else "Each year in the long run"
     total = wording.rough_money(appraisal.net_benefit, units, signed=True)
-    return f"{basis}, {wording.listing(clauses, len(ACCOUNTS))}. The total is {total}."
+    return f"{basis}, {wording.listing(clauses, len(clauses))}. The total is {total}."
 
 
 def charts_of_people(appraisal: Appraisal, gains: Gains) -> tuple[Chart, Chart]:
