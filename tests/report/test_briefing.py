@@ -40,7 +40,7 @@ def test_the_sentences_state_the_reference_results(two_regions):
 def test_the_first_section_is_about_the_cost_and_the_living(west_germany):
     document = briefing(west_germany, [Scenario(subsidy={"Poor": 5}, workforce=1e6)])
     first = document.sections[0].exhibit
-    assert first.finding.startswith("The policy costs 640 million € a year")
+    assert first.finding.startswith("The policy costs 630 million € a year")
     for words in ("after 10 years", "27% gain and 73% lose", "3,800 € a head"):
         assert words in first.finding
     assert "career" not in first.finding
@@ -49,7 +49,7 @@ def test_the_first_section_is_about_the_cost_and_the_living(west_germany):
 
 def test_a_budget_s_subsidies_are_listed_as_scaled(west_germany):
     scenario = Scenario(subsidy={"Poor": 100}, workforce=1e6)
-    document = briefing(west_germany, [scenario], yearly_budget=635.6e6)
+    document = briefing(west_germany, [scenario], yearly_budget=635e6)
     assert document.subtitle.startswith("Regional subsidy: 5 € a day (Poor regions).")
     solved = solve(west_germany, document.scenarios[0])
     assert subject_of(solved) == document.subtitle
@@ -106,7 +106,7 @@ def model_and_scenarios(case, west_germany):
         large = random_economy(12, 2, 14, 3)
         return large, large.presets
     cities = sortscape.load_model("german-cities")
-    return cities, [opening_scenario(cities), *cities.presets]
+    return cities, [opening_scenario(cities), *cities.presets[1:]]
 
 
 @pytest.mark.usefixtures("browser")

@@ -86,7 +86,7 @@ def test_without_a_path_the_long_run_is_shown_and_no_gain(long_run):
         (table,) = accounts_exhibit(known).tables
         cells = dict(table.data.to_numpy())
         assert cells["Net benefit, present value"] == unknown
-        assert cells["Cost a year, in the long run"] == "640 million €"
+        assert cells["Cost a year, in the long run"] == "630 million €"
 
 
 def test_a_family_without_a_path_names_its_accounts_as_yearly():

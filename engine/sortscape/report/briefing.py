@@ -47,7 +47,6 @@ _INCIDENCE: tuple[Role, ...] = ("mean", "welfare", "spending", "payer", "outside
 _GAINS_HEADING = "Who gains and who pays"
 #: The rows of a table for each measure, and for each kind of lever.
 _MOST_ROWS = 10
-_MOST_ROWS_AFTER_APPRAISALS = 7
 _MOST_ROWS_BESIDE_MAPS = 3
 #: The settings already name this many treated places.
 _TREATED_NAMED_IN_SETTINGS = 4
@@ -123,7 +122,8 @@ def _appraised_sections(
         yield Section("Findings", one_policy.findings(first))
         yield Section(_GAINS_HEADING, one_policy.gains_and_payers(first))
     else:
-        yield Section("Findings", comparison.comparison_lead(results, appraisals))
+        lead = comparison.comparison_lead(results, appraisals)
+        yield Section("Findings", replace(lead, charts=lead.charts[:1]))
         tables = [*comparison.gains_tables(appraisals), *comparison.payers_tables(results.policies)]
         notes = comparison.gains_notes(appraisals)
         if tables:
@@ -138,7 +138,7 @@ def _appraised_sections(
         sentences = [overview.finding, _winners(results.model, results.changes[0])]
     sentences += comparison.outcome_notes(appraisals)
     shown = [outcome for outcome in outcomes_of(results.model) if _is_listed(outcome, maps)]
-    most_rows = _MOST_ROWS_BESIDE_MAPS if maps else _MOST_ROWS_AFTER_APPRAISALS
+    most_rows = _MOST_ROWS_BESIDE_MAPS if maps or len(overviews) > 1 else _MOST_ROWS
     table = comparison.outcome_table(results, "", shown, most_rows)
     finding = " ".join(filter(None, sentences))
     yield Section("Other outcomes, for the whole country", Exhibit(finding, tables=(table,)))
