@@ -62,6 +62,11 @@ def test_a_jump_in_spending_is_accepted_only_if_it_is_small():
         grant_for(6, cost_with_jump(2))
 
 
+@pytest.mark.parametrize("stated", [0.01, 900])
+def test_a_subsidy_that_nobody_takes_up_at_first_still_meets_its_budget(stated):
+    assert grant_for(2, lambda grant: max(grant - 50, 0), stated) == pytest.approx(52)
+
+
 def cost_from_tables(equilibrium, workforce):
     budget = equilibrium.to_dict()["scenario"]["budget"]
     return (budget["regional_subsidies"] + budget["job_subsidies"]) * 365 * workforce

@@ -45,6 +45,19 @@ def test_a_temporary_policy_claims_no_long_run(west_germany):
     assert "long run" not in finding
 
 
+def test_a_slump_s_trough_is_named_though_it_passes_before_the_fifth_year():
+    model = sortscape.load_model("germany-directed-search")
+    slump = next(preset for preset in model.presets if "shock" in preset.levers)
+    finding = lead_of(model, **slump.levers).finding
+    assert "after 2 years" in finding
+    assert "other places" not in finding
+
+
+def test_the_cost_of_homes_names_its_assumption(west_germany):
+    finding = lead_of(west_germany, new_homes={"Poor": 2}, home_cost=120).finding
+    assert "if each new home costs 120% of today's rent" in finding
+
+
 def test_an_assumption_alone_is_explained(west_germany):
     assert "No policy is set" in lead_of(west_germany, housing_elasticity=3).finding
 
@@ -56,7 +69,13 @@ def test_totals_name_a_workforce_that_is_only_a_placeholder(two_regions):
 
 @pytest.mark.parametrize(
     ("value", "words"),
-    [(0, "0"), (0.0654, "0.065"), (-41_499, "41,000"), (999_999, "1.0 million"), (2e9, "2.0 billion")],
+    [
+        (0, "0"),
+        (0.0654, "0.065"),
+        (-41_499, "41,000"),
+        (999_999, "1.0 million"),
+        (2e9, "2.0 billion"),
+    ],
 )
 def test_sizes_have_two_significant_digits(value, words):
     assert roughly(value) == words

@@ -87,6 +87,8 @@ class Appraisal:
             return float(per_head * self.workforce)
         if self.equilibrium is None or self.timing.is_temporary:
             return math.nan
+        if self.transition and self.transition.present_spending == 0:
+            return 0.0  # a family's spending measure may count the revenue of a tax
         return yearly_cost(self.equilibrium)
 
     @property

@@ -43,6 +43,10 @@ class Gains:
     landlords_by_place: Array | None
     #: Whole sentences on what the accounts mean, and on what they leave out.
     notes: tuple[str, ...]
+    #: How a sentence names those who belong to a place in `per_person`.
+    people_of: str = "The people of"
+    #: A sentence that must follow the total, if that would mislead on its own.
+    caveat: str = ""
 
     @property
     def total(self) -> float:
@@ -57,6 +61,10 @@ class LongRun:
     jobs_after: Array
     #: It is None for a family whose path gives present values instead.
     gains: Gains | None
+    #: It completes the words "costs so much a year", for what the spending measure counts.
+    cost_basis: str = "in the long run"
+    #: Everyone has a job in the model, so no policy can change their number.
+    full_employment: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -36,7 +36,7 @@ def budget_levers(units: Units, workforce: Workforce) -> tuple[Lever, Lever]:
         name=YEARLY_BUDGET,
         label="Yearly budget",
         unit=f"{units.symbol} a year",
-        help="All subsidies are scaled alike, until they cost this much in the long run.",
+        help="All subsidies are scaled alike, until they cost this much a year.",
         over=(),
         bounds=Bounds(0, math.inf),
         low=0.0,
@@ -92,7 +92,7 @@ def _largest_scale(levers: Levers, settings: Settings) -> float:
     if not limits:
         raise NothingToScaleError(
             "The scenario has a yearly budget, but no subsidy to spend it on. Give the subsidies "
-            "any size: only their proportions count."
+            "any size, since only their proportions count, or leave the budget out."
         )
     return float(min(limits)) * (1 - 1e-9)  # a bound may be open
 
@@ -122,6 +122,7 @@ def spend(
     ceiling = math.log(_largest_scale(levers, settings))
     obstacle = "Its levers allow no larger subsidies."
     trials: list[_Trial[Solved]] = []
+    floor = -math.inf
     log_scale = min(0.0, ceiling)
     for _ in range(_MOST_TRIALS):
         try:
@@ -137,22 +138,29 @@ def spend(
             log_scale = ceiling if trials else ceiling - 1
             continue
         if not cost_of(solved) > 0:
+            if log_scale < ceiling:  # a subsidy can be too small for anyone to take it up
+                floor = log_scale
+                paying = [trial.log_scale for trial in trials]
+                log_scale = (floor + min(paying)) / 2 if paying else min(floor + 3, ceiling)
+                if not paying or log_scale - floor > _NARROWEST:
+                    continue
+                break
             raise NothingToScaleError(
                 "The scenario has a yearly budget, but its policy pays nothing out. Add a subsidy, "
                 "or leave the budget out."
             )
         trials.append(_Trial(log_scale, math.log(cost_of(solved) / budget), solved))
-        following = _next_log_scale(trials, ceiling)
+        following = _next_log_scale(trials, floor, ceiling)
         if following is None:
             break
         log_scale = following
     return _closest(trials, obstacle)
 
 
-def _next_log_scale(trials: list[_Trial[Solved]], ceiling: float) -> float | None:
+def _next_log_scale(trials: list[_Trial[Solved]], floor: float, ceiling: float) -> float | None:
     """Return the scale to try next, or None if no other can come closer."""
     last = trials[-1]
-    low = max((trial.log_scale for trial in trials if trial.excess < 0), default=-math.inf)
+    low = max([floor, *(trial.log_scale for trial in trials if trial.excess < 0)])
     high = min((trial.log_scale for trial in trials if trial.excess > 0), default=math.inf)
     if abs(last.excess) < _TOLERANCE or low >= ceiling:
         return None

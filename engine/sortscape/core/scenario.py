@@ -210,7 +210,7 @@ def scale_policy(levers: Levers, settings: Settings, share: float) -> Settings:
             continue
         if share == 0:
             scaled[lever.name] = lever.defaults if isinstance(lever, Lever) else lever.default
-        elif isinstance(lever, Lever):  # a choice has no part way
+        elif isinstance(lever, Lever) and is_moved(lever, settings):  # a choice has no part way
             scaled[lever.name] = np.asarray(share * settings[lever.name])
     return scaled
 

@@ -81,6 +81,8 @@ class LargeJacobian(ABC):
     def fastest_drift(self, guessed: int, fast_speed: float) -> tuple[float, Array]:
         """Take the limit of a high speed, where guessed and fast unknowns each have their rates."""
         matrix = self.explicit(ROUGH)
+        if guessed >= matrix.left.shape[1]:  # no unknown adjusts faster than the others
+            return matrix.rightmost(self.rough_tolerance)
         rate, direction = _fastest_among_guesses(matrix, guessed, tolerance=1e-3)
         fast_rate, fast_direction = matrix.part(slice(guessed, None)).rightmost(tolerance=1e-2)
         if fast_rate > 0 and fast_speed * fast_rate > rate:

@@ -115,7 +115,12 @@ class DirectedSearch(
 
     def long_run(self, solution: DirectedSearchSolution) -> LongRun:
         before, after = solution.long_runs
-        return LongRun(jobs_before=before.jobs, jobs_after=after.jobs, gains=None)
+        return LongRun(
+            jobs_before=before.jobs,
+            jobs_after=after.jobs,
+            gains=None,
+            cost_basis="as a constant tax",
+        )
 
     def path(
         self, settings: Settings, solution: DirectedSearchSolution | None, deadline: float

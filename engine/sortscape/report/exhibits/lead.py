@@ -10,6 +10,7 @@ from sortscape.core.accounts import Gains
 from sortscape.core.model import levers_of, required, workforce_of
 from sortscape.core.scenario import has_policy
 from sortscape.core.views import Exhibit, Headline
+from sortscape.numerics.arrays import Array
 from sortscape.presentation import wording
 from sortscape.presentation.wording import rough_count, rough_money
 
@@ -20,6 +21,9 @@ NO_POLICY = (
 #: The years after which the lead reports the treated places.
 MILESTONES = (5, 10)
 _MOST_PLACES_NAMED = 2
+#: Any other year is named too, if its change is this many times the largest of theirs.
+_STRIKING = 1.25
+_NOTHING_PAID = "No public money is spent, and whatever else this change may cost is not counted."
 
 
 def lead_exhibit(appraisal: Appraisal) -> Exhibit:
@@ -28,7 +32,7 @@ def lead_exhibit(appraisal: Appraisal) -> Exhibit:
         return Exhibit(NO_POLICY)
     sentences = [_cost(appraisal), _jobs(appraisal)]
     if gains := appraisal.gains:
-        sentences += [_people(appraisal, gains), _total(appraisal)]
+        sentences += [_people(appraisal, gains), _total(appraisal), gains.caveat]
     elif appraisal.path_failure:
         sentences.append(
             "Who gains among people alive today is not known, since no path was found."
@@ -83,23 +87,39 @@ def _cost(appraisal: Appraisal) -> str:
     if appraisal.timing.is_temporary:
         if appraisal.present_cost > 0:
             cost = rough_money(appraisal.present_cost, units)
-            return f"{subject} costs {cost} in all, in present value, and then ends."
+            return f"{subject} costs {cost} in all, in present value{_home_cost(appraisal)}."
         if appraisal.transition is None:
             return f"{subject} is temporary, so its cost and its effects depend on the path."
     elif appraisal.yearly_cost > 0:
         cost = rough_money(appraisal.yearly_cost, units)
-        return f"{subject} costs {cost} a year in the long run."
-    return f"{subject} pays nothing out, so it counts as free."
+        return f"{subject} costs {cost} a year {_cost_basis(appraisal)}{_home_cost(appraisal)}."
+    return _NOTHING_PAID
+
+
+def _cost_basis(appraisal: Appraisal) -> str:
+    if appraisal.long_run is None or appraisal.timing.is_temporary:
+        return "in its last year"
+    return appraisal.long_run.cost_basis
+
+
+def _home_cost(appraisal: Appraisal) -> str:
+    """Name the assumption that decides what the state's homes are worth."""
+    if not np.any(appraisal.settings.get("new_homes", 0)):
+        return ""
+    share = wording.setting(float(appraisal.settings["home_cost"]))
+    return f", if each new home costs {share}% of today's rent"
 
 
 def _jobs(appraisal: Appraisal) -> str:
     """Say how jobs change in the treated places over time, and what that means for the rest."""
     places = appraisal.treated if appraisal.is_local else np.ones(appraisal.treated.size, bool)
+    if not appraisal.is_local and appraisal.long_run and appraisal.long_run.full_employment:
+        return "Everyone has a job in this model, so their number cannot change."
     changes = {}
     if transition := appraisal.transition:
-        for year in sorted({*MILESTONES, appraisal.last_year or MILESTONES[0]}):
-            jobs = transition.employment_change[year, places].sum() * appraisal.workforce
-            changes[f"after {year} year{'s' if year > 1 else ''}"] = float(jobs)
+        by_year = transition.employment_change[:, places].sum(axis=1) * appraisal.workforce
+        for year in _years_named(appraisal, by_year, float(appraisal.job_change[places].sum())):
+            changes["after a year" if year == 1 else f"after {year} years"] = float(by_year[year])
     if not appraisal.timing.is_temporary:
         changes["in the long run"] = float(appraisal.job_change[places].sum())
     if not changes:
@@ -114,12 +134,26 @@ def _jobs(appraisal: Appraisal) -> str:
     return f"{sentence} {_jobs_elsewhere(appraisal)}".strip()
 
 
+def _years_named(appraisal: Appraisal, by_year: Array, final: float) -> list[int]:
+    """Return the milestones, a temporary policy's last year, and any peak that they would hide."""
+    years = set(MILESTONES)
+    if appraisal.last_year:
+        years.add(appraisal.last_year)
+    sizes = np.abs(by_year)
+    largest_named = np.nanmax([*sizes[list(years)], abs(final)])
+    if sizes.max() > max(_STRIKING * largest_named, 1):
+        years.add(int(sizes.argmax()))
+    return sorted(years)
+
+
 def _jobs_elsewhere(appraisal: Appraisal) -> str:
-    if not math.isfinite(appraisal.jobs_elsewhere):
+    if not math.isfinite(appraisal.jobs_elsewhere) or np.abs(appraisal.job_change).sum() < 1:
         return ""
     when = "In the policy's last year" if appraisal.timing.is_temporary else "By then"
     elsewhere = _gains_or_loses("other places", appraisal.jobs_elsewhere, plural=True)
     country = _gains_or_loses("the country", appraisal.net_jobs, plural=False)
+    if appraisal.long_run and appraisal.long_run.full_employment:
+        return f"{when} {elsewhere}: jobs only move, since everyone has one in this model."
     if appraisal.jobs_only_move:
         return f"{when} {elsewhere}, so jobs only move: {country}."
     return f"{when} {elsewhere}, and in all {country}."
@@ -160,9 +194,12 @@ def _local_gains(appraisal: Appraisal, gains: Gains) -> str:
     period = "" if appraisal.transition else " a year"
     factor = appraisal.per_head_factor * appraisal.workforce
     residents = float((gains.per_person * gains.people)[:, treated].sum()) * factor
-    each = residents / (float(gains.people[:, treated].sum()) * appraisal.workforce)
+    people = float(gains.people[:, treated].sum()) * appraisal.workforce
+    if people == 0:
+        return ""
+    each = residents / people
     sentence = (
-        f"The people of {treated_name(appraisal)} {_verb(residents)} "
+        f"{gains.people_of} {treated_name(appraisal)} {_verb(residents)} "
         f"{rough_money(residents, units)}{period} ({rough_money(each, units)} each)"
     )
     if gains.landlords_by_place is None:
@@ -214,7 +251,7 @@ def _headlines(appraisal: Appraisal) -> tuple[Headline, ...]:
         Headline(
             label=f"Cost a year ({units.symbol})",
             value=shown(cost, wording.roughly(known_cost)),
-            detail=when,
+            detail=_cost_basis(appraisal),
             help="All money paid out. The rent of the state's own homes is set against their cost.",
         ),
         Headline(
@@ -229,7 +266,7 @@ def _headlines(appraisal: Appraisal) -> tuple[Headline, ...]:
             detail="of those alive today"
             if appraisal.transition or not gains
             else "in the long run",
-            help="They count as workers and tenants, and not as owners of firms or homes.",
+            help="They count as workers. The Welfare page shows everyone else's gains.",
         ),
         Headline(
             label=f"Net benefit ({units.symbol})",

@@ -25,12 +25,16 @@ _PLANNER_NOTE = (
     "Its cost is all of its transfers. Where those are large, the total can even change its sign "
     "if gains are valued at the new incomes."
 )
+_PLANNER_CAVEAT = (
+    "That total counts all money alike, while the planner also values redistribution, so the two "
+    "can disagree."
+)
 
 
 def long_run(solution: MonopsonySolution) -> LongRun:
     """Count a job in the city of its firm, also if it is done remotely."""
     jobs = solution.both.apply(lambda side: side.hired.sum(axis=1))
-    return LongRun(jobs.before, jobs.after, _gains(solution))
+    return LongRun(jobs.before, jobs.after, _gains(solution), full_employment=True)
 
 
 def _gains(solution: MonopsonySolution) -> Gains:
@@ -54,6 +58,7 @@ def _gains(solution: MonopsonySolution) -> Gains:
         losing=losing,
         landlords_by_place=None,
         notes=_notes(solution),
+        caveat=_PLANNER_CAVEAT if solution.is_optimal else "",
     )
 
 

@@ -19,7 +19,7 @@ from sortscape.families.wage_posting.parameters import Parameters
 from sortscape.families.wage_posting.solver.ladder import gross_profit
 from sortscape.numerics.arrays import Array, logit
 from sortscape.numerics.low_rank import LowRank, block_diagonal
-from sortscape.numerics.structured import ROUGH, Structured
+from sortscape.numerics.structured import Structured
 from sortscape.numerics.system import Point
 from sortscape.presentation.diagnosis import OUT_OF_TIME
 
@@ -49,13 +49,6 @@ class Guess:
     @property
     def profit(self) -> Array:
         return np.exp(self.rows[..., PROFITS])
-
-
-class _OneSpeedJacobian(Structured):
-    """All unknowns here are guessed, so none adjusts faster than the others."""
-
-    def fastest_drift(self, guessed: int, fast_speed: float) -> tuple[float, Array]:
-        return self.explicit(ROUGH).rightmost(self.rough_tolerance)
 
 
 def as_position(rows: Array, log_number: float) -> Array:
@@ -149,7 +142,7 @@ class Cities(ABC):
             return (self.residuals(later, self.results(later)) - residual) / _STEP
 
         slopes = partial(self.jacobian, guess, results)
-        jacobian = _OneSpeedJacobian(slopes, slope_in_share, _EIGENVALUE_TOLERANCE)
+        jacobian = Structured(slopes, slope_in_share, _EIGENVALUE_TOLERANCE)
         return Point(position, residual, jacobian, guess)
 
     def jacobian(self, guess: Guess, results: Array) -> LowRank:
