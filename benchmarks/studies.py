@@ -93,12 +93,21 @@ def time_best_policy(model: Model) -> None:
     )
 
 
+def time_appraised_studies(model: Model) -> None:
+    levers = {"subsidy.Poor": (0.0, 10.0)}
+    sweep_seconds, _ = timed(partial(sortscape.sweep, model, levers, appraise=True))
+    search = partial(sortscape.optimize, model, SEARCH_LEVERS, budget=BUDGET, frontier=None)
+    search_seconds, _ = timed(partial(search, objective="net-total"))
+    print(f"Appraised sweep: {sweep_seconds:.1f} s; best net total: {search_seconds:.1f} s")
+
+
 def main() -> None:
     model = sortscape.load_model("west-germany")
     sortscape.optimize(model, {"subsidy.Poor": (0, 1)})  # loads whatever is loaded on first use
     for name, span, scenario in SWEEPS:
         time_sweep(model, name, span, scenario)
     time_best_policy(model)
+    time_appraised_studies(model)
     seconds, _ = timed(partial(sortscape.robustness, model, Scenario(subsidy={"Poor": 5})))
     print(f"Robustness over the usual ranges: {seconds:.1f} s")
 

@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 
-from sortscape import Runner, Scenario, sweep
+from sortscape import Runner, Scenario, optimize, sweep
 from sortscape.running.result_cache import ResultCache
 from tests.support.studies import SMALL_STUDIES, assert_same_tables
 
@@ -30,6 +30,17 @@ def test_the_cache_answers_only_the_same_question(west_germany, two_regions, tmp
     assert entries_after_sweep(two_regions) == 2
     assert entries_after_sweep(west_germany, financing="none") == 3
     assert entries_after_sweep(west_germany, housing_elasticity=1.25 + 1e-9) == 4
+
+
+def test_the_cache_tells_appraised_studies_from_others(west_germany, tmp_path):
+    request = (west_germany, {"subsidy.Poor": (0, 1)})
+    runner = runner_with_cache(tmp_path)
+    for appraise in (False, True, False):
+        points = sweep(*request, points=2, appraise=appraise, runner=runner).table("points")
+        assert ("net_total" in set(points["outcome"])) == appraise
+    for objective in ("mean", "net-total"):
+        best = optimize(*request, objective=objective, frontier=None, runner=runner)
+        assert ("net_total" in set(best.table("outcomes")["outcome"])) == (objective != "mean")
 
 
 @pytest.mark.parametrize("run", SMALL_STUDIES)

@@ -21,7 +21,17 @@ def small_robustness_check(model, runner=None):
     )
 
 
-SMALL_STUDIES = [small_sweep, small_search, small_robustness_check]
+def small_appraised_sweep(model, runner=None):
+    return sortscape.sweep(model, {"subsidy.Poor": (0, 1)}, points=2, appraise=True, runner=runner)
+
+
+SMALL_STUDIES = [small_sweep, small_search, small_robustness_check, small_appraised_sweep]
+
+
+def changes_in(sweep, outcome):
+    """Return one outcome's change at each point of a sweep."""
+    points = sweep.table("points")
+    return points[points["outcome"] == outcome]["change"].to_numpy()
 
 
 def assert_same_tables(first, second):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,17 +18,23 @@ from sortscape.presentation import wording
 from sortscape.running.runner import Runner, Stage
 
 _POINTS_IN_A_TASK = 8
-_FRONTIER_POINTS = 9
-#: Where every candidate is appraised.
-_FEWER_FRONTIER_POINTS = 5
-#: The number of climbs towards an objective's peak, and towards each point of the frontier.
-_PEAK_CLIMBS = 3
-_FRONTIER_CLIMBS = 2
 #: The share of the work that is done after the sample, and after the peaks if a frontier follows.
 _AFTER_SAMPLE = 0.3
 _AFTER_PEAKS = 0.6
 #: Candidates within this share of every lever's reach are neighbours.
 _NEIGHBOURHOOD = 0.25
+
+
+class _Effort(NamedTuple):
+    frontier_points: int
+    #: The number of climbs towards an objective's peak, and towards each point of the frontier.
+    peak_climbs: int
+    frontier_climbs: int
+
+
+_USUAL_EFFORT = _Effort(frontier_points=9, peak_climbs=3, frontier_climbs=2)
+#: Where every candidate is appraised.
+_LESS_EFFORT = _Effort(frontier_points=5, peak_climbs=2, frontier_climbs=1)
 
 
 class Search:
@@ -40,6 +47,7 @@ class Search:
         self._model = model
         self._space = space
         self._runner = runner
+        self._effort = _LESS_EFFORT if space.appraised else _USUAL_EFFORT
         points = scatter(space)
         batches = np.array_split(points, math.ceil(len(points) / _POINTS_IN_A_TASK))
         tasks = [(space, batch) for batch in batches]
@@ -54,7 +62,7 @@ class Search:
         """Climb towards the best policy by each objective."""
         goals = dict.fromkeys(self._goal(objective) for objective in objectives)
         stage = (_AFTER_SAMPLE, _AFTER_PEAKS if frontier_follows else 1.0)
-        self._climb([(goal, None) for goal in goals], _PEAK_CLIMBS, stage)
+        self._climb([(goal, None) for goal in goals], self._effort.peak_climbs, stage)
 
     def best_policy(self, objective: Objective) -> Row:
         """Return the best candidate so far, rounded as it is printed."""
@@ -75,7 +83,7 @@ class Search:
         lowest = equity_at_peak(efficient)
         highest = equity_at_peak(equitable)
         at_best_policy = max(equity_at_peak(self._goal(objective)), lowest)
-        count = _FEWER_FRONTIER_POINTS if self._space.appraised else _FRONTIER_POINTS
+        count = self._effort.frontier_points
         floors = np.unique([*np.linspace(lowest, highest, count), at_best_policy])
         floors -= 1e-12 * abs(highest)  # so that rounding rules out no policy at its own floor
         conditions = [replace(equitable, floor=float(floor)) for floor in floors]
@@ -83,7 +91,7 @@ class Search:
         has_trade_off = highest - lowest > 1e-5 * equitable.spread
         between_ends = conditions[1:-1] if has_trade_off else []
         problems = [(efficient, condition) for condition in between_ends]
-        self._climb(problems, _FRONTIER_CLIMBS, (_AFTER_PEAKS, 1.0))
+        self._climb(problems, self._effort.frontier_climbs, (_AFTER_PEAKS, 1.0))
 
         steps = stack([self._best(efficient, condition) for condition in (None, *conditions[1:])])
         gains_equity = np.diff(equitable.excess(steps)) > 1e-4

@@ -101,7 +101,7 @@ def _headlines(results: BestPolicyResults) -> tuple[Headline, ...]:
     measure = results.objective.measure(results.model)
     cap = "no cap" if budget == math.inf else f"capped at {wording.money(budget, units)}"
     gain = Headline(
-        label=results.objective.label,
+        label=measure.label if results.objective.name == "mean" else results.objective.label,
         value=_gain_figure(results.model, results.objective, _best_gain(results)),
         detail=measure.change_unit,
         help="",
