@@ -108,15 +108,16 @@ def test_a_family_without_an_appraisal_refuses_one():
 
 
 @pytest.mark.parametrize(("objective", "account"), [("net-total", "total"), ("living", "living")])
-def test_no_point_of_a_grid_is_better(two_regions, objective, account):
-    best = optimize(two_regions, {"subsidy.Poor": (-8, 8)}, objective=objective, frontier=None)
-    print(best.table("best"))
+def test_no_point_of_a_grid_is_better(west_germany, objective, account):
+    """The net total peaks inside these bounds, and the gain of the living at one of them."""
+    best = optimize(west_germany, {"subsidy.Poor": (-16, 0)}, objective=objective, frontier=None)
     (row,) = best.table("best").to_dict("records")
-    again = per_head(two_regions, **best.equilibrium.scenario.levers)[account]
+    again = per_head(west_germany, **best.equilibrium.scenario.levers)[account]
     assert row[objective] == pytest.approx(again)
+    assert (row["subsidy.Poor"] == -16) == (objective == "living")
     near = row["subsidy.Poor"] + np.array([-0.05, 0.05])
-    for amount in np.clip([*np.linspace(-8, 8, 9), *near], -8, 8):
-        assert per_head(two_regions, subsidy={"Poor": amount})[account] <= again + 1e-6
+    for amount in np.clip([*np.linspace(-16, 0, 5), *near], -16, 0):
+        assert per_head(west_germany, subsidy={"Poor": amount})[account] <= again + 1e-6
 
 
 def test_the_frontier_trades_the_net_total_against_newborns(west_germany):

@@ -86,7 +86,7 @@ def test_the_best_mix_is_reported_as_scaled_and_beats_a_grid(west_germany):
     assert spent == pytest.approx(BUDGET)
     stated = best.equilibrium.scenario.levers
     assert stated["yearly_budget"] == BUDGET
-    assert stated["job_subsidy"][0]["amount"] == pytest.approx(row[JOBS])
+    assert stated["subsidy"]["Poor"] == pytest.approx(row["subsidy.Poor"])
     for share in np.linspace(0, 1, 5):
         mix = scenario(1 - share, 10_000 * share, yearly_budget=BUDGET)
         table = sortscape.compare(west_germany, [mix]).table("outcomes").set_index("outcome")
