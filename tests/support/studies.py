@@ -22,7 +22,7 @@ def small_robustness_check(model, runner=None):
 
 
 def small_appraised_sweep(model, runner=None):
-    return sortscape.sweep(model, {"subsidy.Poor": (0, 1)}, points=2, appraise=True, runner=runner)
+    return sortscape.sweep(model, {"subsidy.Poor": (0, 1)}, points=4, appraise=True, runner=runner)
 
 
 SMALL_STUDIES = [small_sweep, small_search, small_robustness_check, small_appraised_sweep]
