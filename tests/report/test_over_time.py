@@ -74,7 +74,7 @@ def test_the_accounts_add_up_and_set_local_landlords_apart(appraisal):
     assert gains.drop("Total").sum() == pytest.approx(gains["Total"])
     assert gains["Local landlords"] > 0 > gains["Other landlords"]
     assert np.dot(by_place["Gain"], [0.274, 0.726]) == pytest.approx(-4939, rel=0.01)
-    assert (by_type["Poor regions"] > by_type["Rest of the country"]).all()
+    assert (by_type["Poor regions"] > by_type["Elsewhere"]).all()
 
 
 def test_without_a_path_the_long_run_is_shown_and_no_gain(long_run):

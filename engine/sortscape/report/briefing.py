@@ -33,7 +33,6 @@ from sortscape.presentation import wording
 from sortscape.report.document import Document, Section, subject_of
 from sortscape.report.exhibits import comparison, one_policy, parts
 from sortscape.report.exhibits.places import ByPlace
-from sortscape.report.exhibits.summary import long_run_notes
 from sortscape.report.fit_text import fit_sentence, missed_targets, readable_fit
 from sortscape.report.settings_text import describe_settings
 from sortscape.report.text import housing_line
@@ -48,6 +47,8 @@ _GAINS_HEADING = "Who gains and who pays"
 #: The rows of a table for each measure, and for each kind of lever.
 _MOST_ROWS = 10
 _MOST_ROWS_BESIDE_MAPS = 3
+#: More scenarios than this get sentences instead, or the briefing would grow too long.
+_MOST_MAPS = 2
 #: The settings already name this many treated places.
 _TREATED_NAMED_IN_SETTINGS = 4
 _MOST_TREATED_NAMED = 40
@@ -100,12 +101,12 @@ def _sections(
     overviews = {name: overview_of(equilibrium) for name, equilibrium in equilibria.items()}
     # The maps show every place, so the other parts make room for them.
     maps = _maps(model, equilibria)
+    notes: tuple[str, ...] = ()
     if appraisals:
         yield from _appraised_sections(results, overviews, appraisals, maps)
     else:
         yield from _unappraised_sections(results, equilibria, overviews, maps)
-    first_overview = next(iter(overviews.values()))
-    notes = long_run_notes(first_overview, next(iter(appraisals.values()), None))
+        notes = next(iter(overviews.values())).notes
     yield Section("Assumptions", _assumptions(results, notes))
     yield Section("Where the model comes from", _provenance(model))
 
@@ -137,18 +138,20 @@ def _appraised_sections(
         (overview,) = overviews.values()
         sentences = [overview.finding, _winners(results.model, results.changes[0])]
     sentences += comparison.outcome_notes(appraisals)
-    shown = [outcome for outcome in outcomes_of(results.model) if _is_listed(outcome, maps)]
-    most_rows = _MOST_ROWS_BESIDE_MAPS if maps or len(overviews) > 1 else _MOST_ROWS
-    table = comparison.outcome_table(results, "", shown, most_rows)
+    shown = _other_outcomes(results.model, beside_maps=maps is not None)
+    table = comparison.outcome_table(results, "", shown, _MOST_ROWS)
     finding = " ".join(filter(None, sentences))
     yield Section("Other outcomes, for the whole country", Exhibit(finding, tables=(table,)))
 
 
-def _is_listed(outcome: Outcome, maps: Exhibit | None) -> bool:
-    """Leave out what the accounts and the maps have shown."""
-    dimension = outcome.measure.over
-    is_on_the_maps = bool(maps and dimension and dimension.many)
-    return not is_on_the_maps and outcome.measure.role not in ("spending", "payer", "outside")
+def _other_outcomes(model: Model, beside_maps: bool) -> list[Outcome]:
+    """Leave out what the accounts have shown. Maps leave no room for the members of a measure."""
+    return [
+        outcome
+        for outcome in outcomes_of(model)
+        if outcome.measure.role not in ("spending", "payer", "outside")
+        and not (beside_maps and outcome.measure.over)
+    ]
 
 
 def _unappraised_sections(
@@ -197,8 +200,10 @@ def _maps(model: Model, equilibria: _Equilibria) -> Exhibit | None:
         return None
     by_place = {name: ByPlace(equilibrium) for name, equilibrium in equilibria.items()}
     exhibit = next(iter(by_place.values())).exhibit()
-    if len(by_place) > 1:
-        findings = [f"{name}: {places.finding()}" for name, places in by_place.items()]
+    findings = tuple(f"{name}: {places.finding()}" for name, places in by_place.items())
+    if len(by_place) > _MOST_MAPS:
+        exhibit = Exhibit("", notes=findings)
+    elif len(by_place) > 1:
         exhibit = Exhibit(
             finding="The change in each place's population:",
             charts=tuple(replace(places.chart(), title=name) for name, places in by_place.items()),

@@ -124,7 +124,7 @@ def _legend_rows(traces: list[Trace]) -> int:
     characters = sum(len(trace["name"]) + 8 for trace in traces if "name" in trace)
     if characters == 0:
         return 0
-    return 1 if characters < 60 else 2
+    return 1 if characters < 56 else 2
 
 
 def points(chart: Chart) -> go.Figure:

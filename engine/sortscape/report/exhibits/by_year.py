@@ -33,7 +33,7 @@ class Focus:
     def groups(self) -> dict[str, Mask]:
         if self.places.all():
             return {self.label: self.places}
-        return {self.label: self.places, "Rest of the country": ~self.places}
+        return {self.label: self.places, "Elsewhere": ~self.places}
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,9 +165,13 @@ class _Drawing:
         # A user's name must not be taken for a column that describes the points.
         values = pd.DataFrame(series).rename(columns={name: f"“{name}”" for name in POINT_COLUMNS})
         years = list(range(self.year_count))
-        data = values.iloc[years].assign(**{LINE: 0, STATUS: "on the way"})
+        data = values.iloc[years].copy()
+        data[LINE] = 0
+        data[STATUS] = "on the way"
         if len(values) > self.year_count:
-            level = values.iloc[[-1, -1]].assign(**{LINE: 1, STATUS: IN_THE_LONG_RUN})
+            level = values.iloc[[-1, -1]].copy()
+            level[LINE] = 1
+            level[STATUS] = IN_THE_LONG_RUN
             data = pd.concat([data, level])
             years += [0, years[-1]]
         data.index = pd.Index(years, name=YEARS)

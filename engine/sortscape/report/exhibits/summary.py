@@ -8,7 +8,6 @@ from sortscape.core.equilibrium import Equilibrium, overview_of
 from sortscape.core.model import levers_of, offered
 from sortscape.core.scenario import has_policy
 from sortscape.core.views import Exhibit
-from sortscape.presentation.charts import LONG_RUN
 from sortscape.report.exhibits.lead import lead_exhibit
 
 
@@ -28,7 +27,7 @@ def summary_exhibit(equilibrium: Equilibrium, appraisal: Appraisal | None) -> Ex
     if appraisal is None:
         return overview
     lead = lead_exhibit(appraisal)
-    notes = [*lead.notes, *long_run_notes(overview, appraisal)]
+    notes = [*lead.notes, *overview.notes]
     if has_policy(levers_of(appraisal.model), appraisal.settings):
         notes.insert(0, long_run_finding(overview, appraisal))
     return Exhibit(
@@ -41,13 +40,7 @@ def summary_exhibit(equilibrium: Equilibrium, appraisal: Appraisal | None) -> Ex
 
 
 def long_run_finding(overview: Exhibit, appraisal: Appraisal) -> str:
-    """Return the family's finding, with the state that it describes named first."""
+    """Return the family's finding, which takes every policy to be permanent."""
     if appraisal.timing.is_temporary:
-        return f"The long run, if the policy were kept for good: {overview.finding}"
-    return f"The long run: {overview.finding}"
-
-
-def long_run_notes(overview: Exhibit, appraisal: Appraisal | None) -> list[str]:
-    """Return the family's notes, without the one that denies a path where there is one."""
-    has_path = appraisal is not None and (appraisal.transition or appraisal.awaits_path)
-    return [note for note in overview.notes if note != LONG_RUN or not has_path]
+        return f"If the policy were kept for good: {overview.finding}"
+    return overview.finding
