@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.widgets import downloads, paths, session
-from pages.widgets.exhibit import heading, show_exhibit, show_warnings
+from pages.widgets.exhibit import show_exhibit, show_settings, show_title, show_warnings
 from pages.widgets.scenarios import choose_scenarios
 from pages.widgets.style import literal, show_error
 from sortscape import InputError, SortscapeError
@@ -19,20 +19,20 @@ _INSTRUMENTS = "Instruments at equal cost"
 
 def show() -> None:
     state = session.current()
-    title_row = heading("Compare scenarios", state)
-    controls = st.container(horizontal=True, vertical_alignment="center")
-    with controls:
+    title_row = show_title("Compare scenarios")
+    settings_area = st.container()
+    with st.container(horizontal=True, vertical_alignment="center"):
         wants_instruments = _wants_instruments(state)
         cost = _ask_for_cost(state) if wants_instruments or _wants_one_cost(state) else None
     try:
+        own_settings = ""
         if wants_instruments and cost is not None:
-            st.caption(
-                "Each instrument spends that amount alone, in the treated places. Everyone pays, "
-                "unless the sidebar names other payers than the model's usual ones."
-            )
             request = comparisons.instruments_request(state, cost)
+            own_settings = comparisons.describe_instruments(state.model, request)
         else:
             request = _ask_for_scenarios(state, cost)
+        with settings_area:
+            show_settings(state, instead=own_settings)
         if not request.scenarios:
             return
         compared = comparisons.compared(state, request)
@@ -85,7 +85,9 @@ def _ask_for_cost(state: Session) -> float:
         width=250,
         persist_state="session",
     )
-    st.caption(literal(f"Or type {unit}" if millions is None else unit), width="content")
+    st.caption(
+        literal(f"or type an amount, in {unit}" if millions is None else unit), width="content"
+    )
     return usual if millions is None else millions * MILLION
 
 

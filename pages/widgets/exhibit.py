@@ -42,9 +42,14 @@ def show_title(title: str) -> DeltaGenerator:
 def heading(title: str, state: Session) -> DeltaGenerator:
     """Draw the title with the settings and the provenance below it, and return the title's row."""
     row = show_title(title)
-    settings, provenance = heading_lines(state)
-    st.caption(f"**{literal(settings)}**  \n{literal(provenance)}")
+    show_settings(state)
     return row
+
+
+def show_settings(state: Session, instead: str = "") -> None:
+    """Draw the sliders' settings, or what a page uses `instead`, and the model's provenance."""
+    settings, provenance = heading_lines(state)
+    st.caption(f"**{literal(instead or settings)}**  \n{literal(provenance)}")
 
 
 def show_warnings(warnings: Iterable[str]) -> None:

@@ -83,6 +83,7 @@ def test_two_billion_lead_to_jobs_years_and_three_instruments(browser, url, west
         go(page, "Decide", "Compare")
         click(page, "radio", "Instruments at equal cost")
         assert "Each costs about 2.0 billion € a year" in text(page)
+        assert "Who pays: everyone." in text(page)
         photograph(page, "Budget, Compare")
         job_subsidy = [{"firm_type": kind, "region": "Poor", "amount": 1} for kind in range(1, 8)]
         policies = {"subsidy": {"Poor": 1}, "job_subsidy": job_subsidy, "new_homes": {"Poor": 1}}

@@ -12,6 +12,7 @@ from sortscape.core.equilibrium import overview_of
 from sortscape.core.model import family_of, has_policies, offered, opening_scenario
 from sortscape.dashboard.comparisons import has_instruments
 from sortscape.report.exhibits.across_families import across_exhibit
+from sortscape.report.exhibits.summary import full_appraisal, summary_exhibit
 from tests.support.dashboard import settle
 from tests.support.visitor import (
     charts_appear,
@@ -133,7 +134,9 @@ def test_every_page_draws_and_nothing_is_cut_off(browser, url, name):
     faults = []
     with visit(browser, sortscape.make_link(model, scenario, url)) as page:
         page.set_viewport_size({"width": 1366, "height": 768})
-        assert overview_of(sortscape.solve(model, scenario)).finding in text(page)
+        result = sortscape.solve(model, scenario)
+        finding = summary_exhibit(result, full_appraisal(result)).finding
+        assert finding in " ".join(text(page).split())
         for topic in (*topics_in_the_bar(page, model), "Model"):
             for view in views(page, topic):
                 assert topic == "Model" or page.locator(".gtitle").count()

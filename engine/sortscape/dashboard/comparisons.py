@@ -9,21 +9,24 @@ from sortscape import Model, Runner, Scenario, SolveError, Study
 from sortscape.analysis.compare import Comparison, ComparisonResults
 from sortscape.analysis.instruments import instrument_levers, instruments
 from sortscape.analysis.study import results_of
-from sortscape.core.abilities import HasPath
+from sortscape.core.abilities import HasPath, HasPlaces
 from sortscape.core.budget import charged_levers
 from sortscape.core.equilibrium import yearly_cost
-from sortscape.core.model import levers_of, offered, workforce_of
+from sortscape.core.model import levers_of, offered, required, settings_of, workforce_of
+from sortscape.core.treatment import treated_places
 from sortscape.core.views import Exhibit
 from sortscape.dashboard.paths import PathWork
 from sortscape.dashboard.session import Session
 from sortscape.dashboard.work import TIME_LIMIT
-from sortscape.presentation.wording import rough_money
+from sortscape.presentation.wording import listing, rough_money
 from sortscape.report.exhibits.comparison import appraisal_warnings, comparison_exhibit
+from sortscape.report.settings_text import describe_lever
 
 __all__ = [
     "Compared",
     "Request",
     "compared",
+    "describe_instruments",
     "has_instruments",
     "has_subsidies",
     "instruments_request",
@@ -86,6 +89,20 @@ def usual_cost(state: Session) -> tuple[float, str]:
 def instruments_request(state: Session, cost: float) -> Request:
     """Ask for each instrument alone, in the treated places and under the sliders' assumptions."""
     return Request(instruments(state.model, state.settings, cost))
+
+
+def describe_instruments(model: Model, request: Request) -> str:
+    """Name the places and the assumptions that the instruments share. The payers may be new."""
+    levers = levers_of(model)
+    settings = settings_of(model, request.scenarios[0])
+    labels = required(model, HasPlaces).regions.labels
+    places = listing([labels[place] for place in treated_places(levers, settings)])
+    assumptions = [
+        f"{lever.label}: {description}."
+        for lever in levers
+        if not lever.policy and (description := describe_lever(lever, settings))
+    ]
+    return " ".join([f"Each instrument alone, in {places}.", *assumptions])
 
 
 def compared(state: Session, request: Request) -> Compared:
