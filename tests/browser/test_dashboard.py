@@ -77,6 +77,7 @@ def test_presets_and_sliders_show_the_engine_s_numbers(page, west_germany):
     for preset in west_germany.presets:
         click(page, "button", preset.name)
         assert_shows(preset)
+    click(page, "button", "Attract lowest-paying firms")
     slide(page, "Poor regions (€ per vacancy)", "ArrowLeft")
     slide(page, "Housing supply", "Home")
     choose(page, "Who pays", "Everyone")
