@@ -8,12 +8,12 @@ import numpy as np
 
 from sortscape.core.timing import Timing
 from sortscape.errors import SolveError
-from sortscape.families.job_ladder.path.firms import Entry, sweep_entry
+from sortscape.families.job_ladder.path.firms import Entry, Labour, sweep_entry
 from sortscape.families.job_ladder.path.housing import Housing
 from sortscape.families.job_ladder.path.setting import Setting
 from sortscape.families.job_ladder.path.workers import sweep_masses, sweep_values
+from sortscape.numerics.anderson import Mixer
 from sortscape.numerics.arrays import Array
-from sortscape.numerics.mixing import Mixer
 
 #: The residual may be this share of the largest change from the baseline, or the floor.
 _TOLERANCE = 1e-5
@@ -34,11 +34,11 @@ _APPROACHES = (_Approach(1.0, 10, 80), _Approach(0.35, 30, 400))
 
 
 class Unknowns(NamedTuple):
-    log_offers: Array  # (T, K, N, Q) over the baseline's
+    log_offers: Array  # (T, K, Q, N) over the baseline's
     log_rent: Array  # (T, N) over the baseline's
     tax: Array  # (T,) over (r + ρ) σʷ, a flow that matters to workers' choices
-    value: Array  # (T, K, N, Q) over σʷ
-    mass: Array  # (T, K, N, Q)
+    value: Array  # (T, K, Q, N) over σʷ
+    mass: Array  # (T, K, Q, N)
 
     def flattened(self) -> Array:
         return np.concatenate([part.ravel() for part in self])
@@ -77,11 +77,14 @@ class Conditions:
         middles = (dates[:-1] + dates[1:]) / 2
         in_force = (middles > timing.start) & (middles < timing.end)
         self._regime = in_force.astype(np.int64)
+        self._profit = setting.profit[self._regime]
+        self._discount = setting.discount[self._regime]
+        self._job_subsidy = setting.job_subsidy[self._regime]
         self._subsidy = np.outer(in_force, setting.policy.subsidy)
         self.housing = Housing(setting, self.steps, in_force, timing.building_lag * per_year)
         parameters = setting.parameters
         self._flow_scale = parameters.discount_rate * parameters.worker_taste_scale
-        self._is_offered = setting.baseline.offers > 0
+        self._never_offered = np.where(setting.baseline.offers > 0, 0.0, 1.0)
 
     def first_guess(self) -> Unknowns:
         start = self.setting.baseline
@@ -97,7 +100,7 @@ class Conditions:
         )
 
     def _log_ratio(self, offers: Array, reference: Array) -> Array:
-        ratio = np.divide(offers, reference, out=np.ones(offers.shape), where=self._is_offered)
+        ratio: Array = (offers + self._never_offered) / (reference + self._never_offered)
         return np.log(ratio, out=ratio)
 
     def sweep(self, guess: Unknowns) -> Sweep:
@@ -107,63 +110,61 @@ class Conditions:
         payer = setting.policy.head_payer
         offers = setting.baseline.offers * np.exp(guess.log_offers)
         rent = parameters.rent * np.exp(guess.log_rent)
-        transfer = self._subsidy - self._flow_scale * np.outer(guess.tax, payer)
-        value = sweep_values(
-            setting.workers,
-            self.steps,
-            self._regime,
-            offers,
-            setting.wage,
-            (parameters.amenity - rent + transfer) / parameters.worker_taste_scale,
-            setting.penalty,
-            setting.end.value,
-            guess.value,
-        )
-        mass, quits, reach = sweep_masses(
-            setting.workers, self.steps, self._regime, offers, value, setting.penalty, guess.mass
-        )
+        value, labour = self._sweep_workers(guess, offers, rent)
         entry = sweep_entry(
             setting.firms,
             self.steps,
-            self._regime,
-            setting.profit,
-            setting.job_subsidy,
-            mass,
-            quits,
-            reach,
+            labour,
+            self._profit,
+            self._job_subsidy,
             setting.end.job_value,
             setting.meeting,
         )
-        population = np.einsum("tknq->tn", mass)
+        population = np.einsum("tkqn->tn", labour.mass)
         spending, deficit = self._budget(entry, population, rent)
         tax = deficit / (population @ payer) / self._flow_scale if payer.any() else guess.tax
         offer_step = self._log_ratio(entry.offers, offers)
         rent_step = self.housing.rent_step(guess.log_rent, population)
         tax_step = tax - guess.tax
-        population_step = (population - np.einsum("tknq->tn", guess.mass)) / population
-        steps = (offer_step, rent_step, tax_step, value - guess.value, population_step)
-        by_job = np.einsum("tknq,kq->tnq", offer_step, setting.firms.requirement)
+        value_step = value - guess.value
+        mass_step = (labour.mass - guess.mass) / population[:, None, None]
+        errors = (offer_step, rent_step, tax_step, value_step, mass_step, entry.error)
+        by_job = np.einsum("tkqn,kq->tqn", offer_step, setting.firms.requirement)
         rent_in_flows = rent_step * parameters.rent / self._flow_scale
         return Sweep(
             improved=Unknowns(
-                guess.log_offers + offer_step, guess.log_rent + rent_step, tax, value, mass
+                guess.log_offers + offer_step, guess.log_rent + rent_step, tax, value, labour.mass
             ),
             entry=entry,
             population=population,
             spending=spending,
             deficit=deficit,
-            residual=float(np.max([_largest(step) for step in steps])),
+            residual=float(np.max([_largest(error) for error in errors])),
             summary=np.concatenate([0.4 * by_job.ravel(), rent_in_flows.ravel(), tax_step]),
         )
+
+    def _sweep_workers(self, guess: Unknowns, offers: Array, rent: Array) -> tuple[Array, Labour]:
+        setting = self.setting
+        workers = setting.workers
+        tax = self._flow_scale * np.outer(guess.tax, setting.policy.head_payer)
+        regional = setting.parameters.amenity - rent + self._subsidy - tax
+        flows = setting.wage[self._regime]
+        flows += regional[:, None, None] / setting.parameters.worker_taste_scale
+        value = sweep_values(
+            workers, self.steps, offers, flows, self._discount, setting.end.value, guess.value
+        )
+        labour = sweep_masses(workers, self.steps, offers, value, self._discount, guess.mass)
+        return value, Labour(*labour)
 
     def _budget(self, entry: Entry, population: Array, rent: Array) -> tuple[Array, Array]:
         """Return the spending and the deficit before the head tax. Refunds count as spending."""
         setting = self.setting
-        job_tax = entry.job_tax[:, None] * setting.firms.job_payer
-        per_vacancy = setting.job_subsidy[self._regime] - job_tax
+        job_tax = entry.job_tax[:, :, None] * setting.firms.job_payer
+        per_vacancy = self._job_subsidy - job_tax
         for_jobs = setting.parameters.firm_taste_scale * entry.created * per_vacancy
         for_residents = self._subsidy * population
-        for_homes = self.housing.state_homes * setting.population * (setting.home_cost - rent)
+        homes = self.housing.state_homes * setting.population
+        for_homes = homes * (setting.policy.home_cost * setting.parameters.rent - rent)
         payments = np.hstack([for_jobs.reshape(len(rent), -1), for_residents, for_homes])
         deficit = payments.sum(axis=1)
         spending = np.maximum(payments, 0).sum(axis=1)

@@ -1,4 +1,4 @@
-"""Firms over time: one sweep back for the values of jobs, entry, and the offers that follow.
+"""Firms over time: one sweep back for the values of jobs and entry, and the offers that follow.
 
 Money is divided by σᶠ here. `meeting` is the rate at which a vacancy meets one search unit, so a
 vacancy is filled at the rate `meeting` × reach.
@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sortscape.numerics.arrays import Array, Integers
+from sortscape.numerics.arrays import Array, Mask
 from sortscape.numerics.jit import kernel
 
 _TOLERANCE = 1e-11
+_MOST_ROUNDS = 300
 
 
 class Firms(NamedTuple):
@@ -20,7 +21,7 @@ class Firms(NamedTuple):
     effort: Array  # (Q,) 1 or s
     firm_share: Array  # (Q,) ψ
     log_locations: Array  # (N,)
-    job_payer: Array  # (N, Q) 1 where jobs pay the tax for their firm type's subsidy
+    job_payer: Array  # (Q, N) 1 where jobs pay the tax for their firm type's subsidy
     interest_rate: float
     exit_rate: float
     vacancy_exit_rate: float
@@ -29,28 +30,43 @@ class Firms(NamedTuple):
     entry_cost: float
 
 
+class Labour(NamedTuple):
+    """What workers do at each step, (T, K, Q, N) each."""
+
+    mass: Array
+    quits: Array
+    #: The number of search units that would take a job.
+    reach: Array
+
+
 class Entry(NamedTuple):
     """What firms do at each step."""
 
-    offers: Array  # (T, K, N, Q) λ times the job's share of all vacancies
-    created: Array  # (T, N, Q) new vacancies per unit of time
+    offers: Array  # (T, K, Q, N) λ times the job's share of all vacancies
+    created: Array  # (T, Q, N) new vacancies per unit of time
     job_tax: Array  # (T, Q)
+    #: (T,) Where no vacancy repays its cost.
+    stopped: Mask
     #: (T,) What a job tax fails to raise per vacancy, where no tax could raise enough.
     shortfall: Array
-    #: At the first step, (K, N, Q) each.
+    #: (T,) How far log `meeting` is from free entry, or from the matching function without entry.
+    error: Array
+    #: At the first step, (K, Q, N) each.
     job_value: Array
     vacancy_value: Array
 
 
 class Market(NamedTuple):
-    """One step's jobs, (K, N, Q) each.
+    """One step's jobs, (K, Q, N) each.
 
     A job that is filled now is worth (`earnings` + ending × Ω) / (r + 1 / Δt + ending).
     """
 
     earnings: Array
     ending: Array  # δ + μ
+    mass: Array
     reach: Array
+    searchers: float
     patience: float  # r + 1 / Δt
 
 
@@ -69,44 +85,40 @@ def _balancing_tax(needed: float) -> tuple[float, float]:
 
 
 @kernel
-def _vacancy_values(
-    firms: Firms, market: Market, meeting: float, values: Array, mean: Array, slope: Array
-) -> None:
-    """Fill in Ω (K, N, Q), its `mean` over types (N, Q), and that mean's slope in log `meeting`."""
-    K, N, Q = values.shape
-    waiting = firms.interest_rate + firms.vacancy_exit_rate
-    mean[:] = 0.0
-    slope[:] = 0.0
-    for k in range(K):
-        for n in range(N):
-            for j in range(1, Q):
-                filling = meeting * market.reach[k, n, j]
-                unfilled = waiting * (market.patience + market.ending[k, n, j])
-                inverse = 1.0 / (unfilled + filling * market.patience)
-                values[k, n, j] = filling * market.earnings[k, n, j] * inverse
-                mean[n, j] += firms.requirement[k, j] * values[k, n, j]
-                slope[n, j] += firms.requirement[k, j] * values[k, n, j] * unfilled * inverse
-
-
-@kernel
 def _locate(
-    firms: Firms, mean_value: Array, subsidy: Array, location: Array, job_tax: Array
-) -> tuple[float, float]:
-    """Fill in φ (N, Q) and the job taxes. Return the value of entering, and taxes' shortfall."""
-    N, Q = location.shape
-    entering = 0.0
+    firms: Firms, market: Market, meeting: float, subsidy: Array, location: Array, job_tax: Array
+) -> tuple[float, float, float]:
+    """Fill in φ (Q, N) and the job taxes.
+
+    Return the profit of entering, its slope in log `meeting`, and the taxes' shortfall.
+    """
+    K, Q, N = market.reach.shape
+    waiting = firms.interest_rate + firms.vacancy_exit_rate
+    slopes = np.zeros((Q, N))
+    profit = -firms.entry_cost
+    slope = 0.0
     shortfall = 0.0
     for j in range(1, Q):
+        for n in range(N):
+            location[j, n] = firms.log_locations[n] + subsidy[j, n]
+        for k in range(K):
+            share = firms.requirement[k, j]
+            for n in range(N):
+                filling = meeting * market.reach[k, j, n]
+                unfilled = waiting * (market.patience + market.ending[k, j, n])
+                inverse = 1.0 / (unfilled + filling * market.patience)
+                value = share * filling * market.earnings[k, j, n] * inverse
+                location[j, n] += value
+                slopes[j, n] += value * unfilled * inverse
         top = -np.inf
         for n in range(N):
-            location[n, j] = firms.log_locations[n] + mean_value[n, j] + subsidy[n, j]
-            top = max(top, location[n, j])
+            top = max(top, location[j, n])
         paid = 0.0
         payers = 0.0
         for n in range(N):
-            location[n, j] = np.exp(location[n, j] - top)
-            paid += location[n, j] * subsidy[n, j]
-            payers += location[n, j] * firms.job_payer[n, j]
+            location[j, n] = np.exp(location[j, n] - top)
+            paid += location[j, n] * subsidy[j, n]
+            payers += location[j, n] * firms.job_payer[j, n]
         job_tax[j] = 0.0
         if payers > 0:
             job_tax[j], missing = _balancing_tax(paid / payers)
@@ -114,120 +126,127 @@ def _locate(
         kept = np.exp(-job_tax[j])
         total = 0.0
         for n in range(N):
-            if firms.job_payer[n, j]:
-                location[n, j] *= kept
-            total += location[n, j]
+            if firms.job_payer[j, n]:
+                location[j, n] *= kept
+            total += location[j, n]
         for n in range(N):
-            location[n, j] /= total
-        entering += firms.firm_share[j] * (top + np.log(total))
-    return entering, shortfall
+            location[j, n] /= total
+            slope += firms.firm_share[j] * location[j, n] * slopes[j, n]
+        profit += firms.firm_share[j] * (top + np.log(total))
+    return profit, slope, shortfall
 
 
 @kernel
-def _all_vacancies(firms: Firms, meeting: float, searchers: float) -> float:
-    """Return the stock of vacancies at which the matching function gives that `meeting`."""
-    exponent = 1.0 / (firms.match_elasticity - 1.0)
-    return float(searchers * (meeting * searchers / firms.match_efficiency) ** exponent)
-
-
-@kernel
-def _vacancy_sources(
-    firms: Firms, market: Market, meeting: float, mass: Array, location: Array
-) -> tuple[float, float]:
-    """Return the vacancies that ended jobs leave behind, and those that one entrant adds."""
-    K, N, Q = mass.shape
-    returning = 0.0
-    per_entrant = 0.0
+def _glut(firms: Firms, market: Market, meeting: float) -> float:
+    """Return the log of `meeting` over what it would be with only the vacancies of ended jobs."""
+    K, Q, N = market.mass.shape
+    vacancies = 0.0
     for k in range(K):
-        for n in range(N):
+        for j in range(1, Q):
+            for n in range(N):
+                ended = (market.ending[k, j, n] + firms.exit_rate) * market.mass[k, j, n]
+                vacancies += ended / (firms.vacancy_exit_rate + meeting * market.reach[k, j, n])
+    congestion = (1.0 - firms.match_elasticity) * np.log(vacancies / market.searchers)
+    return float(np.log(meeting * market.searchers / firms.match_efficiency) + congestion)
+
+
+@kernel
+def _sweep_jobs(
+    firms: Firms,
+    steps: Array,
+    labour: Labour,
+    profits: Array,
+    subsidies: Array,
+    searchers: Array,
+    meeting: float,
+    entry: Entry,
+) -> tuple[Array, Array]:
+    """Take the `entry`'s values back from the last step, and return each step's meeting and φ."""
+    T, K, Q, N = labour.mass.shape
+    waiting = firms.interest_rate + firms.vacancy_exit_rate
+    meetings = np.empty(T)
+    locations = np.zeros((T, Q, N))
+    earnings = np.empty((K, Q, N))
+    ending = np.empty((K, Q, N))
+    for t in range(T - 1, -1, -1):
+        speed = 1.0 / steps[t]
+        patience = firms.interest_rate + speed
+        for k in range(K):
             for j in range(1, Q):
-                duration = 1.0 / (firms.vacancy_exit_rate + meeting * market.reach[k, n, j])
-                returning += (market.ending[k, n, j] + firms.exit_rate) * mass[k, n, j] * duration
-                share = firms.requirement[k, j] * firms.firm_share[j] * location[n, j]
-                per_entrant += share * duration
-    return returning, per_entrant
+                for n in range(N):
+                    earnings[k, j, n] = profits[t, k, j, n] + speed * entry.job_value[k, j, n]
+                    ending[k, j, n] = firms.separation[k, j] + labour.quits[t, k, j, n]
+        market = Market(earnings, ending, labour.mass[t], labour.reach[t], searchers[t], patience)
+        # Firms enter until a vacancy just repays its cost, unless ended jobs alone leave too many.
+        for _ in range(_MOST_ROUNDS):
+            profit, slope, shortfall = _locate(
+                firms, market, meeting, subsidies[t], locations[t], entry.job_tax[t]
+            )
+            glut = _glut(firms, market, meeting)
+            entry.stopped[t] = glut > profit / slope
+            entry.shortfall[t] = 0.0 if entry.stopped[t] else shortfall
+            entry.error[t] = glut if entry.stopped[t] else profit / slope
+            if not _TOLERANCE < abs(entry.error[t]) < np.inf:
+                break
+            meeting *= np.exp(-min(max(entry.error[t], -1.0), 1.0))
+        meetings[t] = meeting
+        for k in range(K):
+            for j in range(1, Q):
+                for n in range(N):
+                    filling = meeting * labour.reach[t, k, j, n]
+                    share = filling / (waiting + filling)
+                    value = earnings[k, j, n] / (patience + ending[k, j, n] * (1.0 - share))
+                    entry.job_value[k, j, n] = value
+                    entry.vacancy_value[k, j, n] = share * value
+    return meetings, locations
 
 
-@kernel
-def _meeting_without_entry(
-    firms: Firms, market: Market, meeting: float, mass: Array, location: Array, searchers: float
-) -> float:
-    """Return the `meeting` at which ended jobs alone make up the stock of vacancies."""
-    for _ in range(200):
-        returning, _ = _vacancy_sources(firms, market, meeting, mass, location)
-        tightness = returning / searchers
-        implied = firms.match_efficiency * tightness ** (firms.match_elasticity - 1.0) / searchers
-        if not abs(implied / meeting - 1.0) > _TOLERANCE:
-            break
-        meeting = implied
-    return meeting
+def _post_vacancies(
+    firms: Firms, labour: Labour, meetings: Array, locations: Array, stocks: Array, entry: Entry
+) -> None:
+    """Fill in the `entry`'s new vacancies and offers, given the `stocks` of all vacancies."""
+    meeting = meetings[:, None, None, None]
+    duration = 1 / (firms.vacancy_exit_rate + meeting * labour.reach)
+    inflow = labour.quits + (firms.separation[:, :, None] + firms.exit_rate)
+    inflow *= labour.mass
+    inflow[:, :, 0] = 0.0
+    shares = firms.firm_share[:, None] * locations
+    per_entrant = (np.einsum("kq,tkqn->tqn", firms.requirement, duration) * shares).sum(axis=(1, 2))
+    entrants = (stocks - np.einsum("tkqn,tkqn->t", inflow, duration)) / per_entrant
+    entry.created[:] = np.maximum(entrants, 0)[:, None, None] * shares
+    inflow += firms.requirement[:, :, None] * entry.created[:, None]
+    duration *= meeting
+    np.multiply(inflow, duration, out=entry.offers)
 
 
-@kernel
 def sweep_entry(
     firms: Firms,
     steps: Array,
-    regime: Integers,
-    profit: Array,
-    subsidy: Array,
-    masses: Array,
-    quits: Array,
-    reach: Array,
-    terminal_job_value: Array,
+    labour: Labour,
+    profits: Array,
+    subsidies: Array,
+    last_job_value: Array,
     meeting: float,
 ) -> Entry:
-    """Return what firms do, from the terminal value of a filled job backwards.
+    """Return what firms do, for `profits` (T, K, Q, N) and `subsidies` (T, Q, N).
 
-    `regime` (T,) is 1 where the policy is in force, and picks the `profit` (2, K, N, Q) and the
-    `subsidy` (2, N, Q). The paths are (T, K, N, Q), and `meeting` is a first guess.
+    `meeting` is a first guess.
     """
-    T, K, N, Q = masses.shape
-    offers = np.zeros((T, K, N, Q))
-    created = np.zeros((T, N, Q))
-    job_tax = np.zeros((T, Q))
-    shortfall = np.zeros(T)
-    job_value = terminal_job_value.copy()
-    vacancy_value = np.zeros((K, N, Q))
-    earnings = np.empty((K, N, Q))
-    ending = np.empty((K, N, Q))
-    mean = np.empty((N, Q))
-    slope = np.empty((N, Q))
-    location = np.zeros((N, Q))
-    for t in range(T - 1, -1, -1):
-        mass = masses[t]
-        searchers = 0.0
-        for k in range(K):
-            for n in range(N):
-                for j in range(Q):
-                    earnings[k, n, j] = profit[regime[t], k, n, j] + job_value[k, n, j] / steps[t]
-                    ending[k, n, j] = firms.separation[k, j] + quits[t, k, n, j]
-                    searchers += firms.effort[j] * mass[k, n, j]
-        market = Market(earnings, ending, reach[t], firms.interest_rate + 1.0 / steps[t])
-
-        # Firms enter until a vacancy just repays its cost.
-        for _ in range(100):
-            _vacancy_values(firms, market, meeting, vacancy_value, mean, slope)
-            entering, shortfall[t] = _locate(firms, mean, subsidy[regime[t]], location, job_tax[t])
-            step = (firms.entry_cost - entering) / (location * slope * firms.firm_share).sum()
-            if not abs(step) > _TOLERANCE:
-                break
-            meeting *= np.exp(min(max(step, -1.0), 1.0))
-        stock = _all_vacancies(firms, meeting, searchers)
-        returning, per_entrant = _vacancy_sources(firms, market, meeting, mass, location)
-        entrants = (stock - returning) / per_entrant
-        if entrants < 0:  # none does, and the vacancies that exist are worth less than they cost
-            entrants = 0.0
-            meeting = _meeting_without_entry(firms, market, meeting, mass, location, searchers)
-            _vacancy_values(firms, market, meeting, vacancy_value, mean, slope)
-
-        for k in range(K):
-            for n in range(N):
-                for j in range(1, Q):
-                    created[t, n, j] = entrants * firms.firm_share[j] * location[n, j]
-                    inflow = firms.requirement[k, j] * created[t, n, j]
-                    inflow += (ending[k, n, j] + firms.exit_rate) * mass[k, n, j]
-                    vacancies = inflow / (firms.vacancy_exit_rate + meeting * reach[t, k, n, j])
-                    offers[t, k, n, j] = meeting * vacancies
-                    worth = earnings[k, n, j] + ending[k, n, j] * vacancy_value[k, n, j]
-                    job_value[k, n, j] = worth / (market.patience + ending[k, n, j])
-    return Entry(offers, created, job_tax, shortfall, job_value, vacancy_value)
+    entry = Entry(
+        offers=np.empty(profits.shape),
+        created=np.zeros(subsidies.shape),
+        job_tax=np.zeros(subsidies.shape[:2]),
+        stopped=np.zeros(steps.size, bool),
+        shortfall=np.zeros(steps.size),
+        error=np.zeros(steps.size),
+        job_value=last_job_value.copy(),
+        vacancy_value=np.zeros(last_job_value.shape),
+    )
+    searchers = np.einsum("tkqn->tq", labour.mass) @ firms.effort
+    meetings, locations = _sweep_jobs(
+        firms, steps, labour, profits, subsidies, searchers, meeting, entry
+    )
+    exponent = 1 / (firms.match_elasticity - 1)
+    stocks = searchers * (meetings * searchers / firms.match_efficiency) ** exponent
+    _post_vacancies(firms, labour, meetings, locations, stocks, entry)
+    return entry

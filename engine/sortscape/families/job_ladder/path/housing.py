@@ -14,7 +14,7 @@ _FIXED_RENT = 1e9
 #: Below this, only the sum of all stocks tells the common level of rents.
 _NEARLY_FIXED = 0.1
 #: People respond less than the simple model below says, since jobs near home are scarce.
-_RESPONSE = 0.7
+_RESPONSE = 0.55
 
 
 class Housing:
@@ -28,7 +28,7 @@ class Housing:
         identity = np.eye(steps.size)
         growth = (identity - np.eye(steps.size, k=-1)) / steps[:, None]
         self._lagged = np.linalg.inv(identity + lag * growth)
-        self.state_homes: Array = self._lagged @ np.outer(in_force, setting.new_homes)
+        self.state_homes: Array = self._lagged @ np.outer(in_force, setting.policy.new_homes)
 
         # A rough model of each region steers the search, and has no effect on the result. One value
         # looks ahead to rents, and one population follows it. Matrices are (N, T, T).

@@ -4,17 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sortscape.core.scenario import Settings
 from sortscape.families.job_ladder.path.firms import Firms
 from sortscape.families.job_ladder.path.workers import Workers
 from sortscape.families.job_ladder.policy import Policy
 from sortscape.families.job_ladder.solver.allocation import Allocation
 from sortscape.numerics.arrays import Array
-
-
-def _regions_first(by_state: Array) -> Array:
-    """Turn (..., Q, N) into a writable (..., N, Q)."""
-    return np.array(np.swapaxes(by_state, -1, -2), order="C")
 
 
 def _with_nonemployment(by_firm_type: Array) -> Array:
@@ -23,13 +17,13 @@ def _with_nonemployment(by_firm_type: Array) -> Array:
 
 
 def _by_state(by_job: Array) -> Array:
-    """Turn (..., M, N) into (..., N, Q)."""
-    return _with_nonemployment(_regions_first(by_job))
+    """Turn (..., M, N) into (..., Q, N)."""
+    return np.concatenate([np.zeros_like(by_job[..., :1, :]), by_job], axis=-2)
 
 
 @dataclass(frozen=True, eq=False)
 class Stationary:
-    """A long-run state. Arrays are (K, N, Q), with workers' values over σʷ and firms' over σᶠ."""
+    """A long-run state. Arrays are (K, Q, N), with workers' values over σʷ and firms' over σᶠ."""
 
     offers: Array
     mass: Array
@@ -45,10 +39,10 @@ class Stationary:
         parameters = allocation.parameters
         interest = parameters.interest_rate
         offers = _by_state(allocation.offers.reshape(parameters.shape))
-        mass = _regions_first(allocation.mass)
+        mass = allocation.mass.copy()
         vacancies = offers * allocation.vacancies.sum() / allocation.contact_rate
-        separation = _with_nonemployment(parameters.separation_rate)[:, None]
-        ending = separation + _regions_first(allocation.quits)
+        separation = _with_nonemployment(parameters.separation_rate)[:, :, None]
+        ending = separation + allocation.quits
         hires = (ending + parameters.exit_rate) * mass
         filling = np.divide(hires, vacancies, out=np.zeros(mass.shape), where=vacancies > 0)
         profit = _by_state(allocation.wage) * (1 / parameters.worker_share - 1)
@@ -58,7 +52,7 @@ class Stationary:
         return cls(
             offers=offers,
             mass=mass,
-            value=_regions_first(allocation.value) / parameters.worker_taste_scale,
+            value=allocation.value / parameters.worker_taste_scale,
             vacancies=vacancies,
             vacancy_value=vacancy_value,
             job_value=(profit + ending * vacancy_value) / (interest + ending),
@@ -70,9 +64,7 @@ class Stationary:
 class Setting:
     """All that does not depend on the grid. A first axis of 2 is without and with the policy."""
 
-    def __init__(
-        self, baseline: Allocation, end: Allocation, policy: Policy, settings: Settings
-    ) -> None:
+    def __init__(self, baseline: Allocation, end: Allocation, policy: Policy) -> None:
         self.parameters = parameters = baseline.parameters
         self.policy = policy
         self.baseline = Stationary.of(baseline)
@@ -81,23 +73,24 @@ class Setting:
         self.meeting = baseline.contact_rate / float(baseline.vacancies.sum())
         #: By region, the rate at which a resident moves house in the baseline.
         self.moving_rate = baseline.moves.sum(axis=(0, 1)) / baseline.population
-        self.new_homes = settings.get("new_homes", 0 * baseline.population) / 100
-        self.home_cost = parameters.rent * float(settings.get("home_cost", 0)) / 100
 
         gain = np.outer(1 + policy.worker_gain, 1 + policy.firm_gain)[:, :, None]
         wage = _by_state(np.array([baseline.wage, baseline.wage * gain]))
         self.wage = wage / parameters.worker_taste_scale
         self.profit = wage * (1 / parameters.worker_share - 1) / parameters.firm_taste_scale
         penalty = parameters.moving_cost / parameters.worker_taste_scale
-        self.penalty = np.array([penalty, penalty * (1 + policy.moving_cost_change)])
+        #: What a move's cost does to the odds of taking a job.
+        self.discount = np.exp([-penalty, -penalty * (1 + policy.moving_cost_change)])
         subsidy = _by_state(policy.by_firm_type(policy.job_subsidy)) / parameters.firm_taste_scale
         self.job_subsidy = np.array([0 * subsidy, subsidy])
 
         firm_types = parameters.firm_type_share.size
         effort = np.append(1.0, np.full(firm_types, parameters.on_the_job_search))
         separation = _with_nonemployment(parameters.separation_rate)
+        viable = _with_nonemployment(effort[:, None] * parameters.qualification)
         self.workers = Workers(
-            viable=_with_nonemployment(effort[:, None] * parameters.qualification),
+            viable=viable,
+            hirable=viable.T.copy(),
             separation=separation,
             births=parameters.exit_rate * parameters.birth_share,
             local=1 / parameters.location_count,

@@ -19,6 +19,7 @@ from sortscape.errors import SolveError
 from sortscape.families.job_ladder.model import JobLadderModel
 from sortscape.families.job_ladder.path.conditions import Conditions, Sweep
 from sortscape.families.job_ladder.path.setting import Setting
+from sortscape.families.job_ladder.path.workers import WIDEST_SPAN
 from sortscape.families.job_ladder.policy import solver_policy
 from sortscape.families.job_ladder.solution import JobLadderSolution
 from sortscape.numerics.arrays import Array
@@ -49,13 +50,18 @@ class _Results(NamedTuple):
     rent: Array
     spending: Array
     #: Present values.
-    gain: Array  # (K, N, Q) of one person in each state
+    gain: Array  # (K, Q, N) of one person in each state
     later_cohorts: float
     firms: float
     landlords: Array
     deficit: float
     present_spending: float
     present_jobs: Array
+
+
+def dates_of(timing: Timing, parts: int) -> Array:
+    """Return the grid in years, with each of the usual steps cut into `parts`."""
+    return graded_dates(timing.changes, _HORIZON, _SHORTEST_STEP, _GROWTH, parts)
 
 
 def find_path(
@@ -70,11 +76,11 @@ def find_path(
     model.solve_baseline(deadline)
     end = model.baseline if timing.is_temporary or solution is None else solution.after
     policy = solver_policy(settings, model.baseline.population)
-    setting = Setting(model.baseline, end, policy, settings)
+    setting = Setting(model.baseline, end, policy)
+    _check_is_within_reach(setting)
 
     def conditions_with(parts: int) -> Conditions:
-        dates = graded_dates(timing.changes, _HORIZON, _SHORTEST_STEP, _GROWTH, parts)
-        return Conditions(setting, timing, dates, model.units.per_year)
+        return Conditions(setting, timing, dates_of(timing, parts), model.units.per_year)
 
     coarse = conditions_with(refinement)
     rough = _checked(coarse.solve(coarse.first_guess(), deadline), coarse, solution)
@@ -97,8 +103,24 @@ def find_path(
         present_job_years=results.present_jobs / model.units.per_year,
         discount_rate=model.parameters.interest_rate * model.units.per_year,
         residual=max(rough.residual, close.residual),
-        warnings=(*_warnings(fine, close, timing, solution), *_grid_warnings(on_coarse, on_fine)),
+        warnings=(
+            *_warnings(fine, close, timing, solution),
+            *_grid_warnings(on_coarse, on_fine, model.parameters.rent),
+        ),
     )
+
+
+def _check_is_within_reach(setting: Setting) -> None:
+    if setting.policy.adds_to_fixed_stock:
+        raise SolveError(
+            "There is no path: with a fixed stock everywhere, no homes can be given up, and nobody "
+            "is left to live in the new ones. Raise the housing elasticity."
+        )
+    if np.ptp(setting.baseline.value, axis=(1, 2)).max() > WIDEST_SPAN:
+        raise SolveError(
+            f"No path can be computed: workers' values differ by more than {WIDEST_SPAN:.0f} times "
+            "the randomness in their choices. Raise parameters.worker_taste_scale."
+        )
 
 
 def _checked(
@@ -147,10 +169,10 @@ def _results(conditions: Conditions, sweep: Sweep, parts: int) -> _Results:
     weights[-1] += discount[-1] / parameters.interest_rate  # the last step goes on for good
 
     gain = parameters.worker_taste_scale * (found.value - baseline.value)
-    of_newborns = np.einsum("tkn,kn->t", gain[..., 0], setting.workers.births)
+    of_newborns = np.einsum("tkn,kn->t", gain[:, :, 0], setting.workers.births)
     of_jobs = baseline.mass * (sweep.entry.job_value - baseline.job_value)
     of_vacancies = baseline.vacancies * (sweep.entry.vacancy_value - baseline.vacancy_value)
-    employment = (found.mass - baseline.mass)[..., 1:].sum(axis=(1, 3))
+    employment = (found.mass - baseline.mass)[:, :, 1:].sum(axis=(1, 2))
     shared = slice(parts - 1, None, parts)
     return _Results(
         population=(sweep.population - setting.population)[shared],
@@ -159,7 +181,7 @@ def _results(conditions: Conditions, sweep: Sweep, parts: int) -> _Results:
         spending=sweep.spending[shared],
         gain=gain[0],
         later_cohorts=weights @ of_newborns,
-        firms=parameters.firm_taste_scale * (of_jobs + of_vacancies)[..., 1:].sum(),
+        firms=parameters.firm_taste_scale * (of_jobs + of_vacancies)[:, 1:].sum(),
         landlords=weights @ conditions.housing.landlords_gain(found.log_rent, sweep.population),
         deficit=weights @ sweep.deficit,
         present_spending=weights @ sweep.spending,
@@ -184,8 +206,8 @@ def _by_year(by_step: Array, dates: Array, timing: Timing, jumps: bool) -> Array
 
 def _gains(model: JobLadderModel, setting: Setting, results: _Results) -> Gains:
     mass = setting.baseline.mass
-    people = mass.sum(axis=2)
-    total = (mass * results.gain).sum(axis=2)
+    people = mass.sum(axis=1)
+    total = (mass * results.gain).sum(axis=1)
     noise = 1e-6 * model.parameters.worker_taste_scale
     gaining, losing = winners_and_losers(results.gain, mass, noise)
     return Gains(
@@ -206,13 +228,13 @@ def _gains(model: JobLadderModel, setting: Setting, results: _Results) -> Gains:
     )
 
 
-def _grid_warnings(on_coarse: _Results, on_fine: _Results) -> Iterator[str]:
+def _grid_warnings(on_coarse: _Results, on_fine: _Results, rent: Array) -> Iterator[str]:
     """Warn of results that halving the steps changes too much for extrapolation to be trusted."""
 
     def unsettled(coarse: Array, fine: Array, noise: float) -> bool:
         return bool(np.abs(fine - coarse).max() > _UNSETTLED * np.abs(fine).max() + noise)
 
-    if unsettled(on_coarse.rent, on_fine.rent, 1e-3):
+    if unsettled(on_coarse.rent, on_fine.rent, 1e-4 * rent.mean()):
         yield (
             "Rents move very sharply when the policy starts or ends, since few homes can be built. "
             "Do not rely on their size near those dates, nor on how gains divide between tenants "
@@ -232,15 +254,14 @@ def _warnings(
             "The economy would tip if this policy were kept. This is one path that bears out what "
             "people expect. Others may do so too, so do not rely on its dates or present values."
         )
-    without_entry = sweep.entry.created.sum(axis=(1, 2)) == 0
-    if without_entry.any():
-        years = np.diff(conditions.dates)[without_entry].sum()
+    if sweep.entry.stopped.any():
+        years = np.diff(conditions.dates)[sweep.entry.stopped].sum()
         yield (
             f"For about {years:.2g} years in all, no new vacancy repays its cost, so firms create "
             "none. Only jobs that have ended are filled again in that time."
         )
     setting = conditions.setting
-    left_to_move = np.abs(sweep.population[-1] - setting.end.mass.sum(axis=(0, 2))).sum() / 2
+    left_to_move = np.abs(sweep.population[-1] - setting.end.mass.sum(axis=(0, 1))).sum() / 2
     most_moved = np.abs(sweep.population - setting.population).sum(axis=1).max() / 2
     if left_to_move > 0.05 * most_moved + 1e-6:
         aim = "the baseline" if timing.is_temporary else "the long-run state"

@@ -3,32 +3,40 @@
 Values, flows and moving costs are divided by σʷ here. Each step takes one Newton step from a guess,
 with the Jacobian of each region on its own, so a sweep is exact once its guess no longer changes.
 
-Offers from elsewhere link every state to every job. Those sums go through a few `nodes` on the
-line of values, which makes their cost proportional to the number of regions.
+Offers from elsewhere link every state to every job. Those sums go through a few nodes on the line
+of values, which makes their cost proportional to the number of regions.
+
+Regions are the innermost loop, so that the processor takes several at once. The loops are written
+out because numba compiles array expressions slowly.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sortscape.numerics.arrays import Array, Integers
+from sortscape.numerics.arrays import Array
 from sortscape.numerics.jit import kernel
 
+#: If one type's values lie further apart, their odds overflow, and a sweep gives NaN.
+WIDEST_SPAN = 700.0
 #: Interpolation between eight nodes this far apart has a relative error of about 2e-8.
 _SPACING = 0.25
 _STENCIL = 8
-#: The denominators of Lagrange's formula for the nodes 0 to 7.
-_DENOMINATORS = np.array([-5040.0, 720.0, -240.0, 144.0, -144.0, 240.0, -720.0, 5040.0])
-#: Beyond this an exponential would overflow, and every choice is certain anyway.
-_LARGEST_EXPONENT = 230.0
+#: One over the denominators of Lagrange's formula for the nodes 0 to 7.
+_LAGRANGE = 1 / np.array([-5040.0, 720.0, -240.0, 144.0, -144.0, 240.0, -720.0, 5040.0])
+#: How a float is stored.
+_FRACTION_BITS = 52
+_EXPONENT_BIAS = 1023
 
 
 class Workers(NamedTuple):
     viable: Array  # (Q, Q) search effort times qualification, s ζ; 0 in the first column
+    hirable: Array  # its transpose
     separation: Array  # (K, Q) δ
     births: Array  # (K, N) χ
     local: Array  # (N,) the chance that an offer from one's region is from one's location
-    baseline_mass: Array  # (K, N, Q)
+    baseline_mass: Array  # (K, Q, N)
     discount_rate: float
     exit_rate: float
 
@@ -36,266 +44,330 @@ class Workers(NamedTuple):
 class Mesh(NamedTuple):
     """Each value is a weighted sum of the neighbouring nodes that begin at `first`."""
 
-    first: Integers  # (N, Q)
-    weights: Array  # (N, Q, width)
-    odds: Array  # (G, G) of moving from one node to another
+    first: NDArray[np.uint32]  # (Q, N)
+    weights: Array  # (Q, N, _STENCIL)
+    #: The exponentials of the G nodes and of the values (Q, N), up to a common factor.
+    nodes: Array
+    up: Array
 
 
 @kernel
-def _exponentials(value: Array) -> Array:
-    """Return exp(value), up to a common factor."""
-    centre = (value.max() + value.min()) / 2
-    return np.exp(np.minimum(np.maximum(value - centre, -_LARGEST_EXPONENT), _LARGEST_EXPONENT))
-
-
-@kernel
-def _mesh(value: Array, up: Array, discount: float) -> Mesh:
-    """Place one type's values (N, Q) among nodes. If they are few, they are the nodes."""
-    N, Q = value.shape
-    lowest = value.min()
-    span = (value.max() - lowest) / _SPACING
-    first = np.empty((N, Q), np.int64)
-    if not span + _STENCIL < N * Q / 2:
-        first[:] = np.arange(N * Q).reshape(N, Q)
-        return Mesh(first, np.ones((N, Q, 1)), np.outer(discount / up.ravel(), up.ravel()))
-
-    weights = np.empty((N, Q, _STENCIL))
-    for n in range(N):
-        for i in range(Q):
-            position = (value[n, i] - lowest) / _SPACING
-            first[n, i] = int(position)
-            offset = position - first[n, i] + (_STENCIL // 2 - 1)
+def _mesh(value: Array) -> Mesh:
+    """Place one type's values (Q, N) among nodes. If they are few, they are the nodes."""
+    Q, N = value.shape
+    lowest = np.inf
+    highest = -np.inf
+    for i in range(Q):
+        for n in range(N):
+            lowest = min(lowest, value[i, n])
+            highest = max(highest, value[i, n])
+    centre = (lowest + highest) / 2
+    cells = int((highest - lowest) / _SPACING) + 1 if 0 <= highest - lowest < WIDEST_SPAN else 0
+    are_few = 2 * (cells + _STENCIL) > Q * N
+    first = np.empty((Q, N), np.uint32)
+    weights = np.empty((Q, N, _STENCIL))
+    nodes = np.empty(Q * N if are_few else cells + _STENCIL)
+    up = np.empty((Q, N))
+    for i in range(Q):
+        for n in range(N):
+            up[i, n] = np.exp(value[i, n] - centre)
+            if are_few:
+                first[i, n] = i * N + n
+                nodes[i * N + n] = up[i, n]
+                for node in range(_STENCIL):
+                    weights[i, n, node] = 1.0 if node == 0 else 0.0
+                continue
+            position = (value[i, n] - lowest) / _SPACING
+            cell = int(position) if 0 <= position < cells else 0
+            first[i, n] = cell
+            offset = position - cell + (_STENCIL // 2 - 1) if cells else np.nan
             # The products of the distances to the nodes on the left, and then on the right.
             product = 1.0
             for node in range(_STENCIL):
-                weights[n, i, node] = product / _DENOMINATORS[node]
+                weights[i, n, node] = product * _LAGRANGE[node]
                 product *= offset - node
             product = 1.0
             for node in range(_STENCIL - 1, -1, -1):
-                weights[n, i, node] *= product
+                weights[i, n, node] *= product
                 product *= offset - node
-    nodes = _exponentials(_SPACING * np.arange(int(span) + _STENCIL).reshape(1, -1)).ravel()
-    return Mesh(first, weights, np.outer(discount / nodes, nodes))
+    if not are_few:
+        for node in range(nodes.size):
+            nodes[node] = np.exp(lowest - centre + _SPACING * node)
+    return Mesh(first, weights, nodes, up)
 
 
 @kernel
 def _across(mesh: Mesh, amounts: Array, by_state: Array, by_node: Array) -> Array:
-    """Return the sums of amounts[n′, j] × by_state[i, j] × by_node(value[n, i], value[n′, j])."""
+    """Return the sums of amounts[j, n′] × by_state[i, j] × by_node(value[j, n′], value[i, n])."""
     first = mesh.first
     weights = mesh.weights
-    N, Q, width = weights.shape
-    spread = np.zeros((Q, by_node.shape[0]))
-    for n in range(N):
-        for j in range(Q):
-            for node in range(width):
-                spread[j, first[n, j] + node] += amounts[n, j] * weights[n, j, node]
-    field = np.dot(by_state, spread)
-    sums = np.zeros((N, Q))
-    if width == 1:  # only one entry of each row of the product below would be read
+    Q, N = amounts.shape
+    G = by_node.shape[0]
+    spread = np.zeros((Q, G + _STENCIL))
+    for j in range(Q):
         for n in range(N):
-            for i in range(Q):
-                for node in range(field.shape[1]):
-                    sums[n, i] += field[i, node] * by_node[first[n, i], node]
-        return sums
-    field = np.dot(field, by_node.T)
-    for n in range(N):
-        for i in range(Q):
-            for node in range(width):
-                sums[n, i] += field[i, first[n, i] + node] * weights[n, i, node]
+            start = first[j, n]
+            amount = amounts[j, n]
+            for node in range(_STENCIL):
+                spread[j, start + node] += amount * weights[j, n, node]
+    field = np.zeros((Q, G + _STENCIL))
+    sums = np.empty((Q, N))
+    for i in range(Q):
+        for other in range(G):
+            amount = 0.0
+            for j in range(Q):
+                amount += by_state[i, j] * spread[j, other]
+            for own in range(G):
+                field[i, own] += amount * by_node[other, own]
+        for n in range(N):
+            total = 0.0
+            for node in range(_STENCIL):
+                total += field[i, first[i, n] + node] * weights[i, n, node]
+            sums[i, n] = total
     return sums
 
 
 @kernel
-def _solve_in_place(matrix: Array, vector: Array) -> None:
-    """Solve a diagonally dominant system, which needs no pivots. The solution replaces `vector`."""
-    size = vector.size
-    for pivot in range(size):
-        inverse = 1.0 / matrix[pivot, pivot]
-        matrix[pivot, pivot] = inverse
-        for row in range(pivot + 1, size):
-            factor = matrix[row, pivot] * inverse
-            for column in range(pivot + 1, size):
-                matrix[row, column] -= factor * matrix[pivot, column]
-            vector[row] -= factor * vector[pivot]
-    for row in range(size - 1, -1, -1):
-        total = vector[row]
-        for column in range(row + 1, size):
-            total -= matrix[row, column] * vector[column]
-        vector[row] = total * matrix[row, row]
+def _chances_of_moving(nodes: Array, discount: float) -> tuple[Array, Array]:
+    """Return the chances of taking a job elsewhere by new and old node, and by old and new."""
+    G = nodes.size
+    leaving = np.empty((G, G))
+    arriving = np.empty((G, G))
+    for new in range(G):
+        for old in range(G):
+            leaving[new, old] = discount * nodes[new] / (nodes[old] + discount * nodes[new])
+            arriving[old, new] = leaving[new, old]
+    return leaving, arriving
 
 
 @kernel
-def _step_back(
-    workers: Workers,
-    k: int,
-    speed: float,
-    offers: Array,
-    flow: Array,
-    discount: float,
-    later: Array,
-    value: Array,
-) -> None:
-    """Improve one type's `value` (N, Q) in place, given the `later` one. `speed` is 1 / Δt."""
-    N, Q = value.shape
+def _chances_at_home(viable: Array, local: Array, up: Array, discount: float) -> Array:
+    """Return the chances (2, Q, Q, N) that a state takes a job in its own region.
+
+    `_across` counts a move for every offer, though one from nearby needs none. The first layer is
+    what that leaves out, and the second is the whole chance.
+    """
+    Q, N = up.shape
+    chances = np.empty((2, Q, Q, N))
+    for i in range(Q):
+        for j in range(Q):
+            offered = viable[i, j]
+            for n in range(N):
+                moving = discount * up[j, n] / (up[i, n] + discount * up[j, n])
+                left_out = local[n] * (up[j, n] / (up[i, n] + up[j, n]) - moving)
+                chances[0, i, j, n] = offered * left_out
+                chances[1, i, j, n] = offered * (moving + left_out)
+    return chances
+
+
+@kernel
+def _solve_in_place(matrix: Array, vector: Array) -> None:
+    """Solve N diagonally dominant systems (Q, Q, N). The solutions replace `vector` (Q, N)."""
+    Q, N = vector.shape
+    for pivot in range(Q):
+        for n in range(N):
+            matrix[pivot, pivot, n] = 1.0 / matrix[pivot, pivot, n]
+            vector[pivot, n] *= matrix[pivot, pivot, n]
+        for column in range(pivot + 1, Q):
+            for n in range(N):
+                matrix[pivot, column, n] *= matrix[pivot, pivot, n]
+        for row in range(pivot + 1, Q):
+            for column in range(pivot + 1, Q):
+                for n in range(N):
+                    matrix[row, column, n] -= matrix[row, pivot, n] * matrix[pivot, column, n]
+            for n in range(N):
+                vector[row, n] -= matrix[row, pivot, n] * vector[pivot, n]
+    for row in range(Q - 2, -1, -1):
+        for column in range(row + 1, Q):
+            for n in range(N):
+                vector[row, n] -= matrix[row, column, n] * vector[column, n]
+
+
+@kernel
+def _log(x: float) -> float:
+    """Return the log of a number that is at least 1, in a way that a loop can take four at once.
+
+    With x = m 2ᵖ and m near 1, log m = 2 artanh((m − 1) / (m + 1)), whose series is short.
+    """
+    power = (np.float64(x * 2**0.5).view(np.int64) >> _FRACTION_BITS) - _EXPONENT_BIAS
+    whole = np.int64((power + _EXPONENT_BIAS) << _FRACTION_BITS).view(np.float64)
+    z = (x - whole) / (x + whole)
+    series = 0.0
+    for odd in range(17, 0, -2):
+        series = series * (z * z) + 2 / odd
+    return float(z * series + np.int32(power) * np.log(2.0))
+
+
+@kernel
+def _worth_of_search(workers: Workers, mesh: Mesh, offers: Array, discount: float) -> Array:
+    """Return what offers add to the flow of each state (Q, N)."""
     viable = workers.viable
-    separation = workers.separation[k]
-    up = _exponentials(value)
-    mesh = _mesh(value, up, discount)
-    residual = _across(mesh, offers, viable, np.log(1.0 + mesh.odds))
-    quits = _across(mesh, offers, viable, mesh.odds / (1.0 + mesh.odds))
-    rate = workers.discount_rate + speed
+    local = workers.local
+    nodes = mesh.nodes
+    up = mesh.up
+    Q, N = up.shape
+    option = np.empty((nodes.size, nodes.size))
+    for new in range(nodes.size):
+        for old in range(nodes.size):
+            option[new, old] = _log(1.0 + discount * nodes[new] / nodes[old])
+    worth = _across(mesh, offers, viable, option)
+    for i in range(Q):
+        for j in range(1, Q):
+            for n in range(N):
+                without_move = _log((up[i, n] + up[j, n]) / (up[i, n] + discount * up[j, n]))
+                worth[i, n] += viable[i, j] * offers[j, n] * local[n] * without_move
+    return worth
 
-    jacobian = np.empty((N, Q, Q))
-    common = 0.0
-    for n in range(N):
-        local = workers.local[n]
-        for i in range(Q):
-            down = 1.0 / up[n, i]
-            gain = residual[n, i]
-            leaving = quits[n, i]
-            for j in range(1, Q):
-                # `_across` counts a move for every offer. One from nearby needs none.
-                odds = up[n, j] * down
-                stays_put = 1.0 / (1.0 + odds * discount)
-                without_move = odds / (1.0 + odds) - odds * discount * stays_put
-                offered = viable[i, j] * offers[n, j]
-                gain += offered * local * np.log((1.0 + odds) * stays_put)
-                leaving += offered * local * without_move
-                jacobian[n, i, j] = -offered * (odds * discount * stays_put + local * without_move)
-            jacobian[n, i, 0] = -separation[i]
-            jacobian[n, i, i] += rate + separation[i] + leaving
-            loss = separation[i] * (value[n, i] - value[n, 0])
-            residual[n, i] = flow[n, i] + gain - loss + speed * later[n, i] - rate * value[n, i]
-            common += workers.baseline_mass[k, n, i] * residual[n, i]
 
-    # A change that is the same in all states affects no choice, so its effect is known exactly.
-    common /= workers.baseline_mass[k].sum()
-    for n in range(N):
-        residual[n] -= common
-        _solve_in_place(jacobian[n], residual[n])
-        for i in range(Q):
-            value[n, i] += residual[n, i] + common / rate
+@kernel
+def _shift(guess: Array, neighbour: Array, its_guess: Array, shifted: Array) -> None:
+    """Fill in the guess, which is probably off by as much as that of the neighbouring step was."""
+    for i in range(guess.shape[0]):
+        for n in range(guess.shape[1]):
+            shifted[i, n] = guess[i, n] + neighbour[i, n] - its_guess[i, n]
+
+
+@kernel
+def _improve(value: Array, jacobian: Array, residual: Array, mass: Array, rate: float) -> None:
+    """Take a Newton step. A change common to all states affects no choice, and is found exactly."""
+    Q, N = value.shape
+    total = 0.0
+    people = 0.0
+    for i in range(Q):
+        for n in range(N):
+            total += mass[i, n] * residual[i, n]
+            people += mass[i, n]
+    common = total / people
+    for i in range(Q):
+        for n in range(N):
+            residual[i, n] -= common
+    _solve_in_place(jacobian, residual)
+    for i in range(Q):
+        for n in range(N):
+            value[i, n] += residual[i, n] + common / rate
 
 
 @kernel
 def sweep_values(
     workers: Workers,
     steps: Array,
-    regime: Integers,
     offers: Array,
-    wage: Array,
-    regional_flow: Array,
-    penalty: Array,
+    flows: Array,
+    discounts: Array,
     terminal: Array,
     guess: Array,
 ) -> Array:
-    """Return workers' values (T, K, N, Q), from the `terminal` ones backwards.
+    """Return workers' values, from the `terminal` ones backwards.
 
-    `offers` and `guess` are (T, K, N, Q), and `regional_flow` is (T, N). `regime` (T,) is 1 where
-    the policy is in force, and picks the `wage` (2, K, N, Q) and the moving `penalty` (2, K).
+    `offers`, `flows` and `guess` are (T, K, Q, N), and `discounts` (T, K) are exp(−moving cost).
     """
-    T, K, N, Q = guess.shape
-    values = guess.copy()
-    flow = np.empty((N, Q))
+    T, K, Q, N = guess.shape
+    values = np.empty((T, K, Q, N))
+    jacobian = np.empty((Q, Q, N))
     for k in range(K):
         later = terminal[k]
+        later_guess = terminal[k]
         for t in range(T - 1, -1, -1):
+            speed = 1.0 / steps[t]
+            rate = workers.discount_rate + speed
+            discount = discounts[t, k]
             value = values[t, k]
-            for n in range(N):
-                for i in range(Q):
-                    flow[n, i] = wage[regime[t], k, n, i] + regional_flow[t, n]
-                    if t < T - 1:  # the guess is probably off by as much as the later one was
-                        value[n, i] += later[n, i] - guess[t + 1, k, n, i]
-            discount = np.exp(-min(penalty[regime[t], k], _LARGEST_EXPONENT))
-            _step_back(workers, k, 1.0 / steps[t], offers[t, k], flow, discount, later, value)
+            _shift(guess[t, k], later, later_guess, value)
+            mesh = _mesh(value)
+            leaving, _ = _chances_of_moving(mesh.nodes, discount)
+            quits = _across(mesh, offers[t, k], workers.viable, leaving)
+            at_home = _chances_at_home(workers.viable, workers.local, mesh.up, discount)
+            residual = _worth_of_search(workers, mesh, offers[t, k], discount)
+            for i in range(Q):
+                separation = workers.separation[k, i]
+                for j in range(Q):
+                    for n in range(N):
+                        quits[i, n] += offers[t, k, j, n] * at_home[0, i, j, n]
+                        jacobian[i, j, n] = -offers[t, k, j, n] * at_home[1, i, j, n]
+                for n in range(N):
+                    jacobian[i, 0, n] -= separation
+                    jacobian[i, i, n] += rate + separation + quits[i, n]
+                    residual[i, n] += flows[t, k, i, n] + separation * (value[0, n] - value[i, n])
+                    residual[i, n] += speed * later[i, n] - rate * value[i, n]
+            _improve(value, jacobian, residual, workers.baseline_mass[k], rate)
             later = value
+            later_guess = guess[t, k]
     return values
 
 
 @kernel
-def _step_forward(
-    workers: Workers,
-    k: int,
-    speed: float,
-    offers: Array,
-    value: Array,
-    discount: float,
-    earlier: Array,
-    mass: Array,
-) -> tuple[Array, Array]:
-    """Improve one type's `mass` (N, Q) in place, and return its quits and reach."""
-    N, Q = value.shape
-    viable = workers.viable
-    separation = workers.separation[k]
-    up = _exponentials(value)
-    mesh = _mesh(value, up, discount)
-    moving = mesh.odds / (1.0 + mesh.odds)
-    arriving = np.ascontiguousarray(moving.T)
-    hirable = np.ascontiguousarray(viable.T)
-    quits = _across(mesh, offers, viable, moving)
+def _reach(mesh: Mesh, mass: Array, hirable: Array, arriving: Array, at_home: Array) -> Array:
+    """Return the number of search units (Q, N) that would take each job."""
+    Q, N = mass.shape
     reach = _across(mesh, mass, hirable, arriving)
+    for i in range(Q):
+        for j in range(1, Q):
+            for n in range(N):
+                reach[j, n] += mass[i, n] * at_home[0, i, j, n]
+    return reach
 
-    matrix = np.empty((Q, Q))
-    change = np.empty(Q)
-    nearby = np.zeros((N, Q, Q))
-    for n in range(N):
-        local = workers.local[n]
-        for i in range(Q):
-            down = 1.0 / up[n, i]
-            for j in range(1, Q):
-                odds = up[n, j] * down
-                move = odds * discount / (1.0 + odds * discount)
-                nearby[n, i, j] = viable[i, j] * local * (odds / (1.0 + odds) - move)
-                quits[n, i] += offers[n, j] * nearby[n, i, j]
-                reach[n, j] += mass[n, i] * nearby[n, i, j]
-                matrix[j, i] = -offers[n, j] * (viable[i, j] * move + nearby[n, i, j])
-            matrix[0, i] = -separation[i]
-        for i in range(Q):
-            outflow = workers.exit_rate + speed + separation[i] + quits[n, i]
-            matrix[i, i] += outflow
-            change[i] = offers[n, i] * reach[n, i] + speed * earlier[n, i] - outflow * mass[n, i]
-        change[0] += workers.births[k, n]
-        for i in range(Q):
-            change[0] += separation[i] * mass[n, i]
-        _solve_in_place(matrix, change)
-        mass[n] += change
 
-    mass *= workers.baseline_mass[k].sum() / mass.sum()  # no policy changes a type's size
-    reach = _across(mesh, mass, hirable, arriving)
-    for n in range(N):
-        for i in range(Q):
-            for j in range(1, Q):
-                reach[n, j] += mass[n, i] * nearby[n, i, j]
-    return quits, reach
+@kernel
+def _add_keeping_total(mass: Array, change: Array, earlier: Array) -> None:
+    """Add the change, and rescale to the `earlier` total, since no policy changes a type's size."""
+    Q, N = mass.shape
+    size = 0.0
+    total = 0.0
+    for i in range(Q):
+        for n in range(N):
+            size += earlier[i, n]
+            total += mass[i, n] + change[i, n]
+    for i in range(Q):
+        for n in range(N):
+            mass[i, n] = (mass[i, n] + change[i, n]) * (size / total)
 
 
 @kernel
 def sweep_masses(
-    workers: Workers,
-    steps: Array,
-    regime: Integers,
-    offers: Array,
-    values: Array,
-    penalty: Array,
-    guess: Array,
+    workers: Workers, steps: Array, offers: Array, values: Array, discounts: Array, guess: Array
 ) -> tuple[Array, Array, Array]:
-    """Return the masses, from the baseline's forwards, with their quits and reach.
-
-    All are (T, K, N, Q). A job's reach is the number of search units that would take it.
-    """
-    T, K = guess.shape[:2]
-    masses = guess.copy()
-    quits = np.empty(guess.shape)
-    reach = np.empty(guess.shape)
+    """Return the masses, from the baseline's forwards, with their quits and reach."""
+    T, K, Q, N = guess.shape
+    masses = np.empty((T, K, Q, N))
+    all_quits = np.empty((T, K, Q, N))
+    all_reach = np.empty((T, K, Q, N))
+    matrix = np.empty((Q, Q, N))
     for k in range(K):
         earlier = workers.baseline_mass[k]
+        earlier_guess = workers.baseline_mass[k]
         for t in range(T):
+            speed = 1.0 / steps[t]
+            discount = discounts[t, k]
             mass = masses[t, k]
-            if t > 0:  # the guess is probably off by as much as the earlier one was
-                mass += earlier - guess[t - 1, k]
-            discount = np.exp(-min(penalty[regime[t], k], _LARGEST_EXPONENT))
-            quits[t, k], reach[t, k] = _step_forward(
-                workers, k, 1.0 / steps[t], offers[t, k], values[t, k], discount, earlier, mass
-            )
+            _shift(guess[t, k], earlier, earlier_guess, mass)
+            mesh = _mesh(values[t, k])
+            leaving, arriving = _chances_of_moving(mesh.nodes, discount)
+            quits = _across(mesh, offers[t, k], workers.viable, leaving)
+            at_home = _chances_at_home(workers.viable, workers.local, mesh.up, discount)
+            reach = _reach(mesh, mass, workers.hirable, arriving, at_home)
+            change = np.zeros((Q, N))
+            for n in range(N):
+                change[0, n] = workers.births[k, n]
+            for i in range(Q):
+                separation = workers.separation[k, i]
+                for j in range(Q):
+                    for n in range(N):
+                        quits[i, n] += offers[t, k, j, n] * at_home[0, i, j, n]
+                        matrix[j, i, n] = -offers[t, k, j, n] * at_home[1, i, j, n]
+                for n in range(N):
+                    outflow = workers.exit_rate + speed + separation + quits[i, n]
+                    matrix[0, i, n] -= separation
+                    matrix[i, i, n] += outflow
+                    change[i, n] += offers[t, k, i, n] * reach[i, n] + speed * earlier[i, n]
+                    change[i, n] -= outflow * mass[i, n]
+                    change[0, n] += separation * mass[i, n]
+            _solve_in_place(matrix, change)
+            _add_keeping_total(mass, change, earlier)
+            reach = _reach(mesh, mass, workers.hirable, arriving, at_home)
+            for i in range(Q):
+                for n in range(N):
+                    all_quits[t, k, i, n] = quits[i, n]
+                    all_reach[t, k, i, n] = reach[i, n]
             earlier = mass
-    return masses, quits, reach
+            earlier_guess = guess[t, k]
+    return masses, all_quits, all_reach
