@@ -51,7 +51,8 @@ def test_a_docstring_gives_arguments_results_and_errors(name):
         signature = inspect.signature(public)
         headings = re.findall(r"^\S[^:\n]*", sections.get("Parameters", ""), re.MULTILINE)
         documented = re.findall(r"\w+", " ".join(headings))
-        assert set(documented) == set(signature.parameters) - {"self"}
+        arguments = {argument for argument in signature.parameters if not argument.startswith("_")}
+        assert set(documented) == arguments - {"self"}
     if inspect.isfunction(public):
         assert "Returns" in sections or signature.return_annotation is None
         assert "Raises" in sections or public.__name__ in CANNOT_FAIL

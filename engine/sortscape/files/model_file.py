@@ -98,8 +98,8 @@ def load_model(source: str | os.PathLike[str] | Mapping[str, Any]) -> Model:
     Examples
     --------
     >>> model = sortscape.load_model("west-germany")
-    >>> model.family
-    'job-ladder'
+    >>> model.name
+    'West Germany'
     >>> sortscape.load_model(model.to_dict()).fingerprint == model.fingerprint
     True
     """
