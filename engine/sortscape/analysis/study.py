@@ -42,7 +42,7 @@ SomeResults = TypeVar("SomeResults", bound=Results)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """Tidy tables and warnings. Get one from `compare`, `sweep`, `optimize` or `robustness`.
+    """Tidy tables and warnings. Get one from `appraise`, `path`, `compare` or another study.
 
     Attributes
     ----------
@@ -60,7 +60,7 @@ class Study:
     >>> model = sortscape.load_model("west-germany")
     >>> study = sortscape.compare(model, [sortscape.Scenario(subsidy={"Poor": 5})])
     >>> study.table_names
-    ('outcomes', 'levers')
+    ('outcomes', 'levers', 'amounts', 'accounts')
     """
 
     model: Model
