@@ -28,17 +28,26 @@ def test_the_html_works_offline_keeps_names_as_text_and_reproduces(browser, awkw
     path = tmp_path / "b.html"
     brief(model, scenarios, path)
     with visit(browser, path.as_uri(), wait=lambda page: page.wait_for_selector(".gtitle")) as page:
-        assert page.locator(".gtitle").count() == 2
+        assert page.locator(".gtitle").count() == 1
         assert not page.locator("u, img, [href='z']").count()
         assert model.name in page.inner_text("body")
-        chart = page.locator(".plot").nth(1)
-        assert chart.locator(".legendtext").all_text_contents() == AWKWARD_NAMES
+        assert page.locator(".legendtext").all_text_contents() == [*AWKWARD_NAMES, "Long run"]
         data = pd.read_csv(io.BytesIO(download(page, "Data as CSV", "link")))
         again = parse_scenario(download(page, "Scenario file", "link"), "")
     jobs = np.array(sortscape.path(model, again).to_dict()["employment_change"])[:, 0]
     drawn = data.query("Status == 'on the way'")[AWKWARD_NAMES[0]].to_numpy()
     assert list(drawn / drawn[-1]) == pytest.approx(list(jobs / jobs[-1]), abs=1e-8)
     assert set(data["provenance"]) == {"illustrative"}
+
+
+def test_a_comparison_s_charts_keep_the_names_of_regions_as_text(browser, awkward, tmp_path):
+    path = tmp_path / "c.html"
+    sortscape.export(sortscape.compare(*awkward), path)
+    with visit(browser, path.as_uri(), wait=lambda page: page.wait_for_selector(".gtitle")) as page:
+        assert not page.locator("u, img, [href='z']").count()
+        chart = page.locator(".plot").last
+        assert chart.locator(".legendtext").all_text_contents() == AWKWARD_NAMES
+        assert chart.locator(".xtick text").first.text_content() == AWKWARD_NAMES[0]
 
 
 def test_a_workbook_holds_every_table_and_no_formula(awkward, tmp_path):
@@ -60,7 +69,7 @@ def test_the_charts_csv_files_hold_no_formula(awkward, tmp_path):
     with zipfile.ZipFile(tmp_path / "b.zip") as archive:
         texts = [archive.read(name).decode("utf-8-sig") for name in archive.namelist()]
     cells = {cell for text in texts for row in csv.reader(io.StringIO(text)) for cell in row}
-    assert len(texts) == 2
+    assert len(texts) == 1
     assert "'=1+1" in cells
     assert not [cell for cell in cells if cell.startswith(("=", "+", "@", "'-"))]
 
