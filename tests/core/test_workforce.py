@@ -24,7 +24,7 @@ def test_every_bundled_model_with_policies_has_a_sourced_workforce():
     assert len(with_policies) >= 6
     for model in with_policies:
         workforce = workforce_of(model)
-        assert not workforce.is_placeholder, model.name
+        assert not workforce.proviso, model.name
         assert "our assumption" in workforce.source, model.name
         assert workforce.size == float(f"{workforce.size:.2g}"), model.name
 
@@ -48,4 +48,4 @@ def test_a_split_model_inherits_the_workforce():
 def test_a_changed_model_does_not_borrow_the_source():
     content = sortscape.load_model("germany-directed-search").to_dict()
     content["parameters"]["segment_share"] = [0.4, 0.6]
-    assert workforce_of(sortscape.load_model(content)).is_placeholder
+    assert workforce_of(sortscape.load_model(content)).proviso.startswith("For a workforce of one")

@@ -11,15 +11,14 @@ class Workforce:
     size: float
     #: A whole sentence on where the number comes from.
     source: str
-    #: Nothing is known of the size, so totals mean little until a scenario states it.
-    is_placeholder: bool = False
+    #: If the size is only a stand-in, the words that must begin any sentence with a total.
+    proviso: str = ""
 
 
 _PLACEHOLDER = Workforce(
     1e6,
-    "The model does not say how many people it stands for, so totals are for a workforce of one "
-    "million. Set the workforce for real totals.",
-    is_placeholder=True,
+    "The model does not say how many people it stands for. Set the workforce for real totals.",
+    proviso="For a workforce of one million",
 )
 _GERMAN_DATA = "INKAR of the BBSR, and the toolkits of Ahlfeldt and co-authors"
 #: By the start of a bundled model's fingerprint, since a released file cannot gain a field.
@@ -81,4 +80,5 @@ def default_workforce(fingerprint: str, places: Places | None) -> Workforce:
         float(round(places.population.sum())),
         "The workforce is the sum of the populations that the model was fitted to. If those count "
         "all inhabitants, set a smaller workforce, or every total is too large.",
+        proviso="If all the people in the table of places are in the workforce",
     )

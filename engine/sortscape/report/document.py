@@ -154,7 +154,7 @@ def subject_of(result: Study | Equilibrium) -> str:
 
 def _ranges(spans: Sequence[Span]) -> Iterator[str]:
     for span in spans:
-        yield f"{span.part.label}: {span.low:,g} to {span.high:,g} {span.part.lever.unit}."
+        yield f"{span.part.label}: {span.low:,.12g} to {span.high:,.12g} {span.part.lever.unit}."
     part = next((span.part for span in spans if span.part.treated), None)
     if part is not None:
         names = [part.lever.over[-1].labels[place] for place in part.treated]

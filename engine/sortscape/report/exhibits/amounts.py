@@ -12,7 +12,7 @@ from sortscape.core.accounts import ACCOUNTS
 from sortscape.core.model import offered
 from sortscape.core.views import Chart, Table
 from sortscape.presentation import wording
-from sortscape.report.exhibits.lead import MILESTONES
+from sortscape.report.exhibits.lead import MILESTONES, share_of_people
 from sortscape.report.exhibits.parts import bar_decimals, in_large_units
 
 #: It stands for an amount that does not exist, such as the cost per job where none is gained.
@@ -180,10 +180,3 @@ def _benefit_cells(appraisal: Appraisal) -> _Cells:
         f"Net benefit, {basis_of_gains(appraisal)}": _gain(appraisal, appraisal.net_benefit),
         f"Net benefit for each {symbol} spent": _gain(appraisal, appraisal.net_benefit_per_unit),
     }
-
-
-def share_of_people(share: float) -> str:
-    """Never round a few to none, or nearly all to all."""
-    if 0 < share < 0.005:
-        return "under 1%"
-    return "over 99%" if 0.995 < share < 1 - 1e-9 else wording.percent(share, 0)

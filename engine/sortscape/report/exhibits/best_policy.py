@@ -22,7 +22,7 @@ from sortscape.numerics.arrays import Array
 from sortscape.presentation import wording
 from sortscape.report import study_figures
 from sortscape.report.exhibits import parts
-from sortscape.report.exhibits.study_words import gain_words, is_negligible, lever_amount
+from sortscape.report.exhibits.study_words import gain_words, is_negligible
 
 _METHOD = (
     "The search climbs from the best of a scattered sample of policies. It can miss a narrow peak, "
@@ -52,7 +52,7 @@ def _best_gain(results: BestPolicyResults) -> float:
 def _finding(results: BestPolicyResults) -> str:
     space = results.space
     levers = [
-        f"{parts.running(span.part.label)} at {lever_amount(span.part, value)}"
+        f"{parts.running(span.part.label)} at {parts.amount(span.part, value)}"
         for span, value in zip(space.spans, space.as_scaled(results.best), strict=True)
     ]
     sentences = [f"The best policy found sets {'; '.join(levers)}."]

@@ -75,15 +75,15 @@ def workforce_note(appraisal: Appraisal) -> str:
     size = f"Totals are for a workforce of {rough_count(appraisal.workforce)}."
     if appraisal.workforce != default.size:
         return size
-    return default.source if default.is_placeholder else f"{size} {default.source}"
+    return f"{size} {default.source}"
 
 
 def _cost(appraisal: Appraisal) -> str:
     units = appraisal.model.units
     default = workforce_of(appraisal.model)
     subject = "The policy"
-    if default.is_placeholder and appraisal.workforce == default.size:
-        subject = "For a workforce of one million, the policy"
+    if default.proviso and appraisal.workforce == default.size:
+        subject = f"{default.proviso}, the policy"
     if appraisal.timing.is_temporary:
         if appraisal.present_cost > 0:
             cost = rough_money(appraisal.present_cost, units)
@@ -171,13 +171,17 @@ def _people(appraisal: Appraisal, gains: Gains) -> str:
     shares = []
     for share, verb in ((gains.gaining, "gain"), (gains.losing, "lose")):
         if share > 0:
-            shares.append(f"{_share_of_people(share)} {verb}")
+            shares.append(f"{share_of_people(share)} {verb}")
     sentence = f"{whom}, {' and '.join(shares) or 'none gain or lose'}."
+    if shares and gains.gaining + gains.losing < 0.99:
+        sentence += " The rest hardly notice."
     return f"{sentence} {_local_gains(appraisal, gains)}".strip()
 
 
-def _share_of_people(share: float) -> str:
+def share_of_people(share: float) -> str:
     """Never round a few to none, or nearly all to all."""
+    if share == 0:
+        return "none"
     if share > 1 - 1e-9:
         return "all"
     if share > 0.995:
@@ -262,7 +266,7 @@ def _headlines(appraisal: Appraisal) -> tuple[Headline, ...]:
         ),
         Headline(
             label="People who lose",
-            value=shown(losing, _share_of_people(known_losing).capitalize() if losing else "None"),
+            value=shown(losing, share_of_people(known_losing).capitalize()),
             detail="of those alive today"
             if appraisal.transition or not gains
             else "in the long run",

@@ -65,7 +65,7 @@ def lever_title(part: LeverPart) -> str:
 def amount(part: LeverPart, value: float) -> str:
     """Return a lever's value in words, such as "5 € a day" or "elasticity 2"."""
     number = wording.setting(value)
-    if not part.lever.policy:
+    if part.lever.unit == "elasticity":
         return f"{part.lever.unit} {number}"
     return f"{number} {part.lever.unit}".replace(" %", "%")
 

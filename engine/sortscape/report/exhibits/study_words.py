@@ -3,17 +3,8 @@
 from typing import Any
 
 from sortscape.analysis.outcomes import GAIN_OF_THE_LIVING
-from sortscape.core.lever_parts import LeverPart
 from sortscape.core.measures import Measure
 from sortscape.presentation import wording
-from sortscape.report.exhibits import parts
-
-
-def lever_amount(part: LeverPart, value: float) -> str:
-    """Return a lever's value in words. Of assumptions, only an elasticity comes after its unit."""
-    if part.lever.unit in ("years", "people") or part.lever.unit.startswith("%"):
-        return parts.with_unit(wording.setting(value), part.lever.unit)
-    return parts.amount(part, value)
 
 
 def is_negligible(measure: Measure[Any], gain: float) -> bool:

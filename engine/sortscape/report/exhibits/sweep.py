@@ -21,7 +21,7 @@ from sortscape.numerics.arrays import Array
 from sortscape.presentation import wording
 from sortscape.report import study_figures
 from sortscape.report.exhibits import parts
-from sortscape.report.exhibits.study_words import gain_words, lever_amount
+from sortscape.report.exhibits.study_words import gain_words
 
 _MOST_SERIES = 3
 _HEAT_MAP_ROLES: tuple[Role, ...] = ("mean", "welfare", "people", "output")
@@ -138,7 +138,7 @@ def _four_digits(value: float) -> float:
 
 
 def _amount(span: Span, value: float) -> str:
-    return lever_amount(span.part, _four_digits(value))
+    return parts.amount(span.part, _four_digits(value))
 
 
 def _position(results: SweepResults, point: int) -> str:

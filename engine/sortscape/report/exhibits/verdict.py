@@ -12,8 +12,8 @@ from sortscape.core.header import Units
 from sortscape.core.levers import Lever
 from sortscape.core.model import levers_of
 from sortscape.presentation import wording
-from sortscape.report.exhibits.amounts import basis_of_gains, share_of_people
-from sortscape.report.exhibits.lead import treated_name
+from sortscape.report.exhibits.amounts import basis_of_gains
+from sortscape.report.exhibits.lead import share_of_people, treated_name
 
 #: Costs are about equal if the highest is at most so many times the lowest.
 _ABOUT_EQUAL = 1.1
