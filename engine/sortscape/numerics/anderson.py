@@ -73,8 +73,7 @@ def _best_mix(differences: Array, change: Array) -> Array:
     squares = differences @ differences.T
     # A small ridge keeps this solvable when the changes line up.
     squares += 1e-12 * np.diag(squares.diagonal() + 1e-300)
-    mix: Array = np.linalg.solve(squares, differences @ change)
-    return mix
+    return np.asarray(np.linalg.solve(squares, differences @ change), float)
 
 
 class Mixer:

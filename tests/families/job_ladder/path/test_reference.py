@@ -58,6 +58,7 @@ def test_the_stacked_solver_finds_the_same_path(three_regions, levers):
     assert_agrees_with_the_oracle(three_regions, Scenario(**levers))
 
 
+@pytest.mark.slow
 def test_entry_stops_rather_than_turning_negative(three_regions):
     scenario = Scenario(firm_productivity_change=-60, lasts=5)
     study = assert_agrees_with_the_oracle(three_regions, scenario)

@@ -1,6 +1,7 @@
 """People who live by a path's offers and prices earn the values that it claims."""
 
 import numpy as np
+import pytest
 
 from sortscape import Scenario
 from tests.support.path_census import sweep_of
@@ -78,6 +79,7 @@ def _step_at(dates, moments):
     return np.searchsorted(dates[1:-1], moments)
 
 
+@pytest.mark.slow
 def test_simulated_careers_earn_the_values_claimed(three_regions):
     """Luck in jobs is large, so only a very large subsidy stands out from it."""
     scenario = Scenario(

@@ -8,6 +8,7 @@ from sortscape.families.job_ladder.path.workers import (
     WIDEST_SPAN,
     _across,
     _chances_of_moving,
+    _log,
     _mesh,
 )
 
@@ -31,6 +32,13 @@ def both_sums(regions, span, penalty):
 def test_the_mesh_gives_the_exact_sums(regions, span, penalty):
     found, exact = both_sums(regions, span, penalty)
     np.testing.assert_allclose(found, exact, rtol=2e-7)
+
+
+def test_the_quick_logarithm_is_the_usual_one():
+    numbers = np.append(np.linspace(1, 4, 200), np.geomspace(4, 1e300, 200))
+    np.testing.assert_allclose([_log(x) for x in numbers], np.log(numbers), rtol=1e-14)
+    assert np.isnan(_log(np.inf))
+    assert np.isnan(_log(np.nan))
 
 
 def test_values_too_far_apart_give_no_numbers():

@@ -7,7 +7,7 @@ So the path is found on one grid and again with every step halved, and extrapola
 import math
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -88,7 +88,7 @@ def find_path(
     close = _checked(fine.solve(rough.improved.on_halved_steps(), deadline), fine, solution)
     on_coarse = _results(coarse, rough, 1)
     on_fine = _results(fine, close, 2)
-    results = _Results(*(2 * half - whole for whole, half in zip(on_coarse, on_fine, strict=True)))
+    results = _Results._make(map(_extrapolated, on_coarse, on_fine))
 
     def yearly(by_step: Array, jumps: bool = False) -> Array:
         return _by_year(by_step, coarse.dates, timing, jumps)
@@ -108,6 +108,10 @@ def find_path(
             *_grid_warnings(on_coarse, on_fine, model.parameters.rent),
         ),
     )
+
+
+def _extrapolated(whole_steps: Any, half_steps: Any) -> Any:
+    return 2 * half_steps - whole_steps
 
 
 def _check_is_within_reach(setting: Setting) -> None:
@@ -183,8 +187,8 @@ def _results(conditions: Conditions, sweep: Sweep, parts: int) -> _Results:
         later_cohorts=weights @ of_newborns,
         firms=parameters.firm_taste_scale * (of_jobs + of_vacancies)[:, 1:].sum(),
         landlords=weights @ conditions.housing.landlords_gain(found.log_rent, sweep.population),
-        deficit=weights @ sweep.deficit,
-        present_spending=weights @ sweep.spending,
+        deficit=float(weights @ sweep.deficit),
+        present_spending=float(weights @ sweep.spending),
         present_jobs=weights @ employment,
     )
 
