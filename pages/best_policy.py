@@ -47,7 +47,7 @@ def _ask_for_aims(model: Model) -> Aims:
     with st.container(horizontal=True):
         objective = objective_box("Objective", objectives.usual)
         budget = st.number_input(
-            literal(f"Budget ({model.units.flow} per resident)"),
+            literal(f"Spending cap ({model.units.flow} per resident)"),
             min_value=0.0,
             value=None,
             format="%g",

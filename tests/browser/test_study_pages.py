@@ -102,7 +102,7 @@ def test_long_work_shows_progress_spares_others_and_can_be_cancelled(browser, ur
 @pytest.mark.slow
 def test_the_best_policy_goes_to_the_sliders_and_gets_bands(browser, url, west_germany):
     with visit(browser, f"{url}/best_policy") as page:
-        enter(page, "Budget", 0.5)
+        enter(page, "Spending cap", 0.5)
         page.get_by_role("button", name="Search").click()
         charts_appear(page)
         click(page, "button", "Set the sliders to this policy")
