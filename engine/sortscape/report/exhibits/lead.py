@@ -261,7 +261,7 @@ def _headlines(appraisal: Appraisal) -> tuple[Headline, ...]:
         Headline(
             label="Jobs in treated places" if appraisal.is_local else "Jobs in the country",
             value=shown(jobs, rough_count(known_jobs, signed=True)),
-            detail=f"{rough_money(known_per_job, units)} a year each" if known_per_job else when,
+            detail=f"at {rough_money(known_per_job, units)} a year each" if known_per_job else when,
             help=f"The change {when}. Jobs that come from other places count too.",
         ),
         Headline(

@@ -40,6 +40,9 @@ _NOTES = (
     "every date.",
     "Firms are the owners of today's jobs and vacancies. Those that enter later earn nothing.",
 )
+_HOMES_CAVEAT = (
+    "In this model each new home displaces a private one, so its extra cost is a pure loss."
+)
 
 
 class _Results(NamedTuple):
@@ -229,6 +232,7 @@ def _gains(model: JobLadderModel, setting: Setting, results: _Results) -> Gains:
         losing=losing,
         landlords_by_place=results.landlords,
         notes=_NOTES,
+        caveat=_HOMES_CAVEAT if setting.policy.new_homes.any() else "",
     )
 
 
