@@ -11,8 +11,8 @@ test: .venv/installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 3 --dist loadfile -m "not slow" $(ARGS)
 
 # Also the slow tests: the tour of every page, the wheel's dashboard and all random scenarios.
-test-all: .venv/installed-dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 3 --dist loadfile $(ARGS)
+test-all: test
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 3 -m slow $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -23,6 +23,7 @@ lint: .venv/installed-dev
 benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.resolve
 	$(BIN)/python -m benchmarks.places
+	$(BIN)/python -m benchmarks.paths
 	$(BIN)/python -m benchmarks.monopsony
 	$(BIN)/python -m benchmarks.search_models
 	$(BIN)/python -m benchmarks.cohorts

@@ -1,4 +1,5 @@
 import os
+import sys
 
 import pytest
 from hypothesis import settings
@@ -17,6 +18,12 @@ settings.load_profile("seeded")
 def _never_the_user_s_library(tmp_path_factory):
     os.environ["SORTSCAPE_DATA"] = str(tmp_path_factory.mktemp("data"))
     os.environ.pop("SORTSCAPE_PASSWORD", None)
+
+
+@pytest.fixture(autouse=True)
+def _keep_the_main_module(monkeypatch):
+    """An `AppTest` leaves its script as `__main__`, which Dask's workers would then try to run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 
 @pytest.fixture

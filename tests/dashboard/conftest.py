@@ -1,6 +1,5 @@
 import json
 import re
-import sys
 
 import pytest
 from streamlit.testing.v1 import AppTest
@@ -28,8 +27,6 @@ def state(catalogue, data_folder):
 def app(data_folder, monkeypatch):
     """The dashboard without a browser, on a visitor's arrival."""
     monkeypatch.setenv(LAUNCHED, "1")
-    # Streamlit puts the script in the place of `__main__`, and would leave it there.
-    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
     # AppTest has no connection that a job could watch.
     monkeypatch.setattr("sortscape.dashboard.work.Job.supervise", lambda *_: None)
     return AppTest.from_file(ROOT / "app.py", default_timeout=300).run()

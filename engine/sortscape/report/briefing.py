@@ -137,6 +137,8 @@ def _appraised_sections(
     if len(overviews) == 1 and not one_policy.is_about_small_area(first):
         (overview,) = overviews.values()
         sentences = [overview.finding, _winners(results.model, results.changes[0])]
+    elif len(overviews) == 2 and not any(map(one_policy.is_about_small_area, appraisals.values())):
+        sentences = [f"{name}: {overview.finding}" for name, overview in overviews.items()]
     sentences += comparison.outcome_notes(appraisals)
     shown = _other_outcomes(results.model, beside_maps=maps is not None)
     table = comparison.outcome_table(results, "", shown, _MOST_ROWS)

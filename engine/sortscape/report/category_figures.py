@@ -19,11 +19,13 @@ from sortscape.report.figure_parts import (
     GREY,
     MARKERS,
     PALETTE,
+    PLOT_WIDTH,
     RED,
     Layout,
     Trace,
     colour_scale,
     figure,
+    legend_rows,
     literal,
     resolution,
     shortened,
@@ -40,7 +42,6 @@ _MOST_LABELLED_BARS = 8
 #: In pixels, on a laptop.
 _CHARACTER_WIDTH = 7
 _LINE_HEIGHT = 16
-_PLOT_WIDTH = 390
 
 
 class _BottomAxis:
@@ -91,7 +92,7 @@ def bars_or_lines(chart: Chart) -> go.Figure:
         "margin": {
             "l": 44 + _CHARACTER_WIDTH * tick_length,
             "r": bottom.right_margin(),
-            "t": 37 + 21 * _legend_rows(names),
+            "t": 37 + 21 * legend_rows(names),
             "b": bottom.bottom_margin(),
         },
     }
@@ -138,15 +139,6 @@ def _finish(chart: Chart, traces: list[Trace], layout: Layout, crowded: bool) ->
 
 def _are_numbers(labels: _Labels) -> bool:
     return all(str(label).isdigit() for label in labels)
-
-
-def _legend_rows(names: _Labels) -> int:
-    """Count the legend's rows. If they are several, each entry gets the width of the longest."""
-    widths = [45 + 6 * len(shortened(name)) for name in names]
-    if sum(widths) <= _PLOT_WIDTH:
-        return 1
-    in_a_row = max(1, _PLOT_WIDTH // max(widths))
-    return math.ceil(len(widths) / in_a_row)
 
 
 def _category_axis(labels: _Labels, ticks: list[list[str]] | None = None) -> Layout:
@@ -235,7 +227,7 @@ def _has_room_for_labels(chart: Chart) -> bool:
     if chart.kind != "bars" or chart.band or bar_count > _MOST_LABELLED_BARS:
         return False
     longest_label = wording.figure(np.abs(chart.data.to_numpy(float)).max(), chart.decimals)
-    return bar_count * len(longest_label) * _CHARACTER_WIDTH < _PLOT_WIDTH
+    return bar_count * len(longest_label) * _CHARACTER_WIDTH < PLOT_WIDTH
 
 
 def _add_band(trace: Trace, lows: Array, highs: Array, chart: Chart) -> None:

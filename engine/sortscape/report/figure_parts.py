@@ -1,6 +1,8 @@
 """Colours, safe text and the layout that all figures share."""
 
 import html
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -23,6 +25,8 @@ NOISE_DECIMALS = 4
 #: Parts of a figure, as the plain dictionaries that plotly takes.
 Layout = dict[str, Any]
 Trace = dict[str, Any]
+#: In pixels, where two charts stand side by side on a small screen.
+PLOT_WIDTH = 390
 
 
 def literal(name: object) -> str:
@@ -36,6 +40,15 @@ def shortened(name: object, longest: int = 40) -> str:
     if len(text) > longest:
         text = f"{text[: longest - 11]}…{text[-10:]}"
     return literal(text)
+
+
+def legend_rows(names: Sequence[object]) -> int:
+    """Count the legend's rows. If they are several, each entry gets the width of the longest."""
+    widths = [45 + 6 * len(shortened(name)) for name in names]
+    if sum(widths) <= PLOT_WIDTH:
+        return 1
+    in_a_row = max(1, PLOT_WIDTH // max(widths))
+    return math.ceil(len(widths) / in_a_row)
 
 
 def resolution(chart: Chart) -> float:

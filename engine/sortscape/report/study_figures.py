@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 
 from sortscape.core.views import Chart, Mark
 from sortscape.presentation import wording
+from sortscape.report import figure_parts
 from sortscape.report.figure_parts import (
     BLANK,
     BLUE,
@@ -58,8 +59,6 @@ _SIDE_STYLES = {
 #: On a surface, the points with these statuses are marked.
 _SYMBOLS = {"tipped": "circle", "unstable": "x"}
 _SHADE = "rgba(142, 153, 164, 0.22)"
-#: The top margin in pixels, by the number of rows of the legend.
-_TOP_MARGINS = {0: 36, 1: 62, 2: 84}
 
 
 def curves(chart: Chart) -> go.Figure:
@@ -121,10 +120,8 @@ def _curve(chart: Chart, line: pd.DataFrame, name: str, marker: Trace) -> Trace:
 
 
 def _legend_rows(traces: list[Trace]) -> int:
-    characters = sum(len(trace["name"]) + 8 for trace in traces if "name" in trace)
-    if characters == 0:
-        return 0
-    return 1 if characters < 56 else 2
+    names = [trace["name"] for trace in traces if "name" in trace]
+    return figure_parts.legend_rows(names) if names else 0
 
 
 def points(chart: Chart) -> go.Figure:
@@ -249,7 +246,13 @@ def _frame(chart: Chart, x_title: object, y_title: object, legend_rows: int) -> 
     return {
         "xaxis": _axis(x_title, line_length=55),
         "yaxis": _axis(y_title, line_length=32),
-        "margin": {"l": 56, "r": 16, "t": _TOP_MARGINS[legend_rows], "b": 46, "pad": 0},
+        "margin": {
+            "l": 56,
+            "r": 16,
+            "t": 40 + 22 * legend_rows if legend_rows else 36,
+            "b": 46,
+            "pad": 0,
+        },
         "shapes": [_shape(mark) for mark in chart.marks],
         "annotations": [_annotation(mark) for mark in chart.marks if mark.text],
     }

@@ -69,6 +69,10 @@ def comparison_lead(results: ComparisonResults, appraisals: Mapping[str, Apprais
     charts = [jobs_by_scenario(appraisals), amounts.accounts_chart(appraisals)]
     best_known = max(appraisals.values(), key=lambda appraisal: appraisal.gains is not None)
     notes = [basis_note(best_known), *_treated_notes(appraisals)]
+    if len(appraisals) > 1:  # the lead of a single one has its caveat already
+        for name, appraisal in appraisals.items():
+            if appraisal.gains and appraisal.gains.caveat:
+                notes.append(f"{names[name]}: {appraisal.gains.caveat}")
     notes += dict.fromkeys(workforce_note(appraisal) for appraisal in appraisals.values())
     return Exhibit(
         finding=" ".join(sentences),

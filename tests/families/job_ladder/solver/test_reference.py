@@ -8,7 +8,7 @@ import pytest
 import sortscape
 from tests.support.documents import REFERENCE
 
-SCENARIOS = sorted(REFERENCE.glob("*/*.toml"))
+SCENARIOS = sorted(REFERENCE.glob("*_regions/*.toml"))
 
 
 def test_all_five_cases_are_present():

@@ -26,9 +26,10 @@ _PLANNER_NOTE = (
     "if gains are valued at the new incomes."
 )
 _PLANNER_CAVEAT = (
-    "That total counts all money alike, while the planner also values redistribution, so the two "
-    "can disagree."
+    "The total counts all money alike, while the planner weighs efficiency against redistribution, "
+    "so the two can disagree."
 )
+_SHARES_CAVEAT = "Gains differ by city, so most of a skill group can lose while its average gains."
 
 
 def long_run(solution: MonopsonySolution) -> LongRun:
@@ -58,8 +59,14 @@ def _gains(solution: MonopsonySolution) -> Gains:
         losing=losing,
         landlords_by_place=None,
         notes=_notes(solution),
-        caveat=_PLANNER_CAVEAT if solution.is_optimal else "",
+        caveat=_caveat(solution, gaining, losing),
     )
+
+
+def _caveat(solution: MonopsonySolution, gaining: float, losing: float) -> str:
+    if solution.is_optimal:
+        return _PLANNER_CAVEAT
+    return _SHARES_CAVEAT if losing > gaining > 0 else ""
 
 
 def _notes(solution: MonopsonySolution) -> tuple[str, ...]:

@@ -17,7 +17,7 @@ _LOW_MIDDLE_HIGH = {"10th percentile": 0.1, "Median": 0.5, "90th": 0.9}
 def _skills_note(solution: WagePostingSolution) -> str:
     if len(solution.wages_by_skill[0]) > 1:
         return "Wages include differences in skill. The budget and welfare are those of one skill."
-    return "Wages are what firms pay for the same skill. Turn on skill types under “More levers”."
+    return "Wages are what firms pay for the same skill. Skill types are under “More assumptions”."
 
 
 def _show_spread(log_points: float) -> str:
