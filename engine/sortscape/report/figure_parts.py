@@ -2,7 +2,7 @@
 
 import html
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -42,7 +42,7 @@ def shortened(name: object, longest: int = 40) -> str:
     return literal(text)
 
 
-def legend_rows(names: Sequence[object]) -> int:
+def legend_rows(names: Iterable[object]) -> int:
     """Count the legend's rows. If they are several, each entry gets the width of the longest."""
     widths = [45 + 6 * len(shortened(name)) for name in names]
     if sum(widths) <= PLOT_WIDTH:
