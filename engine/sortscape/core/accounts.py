@@ -43,8 +43,8 @@ class Gains:
     landlords_by_place: Array | None
     #: Whole sentences on what the accounts mean, and on what they leave out.
     notes: tuple[str, ...]
-    #: How a sentence names those who belong to a place in `per_person`.
-    people_of: str = "The people of"
+    #: People belong to the place of their birth, and not to where they live in the baseline.
+    by_birthplace: bool = False
     #: A sentence that must follow the total, if that would mislead on its own.
     caveat: str = ""
 

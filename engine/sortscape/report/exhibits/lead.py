@@ -202,8 +202,9 @@ def _local_gains(appraisal: Appraisal, gains: Gains) -> str:
     if people == 0:
         return ""
     each = residents / people
+    whom = "Those born in" if gains.by_birthplace else "The people of"
     sentence = (
-        f"{gains.people_of} {treated_name(appraisal)} {_verb(residents)} "
+        f"{whom} {treated_name(appraisal)} {_verb(residents)} "
         f"{rough_money(residents, units)}{period} ({rough_money(each, units)} each)"
     )
     if gains.landlords_by_place is None:

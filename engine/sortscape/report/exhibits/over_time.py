@@ -23,6 +23,8 @@ _YEARS_NAMED = (5, 10, 25)
 _AFTER_THOSE_YEARS = "after 5, 10 and 25 years"
 #: A change of more than so many times the long-run one is not given as a share of it.
 _LARGEST_SHARE = 2
+#: Up to so many places get a bar each, if the policy singles out none.
+_MOST_BARS = 12
 
 
 def over_time_exhibit(appraisal: Appraisal, place: int | None = None) -> Exhibit:
@@ -175,8 +177,8 @@ def accounts_sentence(appraisal: Appraisal) -> str:
     return f"{basis}, {wording.listing(clauses, len(clauses))}. The total is {total}."
 
 
-def charts_of_people(appraisal: Appraisal, gains: Gains) -> tuple[Chart, Chart]:
-    """Return the mean gain of one person by type, and by place."""
+def charts_of_people(appraisal: Appraisal, gains: Gains) -> tuple[Chart, ...]:
+    """Return the mean gain of one person by type and by place, where there is more than one."""
     groups = by_year.focus_of(appraisal).groups
     totals = gains.per_person * gains.people * appraisal.per_head_factor
 
@@ -186,7 +188,7 @@ def charts_of_people(appraisal: Appraisal, gains: Gains) -> tuple[Chart, Chart]:
 
     by_type = by(gains.types, {name: mean(places, 1) for name, places in groups.items()})
     regions = required(appraisal.model, HasPlaces).regions
-    if regions.many:
+    if regions.many and (appraisal.is_local or len(regions) > _MOST_BARS):
         by_place = by(list(groups), {"Gain": [mean(places, None) for places in groups.values()]})
     else:
         by_place = by(regions, {"Gain": mean(np.ones(len(regions), bool), 0)})
@@ -194,7 +196,9 @@ def charts_of_people(appraisal: Appraisal, gains: Gains) -> tuple[Chart, Chart]:
     basis = ", present value" if appraisal.transition else " a year"
     unit = f"{appraisal.model.units.symbol} each{basis}"
     decimals = bar_decimals(by_type.to_numpy())
-    return (
+    place = "birthplace" if gains.by_birthplace else "where they live"
+    charts = (
         Chart(f"{whom}: gain by type", "bars", by_type, unit, decimals),
-        Chart(f"{whom}: gain by where they live", "bars", by_place, unit, decimals),
+        Chart(f"{whom}: gain by {place}", "bars", by_place, unit, decimals),
     )
+    return tuple(chart for chart in charts if len(chart.data) > 1)

@@ -72,7 +72,7 @@ def _gains(solved: BeforeAndAfter) -> Gains:
         losing=losing,
         landlords_by_place=landlords,
         notes=(_WORKERS_NOTE, _BIRTHPLACE_NOTE, owners_note, _OUTSIDE_NOTE, _SEARCH_NOTE),
-        people_of="Those born in",
+        by_birthplace=True,
     )
 
 
