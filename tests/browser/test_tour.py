@@ -114,8 +114,10 @@ def other_pages(page, model):
         go(page, "Decide", study)
         if button:
             page.get_by_role("button", name=button, exact=True).click()
-        expect(page.locator(".gtitle").first).to_be_visible(timeout=900_000)
+        error = page.get_by_test_id("stAlertContentError")
+        expect(page.locator(".gtitle").or_(error).first).to_be_visible(timeout=900_000)
         settle(page)
+        assert error.all_inner_texts() == [], study
         yield study
         if study == "Compare" and has_instruments(model):
             click(page, "radio", "Instruments at equal cost")

@@ -17,6 +17,8 @@ __all__ = ["Job", "slot_count"]
 
 #: Seconds for each solve. A superseded run keeps computing until it next draws, so all need an end.
 TIME_LIMIT = 30.0
+#: Long work holds up no slider, and one solve that runs out of time would cost all the others.
+_LONG_WORK_TIME_LIMIT = 180.0
 _MOST_MINUTES = 15
 #: Seconds without a connection, after which a visitor has left.
 _LONGEST_ABSENCE = 60.0
@@ -56,7 +58,7 @@ class Job:
         self._runner = Runner(
             scheduler=os.environ.get(SCHEDULER) or None,
             progress=self._record_progress,
-            time_limit=TIME_LIMIT,
+            time_limit=_LONG_WORK_TIME_LIMIT,
         )
         self._runner.threads = 1
         self._runner.cache = ResultCache(data_folder() / "cache") if cached else None
