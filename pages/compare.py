@@ -15,6 +15,7 @@ from sortscape.dashboard.session import Session
 
 _SCENARIOS = "Chosen scenarios"
 _INSTRUMENTS = "Instruments at equal cost"
+_REFUSED_PIN = "refused pin"
 
 
 def show() -> None:
@@ -110,12 +111,17 @@ def _show_pins(state: Session) -> None:
     ):
         name = st.text_input("Name the sliders' scenario", max_chars=100, width=300)
         pressed = st.form_submit_button("Pin it")
+    if pressed:
+        try:
+            state.pin(name.strip())
+            st.session_state.pop(_REFUSED_PIN, None)
+        except InputError as error:
+            st.session_state[_REFUSED_PIN] = (state.scenario, str(error))
+    # The page runs again when a path comes, so the message stays until the sliders move.
+    refused_scenario, message = st.session_state.get(_REFUSED_PIN, (None, ""))
     with st.container():
-        if pressed:
-            try:
-                state.pin(name.strip())
-            except InputError as error:
-                show_error(error)
+        if refused_scenario == state.scenario:
+            show_error(message)
     if state.pins:
         with row.popover(f"Your pins ({len(state.pins)})"):
             _list_pins(state)
