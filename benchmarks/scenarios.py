@@ -27,7 +27,7 @@ def examine(name: str, seeds: range) -> list[tuple[int, str]]:
     model = sortscape.load_model(name)
     findings = []
     for seed in seeds:
-        settings = census.census_settings(model, seed)
+        settings = census.random_settings(model, seed)
         kind = census.classify(model, settings)
         findings.append((seed, kind))
         with np.errstate(all="ignore"):
