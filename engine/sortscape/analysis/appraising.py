@@ -1,7 +1,6 @@
 """The public `appraise` and `path`, and their tables."""
 
 import math
-import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -14,10 +13,10 @@ from sortscape.analysis.solves import uncharged_lever_warnings
 from sortscape.analysis.study import Results, Study, TableMakers
 from sortscape.core.abilities import HasPath, HasPlaces
 from sortscape.core.accounts import Gains, Transition
-from sortscape.core.fields import Bounds, number
 from sortscape.core.levers import Dimension
 from sortscape.core.model import Model, required, settings_of
 from sortscape.core.scenario import Scenario
+from sortscape.core.solving import deadline_after
 from sortscape.core.tidy import tidy
 
 
@@ -142,8 +141,7 @@ def as_study(appraisal: Appraisal, scenario: Scenario, over_time: bool) -> Appra
 
 def _appraised(model: Model, scenario: Scenario, time_limit: float) -> Appraisal:
     settings = settings_of(model, scenario)
-    seconds = number(time_limit, "time_limit", Bounds(-math.inf, math.inf))
-    return appraise_settings(model, settings, time.monotonic() + seconds, scenario)
+    return appraise_settings(model, settings, deadline_after(time_limit), scenario)
 
 
 def appraise(model: Model, scenario: Scenario, *, time_limit: float = math.inf) -> Study:

@@ -63,8 +63,12 @@ def solve(
     if scenario is None:
         scenario = Scenario()
     settings = settings_of(model, scenario)
-    seconds = number(time_limit, "time_limit", Bounds(-math.inf, math.inf))
-    return solve_settings(model, settings, time.monotonic() + seconds, scenario)
+    return solve_settings(model, settings, deadline_after(time_limit), scenario)
+
+
+def deadline_after(time_limit: float) -> float:
+    """Check a user's limit in seconds, and return when it ends on the clock of `time.monotonic`."""
+    return time.monotonic() + number(time_limit, "time_limit", Bounds(-math.inf, math.inf))
 
 
 def critical_elasticity(model: Model) -> float:

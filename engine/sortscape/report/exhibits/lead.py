@@ -163,7 +163,7 @@ def _gains_or_loses(who: str, jobs: float, plural: bool) -> str:
     ending = "" if plural else "s"
     if round(jobs) == 0:
         return f"{who} gain{ending} none"
-    return f"{who} {'gain' if jobs > 0 else 'lose'}{ending} {rough_count(jobs)}"
+    return f"{who} {_verb(jobs)}{ending} {rough_count(jobs)}"
 
 
 def _people(appraisal: Appraisal, gains: Gains) -> str:
