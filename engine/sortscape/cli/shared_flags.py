@@ -93,8 +93,16 @@ def spells(command: ArgumentParser) -> None:
         metavar="ROLE=NAME",
         action="append",
         help="such as worker=persnr; repeat for more. Roles: worker, firm, location, start, end, "
-        "year, wage, log_wage, birth_year, age; gender, education, sector, industry",
+        "year, wage, log_wage, birth_year, age, weight, hours; gender, education, sector, industry",
     )
+    command.add_argument(
+        "--control",
+        dest="controls",
+        metavar="NAME",
+        action="append",
+        help="a column that akm controls for; i.NAME for numbered categories; repeat for more",
+    )
+    command.add_argument("--sheet", metavar="NAME", help="of a workbook; default: the fullest")
     command.add_argument(
         "--locations", metavar="FILE", help="a table of the firms' locations, or by location"
     )

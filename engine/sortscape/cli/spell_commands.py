@@ -84,7 +84,8 @@ def _check_outputs(options: Namespace, model_paths: Sequence[Path]) -> None:
 
 
 def _spells(options: Namespace) -> Spells:
-    stated = given(options, ("locations", "rents", "date_format", "decimal", "encoding"))
+    formats = ("sheet", "date_format", "decimal", "encoding")
+    stated = given(options, ("controls", "locations", "rents", *formats))
     return Spells(options.spells, columns=column_roles(options), **stated)
 
 

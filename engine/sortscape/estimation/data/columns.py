@@ -1,6 +1,6 @@
 """Which column of the spells holds what."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 
 from sortscape.core.fields import choice
@@ -17,6 +17,17 @@ from sortscape.files.tables.columns import (
 )
 from sortscape.files.tables.table import Table
 
+_WEIGHTS = (
+    "weight weights wgt sample_weight sampling_weight survey_weight person_weight pweight perwt "
+    "gewicht gewichtung hochrechnungsfaktor poids pond pondération ponderation peso ponderador "
+    "factor_expansion weging vægt vaegt vekt vikt paino waga"
+)
+_HOURS = (
+    "hours hrs hours_worked work_hours working_hours paid_hours weekly_hours hours_per_week "
+    "usual_hours annual_hours stunden arbeitsstunden wochenstunden arbeitszeit wochenarbeitszeit "
+    "heures nbheur nb_heures horas horas_trabajadas ore ore_lavorate uren timer timmar tunnit "
+    "godziny"
+)
 #: The names that are recognised, the most telling first: ours, the IAB's, pytwoway's and others.
 ROLES = MappingProxyType(
     {
@@ -30,6 +41,8 @@ ROLES = MappingProxyType(
         "log_wage": ("log_wage", "ln_wage", "lwage", "y"),
         "birth_year": ("birth_year", "gebjahr"),
         "age": ("age",),
+        "weight": tuple(_WEIGHTS.split()),
+        "hours": tuple(_HOURS.split()),
     }
 )
 #: A further role, for the families that need it. It may be in another table.
@@ -38,6 +51,9 @@ RENT = "rent"
 WORKER_TRAITS = ("gender", "education")
 FIRM_TRAITS = ("sector", "industry")
 TRAITS = WORKER_TRAITS + FIRM_TRAITS
+#: In front of a control's name, this says that its numbers stand for categories, as in Stata.
+AS_CATEGORIES = "i."
+MOST_CONTROLS = 50
 
 #: By role, the usual roles that it can replace. Those are used unless the user names this one.
 _REPLACES = {"year": ("start", "end"), "log_wage": ("wage",), "age": ("birth_year",)}
@@ -82,6 +98,20 @@ def assign_roles(table: Table, given: Mapping[str, object], traits: bool) -> Pos
         if role not in positions:
             raise missing_role(table, role)
     check_distinct(table, positions, given)
+    return positions
+
+
+def find_controls(table: Table, names: Sequence[str]) -> Positions:
+    """Return the position of each control, by its heading with any "i." in front."""
+    if len(names) > MOST_CONTROLS:
+        raise InputError(f"There are {len(names)} controls, and the limit is {MOST_CONTROLS}.")
+    positions = {}
+    for name in map(str, names):
+        prefix = ""
+        if name.startswith(AS_CATEGORIES) and name not in table.names:
+            prefix = AS_CATEGORIES
+        position = find_column(table, name.removeprefix(prefix))
+        positions[prefix + table.names[position]] = position
     return positions
 
 

@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sortscape.core.fields import naming, quoted
+from sortscape.estimation.data.columns import AS_CATEGORIES
 from sortscape.estimation.data.spells import Spells
 from sortscape.files.tables import cells, dates
 from sortscape.files.tables.columns import (
@@ -14,7 +15,6 @@ from sortscape.files.tables.columns import (
     describe_headings,
     headings_of,
     naming_column,
-    read_columns,
 )
 from sortscape.files.tables.table import Table
 from sortscape.numerics.arrays import Array
@@ -23,14 +23,22 @@ _SPELT_DATE = r"\d[-/m]\d|\d\.\d+\.\d|\d[A-Za-z]{3}\d"
 _LAST_YEAR = 2200
 #: Only these can be so large that a mark stands for thousands.
 _AMOUNTS = ("wage", "rent")
+_NUMERAL = r"^[-+−]?[\d.,' ]*\d([eE][-+]?\d+)?$"
 
 
 class ColumnParser:
     """The columns of a table by their roles. Each is parsed once, and its memory then freed."""
 
-    def __init__(self, table: Table, positions: Positions, spells: Spells) -> None:
+    def __init__(
+        self, table: Table, positions: Positions, spells: Spells, controls: Positions | None = None
+    ) -> None:
+        controls = controls or {}
+        # A control may also play a role, and is read only once.
+        wanted = list(dict.fromkeys([*positions.values(), *controls.values()]))
+        stored = dict(zip(wanted, table.read(wanted, spells._most_rows), strict=True))
         self.headings = headings_of(table, positions)
-        self._columns = read_columns(table, positions, spells._most_rows)
+        self._columns = {role: stored[position] for role, position in positions.items()}
+        self._controls = {name: stored[position] for name, position in controls.items()}
         self._table = table
         self._spells = spells
 
@@ -48,6 +56,20 @@ class ColumnParser:
             decimal = "any"
         with self._naming(role):
             return cells.numbers(self._columns.pop(role), decimal, self._table.separator)
+
+    def controls(self) -> dict[str, Array | cells.Ids]:
+        """Return the numbers or the categories of each control, by its column's name."""
+        controls: dict[str, Array | cells.Ids] = {}
+        for name in list(self._controls):
+            heading = name if name in self._table.names else name.removeprefix(AS_CATEGORIES)
+            with naming_column(heading, "control"):
+                column = self._controls.pop(name)
+                if heading != name or _holds_categories(column):
+                    controls[heading] = cells.ids(column)
+                else:
+                    decimal = self._spells.decimal or "any"
+                    controls[heading] = cells.numbers(column, decimal, self._table.separator)
+        return controls
 
     def years(self, role: str) -> Array:
         """Return the first day of each row's year."""
@@ -82,6 +104,16 @@ class ColumnParser:
 
     def _naming(self, role: str) -> AbstractContextManager[None]:
         return naming_column(self.headings[role], role)
+
+
+def _holds_categories(stored: pa.ChunkedArray) -> bool:
+    """Return whether the column is typed as categories, or is mostly words."""
+    if pa.types.is_dictionary(stored.type):
+        return True
+    column = cells.plain_column(stored)
+    if not cells.is_text(column):
+        return False
+    return bool(cells.matching(column, _NUMERAL).sum() < 0.9 * (len(column) - column.null_count))
 
 
 def _is_date(column: pa.ChunkedArray) -> bool:

@@ -5,7 +5,7 @@ import pyarrow as pa
 
 from sortscape.core.fields import Fields, naming, quoted
 from sortscape.errors import InputError
-from sortscape.estimation.data.columns import TRAITS, assign_roles, missing_role
+from sortscape.estimation.data.columns import TRAITS, assign_roles, find_controls, missing_role
 from sortscape.estimation.data.locations import look_up_locations
 from sortscape.estimation.data.parser import ColumnParser
 from sortscape.estimation.data.spells import SpellRows, Spells
@@ -30,9 +30,15 @@ def read_rows(spells: Spells, needed: tuple[str, ...], traits: bool = False) -> 
     """
     with naming(source_name(spells.source)):
         table = open_table(spells.source, spells.encoding, spells._most_rows)
-        parser = ColumnParser(table, _find_columns(table, spells, needed, traits), spells)
+        positions = _find_columns(table, spells, needed, traits)
+        controls = find_controls(table, spells.controls)
+        unused = []
+        if needed:
+            unused = _set_aside_for_akm(table, positions, controls)
+        parser = ColumnParser(table, positions, spells, controls)
         table.notes.insert(0, f"Columns: {parser.describe()}.")
         rows = _parse_rows(parser, table.notes)
+        rows.warnings += unused
         if needed and spells.date_format is None and _mostly_before_1800(rows.start):
             rows.warnings.append(
                 "Time is counted in periods, which were taken to be years. If they are not, every "
@@ -62,6 +68,27 @@ def _find_columns(table: Table, spells: Spells, needed: tuple[str, ...], traits:
     return positions
 
 
+def _set_aside_for_akm(table: Table, positions: Positions, controls: Positions) -> list[str]:
+    """Remove the columns that no model uses, and return a warning for each kind."""
+    warnings = []
+    if "weight" in positions:
+        heading = table.names[positions.pop("weight")]
+        warnings.append(
+            f"The weights in column {quoted(heading)} are not used: a model counts every worker "
+            "once, and so describes the sample. Only akm uses weights."
+        )
+    if "hours" in positions:
+        heading = table.names[positions.pop("hours")]
+        warnings.append(f"The hours in column {quoted(heading)} are not used.")
+    if controls:
+        warnings.append(
+            f"The controls ({', '.join(map(quoted, controls))}) are not used for a model. Only "
+            "akm uses controls."
+        )
+        controls.clear()
+    return warnings
+
+
 def _parse_rows(parser: ColumnParser, notes: list[str]) -> SpellRows:
     headings = parser.headings
     warnings: list[str] = []
@@ -76,6 +103,11 @@ def _parse_rows(parser: ColumnParser, notes: list[str]) -> SpellRows:
     if "location" in headings:
         rows.location = parser.ids("location")
     rows.traits = {role: parser.ids(role) for role in TRAITS if role in headings}
+    rows.controls = parser.controls()
+    if "weight" in headings:
+        rows.weight = parser.numbers("weight")
+    if "hours" in headings:
+        rows.hours = parser.numbers("hours")
     if "year" in headings:
         rows.start = parser.waves()
     elif "start" in headings:

@@ -40,14 +40,23 @@ class Records:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     traits: dict[str, Ids] = field(default_factory=dict)
+    #: Weights and hours are above zero. Each part of a row that was cut has those of the row.
+    weight: Array | None = None
+    hours: Array | None = None
+    #: By the column's name: numbers, or categories. None is missing.
+    controls: dict[str, Array | Ids] = field(default_factory=dict)
 
     def fingerprint(self) -> str:
-        """Return a hash of the codes, wages and times."""
+        """Return a hash of the codes, wages and times, and of any weights, hours and controls."""
         parts: list[object] = [self.worker.codes, self.firm.codes, self.log_wage]
         if self.location is not None:
             parts.append(self.location.codes)
         if self.timeline is not None:
             parts += vars(self.timeline).values()
+        further = {"weight": self.weight, "hours": self.hours}
+        for name, values in [*further.items(), *self.controls.items()]:
+            if values is not None:
+                parts += [name, values.codes if isinstance(values, Ids) else values]
         digest = hashlib.sha256()
         for part in parts:
             digest.update(part.data if isinstance(part, np.ndarray) else repr(part).encode())
@@ -65,6 +74,7 @@ def clean(rows: SpellRows, for_model: bool) -> Records:
     if for_model and rows.location is not None:
         dropped.drop("missing location", rows.location.codes < 0)
     _drop_impossible_dates(rows, dropped)
+    _drop_without_weight_or_control(rows, dropped)
 
     kept = _sorted_rows(rows, dropped.kept)
     timeline = None
@@ -86,6 +96,12 @@ def clean(rows: SpellRows, for_model: bool) -> Records:
         notes=rows.notes,
         warnings=rows.warnings,
         traits={role: _select(ids, kept) for role, ids in rows.traits.items()},
+        weight=None if rows.weight is None else rows.weight[kept],
+        hours=None if rows.hours is None else rows.hours[kept],
+        controls={
+            name: _select(values, kept) if isinstance(values, Ids) else values[kept]
+            for name, values in rows.controls.items()
+        },
     )
 
 
@@ -114,6 +130,16 @@ def _drop_impossible_dates(rows: SpellRows, dropped: DroppedRows) -> None:
     if rows.end is not None:
         dropped.drop("missing or invalid end date", np.isinf(rows.end))
         dropped.drop("ends before it starts", rows.end < rows.start)
+
+
+def _drop_without_weight_or_control(rows: SpellRows, dropped: DroppedRows) -> None:
+    if rows.weight is not None:
+        dropped.drop("missing, zero or negative weight", ~(rows.weight > 0))
+    if rows.hours is not None:
+        dropped.drop("missing, zero or negative hours", ~(rows.hours > 0))
+    for name, values in rows.controls.items():
+        missing = values.codes < 0 if isinstance(values, Ids) else np.isnan(values)
+        dropped.drop(f"missing control {quoted(name)}", missing)
 
 
 def _sorted_rows(rows: SpellRows, usable: Mask) -> Integers:

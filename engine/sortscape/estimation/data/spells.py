@@ -1,9 +1,10 @@
 """A user's spells: as they are given, and as arrays with one entry for each row."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
 from sortscape.core.fields import choice
+from sortscape.errors import InputError
 from sortscape.files.tables import dates
 from sortscape.files.tables.cells import Ids
 from sortscape.files.tables.sources import Source, source_name
@@ -26,8 +27,13 @@ class Spells:
     columns : dict, optional
         By role, the name of a column or its number from 1, such as ``{"worker": "id"}``. An empty
         name says that no column plays the role. The roles are worker, firm, wage or log_wage,
-        location, start and end or year, birth_year or age, and those that a family adds. Usual
-        names are recognised without this.
+        location, start and end or year, birth_year or age, weight, hours, and those that a family
+        adds. Usual names are recognised without this.
+    controls : list of str, optional
+        Columns that `akm` controls for. Text is taken as categories, and so are numbers if the
+        name has "i." in front, as in "i.occupation".
+    sheet : str or int, optional
+        The name of a workbook's sheet, or its number from 1. The default is the fullest one.
     locations : str, path or pandas.DataFrame, optional
         A second table with each firm's location, and perhaps a year. For a family that is not
         estimated from spells, it has the columns that vary only by location.
@@ -58,6 +64,8 @@ class Spells:
     source: Source
     _: KW_ONLY
     columns: Mapping[str, object] = field(default_factory=dict)
+    controls: Sequence[str] = ()
+    sheet: str | int | None = None
     locations: Source | None = None
     rents: Source | None = None
     date_format: str | None = None
@@ -71,6 +79,8 @@ class Spells:
         for table in (self.locations, self.rents):
             if table is not None:
                 source_name(table)
+        if not isinstance(self.controls, list | tuple):
+            raise InputError('The controls must be a list of columns, such as ["tenure"].')
         if self.date_format is not None:
             choice(self.date_format, "The date format", dates.DATE_FORMATS)
         if self.decimal is not None:
@@ -91,6 +101,10 @@ class SpellRows:
     end: Array | None = None
     birth: Array | None = None
     traits: dict[str, Ids] = field(default_factory=dict)
+    weight: Array | None = None
+    hours: Array | None = None
+    #: By the column's name: numbers, or categories.
+    controls: dict[str, Array | Ids] = field(default_factory=dict)
     #: The wage is called as in the IAB's data, so their conventions apply.
     has_iab_names: bool = False
     notes: list[str] = field(default_factory=list)
