@@ -15,7 +15,7 @@ from sortscape.core.fields import naming, quoted
 from sortscape.errors import InputError
 from sortscape.files.tables import cells
 from sortscape.files.tables.columns import bare_name, column_hint, describe_headings
-from sortscape.files.tables.excel import cell_text
+from sortscape.files.tables.grid import cell_text
 from sortscape.files.tables.sources import Source, open_table
 from sortscape.files.tables.table import Table
 from sortscape.numerics.arrays import Array, Integers, Mask

@@ -39,16 +39,30 @@ class Ids(NamedTuple):
     labels: pa.Array
 
 
-def plain_column(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Return numbers, times or trimmed text, which is null where it stands for a missing value."""
+def in_simple_type(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Return integers, floats, times or text. A timestamp becomes the date in its own zone."""
     column = _without_dictionary(column)
     kind = column.type
+    if pa.types.is_timestamp(kind):
+        return pc.local_timestamp(column).cast(pa.date32(), safe=False)
+    if pa.types.is_date(kind):
+        return column.cast(pa.date32(), safe=False)
+    if pa.types.is_decimal(kind):
+        return _from_decimals(column)
     if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_temporal(kind):
         return column
     try:
-        text = pc.utf8_trim(column.cast(pa.string()), _BLANKS)
+        return column.cast(pa.string())
     except pa.ArrowException:
         raise InputError(f"It holds values of the kind {kind}. Use numbers or text.") from None
+
+
+def plain_column(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Return numbers, times or trimmed text, which is null where it stands for a missing value."""
+    column = in_simple_type(column)
+    if not is_text(column):
+        return column
+    text = pc.utf8_trim(column, _BLANKS)
     return pc.if_else(pc.match_substring_regex(text, _MISSING, ignore_case=True), None, text)
 
 
@@ -120,9 +134,7 @@ def shared_decimal_mark(columns: Sequence[pa.ChunkedArray], separator: str) -> s
 
 def ids(column: pa.ChunkedArray) -> Ids:
     """Return a code for each cell. Ids stay as they are written: 007 is not 7."""
-    column = _without_dictionary(column)
-    if pa.types.is_nested(column.type) or pa.types.is_null(column.type):
-        column = plain_column(column)
+    column = in_simple_type(column)
     encoded = pc.dictionary_encode(column).combine_chunks()
     # Several spellings can have one label, as " 7" and "7.0" do.
     spellings = pa.chunked_array([encoded.dictionary])
@@ -156,6 +168,16 @@ def _without_dictionary(column: pa.ChunkedArray) -> pa.ChunkedArray:
     if pa.types.is_dictionary(column.type):
         return column.cast(column.type.value_type)
     return column
+
+
+def _from_decimals(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Return floats, unless all are whole: ids from a database must keep every digit."""
+    try:
+        return column.cast(pa.int64())
+    except pa.ArrowInvalid:
+        if column.type.scale == 0:
+            return column.cast(pa.string())
+        return column.cast(pa.float64())
 
 
 def _numerals(column: pa.ChunkedArray) -> pa.ChunkedArray:

@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import BinaryIO
 
 import pyarrow as pa
@@ -14,6 +15,8 @@ import pyarrow.csv
 
 from sortscape.core.fields import quoted
 from sortscape.errors import InputError
+from sortscape.files.disk import MEGABYTE, check_size
+from sortscape.files.tables.grid import Grid, grid_of_cells
 from sortscape.files.tables.table import Batch, Reopen, Table, find_header, numbered
 from sortscape.files.text import marked_encoding
 
@@ -21,6 +24,8 @@ from sortscape.files.text import marked_encoding
 _SAMPLE_BYTES = 2**19
 _SAMPLE_LINES = 200
 _SCANNED_AT_ONCE = 2**24
+_LARGEST_GRID = 50 * MEGABYTE
+_MOST_LINES_IN_ROW = 100
 #: A comma comes late, since it can also be a decimal mark.
 _SEPARATORS = "\t;|, "
 _NOT_IN_CP1252 = re.compile(b"[\x81\x8d\x8f\x90\x9d]")
@@ -54,6 +59,64 @@ def open_delimited(reopen: Reopen, encoding: str | None) -> Table:
         has_header=header is not None,
         separator=separator,
         notes=notes,
+    )
+
+
+def delimited_grid(reopen: Reopen, encoding: str | None, most_rows: int) -> Grid:
+    """Return every line's fields, however many it has."""
+    notes: list[str] = []
+    with reopen() as file:
+        head = file.read(_SAMPLE_BYTES)
+        encoding = _known_encoding(encoding) if encoding else _detect_encoding(head, file, notes)
+    separator, _ = _split_lines(_sample_lines(head, encoding))
+    with reopen() as file:
+        content = file.read(_LARGEST_GRID + 1)
+    check_size(content, _LARGEST_GRID)
+    try:
+        lines = io.StringIO(content.decode(encoding).lstrip("\ufeff"), newline=None)
+        grid = grid_of_cells(_ragged_rows(lines, separator), most_rows)
+    except (UnicodeError, csv.Error):
+        raise _not_csv(encoding) from None
+    grid.separator = separator
+    grid.notes = notes
+    return grid
+
+
+def _ragged_rows(lines: Iterator[str], separator: str) -> Iterator[list[str]]:
+    """Yield each row's fields. A quote that is never closed spoils only its own line."""
+    ahead: list[str] = []
+    while ahead := ahead + list(islice(lines, _MOST_LINES_IN_ROW - len(ahead))):
+        reader = csv.reader(ahead, delimiter=separator, strict=True)
+        try:
+            row = next(reader)
+            line_count = reader.line_num
+        except csv.Error:
+            row = _split_loosely(ahead[0], separator)
+            line_count = 1
+        if line_count > 2 and _swallows_rows(row, ahead[1 : line_count - 1], separator):
+            row = _split_loosely(ahead[0], separator)
+            line_count = 1
+        yield [] if re.fullmatch("sep=.\n", ahead[0]) else row
+        ahead = ahead[line_count:]
+
+
+def _split_loosely(line: str, separator: str) -> list[str]:
+    quoting = csv.QUOTE_NONE if line.count('"') % 2 else csv.QUOTE_MINIMAL
+    fields = next(csv.reader([line], delimiter=separator, quoting=quoting), [])
+    return [field.strip('"') for field in fields]
+
+
+def _swallows_rows(row: Sequence[str], inner_lines: Sequence[str], separator: str) -> bool:
+    """Return whether the lines between two quotes are rows of figures, and not one cell's text."""
+    with_figure = re.compile(rf"{re.escape(separator)}-?\d")
+    needed = max(1, len(row) - 1)
+    return all(line.count(separator) >= needed and with_figure.search(line) for line in inner_lines)
+
+
+def _not_csv(encoding: str) -> InputError:
+    return InputError(
+        f"The file is not CSV in the encoding {encoding}. Name its encoding (--encoding), or look "
+        "for a quote that is never closed."
     )
 
 
@@ -140,10 +203,7 @@ class _DelimitedFile:
                 f"Row {ragged.faulty_rows[0]:,} does not have {self.width} fields like the others. "
                 "Look there for a stray separator or quote, or a row that is cut short."
             )
-        return InputError(
-            f"The file is not CSV in the encoding {self.encoding}. Name its encoding (--encoding), "
-            "or look for a quote that is never closed."
-        )
+        return _not_csv(self.encoding)
 
 
 def _sample_lines(head: bytes, encoding: str) -> list[str]:

@@ -13,11 +13,15 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet
 
+from sortscape.core.fields import naming
 from sortscape.errors import InputError
 from sortscape.files.disk import reason_of, reporting_damage
-from sortscape.files.tables.delimited import open_delimited
-from sortscape.files.tables.excel import cell_text, open_excel
+from sortscape.files.tables.delimited import delimited_grid, open_delimited
+from sortscape.files.tables.excel import excel_grid, open_excel
+from sortscape.files.tables.grid import Grid, cell_text, grid_of_table
+from sortscape.files.tables.stacking import Part, stack
 from sortscape.files.tables.table import Batch, Reopen, Table, check_rows
+from sortscape.files.tables.workbook import SheetChoice
 
 #: How files begin that people might bring, but that we do not read.
 _OTHER_FORMATS = (
@@ -41,11 +45,55 @@ class Upload:
     content: bytes
 
 
-Source = str | os.PathLike[str] | pd.DataFrame | Upload
+OneSource = str | os.PathLike[str] | pd.DataFrame | Upload
+#: Several sources with the same columns are read as one table.
+Source = OneSource | Sequence[OneSource]
 
 
 def source_name(source: object) -> str:
     """Check that this is a `Source`, and return its name for messages. A frame's is empty."""
+    if not isinstance(source, list | tuple):
+        return _name_of_one(source)
+    if not source:
+        raise InputError("The list of tables is empty. Pass a path or a DataFrame.")
+    names = [_name_of_one(one) for one in source]
+    if len(names) == 1 or not names[0]:
+        return names[0]
+    return f"{names[0]} and {len(names) - 1} more"
+
+
+def open_table(
+    source: Source, encoding: str | None, most_rows: int, sheet: SheetChoice = None
+) -> Table:
+    """Open a table. A file's content tells its format, whatever it is called."""
+    sources = _each_of(source)
+    if len(sources) == 1:
+        return _open_one(sources[0], encoding, most_rows, sheet)
+    parts = []
+    for number, one in enumerate(sources, 1):
+        name = _name_of_one(one) or f"table {number}"
+        with naming(name):
+            parts.append(Part(name, _open_one(one, encoding, most_rows, sheet)))
+    return stack(parts, most_rows)
+
+
+def open_grid(
+    source: Source, encoding: str | None, most_rows: int, sheet: SheetChoice = None
+) -> Grid:
+    """Return a small table's cells as they stand, with no guess at a header."""
+    sources = _each_of(source)
+    if len(sources) == 1 and not isinstance(sources[0], pd.DataFrame):
+        reopen = partial(_open_file, sources[0])
+        with reopen() as file:
+            head = file.read(100)
+        if head.startswith(b"PK\3\4"):
+            return excel_grid(reopen, sheet, most_rows)
+        if head.strip() and not head.startswith((b"PAR1", *_OTHER_FORMATS)) and not _is_stata(head):
+            return delimited_grid(reopen, encoding, most_rows)
+    return grid_of_table(open_table(source, encoding, most_rows, sheet), most_rows)
+
+
+def _name_of_one(source: object) -> str:
     if isinstance(source, pd.DataFrame):
         return ""
     if isinstance(source, Upload):
@@ -55,8 +103,13 @@ def source_name(source: object) -> str:
     raise InputError(f"A {type(source).__name__} is not a table. Pass a path or a DataFrame.")
 
 
-def open_table(source: Source, encoding: str | None, most_rows: int) -> Table:
-    """Open a table. A file's content tells its format, whatever it is called."""
+def _each_of(source: Source) -> Sequence[OneSource]:
+    if isinstance(source, str | os.PathLike | pd.DataFrame | Upload):
+        return [source]
+    return source
+
+
+def _open_one(source: OneSource, encoding: str | None, most_rows: int, sheet: SheetChoice) -> Table:
     if isinstance(source, pd.DataFrame):
         return _open_frame(source, most_rows)
     reopen = partial(_open_file, source)
@@ -74,7 +127,7 @@ def open_table(source: Source, encoding: str | None, most_rows: int) -> Table:
             ".xlsx without a password."
         )
     if head.startswith(b"PK\3\4"):
-        return open_excel(reopen)
+        return open_excel(reopen, sheet)
     return open_delimited(reopen, encoding)
 
 

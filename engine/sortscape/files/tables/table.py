@@ -28,6 +28,21 @@ class Table:
     separator: str = ""
     #: How the file was understood, where that was a choice. Reading can add to it.
     notes: list[str] = field(default_factory=list)
+    #: What may have been misunderstood, or was repaired. Reading can add to it.
+    warnings: list[str] = field(default_factory=list)
+    #: A workbook's visible sheets that are not empty.
+    sheets: Sequence[str] = ()
+    #: If the rows come from several files, how many were read from each.
+    row_counts: dict[str, int] = field(default_factory=dict)
+
+    def note(self, text: str) -> None:
+        """Add a note once, however often the table is read."""
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
 
     def read(self, positions: Sequence[int], most_rows: int) -> list[pa.ChunkedArray]:
         """Return the whole columns at these positions."""
