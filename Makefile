@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-all lint benchmark models
+.PHONY: run test test-all lint docs benchmark models
 
 run: .venv/installed
 	$(BIN)/sortscape serve $(ARGS)
@@ -19,6 +19,11 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
+
+# The manual, in site/. The build runs the notebooks, unless RUN_NOTEBOOKS=false.
+docs: .venv/installed-dev
+	OPENBLAS_NUM_THREADS=1 NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+	@echo "Open site/index.html in a browser."
 
 benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.resolve
