@@ -1,65 +1,54 @@
 """The dashboard's navigation."""
 
-from collections.abc import Callable
+from importlib import import_module
 from typing import NamedTuple
 
 import streamlit as st
 
-from pages import (
-    across_families,
-    best_policy,
-    briefing,
-    choose,
-    compare,
-    differentials,
-    estimate,
-    inequality,
-    library,
-    model,
-    over_time,
-    overview,
-    robustness,
-    sorting,
-    sweep,
-    welfare,
-)
-from pages import map as place_map
 from pages.widgets import engine, link, session, sidebar, style
 from sortscape.dashboard.models import missing_pages
 
 
 class Entry(NamedTuple):
+    #: It is also the name of the page's module.
     address: str
     title: str
-    show: Callable[[], None]
+    has_sliders: bool = True
+
+    def show(self) -> None:
+        import_module(f"pages.{self.address}").show()
 
 
-#: The pages of the menu without a name stand in the bar itself.
+#: The pages of the menu without a name stand in the bar itself, which is full on a laptop.
 MENUS = {
     "": (
-        Entry("overview", "Overview", overview.show),
-        Entry("over_time", "Over time", over_time.show),
-        Entry("map", "Map", place_map.show),
-        Entry("sorting", "Sorting", sorting.show),
-        Entry("welfare", "Welfare", welfare.show),
-        Entry("differentials", "Compensating differentials", differentials.show),
-        Entry("inequality", "Inequality", inequality.show),
-        Entry("model", "Model", model.show),
-        Entry("estimate", "Estimate", estimate.show),
+        Entry("overview", "Overview"),
+        Entry("compare", "Compare"),
+        Entry("briefing", "Briefing"),
+        Entry("over_time", "Over time"),
+        Entry("map", "Map"),
+        Entry("sorting", "Sorting"),
+        Entry("welfare", "Welfare"),
+        Entry("differentials", "Compensating differentials"),
     ),
-    "Decide": (
-        Entry("choose", "Choose a model", choose.show),
-        Entry("compare", "Compare", compare.show),
-        Entry("sweep", "Sweep", sweep.show),
-        Entry("best_policy", "Best policy", best_policy.show),
-        Entry("robustness", "Robustness", robustness.show),
-        Entry("across_families", "Across families", across_families.show),
+    "Explore": (
+        Entry("inequality", "Inequality"),
+        Entry("sweep", "Sweep"),
+        Entry("best_policy", "Best policy"),
+        Entry("robustness", "Robustness"),
+        Entry("across_families", "Across families", has_sliders=False),
     ),
-    "Share": (
-        Entry("briefing", "Briefing", briefing.show),
-        Entry("library", "Library", library.show),
+    "Your data": (
+        Entry("places", "Bring your places", has_sliders=False),
+        Entry("estimate", "Estimate from your data", has_sliders=False),
+    ),
+    "Models": (
+        Entry("model", "About this model", has_sliders=False),
+        Entry("choose", "Choose a model", has_sliders=False),
+        Entry("library", "Library", has_sliders=False),
     ),
 }
+ENTRIES = {entry.address: entry for entries in MENUS.values() for entry in entries}
 
 
 def main() -> None:
@@ -71,12 +60,13 @@ def main() -> None:
     link.follow(state)
     hidden = missing_pages(state.model)
     page = _navigate(hidden)
+    sidebar.show_name()
     if state.unopened_link is not None:
         link.explain(state)
         return
     if page.url_path in hidden:
         st.switch_page(session.page_at("overview"))
-    sidebar.show(state)
+    sidebar.show(state, ENTRIES[page.url_path or "overview"].has_sliders)
     page.run()
     link.keep_in_address(state)  # last, so that the browser draws the charts first
 
@@ -85,15 +75,14 @@ def _navigate(hidden: set[str]) -> st.Page:
     """Draw the menus, and return the page that the visitor is on."""
     # A hidden page stays known, since a change of model can leave a visitor on it.
     pages = {
-        entry.address: st.Page(
+        address: st.Page(
             entry.show,
             title=entry.title,
-            url_path=entry.address,
-            default=entry.address == "overview",
-            visibility="hidden" if entry.address in hidden else "visible",
+            url_path=address,
+            default=address == "overview",
+            visibility="hidden" if address in hidden else "visible",
         )
-        for entries in MENUS.values()
-        for entry in entries
+        for address, entry in ENTRIES.items()
     }
     session.keep_pages(pages)
     menus = {menu: [pages[entry.address] for entry in entries] for menu, entries in MENUS.items()}

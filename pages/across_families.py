@@ -17,7 +17,7 @@ def show() -> None:
     st.caption(
         "Each family spends one budget on the lowest-paid places, with about a quarter of all "
         "residents, and everyone pays. The chosen model stands for its family, and the current "
-        "bundled one for each other. The sidebar's sliders play no part."
+        "bundled one for each other. The sliders play no part."
     )
     budget = st.segmented_control(
         "Budget, as a share of output",

@@ -48,7 +48,7 @@ def _show_link(state: Session) -> None:
 def _show_models(state: Session) -> None:
     st.subheader("Models", anchor=False)
     if state.is_public:
-        st.markdown("Upload a model on the Model page, and publish it here.")
+        st.markdown("Bring your places, estimate a model or upload one, and publish it here.")
     else:
         st.markdown(literal(f"Only you can see {state.model.name}."))
         if st.button("Publish this model", type="primary"):

@@ -10,6 +10,7 @@ from pages.widgets.exhibit import (
     OnPick,
     heading,
     show_chart,
+    show_checks,
     show_headlines,
     show_table,
     show_warnings,
@@ -51,6 +52,9 @@ def show() -> None:
         treatment.chooser(state)
     exhibit = _show_map(state, equilibrium, place_map, outcome, shown)
     _show_every_place(place_map, outcome, places_file(state, equilibrium))
+    with state.turn():
+        checks = place_map.checks()
+    show_checks(checks)
     with title_row:
         downloads.folded_menu(partial(view_menu, state, exhibit, equilibrium))
 

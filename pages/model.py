@@ -5,12 +5,13 @@ from functools import partial
 
 import streamlit as st
 
-from pages.widgets import downloads, place_inputs, session
-from pages.widgets.exhibit import heading, show_table, show_warnings
+from pages.widgets import downloads, session
+from pages.widgets.exhibit import show_provenance, show_table, show_title, show_warnings
 from pages.widgets.style import bullets, literal, show_error, show_finding
 from pages.widgets.uploads import uploader
 from sortscape import Model, SortscapeError
 from sortscape.dashboard import model_details, uploads
+from sortscape.dashboard.budget import settings_line
 from sortscape.dashboard.downloads import model_files, scenario_file
 from sortscape.dashboard.models import about_family
 from sortscape.dashboard.session import Session
@@ -20,7 +21,8 @@ Section = Callable[[Session], None]
 
 def show() -> None:
     state = session.current()
-    heading("The model", state)
+    show_title("About this model")
+    show_provenance(state)
     show_warnings(state.model.provenance.warnings)
     sections = _sections_of(state.model)
     chosen = st.segmented_control(
@@ -47,8 +49,6 @@ def _sections_of(model: Model) -> dict[str, Section]:
         sections["Parameters"] = _show_parameters
     sections["Equations"] = _show_equations
     sections["Upload and download"] = _show_files
-    if uploads.fits_places(model):
-        sections["Your own places"] = place_inputs.show
     return sections
 
 
@@ -118,10 +118,11 @@ def _show_files(state: Session) -> None:
     with right:
         st.subheader("Scenario", anchor=False)
         downloads.offer(scenario_file(state))
+        st.caption(literal(settings_line(state)))
         uploader("Upload a scenario (TOML)", open_scenario, megabytes=1)
     st.caption(
         "An upload is seen only by you, and lasts until you close or reload this tab. To keep it "
-        "and share it, publish it in the library, under Share."
+        "and share it, publish it in the library, under Models."
     )
 
 

@@ -7,15 +7,16 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from pages.widgets.style import bullets, literal, show_finding
+from pages.widgets.style import bullets, literal, show_finding, show_small_print
+from sortscape.dashboard.budget import settings_line
 from sortscape.dashboard.exhibits import (
     Chart,
     Exhibit,
     chart_rows,
     draw,
-    heading_lines,
     lead_paragraphs,
 )
+from sortscape.dashboard.models import standing_line
 from sortscape.dashboard.ranges import range_line
 from sortscape.dashboard.session import Session
 
@@ -49,8 +50,17 @@ def heading(title: str, state: Session) -> DeltaGenerator:
 
 def show_settings(state: Session, instead: str = "") -> None:
     """Draw the sliders' settings, or what a page uses `instead`, and the model's provenance."""
-    settings, provenance = heading_lines(state)
-    st.caption(f"**{literal(instead or settings)}**  \n{literal(provenance)}")
+    show_provenance(state, above=instead or settings_line(state))
+
+
+def show_provenance(state: Session, above: str = "") -> None:
+    record = state.catalogue.introduction(state.model)
+    show_small_print(standing_line(state.model), "More", [record], above)
+
+
+def show_checks(checks: Iterable[str]) -> None:
+    """Offer what a specialist would ask about the solution."""
+    show_small_print("", "Technical details", checks)
 
 
 def show_warnings(warnings: Iterable[str]) -> None:

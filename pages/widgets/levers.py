@@ -1,5 +1,8 @@
 """Widgets for any lever that a family declares."""
 
+from collections.abc import Sequence
+from contextlib import nullcontext
+
 import streamlit as st
 
 from pages.widgets.style import literal
@@ -10,6 +13,7 @@ from sortscape.dashboard.levers import (
     Picker,
     Slider,
     pickers_of,
+    place_picker,
     sliders_of,
     stability_note,
 )
@@ -24,15 +28,31 @@ def show(state: Session, lever: Lever | Option) -> None:
     if box := box_of(state, lever):
         _show_box(state, box)
         return
-    st.markdown(f"**{literal(lever.label)}**", help=literal(lever.help))
-    picked = tuple(
-        _pick(picker, key=f"{lever.name} axis {axis} {state.revision}")
-        for axis, picker in enumerate(pickers_of(state, lever))
-    )
-    for slider in sliders_of(state, lever, picked):
-        _show_slider(state, slider)
+    _show_sliders(state, lever, ())
     if note := stability_note(state, lever):
         st.caption(note)
+
+
+def show_local(state: Session, local: Sequence[Lever]) -> None:
+    """Draw the policies that are set by place, under one choice of the places."""
+    with st.container(border=True, key="local-levers"):
+        picker = place_picker(state, local)
+        places = _pick(picker, f"places {state.revision}", has_label=True)
+        for lever in local:
+            _show_sliders(state, lever, (places,))
+
+
+def _show_sliders(state: Session, lever: Lever, places: tuple[Member, ...]) -> None:
+    """Draw a lever's sliders, and below them the choices of whom they act on."""
+    pickers = pickers_of(state, lever)
+    above = st.container() if pickers else nullcontext()
+    picked = [
+        _pick(picker, f"{lever.name} axis {axis} {state.revision}", has_label=False)
+        for axis, picker in enumerate(pickers)
+    ]
+    with above:
+        for slider in sliders_of(state, lever, (*picked, *places)):
+            _show_slider(state, slider)
 
 
 def _show_option(state: Session, option: Option) -> None:
@@ -69,14 +89,14 @@ def _show_box(state: Session, box: Box) -> None:
     )
 
 
-def _pick(picker: Picker, key: str) -> Member:
+def _pick(picker: Picker, key: str, has_label: bool) -> Member:
     position = st.selectbox(
         literal(picker.label),
         range(len(picker.choices)),
         index=picker.usual,
         format_func=lambda position: picker.choices[position].label,
         key=f"{key} {len(picker.choices)}",
-        label_visibility="collapsed",
+        label_visibility="visible" if has_label else "collapsed",
     )
     return picker.choices[position].members
 
@@ -91,6 +111,7 @@ def _show_slider(state: Session, slider: Slider) -> None:
             value=slider.value,
             format_func=stops.__getitem__,
             key=key,
+            help=literal(slider.part.lever.help),
             on_change=on_change,
         )
     else:
@@ -102,5 +123,6 @@ def _show_slider(state: Session, slider: Slider) -> None:
             step=slider.step,
             format=f"%,.{slider.decimals}f",
             key=key,
+            help=literal(slider.part.lever.help),
             on_change=on_change,
         )

@@ -11,6 +11,7 @@ from sortscape.dashboard.sharing import MissingModel, link_in, open_waiting_link
 
 _FOLLOWED = "link followed"
 _ERROR = "link error"
+_CAME_BY_LINK = "came by a link"
 
 
 def keep_in_address(state: Session) -> None:
@@ -25,11 +26,17 @@ def follow(state: Session) -> None:
     if _FOLLOWED not in st.session_state or (run and run.is_history_navigation):
         st.session_state.pop(_ERROR, None)
         state.unopened_link = link_in(st.query_params)
+        st.session_state.setdefault(_CAME_BY_LINK, state.unopened_link is not None)
         st.session_state[_FOLLOWED] = True
     try:
         open_waiting_link(state)
     except SortscapeError as error:
         st.session_state[_ERROR] = str(error)
+
+
+def came_by_link() -> bool:
+    """Return whether the visitor's first address held a scenario."""
+    return bool(st.session_state[_CAME_BY_LINK])
 
 
 def explain(state: Session) -> None:

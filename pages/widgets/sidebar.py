@@ -1,43 +1,61 @@
-"""The model chooser, the presets and the levers, shown beside every page."""
+"""The name, the model chooser, the ready-made policies and the levers."""
 
 from collections.abc import Sequence
 from functools import partial
 
 import streamlit as st
 
-from pages.widgets import levers, session
+from pages.widgets import levers
 from pages.widgets.style import literal
 from sortscape import Scenario, SortscapeError
 from sortscape.dashboard.budget import scaling_note
-from sortscape.dashboard.levers import Lever, Option
+from sortscape.dashboard.levers import Lever, Option, is_local
 from sortscape.dashboard.models import about_family, has_policies
 from sortscape.dashboard.places import restore_presets
 from sortscape.dashboard.session import Session
-from sortscape.dashboard.sidebar import LeverGroups, groups_of
+from sortscape.dashboard.sidebar import groups_of
 
 
-def show(state: Session) -> None:
-    groups = groups_of(state)
+def show_name() -> None:
+    st.sidebar.container(key="name").html('<p class="name">Sortscape</p>')
+
+
+def show(state: Session, has_sliders: bool) -> None:
     noun = "policies" if has_policies(state.model) else "changes"
-    with st.sidebar:
+    with st.sidebar.container(key="choosers"):
         _show_model_chooser(state)
         if newer := state.catalogue.replacement(state.model):
             st.caption(literal(f"“{newer.model.name}” has replaced this model. {newer.reason}"))
+        if has_sliders:
+            _show_presets(state, noun)
         else:
             st.caption(about_family(state.model).question)
-        st.page_link(session.page_at("choose"), label="Other questions and models →")
-        st.subheader(noun.capitalize(), anchor=False, divider="gray")
-        _show_presets(state)
-        budget_area = st.container()
-        if groups.budget:
-            with budget_area:
-                levers.show(state, groups.budget)
-        for lever in groups.policies:
+    if has_sliders:
+        with st.sidebar.container(key="levers"):
+            _show_levers(state, noun)
+
+
+def _show_levers(state: Session, noun: str) -> None:
+    groups = groups_of(state)
+    local = [lever for lever in groups.policies if is_local(lever)]
+    for lever in groups.policies:
+        if not is_local(lever):
             levers.show(state, lever)
-        _show_folded(state, f"More {noun}", groups.more_policies)
-        _show_assumptions(state, groups)
-        if note := scaling_note(state):  # last, since it takes a solve
-            budget_area.caption(literal(note))
+        elif lever is local[0]:
+            levers.show_local(state, local)
+    if groups.assumptions:
+        st.html('<p class="group-title">Assumptions</p>')
+    for lever in groups.assumptions:
+        levers.show(state, lever)
+    budget_area = st.container(key="budget")
+    if groups.budget:
+        with budget_area:
+            levers.show(state, groups.budget)
+    _show_folded(state, f"More {noun}", groups.more_policies)
+    _show_folded(state, "Timing", groups.timing, "These matter on the way, not in the long run.")
+    _show_folded(state, "More assumptions", groups.more_assumptions)
+    if note := scaling_note(state):  # last, since it takes a solve
+        budget_area.caption(literal(note))
 
 
 def _show_model_chooser(state: Session) -> None:
@@ -61,40 +79,37 @@ def _show_model_chooser(state: Session) -> None:
         format_func=labels.__getitem__,
         key=key,
         on_change=switch,
+        label_visibility="collapsed",
     )
 
 
-def _show_presets(state: Session) -> None:
-    with st.container(horizontal=True, gap="xsmall"):
-        for preset in (*state.model.presets, Scenario("No policy")):
-            name = state.preset_name(preset)
-            st.button(
-                literal(name),
-                type="primary" if name == state.scenario_name else "secondary",
-                on_click=state.callback(partial(state.apply_preset, preset)),
-                width="stretch",
-            )
-        if any(state.preset_name(preset) != preset.name for preset in state.model.presets):
-            st.button(
-                "Give presets their own places back",
-                type="tertiary",
-                on_click=state.callback(partial(restore_presets, state)),
-            )
+def _show_presets(state: Session, noun: str) -> None:
+    presets = {
+        state.preset_name(preset): preset
+        for preset in (*state.model.presets, Scenario("No policy"))
+    }
+    names = list(presets)
+    # Moving a slider takes the scenario's name away, which empties the box.
+    key = f"preset {state.revision} {state.scenario_name}"
 
+    def apply() -> None:
+        if name := st.session_state[key]:
+            state.apply_preset(presets[name])
 
-def _show_assumptions(state: Session, groups: LeverGroups) -> None:
-    if not (groups.assumptions or groups.timing or groups.more_assumptions):
-        return
-    st.subheader(
-        "Assumptions",
-        anchor=False,
-        divider="gray",
-        help="They say how the economy responds to a policy. Without one, they change nothing.",
+    st.selectbox(
+        f"Ready-made {noun}",
+        names,
+        index=names.index(state.scenario_name) if state.scenario_name in presets else None,
+        placeholder="Your own settings",
+        key=key,
+        on_change=state.callback(apply),
     )
-    for lever in groups.assumptions:
-        levers.show(state, lever)
-    _show_folded(state, "Timing", groups.timing, "These matter on the way, not in the long run.")
-    _show_folded(state, "More assumptions", groups.more_assumptions)
+    if any(name != preset.name for name, preset in presets.items()):
+        st.button(
+            "Give presets their own places back",
+            type="tertiary",
+            on_click=state.callback(partial(restore_presets, state)),
+        )
 
 
 def _show_folded(

@@ -6,7 +6,14 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.widgets import downloads, jobs, paths, session, spreads
-from pages.widgets.exhibit import heading, show_details, show_exhibit, show_lead, show_warnings
+from pages.widgets.exhibit import (
+    heading,
+    show_checks,
+    show_details,
+    show_exhibit,
+    show_lead,
+    show_warnings,
+)
 from pages.widgets.style import literal, show_error
 from sortscape import Equilibrium, Model, SortscapeError
 from sortscape.dashboard import appraisals, exhibits, studies
@@ -59,6 +66,8 @@ def show(topic: Topic, title: str) -> None:
         under_headlines, status_row = _show_summary(exhibit, appraised, awaits_ranges)
     else:
         under_headlines = show_exhibit(exhibit, awaits_ranges=awaits_ranges)
+    if equilibrium:
+        show_checks([exhibits.check_line(equilibrium)])
     with title_row:
         downloads.folded_menu(partial(view_menu, state, exhibit, equilibrium, compared, appraised))
     if appraised and appraised.pending:

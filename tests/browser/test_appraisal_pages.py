@@ -22,6 +22,7 @@ from tests.support.visitor import (
     photograph,
     slide,
     text,
+    try_policy,
     visit,
 )
 
@@ -81,7 +82,7 @@ def test_two_billion_lead_to_jobs_years_and_three_instruments(browser, url):
         assert list(32e6 * in_poor) == pytest.approx(jobs)
         page.keyboard.press("Escape")
 
-        go(page, "Decide", "Compare")
+        go(page, "Compare")
         click(page, "radio", "Instruments at equal cost")
         assert "Each costs about 2.0 billion € a year" in text(page)
         assert "Who pays: everyone." in text(page)
@@ -98,12 +99,12 @@ def test_two_billion_lead_to_jobs_years_and_three_instruments(browser, url):
 
 def test_an_assumption_alone_changes_nothing_and_the_page_says_why(browser, url):
     with visit(browser, url) as page:
-        click(page, "button", "No policy")
+        try_policy(page, "No policy")
         slide(page, "Housing supply", "ArrowRight")
         assert "Housing supply: elasticity 0.5" in text(page)
         assert "No policy is set, so nothing changes. Assumptions, such as" in text(page)
         photograph(page, "No policy")
-        slide(page, "Poor regions (% of the homes)", "ArrowRight", 4)
+        slide(page, "New homes", "ArrowRight", 4)
         assert "New homes: 1% of the homes (Poor regions)" in text(page)
         assert "Jobs in Poor regions rise" in text(page)
 
@@ -114,6 +115,7 @@ def test_a_link_carries_the_budget_and_the_timing(browser, url, west_germany):
     with visit(browser, sortscape.make_link(west_germany, scenario, f"{url}/over_time")) as page:
         assert_draws_jobs(page, jobs_by_year(west_germany, scenario, place=0))
         page.get_by_text("Timing", exact=True).click()
+        page.get_by_text("More assumptions").click()
         for label, value in {BUDGET: 1500, "Workforce": 20, "Starts after": 2, "Lasts": 10}.items():
             expect(page.get_by_role("spinbutton", name=label)).to_have_value(str(value))
 

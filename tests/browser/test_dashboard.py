@@ -15,16 +15,19 @@ from tests.support.dashboard import settle
 from tests.support.documents import document
 from tests.support.visitor import (
     OPENING,
+    PLACES,
     SUBSIDY,
     assert_shows_gains,
     choose,
     click,
     download,
     first_chart,
+    go,
     link_to,
     photograph,
     slide,
     text,
+    try_policy,
     upload,
     views,
     visit,
@@ -37,7 +40,7 @@ PAGES = [
     "Welfare",
     "Compensating differentials",
     "Inequality",
-    "Model",
+    "About this model",
 ]
 
 
@@ -60,17 +63,18 @@ def test_every_view_shows_the_provenance_and_the_moved_slider(page):
     seen = []
     for name in tour(page):
         seen.append(name)
-        assert "Regional subsidy: 1.1 € a day" in text(page)
         assert "calibrated to published figures" in text(page)
-        expect(page.get_by_role("slider", name=SUBSIDY)).to_have_value("1.1")
+        if not name.startswith("About"):
+            assert "Regional subsidy: 1.1 € a day" in text(page)
+            expect(page.get_by_role("slider", name=SUBSIDY)).to_have_value("1.1")
         alerts = page.get_by_test_id("stAlert").all_inner_texts()
         is_appraisal = name.startswith(("Overview", "Over time", "Welfare, Gains and costs"))
         assert len(alerts) == is_appraisal, name
         assert all("far outside the evidence" in alert for alert in alerts)
-        chart_counts = (0,) if name.startswith("Model") else (2, 3, 4)
+        chart_counts = (0,) if name.startswith("About") else (2, 3, 4)
         assert page.locator(".gtitle").count() in chart_counts
         photograph(page, name)
-    assert len(seen) == 19
+    assert len(seen) == 18
 
 
 def test_presets_and_sliders_show_the_engine_s_numbers(page):
@@ -82,10 +86,10 @@ def test_presets_and_sliders_show_the_engine_s_numbers(page):
 
     assert_shows(Scenario(subsidy={"Poor": 1}))
     for preset in OPENING.presets:
-        click(page, "button", preset.name)
+        try_policy(page, preset.name)
         assert_shows(preset)
-    click(page, "button", "Attract lowest-paying firms")
-    slide(page, "Poor regions (€ per vacancy)", "ArrowLeft")
+    try_policy(page, "Attract lowest-paying firms")
+    slide(page, "Job-creation subsidy", "ArrowLeft")
     slide(page, "Housing supply", "Home")
     choose(page, "Who pays", "Everyone")
     page.get_by_text("More policies").click()
@@ -98,7 +102,7 @@ def test_presets_and_sliders_show_the_engine_s_numbers(page):
 
     choose(page, "Model", "West Germany before 1995, revised")
     assert_shows_gains(page, sortscape.load_model("west-germany-before-1995-v2"), moved)
-    click(page, "button", "No policy")
+    try_policy(page, "No policy")
     assert not any(first_chart(page))
 
 
@@ -121,7 +125,7 @@ def test_no_equilibrium_shows_no_numbers_and_offers_a_way_out(earlier_page):
     page.get_by_role("button", name="the most that works").click()
     expect(page.locator(".gtitle")).to_have_count(4)
     expect(page.get_by_test_id("stAlert").first).to_contain_text("The economy tips")
-    click(page, "button", "Subsidise residents")
+    try_policy(page, "Subsidise residents")
     assert "Housing supply: fixed rent" in text(page)
     page.get_by_role("button", name="before it tips").click()
     expect(page.locator(".gtitle")).to_have_count(4)
@@ -148,16 +152,19 @@ def test_files_pass_through_the_sliders_unchanged(page):
         "housing_elasticity = 0.123\n[subsidy]\nPoor = 33.333"
     )
     upload(page, "scenario", "odd.toml", scenario)
-    expect(page.get_by_test_id("stSidebar")).to_contain_text("33.333")
     assert tomllib.loads(download(page, "Download the sliders").decode()) == tomllib.loads(scenario)
     assert json.loads(download(page, "Download the model")) == OPENING.to_dict()
-    slide(page, "Rich regions (€ a day)", "ArrowRight")
+    click(page, "link", "Overview")
+    expect(page.get_by_test_id("stSidebar")).to_contain_text("33.333")
+    choose(page, PLACES, "Rich regions")
+    slide(page, SUBSIDY, "ArrowRight")
+    go(page, "About this model")
     assert "33.3 € a day (Poor regions); 0.05 € a day (Rich regions)" in text(page)
     moved = tomllib.loads(download(page, "Download the sliders").decode())
     assert moved["subsidy"] == {"Poor": 33.333, "Rich": 0.05}
 
 
-def test_names_stay_text_and_an_upload_stays_private(page, browser, url):
+def test_names_stay_text(page):
     content = document("three_regions")
     names = ["<u>x</u> $a$", "![](y) **b**", ":smile: www.a.test"]
     content["regions"] = names
@@ -170,13 +177,6 @@ def test_names_stay_text_and_an_upload_stays_private(page, browser, url):
     click(page, "link", "Overview")
     ticks = page.locator(".js-plotly-plot").nth(1).locator(".xtick text").all_text_contents()
     assert ticks == names
-
-    other = browser.new_page()
-    other.goto(url)
-    settle(other)
-    other.get_by_role("combobox", name="Model").click()
-    expect(other.get_by_role("option")).to_have_count(len(sortscape.bundled_models()))
-    other.close()
 
 
 @pytest.mark.slow

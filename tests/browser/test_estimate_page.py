@@ -18,6 +18,7 @@ from tests.support.visitor import (
     download,
     enter,
     give,
+    go,
     photograph,
     slide,
     text,
@@ -66,8 +67,8 @@ def test_an_upload_is_mapped_and_gives_the_same_model_as_python(browser, url, we
         charts_appear(page)
         assert "worker = <u>who</u> $a$" in text(page)
 
-        click(page, "link", "Model")
-        click(page, "link", "Estimate")
+        go(page, "About this model")
+        go(page, "Estimate from your data")
         downloaded = json.loads(download(page, "Download the model"))
         assert downloaded["parameters"] == expected.model.to_dict()["parameters"]
         with zipfile.ZipFile(io.BytesIO(download(page, "Download all tables"))) as tables:

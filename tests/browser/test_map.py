@@ -25,6 +25,7 @@ from tests.support.visitor import (
     download,
     drop_file,
     enter,
+    go,
     photograph,
     text,
     visit,
@@ -81,14 +82,17 @@ def test_places_are_treated_by_click_by_rule_and_by_name(browser, url):
         assert in_address.levers["subsidy"] == subsidy
 
         click(page, "heading", "Where the policy lands")  # closes the chooser, and so reruns
-        moved = page.get_by_role("button", name="(moved to chosen places)")
+        page.get_by_role("combobox", name="Ready-made").click()
+        moved = page.get_by_role("option", name="(moved to chosen places)")
         expect(moved).to_have_count(len(model.presets))
+        page.keyboard.press("Escape")
         table = pd.read_csv(io.BytesIO(download(page, "All outcomes as CSV")))
         numbers = expected.table("places")["scenario"]
         assert_allclose(table["scenario"], numbers, rtol=1e-9, atol=1e-9)
         assert set(table["provenance"]) == {"illustrative"}
         click(page, "button", "Give presets their own places back")
-        expect(moved).to_have_count(0)
+        page.get_by_role("combobox", name="Ready-made").click()
+        expect(page.get_by_role("option").first).to_have_text(model.presets[0].name)
 
 
 def test_a_table_of_movers_gives_the_decay_that_it_was_made_with(browser, url):
@@ -97,8 +101,7 @@ def test_a_table_of_movers_gives_the_decay_that_it_was_made_with(browser, url):
     degrees = np.hypot(pairs["lat"] - pairs["lat_to"], 0.63 * (pairs["lon"] - pairs["lon_to"]))
     movers = (1e-8 * pairs["population"] * pairs["population_to"] / degrees**0.7).round()
     flows = pd.DataFrame({"from": pairs["name"], "to": pairs["name_to"], "movers": movers})
-    with visit(browser, f"{url}/model") as page:
-        click(page, "radio", "Your own places")
+    with visit(browser, f"{url}/places") as page:
         drop_file(page, 0, "mine.csv", table.to_csv(index=False))
         expect(page.get_by_text("Movers in a year")).to_be_visible()
         settle(page)
@@ -126,8 +129,7 @@ def test_a_part_of_a_region_and_then_a_visitor_s_own_table(browser, url):
         table = made_up_places(10)
         table.loc[:2, "name"] = AWKWARD_NAMES
         monthly = table.assign(wage=table["wage"] * 365 / 12, rent=table["rent"] * 365 / 12)
-        click(page, "link", "Model")
-        click(page, "radio", "Your own places")
+        go(page, "Bring your places")
         drop_file(page, 0, "mine.csv", monthly.to_csv(index=False))
         click(page, "button", "Fit the model")
         expect(page.get_by_text("They look like wages per month. If so, say so.")).to_be_visible()

@@ -14,9 +14,11 @@ from tests.support.visitor import (
     enter,
     first_chart,
     give,
+    go,
     photograph,
     slide,
     text,
+    try_policy,
     visit,
 )
 
@@ -26,16 +28,16 @@ def test_canada_follows_the_sliders(browser, url):
     model = sortscape.load_model("canada-v2")
     with visit(browser, url) as page:
         choose(page, "Model", model.name)
-        click(page, "button", "No policy")
+        try_policy(page, "No policy")
         slide(page, "Basic income", "End")
         lever = next(lever for lever in levers_of(model) if lever.name == "basic_income")
         result = sortscape.solve(model, sortscape.Scenario(basic_income=lever.high))
         gains = overview_of(result).charts[0].data.iloc[:, 0]
         assert first_chart(page) == pytest.approx(list(gains), abs=0.01)
         assert gains.iloc[0] > 10
-        click(page, "button", "Optimal policy")
+        try_policy(page, "Optimal policy")
         assert "from efficiency" in text(page)
-        click(page, "link", "Model")
+        go(page, "About this model")
         expect(page.get_by_text("Among those, it comes close to")).to_be_visible()
         page.get_by_text("Why they differ").click()
         expect(page.get_by_text("No result of an experiment is a target")).to_be_visible()

@@ -16,6 +16,7 @@ from tests.support.dashboard import settle
 from tests.support.documents import AWKWARD_NAMES, awkward_document, with_draws
 from tests.support.visitor import (
     OPENING,
+    PLACES,
     SUBSIDY,
     add_choice,
     assert_shows_gains,
@@ -32,6 +33,7 @@ from tests.support.visitor import (
     photograph,
     slide,
     text,
+    try_policy,
     upload,
     visit,
 )
@@ -63,7 +65,7 @@ def test_pinned_scenarios_are_compared_against_any_of_them(browser, url):
         expect(page.get_by_role("row", name=RANGE)).to_contain_text("11.11.1")
         photograph(page, "Compare")
 
-        go(page, "Share", "Briefing")
+        go(page, "Briefing")
         add_choice(page, "Scenarios", "One (pinned)")
         assert "2 scenarios compared" in download(page, "Briefing as HTML").decode()
         photograph(page, "Briefing")
@@ -113,7 +115,7 @@ def test_the_best_policy_goes_to_the_sliders_and_gets_bands(browser, url, west_g
         photograph(page, "Best policy")
         best = sortscape.optimize(west_germany, {"subsidy.Poor": (-20, 20)}, budget=0.5)
 
-        go(page, "Decide", "Robustness")
+        go(page, "Robustness")
         page.get_by_role("button", name="Check the conclusions").click()
         charts_appear(page)
         assert "Sensitivity range" in text(page)
@@ -160,12 +162,14 @@ def test_an_upload_is_private_until_published_and_then_outlasts_the_server(brows
     port = dashboard.free_port()
     with dashboard.server(port=port) as url, visit(browser, url) as page:
         upload(page, "model", "ours.xlsx", workbook)
-        slide(page, "=1+1 (€ a day)", "ArrowRight")
-        go(page, "Decide", "Compare")
+        click(page, "link", "Overview")
+        choose(page, PLACES, "=1+1")
+        slide(page, SUBSIDY, "ArrowRight")
+        go(page, "Compare")
         assert_names_stay_text(page, AWKWARD_NAMES)
-        go(page, "Decide", "Sweep")
+        go(page, "Sweep")
         assert_names_stay_text(page, AWKWARD_NAMES[:1])
-        go(page, "Decide", "Robustness")
+        go(page, "Robustness")
         page.get_by_role("button", name="Check the conclusions").click()
         assert_names_stay_text(page, AWKWARD_NAMES)
         assert "Middle 90% of the draws" in text(page)
@@ -178,7 +182,7 @@ def test_an_upload_is_private_until_published_and_then_outlasts_the_server(brows
             drop_file(other, 0, "ours.xlsx", workbook)
             charts_appear(other)
             assert first_chart(other) == numbers
-        go(page, "Share", "Library")
+        go(page, "Library")
         click(page, "button", "Publish this model")
         page.get_by_role("textbox").fill("![](x) plan")
         click(page, "button", "Save it")
@@ -189,8 +193,8 @@ def test_an_upload_is_private_until_published_and_then_outlasts_the_server(brows
     with dashboard.server(port=port), visit(browser, link.replace("/?", "/welfare?")) as page:
         click(page, "link", "Overview")
         assert first_chart(page) == pytest.approx(numbers, abs=1e-12)
-        click(page, "button", "No policy")
-        go(page, "Share", "Library")
+        try_policy(page, "No policy")
+        go(page, "Library")
         click(page, "button", "Set the sliders")
         click(page, "link", "Overview")
         assert first_chart(page) == numbers

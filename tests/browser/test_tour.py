@@ -21,6 +21,7 @@ from sortscape.report.exhibits.summary import full_appraisal, summary_exhibit
 from tests.support.dashboard import settle
 from tests.support.visitor import (
     LAPTOP,
+    MENUS,
     charts_appear,
     choose,
     click,
@@ -112,8 +113,12 @@ def assert_equations_render(page, model):
     assert main.locator(".katex-display").count() == displayed
 
 
-def topics_in_the_bar(page, model):
+def topics_on_offer(page, model):
     topics = [name for name in TOPICS if page.get_by_role("link", name=name, exact=True).count()]
+    page.get_by_role("button", name="Explore").click()
+    expect(page.get_by_role("menuitem", name="Sweep")).to_be_visible()
+    topics += [name for name in TOPICS if page.get_by_role("menuitem", name=name).count()]
+    page.keyboard.press("Escape")
     expected = {view.topic for view in family_of(model).views}
     if offered(model, HasPlaces):
         expected.add("map")
@@ -125,7 +130,7 @@ def topics_in_the_bar(page, model):
 
 def run_study(page, model, study):
     """Open the page of a study, run it, and yield the name of each of its views."""
-    go(page, "Decide", study)
+    go(page, study)
     if button := STUDIES[study]:
         page.get_by_role("button", name=button, exact=True).click()
     error = page.get_by_test_id("stAlertContentError")
@@ -140,14 +145,12 @@ def run_study(page, model, study):
 
 def other_pages(page, model):
     """Open every page that has no views, run its study if it has one, and yield its name."""
-    click(page, "link", "Estimate")
-    yield "Estimate"
     for study in STUDIES:
         has_search = has_policies(model) and model is not BUNDLED[LARGEST]
         if study != "Best policy" or has_search:
             yield from run_study(page, model, study)
-    for menu, name in [("Decide", "Choose a model"), ("Share", "Briefing"), ("Share", "Library")]:
-        go(page, menu, name)
+    for name in (*MENUS["Your data"], "Choose a model", "Briefing", "Library"):
+        go(page, name)
         expect(page.get_by_role("progressbar")).to_have_count(0, timeout=900_000)
         yield name
 
@@ -158,9 +161,9 @@ def every_view(page, model):
     finding = summary_exhibit(result, full_appraisal(result)).finding
     settle(page)  # the server has been working meanwhile
     assert finding in " ".join(text(page).split())
-    for topic in (*topics_in_the_bar(page, model), "Model"):
+    for topic in (*topics_on_offer(page, model), "About this model"):
         for view in views(page, topic):
-            assert topic == "Model" or page.locator(".gtitle").count()
+            assert topic == "About this model" or page.locator(".gtitle").count()
             assert model.provenance.meaning in text(page)
             yield view
     click(page, "radio", "Equations")
@@ -197,12 +200,12 @@ def test_a_question_leads_to_a_model_and_hidden_pages_give_way(browser, url):
         for view in views(page, "Sorting"):
             assert page.locator(".gtitle").count(), view
             assert not page.evaluate(FAULTS), view
-        page.get_by_text("Other questions and models").click()
+        go(page, "Choose a model")
         expect(page.get_by_text("Why do large cities pay more")).to_be_visible()
         click(page, "button", "France, revised, calibrated")
         expect(page.get_by_text("France, revised: calibrated to published figures")).to_be_visible()
 
-        go(page, "Decide", "Across families")
+        go(page, "Across families")
         charts_appear(page)
         models = one_of_each_family(BUNDLED, [BUNDLED["france-v2"]])
         exhibit = across_exhibit(spend_in_each(models, 0.1, sortscape.Runner()))

@@ -19,7 +19,7 @@ def test_only_a_model_with_a_path_has_a_page_for_it(catalogue):
 
 @pytest.mark.parametrize("address", ["overview", "over_time", "welfare", "map"])
 def test_a_budget_without_a_subsidy_gets_a_plain_message(app, address):
-    labelled(app.button, "No policy").click().run()
+    labelled(app.selectbox, "Ready-made").set_value("No policy").run()
     labelled(app.number_input, "Yearly budget").set_value(2000.0)
     show(app, address)
     assert "no subsidy to spend it on" in app.error[0].value
@@ -81,7 +81,7 @@ def test_scenarios_of_unequal_cost_get_a_winner_only_once_they_are_scaled(app):
 
 
 def test_the_instruments_are_compared_also_before_any_policy_is_set(app):
-    labelled(app.button, "No policy").click()
+    labelled(app.selectbox, "Ready-made").set_value("No policy")
     show(app, "compare")
     labelled(app.get("button_group"), "What to compare").set_value("Instruments at equal cost")
     show(app, "compare")

@@ -4,7 +4,7 @@ import pytest
 
 from sortscape import Scenario
 from sortscape.dashboard.models import missing_pages
-from tests.support.dashboard import show
+from tests.support.dashboard import labelled, show
 
 
 @pytest.fixture
@@ -26,7 +26,7 @@ def test_it_has_no_map_and_no_presets(app, minimal_model):
     assert missing_pages(minimal_model) == topics
     show(app, "map")
     assert app.title[0].value == "What the policy does"
-    assert labels(app.sidebar.button) == ["No policy"]
+    assert labelled(app.selectbox, "Ready-made").options == ["No policy"]
 
 
 def test_its_model_page_shows_what_there_is(app):
@@ -64,7 +64,9 @@ def test_its_robustness_page_says_that_nothing_varies(app):
     assert app.error[0].value.startswith("Nothing is varied.")
 
 
-@pytest.mark.parametrize("address", ["estimate", "choose", "compare", "briefing", "library"])
+@pytest.mark.parametrize(
+    "address", ["places", "estimate", "choose", "compare", "briefing", "library"]
+)
 def test_other_pages_work_before_any_slider_has_moved(app, address):
     show(app, address)
     assert not app.error

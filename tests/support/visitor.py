@@ -14,9 +14,18 @@ from tests.support.dashboard import settle
 
 OPENING = sortscape.load_model("west-germany-v2")
 #: The first slider of the opening model. It starts at 1, and moves in steps of 0.05.
-SUBSIDY = "Poor regions (€ a day)"
-#: The width and the height of a small screen.
+SUBSIDY = "Regional subsidy (€ a day)"
+#: The width and the height of two small screens.
 LAPTOP = (1366, 768)
+PHONE = (390, 844)
+#: The box that says which places the policies' sliders act on.
+PLACES = "Set these sliders for"
+#: The pages that are not in the bar itself, by menu.
+MENUS = {
+    "Explore": ("Inequality", "Sweep", "Best policy", "Robustness", "Across families"),
+    "Your data": ("Bring your places", "Estimate from your data"),
+    "Models": ("About this model", "Choose a model", "Library"),
+}
 expect.set_options(timeout=60_000)
 
 
@@ -58,15 +67,21 @@ def click(page, role, name):
     settle(page)
 
 
-def go(page, menu, name):
-    """Open a page that is listed in a menu."""
-    page.get_by_test_id("stTopNav").get_by_role("button", name=menu).click()
-    click(page, "menuitem", name)
+def go(page, name):
+    """Open a page from the bar, or from the menu that lists it."""
+    bar = page.get_by_test_id("stTopNav")
+    for menu, names in MENUS.items():
+        if name in names:
+            bar.get_by_role("button", name=menu).click()
+            click(page, "menuitem", name)
+            return
+    bar.get_by_role("link", name=name, exact=True).click()
+    settle(page)
 
 
 def views(page, name):
-    """Open a page of the bar and then each of its views, and yield what they are called."""
-    click(page, "link", name)
+    """Open a page and then each of its views, and yield what they are called."""
+    go(page, name)
     view_names = page.get_by_test_id("stMain").get_by_role("radio").all_inner_texts()
     if not view_names:
         yield name
@@ -102,6 +117,10 @@ def choose(page, label, option):
     click(page, "option", option)
 
 
+def try_policy(page, name):
+    choose(page, "Ready-made", name)
+
+
 def add_choice(page, label, option):
     """Add an option in a box that takes several."""
     page.get_by_role("combobox", name=label).click()
@@ -120,8 +139,8 @@ def drop_file(page, box, name, content):
 
 
 def upload(page, kind, name, content):
-    """Upload a "model" or a "scenario" on the Model page."""
-    click(page, "link", "Model")
+    """Upload a "model" or a "scenario" on the page about the model."""
+    go(page, "About this model")
     click(page, "radio", "Upload and download")
     drop_file(page, ["model", "scenario"].index(kind), name, content)
     _wait_for_verdict(page, name)

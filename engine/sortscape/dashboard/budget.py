@@ -30,7 +30,7 @@ def scaling_note(state: Session) -> str:
     try:
         scaled = state.scaled_settings()
     except NothingToScaleError:
-        return "There is no subsidy to spend this on. Move one below, or empty this box."
+        return "There is no subsidy to spend this on. Move one, or empty this box."
     except SortscapeError:
         return _NOT_SCALED
     amounts = [

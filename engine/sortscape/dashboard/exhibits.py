@@ -3,7 +3,7 @@
 import re
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple, cast
 
 from sortscape import Equilibrium, Model, NoEquilibriumError, SortscapeError
@@ -13,7 +13,6 @@ from sortscape.core.equilibrium import solution_of
 from sortscape.core.model import comparable, family_of
 from sortscape.core.scenario import Settings, scale_policy
 from sortscape.core.views import Attempt, Chart, Exhibit, ModelPair, Picks, Topic, View
-from sortscape.dashboard.budget import settings_line
 from sortscape.dashboard.models import has_appraisal
 from sortscape.dashboard.ranges import RangeWork, range_work
 from sortscape.dashboard.session import Session
@@ -35,9 +34,9 @@ __all__ = [
     "View",
     "build_view",
     "chart_rows",
+    "check_line",
     "comparable_models",
     "draw",
-    "heading_lines",
     "in_time_order",
     "lead_paragraphs",
     "shows_appraisal",
@@ -84,11 +83,6 @@ class ChartRow:
     #: The relative widths of the columns. The last row may leave one of them empty.
     widths: tuple[int, ...]
     charts: tuple[PlacedChart, ...]
-
-
-def heading_lines(state: Session) -> tuple[str, str]:
-    """Return what stands under every title: the settings in words, and the model's provenance."""
-    return settings_line(state), state.catalogue.introduction(state.model)
 
 
 def lead_paragraphs(finding: str) -> list[str]:
@@ -142,7 +136,7 @@ def build_view(
     appraisal: Appraisal | None = None,
     spread: Spread | None = None,
 ) -> Exhibit:
-    """Return a view's exhibit, with any ranges and bands that are ready and a note on the solve.
+    """Return a view's exhibit, with any ranges and bands that are ready.
 
     A view that takes a "solution" needs the sliders' `equilibrium`, and one that takes a "pair"
     needs the `compared` models. An "attempt" does without an equilibrium if there is none.
@@ -159,8 +153,6 @@ def build_view(
             exhibit = with_ranges(view.build(argument, picks), spread)
     if view.topic == "overview":
         exhibit = with_ready_bands(state, exhibit)
-    if equilibrium:
-        exhibit = replace(exhibit, notes=(*exhibit.notes, check_line(equilibrium)))
     return exhibit
 
 

@@ -1,8 +1,9 @@
 """The sliders for any lever that a family declares, and the ranges over which studies move them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import TypeGuard
 
 import numpy as np
 
@@ -24,8 +25,10 @@ __all__ = [
     "Picker",
     "Slider",
     "SuggestedRange",
+    "is_local",
     "movable_parts",
     "pickers_of",
+    "place_picker",
     "sliders_of",
     "stability_note",
     "suggested_range",
@@ -106,9 +109,37 @@ class SuggestedRange:
     step: float
 
 
+def is_local(lever: Lever | Option) -> TypeGuard[Lever]:
+    """Return whether this is a main policy that is set by place. These share a `place_picker`."""
+    if isinstance(lever, Option) or not lever.over:
+        return False
+    return lever.policy and not lever.advanced and lever.over[-1].places
+
+
+def place_picker(state: Session, local: Sequence[Lever]) -> Picker:
+    """Return the choice of the places that the local policies' sliders act on.
+
+    It opens on the treated places, or among few places on the first of them.
+    """
+    places = local[0].over[-1]
+    choices = _picker(state, local[0], len(local[0].over) - 1).choices
+    treated = state.treated
+    amounts = [state.settings[lever.name] for lever in local]
+    is_even = all((amount == amount[..., :1]).all() for amount in amounts)
+    if places.many:
+        usual = 1 if treated else 0
+    elif is_even and any(amount.any() for amount in amounts):
+        usual = 0
+    else:
+        usual = 1 + min(treated, default=0)
+    return Picker("Set these sliders for", choices, usual)
+
+
 def pickers_of(state: Session, lever: Lever) -> list[Picker]:
-    """Return a picker for each dimension whose members do not have sliders of their own."""
-    axes = len(lever.over) - 1 if _has_slider_for_each(lever) else len(lever.over)
+    """Return a picker for each dimension that has neither a shared one nor a slider for each."""
+    axes = len(lever.over)
+    if is_local(lever) or _has_slider_for_each(lever):
+        axes -= 1
     return [_picker(state, lever, axis) for axis in range(axes)]
 
 
@@ -117,7 +148,7 @@ def sliders_of(state: Session, lever: Lever, picked: tuple[Member, ...]) -> list
     if not _has_slider_for_each(lever):
         return [_slider(state, LeverPart(lever, picked), lever.label)]
     return [
-        _slider(state, LeverPart(lever, (*picked, member)), label)
+        _slider(state, LeverPart(lever, (*picked, member)), f"{lever.label}: {label}")
         for member, label in enumerate(lever.over[-1].labels)
     ]
 
@@ -192,7 +223,7 @@ def _has_slider_for_each(lever: Lever) -> bool:
     """Return whether the members of the lever's last dimension are shown side by side."""
     if not lever.over or not lever.policy or lever.advanced:
         return False
-    return lever.shape[-1] <= _MOST_SLIDERS
+    return lever.shape[-1] <= _MOST_SLIDERS and not lever.over[-1].places
 
 
 def _picker(state: Session, lever: Lever, axis: int) -> Picker:

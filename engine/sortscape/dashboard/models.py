@@ -14,7 +14,7 @@ from sortscape.core.record import Replacement, replacements
 from sortscape.core.views import Topic
 from sortscape.files.library import MODELS
 from sortscape.files.resources import OPENING_MODEL
-from sortscape.report.record import record_line
+from sortscape.report.record import record_line, tests_clause
 from sortscape.report.text import provenance_line
 
 __all__ = [
@@ -26,6 +26,7 @@ __all__ = [
     "has_policies",
     "missing_pages",
     "record_line",
+    "standing_line",
 ]
 
 
@@ -78,8 +79,8 @@ class Catalogue:
         return current, earlier
 
     def introduction(self, model: Model) -> str:
-        """Return the model's name with its provenance and its record."""
-        line = f"{provenance_line(model)} {record_line(model)}"
+        """Say what in the model is data and what is fitted, and whether it has been replaced."""
+        line = record_line(model)
         if newer := self.replacement(model):
             return f"{line} It has been replaced by “{newer.model.name}”."
         return line
@@ -110,6 +111,11 @@ class Catalogue:
             return f"{model.name} ({kind} {model.fingerprint[:6]})"
 
         return {model.fingerprint: label(model) for model in models}
+
+
+def standing_line(model: Model) -> str:
+    """Say in one line what kind of model this is, and how it did in tests."""
+    return f"{provenance_line(model)} Tests: {tests_clause(model)}."
 
 
 def about_family(model: Model) -> About:

@@ -79,11 +79,14 @@ class PlaceMap:
     def exhibit(self, outcome: str, shown: str, picked: int | None = None) -> Exhibit:
         """Return the map of an outcome, which may take a solve. `shown` is a key of `SHOWN`."""
         exhibit = self._by_place.exhibit(outcome, shown, picked)
-        checks = (housing_line(self._equilibrium.model), check_line(self._equilibrium))
         horizon = "Changes are those of the long run"
         if timing_of(applied_settings(self._equilibrium)).is_temporary:
             horizon += ", as if the policy were kept for good"
-        return replace(exhibit, notes=(f"{horizon}.", *exhibit.notes, *checks))
+        return replace(exhibit, notes=(f"{horizon}.", *exhibit.notes))
+
+    def checks(self) -> list[str]:
+        """Return what a specialist would ask about the solution, which may take a solve."""
+        return [housing_line(self._equilibrium.model), check_line(self._equilibrium)]
 
     def card(self, place: int, appraisal: Appraisal | None) -> Exhibit:
         """Return what is known of one place, which is more once the appraisal has its path."""

@@ -74,7 +74,7 @@ def groups_of(state: Session) -> LeverGroups:
             groups.timing.append(lever)
         elif lever.policy:
             (groups.more_policies if lever.advanced else groups.policies).append(lever)
-        elif lever.advanced and lever.name != WORKFORCE:
+        elif lever.advanced:
             groups.more_assumptions.append(lever)
         else:
             groups.assumptions.append(lever)

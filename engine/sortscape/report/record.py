@@ -15,12 +15,13 @@ def record_line(model: Model) -> str:
     record = record_of(model)
     if record is None:
         return _UNKNOWN
-    line = f"Data: {record.data}. Fitted: {record.fitted}. Tests: {_tests(model)}."
+    line = f"Data: {record.data}. Fitted: {record.fitted}. Tests: {tests_clause(model)}."
     # Anyone can edit a file, and leave its record as it was.
     return line if stored_record(model) else f"As its file has it. {line}"
 
 
-def _tests(model: Model) -> str:
+def tests_clause(model: Model) -> str:
+    """Say how the model did on the results that it was not fitted to."""
     targets = header_of(model).targets
     held_out = sum(target.held_out for target in targets)
     if not held_out:

@@ -37,7 +37,7 @@ def brief_evidence(model: Model) -> tuple[Table, ...]:
     rows = [row for row in evidence_rows(model) if not isinstance(row.response, str)]
     if not rows:
         return ()
-    title = f"{_TITLE} (the Model page and “sortscape fit” give the sources)"
+    title = f"{_TITLE} (the dashboard and “sortscape fit” give the sources)"
     return (Table(title, _table(rows).data),)
 
 
