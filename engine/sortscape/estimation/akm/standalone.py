@@ -9,8 +9,9 @@ from sortscape.core.fields import whole_number
 from sortscape.errors import InputError
 from sortscape.estimation.akm import decomposition
 from sortscape.estimation.akm.decomposition import Decomposition
+from sortscape.estimation.data.ceiling import ceiling_warnings
 from sortscape.estimation.data.matches import find_matches
-from sortscape.estimation.data.preparation import prepare, top_coding
+from sortscape.estimation.data.preparation import prepare
 from sortscape.estimation.data.records import Records
 from sortscape.estimation.data.spells import Spells
 from sortscape.estimation.data.trend import Trend
@@ -77,7 +78,7 @@ def akm(
     records = prepare(spells, for_model=False)
     notes = records.notes
     warnings = records.warnings
-    warnings += top_coding(records)
+    warnings += ceiling_warnings(records)
     log_wage = _wages_to_decompose(records, adjust, notes, warnings)
 
     observations = decomposition.Observations.of(records, find_matches(records), log_wage)

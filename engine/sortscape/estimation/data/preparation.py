@@ -1,7 +1,6 @@
 """Reads and cleans spells, and looks for what could mislead."""
 
 from collections import Counter
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -11,12 +10,9 @@ from sortscape.estimation.data.reading import read_rows
 from sortscape.estimation.data.records import Records, clean
 from sortscape.estimation.data.spells import Spells
 from sortscape.files.tables.cells import Ids
-from sortscape.files.tables.dates import year_of
 from sortscape.files.tables.sources import Source, source_name
-from sortscape.numerics.arrays import Array
 
 MOST_LOCATIONS = 12_000
-_SAMPLED_WAGES = 300_000
 _LONGEST_REGION_NAME = 70
 _FIRMS_ARE_SPLIT = "Each counts as one firm in each location."
 _FIRMS_STAY_WHOLE = (
@@ -49,28 +45,6 @@ def prepare(spells: Spells | Source, for_model: bool, split_firms: bool = False)
     return records
 
 
-def top_coding(records: Records) -> Iterator[str]:
-    """Yield warnings about absurd wages, and about wages that pile up at each year's top."""
-    stride = 1 + records.log_wage.size // _SAMPLED_WAGES
-    log_wage = records.log_wage[::stride]
-    years = np.zeros(log_wage.size)
-    if records.timeline is not None:
-        years = year_of(records.timeline.start[::stride].astype(float))
-    piled = sum(_pile_at_top(log_wage[years == year]) for year in np.unique(years))
-    absurd = np.count_nonzero(records.log_wage > np.median(log_wage) + np.log(300))
-    if absurd:
-        yield (
-            f"Wages above 300 times the median: {absurd:,}. They are used as they are. If they are "
-            "codes for missing values, leave those cells empty."
-        )
-    if piled > 0.005 * log_wage.size:
-        yield (
-            f"{piled / log_wage.size:.1%} of wages pile up at their year's highest value, so they "
-            "look top-coded. They are used as they are, which understates the pay of the top "
-            "workers and firms. Impute them first."
-        )
-
-
 def region_names(locations: Ids) -> list[str]:
     """Return valid names for the locations, distinct even where cutting makes two alike."""
     names = [_printable_name(label) for label in locations.labels.to_pylist()]
@@ -98,14 +72,3 @@ def _count_spread_firms(records: Records, all_located: bool) -> int:
     some_location = np.empty(len(records.firm.labels), location.dtype)
     some_location[firm] = location
     return np.unique(firm[some_location[firm] != location]).size
-
-
-def _pile_at_top(log_wage: Array) -> int:
-    """Count one year's wages at the top, if they are far denser there than just below it."""
-    below_top = np.quantile(log_wage, 0.995) - log_wage
-    at_top = int((below_top < 0.005).sum())
-    just_below = int(((below_top >= 0.005) & (below_top < 0.105)).sum())
-    is_pile = at_top >= max(5, 0.015 * log_wage.size, 0.5 * just_below)
-    # Few distinct wages make piles everywhere.
-    is_varied = np.unique(log_wage).size > min(100, log_wage.size / 2)
-    return at_top if is_pile and is_varied else 0

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sortscape.estimation.akm import decomposition
-from sortscape.estimation.data.preparation import top_coding
+from sortscape.estimation.data.ceiling import ceiling_warnings
 from sortscape.estimation.findings import Tables, by_id, dropped_table
 from sortscape.estimation.fitted import Draft, Fitted
 from sortscape.estimation.stages import Stage
@@ -116,7 +116,7 @@ def _summary(stages: FinishedStages) -> dict[str, Any]:
 def _warnings(stages: FinishedStages) -> Iterator[str]:
     sample = stages.sample
     yield from sample.records.warnings
-    yield from top_coding(sample.records)
+    yield from ceiling_warnings(sample.records)
     if sample.timeline.wave:
         yield (
             "The data is a yearly panel, which misses short jobs and short gaps. The gaps are "

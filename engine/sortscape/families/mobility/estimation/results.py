@@ -10,7 +10,7 @@ import pandas as pd
 from sortscape.core.views import Chart, Headline
 from sortscape.estimation.data.career_types import Trait
 from sortscape.estimation.data.careers import Prepared
-from sortscape.estimation.data.preparation import top_coding
+from sortscape.estimation.data.ceiling import ceiling_warnings
 from sortscape.estimation.data.records import Records
 from sortscape.estimation.findings import Tables, by_id, dropped_table
 from sortscape.estimation.fitted import Draft, Fitted
@@ -84,7 +84,11 @@ class Results:
         fields = {"parameters": self._types.parameters(), "targets": list(self._types.targets())}
         origins = {name: {"origin": "estimated"} for name in PARAMETER_NAMES}
         origins |= {name: {"origin": "assumed", "note": "A definition."} for name in _DEFINED}
-        warnings = [*data.records.warnings, *top_coding(data.records), *data.prepared.warnings]
+        warnings = [
+            *data.records.warnings,
+            *ceiling_warnings(data.records),
+            *data.prepared.warnings,
+        ]
         warnings += self._doubts()
         if not (options.wage_per or data.records.has_iab_names):
             warnings += data.units.doubts()

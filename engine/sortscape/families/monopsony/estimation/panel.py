@@ -7,8 +7,9 @@ import numpy as np
 from sortscape.core.fields import naming
 from sortscape.core.header import PER_YEAR
 from sortscape.estimation.akm import decomposition
+from sortscape.estimation.data.ceiling import ceiling_warnings
 from sortscape.estimation.data.matches import find_matches
-from sortscape.estimation.data.preparation import prepare, top_coding
+from sortscape.estimation.data.preparation import prepare
 from sortscape.estimation.data.records import Records
 from sortscape.estimation.data.rents import read_rents
 from sortscape.estimation.data.trend import Trend
@@ -81,7 +82,7 @@ def read_panel(request: Request[MonopsonyOptions]) -> PanelData:
         wage_note=f"{trend.description()} They are per {units.time}.",
         warnings=[
             *records.warnings,
-            *top_coding(records),
+            *ceiling_warnings(records),
             *decomposition.disconnection(connected),
             *_unit_doubts(options, units, log_rent),
         ],
