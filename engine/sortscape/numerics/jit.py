@@ -26,7 +26,9 @@ def kernel(function: Function) -> Function:
 
     def compiled(cache: bool) -> Function:
         # The NumPy error model turns a division by zero into a non-finite value that we test for.
-        dispatcher = numba.njit(function, cache=cache, nogil=True, error_model="numpy")
+        dispatcher = numba.njit(
+            function, cache=cache, nogil=True, error_model="numpy", no_cfunc_wrapper=True
+        )
         if store := getattr(dispatcher, "_cache", None):
             _forgive_damage(store)
         return cast(Function, dispatcher)
@@ -39,6 +41,14 @@ def kernel(function: Function) -> Function:
         if folder is not None:
             numba.config.CACHE_DIR = str(folder)
         return compiled(cache=folder is not None)
+
+
+def inlined(function: Function) -> Function:
+    """Mark a part of a kernel that is called in one place, and is compiled only as part of it.
+
+    numba would otherwise optimise the part twice: on its own, and again within its caller.
+    """
+    return cast(Function, numba.njit(function, inline="always", error_model="numpy"))
 
 
 def _forgive_damage(store: Any) -> None:

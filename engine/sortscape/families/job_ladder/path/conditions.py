@@ -16,6 +16,7 @@ from sortscape.families.job_ladder.path.setting import Setting
 from sortscape.families.job_ladder.path.workers import sweep_masses, sweep_values
 from sortscape.numerics.anderson import Mixer
 from sortscape.numerics.arrays import Array
+from sortscape.numerics.compiling import compile_together, is_ready
 
 #: The residual may be this share of the largest change from the baseline, or the floor.
 _TOLERANCE = 1e-5
@@ -156,17 +157,19 @@ class Conditions:
         regional = setting.parameters.amenity - rent + self._subsidy - tax
         flows = setting.wage[self._regime]
         flows += regional[:, None, None] / setting.parameters.worker_taste_scale
+        terminal = setting.end.value
         if setting.parameters.reach is not None:
             problems = [setting.problems[regime] for regime in self._regime]
-            terminal = setting.end.value
             value = reach.sweep_values(
                 workers, problems, self.steps, offers, flows, terminal, guess.value
             )
             labour = reach.sweep_masses(workers, problems, self.steps, offers, value, guess.mass)
             return value, Labour(*labour)
-        value = sweep_values(
-            workers, self.steps, offers, flows, self._discount, setting.end.value, guess.value
-        )
+        for_values = (workers, self.steps, offers, flows, self._discount, terminal, guess.value)
+        if not is_ready(sweep_values):
+            for_masses = (workers, self.steps, offers, guess.value, self._discount, guess.mass)
+            compile_together([(sweep_values, for_values)], elsewhere=(sweep_masses, for_masses))
+        value = sweep_values(*for_values)
         labour = sweep_masses(workers, self.steps, offers, value, self._discount, guess.mass)
         return value, Labour(*labour)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sortscape.numerics.arrays import Array, Mask
-from sortscape.numerics.jit import kernel
+from sortscape.numerics.jit import inlined, kernel
 
 _TOLERANCE = 1e-11
 _MOST_ROUNDS = 300
@@ -70,7 +70,7 @@ class Market(NamedTuple):
     patience: float  # r + 1 / Δt
 
 
-@kernel
+@inlined
 def _balancing_tax(needed: float) -> tuple[float, float]:
     """Solve t exp(−t) = `needed`, since jobs flee their tax. Return t, and what it cannot raise."""
     if needed >= np.exp(-1.0):
@@ -84,7 +84,7 @@ def _balancing_tax(needed: float) -> tuple[float, float]:
     return tax, 0.0
 
 
-@kernel
+@inlined
 def _locate(
     firms: Firms, market: Market, meeting: float, subsidy: Array, location: Array, job_tax: Array
 ) -> tuple[float, float, float]:
@@ -136,7 +136,7 @@ def _locate(
     return profit, slope, shortfall
 
 
-@kernel
+@inlined
 def _glut(firms: Firms, market: Market, meeting: float) -> float:
     """Return the log of `meeting` over what it would be with only the vacancies of ended jobs."""
     K, Q, N = market.mass.shape

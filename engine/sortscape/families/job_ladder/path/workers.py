@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sortscape.numerics.arrays import Array
-from sortscape.numerics.jit import kernel
+from sortscape.numerics.jit import inlined, kernel
 
 #: If one type's values lie further apart, their odds overflow, and a sweep gives NaN.
 WIDEST_SPAN = 700.0
@@ -203,7 +203,7 @@ def _log(x: float) -> float:
     return float(z * series + np.int32(power) * np.log(2.0))
 
 
-@kernel
+@inlined
 def _worth_of_moving(nodes: Array, discount: float) -> Array:
     """Return what an offer from elsewhere adds to one's flow, by new and old node."""
     option = np.empty((nodes.size, nodes.size))
@@ -213,7 +213,7 @@ def _worth_of_moving(nodes: Array, discount: float) -> Array:
     return option
 
 
-@kernel
+@inlined
 def _add_worth_at_home(
     workers: Workers, up: Array, offers: Array, discount: float, worth: Array
 ) -> None:
@@ -241,7 +241,7 @@ def _shift(guess: Array, neighbour: Array, its_guess: Array, shifted: Array) -> 
             shifted[i, n] = guess[i, n] + neighbour[i, n] - its_guess[i, n]
 
 
-@kernel
+@inlined
 def _improve(value: Array, jacobian: Array, residual: Array, mass: Array, rate: float) -> None:
     """Take a Newton step. A change common to all states affects no choice, and is found exactly."""
     Q, N = value.shape
@@ -348,7 +348,7 @@ def _reach_at_home(mass: Array, at_home: Array) -> Array:
     return reach
 
 
-@kernel
+@inlined
 def _add_keeping_total(mass: Array, change: Array, earlier: Array) -> None:
     """Add the change, and rescale to the `earlier` total, since no policy changes a type's size."""
     Q, N = mass.shape

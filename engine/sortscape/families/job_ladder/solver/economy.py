@@ -8,7 +8,7 @@ the files in `few_places` too, which renews their cache.
 """
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,8 @@ from sortscape.numerics.weighted import Weights
 #: With no more regions or no more states than this, the dense solver is the faster one.
 _FEW_REGIONS = 12
 _FEW_STATES = 128
+#: Up to this size, a plain loop inverts a matrix faster than LAPACK does.
+_MOST_STATES_WITHOUT_LAPACK = 250
 #: Choices are hardly random if flows differ by more than this, in units of (r + ρ) σʷ.
 _WIDEST_SMOOTH_FLOWS = 20
 
@@ -35,6 +37,8 @@ class Workers(NamedTuple):
     interest_rate: float
     exit_rate: float
     taste_scale: float  # σʷ
+    #: Whether LAPACK inverts the matrices. With None, numba does not even compile that.
+    lapack: Literal[True] | None = None
 
 
 class Markets(NamedTuple):
@@ -108,6 +112,7 @@ class Economy:
             interest_rate=parameters.interest_rate,
             exit_rate=parameters.exit_rate,
             taste_scale=parameters.worker_taste_scale,
+            lapack=True if (M + 1) * N > _MOST_STATES_WITHOUT_LAPACK else None,
         )
 
     @cached_property

@@ -14,6 +14,7 @@ from sortscape.families.job_ladder.solver.few_places.markets import (
 )
 from sortscape.families.job_ladder.solver.few_places.workers import Workforce, solve_workforce
 from sortscape.numerics.arrays import Array
+from sortscape.numerics.compiling import compile_together, is_ready
 from sortscape.numerics.jacobian import Dense
 from sortscape.numerics.system import Point
 
@@ -39,6 +40,8 @@ def evaluate(
     economy: Economy, policy: Policy, position: Array, near: Point[Any] | None
 ) -> Point[Any]:
     """Return the point at `position`. Its residuals are NaN if workers' values are not found."""
+    if not is_ready(clear_markets):
+        _compile(economy, policy)
     prices = read_prices(economy.markets, policy, position)
     guess = np.zeros_like(prices.wage) if near is None else _extrapolate_values(near.state, prices)
     workforce = solve_workforce(
@@ -62,6 +65,22 @@ def at_baseline(economy: Economy, policy: Policy, baseline: Point[Any]) -> Point
     if prices.cost_slope.any() or prices.wage_slope.any():
         return None
     return _clear(economy, policy, baseline.position, prices, baseline.state.workforce)
+
+
+def _compile(economy: Economy, policy: Policy) -> None:
+    """Compile the markets' kernels and the workers' side by side, which halves a first start."""
+    vector = np.empty(2)
+    table = np.empty((2, 2))
+    slopes = np.empty((2, 2, 2))
+    prices = Prices(vector, table, vector, vector, table, table, table, vector, vector)
+    workforce = (table, slopes) * 3
+    compile_together(
+        here=[
+            (read_prices, (economy.markets, policy, vector)),
+            (clear_markets, (economy.markets, policy, prices, vector, *workforce)),
+        ],
+        elsewhere=(solve_workforce, (economy.workers, vector, table, table, vector, vector, table)),
+    )
 
 
 def _extrapolate_values(known: DenseState, prices: Prices) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 from sortscape.families.job_ladder.policy import Policy
 from sortscape.families.job_ladder.solver.economy import Markets
 from sortscape.numerics.arrays import Array
-from sortscape.numerics.jit import kernel
+from sortscape.numerics.jit import inlined, kernel
 
 #: If every housing elasticity is below this, one region's row gives way to a sum over all.
 NEARLY_FIXED_STOCK = 0.1
@@ -34,9 +34,19 @@ class Prices(NamedTuple):
 
 
 @kernel
+def _largest(numbers: Array) -> float:
+    """Return `numbers.max()`, which numba takes a second to compile."""
+    top = -np.inf
+    for number in numbers:
+        if number > top:
+            top = number
+    return top
+
+
+@kernel
 def _choose_location(index: Array, shares: Array) -> float:
     """Fill in the logit shares of (JL4), the paper's (9), and return the log-sum of its (8)."""
-    top = index.max()
+    top = _largest(index)
     total = 0.0
     for n in range(index.size):
         shares[n] = np.exp(index[n] - top)
@@ -77,7 +87,7 @@ def read_prices(markets: Markets, policy: Policy, position: Array) -> Prices:
     return prices
 
 
-@kernel
+@inlined
 def _fill_offers(markets: Markets, policy: Policy, position: Array, out: Prices) -> None:
     """Fill in the transfers, the shares φ of (JL4) and the log offer rates λ ψ φ."""
     M = markets.firm_share.size
@@ -110,7 +120,7 @@ def _fill_offers(markets: Markets, policy: Policy, position: Array, out: Prices)
             _add(out.d_inputs[j], -1.0, d_log_sum)
 
 
-@kernel
+@inlined
 def _fill_regional_flows(markets: Markets, policy: Policy, position: Array, out: Prices) -> None:
     """Fill in a − p + τ of (JL2), which is what living in each region adds to the wage."""
     N = markets.rent.size
@@ -129,7 +139,7 @@ def _fill_regional_flows(markets: Markets, policy: Policy, position: Array, out:
         out.d_inputs[J + n, Y - 1] = policy.subsidy[n]
 
 
-@kernel
+@inlined
 def _fill_wages_and_costs(markets: Markets, policy: Policy, t: float, out: Prices) -> None:
     """Fill in the wages (JL1) and the moving costs, with a share t of their changes in place."""
     K, S = markets.output.shape
@@ -147,7 +157,7 @@ def _fill_wages_and_costs(markets: Markets, policy: Policy, t: float, out: Price
             )
 
 
-@kernel
+@inlined
 def _vacancy_values(
     markets: Markets,
     prices: Prices,
@@ -187,7 +197,7 @@ def _vacancy_values(
     return implied, by_input, by_meeting
 
 
-@kernel
+@inlined
 def _clear_entry(
     markets: Markets,
     prices: Prices,
@@ -224,7 +234,7 @@ def _clear_entry(
             jacobian[j, j] -= 1.0
 
 
-@kernel
+@inlined
 def _clear_housing(
     policy: Policy,
     position: Array,
@@ -237,7 +247,7 @@ def _clear_housing(
     N = population.size
     t = position[-1]
     first_rent = policy.job_subsidy.size + 1
-    top_elasticity = policy.elasticity.max()
+    top_elasticity = _largest(policy.elasticity)
     largest_region = 0
     for n in range(N):
         if policy.population[n] > policy.population[largest_region]:
@@ -276,7 +286,7 @@ def _clear_housing(
             jacobian[row, -1] -= built
 
 
-@kernel
+@inlined
 def _balance_budget(
     markets: Markets,
     policy: Policy,
@@ -328,7 +338,7 @@ def _balance_budget(
             _add(d_net, prices.location[j], prices.d_transfer[j])
             _add(d_net, paid, prices.d_inputs[j])
             d_net[contact] -= paid  # offers include λ, but φ does not
-        if policy.job_payer[m * N : (m + 1) * N].max() > 0:
+        if _largest(policy.job_payer[m * N : (m + 1) * N]) > 0:
             residual[row] = net
             _add(jacobian[row], 1.0, d_net)
         else:
@@ -341,7 +351,7 @@ def _balance_budget(
 
     residual[head_tax] = -position[head_tax]
     jacobian[head_tax, head_tax] = -1.0
-    if policy.head_payer.max() > 0:
+    if _largest(policy.head_payer) > 0:
         needed = spending / payers / markets.flow_scale
         residual[head_tax] += np.arcsinh(needed)
         slope = 1.0 / np.sqrt(1.0 + needed * needed) / payers

@@ -2,15 +2,17 @@
 
 K, N, S and J are as in `economy`. Workers take P = J + N + 1 `inputs` as given: log offer rates by
 job, flow utility by region, and the share t of the policy.
+
+Some loops are written out because numba compiles NumPy's functions slowly.
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from sortscape.families.job_ladder.solver.economy import Workers
 from sortscape.numerics.arrays import Array
-from sortscape.numerics.jit import kernel
+from sortscape.numerics.jit import inlined, kernel
 
 # The layers of `choices` (LAYERS, S, J), for an offer of job j to someone in state i. Each is an
 # average over offers that do and do not need a move, times s ζ.
@@ -21,8 +23,6 @@ DENSITY = 3  # the slope of ACCEPT in the job's value
 DENSITY_MOVE = 4  # the slope of ACCEPT_MOVE in the job's value
 LAYERS = 5
 
-#: From this size on, LAPACK's overhead pays off.
-_LAPACK_SIZE = 40
 #: Beyond this gap in values, over σʷ, an offer is taken for certain in floating point.
 _CERTAIN_GAP = 36.0
 #: Products of exponentials could overflow beyond this.
@@ -44,11 +44,12 @@ class Workforce(NamedTuple):
 
 
 @kernel
-def _invert(matrix: Array) -> Array:
+def _invert(matrix: Array, lapack: Literal[True] | None) -> Array:
     """Return the inverse of a diagonally dominant matrix, which needs no pivots. Overwrite it."""
     size = matrix.shape[0]
-    if size > _LAPACK_SIZE and np.isfinite(matrix.sum()):
-        return np.ascontiguousarray(np.linalg.inv(matrix))
+    if lapack is not None:  # noqa: SIM102 (numba leaves out only a branch of this very form)
+        if np.isfinite(matrix.sum()):
+            return np.ascontiguousarray(np.linalg.inv(matrix))
     row = np.empty(size)
     column = np.empty(size)
     for p in range(size):
@@ -65,6 +66,15 @@ def _invert(matrix: Array) -> Array:
         for j in range(size):
             matrix[p, j] = row[j]
     return matrix
+
+
+@kernel
+def _multiply(matrix: Array, vector: Array, product: Array) -> None:
+    for i in range(product.size):
+        total = 0.0
+        for j in range(vector.size):
+            total += matrix[i, j] * vector[j]
+        product[i] = total
 
 
 @kernel
@@ -147,6 +157,7 @@ def solve_values(
     N = S - J
     residual = np.empty(S)
     step = np.zeros(S)
+    largest = 0.0  # of the last step's entries
     previous_error = np.inf
     for _ in range(_MOST_NEWTON_STEPS):
         fill_choices(workers, value, cost, choices)
@@ -171,22 +182,25 @@ def solve_values(
             break
         tolerance = 1e-11 * workers.taste_scale + 1e-13 * scale
         # Without refunds the equation is convex, and full steps always converge.
-        if refund != 0.0 and error > previous_error and np.abs(step).max() > 100 * tolerance:
+        if refund != 0.0 and error > previous_error and largest > 100 * tolerance:
             for i in range(S):  # take back half of the last step
                 step[i] /= 2
                 value[i] -= step[i]
+            largest /= 2
             continue
         previous_error = error
-        inverse = _invert(jacobian)
-        step = inverse @ residual
+        inverse = _invert(jacobian, workers.lapack)
+        _multiply(inverse, residual, step)
         largest = 0.0
         for i in range(S):
             value[i] += step[i]
             largest = max(largest, abs(step[i]))
         if largest < tolerance:
             return inverse
-    value[:] = np.nan
-    return np.full((S, S), np.nan)
+    failed = np.empty((S, S))
+    value.fill(np.nan)
+    failed.fill(np.nan)
+    return failed
 
 
 @kernel
@@ -202,10 +216,10 @@ def residence(workers: Workers, k: int, offers: Array, accept: Array) -> Array:
             matrix[j + N, i] -= offers[j] * accept[i, j]
             outflow += offers[j] * accept[i, j]
         matrix[i, i] += outflow
-    return _invert(matrix)
+    return _invert(matrix, workers.lapack)
 
 
-@kernel
+@inlined
 def _differentiate(
     workers: Workers,
     k: int,
@@ -264,7 +278,8 @@ def _differentiate(
         for p in range(P):
             inflow[j + N, p] += offers[j] * d_reach[j, p]
     np.dot(staying, inflow, out.mass_slope[k])
-    through_mass = np.dot(choices[ACCEPT].T, out.mass_slope[k])
+    through_mass = np.empty((J, P))
+    np.dot(choices[ACCEPT].T, out.mass_slope[k], through_mass)
     for j in range(J):
         for p in range(P):
             d_reach[j, p] += through_mass[j, p]
@@ -308,7 +323,7 @@ def solve_workforce(
             flow[i] = wage[k, i] + inputs[J + i % N]
         discounting = solve_values(workers, k, offers, flow, cost[k], 0.0, out.value[k], choices)
         staying = residence(workers, k, offers, choices[ACCEPT])
-        np.dot(staying, workers.births[k], out.mass[k])
+        _multiply(staying, workers.births[k], out.mass[k])
         _differentiate(
             workers, k, offers, wage_slope[k], cost_slope[k], choices, discounting, staying, out
         )
