@@ -18,14 +18,14 @@ import sortscape
 from sortscape.cli import main
 
 MODEL_FORMATS = (".json", ".xlsx", ".npz", ".mat")
-#: The members that docs/reference/python.md promises.
+#: The members that the API reference promises.
 MEMBERS = {
     "Model": "name family provenance units fingerprint presets to_dict",
     "Scenario": "name levers",
-    "Equilibrium": "model scenario diagnostics table_names table to_dict",
-    "Study": "model scenario warnings table_names table to_dict",
-    "Findings": "warnings notes table_names table to_dict save_tables",
-    "Estimate": "warnings notes table_names table to_dict save_tables model earlier_model",
+    "Equilibrium": "model scenario diagnostics table_names table to_dict figures",
+    "Study": "model scenario warnings table_names table to_dict figures",
+    "Findings": "warnings notes table_names table to_dict figures save_tables",
+    "Estimate": "warnings notes table_names table to_dict figures save_tables model earlier_model",
     "Runner": "cancel",
 }
 #: Users make these themselves, and get the others from functions.

@@ -110,6 +110,11 @@ class ComparisonResults(Results):
             and has_policy(levers_of(self.model), case.settings)
         }
 
+    @property
+    def knows_paths(self) -> bool:
+        """Whether every path has been looked for, so that `appraisals` is quick."""
+        return self._with_paths.keys() >= self.policies.keys()
+
     def appraisals(self, with_paths: bool = True) -> dict[str, Appraisal]:
         """Set each of the `policies` against no policy, if the family can. Paths are kept."""
         if offered(self.model, Appraises) is None:

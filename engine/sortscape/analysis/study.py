@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from sortscape._version import __version__
+from sortscape.core.display import Charted
 from sortscape.core.model import Model, identify
 from sortscape.core.scenario import Scenario
 from sortscape.core.strict_json import plain
@@ -41,7 +42,7 @@ SomeResults = TypeVar("SomeResults", bound=Results)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Study:
+class Study(Charted):
     """Tidy tables and warnings. Get one from `appraise`, `path`, `compare` or another study.
 
     Attributes

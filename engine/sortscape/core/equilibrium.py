@@ -10,6 +10,7 @@ import pandas as pd
 from sortscape.core.abilities import ExplainsPayers, HasOwnTables, HasPlaces, HasStabilityLimit
 from sortscape.core.budget import WORKFORCE, budget_of, spend
 from sortscape.core.diagnostics import Diagnostics
+from sortscape.core.display import Charted
 from sortscape.core.family import Solution
 from sortscape.core.measures import evaluate
 from sortscape.core.model import (
@@ -34,7 +35,7 @@ _MEASURE_TABLE = "outcomes"
 
 @final
 @dataclass(frozen=True, eq=False, repr=False)
-class Equilibrium:
+class Equilibrium(Charted):
     """A solved scenario, beside its model's baseline. Get one from `solve`.
 
     Attributes

@@ -19,6 +19,7 @@ from sortscape.core.abilities import (
     Uncertain,
 )
 from sortscape.core.budget import budget_levers, charged_levers
+from sortscape.core.display import Summarised
 from sortscape.core.draws import Draws
 from sortscape.core.family import AnyFamily, FamilyModel
 from sortscape.core.fields import Fields, naming, quoted
@@ -35,7 +36,7 @@ SomeModel = TypeVar("SomeModel", bound=FamilyModel)
 
 
 @final
-class Model:
+class Model(Summarised):
     """An immutable model of any family. Get one from `load_model`.
 
     Attributes

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sortscape.core import fields
+from sortscape.core.display import Summarised
 from sortscape.core.levers import Dimension, Lever, Option
 from sortscape.errors import InputError
 from sortscape.numerics.arrays import Array
@@ -17,7 +18,7 @@ Levers = Sequence[Lever | Option]
 _MOST_ENTRIES = 100_000
 
 
-class Scenario:
+class Scenario(Summarised):
     """An immutable set of lever values. They are checked against a model when they are used.
 
     Parameters

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from sortscape._version import __version__
+from sortscape.core.display import Charted
 from sortscape.core.fields import choice
 from sortscape.core.model import Model
 from sortscape.core.strict_json import plain
@@ -26,7 +27,7 @@ Tables = Mapping[str, Callable[[], pd.DataFrame]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Findings:
+class Findings(Charted):
     """The results of work on a user's data. Get them from `akm`.
 
     Attributes
