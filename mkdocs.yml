@@ -62,16 +62,21 @@ nav:
   - Try a policy:
       - Tutorial: guide/tutorial.md
       - Cost, jobs and who gains: guide/appraisal.md
-      - Studies: guide/analysis.md
+      - Compare policies: guide/compare.md
+      - Find the best policy: guide/best-policy.md
+      - See how sure a result is: guide/how-sure.md
       - Judge a model: guide/evidence.md
       - Write a briefing: guide/briefings.md
+      - In a notebook: notebooks/policy.md
   - Bring your places:
       - Fit a table of places: guide/places.md
       - Add a table of movers: guide/flows.md
       - Read the map: guide/map.md
+      - In a notebook: notebooks/places.md
   - Estimate from your data:
       - Prepare spells: guide/spells.md
       - Estimate a model: guide/estimation.md
+      - In a notebook: notebooks/estimation.md
   - Run it for others:
       - Set up a lab server: guide/server.md
   - Models:
@@ -89,10 +94,14 @@ nav:
           - The model: models/mobility.md
           - Its estimator: models/mobility-estimation.md
   - Reference:
+      - Glossary: reference/glossary.md
       - Command line: reference/command-line.md
       - Python functions and classes: reference/api.md
       - Result tables and JSON: reference/python.md
       - Model and scenario files: reference/files.md
+      - Appraisal: reference/appraisal.md
+      - Studies: reference/studies.md
+      - Outside evidence: reference/evidence.md
       - Measurements: reference/performance.md
   - Develop:
       - Development: guide/development.md

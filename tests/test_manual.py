@@ -2,32 +2,60 @@
 
 import doctest
 import inspect
+import json
 import pkgutil
 import re
+import shlex
 from pathlib import Path
 
 import pytest
+import yaml
+from markdown import markdown
 
 import sortscape
+from docs.hooks import command_line, public_names
+from docs.hooks.equations import Equations
+from sortscape.cli.arguments import parser
 from sortscape.core.registry import family_class, family_names
 from tests.promises.observe import CONSTRUCTED, MEMBERS
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+#: Each of these pages has one example in Python, which needs no file.
+SELF_CONTAINED = (
+    "index.md",
+    "guide/appraisal.md",
+    "guide/best-policy.md",
+    "guide/compare.md",
+    "guide/evidence.md",
+    "guide/how-sure.md",
+    "reference/python.md",
+)
 #: Nothing that a caller does can make these fail.
-CANNOT_FAIL = {"bundled_models", "stored_models", "stored_scenarios", "to_dict", "cancel"}
+CANNOT_FAIL = {
+    "bundled_models",
+    "stored_models",
+    "stored_scenarios",
+    "to_dict",
+    "cancel",
+    "figures",
+}
 
 
-def read_page(name):
-    (path,) = (page for page in PAGES if page.name == name)
-    return path.read_text(encoding="utf-8")
+def blocks_of(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+def page_name(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def public_callables():
     found = {name: getattr(sortscape, name) for name in sortscape.__all__}
     for owner, members in MEMBERS.items():
         for member in members.split():
-            method = vars(found[owner]).get(member)
+            method = getattr(found[owner], member, None)
             if inspect.isfunction(method):
                 found[f"{owner}.{member}"] = method
     return found
@@ -38,9 +66,20 @@ def sections_of(docstring):
     return dict(zip(parts[::2], parts[1::2], strict=True))
 
 
-def test_the_reference_lists_every_public_name():
-    reference = read_page("python.md")
-    assert not [name for name in sortscape.__all__ if f"`{name}" not in reference]
+def test_the_api_reference_has_every_public_name_and_only_the_promised_methods():
+    listed = set(re.findall(r"^::: sortscape\.(\w+)", public_names.reference(), re.MULTILINE))
+    assert listed == set(sortscape.__all__)
+    methods = {
+        f"{name}.{method}"
+        for name in listed
+        if inspect.isclass(owner := getattr(sortscape, name))
+        for method in public_names.public_methods(owner)
+    }
+    assert listed | methods == set(public_callables())
+
+
+def test_every_argument_of_every_command_is_explained():
+    assert not re.findall(r"^\| (`.*`) \|  \|$", command_line.reference(), re.MULTILINE)
 
 
 @pytest.mark.parametrize("name", public_callables())
@@ -72,27 +111,80 @@ def test_a_docstring_s_example_runs(name, tmp_path, monkeypatch, data_folder):
 
 def test_the_tutorial_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    tutorial = read_page("tutorial.md")
-    scenario = re.search(r"```toml\n(.*?)```", tutorial, re.DOTALL)[1]
-    Path("subsidy.toml").write_text(scenario, encoding="utf-8")
+    tutorial = DOCS / "guide" / "tutorial.md"
+    Path("subsidy.toml").write_text(blocks_of(tutorial, "toml")[0], encoding="utf-8")
     names = {}
-    exec("\n".join(re.findall(r"```python\n(.*?)```", tutorial, re.DOTALL)), names)
+    exec("\n".join(blocks_of(tutorial, "python")), names)
     assert names["result"].diagnostics.stable
     assert not sortscape.solve(sortscape.load_model("cheaper-moves.json")).diagnostics.warnings
 
 
-def anchors_of(page):
-    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
-    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+@pytest.mark.parametrize("name", SELF_CONTAINED)
+def test_a_page_s_python_runs(name):
+    (example,) = blocks_of(DOCS / name, "python")
+    exec(example, {})
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    for link in re.findall(r"\]\((?!https?:)([^) ]+)\)", page.read_text(encoding="utf-8")):
-        path, _, anchor = link.partition("#")
-        target = page.parent / path if path else page
-        assert target.exists(), link
-        assert not anchor or anchor in anchors_of(target), link
+def test_the_appraisal_guide_quotes_its_scenario_s_figures(tmp_path):
+    guide = DOCS / "guide" / "appraisal.md"
+    (tmp_path / "policy.toml").write_text(blocks_of(guide, "toml")[0], encoding="utf-8")
+    policy = sortscape.load_scenario(tmp_path / "policy.toml")
+    appraisal = sortscape.appraise(sortscape.load_model("west-germany-v2"), policy)
+    amounts = appraisal.table("amounts").set_index("measure")["value"]
+    text = guide.read_text(encoding="utf-8")
+    assert f"{round(amounts['local_jobs'], -3):,.0f} in the long run" in text
+    assert f"{amounts['share_losing']:.0%} lose" in text
+    assert f"−{-amounts['net_benefit'] / 1e9:.1f} billion €" in text
+
+
+@pytest.mark.parametrize("page", PAGES, ids=page_name)
+def test_a_page_s_commands_are_understood(page):
+    lines = "".join(blocks_of(page, "sh")).replace("\\\n", " ").splitlines()
+    for line in lines:
+        if command := re.match(r"sortscape ([a-z][^|>&]*)", line):
+            words = shlex.split(command[1], comments=True)
+            parser(words[0]).parse_args(words)
+
+
+def test_the_readme_s_links_lead_somewhere():
+    """The site's build checks those of all other pages."""
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    for path in re.findall(r"\]\((?!https?:)([^)# ]+)", readme):
+        assert (ROOT / path).exists(), path
+
+
+@pytest.mark.parametrize(
+    ("text", "equations"),
+    [
+        (r"The share $\beta_k$ of $y_{km}$.", 2),
+        ("It is $$a_1 * b_2 * c \\tag{JL1}$$", 1),
+        ("It costs 19,000 $ in Germany, and 6,300 $ in the UK.", 0),
+        ("From $5 to $10, or $5-$10, in US$ or ($), and $/day or ($).", 0),
+        ("Set `$HOME` and `$PATH$`.", 0),
+        ("It pays 5 $ a day to type $k$.", 1),
+    ],
+)
+def test_latex_becomes_mathml_and_dollars_stay(text, equations):
+    page = markdown(text, extensions=[Equations()])
+    assert page.count("<math") == equations
+    assert "<em>" not in page
+    if not equations:
+        assert page.count("$") == text.count("$")
+
+
+def test_the_notebooks_are_stored_without_outputs():
+    """The site's build runs them."""
+    paths = list((DOCS / "notebooks").glob("*.ipynb"))
+    assert paths
+    for path in paths:
+        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+        assert not any(cell.get("outputs") for cell in cells), path
+
+
+def test_the_citation_is_of_this_version():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    assert citation["version"] == sortscape.__version__
+    assert len(citation["references"]) == len(family_names())
 
 
 @pytest.mark.parametrize("name", family_names())
