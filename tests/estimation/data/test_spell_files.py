@@ -1,7 +1,6 @@
 """Every way of saving the same spells gives the same numbers, or a message with the cause."""
 
 import io
-import zipfile
 
 import numpy as np
 import pandas as pd
@@ -190,13 +189,6 @@ def test_an_option_settles_what_is_ambiguous():
     assert records_of(serials, date_format="excel") == records_of(SPELLS)
 
 
-def zipped():
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w") as archive:
-        archive.writestr("spells.csv", csv())
-    return packed.getvalue()
-
-
 #: No message may show these ids.
 SECRET = SPELLS.assign(worker=SPELLS["worker"] + 98_765_000)
 FAULTS = {
@@ -223,8 +215,7 @@ FAULTS = {
     "no rows": csv(SECRET[:0]),
     "empty": b"\n",
     "holds no table": b"98765\n",
-    "zip archive": zipped(),
-    "not read": b"\x1f\x8b\x08" + bytes(50),
+    "not read": b"\xd0\xcf\x11\xe0" + bytes(50),
     "not Parquet": SAVED["parquet"][:-20],
     "not a Stata file": SAVED["stata"][:900],
 }

@@ -14,7 +14,16 @@ from sortscape.numerics.arrays import Array, Integers, Mask
 #: The share of a column's cells that may be unreadable.
 _MOST_UNREADABLE = 0.02
 _BLANKS = " \t\u00a0\u202f\u200b\ufeff"
-_MISSING = r"^(\.[a-z]?|na|n/a|#n/a|nan|nat|null|none|<na>|\\n|[-–—]|)$"
+#: In any case of letters. An id such as #12 or #A17 is none of these.
+SPREADSHEET_ERROR = (
+    r"#[^\d#]+(/0)?[!?！？]"  # most end like this in every language, as #WERT! and #¿NOMBRE? do
+    r"|#[^\d/]/[^\d/]( .*)?"  # "not available", as in #N/A and #Н/Д
+    r"|#(nv|na|yok|brak|saknas|puuttuu|hiányzik|nedostupný|není_k_dispozici|getting_data)"
+    r"|#(div/0|value|ref|name|num|null|error|fehler|erreur)"
+    r"|#{2,}"  # a column that was too narrow
+    r"|(err|error|errore|erro|fehler|fout|fel|błąd|chyba|hiba|ошибка) ?: ?5\d\d"  # LibreOffice
+)
+_MISSING = rf"^(\.[a-z]?|na|n/a|nan|nat|null|none|<na>|\\n|[-–—]|{SPREADSHEET_ERROR}|)$"
 #: Stata stores missing values as the largest numbers, and some converters pass those on.
 _STATA_MISSING_FLOAT = 1.7e38
 _STATA_MISSING_INTEGERS = (2_147_483_621, 2_147_483_647)

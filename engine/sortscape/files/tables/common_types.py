@@ -1,4 +1,4 @@
-"""One type for a column that several files store in different ways."""
+"""One type for a column whose files, or whose cells, store it in different ways."""
 
 from collections.abc import Sequence
 
@@ -7,6 +7,7 @@ import pyarrow.compute as pc
 
 from sortscape.errors import InputError
 from sortscape.files.tables import cells
+from sortscape.files.tables.grid import cell_text
 
 #: Beyond these, a float of so many bits cannot hold every whole number.
 _LARGEST_EXACT = {32: 2**24, 64: 2**53}
@@ -32,12 +33,24 @@ def in_one_type(arrays: Sequence[pa.Array], file_names: Sequence[str]) -> list[p
         _check_no_rounded_ids(arrays, file_names)
     if kind == pa.string():
         return _as_text(arrays)
-    return [
-        array.cast(kind, safe=False)
-        if array.null_count < len(array)
-        else pa.nulls(len(array), kind)
-        for array in arrays
-    ]
+    return [_cast(array, kind) for array in arrays]
+
+
+def text_of_cells(column: Sequence[object]) -> pa.Array:
+    """Return cells of several kinds as text, in which no typed number is ambiguous."""
+    texts = pa.array([None if cell is None else cell_text(cell) for cell in column], pa.string())
+    is_float = pa.array([isinstance(cell, float) for cell in column], pa.bool_())
+    if not is_float.true_count:
+        return texts
+    written = pa.chunked_array([texts.filter(pc.invert(is_float))])
+    has_commas = cells.shared_decimal_mark([written], "") == ","
+    return pc.if_else(is_float, _with_decimal_mark(texts, has_commas), texts)
+
+
+def _cast(array: pa.Array, kind: pa.DataType) -> pa.Array:
+    if array.null_count == len(array):
+        return pa.nulls(len(array), kind)
+    return array.cast(kind, safe=False)
 
 
 def _is_number(kind: pa.DataType) -> bool:
@@ -78,10 +91,10 @@ def _check_no_rounded_ids(arrays: Sequence[pa.Array], file_names: Sequence[str])
 def _as_text(arrays: Sequence[pa.Array]) -> list[pa.Array]:
     """Write the typed numbers as the text writes its own: with its zeros, and its decimal mark."""
     chunks = [array for array in arrays if pa.types.is_string(array.type)]
-    written = cells.plain_column(pa.chunked_array(chunks, pa.string()).unique()).drop_null()
+    written = cells.plain_column(pa.chunked_array(chunks, pa.string())).drop_null()
     has_numbers = any(_is_number(array.type) and array.null_count < len(array) for array in arrays)
     width = _padded_width(written) if has_numbers else 0
-    has_commas = cells.shared_decimal_mark([written], "") == ","
+    has_commas = has_numbers and cells.shared_decimal_mark([written], "") == ","
     texts = []
     for array in arrays:
         if not _is_number(array.type):
@@ -90,10 +103,14 @@ def _as_text(arrays: Sequence[pa.Array]) -> list[pa.Array]:
             digits = array.cast(pa.int64(), safe=False).cast(pa.string())
             texts.append(pc.utf8_lpad(digits, width, "0"))
         else:
-            # A zero at the end keeps three decimals from passing for thousands.
-            text = pc.replace_substring_regex(array.cast(pa.string()), r"(\.\d{3})$", r"\10")
-            texts.append(pc.replace_substring(text, ".", ",") if has_commas else text)
+            texts.append(_with_decimal_mark(array.cast(pa.string()), has_commas))
     return texts
+
+
+def _with_decimal_mark(numerals: pa.Array, has_commas: bool) -> pa.Array:
+    # A zero at the end keeps three decimals from passing for thousands.
+    numerals = pc.replace_substring_regex(numerals, r"\.\d{3}$", r"\00")
+    return pc.replace_substring(numerals, ".", ",") if has_commas else numerals
 
 
 def _padded_width(written: pa.ChunkedArray) -> int:

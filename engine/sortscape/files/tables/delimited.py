@@ -13,30 +13,29 @@ from typing import BinaryIO
 import pyarrow as pa
 import pyarrow.csv
 
-from sortscape.core.fields import quoted
 from sortscape.errors import InputError
 from sortscape.files.disk import MEGABYTE, check_size
+from sortscape.files.tables.encodings import detect_encoding, known_encoding
 from sortscape.files.tables.grid import Grid, grid_of_cells
+from sortscape.files.tables.kinds import other_kind
 from sortscape.files.tables.table import Batch, Reopen, Table, find_header, numbered
-from sortscape.files.text import marked_encoding
 
 #: The layout is found from the first lines, within the first bytes.
 _SAMPLE_BYTES = 2**19
 _SAMPLE_LINES = 200
-_SCANNED_AT_ONCE = 2**24
 _LARGEST_GRID = 50 * MEGABYTE
 _MOST_LINES_IN_ROW = 100
 #: A comma comes late, since it can also be a decimal mark.
 _SEPARATORS = "\t;|, "
-_NOT_IN_CP1252 = re.compile(b"[\x81\x8d\x8f\x90\x9d]")
 
 
 def open_delimited(reopen: Reopen, encoding: str | None) -> Table:
     """Find the file's encoding, separator and header, and return it as a table."""
     notes: list[str] = []
+    warnings: list[str] = []
     with reopen() as file:
         head = file.read(_SAMPLE_BYTES)
-        encoding = _known_encoding(encoding) if encoding else _detect_encoding(head, file, notes)
+        encoding = known_encoding(encoding or detect_encoding(head, file, notes, warnings))
     lines = _sample_lines(head, encoding)
     separator, rows = _split_lines(lines)
     start, header = find_header(rows)
@@ -59,15 +58,17 @@ def open_delimited(reopen: Reopen, encoding: str | None) -> Table:
         has_header=header is not None,
         separator=separator,
         notes=notes,
+        warnings=warnings,
     )
 
 
 def delimited_grid(reopen: Reopen, encoding: str | None, most_rows: int) -> Grid:
     """Return every line's fields, however many it has."""
     notes: list[str] = []
+    warnings: list[str] = []
     with reopen() as file:
         head = file.read(_SAMPLE_BYTES)
-        encoding = _known_encoding(encoding) if encoding else _detect_encoding(head, file, notes)
+        encoding = known_encoding(encoding or detect_encoding(head, file, notes, warnings))
     separator, _ = _split_lines(_sample_lines(head, encoding))
     with reopen() as file:
         content = file.read(_LARGEST_GRID + 1)
@@ -79,6 +80,7 @@ def delimited_grid(reopen: Reopen, encoding: str | None, most_rows: int) -> Grid
         raise _not_csv(encoding) from None
     grid.separator = separator
     grid.notes = notes
+    grid.warnings = warnings
     return grid
 
 
@@ -209,7 +211,7 @@ class _DelimitedFile:
 def _sample_lines(head: bytes, encoding: str) -> list[str]:
     text = codecs.getincrementaldecoder(encoding)("replace").decode(head).lstrip("\ufeff")
     if "\0" in text:
-        raise InputError("This kind of file is not read. Use CSV, Parquet, Stata .dta or .xlsx.")
+        raise other_kind()
     lines = re.split("\r\n|\r|\n", text)[: _SAMPLE_LINES + 1]
     if len(head) == _SAMPLE_BYTES:  # the last line may be cut short
         return lines[:-1]
@@ -258,62 +260,3 @@ def _fit_header(header: list[str], data_rows: Sequence[Sequence[str]], width: in
             f"The header has {len(header)} columns, but most rows have {width}. Save it again."
         )
     return header
-
-
-def _known_encoding(encoding: str) -> str:
-    try:
-        " ".encode(encoding)
-    except (LookupError, ValueError, TypeError):
-        raise InputError(
-            f"The encoding {quoted(encoding)} is not known. Use a name such as utf-8 or cp1250."
-        ) from None
-    return codecs.lookup(encoding).name
-
-
-def _detect_encoding(head: bytes, file: BinaryIO, notes: list[str]) -> str:
-    """Return the encoding of a file from which `head` has been read."""
-    if wide_encoding := marked_encoding(head) or _unmarked_utf16(head):
-        return wide_encoding
-    faulty_chunk = _first_chunk_not_in_utf8(head, file)
-    if faulty_chunk is None:
-        return "utf-8"
-    text = faulty_chunk.decode("utf-8", "replace")
-    if len(re.findall(r"[^\0-\x7f]", text)) > 5 * text.count("\ufffd"):
-        raise InputError(
-            "The file is UTF-8 with a few bytes that are not, so one id may have two "
-            "spellings. Save all of it in one encoding."
-        )
-    # A wrong guess misspells names, but keeps different ones apart and changes no number.
-    notes.append(
-        "The file is not UTF-8, and was read as Western European text. If names look wrong, "
-        "give its encoding (--encoding)."
-    )
-    file.seek(0)
-    while chunk := file.read(_SCANNED_AT_ONCE):
-        if _NOT_IN_CP1252.search(chunk):
-            return "latin-1"
-    return "cp1252"
-
-
-def _unmarked_utf16(head: bytes) -> str | None:
-    """Recognise UTF-16 by the zero that most characters have as their high byte."""
-    if b"\0\0\0" in head:
-        return None
-    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if high_bytes.count(0) > 0.8 * len(high_bytes):
-            return encoding
-    return None
-
-
-def _first_chunk_not_in_utf8(head: bytes, file: BinaryIO) -> bytes | None:
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    chunk = head
-    while chunk:
-        try:
-            decoder.decode(chunk)
-        except UnicodeDecodeError:
-            return chunk
-        if b"\0" in chunk:  # it is no text, so there is no use in reading on
-            break
-        chunk = file.read(_SCANNED_AT_ONCE)
-    return None

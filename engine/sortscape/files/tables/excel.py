@@ -1,6 +1,5 @@
 """A sheet of an .xlsx workbook, as a table or as a grid."""
 
-import zipfile
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
@@ -9,18 +8,14 @@ from typing import Any
 import pyarrow as pa
 
 from sortscape.errors import InputError
-from sortscape.files.disk import MEGABYTE, reporting_damage
 from sortscape.files.spreadsheet import EXCEL_ROWS
-from sortscape.files.tables.grid import INEXACT_FROM, Grid, cell_text, grid_of_cells
+from sortscape.files.tables.common_types import text_of_cells
+from sortscape.files.tables.grid import INEXACT_FROM, Grid, grid_of_cells
 from sortscape.files.tables.table import Batch, Reopen, Table, find_header, numbered
 from sortscape.files.tables.workbook import Sheet, SheetChoice, choose_sheet
 
-_KIND = "an .xlsx workbook"
-_LARGEST_UNPACKED = 600 * MEGABYTE
-
 
 def open_excel(reopen: Reopen, wanted: SheetChoice) -> Table:
-    _check_archive(reopen)
     sheet = choose_sheet(reopen, wanted)
     start, header = find_header(sheet.sample)
     return Table(
@@ -34,7 +29,6 @@ def open_excel(reopen: Reopen, wanted: SheetChoice) -> Table:
 
 
 def excel_grid(reopen: Reopen, wanted: SheetChoice, most_rows: int) -> Grid:
-    _check_archive(reopen)
     sheet = choose_sheet(reopen, wanted)
     grid = grid_of_cells(sheet.rows(), most_rows)
     grid.sheets = sheet.titles
@@ -42,17 +36,6 @@ def excel_grid(reopen: Reopen, wanted: SheetChoice, most_rows: int) -> Grid:
     grid.notes = sheet.notes
     grid.warnings = sheet.warnings
     return grid
-
-
-def _check_archive(reopen: Reopen) -> None:
-    with reporting_damage(_KIND), reopen() as file, zipfile.ZipFile(file) as archive:
-        if "[Content_Types].xml" not in archive.namelist():
-            raise InputError("The file is a zip archive. Unpack it first.")
-        if sum(member.file_size for member in archive.infolist()) > _LARGEST_UNPACKED:
-            raise InputError(
-                "Unpacked, the workbook is larger than the limit of "
-                f"{_LARGEST_UNPACKED // MEGABYTE} MB. Save it as CSV."
-            )
 
 
 def _read_sheet(sheet: Sheet, start: int, positions: Sequence[int]) -> Iterator[Batch]:
@@ -77,4 +60,4 @@ def _as_array(column: Sequence[Any]) -> pa.Array:
     ]
     if all(cell is None or type(cell) in (int, float) for cell in cells):
         return pa.array([None if cell is None else float(cell) for cell in cells], pa.float64())
-    return pa.array((cell_text(cell) for cell in cells), pa.string())
+    return text_of_cells(cells)

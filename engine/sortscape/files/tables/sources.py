@@ -1,40 +1,32 @@
-"""Opens a table from a file of any kind that we read, or from a pandas frame."""
+"""Opens a table from a file of any kind that we read, from a pandas frame, or from several."""
 
+import hashlib
 import io
 import os
-import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO, NamedTuple
 
 import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet
 
 from sortscape.core.fields import naming
 from sortscape.errors import InputError
-from sortscape.files.disk import reason_of, reporting_damage
+from sortscape.files.disk import MEGABYTE, reason_of
+from sortscape.files.tables import archives
+from sortscape.files.tables.archives import File
 from sortscape.files.tables.delimited import delimited_grid, open_delimited
 from sortscape.files.tables.excel import excel_grid, open_excel
-from sortscape.files.tables.grid import Grid, cell_text, grid_of_table
+from sortscape.files.tables.frames import open_frame, open_parquet
+from sortscape.files.tables.grid import Grid, grid_of_table
+from sortscape.files.tables.kinds import Kind
+from sortscape.files.tables.sas_spss import open_sas_or_spss
+from sortscape.files.tables.spreadsheet_faults import watching_for_faults
 from sortscape.files.tables.stacking import Part, stack
-from sortscape.files.tables.table import Batch, Reopen, Table, check_rows
-from sortscape.files.tables.workbook import SheetChoice
-
-#: How files begin that people might bring, but that we do not read.
-_OTHER_FORMATS = (
-    b"\xd0\xcf",  # .xls, or an encrypted workbook
-    b"\x1f\x8b",  # gzip
-    b"BZh9",  # bzip2
-    b"\xfd7zXZ",  # xz
-    b"$FL2",  # SPSS
-    b"ARROW1",  # Feather
-    b"\x80",  # a pickle
-)
-_PARQUET_BATCH_ROWS = 2**20
-_STATA_BATCH_ROWS = 2**19
+from sortscape.files.tables.stata import open_stata
+from sortscape.files.tables.table import Table
+from sortscape.files.tables.workbook import ALL_SHEETS, SheetChoice, sheet_titles
 
 
 @dataclass(frozen=True)
@@ -50,12 +42,21 @@ OneSource = str | os.PathLike[str] | pd.DataFrame | Upload
 Source = OneSource | Sequence[OneSource]
 
 
+class _Piece(NamedTuple):
+    """A frame, a file or a sheet that has some of a table's rows."""
+
+    name: str
+    content: pd.DataFrame | File
+    sheet: SheetChoice
+    is_one_of_all_sheets: bool = False
+
+
 def source_name(source: object) -> str:
     """Check that this is a `Source`, and return its name for messages. A frame's is empty."""
     if not isinstance(source, list | tuple):
         return _name_of_one(source)
-    if not source:
-        raise InputError("The list of tables is empty. Pass a path or a DataFrame.")
+    if not 1 <= len(source) <= archives.MOST_FILES:
+        raise InputError(f"There are {len(source):,} tables. Give 1 to {archives.MOST_FILES:,}.")
     names = [_name_of_one(one) for one in source]
     if len(names) == 1 or not names[0]:
         return names[0]
@@ -66,31 +67,30 @@ def open_table(
     source: Source, encoding: str | None, most_rows: int, sheet: SheetChoice = None
 ) -> Table:
     """Open a table. A file's content tells its format, whatever it is called."""
-    sources = _each_of(source)
-    if len(sources) == 1:
-        return _open_one(sources[0], encoding, most_rows, sheet)
-    parts = []
-    for number, one in enumerate(sources, 1):
-        name = _name_of_one(one) or f"table {number}"
-        with naming(name):
-            parts.append(Part(name, _open_one(one, encoding, most_rows, sheet)))
-    return stack(parts, most_rows)
+    notes: list[str] = []
+    table = _open_pieces(_pieces_of(source, sheet, notes), encoding, most_rows)
+    table.notes += notes
+    return table
 
 
 def open_grid(
     source: Source, encoding: str | None, most_rows: int, sheet: SheetChoice = None
 ) -> Grid:
-    """Return a small table's cells as they stand, with no guess at a header."""
-    sources = _each_of(source)
-    if len(sources) == 1 and not isinstance(sources[0], pd.DataFrame):
-        reopen = partial(_open_file, sources[0])
-        with reopen() as file:
-            head = file.read(100)
-        if head.startswith(b"PK\3\4"):
-            return excel_grid(reopen, sheet, most_rows)
-        if head.strip() and not head.startswith((b"PAR1", *_OTHER_FORMATS)) and not _is_stata(head):
-            return delimited_grid(reopen, encoding, most_rows)
-    return grid_of_table(open_table(source, encoding, most_rows, sheet), most_rows)
+    """Return a small table's cells as they stand, with no guess at a header.
+
+    Each cell of a merged block has the block's value, unless that is a title.
+    """
+    notes: list[str] = []
+    pieces = _pieces_of(source, sheet, notes)
+    file = pieces[0].content
+    if len(pieces) == 1 and isinstance(file, File) and file.kind is Kind.TEXT:
+        grid = delimited_grid(file.reopen, encoding, most_rows)
+    elif len(pieces) == 1 and isinstance(file, File) and file.kind is Kind.EXCEL:
+        grid = excel_grid(file.reopen, pieces[0].sheet, most_rows)
+    else:
+        grid = grid_of_table(_open_pieces(pieces, encoding, most_rows), most_rows)
+    grid.notes += notes
+    return grid
 
 
 def _name_of_one(source: object) -> str:
@@ -109,26 +109,70 @@ def _each_of(source: Source) -> Sequence[OneSource]:
     return source
 
 
-def _open_one(source: OneSource, encoding: str | None, most_rows: int, sheet: SheetChoice) -> Table:
-    if isinstance(source, pd.DataFrame):
-        return _open_frame(source, most_rows)
-    reopen = partial(_open_file, source)
-    with reopen() as file:
-        head = file.read(100)
-    if not head.strip():
-        raise InputError("The file is empty. Check that it was saved.")
-    if head.startswith(b"PAR1"):
-        return _open_parquet(reopen, most_rows)
-    if _is_stata(head):
-        return _open_stata(reopen)
-    if head.startswith(_OTHER_FORMATS) or b"vnd.oasis.opendocument" in head:
-        raise InputError(
-            "This kind of file is not read. Unpack it, or save it as CSV, Parquet, Stata .dta, or "
-            ".xlsx without a password."
-        )
-    if head.startswith(b"PK\3\4"):
-        return open_excel(reopen, sheet)
-    return open_delimited(reopen, encoding)
+def _pieces_of(source: Source, sheet: SheetChoice, notes: list[str]) -> list[_Piece]:
+    sources = _each_of(source)
+    is_upload = any(isinstance(one, Upload) for one in sources)
+    allowance = archives.Allowance(
+        archives.LARGEST_UPLOAD if is_upload else archives.LARGEST_ON_DISK
+    )
+    pieces = []
+    for number, one in enumerate(sources, 1):
+        name = _name_of_one(one) or f"table {number}"
+        if isinstance(one, pd.DataFrame):
+            pieces.append(_Piece(name, one, None))
+            continue
+        with naming(name if len(sources) > 1 else ""):
+            files = archives.unpack(name, partial(_open_file, one), allowance, notes)
+        for file in files:
+            is_among_archives = len(sources) > 1 and file.name != name
+            full_name = f"{name}/{file.name}" if is_among_archives else file.name
+            pieces.append(_Piece(full_name, file, sheet))
+    _check_distinct(pieces)
+    if sheet is not None and not any(_is_workbook(piece) for piece in pieces):
+        notes.append("A sheet was named, but the table is no workbook.")
+    return [each for piece in pieces for each in _each_sheet(piece)]
+
+
+def _is_workbook(piece: _Piece) -> bool:
+    return isinstance(piece.content, File) and piece.content.kind is Kind.EXCEL
+
+
+def _each_sheet(piece: _Piece) -> list[_Piece]:
+    """Return a piece for each sheet if all are wanted, and otherwise the piece itself."""
+    file = piece.content
+    if piece.sheet != ALL_SHEETS or not isinstance(file, File) or file.kind is not Kind.EXCEL:
+        return [piece]
+    titles = sheet_titles(file.reopen)
+    if not titles or ALL_SHEETS in [title.casefold() for title in titles]:
+        return [piece]
+    return [_Piece(f"{piece.name} [{title}]", file, title, True) for title in titles]
+
+
+def _open_pieces(pieces: Sequence[_Piece], encoding: str | None, most_rows: int) -> Table:
+    parts = []
+    for piece in pieces:
+        with naming(piece.name if len(pieces) > 1 else ""):
+            table = watching_for_faults(_open_piece(piece, encoding, most_rows), most_rows)
+        parts.append(Part(piece.name, table))
+    return parts[0].table if len(parts) == 1 else stack(parts, most_rows)
+
+
+def _open_piece(piece: _Piece, encoding: str | None, most_rows: int) -> Table:
+    if isinstance(piece.content, pd.DataFrame):
+        return open_frame(piece.content, most_rows)
+    _, kind, reopen = piece.content
+    if kind is Kind.TEXT:
+        return open_delimited(reopen, encoding)
+    if kind is Kind.PARQUET:
+        return open_parquet(reopen, most_rows)
+    if kind is Kind.STATA:
+        return open_stata(reopen, encoding, most_rows)
+    if kind is Kind.EXCEL:
+        table = open_excel(reopen, piece.sheet)
+        if piece.is_one_of_all_sheets:
+            table.notes.clear()  # they say that only this sheet was read
+        return table
+    return open_sas_or_spss(reopen, kind, encoding, most_rows)
 
 
 def _open_file(source: str | os.PathLike[str] | Upload) -> BinaryIO:
@@ -140,71 +184,32 @@ def _open_file(source: str | os.PathLike[str] | Upload) -> BinaryIO:
         raise InputError(f"The file cannot be read ({reason_of(error)}). Check the path.") from None
 
 
-def _open_frame(frame: pd.DataFrame, most_rows: int) -> Table:
-    check_rows(len(frame), most_rows)
-
-    def batches(positions: Sequence[int]) -> list[Batch]:
-        return [[_as_array(frame.iloc[:, position]) for position in positions]]
-
-    return Table([str(name) for name in frame.columns], batches)
-
-
-def _as_array(column: "pd.Series[Any]") -> pa.Array:
-    if isinstance(column.dtype, pd.PeriodDtype):
-        column = column.dt.to_timestamp()
-    try:
-        array = pa.array(column, from_pandas=True)
-    except (pa.ArrowException, OverflowError):  # it has cells of several kinds
-        texts = [None if pd.isna(cell) else cell_text(cell) for cell in column]
-        array = pa.array(texts, pa.string())
-    return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
-
-
-def _open_parquet(reopen: Reopen, most_rows: int) -> Table:
-    with reporting_damage("Parquet"), reopen() as file:
-        parquet = pyarrow.parquet.ParquetFile(file)
-        names = parquet.schema_arrow.names
-        check_rows(parquet.metadata.num_rows, most_rows)
-
-    def batches(positions: Sequence[int]) -> Iterator[Batch]:
-        wanted = [names[position] for position in positions]
-        with reporting_damage("Parquet"), reopen() as file:
-            reader = pyarrow.parquet.ParquetFile(file)
-            for batch in reader.iter_batches(_PARQUET_BATCH_ROWS, columns=wanted):
-                yield [batch[name] for name in wanted]
-
-    return Table(names, batches)
+def _check_distinct(pieces: Sequence[_Piece]) -> None:
+    """Refuse the same file twice, under any name. Only those that begin alike are read whole."""
+    if len(pieces) == 1:
+        return
+    by_start: dict[object, list[_Piece]] = {}
+    for piece in pieces:
+        by_start.setdefault(_fingerprint(piece, whole=False), []).append(piece)
+    for alike in by_start.values():
+        seen: dict[object, str] = {}
+        for piece in alike if len(alike) > 1 else ():
+            fingerprint = _fingerprint(piece, whole=True)
+            if fingerprint in seen:
+                raise InputError(
+                    f"{seen[fingerprint]} and {piece.name} are the same, so their rows would "
+                    "count twice. Give each file once."
+                )
+            seen[fingerprint] = piece.name
 
 
-def _is_stata(head: bytes) -> bool:
-    # Old files begin with the number of their format, their byte order and a 1.
-    is_old = 102 <= head[0] <= 115 and head[1:3] in (b"\1\1", b"\2\1")
-    return is_old or head.startswith(b"<stata_dta>")
-
-
-def _open_stata(reopen: Reopen) -> Table:
-    """Read through pandas, which turns all 27 missing codes into NaN, and day formats to dates."""
-    with (
-        reporting_damage("a Stata file"),
-        reopen() as file,
-        pd.read_stata(file, iterator=True) as reader,
-    ):
-        names = list(reader.variable_labels())
-
-    def batches(positions: Sequence[int]) -> Iterator[Batch]:
-        wanted = [names[position] for position in positions]
-        with reporting_damage("a Stata file"), reopen() as file, warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            frames = pd.read_stata(
-                file, columns=wanted, convert_categoricals=False, chunksize=_STATA_BATCH_ROWS
-            )
-            for frame in frames:
-                yield [_stata_array(frame[name]) for name in wanted]
-
-    return Table(names, batches)
-
-
-def _stata_array(column: "pd.Series[Any]") -> pa.Array:
-    """Turn whole numbers into floats, as pandas does only in a batch that has a missing one."""
-    array = _as_array(column)
-    return array.cast(pa.float64()) if pa.types.is_integer(array.type) else array
+def _fingerprint(piece: _Piece, whole: bool) -> object:
+    if isinstance(piece.content, pd.DataFrame):
+        return id(piece.content)
+    digest = hashlib.sha256()
+    with piece.content.reopen() as file:
+        while chunk := file.read(MEGABYTE):
+            digest.update(chunk)
+            if not whole:
+                break
+    return digest.digest()

@@ -74,7 +74,7 @@ class _Stack:
             has_header=first.has_header,
             separator=first.separator if same_separator else "",
             sheets=first.sheets,
-            notes=[f"{len(parts)} files were read as one table: {_listed(parts)}."],
+            notes=[f"These were read as one table: {_listed(parts)}."],
         )
 
     def _batches(self, positions: Sequence[int]) -> Iterator[Batch]:
@@ -101,7 +101,7 @@ class _Stack:
                 for owner, batch in zip(owners, batches, strict=True)
             ]
             self.table.note(
-                f"The column {_YEAR_COLUMN!r} was taken from the files' names: "
+                f"The column {_YEAR_COLUMN!r} was taken from the names of the files or sheets: "
                 f"{min(self._periods)} to {max(self._periods)}."
             )
         yield from zip(*(columns[position] for position in positions), strict=True)

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import BinaryIO
 
@@ -16,6 +17,7 @@ Batch = Sequence[pa.Array]
 Reopen = Callable[[], BinaryIO]
 #: How a number or a date begins.
 _VALUE = re.compile(r"[-+−€$£ ]*[.,]?\d")
+_DATA_ROW = re.compile(r"([Dd]ata row) (\d+(?:,\d{3})*)")
 
 
 @dataclass
@@ -43,6 +45,24 @@ class Table:
     def warn(self, text: str) -> None:
         if text not in self.warnings:
             self.warnings.append(text)
+
+    @contextmanager
+    def naming_files(self) -> Iterator[None]:
+        """If the rows come from several files, let an error that names a row name its file."""
+        try:
+            yield
+        except InputError as error:
+            if not self.row_counts:
+                raise
+            raise InputError(_DATA_ROW.sub(self._row_in_file, str(error))) from None
+
+    def _row_in_file(self, match: re.Match[str]) -> str:
+        row = int(match[2].replace(",", ""))
+        for name, row_count in self.row_counts.items():
+            if row <= row_count:
+                return f"{match[1]} {row:,} of {name}"
+            row -= row_count
+        return match[0]
 
     def read(self, positions: Sequence[int], most_rows: int) -> list[pa.ChunkedArray]:
         """Return the whole columns at these positions."""

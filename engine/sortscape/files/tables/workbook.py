@@ -14,11 +14,13 @@ from sortscape.errors import InputError
 from sortscape.files.disk import MEGABYTE, reporting_damage
 from sortscape.files.spreadsheet import EXCEL_ROWS
 from sortscape.files.tables.grid import cell_text
-from sortscape.files.tables.table import Reopen
+from sortscape.files.tables.table import Reopen, find_header
 from sortscape.presentation.wording import listing
 
 #: A sheet's name, or its number from 1 among the visible ones.
 SheetChoice = str | int | None
+#: As a choice, this reads all sheets as one table.
+ALL_SHEETS = "all"
 #: A row's cells, as openpyxl types them.
 Row = Sequence[Any]
 
@@ -27,6 +29,7 @@ _SAMPLE_ROWS = 200
 _SAMPLE_COLUMNS = 500
 #: Another sheet could be the one that is meant if it has this share of the chosen one's numbers.
 _RIVAL_SHARE = 0.2
+_SAME_HEADER_SHARE = 0.7
 _BEGINS_WITH_DIGIT = re.compile(r"\W{0,2}\d")
 _MERGED_RANGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["']""")
 _LONGEST_TAG = 100
@@ -61,14 +64,19 @@ class _Block(NamedTuple):
 
 
 def choose_sheet(reopen: Reopen, wanted: SheetChoice) -> Sheet:
-    """Return the sheet that is wanted, or else the visible one with most numbers."""
+    """Return the sheet that is wanted, or else the visible one with most numbers.
+
+    Of several versions of that table, the first is taken.
+    """
     with _worksheets(reopen) as worksheets:
         visible = [title for title, sheet in worksheets.items() if sheet.sheet_state == "visible"]
         samples = {title: _sample(worksheets[title]) for title in visible}
         titles = [title for title in visible if any(any(row) for row in samples[title])]
         sizes = {title: _count_numbers(samples[title]) for title in titles}
         if wanted is None:
-            chosen = max(titles, key=lambda title: sizes[title], default=visible[0])
+            fullest = max(titles, key=lambda title: sizes[title], default=visible[0])
+            alike = (title for title in titles if _has_header_of(samples[title], samples[fullest]))
+            chosen = next(alike, fullest)
         else:
             chosen = _find_sheet(wanted, list(worksheets), visible)
         sample = samples[chosen] if chosen in samples else _sample(worksheets[chosen])
@@ -83,11 +91,16 @@ def choose_sheet(reopen: Reopen, wanted: SheetChoice) -> Sheet:
     elif rivals := [title for title in others if sizes[title] >= _RIVAL_SHARE * sizes[chosen]]:
         sheet.warnings.append(
             f"{read}, but there is data in {_listed(rivals)} too. Name the sheet that you mean "
-            "(--sheet)."
+            f"(--sheet), or {ALL_SHEETS!r} if they are parts of one table."
         )
     else:
         sheet.notes.append(f"{read}, and not {_listed(others)} (--sheet).")
     return sheet
+
+
+def sheet_titles(reopen: Reopen) -> list[str]:
+    """Return the titles of the visible sheets that are not empty."""
+    return choose_sheet(reopen, None).titles
 
 
 @contextmanager
@@ -115,6 +128,16 @@ def _count_numbers(sample: Sequence[Sequence[str]]) -> float:
     """Count the cells that begin as numbers do. Words count a little, to settle a tie."""
     filled = [cell for row in sample for cell in row if cell]
     return sum(1 if _BEGINS_WITH_DIGIT.match(cell) else 0.01 for cell in filled)
+
+
+def _has_header_of(sample: Sequence[Sequence[str]], other: Sequence[Sequence[str]]) -> bool:
+    """Return whether a sheet's header has most of the names in another's."""
+    try:
+        names = set(find_header(sample)[1] or ())
+        other_names = set(find_header(other)[1] or ())
+    except InputError:
+        return False
+    return len(names & other_names) > _SAME_HEADER_SHARE * len(other_names)
 
 
 def _find_sheet(wanted: str | int, titles: Sequence[str], visible: Sequence[str]) -> str:
