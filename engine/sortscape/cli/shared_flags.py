@@ -87,7 +87,12 @@ def lever_study(command: ArgumentParser) -> None:
 
 
 def spells(command: ArgumentParser) -> None:
-    command.add_argument("spells", metavar="SPELLS", help="CSV, Parquet, Stata or Excel")
+    command.add_argument(
+        "spells",
+        metavar="SPELLS",
+        nargs="+",
+        help="CSV, Parquet, Stata, SAS, SPSS or Excel, also as .gz or .zip; several are one table",
+    )
     command.add_argument(
         "--column",
         metavar="ROLE=NAME",
@@ -102,7 +107,7 @@ def spells(command: ArgumentParser) -> None:
         action="append",
         help="a column that akm controls for; i.NAME for numbered categories; repeat for more",
     )
-    command.add_argument("--sheet", metavar="NAME", help="of a workbook; default: the fullest")
+    command.add_argument("--sheet", metavar="NAME", help="of a workbook, or all; default: fullest")
     command.add_argument(
         "--locations", metavar="FILE", help="a table of the firms' locations, or by location"
     )

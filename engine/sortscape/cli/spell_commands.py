@@ -1,5 +1,8 @@
 """The commands that read or write spells."""
 
+import glob
+import os
+import re
 from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
@@ -70,7 +73,8 @@ def estimate(options: Namespace) -> None:
 def _check_outputs(options: Namespace, model_paths: Sequence[Path]) -> None:
     """Check, before the long work, that tables can be written and nothing replaces an input."""
     models = [path.resolve() for path in model_paths]
-    sources = [Path(name) for name in (options.spells, options.locations, options.rents) if name]
+    names = [*_spell_files(options), options.locations, options.rents]
+    sources = [Path(name) for name in names if name]
     for source in sources:
         among_tables = (
             options.export is not None
@@ -86,7 +90,20 @@ def _check_outputs(options: Namespace, model_paths: Sequence[Path]) -> None:
 def _spells(options: Namespace) -> Spells:
     formats = ("sheet", "date_format", "decimal", "encoding")
     stated = given(options, ("controls", "locations", "rents", *formats))
-    return Spells(options.spells, columns=column_roles(options), **stated)
+    return Spells(_spell_files(options), columns=column_roles(options), **stated)
+
+
+def _spell_files(options: Namespace) -> list[str]:
+    """Return the files of spells. Wildcards are expanded here, since Windows' shells do not."""
+    files = []
+    for name in options.spells:
+        if not re.search(r"[*?]", name) or os.path.lexists(name):
+            files.append(name)
+        elif matches := sorted(glob.glob(name)):  # noqa: PTH207 (Path.glob takes no absolute path)
+            files += matches
+        else:
+            raise InputError(f"{name}: no file matches. Check the path.")
+    return files
 
 
 def _report(findings: Findings, exhibit: Exhibit, options: Namespace) -> None:

@@ -97,6 +97,6 @@ def test_the_command_line_expands_a_wildcard(tmp_path, capsys):
     printed = json.loads(capsys.readouterr().out)
     whole = sortscape.akm(PANEL).to_dict()
     assert printed["rows_read"] == len(PANEL)
-    assert printed["decomposition"] == whole["decomposition"]
+    assert printed | {"notes": []} == json.loads(json.dumps(whole | {"notes": []}))
     assert main(["akm", str(tmp_path / "none_*.csv")]) != 0
     assert "no file matches" in capsys.readouterr().err

@@ -49,6 +49,7 @@ def look_up_locations(spells: Spells, source: Source, rows: SpellRows) -> Ids:
             "Those firms count as having no location then. Give each firm one, or add a year."
         )
     rows.notes += [f"In the table of locations: {parser.describe()}.", *table.notes]
+    rows.warnings += [f"In the table of locations: {warning}" for warning in table.warnings]
 
     entry_firm = codes_of_keys(keys)
     latest = np.searchsorted(keys, time_keys(rows.firm.codes, row_days), "right") - 1

@@ -37,7 +37,9 @@ def read_rows(spells: Spells, needed: tuple[str, ...], traits: bool = False) -> 
             unused = _set_aside_for_akm(table, positions, controls)
         parser = ColumnParser(table, positions, spells, controls)
         table.notes.insert(0, f"Columns: {parser.describe()}.")
-        rows = _parse_rows(parser, table.notes)
+        with table.naming_files():
+            rows = _parse_rows(parser, table.notes)
+        rows.warnings += table.warnings
         rows.warnings += unused
         if needed and spells.date_format is None and _mostly_before_1800(rows.start):
             rows.warnings.append(

@@ -57,7 +57,7 @@ def read_rents(spells: Spells, locations: Ids, years: Integers) -> Rents:
         parser = ColumnParser(table, _find_columns(table, spells), spells)
         notes = [f"For rents: {parser.describe()}."]
         if has_own_table:
-            notes += table.notes
+            notes += table.notes + table.warnings
         logs = _mean_logs(parser, locations, years, has_own_table)
         _check_plausible(logs, locations)
 

@@ -21,9 +21,10 @@ class Spells:
 
     Parameters
     ----------
-    source : str, path or pandas.DataFrame
-        A table with a row for each job, episode or worker-year. A file may be CSV, Parquet, Stata
-        or Excel, whatever it is called.
+    source : str, path or pandas.DataFrame, or a list of them
+        A table with a row for each job, episode or worker-year. A file may be CSV, Parquet, Stata,
+        SAS, SPSS or Excel, also as .gz or .zip, whatever it is called. Several with the same
+        columns, such as one for each year, are read as one table.
     columns : dict, optional
         By role, the name of a column or its number from 1, such as ``{"worker": "id"}``. An empty
         name says that no column plays the role. The roles are worker, firm, wage or log_wage,
@@ -34,6 +35,7 @@ class Spells:
         name has "i." in front, as in "i.occupation".
     sheet : str or int, optional
         The name of a workbook's sheet, or its number from 1. The default is the fullest one.
+        With "all", the sheets are read as one table.
     locations : str, path or pandas.DataFrame, optional
         A second table with each firm's location, and perhaps a year. For a family that is not
         estimated from spells, it has the columns that vary only by location.
@@ -45,7 +47,7 @@ class Spells:
     decimal : {".", ","}, optional
         The decimal mark, needed only if the numbers do not show it.
     encoding : str, optional
-        The encoding of a CSV file, needed only if it is neither Unicode nor Western European.
+        The encoding of a file's text, needed only if it is not Unicode and is guessed wrongly.
 
     Raises
     ------

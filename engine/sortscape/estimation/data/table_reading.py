@@ -134,7 +134,7 @@ def _read_content(source: Source, spells: Spells, columns: Mapping[str, Column])
     location = ids.pop(LOCATION)
     for role, named in ids.items():
         values[role] = np.array(region_names(named))[named.codes]
-    notes = [f"Columns: {describe_headings(headings)}.", *table.notes]
+    notes = [f"Columns: {describe_headings(headings)}.", *table.notes, *table.warnings]
     return _Content(table, location, values, notes)
 
 
