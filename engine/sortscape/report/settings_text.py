@@ -2,12 +2,12 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from sortscape.core.budget import budget_of
-from sortscape.core.levers import Lever, Option
+from sortscape.core.levers import Dimension, Lever, Option
 from sortscape.core.scenario import Levers, Settings, is_moved
 from sortscape.numerics.arrays import Array
 from sortscape.presentation import wording
@@ -80,50 +80,59 @@ def _amount(lever: Lever, value: float) -> str:
 def _list_members(lever: Lever, values: Array) -> str:
     """List the values with whom each applies to. A policy's zeros are left out."""
     in_use = [index for index in np.ndindex(values.shape) if values[index] or not lever.policy]
-    kinds_are_alike = bool((values == values[0]).all())
-    if lever.over[-1].many or (can_gather(lever) and kinds_are_alike):
-        gathered = gather_places(lever, {index: (float(values[index]),) for index in in_use})
-        entries = [(value, where) for (value,), where in gathered]
-    else:
-        entries = [(float(values[index]), ", ".join(_phrases(lever, index))) for index in in_use]
+    gathered = gather_places(lever, {index: (float(values[index]),) for index in in_use})
+    entries = [(value, where) for (value,), where in gathered]
     listed = [f"{_amount(lever, value)} ({where})" for value, where in entries[:_MOST_LISTED]]
     if len(entries) > _MOST_LISTED:
         listed.append(f"and {len(entries) - _MOST_LISTED} more")
     return "; ".join(listed)
 
 
-def _phrases(lever: Lever, index: _Index) -> list[str]:
-    """Name the members of the lever's first dimensions, as far as `index` goes."""
-    return [dimension.phrase(member) for dimension, member in zip(lever.over, index, strict=False)]
-
-
 def can_gather(lever: Lever) -> bool:
-    """Return whether a lever runs over many places, or over several kinds in each place."""
-    regions = lever.over[-1]
-    return regions.many or (regions.places and len(lever.over) > 1)
+    """Return whether a table's rows for this lever are worth gathering. Two are not."""
+    return math.prod(lever.shape) > 2
 
 
 def gather_places(
     lever: Lever, values_at: Mapping[_Index, _Values]
 ) -> Iterator[tuple[_Values, str]]:
-    """Give each set of values once, with where it applies in words.
+    """Give each set of values once, with where or to whom it applies in words.
 
-    The lever's last dimension is its places. A `kind` is a member of each of the others, such as a
-    type of firm, and goes unnamed if all kinds are alike.
+    The lever's last dimension is usually its places. A `kind` is a member of each of the others,
+    such as a type of firm, and goes unnamed if all kinds are alike.
     """
-    *other_dimensions, regions = lever.over
-    places_by_kind: dict[tuple[_Values, _Index], list[int]] = defaultdict(list)
+    *other_dimensions, last = lever.over
+    members_by_kind: dict[tuple[_Values, _Index], list[int]] = defaultdict(list)
     for index, values in values_at.items():
-        places_by_kind[values, index[:-1]].append(index[-1])
-    kinds_by_places: dict[tuple[_Values, _Index], list[_Index]] = defaultdict(list)
-    for (values, kind), places in places_by_kind.items():
-        kinds_by_places[values, tuple(places)].append(kind)
+        members_by_kind[values, index[:-1]].append(index[-1])
+    kinds_by_members: dict[tuple[_Values, _Index], list[_Index]] = defaultdict(list)
+    for (values, kind), members in members_by_kind.items():
+        kinds_by_members[values, tuple(members)].append(kind)
 
     kind_count = math.prod(len(dimension) for dimension in other_dimensions)
-    for (values, shared_places), kinds in kinds_by_places.items():
-        names = wording.listing([regions.labels[place] for place in shared_places])
+    for (values, shared_members), kinds in kinds_by_members.items():
+        where = _name_members(last, shared_members)
         if len(kinds) == kind_count:
-            yield values, names
+            yield values, where
+        elif len(other_dimensions) == 1:
+            who = _name_members(other_dimensions[0], [member for (member,) in kinds])
+            yield values, f"{who}, {where}"
         else:
             for kind in kinds:
-                yield values, ", ".join([*_phrases(lever, kind), names])
+                phrases = map(Dimension.phrase, other_dimensions, kind)
+                yield values, ", ".join([*phrases, where])
+
+
+def _name_members(dimension: Dimension, members: Sequence[int]) -> str:
+    """Name some members together: "all regions", "Kiel and Ulm" or "firm types 1 to 6"."""
+    if len(members) == 1:
+        return dimension.phrase(members[0])
+    plural = f"{dimension.label.lower()}s"
+    if len(members) == len(dimension):
+        return f"all {plural}"
+    if isinstance(dimension.keys[0], str):
+        return wording.listing([dimension.labels[member] for member in members])
+    numbers = [str(dimension.keys[member]) for member in members]
+    if len(members) > 2 and members[-1] - members[0] == len(members) - 1:
+        return f"{plural} {numbers[0]} to {numbers[-1]}"
+    return f"{plural} {wording.listing(numbers, most=_MOST_LISTED)}"
