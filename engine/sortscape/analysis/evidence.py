@@ -150,7 +150,7 @@ def evidence_warnings(appraisal: Appraisal) -> list[str]:
     if not any(doubts):
         return []
     listed = "; ".join(filter(None, doubts))
-    return [f"The responses behind this result are far outside the evidence: {listed}."]
+    return [f"The responses are far outside the evidence: {listed}."]
 
 
 def _on_labour_supply(appraisal: Appraisal) -> str:
@@ -161,8 +161,8 @@ def _on_labour_supply(appraisal: Appraisal) -> str:
         return ""
     size = "without limit" if math.isinf(row.value) else f"by {wording.roughly(row.value)}%"
     return (
-        f"with rents held still, a transfer of 1% of wages raises a place's jobs {size} in the "
-        f"long run, where studies find {row.quantity.low:g}% to {row.quantity.high:g}%"
+        f"at fixed rents, a transfer of 1% of wages raises a place's long-run jobs {size}, where "
+        f"studies find {row.quantity.low:g}% to {row.quantity.high:g}%"
     )
 
 

@@ -17,8 +17,8 @@ Solved = TypeVar("Solved", contravariant=True)
 #: Readers see these units in hundredths. Each has a name for a level and one for a change.
 _IN_HUNDREDTHS = {
     "share": ("%", "points"),
-    "log wage": ("log points", "log points"),
-    "log income": ("log points", "log points"),
+    "log wage": ("points", "points"),
+    "log income": ("points", "points"),
 }
 
 

@@ -40,7 +40,7 @@ class PlaceOutcome:
     def change_unit(self) -> str:
         if self.relative:
             return "%"
-        return "points" if self.unit.startswith("%") else self.unit
+        return "points" if self.unit.startswith(("%", "log points")) else self.unit
 
     def change_in(self, chosen: Mask) -> float:
         """Return the change, in `change_unit`, of the chosen places taken together."""

@@ -12,6 +12,8 @@ _NEGLIGIBLE = 0.0005
 _KNOWN_DIGITS = 2
 _LEVEL_DIGITS = 4
 _LARGE_NUMBERS = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
+#: It explains log points to readers who do not know them by that name.
+POINTS_NOTE = "A point is about 1%. Points compound as interest does, so about 70 make a doubling."
 
 
 def significant(value: float, digits: int = _KNOWN_DIGITS) -> float:

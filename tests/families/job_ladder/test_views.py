@@ -35,7 +35,7 @@ def test_the_sentences_state_the_independent_results(two_regions):
         "0.54 € a day for highest-wage workers."
     )
     assert "falls from 9.4% to 6.7%" in shown["Differentials"].finding
-    assert "falls from 13.2 to 11.4 log points" in shown["Within and between regions"].finding
+    assert "falls from 13.2 to 11.4 points" in shown["Within and between regions"].finding
     fixed = exhibits(solve(two_regions, Scenario(subsidy={"Poor": 1}, housing_elasticity=0)))
     assert fixed["Overview"].finding.endswith(
         "stays at 30.5%. For those born then, the value of a career rises by 0.039 € a day, "

@@ -75,6 +75,8 @@ class ByPlace:
         elif shown == "change" and self._partly_treated and (~self._treated).sum() > 1:
             charts.append(self.chart(name, "spillovers"))
         notes = []
+        if any(each.unit == "log points" for each in self._ahead_of_main(outcome)[:2]):
+            notes.append(wording.POINTS_NOTE)
         if self._partly_treated:
             notes.append(_ON_SPILLOVERS)
         if self._bands and shown in _CHANGES:

@@ -16,8 +16,8 @@ _CAREER_NOTES = (
     "Landlords' gains are not part of the value of a career, and do not add up with it.",
 )
 _SPREAD_NOTE = (
-    "The regional wage spread is the standard deviation of the regions' mean log wages. Regions "
-    "keep their baseline weights, so that emptying one does not lower it."
+    "The regional wage spread is the standard deviation of the regions' wages, in points of about "
+    "1%. Regions keep their baseline weights, so that emptying one does not lower it."
 )
 _SPENDING_NOTE = (
     "Spending is all money paid out: subsidies, any refunds, and what the state's homes cost "

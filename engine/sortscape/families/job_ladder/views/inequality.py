@@ -14,7 +14,7 @@ from sortscape.presentation import wording
 from sortscape.presentation.charts import beside, by, level_headline, share_headline
 from sortscape.presentation.region_picks import group_name
 
-_UNIT = "Log points"
+_UNIT = "Points (about %)"
 #: In log points. A smaller step would be shown as zero.
 _SMALLEST_STEP_NAMED = 0.05
 _ORDER_NOTE = (
@@ -51,19 +51,19 @@ def levels(solution: JobLadderSolution, _: Picks) -> Exhibit:
             "The standard deviation of log wages in the whole country.",
         ),
         share_headline(
-            "Variance between regions",
+            "Inequality between regions",
             _share_between_regions(before),
             _share_between_regions(after),
-            "The rest lies within regions.",
+            "As a share of the variance of log wages. The rest lies within regions.",
         ),
     )
-    finding = f"Wage dispersion in the country {_movement(sd_before, sd_after)} log points."
+    finding = f"Wage dispersion in the country {_movement(sd_before, sd_after)} points."
     if low != high:
         finding = (
             f"The wage gap between {group_name(model, high)} and {group_name(model, low)} "
-            f"{_movement(gap_before, gap_after)} log points. {finding}"
+            f"{_movement(gap_before, gap_after)} points. {finding}"
         )
-    note = "A log point is about 1%. Wages are those of the employed, before transfers and rents."
+    note = f"{wording.POINTS_NOTE} Wages are those of the employed, before transfers and rents."
     if model.regions.many:
         note += (
             " A quarter averages its places by their baseline jobs. Variances use single places."
@@ -90,7 +90,7 @@ def _regional_charts(
             decimals=1,
         ),
         Chart(
-            title="Within regions: standard deviation of wages",
+            title="Within regions: spread of wages",
             kind="bars",
             data=beside(groups.labels, sd_before, sd_after, scale=100),
             unit=_UNIT,
@@ -107,7 +107,7 @@ def _variance_charts(before: Inequality, after: Inequality) -> tuple[Chart, Char
     changes = [scenario - baseline for baseline, scenario in variances.values()]
     return (
         Chart(
-            title="The variance of log wages",
+            title="Wage inequality, as a variance",
             kind="stacked bars",
             data=by([BASELINE, SCENARIO], variances),
             unit="Variance",
@@ -139,13 +139,13 @@ def change(models: ModelPair, _: Picks) -> Exhibit:
 
     finding = (
         f"From {earlier.name} to {later.name}, the wage gap between {group_name(earlier, -1)} and "
-        f"{group_name(earlier, 0)} {_movement(first_gap, last_gap)} log points."
+        f"{group_name(earlier, 0)} {_movement(first_gap, last_gap)} points."
     )
     largest = int(np.abs(gap_steps).argmax())
     if abs(gap_steps[largest]) >= _SMALLEST_STEP_NAMED:
         size = wording.figure(gap_steps[largest], 1, signed=True)
         finding += f" The largest step is {causes[largest].lower()}, at {size}."
-    notes = [_ORDER_NOTE]
+    notes = [wording.POINTS_NOTE, _ORDER_NOTE]
     notes += [f"{model.name} is {model.provenance.meaning}." for model in (earlier, later)]
     tipped = list(table.loc[table["tipped"], "cause"].unique())
     if tipped:
@@ -199,7 +199,7 @@ def _share_between_regions(wages: Inequality) -> float:
 
 
 def _log_point_headline(label: str, before: float, after: float, help: str) -> Headline:
-    return level_headline(f"{label} (log points)", before, after, _one_decimal, help)
+    return level_headline(f"{label} (points)", before, after, _one_decimal, help)
 
 
 def _movement(before: float, after: float) -> str:

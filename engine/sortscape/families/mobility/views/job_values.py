@@ -70,7 +70,7 @@ def _pay_chart(
         title=f"Job values and {name}s, {model.dimensions.workers.phrase(worker_type)}",
         kind="points",
         data=pd.DataFrame(columns, index=firm_types),
-        unit="Log value",
+        unit="Value (0.7 more is twice as much)",
         decimals=2,
     )
 

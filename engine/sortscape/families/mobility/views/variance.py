@@ -21,11 +21,11 @@ def sources(solution: MobilitySolution, _: Picks) -> Exhibit:
     before, after = solution.both
     headlines = (
         level_headline(
-            "Variance of log wages",
+            "Wage inequality (variance)",
             before.wage_variance,
             after.wage_variance,
             three_decimals,
-            "Over all jobs.",
+            "The variance of log wages, over all jobs.",
         ),
         level_headline(
             "Of which sorting",
@@ -41,7 +41,7 @@ def sources(solution: MobilitySolution, _: Picks) -> Exhibit:
         [after.variance_parts[part] for part in VARIANCE_LABELS],
     )
     charts = (
-        Chart("The variance of log wages, by its source", "bars", parts, "Variance", decimals=4),
+        Chart("Wage inequality, by its source", "bars", parts, "Variance", decimals=4),
         career_chart(
             solution.model,
             title="The variance over a career",
@@ -60,7 +60,7 @@ def _finding(before: Cohort, after: Cohort) -> str:
         for part, variance in before.variance_parts.items()
     }
     return (
-        f"The variance of log wages {movement(before.wage_variance, after.wage_variance)}. "
+        f"As a variance, wage inequality {movement(before.wage_variance, after.wage_variance)}. "
         f"In the baseline, workers account for {shares['worker']} of it, firms for "
         f"{shares['firm']} and their sorting for {shares['sorting']}."
     )

@@ -16,16 +16,17 @@ from sortscape.families.monopsony.solver.system import CitySystem
 from sortscape.numerics.arrays import Array
 
 WELFARE_NOTE = (
-    "Welfare is the log of the income that would be worth as much, with taxes, land rents, housing "
-    "costs, amenities and the choice of employers counted in. A log point is about 1% of income. "
+    "Welfare is the income that would be worth as much, with taxes, land rents, housing "
+    "costs, amenities and the choice of employers counted in. A point is about 1% of income. "
     "Its mean counts each worker alike, so moving money to the poor raises it."
 )
 _OWNERS_NOTE = (
     "Entrepreneurs' profits are not part of workers' welfare. Land rents are: workers own the land."
 )
 _SPREAD_NOTE = (
-    "The spread between cities is the standard deviation of their mean log earnings, with any "
-    "subsidy. Cities keep their baseline weights, so that emptying one does not lower it."
+    "The spread between cities is the standard deviation of their earnings, with any subsidy, in "
+    "points of about 1%. Cities keep their baseline weights, so that emptying one does not lower "
+    "it."
 )
 _SPENDING_NOTE = (
     "Spending is all money paid out: subsidies, transfers, any refunds, and what the state's homes "

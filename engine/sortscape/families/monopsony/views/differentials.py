@@ -1,5 +1,6 @@
 """What one city, or one employer, is worth against another."""
 
+import math
 from collections.abc import Mapping
 
 from sortscape.core.views import Chart, Exhibit, Picks
@@ -15,7 +16,7 @@ from sortscape.presentation.region_picks import picked
 #: By the name of a part of the gap in value, its size for each skill group.
 Gaps = Mapping[str, Array]
 
-_UNIT = "Log points"
+_UNIT = "Points of income"
 _HELP = {
     "income": "The gap in mean log income after taxes, at the same skill.",
     "rent": "What the gap in rents costs.",
@@ -68,7 +69,7 @@ def _exhibit(solution: MonopsonySolution, gaps: Both[Gaps], subject: str, note: 
     )
     headlines = tuple(
         level_headline(
-            f"{name.capitalize()} (log points)",
+            f"{name.capitalize()} (points)",
             means.before[name],
             means.after[name],
             _points,
@@ -78,15 +79,16 @@ def _exhibit(solution: MonopsonySolution, gaps: Both[Gaps], subject: str, note: 
     )
 
     amenity = means.after["amenities"]
-    verb = "give up" if amenity >= 0 else "ask for"
+    share = wording.percent(abs(math.expm1(-amenity / 100)), 0)
+    trade = f"give up {share} of their income" if amenity >= 0 else f"ask for {share} more income"
     totals = means.apply(lambda parts: sum(parts.values()))
     movement = wording.movement(*totals, *totals.apply(_points))
     finding = (
-        f"For the amenities of {subject}, the average worker would {verb} {_points(abs(amenity))} "
-        f"log points of income. The whole gap in value {movement} log points."
+        f"For the amenities of {subject}, the average worker would {trade}. "
+        f"The whole gap in value {movement} points."
     )
     charts = _charts(solution.model.labels, gaps, means)
-    notes = (note, "A log point is about 1%, if the gap is small.")
+    notes = (f"Values are in points of income. {wording.POINTS_NOTE}", note)
     return Exhibit(finding, headlines, charts, notes)
 
 

@@ -12,7 +12,7 @@ from sortscape.numerics.arrays import Array
 from sortscape.presentation import wording
 from sortscape.presentation.charts import beside, by, level_headline
 
-_LOG_POINTS = "Log points"
+_LOG_POINTS = "Points (about %)"
 _SLOPE_UNIT = "% per 10% in size"
 _SLOPE_SCALE = 10  # from an elasticity to that unit
 _EARNINGS_NOTE = (
@@ -52,7 +52,7 @@ def levels(solution: MonopsonySolution, _: Picks) -> Exhibit:
     dispersion = solution.earnings.apply(lambda side: 100 * side.overall["total"] ** 0.5)
     headlines = (
         level_headline(
-            "Spread between cities (log points)",
+            "Spread between cities (points)",
             *spread,
             points,
             "The standard deviation of cities' mean log earnings, at their populations in each "
@@ -60,19 +60,20 @@ def levels(solution: MonopsonySolution, _: Picks) -> Exhibit:
         ),
         level_headline("Gini index of cities", *gini, "{:.4f}".format, "Of their mean earnings."),
         level_headline(
-            "Dispersion in the country (log points)",
+            "Dispersion in the country (points)",
             *dispersion,
             points,
             "The standard deviation of log earnings.",
         ),
     )
     movement = wording.movement(*spread, *spread.apply(points))
-    finding = f"The spread of earnings between cities {movement} log points."
+    finding = f"The spread of earnings between cities {movement} points."
     note = (
         "As in the paper's two-way split, the firms' part includes the city's own pay and any "
         "subsidy."
     )
-    return Exhibit(finding, headlines, _level_charts(solution), notes=(_EARNINGS_NOTE, note))
+    notes = (wording.POINTS_NOTE, _EARNINGS_NOTE, note)
+    return Exhibit(finding, headlines, _level_charts(solution), notes=notes)
 
 
 def _level_charts(solution: MonopsonySolution) -> tuple[Chart, ...]:
@@ -100,7 +101,7 @@ def _level_charts(solution: MonopsonySolution) -> tuple[Chart, ...]:
             decimals=1,
         ),
         Chart(
-            title="Within cities: standard deviation of earnings",
+            title="Within cities: spread of earnings",
             kind="bars",
             data=beside(groups.labels, *within, scale=100),
             unit=_LOG_POINTS,

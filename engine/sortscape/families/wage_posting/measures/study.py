@@ -8,10 +8,11 @@ from sortscape.families.wage_posting.solution import BeforeAndAfter
 from sortscape.numerics.arrays import Array
 
 WELFARE_NOTE = (
-    "Welfare is the log of the lifetime earnings that would be worth as much, with taxes, rents, "
-    "amenities and the cost of leaving home counted in. A log point is about 1%. Birthplaces count "
+    "Welfare is the lifetime earnings that would be worth as much, with taxes, rents, "
+    "amenities and the cost of leaving home counted in. A point is about 1%. Birthplaces count "
     "by their baseline populations."
 )
+_SPREAD_NOTE = "The spread is the standard deviation of cities' wages, in points of about 1%."
 _OWNERS_NOTE = (
     "Landlords' gains are not part of workers' welfare. Firms gain nothing while entry is free."
 )
@@ -105,6 +106,7 @@ def declare_measures(model: WagePostingModel) -> tuple[Measure[BeforeAndAfter], 
             formula=_regional_wage_spread,
             decimals=2,
             role="regional-inequality",
+            notes=(_SPREAD_NOTE,),
             level=True,
         ),
         Measure(

@@ -34,14 +34,14 @@ def levels(solution: WagePostingSolution, _: Picks) -> Exhibit:
     between_before, between_after = (100 * wages.between**0.5 for wages in solution.wages)
     headlines = (
         level_headline(
-            "Within cities (log points)",
+            "Within cities (points)",
             within_before,
             within_after,
             _show_spread,
             "The standard deviation of log wages.",
         ),
         level_headline(
-            "Between cities (log points)",
+            "Between cities (points)",
             between_before,
             between_after,
             _show_spread,
@@ -49,11 +49,12 @@ def levels(solution: WagePostingSolution, _: Picks) -> Exhibit:
         ),
     )
     finding = (
-        "In log points, the spread of wages within cities "
-        f"{_movement(within_before, within_after)}, and that between them "
-        f"{_movement(between_before, between_after)}."
+        "The spread of wages within cities "
+        f"{_movement(within_before, within_after)} points, and that between them "
+        f"{_movement(between_before, between_after)} points."
     )
-    return Exhibit(finding, headlines, _level_charts(solution), (_skills_note(solution),))
+    notes = (wording.POINTS_NOTE, _skills_note(solution))
+    return Exhibit(finding, headlines, _level_charts(solution), notes)
 
 
 def _level_charts(solution: WagePostingSolution) -> tuple[Chart, ...]:
@@ -74,21 +75,21 @@ def _level_charts(solution: WagePostingSolution) -> tuple[Chart, ...]:
             title="Between cities: wages against the national mean",
             kind="bars",
             data=beside(groups.labels, premium[0], premium[1], 100),
-            unit="Log points",
+            unit="Points (about %)",
             decimals=1,
         ),
         Chart(
-            title="Within cities: standard deviation of wages",
+            title="Within cities: spread of wages",
             kind="bars",
             data=beside(groups.labels, spread[0], spread[1], 100),
-            unit="Log points",
+            unit="Points (about %)",
             decimals=1,
         ),
         Chart(
             title="Change in low, middle and high wages",
             kind="bars",
             data=by(groups.labels, changes, 100),
-            unit="Log points",
+            unit="Points (about %)",
         ),
     )
 

@@ -117,4 +117,5 @@ def differentials(solution: WagePostingSolution, picks: Picks) -> Exhibit:
         "residents. A city is one zone, unless the model gives it several."
     )
     people = solution.before.population
-    return value_gap(solution, picks, people, parts, _SOURCES, "log points", (note,))
+    notes = (f"Values are in points of lifetime earnings. {wording.POINTS_NOTE}", note)
+    return value_gap(solution, picks, people, parts, _SOURCES, "points", notes)
