@@ -6,7 +6,13 @@ from functools import partial
 import streamlit as st
 
 from pages.widgets import downloads, session
-from pages.widgets.exhibit import show_provenance, show_table, show_title, show_warnings
+from pages.widgets.exhibit import (
+    show_checks,
+    show_provenance,
+    show_table,
+    show_title,
+    show_warnings,
+)
 from pages.widgets.style import bullets, literal, show_error, show_finding
 from pages.widgets.uploads import uploader
 from sortscape import Model, SortscapeError
@@ -86,7 +92,7 @@ def _show_provenance(state: Session) -> None:
     origins = model_details.origin_table(state.model)
     if not origins.empty:
         show_table(origins)
-    st.caption(model_details.identity_line(state.model))
+    show_checks([model_details.identity_line(state.model)])
 
 
 def _show_parameters(state: Session) -> None:
@@ -121,8 +127,8 @@ def _show_files(state: Session) -> None:
         st.caption(literal(settings_line(state)))
         uploader("Upload a scenario (TOML)", open_scenario, megabytes=1)
     st.caption(
-        "An upload is seen only by you, and lasts until you close or reload this tab. To keep it "
-        "and share it, publish it in the library, under Models."
+        "An upload is seen only by you. To share it, or to keep it for good, publish it in the "
+        "Library."
     )
 
 

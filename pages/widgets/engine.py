@@ -8,6 +8,7 @@ import streamlit as st
 
 from sortscape import Model
 from sortscape.dashboard.models import Catalogue
+from sortscape.dashboard.own_models import Keeper
 from sortscape.dashboard.sharing import is_exposed
 from sortscape.dashboard.work import slot_count
 
@@ -32,6 +33,13 @@ def turn() -> Iterator[None]:
 )
 def catalogue() -> Catalogue:
     return Catalogue.load()
+
+
+@st.cache_resource(show_spinner=False)
+def keeper() -> Keeper:
+    shared = Keeper()
+    threading.Thread(target=shared.sweep_for_good, daemon=True).start()
+    return shared
 
 
 def bundled() -> Mapping[str, Model]:

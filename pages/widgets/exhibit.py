@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from pages.widgets import session
 from pages.widgets.style import bullets, literal, show_finding, show_small_print
 from sortscape.dashboard.budget import settings_line
 from sortscape.dashboard.exhibits import (
@@ -55,7 +56,8 @@ def show_settings(state: Session, instead: str = "") -> None:
 
 def show_provenance(state: Session, above: str = "") -> None:
     record = state.catalogue.introduction(state.model)
-    show_small_print(standing_line(state.model), "More", [record], above)
+    line = f"{standing_line(state.model)} {session.locker().remark_on(state.model)}"
+    show_small_print(line, "More", [record], above)
 
 
 def show_checks(checks: Iterable[str]) -> None:

@@ -3,9 +3,11 @@
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from pages.widgets.exhibit import show_checks
 from pages.widgets.style import show_error
 from pages.widgets.uploads import uploader
 from sortscape import SortscapeError
+from sortscape.dashboard.own_models import EXPIRED
 from sortscape.dashboard.session import Session
 from sortscape.dashboard.sharing import MissingModel, link_in, open_waiting_link, query_of
 
@@ -55,7 +57,10 @@ def explain(state: Session) -> None:
 
 
 def _ask_for_model(missing: MissingModel) -> None:
-    show_error(missing.explanation)
+    show_error(missing.summary)
+    if missing.is_private:
+        st.info(EXPIRED)
+    show_checks([missing.explanation])
     uploader("Upload the link's model", missing.supply, megabytes=5)
     if missing.namesake and st.button("Use the changed model, whose numbers will differ"):
         try:

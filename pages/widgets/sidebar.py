@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.widgets import levers
+from pages.widgets import levers, session
 from pages.widgets.style import literal
 from sortscape import Scenario, SortscapeError
 from sortscape.dashboard.budget import scaling_note
@@ -33,6 +33,11 @@ def show(state: Session, has_sliders: bool) -> None:
     if has_sliders:
         with st.sidebar.container(key="levers"):
             _show_levers(state, noun)
+    if state.uploads:
+        locker = session.locker()
+        with st.sidebar.container(key="own-models"):
+            st.caption(locker.keep_new_models())
+            st.button("Forget my models", on_click=locker.forget)
 
 
 def _show_levers(state: Session, noun: str) -> None:

@@ -177,6 +177,7 @@ def test_an_upload_is_private_until_published_and_then_outlasts_the_server(brows
         numbers = first_chart(page)
         assert not data_folder.exists()
 
+        browser.clear_cookies()  # which makes it another visitor's
         with visit(browser, page.url) as other:
             assert "never published here" in text(other)
             drop_file(other, 0, "ours.xlsx", workbook)

@@ -119,11 +119,22 @@ class Session:
         if model.fingerprint not in self.models:
             if len(self.uploads) == MOST_UPLOADS:
                 raise InputError(
-                    f"You have uploaded the limit of {MOST_UPLOADS} models. Reload the page to "
-                    "start afresh."
+                    f"You have uploaded the limit of {MOST_UPLOADS} models. Press “Forget my "
+                    "models” in the sidebar to start afresh."
                 )
             self.uploads[model.fingerprint] = self._with_baseline(model)
         self.switch(self.models[model.fingerprint])
+
+    def forget_uploads(self) -> None:
+        """Drop the visitor's own models, and all the results that may hold one."""
+        if self.model.fingerprint in self.uploads:
+            self.switch(self.catalogue.opening)
+        for job in self.jobs.values():
+            job.cancel()
+        self.uploads = {}
+        self.jobs = {}
+        self.kept = {}
+        self._last_solve = None
 
     def switch(self, model: Model) -> None:
         """Make this the current model. Nothing changes if it has no baseline.

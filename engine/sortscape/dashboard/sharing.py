@@ -89,6 +89,15 @@ class MissingModel:
         #: The model that goes by the link's name now, if any.
         self.namesake = state.catalogue.public().get(self._link.model_name)
         self.explanation = self._link.why_missing(self.namesake)
+        self.is_private = self._link.model_name == links.PRIVATE
+
+    @property
+    def summary(self) -> str:
+        """What `explanation` says, without the fingerprints."""
+        if self.namesake:
+            return "The model has changed since this link was made. Supply its earlier file."
+        fate = "was never published here" if self.is_private else "is not stored here"
+        return f"This link's model {fate}. Supply its file, or ask the link's sender to publish it."
 
     def supply(self, content: bytes, file_name: str, warn: Warn) -> None:
         """Take in an uploaded file, if it holds the link's model."""

@@ -57,6 +57,7 @@ def serve(options: Namespace) -> None:
     # To vet a foreign origin, Streamlit would ask an outside service for this machine's address.
     net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
     middleware = [_password_gate(password, base_path)] if password else []
+    middleware.append(_browser_key(base_path))
 
     @asynccontextmanager
     async def lifespan(_: object) -> AsyncIterator[None]:
@@ -150,6 +151,14 @@ def _password_gate(password: str, base_path: str) -> Any:
     from sortscape.server.access import PasswordGate
 
     return Middleware(PasswordGate, password=password, base_path=base_path)
+
+
+def _browser_key(base_path: str) -> Any:
+    from starlette.middleware import Middleware
+
+    from sortscape.server.browser_key import BrowserKey
+
+    return Middleware(BrowserKey, base_path=base_path)
 
 
 def _has_screen() -> bool:
