@@ -5,7 +5,7 @@ import streamlit as st
 from pages.widgets import downloads, jobs, session
 from pages.widgets.exhibit import heading, show_exhibit, show_warnings
 from pages.widgets.scenarios import choose_scenarios
-from sortscape.dashboard.downloads import briefing_menu
+from sortscape.dashboard.downloads import Menu, briefing_menu
 from sortscape.dashboard.ranges import ranges_are_on
 from sortscape.dashboard.scenarios import SLIDERS, briefing_work
 
@@ -37,8 +37,8 @@ def show() -> None:
     )
     show_warnings(document.warnings)
     show_exhibit(exhibit)
-    with title_row.popover("Download"):
-        downloads.offer(*menu.charts)
+    with title_row:
+        downloads.folded_menu(lambda: Menu([], menu.charts))
 
 
 if __name__ == "__main__":

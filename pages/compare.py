@@ -126,8 +126,10 @@ def _show_pins(state: Session) -> None:
         if refused_scenario == state.scenario:
             show_error(message)
     if state.pins:
-        with row.popover(f"Your pins ({len(state.pins)})"):
-            _list_pins(state)
+        menu = row.popover(f"Your pins ({len(state.pins)})", key="pins", on_change="rerun")
+        if menu.open:
+            with menu:
+                _list_pins(state)
 
 
 def _list_pins(state: Session) -> None:

@@ -67,7 +67,7 @@ def _amount(lever: Lever, value: float) -> str:
         return dict(lever.stops)[value].lower()
     if value == math.inf:  # only a budget or a length of time can be without limit
         return "no limit"
-    number = wording.setting(round(value) if abs(value) >= 1e6 else value)
+    number = _number(value)
     if lever.unit in ("people", "years"):
         return f"{number} {lever.unit}"
     if not lever.policy:
@@ -75,6 +75,14 @@ def _amount(lever: Lever, value: float) -> str:
     if lever.unit == "%":
         return f"+{number}%" if value > 0 else f"{number}%"
     return f"{number} {lever.unit}".replace(" %", "%")
+
+
+def _number(value: float) -> str:
+    """Write a round number of millions or billions in words, and any other in full."""
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(value) >= size and wording.significant(value, 4) == value:
+            return f"{wording.setting(value / size)} {word}"
+    return wording.setting(round(value) if abs(value) >= 1e6 else value)
 
 
 def _list_members(lever: Lever, values: Array) -> str:
