@@ -95,6 +95,7 @@ nav:
           - Its estimator: models/mobility-estimation.md
   - Reference:
       - Glossary: reference/glossary.md
+      - Dashboard: reference/dashboard.md
       - Command line: reference/command-line.md
       - Python functions and classes: reference/api.md
       - Result tables and JSON: reference/python.md

@@ -127,7 +127,7 @@ def test_costs_are_compared_in_the_model_s_currency_or_not_at_all():
 
 def test_a_result_says_when_the_model_s_response_or_its_own_is_far_outside(west_germany):
     (on_jobs,) = warnings_on(west_germany, subsidy={"Poor": 1})
-    assert "jobs by 49% in the long run" in on_jobs
+    assert "long-run jobs by 49%" in on_jobs
     assert "local job" not in on_jobs
     (own,) = warnings_on(west_germany, subsidy={"Poor": 1}, housing_elasticity=0.05)
     assert "a local job costs over 3 times" in own
