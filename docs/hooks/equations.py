@@ -18,8 +18,11 @@ from sortscape.core.registry import family_class, family_names
 
 _LOG = logging.getLogger("mkdocs.hooks.equations")
 _DISPLAYED = r"(?<!\\)\$\$(.+?)\$\$"
-#: A sign of money stays: LaTeX has no space inside its signs, and no letter or digit outside them.
-_INLINE = r"(?<![\w\\$])\$(?![\s,.;:)/])([^$]+?)(?<![\s\\])\$(?![\w$])"
+#: A sign of money stays. Those of LaTeX have no space inside them, and no letter or digit outside.
+_OPENING = r"(?<![\w\\$])\$(?![\s,.;:)/])"
+_CLOSING = r"(?<![\s\\])\$(?![\w$])"
+_AMOUNT_AND_WORD = r"[\d,.]+\s+[a-z]{2}"
+_INLINE = rf"{_OPENING}(?!{_AMOUNT_AND_WORD})([^$]+?){_CLOSING}"
 _TAG = re.compile(r"\\tag\{(\w+)\}")
 _LINK_TO_SOURCE = re.compile(r"\]\([./\w]+/equations\.md\)")
 #: Markdown reads code in backticks at 190, and would take out backslashes at 180.
