@@ -14,6 +14,8 @@ def parser(chosen: str) -> ArgumentParser:
     top = ArgumentParser(
         "sortscape",
         description="Regional policy in models where workers and firms sort across places.",
+        epilog="To begin, run `sortscape` alone for the dashboard, or `sortscape models` for the "
+        "models' names. `sortscape COMMAND --help` explains a command.",
         allow_abbrev=False,
     )
     top.add_argument("--version", action="version", version=f"sortscape {__version__}")
@@ -31,13 +33,20 @@ def _serve(command: ArgumentParser) -> None:
     shared_flags.no_ranges(command)
     shared_flags.scheduler(command)
     shared_flags.data_folder(command)
-    command.add_argument("--port", type=int, help="default: the first free one from 8501")
+    command.add_argument("--port", type=int, help="to listen on; default: the first free from 8501")
     command.add_argument("--no-browser", action="store_true", help="do not open a browser")
     command.add_argument("--host", default="127.0.0.1", help="the address to listen on")
-    command.add_argument("--base-path", default="", metavar="PATH", help="such as /sortscape")
+    command.add_argument(
+        "--base-path",
+        default="",
+        metavar="PATH",
+        help="the path behind a proxy, such as /sortscape",
+    )
     access = command.add_mutually_exclusive_group()
     access.add_argument(
-        "--password-file", metavar="FILE", help="a shared password; or set SORTSCAPE_PASSWORD"
+        "--password-file",
+        metavar="FILE",
+        help="a file with the shared password; or set SORTSCAPE_PASSWORD",
     )
     access.add_argument(
         "--no-access-control", action="store_true", help="let in anyone who can connect"
@@ -62,7 +71,7 @@ def _appraise(command: ArgumentParser) -> None:
     shared_flags.model(command)
     shared_flags.result(command)
     shared_flags.data_folder(command)
-    command.add_argument("--scenario", metavar="FILE", required=True, help="the policy")
+    command.add_argument("--scenario", metavar="FILE", required=True, help="the policy's TOML file")
 
 
 def _fit(command: ArgumentParser) -> None:
@@ -77,17 +86,28 @@ def _compare(command: ArgumentParser) -> None:
     shared_flags.scenarios(command)
     shared_flags.result(command)
     shared_flags.data_folder(command)
-    command.add_argument("--baseline", metavar="FILE", help="a scenario; default: no policy")
+    command.add_argument(
+        "--baseline", metavar="FILE", help="the scenario to compare with; default: no policy"
+    )
 
 
 def _sweep(command: ArgumentParser) -> None:
     shared_flags.lever_study(command)
-    command.add_argument("--points", type=int, help="along each lever; default: 201, or 21 for two")
     command.add_argument(
-        "--thorough", action="store_true", help="solve each point from the baseline"
+        "--points",
+        type=int,
+        help="how many along each lever; default: 201, or 21 for two levers; 21 or 7 with "
+        "--appraise or a yearly budget",
     )
     command.add_argument(
-        "--appraise", action="store_true", help="add the net total and the gain of the living"
+        "--thorough",
+        action="store_true",
+        help="solve each point from the baseline, which is slower",
+    )
+    command.add_argument(
+        "--appraise",
+        action="store_true",
+        help="add the net benefit and the gain of people alive today",
     )
 
 
@@ -97,23 +117,35 @@ def _optimize(command: ArgumentParser) -> None:
     command.add_argument(
         "--objective",
         default="mean",
-        help="mean (the default), weighted, worst-off, output, regional-inequality, "
+        help="what to aim at: workers' long-run welfare as mean (the default), weighted or "
+        "worst-off; output; regional-inequality; "
         "net-total (the net benefit) or living (the gain of people alive today)",
     )
-    command.add_argument("--weights", type=float, nargs="+", metavar="W", help="one for each type")
     command.add_argument(
-        "--budget", type=float, default=math.inf, help="the most to pay out, per resident"
+        "--weights",
+        type=float,
+        nargs="+",
+        metavar="W",
+        help="for the objective weighted: one for each type of worker",
     )
-    command.add_argument("--no-tipping", action="store_true", help="rule out policies that tip")
+    command.add_argument(
+        "--budget",
+        type=float,
+        default=math.inf,
+        help="the most to pay out per resident, in the model's unit (such as € a day)",
+    )
+    command.add_argument(
+        "--no-tipping", action="store_true", help="rule out policies that tip the economy"
+    )
     frontier = command.add_mutually_exclusive_group()
     frontier.add_argument(
         "--frontier",
         nargs=2,
         metavar=("EFFICIENCY", "EQUITY"),
-        help="two objectives; default: output worst-off",
+        help="two objectives to trade off; default: output worst-off",
     )
     frontier.add_argument("--no-frontier", action="store_true", help="find only the best policy")
-    command.add_argument("--save-scenario", metavar="FILE", help="write the best policy")
+    command.add_argument("--save-scenario", metavar="FILE", help="save the best policy as TOML")
 
 
 def _robustness(command: ArgumentParser) -> None:
@@ -121,21 +153,35 @@ def _robustness(command: ArgumentParser) -> None:
     shared_flags.result(command)
     shared_flags.scheduler(command)
     shared_flags.data_folder(command)
-    command.add_argument("--scenario", metavar="FILE", required=True, help="the policy")
-    shared_flags.ranges(command, "--parameter", "in percent: moving_cost -20 20")
-    shared_flags.ranges(command, "--assumption", "such as housing_elasticity 0.5 2")
-    command.add_argument("--samples", type=int, default=64, help="variants that vary all at once")
-    command.add_argument("--draws", action="store_true", help="use the model's stored draws")
+    command.add_argument("--scenario", metavar="FILE", required=True, help="the policy's TOML file")
+    shared_flags.ranges(command, "--parameter", "vary a parameter, in percent: moving_cost -20 20")
+    shared_flags.ranges(command, "--assumption", "vary an assumption: housing_elasticity 0.5 2")
+    command.add_argument(
+        "--samples",
+        type=int,
+        default=64,
+        help="the number of variants in which all vary together; default: 64",
+    )
+    command.add_argument(
+        "--draws", action="store_true", help="use the model's stored draws instead of ranges"
+    )
 
 
 def _across_families(command: ArgumentParser) -> None:
     shared_flags.json(command)
     shared_flags.data_folder(command)
     command.add_argument(
-        "models", metavar="MODEL", nargs="*", help="each takes the place of its family's own"
+        "models",
+        metavar="MODEL",
+        nargs="*",
+        help="a model to use for its family; default: the bundled ones",
     )
     command.add_argument(
-        "--budget", type=float, default=0.1, metavar="PERCENT", help="of output; default: 0.1"
+        "--budget",
+        type=float,
+        default=0.1,
+        metavar="PERCENT",
+        help="the share of output to spend; default: 0.1",
     )
     command.add_argument("-o", "--output", metavar="OUT", help="also write a .csv file")
 
@@ -165,14 +211,18 @@ def _link(command: ArgumentParser) -> None:
     shared_flags.model(command)
     shared_flags.scenario(command)
     shared_flags.data_folder(command)
-    command.add_argument("--address", default="http://127.0.0.1:8501/", help="of the dashboard")
+    command.add_argument(
+        "--address",
+        default="http://127.0.0.1:8501/",
+        help="the dashboard's address; default: %(default)s",
+    )
 
 
 def _open(command: ArgumentParser) -> None:
     shared_flags.no_ranges(command)
     shared_flags.result(command)
     shared_flags.data_folder(command)
-    command.add_argument("link", metavar="LINK", help="in quotes")
+    command.add_argument("link", metavar="LINK", help="a link to a scenario, in quotes")
     command.add_argument("--model", help="the model's file, if it is not bundled or stored")
 
 
@@ -180,15 +230,22 @@ def _simulate(command: ArgumentParser) -> None:
     shared_flags.model(command)
     shared_flags.seed(command)
     shared_flags.data_folder(command)
-    command.add_argument("--workers", type=int, required=True, metavar="N")
+    command.add_argument("--workers", type=int, required=True, metavar="N", help="how many workers")
     command.add_argument(
-        "-o", "--output", metavar="SPELLS", required=True, help=".csv, .parquet or .dta"
+        "-o",
+        "--output",
+        metavar="SPELLS",
+        required=True,
+        help="the file to write: .csv, .parquet or .dta",
     )
     command.add_argument(
-        "--years", type=int, help="that the data covers; default: 44, or 8 for a panel"
+        "--years", type=int, help="how many years the data covers; default: 44, or 8 for a panel"
     )
     command.add_argument(
-        "--wage-noise", type=float, metavar="SD", help="in logs; default: 0.05, or the model's own"
+        "--wage-noise",
+        type=float,
+        metavar="SD",
+        help="the error in log wages; default: 0.05, or the model's own",
     )
     command.add_argument("--truth", action="store_true", help="add the true types and region")
 
@@ -235,7 +292,7 @@ def _regions(command: ArgumentParser) -> None:
     command.add_argument(
         "--currency", metavar="CODE", help="of the table, such as CAD; default: the model's"
     )
-    command.add_argument("--name", metavar="NAME", help="of the new model")
+    command.add_argument("--name", metavar="NAME", help="the new model's name")
     command.add_argument("--outlines", metavar="FILE", help="GeoJSON with an area for each place")
     command.add_argument(
         "--flows", metavar="FILE", help="movers in a year: origin, destination, movers; or a matrix"
@@ -255,30 +312,34 @@ def _split(command: ArgumentParser) -> None:
     shared_flags.new_model(command)
     shared_flags.json(command)
     shared_flags.data_folder(command)
-    command.add_argument("--region", required=True, metavar="NAME", help="such as Poor")
-    command.add_argument("--locations", required=True, type=int, metavar="N")
+    command.add_argument(
+        "--region", required=True, metavar="NAME", help="the region to split, such as Poor"
+    )
+    command.add_argument(
+        "--locations", required=True, type=int, metavar="N", help="how many to set apart"
+    )
 
 
 _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None]]] = {
     "serve": ("start the dashboard (the default)", _serve),
-    "models": ("list what is bundled and stored", _models),
-    "solve": ("solve a model's baseline and a scenario", _solve),
+    "models": ("list the bundled and stored models, and stored scenarios", _models),
+    "solve": ("find where a policy leads in the long run", _solve),
     "appraise": ("show what a policy costs, what it does for jobs, and who gains", _appraise),
     "path": ("follow a policy's effects year by year", _solve),
     "fit": ("show a model beside its targets and outside evidence", _fit),
     "compare": ("put scenarios side by side", _compare),
-    "sweep": ("move one lever, or two", _sweep),
+    "sweep": ("see how outcomes change over the range of one lever, or two", _sweep),
     "optimize": ("find the best policy", _optimize),
-    "robustness": ("see which conclusions survive", _robustness),
+    "robustness": ("see which conclusions survive other parameters", _robustness),
     "across-families": ("give every family the same subsidy, at equal cost", _across_families),
     "brief": ("write a briefing", _brief),
     "convert": ("save a model in another format", _convert),
     "publish": ("store a model or a scenario in the library", _publish),
     "link": ("print a link to a scenario", _link),
     "open": ("solve the scenario in a link", _open),
-    "simulate": ("write spells from a model", _simulate),
+    "simulate": ("make up job spells from a model", _simulate),
     "akm": ("split wages into worker and firm effects", _akm),
-    "estimate": ("estimate a model from spells", _estimate),
+    "estimate": ("estimate a model from data on workers and firms", _estimate),
     "regions": ("fit a model to a table of places", _regions),
     "split": ("set some of a region's locations apart, to treat them", _split),
 }

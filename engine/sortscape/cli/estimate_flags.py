@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from sortscape.core.fields import quoted
-from sortscape.core.registry import family_class
 from sortscape.errors import InputError
 from sortscape.estimation.catalogue import FAMILY, estimators, estimators_by_data
 from sortscape.estimation.options import Option, Supplied
@@ -30,8 +29,8 @@ _HELP_ORDER = (
 
 
 def add_estimate_flags(estimate: argparse.ArgumentParser) -> None:
-    default_title = family_class(next(iter(estimators()))).about.title.lower()
-    estimate.add_argument(f"--{FAMILY}", help=f"as in a model's file; default: the {default_title}")
+    default, *others = estimators()
+    estimate.add_argument(f"--{FAMILY}", help=f"{default} (the default), {', '.join(others)}")
     declarations = _declarations()
     ungrouped = dict(declarations)
     rents_listed = False
@@ -108,7 +107,7 @@ def _add_flag(group: argparse._ActionsContainer, name: str, declarations: Sequen
         action="append" if isinstance(first.kind, Supplied) else "store",
         type=first.kind.word_type,
         metavar=first.flag.metavar,
-        help=_help(declarations).replace("%", "%%"),  # argparse formats its help
+        help=_help(name, first).replace("%", "%%"),  # argparse formats its help
     )
 
 
@@ -116,17 +115,22 @@ def _flag_name(name: str, declaration: Option) -> str:
     return "--" + (declaration.flag.name or name).replace("_", "-")
 
 
-def _help(declarations: Sequence[Option]) -> str:
-    """Return what an option means, and its default in each family that states one."""
-    defaults = []
-    for declaration in declarations:
+def _help(name: str, first: Option) -> str:
+    """Return what an option means, its default, and each family that has another default."""
+    defaults = {}
+    for family, estimator in estimators().items():
+        declaration = estimator.options.declared().get(name)
+        if declaration is None:
+            continue
         if declaration.flag.default:
-            defaults.append(declaration.flag.default)
+            defaults[family] = declaration.flag.default
         elif isinstance(declaration.default, int | float | str):
-            defaults.append(str(declaration.default))
-    parts = [declarations[0].flag.help]
+            defaults[family] = str(declaration.default)
+    parts = [first.flag.help]
     if defaults:
-        parts.append("default: " + ", or ".join(dict.fromkeys(defaults)))
+        usual = next(iter(defaults.values()))
+        parts.append(f"default: {usual}")
+        parts += [f"for {family}: {value}" for family, value in defaults.items() if value != usual]
     return "; ".join(part for part in parts if part)
 
 

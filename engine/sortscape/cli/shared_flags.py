@@ -6,16 +6,25 @@ EXPORT_FORMATS = ".html, .pdf, .xlsx, .csv (the first table) or .zip (each chart
 
 
 def model(command: ArgumentParser) -> None:
-    command.add_argument("model", metavar="MODEL", help="a bundled or stored model, or a file")
+    command.add_argument(
+        "model", metavar="MODEL", help="a name that `sortscape models` lists, or a model file"
+    )
 
 
 def scenario(command: ArgumentParser) -> None:
-    command.add_argument("--scenario", metavar="FILE", help="a scenario file, or a stored one")
+    command.add_argument(
+        "--scenario", metavar="FILE", help="a scenario's TOML file, or a stored scenario's name"
+    )
 
 
 def scenarios(command: ArgumentParser) -> None:
     command.add_argument(
-        "--scenario", metavar="FILE", nargs="+", action="extend", required=True, help="up to 4"
+        "--scenario",
+        metavar="FILE",
+        nargs="+",
+        action="extend",
+        required=True,
+        help="up to four scenario files",
     )
     command.add_argument(
         "--yearly-budget",
@@ -56,30 +65,41 @@ def no_ranges(command: ArgumentParser) -> None:
 
 def new_model(command: ArgumentParser) -> None:
     command.add_argument(
-        "-o", "--output", metavar="OUT", required=True, help="a model: .json, .xlsx, .npz or .mat"
+        "-o",
+        "--output",
+        metavar="OUT",
+        required=True,
+        help="the model file to write: .json, .xlsx, .npz or .mat",
     )
 
 
 def scheduler(command: ArgumentParser) -> None:
-    command.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster")
+    command.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
 def seed(command: ArgumentParser) -> None:
-    command.add_argument("--seed", type=int, metavar="S", help="of random numbers; default: 0")
+    command.add_argument("--seed", type=int, metavar="S", help="the random seed; default: 0")
 
 
 def data_folder(command: ArgumentParser) -> None:
-    command.add_argument("--data-dir", metavar="FOLDER", help="where the library is kept")
+    command.add_argument(
+        "--data-dir", metavar="FOLDER", help="the folder of stored models and scenarios"
+    )
 
 
 def text_format(command: ArgumentParser) -> None:
-    command.add_argument("--decimal", metavar="MARK", help="a point or a comma")
-    command.add_argument("--encoding", help="of a CSV file, such as cp1250")
+    command.add_argument("--decimal", metavar="MARK", help="the decimal mark: a point or a comma")
+    command.add_argument("--encoding", help="a CSV file's encoding, such as cp1250")
 
 
 def lever_study(command: ArgumentParser) -> None:
     model(command)
-    ranges(command, "--lever", "such as subsidy.Poor 0 10; repeat for more", required=True)
+    ranges(
+        command,
+        "--lever",
+        "a lever and its range: subsidy.Poor 0 10; repeat for more",
+        required=True,
+    )
     scenario(command)
     result(command)
     scheduler(command)
@@ -118,7 +138,12 @@ def spells(command: ArgumentParser) -> None:
     )
     text_format(command)
     command.add_argument("--export", metavar="FOLDER", help="write all tables, with individuals")
-    command.add_argument("--export-format", choices=["csv", "parquet", "dta"], default="csv")
+    command.add_argument(
+        "--export-format",
+        choices=["csv", "parquet", "dta"],
+        default="csv",
+        help="the format of those tables; default: csv",
+    )
     seed(command)
     json(command)
     scheduler(command)

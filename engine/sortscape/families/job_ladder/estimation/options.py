@@ -19,9 +19,18 @@ _MOST_REGION_TYPES = 8
 
 @dataclass(frozen=True, kw_only=True)
 class JobLadderOptions(SpellOptions):
-    worker_types: int = option(Whole(1, _MOST_TYPES), 7, Flag("K"), box=Box("Worker types"))
-    firm_types: int = option(Whole(1, _MOST_TYPES), 7, Flag("M"), box=Box("Firm types"))
-    region_types: int = option(Whole(2, _MOST_REGION_TYPES), 2, Flag("N"), box=Box("Region types"))
+    worker_types: int = option(
+        Whole(1, _MOST_TYPES), 7, Flag("K", "how many types of workers"), box=Box("Worker types")
+    )
+    firm_types: int = option(
+        Whole(1, _MOST_TYPES), 7, Flag("M", "how many types of firms"), box=Box("Firm types")
+    )
+    region_types: int = option(
+        Whole(2, _MOST_REGION_TYPES),
+        2,
+        Flag("N", "how many types of regions"),
+        box=Box("Region types"),
+    )
     split_year: int | None = option(
         Whole(1, 2200),
         flag=Flag("YEAR", "the first year of a second period, with a model of its own"),

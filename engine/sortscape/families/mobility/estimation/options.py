@@ -25,7 +25,7 @@ class MobilityOptions(SpellOptions):
     #: None leaves their number to the Calinski-Harabasz index.
     firm_types: int | None = option(
         Whole(2, MOST_TYPES),
-        flag=Flag(default="the family's choice"),
+        flag=Flag(default="chosen from the data"),
         box=Box("Types of firms", "Chosen from the data if left empty."),
     )
     experience_classes: int = option(

@@ -29,12 +29,14 @@ _BOUNDS = {name: Parameters.__dataclass_fields__[name].metadata["bounds"] for na
 class MonopsonyOptions(SpellOptions):
     #: None stands for `USUAL_SKILLS`.
     worker_types: int | None = option(
-        Whole(2, MOST_SKILLS), box=Box("Skill groups", empty="The usual")
+        Whole(2, MOST_SKILLS),
+        flag=Flag(default=str(USUAL_SKILLS)),
+        box=Box("Skill groups", empty="The usual"),
     )
     #: None stands for `USUAL_CLUSTERS`.
     firm_types: int | None = option(
         Whole(1, MOST_CLUSTERS),
-        flag=Flag(default="the family's choice"),
+        flag=Flag(default=str(USUAL_CLUSTERS)),
         box=Box("Firm clusters", empty="The usual"),
     )
     draws: int = draws_option("About 100 give confidence bands. Each takes under a second.")
