@@ -14,50 +14,71 @@ def dummies(panel):
     return [pd.get_dummies(panel[side]).to_numpy(float) for side in ("worker", "firm")]
 
 
-def plain_akm(panel):
-    """Return each row's worker and firm effect, by dense least squares on a connected panel."""
+def weights_of(panel):
+    return panel["weight"].to_numpy(float) if "weight" in panel else np.ones(len(panel))
+
+
+def plain_fit(panel, controls):
+    """Return each row's worker and firm effect and the slopes, by dense least squares.
+
+    The panel is connected, and may have weights. `controls` has a column for each regressor.
+    """
     workers, firms = dummies(panel)
-    effects = np.linalg.lstsq(np.hstack([workers, firms]), np.log(panel["wage"]), rcond=1e-10)[0]
-    worker_count = workers.shape[1]
-    return workers @ effects[:worker_count], firms @ effects[worker_count:]
+    root = np.sqrt(weights_of(panel))
+    x = root[:, None] * np.hstack([workers, firms, controls])
+    effects = np.linalg.lstsq(x, root * np.log(panel["wage"]), rcond=1e-10)[0]
+    of_workers, of_firms, slopes = np.split(effects, np.cumsum([workers.shape[1], firms.shape[1]]))
+    return workers @ of_workers, firms @ of_firms, slopes
 
 
-def components(worker_effect, firm_effect):
-    (var_worker, cov), (_, var_firm) = np.cov(worker_effect, firm_effect)
+def plain_akm(panel):
+    """Return each row's worker and firm effect, without controls."""
+    return plain_fit(panel, np.empty((len(panel), 0)))[:2]
+
+
+def components(worker_effect, firm_effect, weight=None):
+    (var_worker, cov), (_, var_firm) = np.cov(worker_effect, firm_effect, aweights=weight)
     return {"var_worker": var_worker, "var_firm": var_firm, "cov": cov}
 
 
-def exact_correction(panel, among):
+def exact_correction(panel, among, controls=None, as_known=False):
     """Return the corrected components of the rows `among`, and their bias.
 
-    This is the formula of Kline, Saggio and Sølvsten, with every matrix formed.
+    This is the formula of Kline, Saggio and Sølvsten, with every matrix formed. The leverages and
+    the bias allow for the errors in the slopes of `controls`, unless those count `as_known`.
     """
     workers, firms = dummies(panel)
-    worker_count = workers.shape[1]
+    weight = weights_of(panel)
     y = np.log(panel["wage"].to_numpy())
     x = np.hstack([workers, firms[:, 1:]])
-    estimator = np.linalg.solve(x.T @ x, x.T)
-    # These turn wages into each row's effects.
-    to_worker_effect = workers @ estimator[:worker_count]
-    to_firm_effect = firms[:, 1:] @ estimator[worker_count:]
+    worker_columns = slice(0, workers.shape[1])
+    firm_columns = slice(workers.shape[1], x.shape[1])
+    if controls is not None:
+        y = y - controls @ plain_fit(panel, controls)[2]
+        if not as_known:
+            x = np.hstack([x, controls])
+    y = y - np.average(y, weights=weight)
+    estimator = np.linalg.solve((x.T * weight) @ x, x.T * weight)
+    residual = y - x @ (estimator @ y)
 
-    plug_in = components((to_worker_effect @ y)[among], (to_firm_effect @ y)[among])
-    bias = dict.fromkeys(plug_in, 0.0)
-    match = panel.groupby(["worker", "firm"]).ngroup().to_numpy()
-    for number in range(match.max() + 1):
-        rows = match == number
-        is_mover = workers[rows][0] @ workers.sum(axis=0) > rows.sum()
+    # These turn wages into the effects of the rows `among`.
+    to_worker_effect = x[among, worker_columns] @ estimator[worker_columns]
+    to_firm_effect = x[among, firm_columns] @ estimator[firm_columns]
+    plug_in = components(to_worker_effect @ y, to_firm_effect @ y, weight[among])
+    bias = np.zeros((2, 2))
+    for rows in panel.groupby(["worker", "firm"]).indices.values():
+        is_mover = workers[rows[0]] @ workers.sum(axis=0) > rows.size
         if is_mover:
-            predicted = x[rows][0] @ np.linalg.lstsq(x[~rows], y[~rows], rcond=None)[0]
-            variance = rows.sum() * (y[rows].mean() - y.mean()) * (y[rows].mean() - predicted)
+            leverage = x[rows] @ estimator[:, rows]
+            left_out = np.linalg.solve(np.eye(rows.size) - leverage, residual[rows])
+            errors = (np.outer(y[rows], left_out) + np.outer(left_out, y[rows])) / 2
         else:
-            variance = y[rows].var(ddof=1)
-        weights = components(
-            to_worker_effect[among][:, rows].sum(axis=1), to_firm_effect[among][:, rows].sum(axis=1)
-        )
-        for name, weight in weights.items():
-            bias[name] += weight * variance / rows.sum()
-    return {name: plug_in[name] - bias[name] for name in bias}, bias
+            errors = np.cov(y[rows], aweights=weight[rows]) * np.eye(rows.size)
+        effects = np.hstack([to_worker_effect[:, rows], to_firm_effect[:, rows]])
+        moments = np.cov(effects.T, aweights=weight[among]).reshape(2, rows.size, 2, rows.size)
+        bias += np.einsum("aibj,ij->ab", moments, errors)
+    biases = {"var_worker": bias[0, 0], "var_firm": bias[1, 1], "cov": bias[0, 1]}
+    return {name: plug_in[name] - biases[name] for name in biases}, biases
 
 
 def firms_in(matches):

@@ -6,15 +6,22 @@ Each folder here was written by the release of that name, through `observe`. Nev
 import json
 import math
 from pathlib import Path
+from unittest.mock import ANY
 
+import pandas as pd
 import pytest
 
 import sortscape
+from sortscape.estimation.data.preparation import prepare
+from sortscape.estimation.data.trend import Trend
 from tests.promises import observe
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/names.json"))
 #: Wording may improve, residuals are rounding error, and an eigenvalue far below 1 is left rough.
 NOT_PROMISED = {"version", "warnings", "notes", "label", "residual", "largest_eigenvalue"}
+
+#: Release 0.1.0 took year effects out before the fit, which biases firm effects.
+TWO_STEP = "akm spells.csv --adjust --json"
 
 
 def read(release, name):
@@ -112,7 +119,22 @@ def test_commands_keep_their_flags(release, monkeypatch):
 def test_command_lines_print_the_same_json(release, tmp_path, monkeypatch, data_folder):
     monkeypatch.chdir(tmp_path)
     printed = observe.outputs(release / "scenarios" / "west-germany.toml")
-    assert not broken(read(release, "outputs"), printed)
+    promised = read(release, "outputs")
+    if release.name == "0.1.0":
+        # Its keys and counts stay, and taking the two steps by hand still gives its numbers.
+        assert not broken(promised[TWO_STEP]["tables"], akm_in_two_steps("spells.csv")["tables"])
+        promised[TWO_STEP] = json.loads(json.dumps(promised[TWO_STEP]), parse_float=lambda _: ANY)
+    assert not broken(promised, printed)
+
+
+def akm_in_two_steps(path):
+    records = prepare(path, for_model=False)
+    table = pd.DataFrame()
+    for role in ("worker", "firm", "location"):
+        ids = getattr(records, role)
+        table[role] = ids.labels.take(ids.codes).to_pandas()
+    table["log_wage"] = records.log_wage - Trend(records.timeline).effects(records.log_wage)
+    return sortscape.akm(table).to_dict()
 
 
 def assert_same_model_and_results(model, recorded, scenario_file):

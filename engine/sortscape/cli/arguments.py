@@ -256,7 +256,10 @@ def _akm(command: ArgumentParser) -> None:
     command.set_defaults(rents=None)
     command.add_argument("--leave-out", action="store_true", help="correct for limited mobility")
     command.add_argument(
-        "--adjust", action="store_true", help="take out year and age effects first"
+        "--adjust", action="store_true", help="fit year and age effects jointly with the others"
+    )
+    command.add_argument(
+        "--impute-top-coded", action="store_true", help="draw the wages that lie at a ceiling"
     )
 
 

@@ -40,7 +40,7 @@ def simulate(options: Namespace) -> None:
 def akm(options: Namespace) -> None:
     _check_outputs(options, ())
     spells = _spells(options)
-    stated = given(options, ("leave_out", "adjust", "seed"))
+    stated = given(options, ("leave_out", "adjust", "impute_top_coded", "seed"))
     with running(options) as runner:
         findings = sortscape.akm(spells, runner=runner, **stated)
     _report(findings, akm_exhibit(findings), options)

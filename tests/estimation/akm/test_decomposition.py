@@ -80,4 +80,5 @@ def test_growth_is_pointed_out_and_can_be_taken_out():
     panel = random_panel(firms=4)
     growing = panel.assign(wage=panel["wage"] * 1.3 ** (panel["year"] - 2000))
     assert "--adjust" in sortscape.akm(growing).warnings[0]
+    assert not sortscape.akm(panel).warnings
     assert var_firm(panel, adjust=True) == pytest.approx(var_firm(growing, adjust=True))

@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -28,6 +29,41 @@ def test_the_correction_is_the_exact_one_within_its_stated_error(monkeypatch):
     for name in exact:
         corrected = findings.table("locations")[f"corrected_{name}"][1]
         assert corrected == pytest.approx(exact[name], abs=abs(bias["var_firm"]) / 5)
+
+
+def test_the_correction_allows_for_weights_and_controls(monkeypatch):
+    monkeypatch.setattr(leave_out, "batch_count", lambda _: 500)
+    panel = random_panel(workers=150, firms=20, years=3)
+    rng = np.random.default_rng(1)
+    panel["weight"] = rng.integers(1, 9, len(panel))
+    panel["hours"] = rng.uniform(10, 30, len(panel)) + panel["firm"]
+    panel["wage"] *= panel["hours"]
+    summary = sortscape.akm(panel, leave_out=True).to_dict()
+    assert summary["observations"] == len(panel)
+    everyone = np.ones(len(panel), bool)
+    controls = np.log(panel[["hours"]].to_numpy())
+    as_known, _ = exact_correction(panel, everyone, controls, as_known=True)
+    exact, bias = exact_correction(panel, everyone, controls)
+    for name, error in summary["simulation_error"].items():
+        assert abs(summary["corrected"][name] - as_known[name]) < 4 * error < abs(bias[name]) / 4
+        assert abs(as_known[name] - exact[name]) < abs(bias[name]) / 20
+    assert sum(summary["corrected"]["shares"].values()) == pytest.approx(1)
+
+
+def test_a_dense_set_beside_a_larger_chain_gives_both_the_figures_and_the_tables():
+    dense = random_panel(workers=40, firms=4).drop(columns="location")
+    # Each firm of the chain has stayers, so that only the search for cut workers breaks it.
+    link = np.repeat(np.arange(60), 4)
+    movers = pd.DataFrame({"worker": 1000 + link, "firm": 100 + link + np.tile([0, 0, 1, 1], 60)})
+    stayers = pd.DataFrame({"worker": 2000 + link, "firm": 100 + link})
+    chain = pd.concat([movers, stayers]).assign(year=np.tile(2000 + np.arange(4), 120), wage=90.0)
+    findings = sortscape.akm(pd.concat([dense, chain]), leave_out=True)
+    alone = sortscape.akm(dense)
+    assert findings.to_dict()["var_firm"] == pytest.approx(alone.to_dict()["var_firm"])
+    for name in ("workers", "firms"):
+        assert findings.table(name).dropna().to_numpy() == pytest.approx(alone.table(name))
+    assert findings.table("dropped").to_numpy().tolist() == [["outside the leave-out set", 480]]
+    assert any("lies outside the largest" in warning for warning in findings.warnings)
 
 
 @given(st.sets(st.tuples(st.integers(0, 11), st.integers(0, 6)), min_size=10, max_size=30))

@@ -40,6 +40,7 @@ def largest_set(worker: Integers, firm: Integers, weight: Array) -> LargestSet:
 def leave_out_set(worker: Integers, firm: Integers, weight: Array) -> Integers:
     """Return the matches of the largest set that stays connected without any one worker.
 
+    All connected sets are pruned, since the largest may fall apart while a smaller one holds.
     Workers with a single observation are left out too, since nothing predicts it.
     """
     worker_count = int(worker.max()) + 1
@@ -60,11 +61,11 @@ def leave_out_set(worker: Integers, firm: Integers, weight: Array) -> Integers:
             keep_only(~leaving[worker])
         if not kept.size:
             return kept
-        keep_only(largest_set(worker, firm, weight[kept]).members)
         firm_starts = boundaries(firm, firm_count)
         employees = worker[sort_by_code(firm, firm_starts)]
         is_cut = _cut_workers(boundaries(worker, worker_count), firm, firm_starts, employees)
         if not is_cut.any():
+            keep_only(largest_set(worker, firm, weight[kept]).members)
             seen_repeatedly: Integers = kept[np.bincount(worker, weight[kept])[worker] > 1]
             return seen_repeatedly
         keep_only(~is_cut[worker])
@@ -108,7 +109,7 @@ def _first_firm_of_set(worker: Integers, firm: Integers, firms: int) -> Integers
 def _cut_workers(
     worker_starts: Integers, employers: Integers, firm_starts: Integers, employees: Integers
 ) -> Mask:
-    """Return the workers without whom a connected set falls apart, by Tarjan's depth-first search.
+    """Return the workers without whom their connected set falls apart, by Tarjan's search.
 
     The nodes are the workers and then the firms. `employers` are the matches' firms in the order
     of the workers, and `employees` their workers in the order of the firms.
@@ -122,17 +123,28 @@ def _cut_workers(
     low = np.empty(nodes, np.int32)
     edge = np.empty(nodes, np.int64)
 
-    depth = 0
-    clock = 1
-    path[0] = workers + employers[0]
-    low[0] = 1
-    edge[0] = firm_starts[employers[0]]
-    found_at[path[0]] = 1
-    while True:
-        node = path[depth]
-        last = worker_starts[node + 1] if node < workers else firm_starts[node - workers + 1]
-        if edge[depth] < last:
-            other = workers + employers[edge[depth]] if node < workers else employees[edge[depth]]
+    clock = 0
+    for root in range(workers, nodes):
+        if found_at[root]:
+            continue
+        depth = 0
+        clock += 1
+        path[0] = root
+        low[0] = clock
+        edge[0] = firm_starts[root - workers]
+        found_at[root] = clock
+        while depth >= 0:
+            node = path[depth]
+            is_worker = node < workers
+            last = worker_starts[node + 1] if is_worker else firm_starts[node - workers + 1]
+            if edge[depth] == last:
+                depth -= 1
+                if depth >= 0:
+                    low[depth] = min(low[depth], low[depth + 1])
+                    if path[depth] < workers and low[depth + 1] >= found_at[path[depth]]:
+                        is_cut[path[depth]] = True
+                continue
+            other = workers + employers[edge[depth]] if is_worker else employees[edge[depth]]
             edge[depth] += 1
             if found_at[other]:
                 low[depth] = min(low[depth], found_at[other])
@@ -142,14 +154,5 @@ def _cut_workers(
                 path[depth] = other
                 low[depth] = clock
                 found_at[other] = clock
-                if other < workers:
-                    edge[depth] = worker_starts[other]
-                else:
-                    edge[depth] = firm_starts[other - workers]
-        elif depth:
-            depth -= 1
-            low[depth] = min(low[depth], low[depth + 1])
-            if path[depth] < workers and low[depth + 1] >= found_at[path[depth]]:
-                is_cut[path[depth]] = True
-        else:
-            return is_cut
+                edge[depth] = firm_starts[other - workers] if is_worker else worker_starts[other]
+    return is_cut

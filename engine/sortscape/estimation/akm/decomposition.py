@@ -1,7 +1,6 @@
 """The variance decomposition of Abowd, Kramarz and Margolis, overall and by location."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,22 +9,25 @@ import pandas as pd
 from sortscape.errors import InputError
 from sortscape.estimation.akm import leave_out
 from sortscape.estimation.akm.connected import largest_set, leave_out_set
+from sortscape.estimation.akm.controls import Controls
+from sortscape.estimation.akm.effects import Fit, by_component, with_shares
+from sortscape.estimation.akm.effects import Observations as Observations
 from sortscape.estimation.akm.leave_out import COMPONENTS
-from sortscape.estimation.akm.network import Network
-from sortscape.estimation.data.matches import FEWEST_MATCHES, Matches
+from sortscape.estimation.akm.terms import Terms
+from sortscape.estimation.data.matches import Matches
 from sortscape.estimation.data.records import Records
-from sortscape.numerics.arrays import Array, Integers, Mask, sums_by
+from sortscape.numerics.arrays import Array, Integers
 from sortscape.running.runner import Pulse, Runner
 
-#: It has a `summary` and an array `by_location`. Since it holds only arrays and what JSON can
-#: hold, an estimation can keep it as a stage.
+#: It has a `summary`, an array `by_location`, and every `worker_effect` and `firm_effect`, which
+#: are NaN outside its set. Since it holds only arrays and what JSON can hold, an estimation can
+#: keep it as a stage. With terms, it also has their `coefficients`, `notes` and `warnings`.
 Decomposition = Mapping[str, Any]
 
 UPPER_BOUND = (
     "The corrected variance of worker effects is an upper bound: for someone with one employer, an "
     "error that lasts through the job cannot be told from their own effect."
 )
-_TOLERANCE = 1e-10
 #: With fewer movers for each firm, the uncorrected figures get a warning.
 _FEW_MOVERS = 15
 #: The columns of `by_location`. The last three exist only on the leave-out set.
@@ -39,102 +41,19 @@ _LOCATION_COLUMNS = (
 )
 
 
-@dataclass(frozen=True)
-class Observations:
-    """The log wages by match. Each row of the data counts once."""
-
-    matches: Matches
-    count: Array
-    mean: Array
-    #: The sum of squared deviations from the match's mean.
-    spread: Array
-    #: The number of codes for locations.
-    locations: int
-
-    @classmethod
-    def of(cls, records: Records, matches: Matches, log_wage: Array) -> "Observations":
-        count = matches.total(records.counts.astype(float))
-        mean = matches.total(records.counts * log_wage) / count
-        spread = matches.total(records.counts * (log_wage - mean[matches.of_record]) ** 2)
-        return cls(matches, count, mean, spread, locations=int(matches.location.max()) + 1)
-
-
-class _Fit:
-    """Worker and firm effects on one set of matches, with firm effects that average zero."""
-
-    def __init__(
-        self, observations: Observations, kept: Mask | Integers, check: Callable[[], None]
-    ) -> None:
-        matches = observations.matches
-        network = Network(matches.worker[kept], matches.firm[kept], observations.count[kept])
-        self.network = network
-        self._location_count = observations.locations
-        self._location = matches.location[kept]
-        self._spread = observations.spread[kept]
-        self.mean = float(np.average(observations.mean[kept], weights=network.weight))
-        #: By match, its mean log wage less that of all.
-        self._wage = observations.mean[kept] - self.mean
-
-        worker_effects, firm_effects = network.fit(self._wage[:, None], _TOLERANCE, check)
-        level = np.average(firm_effects[network.firm, 0], weights=network.weight)
-        #: Each has one column.
-        self.worker_effects = worker_effects + level
-        self.firm_effects = firm_effects - level
-
-    def describe(self) -> dict[str, Any]:
-        """Return the uncorrected `summary` and `by_location`."""
-        network = self.network
-        effects = (self.worker_effects, self.firm_effects)
-        plug_in = leave_out.components(network, self._location, self._location_count, effects)
-        count = self._total_by_location(network.weight)
-        with np.errstate(all="ignore"):
-            mean_wage, mean_worker, mean_firm = (
-                self._total_by_location(network.weight * values) / count
-                for values in (self._wage, self._worker_by_match(), self._firm_by_match())
-            )
-        by_location = np.column_stack(
-            [count, mean_wage + self.mean, mean_worker, mean_firm, plug_in[:-1]]
-        )
-        match_counts = np.bincount(self._location, minlength=self._location_count)
-        by_location[match_counts < FEWEST_MATCHES, 1:] = np.nan
-
-        sum_of_squares = network.weight @ self._wage**2 + self._spread.sum()
-        summary = {
-            "observations": int(count.sum()),
-            "workers": network.workers.size,
-            "firms": network.firms.size,
-            "movers": network.movers,
-            "var_log_wage": sum_of_squares / (count.sum() - 1),
-            **_by_component(plug_in[-1]),
-        }
-        return {"summary": summary, "by_location": by_location}
-
-    def bias_problem(self) -> leave_out.Problem:
-        network = self.network
-        residual = self._wage - self._worker_by_match() - self._firm_by_match()
-        # A stayer's variance is that within the match, and a mover's comes from the residual.
-        variance = (self._spread / np.maximum(network.weight - 1, 1)).astype(np.float32)
-        products = network.weight * self._wage * residual
-        np.divide(products, network.unexplained(), out=variance, where=network.is_mover)
-        return leave_out.Problem(network, self._location, self._location_count, variance)
-
-    def _worker_by_match(self) -> Array:
-        return self.network.by_match(self.worker_effects[:, 0])
-
-    def _firm_by_match(self) -> Array:
-        effects: Array = self.firm_effects[self.network.firm, 0]
-        return effects
-
-    def _total_by_location(self, values: Array) -> Array:
-        return sums_by(self._location, values, self._location_count)
-
-
 def on_connected_set(observations: Observations, check: Callable[[], None]) -> Decomposition:
     """Decompose wages on the largest connected set. `check` is called often, and may raise.
 
-    The result also has every `worker_effect` and `firm_effect`, which are NaN outside the set, the
-    numbers of `sets` and of `ties` for the largest, and the number of rows `outside`.
+    The result also has the numbers of `sets`, of `ties` for the largest, and of rows `outside`.
     """
+    fit, sets = fit_connected_set(observations, check)
+    return fit.describe() | sets
+
+
+def fit_connected_set(
+    observations: Observations, check: Callable[[], None]
+) -> tuple[Fit, dict[str, int]]:
+    """Return the fit on the largest connected set, and the numbers that describe the sets."""
     matches = observations.matches
     if not _has_movers(matches.worker):
         raise InputError(
@@ -142,18 +61,22 @@ def on_connected_set(observations: Observations, check: Callable[[], None]) -> D
             "told apart. Use a longer panel, and check that a worker keeps one id."
         )
     largest = largest_set(matches.worker, matches.firm, observations.count)
-    fit = _Fit(observations, largest.members, check)
-    worker_effect = np.full(matches.worker.max() + 1, np.nan)
-    worker_effect[fit.network.workers] = fit.worker_effects[:, 0] + fit.mean
-    firm_effect = np.full(matches.firm.max() + 1, np.nan)
-    firm_effect[fit.network.firms] = fit.firm_effects[:, 0]
-    return fit.describe() | {
-        "worker_effect": worker_effect,
-        "firm_effect": firm_effect,
-        "sets": largest.sets,
-        "ties": largest.ties,
-        "outside": int(observations.count[~largest.members].sum()),
-    }
+    outside = int(observations.count[~largest.members].sum())
+    sets = {"sets": largest.sets, "ties": largest.ties, "outside": outside}
+    return Fit(observations, largest.members, check), sets
+
+
+def joint_controls(records: Records, matches: Matches, check: Callable[[], None]) -> Controls:
+    """Fit years, age, hours and controls jointly with worker and firm effects, with any weights.
+
+    `records.log_wage - result.effects()` are then wages of `result.reference_year` at the age
+    `result.terms.flat_age`. What the true profile rises at that age stays in them, by cohort.
+    """
+    terms = Terms(records, of_time=True)
+    observations = Observations.of(records, matches, records.log_wage, records.weight, terms)
+    fit, _ = fit_connected_set(observations, check)
+    assert fit.controls is not None
+    return fit.controls
 
 
 def on_leave_out_set(
@@ -162,13 +85,14 @@ def on_leave_out_set(
     """Decompose wages on the leave-out set, and correct the bias. Without one, the result is empty.
 
     Its summary also has the `corrected` components and their `simulation_error`. `stage` is the
-    part of the runner's progress that this work takes.
+    part of the runner's progress that this work takes. Any terms are fitted on this set, and
+    their slopes then count as known, as in the code of Kline, Saggio and Sølvsten.
     """
     matches = observations.matches
     kept = leave_out_set(matches.worker, matches.firm, observations.count)
     if not _has_movers(matches.worker[kept]):
         return {}
-    fit = _Fit(observations, kept, runner.check)
+    fit = Fit(observations, kept, runner.check)
     plug_in = fit.describe()
     problem = fit.bias_problem()
     del fit, kept  # the batches need the memory
@@ -180,12 +104,16 @@ def on_leave_out_set(
     error = biases[:, -1].std(axis=0, ddof=1) / np.sqrt(len(seeds))
 
     summary = plug_in["summary"]
-    overall_bias = _by_component(bias[-1])
-    summary["corrected"] = {name: summary[name] - overall_bias[name] for name in COMPONENTS}
-    summary["simulation_error"] = _by_component(error)
+    overall_bias = by_component(bias[-1])
+    corrected = {name: summary[name] - overall_bias[name] for name in COMPONENTS}
+    # The noise that passed for effects belongs to the residual.
+    noise = overall_bias["var_worker"] + overall_bias["var_firm"] + 2 * overall_bias["cov"]
+    corrected["var_residual"] = summary["var_residual"] + noise
+    summary["corrected"] = with_shares(corrected, summary)
+    summary["simulation_error"] = by_component(error)
     by_location = plug_in["by_location"]
     corrected_by_location = by_location[:, -len(COMPONENTS) :] - bias[:-1]
-    return {"summary": summary, "by_location": np.hstack([by_location, corrected_by_location])}
+    return plug_in | {"by_location": np.hstack([by_location, corrected_by_location])}
 
 
 def location_table(records: Records, decomposition: Decomposition) -> pd.DataFrame:
@@ -242,17 +170,13 @@ def doubts(connected: Decomposition, corrected: Decomposition | None) -> Iterato
     connected_rows = connected["summary"]["observations"]
     if summary["observations"] < connected_rows / 4:
         yield (
-            f"The leave-out set holds only {summary['observations'] / connected_rows:.0%} of the "
-            "connected rows, so its figures describe the larger firms alone."
+            f"The leave-out set has only {summary['observations'] / connected_rows:.0%} as many "
+            "rows as the largest connected set, so its figures describe well-linked firms alone."
         )
 
 
 def _has_movers(worker_by_match: Integers) -> bool:
     return bool((worker_by_match[1:] == worker_by_match[:-1]).any())
-
-
-def _by_component(values: Array) -> dict[str, float]:
-    return dict(zip(COMPONENTS, values, strict=True))
 
 
 def _batch_bias(problem: leave_out.Problem, seed: list[int], pulse: Pulse) -> Array:

@@ -40,18 +40,21 @@ class Problem:
     network: Network
     #: By match.
     location: Integers
-    location_count: int
-    #: Each match's σ², if firm effects added nothing to its leverage.
+    #: See `components`.
+    divisors: Array
+    #: Each match's weight times its mean's σ², if firm effects added nothing to its leverage.
     variance: Singles
 
 
 def components(
-    network: Network, location: Integers, location_count: int, effects: tuple[Array, Array]
+    network: Network, location: Integers, divisors: Array, effects: tuple[Array, Array]
 ) -> Array:
     """Return a column for each of `COMPONENTS`, with a row for each location and one for all.
 
     The first half of the effects' columns is paired with the second, or a single one with itself.
+    `divisors` has the same rows, and holds what sums of squares are divided by.
     """
+    location_count = divisors.size - 1
     worker_effects, firm_effects = effects
     totals, products = _sums_by_location(
         network.starts,
@@ -72,7 +75,7 @@ def components(
         outer[:, 0, 0], outer[:, 1, 1], (outer[:, 0, 1] + outer[:, 1, 0]) / 2
     ]
     with np.errstate(all="ignore"):
-        moments: Array = (products - products_of_totals / count) / (count - 1)
+        moments: Array = (products - products_of_totals / count) / divisors[:, None]
     return moments
 
 
@@ -99,7 +102,7 @@ def bias(problem: Problem, seed: list[int], check: Callable[[], object]) -> Arra
     np.multiply(noise[:, :half], np.sign(variance)[:, None], out=noise[:, half:])
     del signs, scale, variance
     effects = network.fit(noise, _TOLERANCE, check)
-    return components(network, problem.location, problem.location_count, effects)
+    return components(network, problem.location, problem.divisors, effects)
 
 
 def _leverage_odds(

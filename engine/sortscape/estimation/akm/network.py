@@ -22,7 +22,7 @@ _WORK_BETWEEN_CHECKS = 10**7
 
 
 class Network:
-    """Matches, sorted by worker, each with its number of observations as its weight.
+    """Matches, sorted by worker, each with the total weight of its observations.
 
     Its workers and firms are numbered from 0. `workers` and `firms` hold their codes outside it.
     """

@@ -7,6 +7,7 @@ import pandas as pd
 
 from sortscape.core.model import parameters_of
 from sortscape.core.views import Exhibit, Table
+from sortscape.estimation.akm.terms import YEAR
 from sortscape.estimation.findings import Estimate, Findings
 from sortscape.presentation.wording import figure
 from sortscape.report.fit_text import fit_sentence, readable_fit
@@ -16,13 +17,26 @@ _COMPONENTS = {
     "var_firm": "Variance of firm effects",
     "cov": "Covariance of the two",
 }
+#: The parts that add up to the variance of log wages.
+_SHARES = {
+    "worker": "Worker effects",
+    "firm": "Firm effects",
+    "cov": "Sorting: twice their covariance",
+    "controls": "Controls",
+    "cov_controls": "Twice the controls' covariance with both effects",
+    "residual": "Residual",
+}
 _SOURCES = {"paper": "From the paper", "kept": "As in the starting model"}
 _LOCATIONS_SHOWN = 30
+_COEFFICIENTS_SHOWN = 60
 
 
 def akm_exhibit(findings: Findings) -> Exhibit:
     summary = findings._summary
-    tables = [_decomposition(summary), _rows_used(findings)]
+    tables = [_decomposition(summary), _shares(summary)]
+    if "coefficients" in findings.table_names:
+        tables.append(_coefficients(findings.table("coefficients")))
+    tables.append(_rows_used(findings))
     if "locations" in findings.table_names:
         tables.append(_largest_locations(findings))
     finding = (
@@ -57,10 +71,20 @@ def estimate_exhibit(estimate: Estimate) -> Exhibit:
 
 
 def _decomposition(summary: Mapping[str, Any]) -> Table:
-    def column(values: Mapping[str, float], digits: int) -> list[str]:
-        return [f"{values[name]:.{digits}g}" for name in _COMPONENTS]
+    further = {
+        "correlation": "Correlation of the two",
+        "var_controls": "Variance of the controls' part",
+        "var_residual": "Variance of the residual",
+    }
+    labels = {name: label for name, label in (_COMPONENTS | further).items() if name in summary}
 
-    columns = {"Component": list(_COMPONENTS.values()), "Plug-in": column(summary, 5)}
+    def column(values: Mapping[str, float | None], digits: int) -> list[str]:
+        cells = dict.fromkeys(labels, "")
+        for name in labels.keys() & values.keys():
+            cells[name] = "n/a" if values[name] is None else f"{values[name]:.{digits}g}"
+        return list(cells.values())
+
+    columns = {"Component": list(labels.values()), "Plug-in": column(summary, 5)}
     which_set = "largest connected"
     if "corrected" in summary:
         which_set = "leave-out"
@@ -71,6 +95,34 @@ def _decomposition(summary: Mapping[str, Any]) -> Table:
         f"{summary['var_log_wage']:.3g}",
         pd.DataFrame(columns),
     )
+
+
+def _shares(summary: Mapping[str, Any]) -> Table:
+    def column(shares: Mapping[str, float | None]) -> list[str]:
+        return [
+            "n/a" if share is None else f"{figure(100 * share, 1)}%" for share in shares.values()
+        ]
+
+    shares = summary["shares"]
+    columns = {"Part": [_SHARES[name] for name in shares], "Plug-in": column(shares)}
+    if "corrected" in summary:
+        columns["Corrected"] = column(summary["corrected"]["shares"])
+    return Table("Shares of the variance of log wages", pd.DataFrame(columns))
+
+
+def _coefficients(coefficients: pd.DataFrame) -> Table:
+    words = {"reference": "0 (reference)", "collinear": "dropped"}
+    # Years come last, since they are many and seldom of interest.
+    ordered = coefficients.sort_values("control", key=lambda names: names == YEAR, kind="stable")
+    rows = [
+        (_printable(control), _printable(level), words.get(status, f"{coefficient:.5g}"))
+        for control, level, coefficient, status in ordered.itertuples(index=False)
+    ]
+    title = "Coefficients, in log points"
+    if len(rows) > _COEFFICIENTS_SHOWN:
+        title += f": the first {_COEFFICIENTS_SHOWN} of {len(rows):,}. --export writes all"
+    columns = ["Control", "Level", "Coefficient"]
+    return Table(title, pd.DataFrame(rows[:_COEFFICIENTS_SHOWN], columns=columns))
 
 
 def _rows_used(findings: Findings) -> Table:
