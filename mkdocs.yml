@@ -102,6 +102,7 @@ nav:
       - Model and scenario files: reference/files.md
       - Appraisal: reference/appraisal.md
       - Studies: reference/studies.md
+      - Briefings, exports and links: reference/briefings.md
       - Outside evidence: reference/evidence.md
       - Measurements: reference/performance.md
   - Develop:

@@ -48,6 +48,23 @@ def test_the_first_section_is_about_the_cost_and_the_living(west_germany):
     assert first.charts[0].data.index.name == "Years from today"
 
 
+def test_a_comparison_opens_with_the_verdict_and_a_table_to_decide_from(west_germany):
+    homes = Scenario("Homes", new_homes={"Poor": 1}, financing="everyone")
+    subsidy = Scenario("Help", subsidy={"Poor": 1}, financing="everyone")
+    document = briefing(west_germany, [subsidy, homes], yearly_budget=2e9, ranges=False)
+    first = document.sections[0].exhibit
+    assert "society loses under each, least under “Help”" in first.finding.split(". ")[0]
+    assert "displaces a private one" in first.finding
+    assert "Who pays: everyone." in document.subtitle
+    assert len(document.warnings) == len(set(document.warnings)) == 1
+
+    (table,) = first.tables
+    cells = table.data.set_index("")
+    assert "€ a day (Poor regions)" in cells.loc["What it is", "Help"]
+    assert cells.loc["Cost a year (€)", "Homes"] == "2.0 billion"
+    assert cells.loc["of which local landlords", "Homes"].startswith("−")
+
+
 def test_a_budget_s_subsidies_are_listed_as_scaled(west_germany):
     scenario = Scenario(subsidy={"Poor": 100}, workforce=1e6)
     document = briefing(west_germany, [scenario], yearly_budget=635e6)

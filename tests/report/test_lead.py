@@ -1,6 +1,7 @@
 """The first sentences of every summary."""
 
 import math
+import re
 
 import pytest
 
@@ -8,7 +9,7 @@ import sortscape
 from sortscape import Scenario
 from sortscape.analysis.appraisal import appraise_long_run, with_path
 from sortscape.presentation.wording import rough_count, roughly
-from sortscape.report.exhibits.lead import lead_exhibit
+from sortscape.report.exhibits.lead import lead_exhibit, paragraphs
 
 
 def long_run_of(model, **levers):
@@ -22,14 +23,27 @@ def lead_of(model, **levers):
 def test_it_gives_cost_jobs_people_and_total_in_that_order(west_germany):
     finding = lead_of(west_germany, subsidy={"Poor": 5}, workforce=34e6).finding
     expected = [
-        "The policy costs 22 billion € a year",
+        "The policy costs 22 billion € a year in the long run, draws 2.2 million jobs to Poor "
+        "regions, and leaves society 130 billion € worse off in present value.",
         "rise by 570,000 after 5 years, 990,000 after 10 years and 2.2 million in the long run",
         "jobs only move",
         "Of people alive today, 27% gain and 73% lose.",
-        "society loses 130 billion € in present value: 3,800 € a head",
+        "society loses 3,800 € a head in present value",
     ]
     positions = [finding.index(words) for words in expected]
     assert positions == sorted(positions)
+
+
+def test_a_tax_takes_jobs_and_a_pure_transfer_breaks_even(west_germany):
+    first, *_ = paragraphs(lead_of(west_germany, subsidy={"Poor": 1, "Rich": 1}).finding)
+    assert first.endswith("in the long run, and leaves society about as well off as before.")
+    taxed = lead_of(west_germany, subsidy={"Poor": -1}, financing="everyone").finding
+    assert re.search(r"takes [\d,]+ jobs from Poor regions", paragraphs(taxed)[0])
+
+
+def test_a_name_with_a_full_stop_does_not_end_the_first_sentence():
+    finding = "It draws 5 jobs to St. Louis. Jobs in St. Louis rise. Of workers, 5% gain."
+    assert paragraphs(finding)[0] == "It draws 5 jobs to St. Louis."
 
 
 def test_before_the_path_is_known_it_says_nothing_of_people(west_germany):

@@ -1,6 +1,8 @@
 """What a model implies beside what outside studies found, and which results lie far outside."""
 
 import math
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -144,13 +146,24 @@ def evidence_warnings(appraisal: Appraisal) -> list[str]:
 
     The studies are of help for some places and not others, so they say nothing of other policies.
     """
-    if not has_responses(appraisal.model) or not appraisal.is_local:
+    return joint_evidence_warnings({"": appraisal})
+
+
+def joint_evidence_warnings(appraisals: Mapping[str, Appraisal]) -> list[str]:
+    """Return one such sentence for several named appraisals, with each doubt once."""
+    names_by_doubt: dict[str, list[str]] = defaultdict(list)
+    for name, appraisal in appraisals.items():
+        if has_responses(appraisal.model) and appraisal.is_local:
+            doubts = (_on_labour_supply(appraisal), _on_cost(appraisal), _on_rent(appraisal))
+            for doubt in filter(None, doubts):
+                names_by_doubt[doubt].append(f"“{name}”")
+    clauses = []
+    for doubt, names in names_by_doubt.items():
+        is_shared = len(names) == len(appraisals)
+        clauses.append(doubt if is_shared else f"under {wording.listing(names)}, {doubt}")
+    if not clauses:
         return []
-    doubts = (_on_labour_supply(appraisal), _on_cost(appraisal), _on_rent(appraisal))
-    if not any(doubts):
-        return []
-    listed = "; ".join(filter(None, doubts))
-    return [f"The responses are far outside the evidence: {listed}."]
+    return [f"The responses are far outside the evidence: {'; '.join(clauses)}."]
 
 
 def _on_labour_supply(appraisal: Appraisal) -> str:

@@ -31,7 +31,7 @@ from sortscape.errors import SolveError
 from sortscape.numerics.arrays import Array
 from sortscape.presentation import wording
 from sortscape.report.document import Document, Section, subject_of
-from sortscape.report.exhibits import comparison, one_policy, parts
+from sortscape.report.exhibits import at_a_glance, comparison, one_policy, parts
 from sortscape.report.exhibits.evidence import brief_evidence
 from sortscape.report.exhibits.places import ByPlace
 from sortscape.report.fit_text import fit_sentence, missed_targets, readable_fit
@@ -79,13 +79,15 @@ def briefing(
             raise SolveError(f"{case.name}: {case.result}")
         equilibria[case.name] = case.result
 
+    appraisals = results.appraisals()
     if len(cases) == 1:
         title = cases[0].scenario.name or "What the policy does"
         subtitle = describe_settings(levers_of(model), cases[0].settings)
     else:
         title = f"{len(cases)} scenarios compared"
         subtitle = f"{'; '.join(equilibria)}."
-    appraisals = results.appraisals()
+        if appraisals and (shared := at_a_glance.shared_settings(appraisals)):
+            subtitle += f" In each: {' '.join(shared)}"
     spreads = spreads_of(study, runner) if ranges else {}
     return Document(
         title=title,
@@ -133,12 +135,7 @@ def _appraised_sections(
         yield Section("Findings", one_policy.findings(first, spread))
         yield Section(_GAINS_HEADING, one_policy.gains_and_payers(first, spread))
     else:
-        lead = comparison.comparison_lead(results, appraisals, spreads)
-        yield Section("Findings", replace(lead, charts=lead.charts[:1]))
-        tables = [*comparison.gains_tables(appraisals), *comparison.payers_tables(results.policies)]
-        notes = comparison.gains_notes(appraisals)
-        if tables:
-            yield Section(_GAINS_HEADING, Exhibit("", notes=notes, tables=tuple(tables)))
+        yield from _compared_sections(results, appraisals, spreads)
     if maps:
         yield Section("Where it lands, in the long run", maps)
 
@@ -154,6 +151,21 @@ def _appraised_sections(
     table = comparison.outcome_table(results, "", shown, _MOST_ROWS)
     finding = " ".join(filter(None, sentences))
     yield Section("Other outcomes, for the whole country", Exhibit(finding, tables=(table,)))
+
+
+def _compared_sections(
+    results: ComparisonResults, appraisals: _Appraisals, spreads: Spreads
+) -> Iterator[Section]:
+    """Give the verdict and one table that are enough to decide from, and then the details."""
+    lead = comparison.comparison_lead(results, appraisals, spreads)
+    glance = at_a_glance.glance_table(appraisals, spreads)
+    yield Section("Findings", Exhibit(lead.finding, tables=(glance,), range_note=lead.range_note))
+    amounts = lead.tables[-1]
+    yield Section("", Exhibit("", charts=lead.charts[:1], notes=lead.notes, tables=(amounts,)))
+    payers = tuple(replace(table, title="") for table in comparison.payers_tables(results.policies))
+    notes = comparison.gains_notes(appraisals)
+    if payers or notes:
+        yield Section("Who pays", Exhibit("", notes=notes, tables=payers))
 
 
 def _other_outcomes(model: Model, beside_maps: bool) -> list[Outcome]:

@@ -15,6 +15,7 @@ from sortscape.files.library import file_stem
 from sortscape.files.links import make_link
 from sortscape.files.scenario_file import scenario_text
 from sortscape.report.document import Document
+from sortscape.report.exhibits.lead import paragraphs
 from sortscape.report.exhibits.parts import is_prose
 from sortscape.report.figures import draw
 from sortscape.report.place_figures import is_wide
@@ -55,6 +56,7 @@ def html_page(document: Document) -> bytes:
         version=__version__,
         picture=partial(_picture, document),
         is_prose=is_prose,
+        paragraphs=paragraphs,
         range_line=range_line,
         files=files,
         plotly=get_plotlyjs(),

@@ -10,7 +10,7 @@ import pandas as pd
 
 from sortscape.analysis.appraisal import Appraisal
 from sortscape.analysis.compare import Comparison, ComparisonResults, LeverRow
-from sortscape.analysis.evidence import evidence_warnings
+from sortscape.analysis.evidence import joint_evidence_warnings
 from sortscape.analysis.rows import Status, status_words
 from sortscape.analysis.study import results_of
 from sortscape.core.abilities import HasPath
@@ -82,6 +82,9 @@ def _central_lead(
         sentences = [f"{names[name]}: {lead.finding}"]
     else:
         sentences = [verdict({names[name]: each for name, each in appraisals.items()})]
+        for name, appraisal in appraisals.items():
+            if appraisal.gains and appraisal.gains.caveat:
+                sentences.append(f"{names[name]}: {appraisal.gains.caveat}")
     unsolved = [names[case.name] for case in results.others if isinstance(case.result, SolveError)]
     if unsolved:
         sentences.append(f"There are no numbers for {wording.listing(unsolved)}.")
@@ -89,10 +92,6 @@ def _central_lead(
     charts = [jobs_by_scenario(appraisals), amounts.accounts_chart(appraisals)]
     best_known = max(appraisals.values(), key=lambda appraisal: appraisal.gains is not None)
     notes = [basis_note(best_known), *_treated_notes(appraisals)]
-    if len(appraisals) > 1:  # the lead of a single one has its caveat already
-        for name, appraisal in appraisals.items():
-            if appraisal.gains and appraisal.gains.caveat:
-                notes.append(f"{names[name]}: {appraisal.gains.caveat}")
     notes += dict.fromkeys(workforce_note(appraisal) for appraisal in appraisals.values())
     return Exhibit(
         finding=" ".join(sentences),
@@ -121,16 +120,13 @@ def _treated_notes(appraisals: Mapping[str, Appraisal]) -> Iterator[str]:
 
 def appraisal_warnings(appraisals: Mapping[str, Appraisal]) -> list[str]:
     """Give each warning on paths or evidence once, with the names of its cases if several."""
-    by_case = {
-        name: [*appraisal.warnings, *evidence_warnings(appraisal)]
-        for name, appraisal in appraisals.items()
-    }
+    by_case = {name: appraisal.warnings for name, appraisal in appraisals.items()}
     warnings = []
     for warning in dict.fromkeys(text for texts in by_case.values() for text in texts):
         names = [name for name, texts in by_case.items() if warning in texts]
         prefix = f"{wording.listing(names, len(names))}: " if len(appraisals) > 1 else ""
         warnings.append(prefix + warning)
-    return warnings
+    return [*warnings, *joint_evidence_warnings(appraisals)]
 
 
 def gains_tables(appraisals: Mapping[str, Appraisal]) -> list[Table]:

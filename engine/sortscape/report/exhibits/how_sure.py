@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from sortscape.analysis.appraisal import Appraisal
-from sortscape.core.views import Exhibit, Table
+from sortscape.core.views import Exhibit, Headline, Table
 from sortscape.presentation import wording
 from sortscape.report.exhibits.lead import net_benefit_label
 from sortscape.report.exhibits.verdict import can_be_ranked
@@ -37,15 +37,20 @@ def _range_table(ranged: Mapping[str, Exhibit]) -> Table:
     for name, exhibit in ranged.items():
         columns[name] = {}
         for headline in exhibit.headlines:
-            cell = headline.value
-            if headline.uncertain:
-                cell += f" ({UNCERTAIN}: {headline.range})"
-            elif headline.range:
-                cell += f" ({headline.range})"
-            columns[name][headline.label] = cell
+            doubt = doubt_beside(headline)
+            columns[name][headline.label] = f"{headline.value} {doubt}".strip()
     labels = dict.fromkeys(label for cells in columns.values() for label in cells)
     rows = [[label, *(cells.get(label, "–") for cells in columns.values())] for label in labels]
     return Table("Headline figures, with their ranges", pd.DataFrame(rows, columns=["", *columns]))
+
+
+def doubt_beside(headline: Headline) -> str:
+    """Return the range in brackets, or nothing if all variants give the headline's own figure."""
+    if headline.uncertain:
+        return f"({UNCERTAIN}: {headline.range})"
+    if not headline.range or headline.range.lower() == f"always {headline.value.lower()}":
+        return ""
+    return f"({headline.range})"
 
 
 def _uncertain_signs(ranged: Mapping[str, Exhibit]) -> Iterator[str]:
@@ -73,8 +78,8 @@ def _other_winners(appraisals: Mapping[str, Appraisal], spreads: Spreads) -> Ite
         upsets += benefits[winner][variant].number < highest
     if upsets:
         yield (
-            f"That ranking is uncertain: another scenario has the highest net benefit in {upsets} "
-            f"of {len(shared)} variants."
+            f"The ranking is uncertain: a scenario other than “{winner}” has the highest net "
+            f"benefit in {upsets} of {len(shared)} variants."
         )
     elif len(shared) > 1:
         yield f"“{winner}” has the highest net benefit in all {len(shared)} variants compared."

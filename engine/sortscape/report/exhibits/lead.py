@@ -1,6 +1,10 @@
-"""What every summary leads with: the cost, the jobs, who gains among people, and the total."""
+"""What every summary leads with: the cost, the jobs, who gains among people, and the total.
+
+The first sentence gives the cost, the jobs and the total together, for whoever reads no further.
+"""
 
 import math
+import re
 from functools import partial
 
 import numpy as np
@@ -25,6 +29,12 @@ MILESTONES = (5, 10)
 _MOST_PLACES_NAMED = 2
 #: Any other year is named too, if its change is this many times the largest of theirs.
 _STRIKING = 1.25
+#: A net benefit below this share of the spending is within the error of a path.
+_BREAKING_EVEN = 1e-3
+#: Where a finding turns to another subject. A bare full stop could be that of "St. Louis".
+_NEW_SUBJECT = re.compile(
+    r"(?<=\.) (?=Jobs in |Everyone has |Of people |Of workers |Who gains |“[^.]*” brings? |None )"
+)
 _ALL_JOBS = "Jobs in the country"
 _NOTHING_PAID = "No public money is spent, and whatever else this change may cost is not counted."
 
@@ -63,7 +73,7 @@ def lead_exhibit(appraisal: Appraisal) -> Exhibit:
     if not has_policy(levers_of(appraisal.model), appraisal.settings):
         return Exhibit(NO_POLICY)
     claims = _Claims()
-    sentences = [_cost(appraisal), _jobs(appraisal, claims)]
+    sentences = [_first_sentence(appraisal, claims), _jobs(appraisal, claims)]
     if gains := appraisal.gains:
         sentences += [_people(appraisal, gains), _local_gains(appraisal, gains, claims)]
         sentences += [_total(appraisal, claims), gains.caveat]
@@ -77,6 +87,11 @@ def lead_exhibit(appraisal: Appraisal) -> Exhibit:
         notes=(basis_note(appraisal), workforce_note(appraisal)),
         claims=tuple(claims),
     )
+
+
+def paragraphs(finding: str) -> list[str]:
+    """Split a lead or a verdict into its first sentence, the jobs, and who gains."""
+    return _NEW_SUBJECT.split(finding)
 
 
 def treated_name(appraisal: Appraisal) -> str:
@@ -113,22 +128,68 @@ def workforce_note(appraisal: Appraisal) -> str:
     return f"{size} {default.source}"
 
 
-def _cost(appraisal: Appraisal) -> str:
-    units = appraisal.model.units
+def _first_sentence(appraisal: Appraisal, claims: _Claims) -> str:
     default = workforce_of(appraisal.model)
     subject = "The policy"
     if default.proviso and appraisal.workforce == default.size:
         subject = f"{default.proviso}, the policy"
+    if appraisal.timing.is_temporary and appraisal.transition is None:
+        return f"{subject} is temporary, so its cost and its effects depend on the path."
+    cost = _cost(appraisal)
+    if not cost:
+        return _NOTHING_PAID
+    effects = [_on_jobs(appraisal, claims), _on_society(appraisal, claims)]
+    *first, last = filter(None, [cost, *effects])
+    clauses = f"{', '.join(first)}, and {last}" if first else last
+    return f"{subject} {clauses}{_home_cost(appraisal)}."
+
+
+def _cost(appraisal: Appraisal) -> str:
+    """Return the clause on the cost, or nothing if no money is paid out."""
+    units = appraisal.model.units
     if appraisal.timing.is_temporary:
         if appraisal.present_cost > 0:
-            cost = rough_money(appraisal.present_cost, units)
-            return f"{subject} costs {cost} in all, in present value{_home_cost(appraisal)}."
-        if appraisal.transition is None:
-            return f"{subject} is temporary, so its cost and its effects depend on the path."
+            return f"costs {rough_money(appraisal.present_cost, units)} in all in present value"
     elif appraisal.yearly_cost > 0:
-        cost = rough_money(appraisal.yearly_cost, units)
-        return f"{subject} costs {cost} a year {_cost_basis(appraisal)}{_home_cost(appraisal)}."
-    return _NOTHING_PAID
+        return f"costs {rough_money(appraisal.yearly_cost, units)} a year {_cost_basis(appraisal)}"
+    return ""
+
+
+def _on_jobs(appraisal: Appraisal, claims: _Claims) -> str:
+    """Return the clause on lasting jobs, which calls none new that only move."""
+    jobs = appraisal.local_jobs if appraisal.is_local else appraisal.net_jobs
+    if appraisal.timing.is_temporary or not math.isfinite(jobs) or round(jobs) == 0:
+        return ""
+    count = f"{rough_count(jobs)} {'job' if abs(round(jobs)) == 1 else 'jobs'}"
+    place = treated_name(appraisal)
+    if jobs < 0:
+        words = f"takes {count} from {place}"
+    elif appraisal.is_local and appraisal.net_jobs < 0.5 * jobs:
+        words = f"draws {count} to {place}"
+    else:
+        words = f"adds {count} in {place}"
+    return claims.of_jobs(_jobs_label(appraisal), jobs, words)
+
+
+def _on_society(appraisal: Appraisal, claims: _Claims) -> str:
+    if appraisal.gains is None:
+        return ""
+    units = appraisal.model.units
+    total = appraisal.net_benefit
+    if _breaks_even(appraisal):
+        words = "leaves society about as well off as before"
+    else:
+        direction = "better" if total >= 0 else "worse"
+        amount = rough_money(total, units)
+        if appraisal.transition:
+            words = f"leaves society {amount} {direction} off in present value"
+        else:
+            words = f"leaves society {amount} a year {direction} off"
+    return claims.of_money(net_benefit_label(units), total, units, words)
+
+
+def _breaks_even(appraisal: Appraisal) -> bool:
+    return abs(appraisal.net_benefit_per_unit) < _BREAKING_EVEN
 
 
 def _cost_basis(appraisal: Appraisal) -> str:
@@ -267,16 +328,22 @@ def _verb(gain: float) -> str:
 
 
 def _total(appraisal: Appraisal, claims: _Claims) -> str:
+    if _breaks_even(appraisal):
+        return "In all, the gains and the losses cancel."
     units = appraisal.model.units
     total = appraisal.net_benefit
     basis = "in present value" if appraisal.transition else "a year in the long run"
-    per_head = rough_money(total / appraisal.workforce, units)
-    sentence = f"In all, society {_verb(total)}s {rough_money(total, units)} {basis}"
+    per_head = f"{rough_money(total / appraisal.workforce, units)} a head"
+    is_paid_for = bool(_cost(appraisal))  # the first sentence then has the whole amount
+    amount = per_head if is_paid_for else rough_money(total, units)
+    sentence = f"In all, society {_verb(total)}s {amount} {basis}"
     claims.of_money(net_benefit_label(units), total, units, sentence)
+    if not is_paid_for:
+        return f"{sentence}, or {per_head}."
     if not math.isfinite(appraisal.net_benefit_per_unit):
-        return f"{sentence}, or {per_head} a head."
+        return f"{sentence}."
     per_unit = rough_money(appraisal.net_benefit_per_unit, units)
-    return f"{sentence}: {per_head} a head, or {per_unit} for each {units.symbol} spent."
+    return f"{sentence}, or {per_unit} for each {units.symbol} spent, with the cost counted in."
 
 
 def _headlines(appraisal: Appraisal) -> tuple[Headline, ...]:

@@ -29,9 +29,11 @@ def verdict(appraisals: Mapping[str, Appraisal]) -> str:
     listed = list(appraisals.values())
     costs, basis = _costs(appraisals)
     cost = wording.rough_money(float(np.mean(list(costs.values()))), listed[0].model.units)
-    sentences = [f"Each costs about {cost} {basis}.", _most_jobs(appraisals)]
+    each_costs = f"Each costs about {cost} {basis}"
+    sentences = [f"{each_costs}.", _most_jobs(appraisals)]
     if all(appraisal.gains for appraisal in listed):
-        sentences += [_highest_benefit(appraisals), _losers(appraisals)]
+        sentences[0] = f"{each_costs}, and {_highest_benefit(appraisals)}."
+        sentences.append(_losers(appraisals))
     elif any(appraisal.path_failure for appraisal in listed):
         sentences.append("Their net benefits cannot be ranked, since not every path was found.")
     return " ".join(filter(None, sentences))
@@ -160,10 +162,8 @@ def _highest_benefit(appraisals: Mapping[str, Appraisal]) -> str:
     amount = wording.rough_money(best, first.model.units)
     basis = f"{'in ' if first.transition else ''}{basis_of_gains(first)}"
     if best < 0:
-        return (
-            f"Society loses under each, and least under {wording.listing(names)}: {amount} {basis}."
-        )
-    return f"Society gains most under {wording.listing(names)}: {amount} {basis}."
+        return f"society loses under each, least under {wording.listing(names)}: {amount} {basis}"
+    return f"society gains most under {wording.listing(names)}: {amount} {basis}"
 
 
 def _losers(appraisals: Mapping[str, Appraisal]) -> str:
@@ -174,4 +174,7 @@ def _losers(appraisals: Mapping[str, Appraisal]) -> str:
         for name, appraisal in appraisals.items()
         if appraisal.gains
     ]
-    return f"{whom}, the share who lose is {wording.listing(shares, len(shares))}."
+    return (
+        f"{whom}, the share who lose is {wording.listing(shares, len(shares))}, leaving out what "
+        "they gain or lose as owners of homes and firms."
+    )
