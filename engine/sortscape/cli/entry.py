@@ -1,32 +1,37 @@
-"""The command line. Bad input exits with 2 and a failed solve with 3."""
+"""The command line. Bad input or a full disk exits with 2, a failed solve or no memory with 3."""
 
 import argparse
-import io
 import os
 import sys
 from collections.abc import Sequence
 
+from sortscape.cli import streams
 from sortscape.cli.arguments import parser
 from sortscape.errors import InputError, SortscapeError
+from sortscape.files.shortage import reporting_shortage
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     if not _names_a_command(arguments):
         arguments.insert(0, "serve")
-    options = parser(arguments[0]).parse_args(arguments)
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a legacy code page lacks some of our signs
-        sys.stdout.reconfigure(errors="replace")
+    streams.spell_out_missing_signs()
     try:
-        _run(options)
-        sys.stdout.flush()
+        with reporting_shortage():
+            try:
+                _run(parser(arguments[0]).parse_args(arguments))
+            finally:
+                sys.stdout.flush()  # also after --help, which exits
     except SortscapeError as error:
-        print(f"sortscape: {error}", file=sys.stderr)
+        streams.say(f"sortscape: {error}")
         return 2 if isinstance(error, InputError) else 3
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        if not streams.is_closed_pipe(error):  # the reader, such as `head`, has seen enough
+            raise
+    finally:
+        streams.drop_unwritable_output()
     return 0
 
 

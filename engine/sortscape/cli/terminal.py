@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from sortscape.cli.streams import say
 from sortscape.core.fields import quoted
 from sortscape.core.strict_json import plain
 from sortscape.errors import InputError
@@ -18,7 +19,7 @@ _BLANK_LINE = "\r" + " " * 70 + "\r"
 def tell(message: str) -> None:
     """Print on standard error, over any progress that is shown there."""
     _clear_progress()
-    print(message, file=sys.stderr, flush=True)
+    say(message)
 
 
 def _clear_progress() -> None:

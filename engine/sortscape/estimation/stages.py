@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -71,11 +72,18 @@ class Stages:
                 self._in_memory[name] = inputs, _unpack(compute_packed())
             _, stage = self._in_memory[name]
         else:
-            cache = ResultCache(self._folder, math.inf)
+            cache = ResultCache(self._folder, math.inf, self._warn_of_unkept_stage)
             stage = _unpack(cache.fetch((name, json.dumps(inputs)), compute_packed))
         if not computed:
             self.announce(f"{name}: kept from an earlier run")
         return stage
+
+    def _warn_of_unkept_stage(self, _: Exception) -> None:
+        warnings.warn(
+            f"{self._folder}: a stage cannot be kept there, because the disk is full or read-only. "
+            "The work goes on, but would repeat that stage after a stop. Free some space.",
+            stacklevel=1,
+        )
 
     def remove(self) -> None:
         """Remove the stages' files, and the folder unless it holds anything else."""

@@ -1,12 +1,16 @@
 """Bounded reads, and writes that happen wholly or not at all."""
 
+import errno
 import os
+import shutil
+import stat
 import uuid
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from sortscape.errors import InputError
+from sortscape.errors import InputError, SortscapeError
+from sortscape.files.shortage import DiskFullError, is_disk_full, shortage_behind
 
 MEGABYTE = 2**20
 
@@ -35,12 +39,17 @@ def check_size(content: bytes, limit: int) -> None:
 
 @contextmanager
 def reporting_damage(kind: str) -> Iterator[None]:
-    """Turn any error into an `InputError`, since others' parsers raise all sorts on a bad file."""
+    """Turn any error into an `InputError`, since others' parsers raise all sorts on a bad file.
+
+    A lack of memory or of disk space is not the file's fault, and is reported as what it is.
+    """
     try:
         yield
-    except InputError:
+    except SortscapeError:
         raise
     except Exception as error:
+        if shortage := shortage_behind(error):
+            raise shortage from None
         raise InputError(
             f"The file is damaged or is not {kind} ({type(error).__name__}). Save it again."
         ) from None
@@ -57,14 +66,25 @@ def check_output(path: str | os.PathLike[str], endings: Collection[str]) -> Path
 
 
 def write_bytes(path: Path, content: bytes) -> None:
-    """Replace the file in one step, so that a failure leaves the old one whole."""
-    with _draft(path, content) as draft:
-        draft.replace(path)
+    """Replace the file in one step, so that a failure leaves the old one whole.
+
+    The file keeps its permissions. A symbolic link stays, and the file that it leads to changes.
+    """
+    with _reporting_unwritten(path):
+        old = _status_of(path)
+        if old is not None and not stat.S_ISREG(old.st_mode):
+            path.write_bytes(content)  # a device or a pipe must never be replaced
+            return
+        if old is not None and not os.access(path, os.W_OK):
+            raise PermissionError(errno.EACCES, "Permission denied")
+        target = Path(os.path.realpath(path))
+        with _draft(target, content, old) as draft:
+            draft.replace(target)
 
 
 def create(path: Path, content: bytes) -> bool:
     """Make a new file in one step. Return False, and change nothing, if there is one already."""
-    with _draft(path, content) as draft:
+    with _reporting_unwritten(path), _draft(path, content) as draft:
         try:
             os.link(draft, path)  # unlike a rename, this never replaces
         except FileExistsError:
@@ -76,24 +96,57 @@ def create(path: Path, content: bytes) -> bool:
     return True
 
 
+def _status_of(path: Path) -> os.stat_result | None:
+    try:
+        return path.stat()
+    except FileNotFoundError:
+        return None
+
+
 @contextmanager
-def _draft(path: Path, content: bytes) -> Iterator[Path]:
+def _reporting_unwritten(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, ValueError) as error:
+        cause = f"{path}: cannot be written ({reason_of(error)})."
+        if is_disk_full(error):
+            raise DiskFullError(f"{cause} Free some space, or choose another disk.") from None
+        if isinstance(error, PermissionError):  # Windows also says so of a file that is open
+            raise InputError(
+                f"{cause} Close it in any other program, and check its permissions and its "
+                "folder's."
+            ) from None
+        raise InputError(f"{cause} Check the folder.") from None
+
+
+@contextmanager
+def _draft(path: Path, content: bytes, old: os.stat_result | None = None) -> Iterator[Path]:
     """Write a hidden file beside `path`, for the caller to put in its place."""
     draft = path.parent / f".{uuid.uuid4().hex}.tmp"
     try:
-        try:
-            with draft.open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            yield draft
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"{path}: cannot be written ({error.strerror}). Check the folder."
-        ) from None
+        draft.touch(0o666 if old is None else 0o600, exist_ok=False)
+        with draft.open("wb") as file:
+            if old is not None:
+                _copy_permissions(path, old, draft)
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        yield draft
+    finally:
+        with suppress(OSError):
+            draft.unlink()
     _sync_folder(path.parent)
+
+
+def _copy_permissions(path: Path, status: os.stat_result, draft: Path) -> None:
+    """Copy as much as this account may, and as this kind of disk can hold."""
+    if hasattr(os, "chown"):
+        with suppress(OSError):
+            os.chown(draft, -1, status.st_gid)
+            os.chown(draft, status.st_uid, -1)
+    with suppress(OSError):
+        shutil.copystat(path, draft)  # on Linux, with any access control list
+        os.utime(draft)
 
 
 def _sync_folder(folder: Path) -> None:

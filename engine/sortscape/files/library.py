@@ -24,10 +24,13 @@ from sortscape.files.disk import MEGABYTE, create, read_bytes
 from sortscape.files.model_file import LARGEST_MODEL_FILE, model_text, parse_model
 from sortscape.files.resources import data_folder, stored_files
 from sortscape.files.scenario_file import LARGEST_SCENARIO_FILE, parse_scenario, scenario_text
+from sortscape.files.shortage import is_disk_full
 
 Item = TypeVar("Item")
 _MOST_BYTES_ON_A_SHELF = 100 * MEGABYTE
 _SECONDS_UNTIL_ABANDONED = 3600
+#: On Windows these name devices, whatever ending follows.
+_RESERVED_STEMS = re.compile(r"aux|con|nul|prn|(com|lpt)\d")
 
 
 @dataclass(frozen=True)
@@ -89,8 +92,9 @@ class Shelf(Generic[Item]):
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
+            remedy = "Free some space, or choose" if is_disk_full(error) else "Choose"
             raise InputError(
-                f"The data folder cannot be written ({error.strerror}). Choose another with "
+                f"The data folder cannot be written ({error.strerror}). {remedy} another with "
                 "--data-dir or SORTSCAPE_DATA."
             ) from None
 
@@ -135,7 +139,8 @@ def damaged() -> list[InputError]:
 def file_stem(title: str) -> str:
     """Return a form of the title that is safe as a file's name on any system."""
     plain = unicodedata.normalize("NFKD", title).encode("ascii", "ignore").decode().lower()
-    return re.sub(r"[^a-z0-9]+", "-", plain)[:50].strip("-") or "unnamed"
+    stem = re.sub(r"[^a-z0-9]+", "-", plain)[:50].strip("-") or "unnamed"
+    return f"{stem}-file" if _RESERVED_STEMS.fullmatch(stem) else stem
 
 
 def publish(item: Model | Scenario) -> str:

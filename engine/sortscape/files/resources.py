@@ -12,7 +12,7 @@ OPENING_MODEL = "west-germany-v2"
 def data_folder() -> Path:
     """Return the folder that holds the library. It is made when something is first stored."""
     if chosen := os.environ.get("SORTSCAPE_DATA"):
-        return Path(chosen).expanduser()
+        return Path(os.path.expanduser(chosen))  # noqa: PTH111 (Path's raises on an unknown user)
     import platformdirs
 
     return platformdirs.user_data_path("sortscape", appauthor=False)

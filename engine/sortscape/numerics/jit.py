@@ -4,11 +4,13 @@ numba invalidates a cached kernel only when its own file changes. So a kernel ca
 another file, or an upgrade could leave it running the old equations.
 """
 
+import logging
 import os
 import stat
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -24,23 +26,25 @@ def kernel(function: Function) -> Function:
     Callers may be threads, under which numba's `parallel` would abort.
     """
 
-    def compiled(cache: bool) -> Function:
+    def compiled(cached: bool) -> Function:
         # The NumPy error model turns a division by zero into a non-finite value that we test for.
         dispatcher = numba.njit(
-            function, cache=cache, nogil=True, error_model="numpy", no_cfunc_wrapper=True
+            function, cache=cached, nogil=True, error_model="numpy", no_cfunc_wrapper=True
         )
         if store := getattr(dispatcher, "_cache", None):
             _forgive_damage(store)
+            _forgive_full_disk(store)
         return cast(Function, dispatcher)
 
-    try:
-        return compiled(cache=True)
-    except RuntimeError:
-        # Neither the install nor the home folder is writable.
-        folder = _private_temporary_folder()
-        if folder is not None:
-            numba.config.CACHE_DIR = str(folder)
-        return compiled(cache=folder is not None)
+    with suppress(RuntimeError):
+        return compiled(cached=True)
+    # Neither the install nor the home folder is writable.
+    if folder := _private_temporary_folder():
+        numba.config.CACHE_DIR = str(folder)
+        with suppress(RuntimeError):
+            return compiled(cached=True)
+    _say_once_that_nothing_is_kept()
+    return compiled(cached=False)
 
 
 def inlined(function: Function) -> Function:
@@ -58,11 +62,45 @@ def _forgive_damage(store: Any) -> None:
     def load_or_forget(*arguments: Any) -> Any:
         try:
             return load(*arguments)
+        except MemoryError:
+            raise
         except Exception:
-            store.flush()
+            _forget(store)
             return None
 
     store.load_overload = load_or_forget
+
+
+def _forgive_full_disk(store: Any) -> None:
+    """Let a kernel run even though its compiled code cannot be written."""
+    save = store.save_overload
+
+    def save_or_go_on(*arguments: Any) -> None:
+        try:
+            save(*arguments)
+        except OSError:
+            # numba writes its index first, which may now point to an older version's code.
+            _forget(store)
+            _say_once_that_nothing_is_kept()
+
+    store.save_overload = save_or_go_on
+
+
+def _forget(store: Any) -> None:
+    """Delete a kernel's index, which unlike emptying it works on a full disk."""
+    try:
+        Path(store._cache_file._index_path).unlink(missing_ok=True)
+    except OSError:
+        store.disable()
+
+
+@cache
+def _say_once_that_nothing_is_kept() -> None:
+    logging.getLogger(__name__).warning(
+        "The compiled engine cannot be kept, because the disk is full or read-only. Sortscape goes "
+        "on, but must compile at every start. Free some space, or set NUMBA_CACHE_DIR to another "
+        "folder."
+    )
 
 
 def _private_temporary_folder() -> Path | None:

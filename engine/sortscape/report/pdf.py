@@ -1,12 +1,14 @@
-"""Printing a page to PDF with the Chrome or Chromium of this computer."""
+"""Printing a page to PDF with the Chrome, Chromium or Edge of this computer."""
 
 import os
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from sortscape.errors import InputError
+from sortscape.files.shortage import reporting_shortage
 
 _BROWSERS = (
     "chromium",
@@ -15,11 +17,17 @@ _BROWSERS = (
     "google-chrome-stable",
     "chrome",
     "microsoft-edge",
-    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
-    "/Applications/Chromium.app/Contents/MacOS/Chromium",
-    r"C:\Program Files\Google\Chrome\Application\chrome.exe",
-    r"C:\Program Files (x86)\Microsoft\Edge\Application\msedge.exe",
+    "microsoft-edge-stable",
+    "msedge",
 )
+_MAC_APPLICATIONS = ("Google Chrome", "Chromium", "Microsoft Edge")
+_WINDOWS_PROGRAMS = (
+    "Google/Chrome/Application/chrome.exe",
+    "Chromium/Application/chrome.exe",
+    "Microsoft/Edge/Application/msedge.exe",
+)
+#: The environment variables that name Windows's folders of programs: for all users, and for one.
+_WINDOWS_FOLDERS = ("PROGRAMFILES", "PROGRAMFILES(X86)", "LOCALAPPDATA")
 _FLAGS = (
     "--headless",
     "--disable-gpu",
@@ -35,8 +43,8 @@ _FLAGS = (
 _MOST_SECONDS = 90
 _OTHER_WAY = "or save the HTML and print it from a browser."
 NO_BROWSER = (
-    "A PDF needs Chrome or Chromium, and none was found. Install one, set SORTSCAPE_CHROME to its "
-    f"path, {_OTHER_WAY}"
+    "A PDF needs Chrome or Chromium (or Edge), and none was found. Install one, set "
+    f"SORTSCAPE_CHROME to its path, {_OTHER_WAY}"
 )
 
 
@@ -44,10 +52,22 @@ def find_browser() -> str | None:
     """Return the path of the browser in SORTSCAPE_CHROME, or else of any that is installed."""
     if chosen := os.environ.get("SORTSCAPE_CHROME"):
         return shutil.which(chosen)
-    for name in _BROWSERS:
+    for name in (*_BROWSERS, *_usual_paths()):
         if path := shutil.which(name):
             return path
     return None
+
+
+def _usual_paths() -> Iterator[str]:
+    """Yield where macOS and Windows keep browsers, which are not on the PATH there."""
+    for name in _MAC_APPLICATIONS:
+        for folder in ("/Applications", "~/Applications"):
+            path = f"{folder}/{name}.app/Contents/MacOS/{name}"
+            yield os.path.expanduser(path)  # noqa: PTH111 (Path's raises if there is no home)
+    for program in _WINDOWS_PROGRAMS:
+        for variable in _WINDOWS_FOLDERS:
+            if folder := os.environ.get(variable, ""):
+                yield str(Path(folder, program))
 
 
 def print_page(html: bytes) -> bytes:
@@ -57,7 +77,7 @@ def print_page(html: bytes) -> bytes:
     command = [browser, *_FLAGS]
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         command.append("--no-sandbox")  # Chrome will not start as root with its sandbox
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+    with reporting_shortage(), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         page = Path(folder, "page.html")
         pdf = Path(folder, "page.pdf")
         page.write_bytes(html)
@@ -71,9 +91,17 @@ def print_page(html: bytes) -> bytes:
                 timeout=_MOST_SECONDS,
                 check=True,
             )
-            return pdf.read_bytes()
+            content = pdf.read_bytes()
         except (OSError, subprocess.SubprocessError) as error:
-            raise InputError(
-                f"{browser} made no PDF ({type(error).__name__}). One installed as a snap needs "
-                f"TMPDIR in your home folder. Set SORTSCAPE_CHROME to another, {_OTHER_WAY}"
-            ) from None
+            raise _no_pdf(browser, type(error).__name__) from None
+    if b"%%EOF" not in content[-1024:]:
+        raise _no_pdf(browser, "it was cut short")
+    return content
+
+
+def _no_pdf(browser: str, reason: str) -> InputError:
+    return InputError(
+        f"{browser} made no PDF ({reason}). It needs memory and room in the temporary folder, and "
+        "one installed as a snap needs TMPDIR in your home folder. Set SORTSCAPE_CHROME to "
+        f"another, {_OTHER_WAY}"
+    )

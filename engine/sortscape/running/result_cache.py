@@ -31,11 +31,20 @@ def code_fingerprint() -> str:
 
 
 class ResultCache:
-    """A folder of at most `limit` bytes. An entry is a seal, and then an archive of arrays."""
+    """A folder of at most `limit` bytes. An entry is a seal, and then an archive of arrays.
 
-    def __init__(self, folder: Path, limit: float = LARGEST_CACHE) -> None:
+    `when_unwritten` is given the error if an entry cannot be written.
+    """
+
+    def __init__(
+        self,
+        folder: Path,
+        limit: float = LARGEST_CACHE,
+        when_unwritten: Callable[[Exception], None] = lambda _: None,
+    ) -> None:
         self._folder = folder
         self._limit = limit
+        self._when_unwritten = when_unwritten
 
     def fetch(self, request: object, compute: Callable[[], Arrays]) -> Arrays:
         """Return the arrays that are stored for this request and this code, or compute them."""
@@ -47,8 +56,11 @@ class ResultCache:
             if stored is not None:
                 return stored
         results = compute()
-        with suppress(OSError, InputError):  # a full or read-only disk must not cost the result
+        try:
             self._write(key, results)
+        except (OSError, InputError) as error:  # a full or read-only disk must not cost the result
+            self._when_unwritten(error)
+        with suppress(OSError):
             self._trim()
         return results
 

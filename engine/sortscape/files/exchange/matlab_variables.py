@@ -15,8 +15,13 @@ from numpy.typing import NDArray
 from sortscape.errors import InputError
 from sortscape.files.disk import reporting_damage
 from sortscape.files.exchange import limits
+from sortscape.files.shortage import OutOfMemoryError
 
 _MOST_MEMORY = 2**31
+_TOO_LARGE = (
+    "Reading the file ran out of memory, of which it may take 2 GB. Save only the model's "
+    "variables in it."
+)
 #: Up to version 7, data elements follow the header, and each begins with a tag: its type and size.
 _HEADER_BYTES = 128
 _TAG_BYTES = 8
@@ -191,6 +196,8 @@ def main() -> None:
         with reporting_damage("a MATLAB file"):
             read = read_hdf5 if content[512:516] == b"\x89HDF" else read_classic
             answer = json.dumps({"variables": read(content)})
+    except OutOfMemoryError:
+        answer = json.dumps({"error": _TOO_LARGE})
     except InputError as error:
         answer = json.dumps({"error": str(error)})
     print(answer)
