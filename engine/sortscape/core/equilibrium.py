@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, final
 
 import pandas as pd
 
 from sortscape.core.abilities import ExplainsPayers, HasOwnTables, HasPlaces, HasStabilityLimit
 from sortscape.core.budget import WORKFORCE, budget_of, spend
+from sortscape.core.chances import chance_warnings
 from sortscape.core.diagnostics import Diagnostics
 from sortscape.core.display import Charted
 from sortscape.core.family import Solution
@@ -65,7 +66,10 @@ class Equilibrium(Charted):
     @property
     def diagnostics(self) -> Diagnostics:
         """How the equilibrium was reached, and how far it can be trusted."""
-        return self._solution.diagnostics
+        diagnostics = self._solution.diagnostics
+        if doubts := chance_warnings(family_of(self.model).model):
+            return replace(diagnostics, warnings=(*doubts, *diagnostics.warnings))
+        return diagnostics
 
     @property
     def table_names(self) -> tuple[str, ...]:

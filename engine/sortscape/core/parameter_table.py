@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
-from dataclasses import Field, dataclass, field, fields
+from dataclasses import Field, dataclass, field, fields, is_dataclass
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,19 @@ def about(symbol: str, axes: str, bounds: Bounds, meaning: str) -> Any:
 def optional(symbol: str, axes: str, bounds: Bounds, meaning: str) -> Any:
     """Declare a parameter as `about` does. It is None if a file leaves it out."""
     return field(default=None, metadata=about(symbol, axes, bounds, meaning).metadata)
+
+
+def chance(symbol: str, axes: str, bounds: Bounds, meaning: str) -> Any:
+    """Declare a chance as `about` does. If its bounds admit more than 1, that gets a warning."""
+    return field(metadata={**about(symbol, axes, bounds, meaning).metadata, "is_chance": True})
+
+
+def stated_chances(parameters: Any) -> dict[str, Any]:
+    """Return the values of the parameters that were declared with `chance`."""
+    if not is_dataclass(parameters):
+        return {}
+    chances = (declared for declared in fields(parameters) if "is_chance" in declared.metadata)
+    return {declared.name: getattr(parameters, declared.name) for declared in chances}
 
 
 def names_of(parameters: Any) -> tuple[str, ...]:

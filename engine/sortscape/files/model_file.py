@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from sortscape.core.chances import chance_warnings
 from sortscape.core.fields import Fields, naming, quoted, suggestion
 from sortscape.core.header import check_format
-from sortscape.core.model import Model, check_model, read_model
+from sortscape.core.model import Model, check_model, family_of, read_model
 from sortscape.core.registry import family_named_in
 from sortscape.errors import InputError
 from sortscape.files.disk import MEGABYTE, check_size, read_bytes, write_bytes
@@ -93,7 +94,8 @@ def load_model(source: str | os.PathLike[str] | Mapping[str, Any]) -> Model:
     Warns
     -----
     UserWarning
-        If a part of the file was not read, or a square table might be transposed.
+        If a part of the file was not read, a square table might be transposed, or a chance is
+        above 1.
 
     Examples
     --------
@@ -161,17 +163,24 @@ def model_text(model: Model) -> str:
 def parse_model(content: bytes, source: str, warn: Warn = warnings.warn) -> Model:
     """Return the model of a file, whose content tells its format. Errors begin with `source`."""
     with naming(source):
-        check_size(content, LARGEST_MODEL_FILE)
-        if content.startswith(b"MATLAB"):
-            return _model_of(matlab.read(content, warn))
-        if content.startswith(_OTHER_FORMATS) or b"vnd.oasis.opendocument" in content[:80]:
-            raise InputError(
-                "This kind of file is not read. Save the model as JSON, .xlsx without a password, "
-                ".npz, or .mat with -v7 or -v7.3."
-            )
-        if content.startswith(b"PK"):
-            return _parse_zip(content, warn)
-        return _model_of(_parse_json(decode(content, LARGEST_MODEL_FILE)))
+        model = _parse_any_format(content, warn)
+    for warning in chance_warnings(family_of(model).model):
+        warn(warning)
+    return model
+
+
+def _parse_any_format(content: bytes, warn: Warn) -> Model:
+    check_size(content, LARGEST_MODEL_FILE)
+    if content.startswith(b"MATLAB"):
+        return _model_of(matlab.read(content, warn))
+    if content.startswith(_OTHER_FORMATS) or b"vnd.oasis.opendocument" in content[:80]:
+        raise InputError(
+            "This kind of file is not read. Save the model as JSON, .xlsx without a password, "
+            ".npz, or .mat with -v7 or -v7.3."
+        )
+    if content.startswith(b"PK"):
+        return _parse_zip(content, warn)
+    return _model_of(_parse_json(decode(content, LARGEST_MODEL_FILE)))
 
 
 def _find_file(source: str | os.PathLike[str]) -> Path:

@@ -12,6 +12,7 @@ from sortscape.core.parameter_table import (
     about,
     as_shares,
     axes_of,
+    chance,
     names_of,
     optional,
     read_values,
@@ -53,7 +54,7 @@ class Parameters:
     firm_taste_scale: float = about("σᶠ", "", _POSITIVE, "Randomness in firms' location")
     skill_requirement: Array = about("η", "KM", _SHARE, "Chance that a job needs a worker type")
     firm_type_share: Array = about("ψ", "M", _POSITIVE_SHARE, "Firm types among new vacancies")
-    qualification: Array = about("ζ", "OM", _NOT_NEGATIVE, "Chance of qualifying for a job")
+    qualification: Array = chance("ζ", "OM", _NOT_NEGATIVE, "Chance of qualifying for a job")
     amenity: Array = about("a", "N", ANY, "Amenity value of a region")
     rent: Array = about("p", "N", _POSITIVE, "Baseline rent")
     moving_cost: Array = about("c", "K", _NOT_NEGATIVE, "Cost of a move between locations")
