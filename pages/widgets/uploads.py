@@ -9,6 +9,7 @@ from pages.widgets.style import literal
 from sortscape import SortscapeError
 from sortscape.dashboard.uploads import Opened as Opened
 from sortscape.dashboard.uploads import Warn
+from sortscape.dashboard.work import logging_failure
 
 
 def uploader(label: str, open_file: Callable[[bytes, str, Warn], None], megabytes: int) -> None:
@@ -21,7 +22,8 @@ def uploader(label: str, open_file: Callable[[bytes, str, Warn], None], megabyte
             return
         doubts: list[str] = []
         try:
-            open_file(file.getvalue(), file.name, doubts.append)
+            with logging_failure("upload"):
+                open_file(file.getvalue(), file.name, doubts.append)
         except SortscapeError as error:
             show = st.error
             message = f"{error} Nothing has changed."

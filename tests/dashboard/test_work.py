@@ -35,3 +35,12 @@ def test_only_errors_that_are_meant_for_readers_reach_them():
 
     assert finished(refuse).error == "Choose another range."
     assert finished(lambda runner: 1 / 0).error.startswith("Sortscape has failed.")
+
+
+def test_running_out_of_memory_is_explained_and_logged_without_a_traceback(caplog):
+    def exhaust(runner):
+        raise MemoryError
+
+    assert "ran out of memory" in finished(exhaust).error
+    assert caplog.messages == ["failed work=background error=OutOfMemoryError"]
+    assert "Traceback" not in caplog.text

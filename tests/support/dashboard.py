@@ -79,11 +79,12 @@ def server(command=None, port=None, **options):
         assert "Traceback" not in output, output
 
 
-def lab_server(folder):
+def lab_server(folder, **options):
     """Return a `server` under the path /sortscape, with `PASSWORD` in a file in `folder`."""
     password_file = folder / "password"
     password_file.write_text(f"{PASSWORD}\n", "utf-8")
-    return server(serve_command("--base-path", "/sortscape", "--password-file", password_file))
+    command = serve_command("--base-path", "/sortscape", "--password-file", password_file)
+    return server(command, **options)
 
 
 def comes_to_listen(process, port):

@@ -29,7 +29,7 @@ from sortscape.core.treatment import (
     treated_places,
 )
 from sortscape.dashboard.models import Catalogue
-from sortscape.dashboard.work import TIME_LIMIT, Job
+from sortscape.dashboard.work import TIME_LIMIT, Job, logging_failure
 
 __all__ = ["RANGES_JOB", "Session"]
 
@@ -320,7 +320,7 @@ class Session:
 
     def solve(self, model: Model, scenario: Scenario | None = None) -> Equilibrium:
         """Solve in the visitor's turn, and within the time limit."""
-        with self.turn():
+        with self.turn(), logging_failure("solve"):
             return sortscape.solve(model, scenario, time_limit=TIME_LIMIT)
 
     def equilibrium(self) -> Equilibrium:

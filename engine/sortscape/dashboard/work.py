@@ -1,21 +1,24 @@
 """Limits on how much is computed at once, and long work in a thread of its own."""
 
-import logging
 import math
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 
 from sortscape import Model
 from sortscape.analysis.ensemble import is_small
 from sortscape.errors import CancelledError, SortscapeError
 from sortscape.files.resources import data_folder
+from sortscape.files.shortage import reporting_shortage
 from sortscape.running.result_cache import ResultCache
 from sortscape.running.runner import Runner
+from sortscape.server import log
 from sortscape.server.launcher import SCHEDULER
 
-__all__ = ["Job", "seconds_between_looks", "slot_count"]
+__all__ = ["Job", "logging_failure", "seconds_between_looks", "slot_count"]
 
 #: Seconds for each solve. A superseded run keeps computing until it next draws, so all need an end.
 TIME_LIMIT = 30.0
@@ -39,6 +42,19 @@ def slot_count(purpose: str) -> int:
 def seconds_between_looks(model: Model) -> float:
     """Return how often a page asks after its background work, which each time costs a redraw."""
     return 0.4 if is_small(model) else 1.5
+
+
+@contextmanager
+def logging_failure(work: str) -> Iterator[None]:
+    """Note a failure in the server's log. A lack of memory or of disk space gets its message."""
+    try:
+        with reporting_shortage():
+            yield
+    except CancelledError:
+        raise
+    except SortscapeError as error:
+        log.failure(work, error)
+        raise
 
 
 class Job:
@@ -70,7 +86,9 @@ class Job:
             time_limit=_LONG_WORK_TIME_LIMIT,
         )
         self._runner.threads = 1
-        self._runner.cache = ResultCache(data_folder() / "cache") if cached else None
+        if cached:
+            folder = data_folder() / "cache"
+            self._runner.cache = ResultCache(folder, when_unwritten=partial(log.failure, "cache"))
         self._thread = threading.Thread(target=self._run, args=(work, slots), daemon=True)
         self._thread.start()
 
@@ -107,6 +125,8 @@ class Job:
                 self.cancel()
             elif now - started > 60 * _MOST_MINUTES:
                 self._runner.cancel()
+                log.failure("background", TimeoutError())
+                return
 
     def _run(self, work: Callable[..., object], slots: threading.Semaphore) -> None:
         try:
@@ -115,7 +135,8 @@ class Job:
             try:
                 self.progress = 0.0
                 start = time.monotonic()
-                self.result = work(runner=self._runner)
+                with logging_failure("background"):
+                    self.result = work(runner=self._runner)
                 self.seconds = time.monotonic() - start
             finally:
                 slots.release()
@@ -127,6 +148,6 @@ class Job:
             )
         except SortscapeError as error:
             self.error = str(error)
-        except Exception:
-            logging.getLogger(__name__).exception("Long work failed")
+        except Exception as error:
+            log.fault("background", error)
             self.error = "Sortscape has failed. Please report it, with the server's log."

@@ -17,11 +17,16 @@ from starlette.requests import ClientDisconnect, HTTPConnection, Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
+from sortscape.server import log
+from sortscape.server.login_notice import LoginNotice
+
 _LOGIN_SECONDS = 12 * 3600
 #: After this many wrong passwords, an address must pause.
 _MOST_FAILURES = 10
 _PAUSE_SECONDS = 60.0
 _LONGEST_FORM = 4096
+#: Only the login is sent in this way, so no upload can count as a wrong password.
+_FORM_TYPE = "application/x-www-form-urlencoded"
 _PAGE = """<!doctype html><html lang="en"><meta charset="utf-8"><title>Sortscape</title>
 <meta name="viewport" content="width=device-width"><meta name="color-scheme" content="light dark">
 <link rel="icon" href="data:,">
@@ -46,22 +51,55 @@ class PasswordGate:
     """ASGI middleware that lets a request through only if it carries the cookie of a login."""
 
     def __init__(self, app: ASGIApp, password: str, base_path: str) -> None:
-        self._app = app
+        #: An open page asks here whether its login holds, and logs in again here.
+        self._login_route = f"{base_path}/_login"
+        self._app = LoginNotice(app, self._login_route)
         self._password = _comparable(password)
         self._path = base_path or "/"
         # A new key at each start ends all logins, and keeps the password out of the cookie.
         self._signer = TimestampSigner(secrets.token_bytes(32))
         self._failures: dict[str, _Failures] = {}
+        #: By address and reason, when a refusal that tends to repeat was last logged.
+        self._logged: dict[tuple[str, str], float] = {}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "lifespan" or self._is_logged_in(HTTPConnection(scope)):
-            await self._app(scope, receive, send)
-        elif scope["type"] == "websocket":
+        if scope["type"] == "http":
+            response = await self._own_answer(Request(scope, receive))
+            if response is not None:
+                response.headers["Cache-Control"] = "no-store"
+                await response(scope, receive, send)
+                return
+        elif scope["type"] == "websocket" and not self._is_logged_in(HTTPConnection(scope)):
+            self._log_now_and_then(HTTPConnection(scope), "no-login")
             await send({"type": "websocket.close", "code": 1008})
-        else:
-            response = await self._log_in(Request(scope, receive))
-            response.headers["Cache-Control"] = "no-store"
-            await response(scope, receive, send)
+            return
+        await self._app(scope, receive, send)
+
+    async def _own_answer(self, request: Request) -> Response | None:
+        """Return None for a request that may pass.
+
+        The form is served and checked at the address asked for, so that a link survives the login.
+        """
+        content_type = request.headers.get("content-type", "")
+        if request.method == "POST" and content_type.startswith(_FORM_TYPE):
+            return await self._log_in(request)
+        if not self._is_logged_in(request):
+            self._log_now_and_then(request, "no-login")
+            return _form("", 401)
+        if request.scope["path"] == self._login_route:
+            return Response(status_code=204)
+        return None
+
+    def _log_now_and_then(self, connection: HTTPConnection, reason: str) -> None:
+        """Log a refusal once a minute for an address, since an open page keeps on asking."""
+        now = time.monotonic()
+        self._logged = {
+            refusal: logged for refusal, logged in self._logged.items() if now - logged < 60
+        }
+        client = _client_of(connection)
+        if (client, reason) not in self._logged:
+            self._logged[client, reason] = now
+            log.refusal(client, reason)
 
     def _is_logged_in(self, connection: HTTPConnection) -> bool:
         cookie = connection.cookies.get(_cookie_name(connection), "")
@@ -72,21 +110,19 @@ class PasswordGate:
         return True
 
     async def _log_in(self, request: Request) -> Response:
-        """Serve or check the form at the address asked for, so that a link survives the login."""
-        if request.method != "POST":
-            return _form("", 401)
         body = b""
         with suppress(ClientDisconnect):
             async for chunk in request.stream():
                 body += chunk
                 if len(body) > _LONGEST_FORM:
+                    self._log_now_and_then(request, "too-long")
                     return _form("That is too long for a password.", 413)
         password = parse_qs(body.decode(errors="replace")).get("password", [""])[0]
         return self._check(request, password)
 
     def _check(self, request: Request, password: str) -> Response:
         """Answer one try. Nothing is awaited here, so parallel guesses cannot outrun the count."""
-        client = request.client.host if request.client else ""
+        client = _client_of(request)
         now = time.monotonic()
         self._failures = {
             address: failures
@@ -95,10 +131,13 @@ class PasswordGate:
         }
         count = self._failures[client].count if client in self._failures else 0
         if count >= _MOST_FAILURES:
+            self._log_now_and_then(request, "too-many-tries")
             return _form("Too many wrong passwords. Wait a minute, and try again.", 429)
         if not hmac.compare_digest(_comparable(password), self._password):
             self._failures[client] = _Failures(count + 1, now)
+            log.refusal(client, "wrong-password")
             return _form("That password is wrong. Ask whoever runs this server.", 401)
+        log.login(client)
         return self._welcome(request)
 
     def _welcome(self, request: Request) -> Response:
@@ -121,6 +160,10 @@ class PasswordGate:
         address = "/" + quote(path.lstrip("/"))  # two slashes would lead to another host
         query = request.scope["query_string"].decode("latin-1")
         return f"{address}?{query}" if query else address
+
+
+def _client_of(connection: HTTPConnection) -> str:
+    return connection.client.host if connection.client else ""
 
 
 def _comparable(password: str) -> bytes:

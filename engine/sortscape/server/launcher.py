@@ -17,7 +17,10 @@ from typing import Any
 from sortscape.errors import InputError
 from sortscape.files.disk import read_bytes
 from sortscape.files.resources import APP_FOLDER, OPENING_MODEL
+from sortscape.files.shortage import shortage_behind
 from sortscape.files.text import decode
+from sortscape.server import log
+from sortscape.server.data_check import check_data_folder
 
 #: The environment variable that gives the pages the address of a Dask scheduler.
 SCHEDULER = "SORTSCAPE_SERVE_SCHEDULER"
@@ -46,6 +49,8 @@ def serve(options: Namespace) -> None:
             "--password-file or SORTSCAPE_PASSWORD, or else add --no-access-control."
         )
     _check_address(options.host, options.port)
+    log.start()
+    check_data_folder()
     if options.scheduler is not None:
         _check_scheduler(options.scheduler)
     os.environ[SCHEDULER] = options.scheduler or ""
@@ -56,11 +61,10 @@ def serve(options: Namespace) -> None:
 
     # To vet a foreign origin, Streamlit would ask an outside service for this machine's address.
     net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
-    middleware = [_password_gate(password, base_path)] if password else []
-    middleware.append(_browser_key(base_path))
 
     @asynccontextmanager
     async def lifespan(_: object) -> AsyncIterator[None]:
+        log.guard(is_shared=others_may_connect)
         if _has_screen() and not options.no_browser and is_loopback(options.host):
             _open_browser(options.host, st.get_option("server.port"), base_path)
         yield
@@ -68,7 +72,8 @@ def serve(options: Namespace) -> None:
     threading.Thread(target=_warm_up, daemon=True).start()
     script = APP_FOLDER / "app.py"
     sys.argv = [str(script)]  # Streamlit looks for its configuration file beside this
-    app = st.App(script, middleware=middleware, lifespan=lifespan)
+    middleware = _middleware(password, base_path)
+    app = st.App(script, middleware=middleware, lifespan=lifespan, on_script_error=_show_shortage)
     app.run(config=_streamlit_settings(options, base_path, others_may_connect))
 
 
@@ -138,27 +143,38 @@ def _streamlit_settings(
         "server.headless": True,
         "browser.gatherUsageStats": False,
         "server.allowedHosts": hosts,
+        "logger.enableRich": False,  # it would print errors past `log.guard`
     }
     if options.port is not None:
         settings["server.port"] = options.port
     return settings
 
 
-def _password_gate(password: str, base_path: str) -> Any:
-    """Return the middleware, which a server without a password does not even import."""
-    from starlette.middleware import Middleware
-
-    from sortscape.server.access import PasswordGate
-
-    return Middleware(PasswordGate, password=password, base_path=base_path)
-
-
-def _browser_key(base_path: str) -> Any:
+def _middleware(password: str | None, base_path: str) -> list[Any]:
+    """Return what stands in front of Streamlit, from the outside in."""
     from starlette.middleware import Middleware
 
     from sortscape.server.browser_key import BrowserKey
+    from sortscape.server.health import HealthCheck
 
-    return Middleware(BrowserKey, base_path=base_path)
+    middleware = [Middleware(HealthCheck, base_path=base_path)]
+    if password:
+        from sortscape.server.access import PasswordGate
+
+        middleware.append(Middleware(PasswordGate, password=password, base_path=base_path))
+    middleware.append(Middleware(BrowserKey, base_path=base_path))
+    return middleware
+
+
+def _show_shortage(error: Exception) -> bool:
+    """Tell a visitor if their page ran out of memory or disk space. Return whether it did."""
+    import streamlit as st
+
+    shortage = shortage_behind(error)
+    log.failure("page", shortage or error)
+    if shortage:
+        st.error(str(shortage))
+    return shortage is not None
 
 
 def _has_screen() -> bool:
