@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from pages.widgets import engine, link, session, sidebar, style
+from pages.widgets import downloads, engine, link, session, sidebar, style
 from sortscape.dashboard.models import missing_pages
 
 
@@ -67,6 +67,7 @@ def main() -> None:
     if page.url_path in hidden:
         st.switch_page(session.page_at("overview"))
     sidebar.show(state, ENTRIES[page.url_path or "overview"].has_sliders)
+    downloads.explain_failure()
     page.run()
     link.keep_in_address(state)  # last, so that the browser draws the charts first
 

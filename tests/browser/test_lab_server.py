@@ -4,6 +4,7 @@ Every request goes to loopback.
 """
 
 import json
+import os
 import re
 import shutil
 import socket
@@ -24,6 +25,7 @@ from tests.support.programs import require
 from tests.support.visitor import (
     assert_shows_gains,
     click,
+    download,
     first_chart,
     photograph,
     text,
@@ -31,10 +33,22 @@ from tests.support.visitor import (
     visit,
 )
 
+#: It holds back the page's next message to the server, until `release()` is called.
+HOLD_NEXT_MESSAGE = """() => {
+    const send = WebSocket.prototype.send;
+    WebSocket.prototype.send = function (message) {
+        const copy = message.slice();
+        WebSocket.prototype.send = send;
+        window.release = () => this.send(copy);
+    };
+}"""
+
 
 @pytest.fixture(scope="module")
 def direct(tmp_path_factory):
-    with dashboard.lab_server(tmp_path_factory.mktemp("lab")) as address:
+    """A server whose browser for PDFs always fails."""
+    environment = os.environ | {"SORTSCAPE_CHROME": "false"}
+    with dashboard.lab_server(tmp_path_factory.mktemp("lab"), env=environment) as address:
         yield address
 
 
@@ -68,8 +82,8 @@ def proxy(direct, tmp_path_factory):
 
 
 def log_in(page, password):
-    photograph(page, "Login")
     page.get_by_label("password").fill(password)
+    photograph(page, "Login")
     page.get_by_role("button", name="Log in").click()
 
 
@@ -105,6 +119,46 @@ def test_a_link_survives_the_login_and_files_need_it(browser, proxy, direct, wes
             assert http_client().get(file, cookies=forged).status_code == 401
             assert http_client().get(file).status_code == 401
             assert http_client().put(sent.value.url.replace(proxy, base), b"x").status_code == 401
+
+
+def test_no_download_is_lost_or_fails_in_silence(browser, direct, west_germany):
+    browser.clear_cookies()
+    link = sortscape.make_link(west_germany, west_germany.presets[0], f"{direct}/sortscape/welfare")
+    with visit(browser, link, wait=None) as page:
+        log_in(page, PASSWORD)
+        settle(page)
+        address = page.url
+        click(page, "button", "Download")
+
+        # The click reaches the server only after a run has replaced its button.
+        page.evaluate(HOLD_NEXT_MESSAGE)
+        page.get_by_role("button", name="CSV").first.click()
+        page.wait_for_function("() => Boolean(window.release)")
+        page.keyboard.press("r")
+        page.wait_for_selector('[data-test-script-state="running"]')
+        settle(page)
+        with page.expect_download(timeout=20_000) as started:
+            page.evaluate("window.release()")
+        table = Path(started.value.path()).read_bytes()
+        assert b"West Germany" in table
+
+        browser.clear_cookies(name=re.compile("sortscape_login"))
+        notice = page.get_by_role("dialog", name="Log in again")
+        page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+        log_in(page, "wrong")
+        expect(notice).to_contain_text("That password is wrong")
+        log_in(page, PASSWORD)
+        expect(notice).to_be_hidden()
+        assert page.evaluate("Boolean(window.release)")  # the page was not reloaded
+        assert page.url == address
+        click(page, "button", "Download")
+        assert download(page, "CSV") == table
+
+        page.get_by_role("button", name="Briefing as PDF").click()
+        failure = page.get_by_role("dialog", name="The download failed")
+        expect(failure).to_contain_text("print it from a browser")
+        photograph(page, "Failed download")
+        assert page.url == address
 
 
 def connect_by_public_name(address):
