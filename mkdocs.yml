@@ -81,17 +81,17 @@ nav:
       - Set up a lab server: guide/server.md
   - Models:
       - Job ladder:
-          - The model: models/job-ladder.md
+          - The job-ladder model: models/job-ladder.md
           - West Germany: models/west-germany.md
           - US metros: models/us-metros.md
       - Monopsony:
-          - The model: models/monopsony.md
+          - The monopsony model: models/monopsony.md
           - Canada: models/canada.md
           - Its estimator: models/monopsony-estimation.md
       - Wage posting: models/wage-posting.md
       - Directed search: models/directed-search.md
       - Mobility:
-          - The model: models/mobility.md
+          - The mobility model: models/mobility.md
           - Its estimator: models/mobility-estimation.md
   - Reference:
       - Glossary: reference/glossary.md

@@ -32,7 +32,10 @@ _PRIORITY = 185
 def mathml(latex: str, displayed: bool) -> str:
     """Return an equation as HTML. A displayed one has its number beside it."""
     tag = _TAG.search(latex)
-    markup = convert(_TAG.sub("", latex), display="block" if displayed else "inline")
+    # A prime is raised already. As a superscript it would be too small to see in most fonts.
+    formula = _TAG.sub("", latex).replace("'", "′")
+    markup = convert(formula, display="block" if displayed else "inline")
+    markup = markup.replace("<mi>log</mi>", '<mo lspace="0.1em" rspace="0.17em">log</mo>')
     if unknown := re.search(r"\\[a-zA-Z]+", markup):
         _LOG.warning("latex2mathml does not know %s in: %s", unknown[0], latex)
     if not displayed:

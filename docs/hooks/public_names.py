@@ -46,6 +46,7 @@ def _entry(name: str) -> str:
     options: dict[str, object] = {}
     if inspect.isclass(public):
         options["members"] = public_methods(public)
+        options["inherited_members"] = options["members"]
         # Users get the other classes from functions, so their constructors are internal.
         options["merge_init_into_class"] = "Parameters\n" in (public.__doc__ or "")
     return f"::: sortscape.{name}\n    options: {json.dumps(options)}"
