@@ -14,7 +14,7 @@ from sortscape.estimation.data.sorted_codes import same_as_previous
 from sortscape.estimation.data.spell_segments import Segments, cut_into_segments
 from sortscape.estimation.data.stints import NO_FIRM, Clock, clock_of, find_stints
 from sortscape.estimation.data.timeline import SEEN, Timeline, is_plausible_age
-from sortscape.estimation.data.window import DAYS_PER_YEAR, distinct
+from sortscape.estimation.data.window import DAYS_PER_YEAR
 from sortscape.files.tables.cells import Ids
 from sortscape.files.tables.dates import year_of
 from sortscape.numerics.arrays import Array, Integers, sums_by
@@ -237,7 +237,7 @@ def _coarse_time_doubts(timeline: Timeline, clock: Clock) -> Iterator[str]:
             "unseen, and many job-to-job moves in it are layoffs followed by a hire."
         )
         return
-    step = np.diff(distinct(np.r_[timeline.start, timeline.end])).min()
+    step = max(timeline.step, round(timeline.shortest_gap / 1.5))
     if step > 27:
         yield (
             f"Dates come in steps of {step} days or more, so shorter jobs and gaps go unseen. "

@@ -9,11 +9,11 @@ from sortscape.errors import InputError
 from sortscape.estimation.data.columns import assign_roles, recognise
 from sortscape.estimation.data.parser import ColumnParser
 from sortscape.estimation.data.sorted_codes import codes_of_keys, time_keys
-from sortscape.estimation.data.spells import SpellRows, Spells
+from sortscape.estimation.data.spells import SpellRows, Spells, open_source
 from sortscape.files.tables import cells
 from sortscape.files.tables.cells import Ids, codes_among
 from sortscape.files.tables.columns import Positions, bare_names, find_column
-from sortscape.files.tables.sources import Source, open_table
+from sortscape.files.tables.sources import Source
 from sortscape.files.tables.table import Table
 from sortscape.numerics.arrays import Array, Integers, sums_by
 
@@ -26,7 +26,7 @@ def look_up_locations(spells: Spells, source: Source, rows: SpellRows) -> Ids:
 
     With a year in both tables, a row takes its firm's latest entry up to then, or else its first.
     """
-    table = open_table(source, spells.encoding, spells._most_rows)
+    table = open_source(spells, source)
     positions = _find_columns(table, spells.columns)
     if rows.start is None:
         positions.pop("year", None)
@@ -64,7 +64,7 @@ def read_directions(spells: Spells, labels: pa.Array) -> Array | None:
     table has no columns of coordinates.
     """
     source = spells.source if spells.locations is None else spells.locations
-    table = open_table(source, spells.encoding, spells._most_rows)
+    table = open_source(spells, source)
     names = bare_names(table)
     latitudes = [position for position, name in enumerate(names) if name in _LATITUDE]
     longitudes = [position for position, name in enumerate(names) if name in _LONGITUDE]

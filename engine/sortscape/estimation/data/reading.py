@@ -8,11 +8,11 @@ from sortscape.errors import InputError
 from sortscape.estimation.data.columns import TRAITS, assign_roles, find_controls, missing_role
 from sortscape.estimation.data.locations import look_up_locations
 from sortscape.estimation.data.parser import ColumnParser
-from sortscape.estimation.data.spells import SpellRows, Spells
+from sortscape.estimation.data.spells import SpellRows, Spells, open_source
 from sortscape.estimation.data.window import DAYS_PER_YEAR
 from sortscape.files.tables.columns import NONE, Positions
 from sortscape.files.tables.dates import day_of
-from sortscape.files.tables.sources import open_table, source_name
+from sortscape.files.tables.sources import source_name
 from sortscape.files.tables.table import Table
 from sortscape.numerics.arrays import Array
 
@@ -29,7 +29,7 @@ def read_rows(spells: Spells, needed: tuple[str, ...], traits: bool = False) -> 
     With `traits`, those are read, and no location.
     """
     with naming(source_name(spells.source)):
-        table = open_table(spells.source, spells.encoding, spells._most_rows)
+        table = open_source(spells, spells.source)
         positions = _find_columns(table, spells, needed, traits)
         controls = find_controls(table, spells.controls)
         unused = []

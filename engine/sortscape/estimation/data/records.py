@@ -52,7 +52,7 @@ class Records:
         if self.location is not None:
             parts.append(self.location.codes)
         if self.timeline is not None:
-            parts += vars(self.timeline).values()
+            parts += self.timeline.contents()
         further = {"weight": self.weight, "hours": self.hours}
         for name, values in [*further.items(), *self.controls.items()]:
             if values is not None:

@@ -9,7 +9,7 @@ from sortscape.core.fields import naming, quoted
 from sortscape.errors import InputError
 from sortscape.estimation.data.columns import RENT, recognise
 from sortscape.estimation.data.parser import ColumnParser
-from sortscape.estimation.data.spells import Spells
+from sortscape.estimation.data.spells import Spells, open_source
 from sortscape.files.tables.cells import Ids, codes_among
 from sortscape.files.tables.columns import (
     NONE,
@@ -21,7 +21,7 @@ from sortscape.files.tables.columns import (
     missing_column,
 )
 from sortscape.files.tables.dates import year_of
-from sortscape.files.tables.sources import open_table, source_name
+from sortscape.files.tables.sources import source_name
 from sortscape.files.tables.table import Table
 from sortscape.numerics.arrays import Array, Integers
 
@@ -53,7 +53,7 @@ def read_rents(spells: Spells, locations: Ids, years: Integers) -> Rents:
     has_own_table = spells.rents is not None
     source = spells.source if spells.rents is None else spells.rents
     with naming(source_name(source)):
-        table = open_table(source, spells.encoding, spells._most_rows)
+        table = open_source(spells, source)
         parser = ColumnParser(table, _find_columns(table, spells), spells)
         notes = [f"For rents: {parser.describe()}."]
         if has_own_table:

@@ -7,7 +7,8 @@ from sortscape.core.fields import choice
 from sortscape.errors import InputError
 from sortscape.files.tables import dates
 from sortscape.files.tables.cells import Ids
-from sortscape.files.tables.sources import Source, source_name
+from sortscape.files.tables.sources import Source, open_table, source_name
+from sortscape.files.tables.table import Table
 from sortscape.numerics.arrays import Array
 
 MOST_ROWS = 200_000_000
@@ -89,6 +90,12 @@ class Spells:
             choice(self.decimal, "The decimal mark", (".", ","))
 
 
+def open_source(spells: Spells, source: Source) -> Table:
+    """Open the spells or a table that goes with them. The chosen sheet is that of the spells."""
+    sheet = spells.sheet if source is spells.source else None
+    return open_table(source, spells.encoding, spells._most_rows, sheet)
+
+
 @dataclass
 class SpellRows:
     """The rows as they are in the file. Times are days since 1970, and NaN where missing."""
@@ -107,6 +114,8 @@ class SpellRows:
     hours: Array | None = None
     #: By the column's name: numbers, or categories.
     controls: dict[str, Array | Ids] = field(default_factory=dict)
+    #: As in `Timeline`.
+    shortest_gap: float = 0.0
     #: The wage is called as in the IAB's data, so their conventions apply.
     has_iab_names: bool = False
     notes: list[str] = field(default_factory=list)

@@ -61,7 +61,7 @@ class Stints(NamedTuple):
     end: Integers
     #: The firm that follows directly, or `NO_MOVE`.
     to: Integers
-    #: The job began before the data did.
+    #: The job began before the data did, or in a break.
     began_unseen: Mask
     wages: Wages
 
@@ -74,7 +74,7 @@ class _Spans(NamedTuple):
     firm: Integers
     start: Integers
     end: Integers
-    #: Where the worker's career or the data ends, whichever is first.
+    #: Where the worker's career ends, or the data ends or breaks, whichever is first.
     stop: Integers
 
 
@@ -120,13 +120,14 @@ def find_stints(
     )
     job_start = spans.start[first_span]
     start = np.where(is_job, np.repeat(job_start, stint_counts), sequels.end[span])
+    reopenings = [clock.periods(np.array([one.end]))[0] for one in records.timeline.breaks]
     return Stints(
         worker=spans.worker[span],
         firm=np.where(is_job, spans.firm[span], NO_FIRM),
         start=start,
         end=np.where(is_job, sequels.end[span], sequels.next_start[span]),
         to=np.where(is_job, after_job[span], sequels.next_firm[span]),
-        began_unseen=is_job & (start <= _opening_period(job_start)),
+        began_unseen=is_job & ((start <= _opening_period(job_start)) | np.isin(start, reopenings)),
         wages=Wages(
             stint=np.repeat(job_stint, last_span - first_span + 1),
             start=spans.start,
@@ -141,10 +142,10 @@ def _spans_within_careers(
 ) -> _Spans:
     start = clock.periods(timeline.start)
     end = clock.periods(timeline.end)
-    last_period = int(clock.periods(np.array([timeline.last_day]))[0])
+    last_periods = clock.periods(np.append(timeline.break_days, timeline.last_day))
     entry, stop = (career_bounds * clock.per_year).astype(np.int32)[:, records.worker.codes]
     start = np.maximum(start, entry)
-    stop = np.minimum(stop, last_period)
+    stop = np.minimum(stop, last_periods[np.searchsorted(timeline.break_days, timeline.end)])
     kept = np.flatnonzero((end > start) & (start < stop))
     if not kept.size:
         raise InputError("No job falls within a career. Check the years of birth and the dates.")
@@ -159,7 +160,7 @@ def _spans_within_careers(
 
 
 def _find_sequels(spans: _Spans, timeline: Timeline, longest_gap: int) -> _Sequels:
-    has_next = same_as_next(spans.worker)
+    has_next = same_as_next(spans.worker) & (np.roll(spans.start, -1) < spans.stop)
     next_start = np.where(has_next, np.roll(spans.start, -1), spans.stop)
     gap_in_days = np.roll(timeline.start[spans.record], -1) - timeline.end[spans.record]
     short_gap = (gap_in_days <= longest_gap) | (next_start <= spans.end)

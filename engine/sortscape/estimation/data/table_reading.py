@@ -14,7 +14,7 @@ from sortscape.core.fields import Bounds
 from sortscape.core.places import MOST_PLACES
 from sortscape.errors import InputError
 from sortscape.estimation.data.preparation import region_names
-from sortscape.estimation.data.spells import Spells
+from sortscape.estimation.data.spells import Spells, open_source
 from sortscape.files.tables import cells
 from sortscape.files.tables.cells import Ids
 from sortscape.files.tables.columns import (
@@ -30,7 +30,7 @@ from sortscape.files.tables.columns import (
     naming_column,
     read_columns,
 )
-from sortscape.files.tables.sources import Source, open_table, source_name
+from sortscape.files.tables.sources import Source, source_name
 from sortscape.files.tables.table import Table
 from sortscape.numerics.arrays import Array, Integers
 
@@ -110,7 +110,7 @@ def read_table(spells: Spells, columns: Mapping[str, Column]) -> tuple[TableRows
 
 
 def _read_content(source: Source, spells: Spells, columns: Mapping[str, Column]) -> _Content:
-    table = open_table(source, spells.encoding, spells._most_rows)
+    table = open_source(spells, source)
     positions = _find_columns(table, spells, columns)
     headings = headings_of(table, positions)
     stored = _without_empty_last_rows(read_columns(table, positions, spells._most_rows))

@@ -6,6 +6,12 @@ import numpy as np
 
 from sortscape.errors import InputError
 from sortscape.estimation.data import window
+from sortscape.estimation.data.breaks import (
+    Break,
+    find_holes,
+    find_lost_tracks,
+    years_without_starts,
+)
 from sortscape.estimation.data.dropped_rows import DroppedRows
 from sortscape.estimation.data.overlaps import resolve_overlaps
 from sortscape.estimation.data.sorted_codes import same_as_next, time_keys
@@ -16,13 +22,14 @@ from sortscape.numerics.arrays import Array, Integers, Mask
 
 #: No dropped job hides the time after a record.
 SEEN = 0
-#: A dropped job hides it, and the record's own job may go on.
+#: A dropped job or a break hides it, and the record's own job may go on.
 UNSEEN = 1
 #: A dropped job hides it, and also how the record's own job ends.
 ENDS_UNSEEN = 2
 
 _LONGEST_SPAN = 250 * 366
 _OUTSIDE = "outside the years that the data covers"
+_IN_HOLE = "in a time for which most rows are missing"
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,17 @@ class Timeline:
     last_day: int
     #: For data that looks only once a year or less, the days between two looks; otherwise 0.
     wave: int
+    #: The fewest days between two of the data's dates.
+    step: int = 1
+    #: Where the data ends and begins again, in order. Nobody is followed across a break.
+    breaks: tuple[Break, ...] = ()
+    #: In days. Where jobs share their periods, a shorter time without a job is not seen.
+    shortest_gap: float = 0.0
+
+    @property
+    def break_days(self) -> Integers:
+        """The day on which each break starts."""
+        return np.array([one.start for one in self.breaks], np.int32)
 
     @property
     def years(self) -> tuple[int, int]:
@@ -45,9 +63,19 @@ class Timeline:
         first, last = year_of(np.array([self.start.min(), self.end.max() - 1.0]))
         return int(first), int(last)
 
+    def contents(self) -> list[object]:
+        """Return what tells one timeline from another."""
+        usual = [self.start, self.end, self.birth, self.after, self.last_day, self.wave]
+        rare = [value for value in (self.breaks, self.shortest_gap) if value]
+        return [*usual, *rare]
+
     def check_no_year_is_missing(self) -> None:
-        """Refuse a panel whose waves are ever more than a year apart."""
-        if self.wave and np.diff(window.distinct(self.start)).max(initial=0) > 366:
+        """Refuse a panel whose waves are more than a year apart, other than at a break."""
+        if not self.wave:
+            return
+        waves = window.distinct(self.start)
+        after_gaps = waves[1:][np.diff(waves) > 366]
+        if not np.isin(after_gaps, [one.end for one in self.breaks]).all():
             raise InputError(
                 "This family needs data for every year, and some are missing. Use a run of years."
             )
@@ -76,23 +104,51 @@ def build_timeline(
         kept = kept[~stray]
         start = start[~stray]
     if rows.end is None:
-        end = window.panel_ends(start)
+        end = window.panel_ends(start, rows.warnings)
     else:
         kept, start, end = _settle_ends(rows, kept, start, dropped, horizon, confine)
     if end.max() - start.min() > _LONGEST_SPAN:
         raise InputError("The dates span more than 250 years. Look for mistyped or missing ones.")
 
+    holes = find_holes(start, end, rows.warnings)
+    rows.warnings += years_without_starts(start, end, holes)
+    if holes and confine:
+        kept, start, end = _leave_out(holes, kept, start, end, dropped)
+
     kept, start, end, is_first_part = _one_job_at_a_time(rows, kept, start, end, dropped)
+    after = _what_follows(rows, dropped, kept, start, end)
+    worker = rows.worker.codes[kept]
+    lost = find_lost_tracks(worker, rows.firm.codes[kept], start, end, holes, rows.warnings)
+    # A hole at the end of the data only ends it sooner.
+    last_start = start.max()
+    breaks = sorted(one for one in (*holes, *lost) if one.end <= last_start)
+    for one in breaks:
+        after[end == one.start] = UNSEEN
     step = int(np.diff(window.distinct(np.r_[start, end])).min())
     timeline = Timeline(
         start=start,
         end=end,
         birth=None if rows.birth is None else rows.birth[kept],
-        after=_what_follows(rows, dropped, kept, start, end),
-        last_day=window.last_day(rows.worker.codes[kept], end),
+        after=after,
+        last_day=window.last_day(worker, end),
         wave=step if step >= 365 else 0,
+        step=step,
+        breaks=tuple(breaks),
+        shortest_gap=rows.shortest_gap,
     )
     return kept, is_first_part, timeline
+
+
+def _leave_out(
+    holes: list[Break], kept: Integers, start: Integers, end: Integers, dropped: DroppedRows
+) -> tuple[Integers, Integers, Integers]:
+    """Return the rows, starts and ends, with none of these inside a hole."""
+    for hole in holes:
+        start[(start >= hole.start) & (start < hole.end)] = hole.end
+        end[(end > hole.start) & (end <= hole.end)] = hole.start
+    outside = start < end
+    dropped.drop(_IN_HOLE, kept[~outside], was_job=False)
+    return kept[outside], start[outside], end[outside]
 
 
 def _settle_ends(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sortscape.files.tables.dates import day_of, year_of
+from sortscape.files.tables.dates import PERIODS_PER_YEAR, day_of, year_of
 from sortscape.numerics.arrays import Array, Integers, Mask
 
 DAYS_PER_YEAR = 365.25
@@ -14,6 +14,7 @@ EARLIEST = -719_528
 _STRAY = 0.02
 #: So many jobs cannot fail to end by chance.
 _MANY_ENDS = 50
+_FEWEST_PERIODS = 4
 
 
 def distinct(days: Integers) -> Integers:
@@ -36,16 +37,27 @@ def is_filled(days: Integers) -> Mask:
     return filled_by_day[days - first]
 
 
-def panel_ends(start: Integers) -> Integers:
-    """Return each row's end, which is the next wave in which anyone is seen.
+def panel_ends(start: Integers, warnings: list[str]) -> Integers:
+    """Return each row's end, which is one step of the panel after its start.
 
-    The last wave lasts as many months as the one before it, or else a year.
+    If the waves have no usual step, each lasts until the next, and the last as the one before it.
     """
     waves = distinct(start)
-    last_months = waves[-2:].astype("M8[D]").astype("M8[M]")
-    last_length = (last_months[-1] - last_months[0]) or np.timedelta64(12, "M")
-    last_end = (last_months[-1] + last_length).astype("M8[D]").astype(int)
-    wave_ends = np.append(waves[1:], last_end).astype(np.int32)
+    in_weeks = period_of(waves) == "weeks"
+    dates = waves.astype("M8[D]").astype("M8[D]" if in_weeks else "M8[M]")
+    steps = np.diff(dates) if dates.size > 1 else np.array([12], "m8[M]")
+    if (steps == steps.min()).mean() > 0.5:
+        ends = dates + steps.min()
+    else:
+        ends = np.append(dates[1:], dates[-1] + steps[-1])
+        if steps.max() >= 2 * steps.min():
+            longest = int(steps.argmax())
+            warnings.append(
+                f"The panel's waves are unevenly spaced, with none between {dates[longest]} and "
+                f"{dates[longest + 1]}. Each row is taken to last until the next wave, which "
+                "understates how often jobs change."
+            )
+    wave_ends: Integers = ends.astype("M8[D]").astype(np.int32)
     return wave_ends[np.searchsorted(waves, start)]
 
 
@@ -59,8 +71,7 @@ def spell_ends(
     """
     closed = given_end <= horizon
     end = np.where(closed, given_end, start).astype(np.int32)
-    unit = _coarsest_unit(distinct(np.r_[start, end]))
-    one_later = (end.astype("M8[D]").astype(unit) + 1).astype("M8[D]").astype(np.int32)
+    one_later = periods_later(end, period_of(distinct(np.r_[start, end])))
 
     could_join = (has_next & closed)[:-1]
     next_start = start[1:]
@@ -74,13 +85,31 @@ def spell_ends(
     return end
 
 
-def _coarsest_unit(days: Integers) -> str:
-    """Return NumPy's type for years or months if all the days begin one, or else that for days."""
+def period_of(days: Integers) -> str:
+    """Return the longest kind of period that all these distinct days begin, or else "days"."""
     dates = days.astype("M8[D]")
-    for unit in ("M8[Y]", "M8[M]"):
-        if (dates.astype(unit) == dates).all():
-            return unit
-    return "M8[D]"
+    months = dates.astype("M8[M]")
+    # A few days can begin quarters, or be Mondays, by chance.
+    are_enough = days.size >= _FEWEST_PERIODS
+    if not (months == dates).all():
+        return "weeks" if are_enough and not np.ptp(days % 7) else "days"
+    for period in ("years", "half-years", "quarters"):
+        fits = not (months.astype(int) % (12 // PERIODS_PER_YEAR[period])).any()
+        if fits and (are_enough or period == "years"):
+            return period
+    return "months"
+
+
+def periods_later(days: Integers, period: str, count: int = 1) -> Integers:
+    """Return the first day of the period that comes `count` after the one that each day begins."""
+    if period in ("days", "weeks"):
+        return days + count * (7 if period == "weeks" else 1)
+    # There are far fewer days in the calendar than rows.
+    first = int(days.min())
+    months = np.arange(first, days.max() + 1).astype("M8[D]").astype("M8[M]")
+    later = months + count * (12 // PERIODS_PER_YEAR[period])
+    by_day: Integers = later.astype("M8[D]").astype(np.int32)
+    return by_day[days - first]
 
 
 def end_of_year(day: int) -> float:

@@ -1,9 +1,7 @@
-"""Dates in all their spellings, as days since 1970."""
+"""Dates and periods in all their spellings, as days since 1970. A period is its first day."""
 
 import datetime
-import re
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -11,47 +9,24 @@ import pyarrow.compute as pc
 
 from sortscape.errors import InputError
 from sortscape.files.tables.cells import check_readable, is_text, matching, numbers, plain_column
+from sortscape.files.tables.date_spellings import spelling_of
 from sortscape.numerics.arrays import Array, Mask
 
-
-class _Period(NamedTuple):
-    months: int
-    #: The year in which period 0 begins.
-    origin: int
-
-
-#: Day 0 of each kind of day count.
-_ORIGINS = {"stata": -3653, "excel": -25569, "unix": 0}
-#: Numbers that count periods, as Stata does.
-_PERIODS = {"years": _Period(12, 0), "quarters": _Period(3, 1960), "months": _Period(1, 1960)}
-DATE_FORMATS = ("day-first", "month-first", *_ORIGINS, *_PERIODS)
+#: Day 0 of each program's counts.
+_ORIGINS = {"stata": -3653, "sas": -3653, "spss": -141_428, "excel": -25569, "unix": 0}
+#: The periods of each kind in a year. Stata counts 52 weeks.
+PERIODS_PER_YEAR = {"years": 1, "half-years": 2, "quarters": 4, "months": 12, "weeks": 52}
+DATE_FORMATS = ("day-first", "month-first", *_ORIGINS, *PERIODS_PER_YEAR)
 #: The day of a cell that is filled, but holds no date.
 UNREADABLE = -np.inf
 
-#: How each month's name begins in English, French and German.
-_MONTH_NAMES = {
-    1: "jan",
-    2: "feb|fév",
-    3: "mar|mär|mrz",
-    4: "apr|avr",
-    5: "may|mai",
-    6: "jun|juin",
-    7: "jul|juil",
-    8: "aug|aoû",
-    9: "sep",
-    10: "oct|okt",
-    11: "nov",
-    12: "dec|dez|déc",
-}
-_TIME_OF_DAY = r"([T ,]+\d\d?:\d\d.*)$"
-
-
-class _Spelling(NamedTuple):
-    year: float
-    month: float
-    day: float
-    #: The month and the day might be the other way round.
-    either_way: bool = False
+_TIME_OF_DAY = r"([T ,:]+\d\d?:\d\d.*)$"
+_FIRST_YEAR = 1800
+#: A later year stands for a job that goes on.
+_LAST_YEAR = 2200
+_SECONDS_PER_DAY = 86_400
+#: Day 4 is a Monday.
+_MONDAY = 4
 
 
 def day_of(year: Array, month: Array | int = 1, day: Array | int = 1) -> Array:
@@ -64,12 +39,45 @@ def day_of(year: Array, month: Array | int = 1, day: Array | int = 1) -> Array:
     return np.where(valid, month_start + day - 1, UNREADABLE)
 
 
+def day_in_year(year: Array, number: Array, unit: str) -> Array:
+    """Return the first day of each year's period with this number from 1. Weeks are ISO 8601's."""
+    is_missing = np.isnan(year) | np.isnan(number)
+    if unit != "weeks":
+        days = day_of(year, (number - 1) * (12 // PERIODS_PER_YEAR[unit]) + 1)
+        return np.where(is_missing, np.nan, days)
+    fourth = day_of(year, 1, 4)  # it always lies in week 1
+    valid = (number >= 0) & (number <= 53) & (fourth != UNREADABLE)
+    fourth = np.where(valid, fourth, 0)
+    days = np.where(valid, fourth - (fourth - _MONDAY) % 7 + 7 * (number - 1), UNREADABLE)
+    return np.where(is_missing, np.nan, days)
+
+
 def day_of_period(periods: Array, unit: str) -> Array:
-    """Return the first day of each of the counted "years", "quarters" or "months"."""
-    period = _PERIODS[unit]
-    months = periods * period.months
-    first_days = day_of(period.origin + months // 12, months % 12 + 1)
-    return np.where(np.isnan(periods), np.nan, first_days)
+    """Return the first day of periods that are counted from 1960 as in Stata, or of years."""
+    per_year = PERIODS_PER_YEAR[unit]
+    origin = 0 if unit == "years" else 1960
+    return day_in_year(origin + periods // per_year, periods % per_year + 1, unit)
+
+
+def unit_of_numbers(year: Array, number: Array, date_format: str | None, notes: list[str]) -> str:
+    """Tell what the numbers beside years count, from how far they run."""
+    if date_format in PERIODS_PER_YEAR:
+        return date_format
+    dated = (year <= _LAST_YEAR) & (number >= 0)
+    seen = set(np.unique(number[dated]))
+    unit = "months"
+    if sum(12 < value <= 53 for value in seen) > len(seen) / 3:
+        unit = "weeks"
+    elif seen == {1, 2, 3, 4} and np.ptp(year[dated]) > 0:
+        unit = "quarters"
+    elif seen == {1, 2} and np.ptp(year[dated]) > 0:
+        unit = "half-years"
+    if unit != "months":
+        notes.append(
+            f"The numbers beside the years run to {max(seen):.0f}, and were read as {unit}. If "
+            "they are not, set the date format (--date-format)."
+        )
+    return unit
 
 
 def year_of(day: Array) -> Array:
@@ -124,31 +132,86 @@ def _from_numbers(values: Array, date_format: str | None, notes: list[str]) -> A
     if not known.size:
         return values
     if date_format in _ORIGINS:
-        return np.floor(values) + _ORIGINS[date_format]
-    if date_format in ("quarters", "months"):
-        return day_of_period(np.floor(values), date_format)
-
+        return _from_counts(values, date_format)
     low, high = np.quantile(known, [0.01, 0.6])
-    like_years = low >= 1800 and high <= 2200
-    hundredths = (values % 1 * 100).round(4)
-    if like_years and np.isin(hundredths[np.isfinite(values)], range(1, 13)).all():
-        days = day_of(np.floor(values), hundredths)  # such as 2001.03
-    elif low >= 1800_00_00 and high <= 9999_12_31:
+    if high < _FIRST_YEAR and date_format in PERIODS_PER_YEAR and date_format != "years":
+        return day_of_period(np.floor(values), date_format)
+    if high < 10 * _FIRST_YEAR and date_format == "weeks" and (known % 1 == 0).all():
+        return day_of_period(values, date_format)
+
+    if low >= _FIRST_YEAR and high <= _LAST_YEAR:
+        days = _from_years(values, date_format, notes)
+    elif low >= 1800_00_00_000000 and high <= 9999_12_31_235959:
+        return _from_numbers(values // 1_000000, date_format, notes)
+    elif low >= 1800_00_00 and high <= 9999_12_31 and _ends_in_day(known):
         days = day_of(values // 10000, values // 100 % 100, values % 100)
-    elif low >= 1800_00 and high <= 2200_12:
-        days = day_of(values // 100, values % 100)
-    elif like_years or date_format == "years":
+    elif low >= 1800_00 and high <= 2200_53:
+        days = _from_years_and_numbers(values // 100, values % 100, date_format, notes)
+    elif low >= 1800_0 and high <= 2200_4 and _ends_in_quarter(known, date_format):
+        days = _from_years_and_numbers(values // 10, values % 10, date_format, notes)
+    elif date_format == "years":
         days = _from_fractional_years(values)
-    elif known.max() < 1000 or high > 25_000:
+    elif low >= 1e10 and high <= 2e10:
+        notes.append("The dates are numbers, and were read as seconds since 1582, as in SPSS.")
+        return _from_counts(values, "spss")
+    elif known.max() < 1000 or high > 25_000 or date_format in PERIODS_PER_YEAR:
         raise InputError(
             "The dates are numbers that do not look like Stata's days since 1960. If they count "
-            "days, set the date format to stata, excel or unix (--date-format); otherwise to "
-            "months, quarters or years."
+            "days or seconds, set the date format to stata, sas, spss, excel or unix "
+            "(--date-format); otherwise to weeks, months, quarters, half-years or years."
         )
     else:
-        notes.append("The dates are numbers, and were read as days since 1960, as in Stata.")
-        return np.floor(values) + _ORIGINS["stata"]
+        notes.append(
+            "The dates are numbers, and were read as days since 1960, as in Stata and SAS. If they "
+            "count weeks, or days since 1970, set the date format (--date-format)."
+        )
+        return _from_counts(values, "stata")
     return np.where(np.isnan(values), np.nan, days)
+
+
+def _from_counts(values: Array, program: str) -> Array:
+    """Read a program's counts of days, seconds or parts of a second, whichever their size shows."""
+    size = np.quantile(np.abs(values[np.isfinite(values)]), 0.25)
+    per_day = 1 if size < 1e6 else _SECONDS_PER_DAY
+    while size / per_day > 1e6 / 4:
+        per_day *= 1000
+    days: Array = np.floor(values / per_day) + _ORIGINS[program]
+    return days
+
+
+def _ends_in_day(known: Array) -> bool:
+    """Return whether most numbers end as 20101231 does, or are a row of nines."""
+    return bool(((known // 100 % 100 <= 12) | (known >= 9999_00_00)).mean() > 0.5)
+
+
+def _ends_in_quarter(known: Array, date_format: str | None) -> bool:
+    """Return whether numbers such as 20101 are a year and a quarter, and no count of days."""
+    if date_format in ("quarters", "half-years"):
+        return True
+    values = np.unique(known[known < 10 * _LAST_YEAR])
+    return values.size >= 4 and bool(np.isin(values % 10, (1, 2, 3, 4)).all())
+
+
+def _from_years_and_numbers(
+    year: Array, number: Array, date_format: str | None, notes: list[str]
+) -> Array:
+    days = day_in_year(year, number, unit_of_numbers(year, number, date_format, notes))
+    return np.where(year == 9999, day_of(year), days)
+
+
+def _from_years(values: Array, date_format: str | None, notes: list[str]) -> Array:
+    """Read years, whose decimals may be a month (2001.03), a quarter (2001.3) or a fraction."""
+    year = np.floor(values)
+    hundredths = (values % 1 * 100).round(4)
+    seen = np.unique(hundredths[values <= _LAST_YEAR])
+    if date_format != "years" and np.isin(seen, (10, 20, 30, 40)).all() and seen.size > 1:
+        return _from_years_and_numbers(year, hundredths / 10, date_format, notes)
+    if np.isin(seen, range(1, 54 if date_format == "weeks" else 13)).all():
+        return _from_years_and_numbers(year, hundredths, date_format, notes)
+    months = seen * 12 / 100
+    if (np.abs(months - months.round()) < 0.07).all() and months.max() < 11.5:
+        return day_of(year, (values % 1 * 12).round() + 1)
+    return _from_fractional_years(values)
 
 
 def _from_fractional_years(years: Array) -> Array:
@@ -172,7 +235,9 @@ def _from_text_columns(
 
 
 def _from_texts(texts: Sequence[str], date_format: str | None, notes: list[str]) -> Array:
-    year, month, day, either_way = np.array([_spelling(text.lower()) for text in texts]).T
+    spellings = [spelling_of(text) for text in texts]
+    year, month, day, either_way = np.array([spelling[:4] for spelling in spellings]).T
+    units = np.array([spelling.unit for spelling in spellings])
     open_order = either_way == 1
     if date_format in ("day-first", "month-first"):
         month_first = date_format == "month-first"
@@ -186,7 +251,26 @@ def _from_texts(texts: Sequence[str], date_format: str | None, notes: list[str])
         latest = datetime.date.today().year + 1
         year = np.where(two_digits, latest - (latest - year) % 100, year)
         notes.append(f"Years with two digits were read as {latest - 99} to {latest}.")
-    return day_of(year, month, day)
+    days = day_of(year, month, day)
+    for unit in sorted(set(units) - {"months"}):
+        these = units == unit
+        days[these] = _from_periods(year[these], month[these], unit, date_format, notes)
+        days[these] += day[these] - 1
+    return days
+
+
+def _from_periods(
+    year: Array, number: Array, unit: str, date_format: str | None, notes: list[str]
+) -> Array:
+    """Return the first days of periods. `unit` is what their text says, or else empty."""
+    is_tax_year = (number == (year + 1) % 100).all() and np.ptp(year) > 0  # such as 2010/11
+    if not unit and is_tax_year:
+        return day_of(year)
+    if not unit:
+        return _from_years_and_numbers(year, number, date_format, notes)
+    if date_format == "weeks" or (number > 4).mean() > 0.5:
+        unit = "weeks"
+    return day_in_year(year, number, unit)
 
 
 def _shows_month_first(first: Array, second: Array, open_order: Mask) -> bool:
@@ -204,32 +288,3 @@ def _shows_month_first(first: Array, second: Array, open_order: Mask) -> bool:
             "first. Set the date format to day-first or month-first (--date-format)."
         )
     return bool(month_first)
-
-
-def _spelling(text: str) -> _Spelling:
-    """Return the parts of one date in lower case. The year is −1 if the text is no date."""
-    digits = re.findall(r"[0-9]{1,8}", text)
-    values = [float(run) for run in digits]
-    year_first = bool(digits) and len(digits[0]) == 4
-    month = _named_month(text)
-    if month and len(digits) == 2:
-        year, day = values if year_first else reversed(values)
-        return _Spelling(year, month, day)
-    if month and len(digits) == 1 and year_first:
-        return _Spelling(year=values[0], month=month, day=1)
-    if len(digits) == 3 and year_first:
-        return _Spelling(year=values[0], month=values[1], day=values[2])
-    if len(digits) == 3 and len(digits[2]) in (2, 4):
-        return _Spelling(year=values[2], month=values[1], day=values[0], either_way=True)
-    if re.fullmatch(r"\d{4}[-/m]\d\d?", text, re.ASCII):
-        return _Spelling(year=values[0], month=values[1], day=1)
-    if re.fullmatch(r"\d\d?[-/]\d{4}", text, re.ASCII):
-        return _Spelling(year=values[1], month=values[0], day=1)
-    return _Spelling(year=-1, month=0, day=0)
-
-
-def _named_month(text: str) -> int | None:
-    for month, names in _MONTH_NAMES.items():
-        if re.search(f"(?<![a-z])({names})", text):
-            return month
-    return None

@@ -1,7 +1,7 @@
 """From workers' timelines to totals by type and region: time in each state, and transitions.
 
 A gap between two jobs is non-employment, spent where the first job was. Nothing is known before a
-worker's first job. A job that runs to the end of the data is censored.
+worker's first job. A job that runs to the end of the data, or to a break in it, is censored.
 """
 
 from typing import NamedTuple
@@ -63,6 +63,8 @@ def tabulate(
         weights=weights,
         split_day=split_day,
         last_day=timeline.last_day,
+        break_days=timeline.break_days,
+        step=timeline.step,
         longest_gap=longest_gap,
         days=days,
         hires=hires,
@@ -91,6 +93,8 @@ def _tabulate(
     weights: Array,
     split_day: int,
     last_day: int,
+    break_days: Integers,
+    step: int,
     longest_gap: int,
     days: Array,
     hires: Array,
@@ -106,16 +110,25 @@ def _tabulate(
         n = region[location[i]]
         weight = weights[worker[i]]
         t = later if end[i] > split_day else 0
-        before_split = max(min(end[i], split_day) - start[i], 0)
+        is_last = i + 1 == worker.size or worker[i + 1] != worker[i]
+        stop = last_day
+        until = end[i]
+        next_break = np.searchsorted(break_days, end[i])
+        if next_break < break_days.size:
+            stop = break_days[next_break]
+            is_last = is_last or start[i + 1] >= stop
+            if end[i] == stop:  # How the last step before a break ends is never seen.
+                until -= step
+        before_split = max(min(until, split_day) - start[i], 0)
         days[0, k, m + 1, n] += weight * before_split
-        days[later, k, m + 1, n] += weight * (end[i] - start[i] - before_split)
+        days[later, k, m + 1, n] += weight * (until - start[i] - before_split)
         if after[i] != SEEN:
             if after[i] == ENDS_UNSEEN:
                 unseen += weight
             continue
-        if i + 1 == worker.size or worker[i + 1] != worker[i]:
-            if end[i] < last_day:
-                left = int(np.log(last_day - end[i]) / np.log(_GROWTH))
+        if is_last:
+            if end[i] < stop:
+                left = int(np.log(stop - end[i]) / np.log(_GROWTH))
                 vanishings[t, k, m, n, left] += weight
             continue
 

@@ -121,6 +121,8 @@ class Sample:
         wave = self.timeline.wave
         longest_gap = 0 if wave else self.options.longest_gap
         totals = tabulate(self.records, types, region, self.split_day, longest_gap, weights)
+        # Looking once a day, or once a wave, misses as much as if half that time were hidden.
+        shortest_gap = max(longest_gap + (wave or 1) / 2, self.timeline.shortest_gap)
         per_year = PER_YEAR[self.units.time]
         per_day = per_year / 365
         career_years = self.career_years
@@ -133,8 +135,7 @@ class Sample:
             losses=totals.losses,
             vanishings=totals.vanishings,
             time_left=DAYS_LEFT * per_day,
-            # Looking once a day, or once a wave, misses as much as if half that time were hidden.
-            shortest_gap=(longest_gap + (wave or 1) / 2) * per_day,
+            shortest_gap=shortest_gap * per_day,
             per_year=per_year,
             exit_rate=None if career_years is None else 1 / (career_years * per_year),
             reach=reach,

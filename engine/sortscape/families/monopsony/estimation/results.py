@@ -75,7 +75,9 @@ def describe(
 ) -> Fitted:
     rows = data.rows
     allocation = recovered.allocation
-    population = sums_by(recovered.jobs.city, recovered.jobs.years) / (data.panel.year.max() + 1)
+    population = (
+        sums_by(recovered.jobs.city, recovered.jobs.years) / np.unique(data.panel.year).size
+    )
     fields: dict[str, Any] = {
         "regions": region_names(rows.location),
         **file_fields(allocation),
