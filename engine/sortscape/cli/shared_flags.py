@@ -118,7 +118,8 @@ def spells(command: ArgumentParser) -> None:
         metavar="ROLE=NAME",
         action="append",
         help="such as worker=persnr; repeat for more. Roles: worker, firm, location, start, end, "
-        "year, wage, log_wage, birth_year, age, weight, hours; gender, education, sector, industry",
+        "year, period, start_period, end_period, wage, log_wage, birth_year, age, weight, hours, "
+        "days; gender, education, sector, industry",
     )
     command.add_argument(
         "--control",
@@ -129,12 +130,18 @@ def spells(command: ArgumentParser) -> None:
     )
     command.add_argument("--sheet", metavar="NAME", help="of a workbook, or all; default: fullest")
     command.add_argument(
+        "--wage-kind",
+        choices=["rate", "total"],
+        help="a total is divided by its row's days; default: as the data shows",
+    )
+    command.add_argument(
         "--locations", metavar="FILE", help="a table of the firms' locations, or by location"
     )
     command.add_argument(
         "--date-format",
         metavar="FORMAT",
-        help="day-first, month-first, stata, excel, unix, years, quarters, months",
+        help="day-first, month-first, stata, sas, spss, excel, unix, years, half-years, "
+        "quarters, months, weeks",
     )
     text_format(command)
     command.add_argument("--export", metavar="FOLDER", help="write all tables, with individuals")

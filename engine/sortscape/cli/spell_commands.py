@@ -88,7 +88,7 @@ def _check_outputs(options: Namespace, model_paths: Sequence[Path]) -> None:
 
 
 def _spells(options: Namespace) -> Spells:
-    formats = ("sheet", "date_format", "decimal", "encoding")
+    formats = ("sheet", "wage_kind", "date_format", "decimal", "encoding")
     stated = given(options, ("controls", "locations", "rents", *formats))
     return Spells(_spell_files(options), columns=column_roles(options), **stated)
 

@@ -14,7 +14,8 @@ from sortscape.dashboard.uploads import Opened
 from sortscape.estimation import pipeline
 from sortscape.estimation.catalogue import FAMILY, choose_method, estimators
 from sortscape.estimation.data import columns, rents, table_reading
-from sortscape.estimation.data.columns import RENT, ROLES, TRAITS
+from sortscape.estimation.data.column_names import ROLES
+from sortscape.estimation.data.columns import RENT, TRAITS
 from sortscape.estimation.data.table_reading import LOCATION
 from sortscape.estimation.estimator import Inputs, estimator_of
 from sortscape.estimation.findings import table_files

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from sortscape.errors import InputError
 from sortscape.estimation.data.records import Records
 from sortscape.estimation.options import SpellOptions
 
@@ -29,7 +30,14 @@ class WageUnits(NamedTuple):
 
 
 def wage_units(records: Records, options: SpellOptions, typical_wage: float) -> WageUnits:
-    likely_time = "year" if typical_wage > _SMALLEST_YEARLY_WAGE else "day"
+    if records.is_daily and options.wage_per not in (None, "day"):
+        raise InputError(
+            f"The wages were read as totals and divided by their days, so they are not per "
+            f"{options.wage_per}. Leave their unit of time out (--wage-per), or say that they are "
+            "rates (--wage-kind)."
+        )
+    is_yearly = typical_wage > _SMALLEST_YEARLY_WAGE and not records.is_daily
+    likely_time = "year" if is_yearly else "day"
     likely_currency = "EUR" if records.has_iab_names else "units"
     return WageUnits(
         time=options.wage_per or likely_time,

@@ -1,10 +1,10 @@
 """Which column of the spells holds what."""
 
 from collections.abc import Mapping, Sequence
-from types import MappingProxyType
 
 from sortscape.core.fields import choice
 from sortscape.errors import InputError
+from sortscape.estimation.data.column_names import PAIRED, ROLES
 from sortscape.files.tables.columns import (
     NONE,
     Positions,
@@ -17,34 +17,6 @@ from sortscape.files.tables.columns import (
 )
 from sortscape.files.tables.table import Table
 
-_WEIGHTS = (
-    "weight weights wgt sample_weight sampling_weight survey_weight person_weight pweight perwt "
-    "gewicht gewichtung hochrechnungsfaktor poids pond pondération ponderation peso ponderador "
-    "factor_expansion weging vægt vaegt vekt vikt paino waga"
-)
-_HOURS = (
-    "hours hrs hours_worked work_hours working_hours paid_hours weekly_hours hours_per_week "
-    "usual_hours annual_hours stunden arbeitsstunden wochenstunden arbeitszeit wochenarbeitszeit "
-    "heures nbheur nb_heures horas horas_trabajadas ore ore_lavorate uren timer timmar tunnit "
-    "godziny"
-)
-#: The names that are recognised, the most telling first: ours, the IAB's, pytwoway's and others.
-ROLES = MappingProxyType(
-    {
-        "worker": ("worker", "persnr", "persnr_siab", "worker_id", "person_id", "person", "i"),
-        "firm": ("firm", "betnr", "betnr_siab", "firm_id", "employer", "establishment", "j"),
-        "location": ("location", "ao_kreis", "location_id", "commuting_zone", "region"),
-        "start": ("start", "begepi", "start_date", "t1"),
-        "end": ("end", "endepi", "end_date", "t2"),
-        "year": ("year", "jahr", "t"),
-        "wage": ("wage", "tentgelt", "daily_wage", "salary", "earnings"),
-        "log_wage": ("log_wage", "ln_wage", "lwage", "y"),
-        "birth_year": ("birth_year", "gebjahr"),
-        "age": ("age",),
-        "weight": tuple(_WEIGHTS.split()),
-        "hours": tuple(_HOURS.split()),
-    }
-)
 #: A further role, for the families that need it. It may be in another table.
 RENT = "rent"
 #: Further roles, for the families that use them. Each is recognised by its own name.
@@ -56,7 +28,7 @@ AS_CATEGORIES = "i."
 MOST_CONTROLS = 50
 
 #: By role, the usual roles that it can replace. Those are used unless the user names this one.
-_REPLACES = {"year": ("start", "end"), "log_wage": ("wage",), "age": ("birth_year",)}
+_REPLACES = {"log_wage": ("wage",), "age": ("birth_year",)}
 _OTHER_REMEDIES = {
     "location": ", or give a table of the firms' locations (--locations)",
     "year": ", or map start and end",
@@ -74,11 +46,17 @@ def recognise(table: Table, traits: bool = True) -> Positions:
     if traits:
         aliases_by_role |= {role: (role,) for role in TRAITS}
     names = bare_names(table)
+    positions = _first_matches(names, aliases_by_role)
+    paired = _first_matches(names, PAIRED)
+    return positions | paired if len(paired) == len(PAIRED) else positions
+
+
+def _first_matches(names: list[str], aliases_by_role: Mapping[str, Sequence[str]]) -> Positions:
     positions = {}
     for role, aliases in aliases_by_role.items():
-        for alias in aliases:
-            if bare_name(alias) in names:
-                positions[role] = names.index(bare_name(alias))
+        for alias in map(bare_name, aliases):
+            if alias in names:
+                positions[role] = names.index(alias)
                 break
     return positions
 
@@ -87,6 +65,7 @@ def assign_roles(table: Table, given: Mapping[str, object], traits: bool) -> Pos
     """Return the columns to read: those that the user has `given`, and those recognised."""
     named = _named_columns(table, given, traits)
     positions = combine_roles(recognise(table, traits), named, given)
+    _settle_times(positions, named, given)
     _drop_alternatives(positions, named)
 
     needed = ["worker", "firm"]
@@ -133,8 +112,33 @@ def _named_columns(table: Table, given: Mapping[str, object], traits: bool) -> P
     return named
 
 
+def _settle_times(positions: Positions, named: Positions, given: Mapping[str, object]) -> None:
+    """Keep the columns that tell a row's time. A year stays beside a start and an end."""
+    pair = ("start", "end")
+    periods = ("start_period", "end_period")
+    has_periods = all(role in positions for role in periods)
+    if has_periods and not any(role in positions or role in given for role in pair):
+        for role, period in zip(pair, periods, strict=True):
+            positions[role] = positions.pop(period)
+    if "period" in positions and "year" not in positions:
+        period_position = positions.pop("period")
+        if "period" in named or "year" not in given:
+            positions["year"] = period_position
+
+    has_pair = all(role in positions for role in pair)
+    names_pair = any(role in named for role in pair)
+    if "year" in positions and not has_pair and not names_pair:
+        for role in pair:
+            positions.pop(role, None)
+    if "start" not in positions or not has_periods:
+        if any(role in named for role in periods):
+            raise InputError("Map start, end, start_period and end_period together.")
+        for role in periods:
+            positions.pop(role, None)
+
+
 def _drop_alternatives(positions: Positions, named: Positions) -> None:
-    """Keep only one way of giving each of time, wage and age."""
+    """Keep only one way of giving each of wage and age."""
     for alternative, usual in _REPLACES.items():
         if alternative in named and any(role in named for role in usual):
             raise InputError(f"Both {usual[0]} and {alternative} are mapped. Keep one of them.")

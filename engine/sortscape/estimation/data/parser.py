@@ -7,8 +7,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sortscape.core.fields import naming, quoted
+from sortscape.estimation.data.column_names import unit_of_heading
 from sortscape.estimation.data.columns import AS_CATEGORIES
 from sortscape.estimation.data.spells import Spells
+from sortscape.estimation.data.window import distinct
 from sortscape.files.tables import cells, dates
 from sortscape.files.tables.columns import (
     Positions,
@@ -16,10 +18,12 @@ from sortscape.files.tables.columns import (
     headings_of,
     naming_column,
 )
+from sortscape.files.tables.date_spellings import number_in_year, spelling_of
 from sortscape.files.tables.table import Table
 from sortscape.numerics.arrays import Array
 
-_SPELT_DATE = r"\d[-/m]\d|\d\.\d+\.\d|\d[A-Za-z]{3}\d"
+_SAMPLED_DAYS = 100_000
+_FIRST_YEAR = 1800
 _LAST_YEAR = 2200
 #: Only these can be so large that a mark stands for thousands.
 _AMOUNTS = ("wage", "rent")
@@ -80,27 +84,73 @@ class ColumnParser:
             return _first_days(cells.numbers(column, "any"))
 
     def waves(self) -> Array:
-        """Return the first day of each row's period in a panel."""
-        date_format = self._spells.date_format
+        """Return the first day of each row's period in a panel, as the column of years tells it."""
+        date_format = self._spells.date_format or unit_of_heading(self.headings["year"])
+        if "period" in self.headings:
+            date_format = self._format_of_dates()
         with self._naming("year"):
-            column = cells.plain_column(self._columns.pop("year"))
-            is_spelt = cells.is_text(column) and cells.matching(column, _SPELT_DATE).any()
-            if _is_date(column) or is_spelt:
-                (days,) = dates.read_days([column], date_format, self._table.notes)
-                _move_to_wave_starts(days)
-                return days
-            periods = cells.numbers(column, "any")
-            if date_format in ("quarters", "months"):
-                return dates.day_of_period(periods, date_format)
-            return _first_days(periods)
+            return self._waves(cells.plain_column(self._columns.pop("year")), date_format)
+
+    def within_years(self, years: Array, role: str) -> Array:
+        """Return the first day of the period that a column names in each of these years.
+
+        If `years` are finer dates already, they are returned as they are.
+        """
+        known = years[np.isfinite(years)][:_SAMPLED_DAYS]
+        if (dates.day_of(dates.year_of(known)) != known).any():
+            return years
+        unit = unit_of_heading(self.headings[role]) or self._spells.date_format
+        with self._naming(role):
+            column = cells.plain_column(self._columns.pop(role))
+            number = _numbers_in_year(column)
+            if number is None and role == "period":
+                return self._waves(column, unit)
+            if number is None:
+                return dates.read_days([column], unit, self._table.notes)[0]
+            year = np.where(np.isfinite(years), dates.year_of(np.nan_to_num(years)), np.nan)
+            unit = dates.unit_of_numbers(year, number, unit, self._table.notes)
+            days = dates.day_in_year(year, np.nan_to_num(number, nan=-1), unit)
+            # A year such as 9999 stands for a job that goes on, whatever its period.
+            days = np.where(year <= _LAST_YEAR, days, years)
+            faulty = (days == dates.UNREADABLE) & ~np.isnan(number)
+            cells.check_readable(faulty, unit, "Number them from 1 within each year.")
+            return days
 
     def start_and_end(self) -> list[Array]:
-        date_format = self._spells.date_format
+        date_format = self._spells.date_format or unit_of_heading(self.headings["start"])
         if date_format is None and self.headings["start"] == "t1":
             date_format = "years"  # as pytwoway collapses a panel
+        has_periods = "start_period" in self.headings
+        if has_periods:
+            date_format = self._format_of_dates()
         with naming(f"Columns {quoted(self.headings['start'])} and {quoted(self.headings['end'])}"):
             columns = [self._columns.pop("start"), self._columns.pop("end")]
-            return dates.read_days(columns, date_format, self._table.notes)
+            start, end = dates.read_days(columns, date_format, self._table.notes)
+        if not has_periods:
+            return [start, end]
+        finer_start = self.within_years(start, "start_period")
+        if finer_start is start:
+            return [start, end]
+        return [finer_start, self.within_years(end, "end_period")]
+
+    def discard(self, role: str) -> None:
+        """Forget a column that turns out to be of no use."""
+        self.headings.pop(role, None)
+        self._columns.pop(role, None)
+
+    def _format_of_dates(self) -> str | None:
+        """Return the date format, unless it speaks of a column of periods."""
+        date_format = self._spells.date_format
+        return None if date_format in dates.PERIODS_PER_YEAR else date_format
+
+    def _waves(self, column: pa.ChunkedArray, date_format: str | None) -> Array:
+        if not _is_date(column) and not dates.is_spelt(column):
+            numbers = cells.numbers(column, "any")
+            if _are_years(numbers, date_format):
+                return _first_days(numbers)
+        (days,) = dates.read_days([column], date_format, self._table.notes)
+        _move_to_wave_starts(days)
+        return days
 
     def _naming(self, role: str) -> AbstractContextManager[None]:
         return naming_column(self.headings[role], role)
@@ -129,11 +179,50 @@ def _first_days(years: Array) -> Array:
     return first_day_by_year[np.where(faulty | np.isnan(years), unknown, years).astype(np.int64)]
 
 
+def _are_years(numbers: Array, date_format: str | None) -> bool:
+    """Return whether a panel's numbers are whole years, or counts of a period that is not named."""
+    sample = numbers[:: 1 + numbers.size // _SAMPLED_DAYS]
+    sample = sample[np.isfinite(sample)]
+    if not sample.size:
+        return True
+    typical = np.median(sample)
+    if typical > _LAST_YEAR or (sample % 1 > 0).mean() > 0.2 or date_format == "weeks":
+        return False
+    return bool(typical >= _FIRST_YEAR or date_format not in ("half-years", "quarters", "months"))
+
+
+def _numbers_in_year(column: pa.ChunkedArray) -> Array | None:
+    """Return the periods' numbers within their year, or None if the column has the year too."""
+    if _is_date(column):
+        return None
+    if not dates.is_spelt(column):
+        numbers = cells.numbers(column, "any")
+        return None if (numbers > 99).sum() > (numbers <= 99).sum() else numbers
+    encoded = pc.dictionary_encode(column).combine_chunks()
+    texts = encoded.dictionary.to_pylist()
+    if sum(spelling_of(text).year >= 100 for text in texts) > len(texts) / 2:
+        return None
+    by_text = np.array([number_in_year(text) or -1 for text in texts] + [np.nan])
+    by_row: Array = by_text[encoded.indices.fill_null(-1).to_numpy()]
+    return by_row
+
+
 def _move_to_wave_starts(days: Array) -> None:
-    """Move each day to the first of its month or year, whichever the panel's waves are."""
+    """Move each day to the first of its week, month, quarter or year, whichever the waves are."""
     known = np.isfinite(days)
-    distinct = np.unique(days[known]).astype("int64").astype("M8[D]")
+    if not known.any():
+        return
+    whole_days = days[known].astype(np.int32)
+    waves = distinct(whole_days)
+    months = waves.astype("M8[D]").astype("M8[M]")
+    month_of_year = np.unique(months.astype(int) % 12)
     # Interview dates differ within a wave, while months have one date each.
-    monthly = np.unique(distinct.astype("M8[M]")).size == distinct.size
-    as_dates = days[known].astype("int64").astype("M8[D]")
-    days[known] = as_dates.astype("M8[M]" if monthly else "M8[Y]").astype("M8[D]").astype(float)
+    if waves.size > 1 and np.median(np.diff(waves)) in (7, 14) and np.diff(waves).min() >= 7:
+        starts = (waves - (waves + 3) % 7).astype("M8[D]")
+    elif np.unique(months).size < waves.size:
+        starts = months.astype("M8[Y]")
+    elif month_of_year.size > 2 and not np.ptp(month_of_year % 3):
+        starts = months - month_of_year[0] % 3
+    else:
+        starts = months
+    days[known] = starts.astype("M8[D]").astype(float)[np.searchsorted(waves, whole_days)]

@@ -5,10 +5,13 @@ import pyarrow as pa
 
 from sortscape.core.fields import Fields, naming, quoted
 from sortscape.errors import InputError
+from sortscape.estimation.data.column_names import days_per_unit
 from sortscape.estimation.data.columns import TRAITS, assign_roles, find_controls, missing_role
+from sortscape.estimation.data.id_forms import unify_ids
 from sortscape.estimation.data.locations import look_up_locations
 from sortscape.estimation.data.parser import ColumnParser
 from sortscape.estimation.data.spells import SpellRows, Spells, open_source
+from sortscape.estimation.data.time_columns import read_times
 from sortscape.estimation.data.window import DAYS_PER_YEAR
 from sortscape.files.tables.columns import NONE, Positions
 from sortscape.files.tables.dates import day_of
@@ -36,19 +39,21 @@ def read_rows(spells: Spells, needed: tuple[str, ...], traits: bool = False) -> 
         if needed:
             unused = _set_aside_for_akm(table, positions, controls)
         parser = ColumnParser(table, positions, spells, controls)
-        table.notes.insert(0, f"Columns: {parser.describe()}.")
         with table.naming_files():
             rows = _parse_rows(parser, table.notes)
         rows.warnings += table.warnings
+        rows.wage_kind = spells.wage_kind
+        table.notes.insert(0, f"Columns: {parser.describe()}.")
         rows.warnings += unused
         if needed and spells.date_format is None and _mostly_before_1800(rows.start):
             rows.warnings.append(
                 "Time is counted in periods, which were taken to be years. If they are not, every "
-                "rate is wrong: set the date format to months or quarters (--date-format)."
+                "rate is wrong: set the date format to weeks, months or quarters (--date-format)."
             )
     if spells.locations is not None:
         with naming(source_name(spells.locations)):
             rows.location = look_up_locations(spells, spells.locations, rows)
+    unify_ids(rows)
     pa.default_memory_pool().release_unused()
     return rows
 
@@ -79,9 +84,6 @@ def _set_aside_for_akm(table: Table, positions: Positions, controls: Positions) 
             f"The weights in column {quoted(heading)} are not used: a model counts every worker "
             "once, and so describes the sample. Only akm uses weights."
         )
-    if "hours" in positions:
-        heading = table.names[positions.pop("hours")]
-        warnings.append(f"The hours in column {quoted(heading)} are not used.")
     if controls:
         warnings.append(
             f"The controls ({', '.join(map(quoted, controls))}) are not used for a model. Only "
@@ -110,10 +112,9 @@ def _parse_rows(parser: ColumnParser, notes: list[str]) -> SpellRows:
         rows.weight = parser.numbers("weight")
     if "hours" in headings:
         rows.hours = parser.numbers("hours")
-    if "year" in headings:
-        rows.start = parser.waves()
-    elif "start" in headings:
-        rows.start, rows.end = parser.start_and_end()
+    if "days" in headings:
+        rows.days = parser.numbers("days") * days_per_unit(headings["days"])
+    read_times(parser, rows)
     if rows.start is not None and "birth_year" in headings:
         rows.birth = parser.years("birth_year") + _USUAL_BIRTHDAY
     elif rows.start is not None and "age" in headings:

@@ -8,7 +8,9 @@ import numpy as np
 import pyarrow as pa
 
 from sortscape.core.fields import quoted
+from sortscape.estimation.data import pay
 from sortscape.estimation.data.dropped_rows import DroppedRows
+from sortscape.estimation.data.shared_periods import divide_shared_periods
 from sortscape.estimation.data.sorted_codes import time_keys
 from sortscape.estimation.data.spells import SpellRows
 from sortscape.estimation.data.timeline import Timeline, build_timeline
@@ -45,6 +47,8 @@ class Records:
     hours: Array | None = None
     #: By the column's name: numbers, or categories. None is missing.
     controls: dict[str, Array | Ids] = field(default_factory=dict)
+    #: The wages were totals, and have been divided by their days.
+    is_daily: bool = False
 
     def fingerprint(self) -> str:
         """Return a hash of the codes, wages and times, and of any weights, hours and controls."""
@@ -66,7 +70,8 @@ class Records:
 def clean(rows: SpellRows, for_model: bool) -> Records:
     """Drop what cannot be used, sort the rest, and leave each worker one job at a time.
 
-    A model needs each row's location, and a window in which all jobs are seen.
+    A model needs each row's location, a window in which all jobs are seen, and wages for the same
+    hours.
     """
     row_count = rows.log_wage.size
     dropped = DroppedRows(row_count)
@@ -74,9 +79,15 @@ def clean(rows: SpellRows, for_model: bool) -> Records:
     if for_model and rows.location is not None:
         dropped.drop("missing location", rows.location.codes < 0)
     _drop_impossible_dates(rows, dropped)
-    _drop_without_weight_or_control(rows, dropped)
+    if not for_model:
+        _drop_without_weight_or_control(rows, dropped)
 
     kept = _sorted_rows(rows, dropped.kept)
+    if rows.end is not None and divide_shared_periods(rows, kept):
+        kept = _sorted_rows(rows, dropped.kept)
+    kept = pay.turn_totals_into_rates(rows, kept, dropped)
+    if for_model and rows.hours is not None:
+        pay.put_on_usual_hours(rows, kept)
     timeline = None
     if rows.start is None:
         counts = np.ones(kept.size, bool)
@@ -96,6 +107,7 @@ def clean(rows: SpellRows, for_model: bool) -> Records:
         notes=rows.notes,
         warnings=rows.warnings,
         traits={role: _select(ids, kept) for role, ids in rows.traits.items()},
+        is_daily=rows.is_daily,
         weight=None if rows.weight is None else rows.weight[kept],
         hours=None if rows.hours is None else rows.hours[kept],
         controls={

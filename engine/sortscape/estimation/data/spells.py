@@ -12,6 +12,7 @@ from sortscape.files.tables.table import Table
 from sortscape.numerics.arrays import Array
 
 MOST_ROWS = 200_000_000
+WAGE_KINDS = ("rate", "total")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,22 +30,27 @@ class Spells:
     columns : dict, optional
         By role, the name of a column or its number from 1, such as ``{"worker": "id"}``. An empty
         name says that no column plays the role. The roles are worker, firm, wage or log_wage,
-        location, start and end or year, birth_year or age, weight, hours, and those that a family
-        adds. Usual names are recognised without this.
+        location, start and end or year, birth_year or age, weight, hours, days (worked), and those
+        that a family adds. A month, quarter or week beside a year is period, start_period or
+        end_period. Usual names are recognised without this.
     controls : list of str, optional
         Columns that `akm` controls for. Text is taken as categories, and so are numbers if the
         name has "i." in front, as in "i.occupation".
     sheet : str or int, optional
         The name of a workbook's sheet, or its number from 1. The default is the fullest one.
         With "all", the sheets are read as one table.
+    wage_kind : {"rate", "total"}, optional
+        Whether a wage is a rate, such as pay per day, or all that the row earned, which is then
+        divided by its days. By default the data shows which.
     locations : str, path or pandas.DataFrame, optional
         A second table with each firm's location, and perhaps a year. For a family that is not
         estimated from spells, it has the columns that vary only by location.
     rents : str, path or pandas.DataFrame, optional
         A table with the columns location and rent, and perhaps year, for a family that needs it.
     date_format : str, optional
-        It settles ambiguous dates: "day-first" or "month-first" for text, "stata", "excel" or
-        "unix" for counted days, and "years", "quarters" or "months" for counted periods.
+        It settles ambiguous dates: "day-first" or "month-first" for text, "stata", "sas", "spss",
+        "excel" or "unix" for counted days or seconds, and "years", "half-years", "quarters",
+        "months" or "weeks" for periods.
     decimal : {".", ","}, optional
         The decimal mark, needed only if the numbers do not show it.
     encoding : str, optional
@@ -53,7 +59,8 @@ class Spells:
     Raises
     ------
     InputError
-        If a table is neither a path nor a frame, or `date_format` or `decimal` is not known.
+        If a table is neither a path nor a frame, or `wage_kind`, `date_format` or `decimal` is
+        not known.
 
     Examples
     --------
@@ -69,6 +76,7 @@ class Spells:
     columns: Mapping[str, object] = field(default_factory=dict)
     controls: Sequence[str] = ()
     sheet: str | int | None = None
+    wage_kind: str | None = None
     locations: Source | None = None
     rents: Source | None = None
     date_format: str | None = None
@@ -84,6 +92,8 @@ class Spells:
                 source_name(table)
         if not isinstance(self.controls, list | tuple):
             raise InputError('The controls must be a list of columns, such as ["tenure"].')
+        if self.wage_kind is not None:
+            choice(self.wage_kind, "The kind of wage", WAGE_KINDS)
         if self.date_format is not None:
             choice(self.date_format, "The date format", dates.DATE_FORMATS)
         if self.decimal is not None:
@@ -112,6 +122,12 @@ class SpellRows:
     traits: dict[str, Ids] = field(default_factory=dict)
     weight: Array | None = None
     hours: Array | None = None
+    #: The days worked, if a column gives them.
+    days: Array | None = None
+    #: As the user has stated it.
+    wage_kind: str | None = None
+    #: The wages were totals, and have been divided by their days.
+    is_daily: bool = False
     #: By the column's name: numbers, or categories.
     controls: dict[str, Array | Ids] = field(default_factory=dict)
     #: As in `Timeline`.

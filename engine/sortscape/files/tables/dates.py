@@ -101,7 +101,7 @@ def read_days(
             column = pc.local_timestamp(column).cast(pa.date32(), safe=False)
         if pa.types.is_date(column.type):
             days[index] = column.cast(pa.date32()).cast(pa.int32()).to_numpy().astype(float)
-        elif _is_spelt(column):
+        elif is_spelt(column):
             spelt[index] = pc.replace_substring_regex(column, _TIME_OF_DAY, "")
         else:
             counted[index] = numbers(column, "any")
@@ -118,7 +118,7 @@ def read_days(
     return in_order
 
 
-def _is_spelt(column: pa.ChunkedArray) -> bool:
+def is_spelt(column: pa.ChunkedArray) -> bool:
     """Return whether the column is text, and most of its filled cells are not just a number."""
     if not is_text(column):
         return False

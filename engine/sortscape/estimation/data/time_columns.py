@@ -1,0 +1,135 @@
+"""When each row starts and ends, from whichever columns tell it. Days count from 1970."""
+
+import numpy as np
+import pandas as pd
+
+from sortscape.core.fields import quoted
+from sortscape.estimation.data import window
+from sortscape.estimation.data.parser import ColumnParser
+from sortscape.estimation.data.spells import SpellRows
+from sortscape.estimation.data.window import EARLIEST, OPEN_END
+from sortscape.files.tables.dates import day_of, year_of
+from sortscape.numerics.arrays import Array, Integers, Mask
+
+_SAMPLED_ROWS = 50_000
+#: If workers have fewer periods in a year, the period only says when they were asked.
+_FEWEST_PERIODS_PER_YEAR = 1.2
+#: Above these shares of the rows, a start that comes again is the date of a hire.
+_REPEATED_BESIDE_YEARS = 0.01
+_REPEATED_WITH_OTHER_ENDS = 0.2
+
+
+def read_times(parser: ColumnParser, rows: SpellRows) -> None:
+    """Set the rows' starts, and their ends unless they are a panel."""
+    if "start" in parser.headings:
+        rows.start, rows.end = parser.start_and_end()
+        _undo_repeated_starts(parser, rows)
+    elif "year" in parser.headings:
+        rows.start = _panel_days(parser, rows)
+
+
+def _panel_days(parser: ColumnParser, rows: SpellRows) -> Array:
+    years = parser.waves()
+    if "period" not in parser.headings:
+        return years
+    periods = parser.within_years(years, "period")
+    sample = _sampled_rows(rows)
+    worker = rows.worker.codes[sample]
+    worker_years = _count_distinct(worker, years[sample])
+    if _count_distinct(worker, periods[sample]) >= _FEWEST_PERIODS_PER_YEAR * worker_years:
+        return periods
+    if periods is not years:
+        rows.notes.append(
+            f"Workers have about one row a year, so column {quoted(parser.headings['period'])} "
+            "is not used."
+        )
+    parser.discard("period")
+    return years
+
+
+def _undo_repeated_starts(parser: ColumnParser, rows: SpellRows) -> None:
+    """Give each of a job's rows its own time, if they all carry the date of the hire."""
+    assert rows.start is not None and rows.end is not None
+    sample = _sampled_rows(rows)
+    sample = sample[np.isfinite(rows.start[sample])]
+    job = rows.worker.codes[sample], rows.firm.codes[sample], rows.start[sample]
+    jobs = _count_distinct(*job)
+    enough = jobs + _REPEATED_BESIDE_YEARS * sample.size
+    if "year" in parser.headings and sample.size > enough:
+        waves = _panel_days(parser, rows)
+        if _count_distinct(*job, waves[sample]) > enough:
+            rows.start, rows.end = _within_waves(rows.start, rows.end, waves)
+            rows.notes.append(
+                "A job's start comes again in each of its rows, so each row counts only for its "
+                f"own period in column {quoted(parser.headings['year'])}."
+            )
+            return
+    parser.discard("year")
+    parser.discard("period")
+
+    many = jobs + _REPEATED_WITH_OTHER_ENDS * sample.size
+    if sample.size <= many:
+        return
+    end = rows.end[sample]
+    if np.isnan(end).mean() < 0.5 and _count_distinct(*job, end) > (many + sample.size) / 2:
+        _start_after_earlier_rows(rows)
+        rows.notes.append(
+            "A job's start comes again in each of its rows, so each row counts from the end of "
+            "the one before."
+        )
+    elif _count_distinct(*job, rows.log_wage[sample]) > many:
+        rows.warnings.append(
+            "Many rows repeat the start of a job with another wage, and only one of them is used. "
+            "If each is for one year, name the column of years (--column year=NAME)."
+        )
+
+
+def _within_waves(start: Array, end: Array, waves: Array) -> tuple[Array, Array]:
+    """Return the part of each job that lies in its row's wave. Without a wave it has no start."""
+    known = _is_date(waves)
+    first = waves[known].astype(np.int32)
+    distinct = window.distinct(first)
+    period = window.period_of(distinct)
+    if np.diff(distinct).min() >= 365:
+        first = day_of(year_of(first.astype(float))).astype(np.int32)
+        period = "years"
+    # An end names the job's last day, or its last month if the other dates are months.
+    last = window.periods_later(first, period)
+    given = np.r_[start[_is_date(start)], end[_is_date(end)], first].astype(np.int32)
+    last = window.periods_later(last, window.period_of(window.distinct(given)), -1)
+
+    own_start = np.full(start.size, np.nan)
+    own_end = end.copy()
+    # Pay that comes after a job has ended counts for its last day.
+    own_start[known] = np.maximum(start[known], np.fmin(first, end[known]))
+    own_end[known] = np.fmin(end[known], np.maximum(last, start[known]))
+    return own_start, own_end
+
+
+def _start_after_earlier_rows(rows: SpellRows) -> None:
+    assert rows.start is not None and rows.end is not None
+    job = rows.start, rows.firm.codes, rows.worker.codes
+    order = np.lexsort((rows.end, *job))
+    earlier = order[:-1]
+    later = order[1:]
+    follows = np.all([field[earlier] == field[later] for field in job], axis=0)
+    follows &= _is_date(rows.end[earlier]) & (rows.end[earlier] != rows.end[later])
+    given = np.r_[rows.start, rows.end]
+    period = window.period_of(window.distinct(given[_is_date(given)].astype(np.int32)))
+    if follows.any():
+        earlier_end = rows.end[earlier[follows]].astype(np.int32)
+        rows.start[later[follows]] = window.periods_later(earlier_end, period)
+
+
+def _is_date(days: Array) -> Mask:
+    return (days >= EARLIEST) & (days < OPEN_END)
+
+
+def _sampled_rows(rows: SpellRows) -> Integers:
+    """Return all the rows of some workers."""
+    stride = 1 + rows.log_wage.size // _SAMPLED_ROWS
+    return np.flatnonzero((rows.worker.codes % stride == 0) & (rows.worker.codes >= 0))
+
+
+def _count_distinct(*columns: Array | Integers) -> int:
+    return int((~pd.DataFrame(dict(enumerate(columns))).duplicated()).sum())
