@@ -96,7 +96,7 @@ def open_spells(content: bytes, file_name: str) -> Opened:
     """Open a file of spells, or one of locations or rents that goes with them."""
 
     def recognise(table: Table) -> dict[str, int]:
-        return rents.recognise_rents(table) | columns.recognise(table)
+        return rents.recognise_rents(table) | columns.usual_roles(table)
 
     return Opened.read(content, file_name, MOST_ROWS, recognise)
 

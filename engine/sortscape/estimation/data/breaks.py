@@ -29,6 +29,7 @@ _SHORT_GAP = 31
 #: A day is a break if less than this share of the usual stayers stay.
 _FEW_STAY = 0.7
 _FEW_STAY_BETWEEN_UNEVEN_WAVES = 0.2
+_MOST_WARNINGS = 4
 
 _NOT_FOLLOWED = "Nobody is followed across it, so it adds no job losses, hires or changes of job."
 
@@ -40,11 +41,12 @@ class Break(NamedTuple):
     end: int
 
 
-def find_holes(start: Integers, end: Integers, warnings: list[str]) -> list[Break]:
+def find_holes(start: Integers, end: Integers, all_warnings: list[str]) -> list[Break]:
     """Return the breaks at which most jobs end on one day, and few others take their place."""
     first = int(start.min())
     jobs = _jobs_by_day(start, end)
     holes: list[Break] = []
+    warnings: list[str] = []
     searched = 0
     for day in np.flatnonzero(jobs[1:-1] < _THIN * jobs[:-2]) + 1:
         usual = jobs[day - 1]
@@ -79,6 +81,9 @@ def find_holes(start: Integers, end: Integers, warnings: list[str]) -> list[Brea
             f"The data has {amount} for {name_of_time(hole)}. A model leaves that time out. "
             f"{_NOT_FOLLOWED} Add the missing rows if you have them."
         )
+    all_warnings += warnings[:_MOST_WARNINGS]
+    if len(warnings) > _MOST_WARNINGS:
+        all_warnings.append(f"Rows are missing at {len(warnings) - _MOST_WARNINGS} more times.")
     return holes
 
 
@@ -107,9 +112,13 @@ def find_lost_tracks(
         is_tested[hole.start - first - 1 : hole.end - first] = False
     days = np.flatnonzero(is_tested & (leaving > 0))
     shares = leaving[days] / before[days]
+    if shares.max(initial=0) <= 1 - _FEW_STAY:
+        return []
 
     breaks = []
-    few_stay = _FEW_STAY_BETWEEN_UNEVEN_WAVES if _has_uneven_waves(start, end) else _FEW_STAY
+    steps = _steps(start, end)
+    has_uneven_waves = steps.min() >= 365 and steps.max() > 1.5 * steps.min()
+    few_stay = _FEW_STAY_BETWEEN_UNEVEN_WAVES if has_uneven_waves else _FEW_STAY
     # Each year has a day on which many jobs end, and the largest shares are those of such days.
     largest = np.argsort(-shares)[: max(jobs.size // 365, 3)]
     for index in np.sort(largest[shares[largest] > 1 - few_stay]):
@@ -139,10 +148,11 @@ def years_without_starts(start: Integers, end: Integers, holes: list[Break]) -> 
     neighbours = np.minimum(starts[:-2], starts[2:])
     usual = np.median(starts)
     is_empty = (neighbours >= _FEWEST_JOBS) & (starts[1:-1] < 0.1 * np.minimum(neighbours, usual))
+    if not is_empty.any() or usual < _FEWEST_JOBS or _steps(start, end).min() >= 365:
+        return
     for year in year_by_day[0] + 1 + np.flatnonzero(is_empty):
         midyear = int(day_of(np.array(year), 7))
-        is_known = any(hole.start <= midyear < hole.end for hole in holes)
-        if not is_known and not _has_uneven_waves(start, end) and usual >= _FEWEST_JOBS:
+        if not any(hole.start <= midyear < hole.end for hole in holes):
             yield (
                 f"Hardly any job starts in {year:.0f}. If that year's hires are missing from the "
                 "data, job losses are overstated and changes of job understated. Add them."
@@ -185,12 +195,11 @@ def _thin_time_doubts(jobs: Array, day: int, first: int) -> Iterator[str]:
         )
 
 
-def _has_uneven_waves(start: Integers, end: Integers) -> bool:
-    """Return whether the data looks at most once a year, and sometimes far less often."""
+def _steps(start: Integers, end: Integers) -> Integers:
+    """Return the days from each of the data's dates to the next."""
     first = start.min()
     ends = np.bincount(end - first)
-    steps = np.diff(np.flatnonzero(np.bincount(start - first, minlength=ends.size) + ends))
-    return bool(steps.min() >= 365 and steps.max() > 1.5 * steps.min())
+    return np.diff(np.flatnonzero(np.bincount(start - first, minlength=ends.size) + ends))
 
 
 def _lost_track(day: int, share: float, change_firms: bool) -> str:

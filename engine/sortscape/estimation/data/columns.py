@@ -51,6 +51,13 @@ def recognise(table: Table, traits: bool = True) -> Positions:
     return positions | paired if len(paired) == len(PAIRED) else positions
 
 
+def usual_roles(table: Table) -> Positions:
+    """Return the columns that would be read if the user named none."""
+    positions = recognise(table)
+    _settle_times(positions, named={}, given={})
+    return positions
+
+
 def _first_matches(names: list[str], aliases_by_role: Mapping[str, Sequence[str]]) -> Positions:
     positions = {}
     for role, aliases in aliases_by_role.items():
@@ -127,7 +134,8 @@ def _settle_times(positions: Positions, named: Positions, given: Mapping[str, ob
 
     has_pair = all(role in positions for role in pair)
     names_pair = any(role in named for role in pair)
-    if "year" in positions and not has_pair and not names_pair:
+    names_panel = "year" in named or "period" in named
+    if "year" in positions and not names_pair and (names_panel or not has_pair):
         for role in pair:
             positions.pop(role, None)
     if "start" not in positions or not has_periods:

@@ -22,7 +22,7 @@ from sortscape.files.tables.date_spellings import number_in_year, spelling_of
 from sortscape.files.tables.table import Table
 from sortscape.numerics.arrays import Array
 
-_SAMPLED_DAYS = 100_000
+_SAMPLED_ROWS = 20_000
 _FIRST_YEAR = 1800
 _LAST_YEAR = 2200
 #: Only these can be so large that a mark stands for thousands.
@@ -61,6 +61,10 @@ class ColumnParser:
         with self._naming(role):
             return cells.numbers(self._columns.pop(role), decimal, self._table.separator)
 
+    def holds_words(self, role: str) -> bool:
+        """Return whether a column holds words, judging by its first cells."""
+        return _holds_categories(cells.plain_column(self._columns[role].slice(0, _SAMPLED_ROWS)))
+
     def controls(self) -> dict[str, Array | cells.Ids]:
         """Return the numbers or the categories of each control, by its column's name."""
         controls: dict[str, Array | cells.Ids] = {}
@@ -96,7 +100,7 @@ class ColumnParser:
 
         If `years` are finer dates already, they are returned as they are.
         """
-        known = years[np.isfinite(years)][:_SAMPLED_DAYS]
+        known = years[np.isfinite(years)][:_SAMPLED_ROWS]
         if (dates.day_of(dates.year_of(known)) != known).any():
             return years
         unit = unit_of_heading(self.headings[role]) or self._spells.date_format
@@ -181,7 +185,7 @@ def _first_days(years: Array) -> Array:
 
 def _are_years(numbers: Array, date_format: str | None) -> bool:
     """Return whether a panel's numbers are whole years, or counts of a period that is not named."""
-    sample = numbers[:: 1 + numbers.size // _SAMPLED_DAYS]
+    sample = numbers[:: 1 + numbers.size // _SAMPLED_ROWS]
     sample = sample[np.isfinite(sample)]
     if not sample.size:
         return True

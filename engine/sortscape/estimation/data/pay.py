@@ -47,7 +47,12 @@ def turn_totals_into_rates(rows: SpellRows, kept: Integers, dropped: DroppedRows
     if rows.hours is not None:
         log_hours = _logs(rows.hours[sample])
         divide_hours = _slope(rows, sample, log_hours, log_days).exceeds(_HALFWAY)
-    rows.is_daily = _are_totals(rows, _slope(rows, sample, rows.log_wage[sample], log_days))
+    slope = _slope(rows, sample, rows.log_wage[sample], log_days)
+    has_two_lengths = rows.days is not None and rows.end is not None
+    if has_two_lengths and not (rows.wage_kind or divide_hours or slope.exceeds(0)):
+        rows.days = None  # That column says nothing, but the dates may.
+        return turn_totals_into_rates(rows, kept, dropped)
+    rows.is_daily = _are_totals(rows, slope)
     if not (rows.is_daily or divide_hours):
         return kept
 
@@ -145,7 +150,7 @@ def _logs(values: Array | Integers) -> Array:
 
 
 def _slope(rows: SpellRows, sample: Integers, outcome: Array, cause: Array) -> _Slope:
-    """Regress changes from one row to the next: within jobs, or if those are few, within workers."""
+    """Regress changes from one row to the next: within jobs, or failing those, workers."""
     change = np.diff(outcome)
     shift = np.diff(cause)
     usable = same_as_next(rows.worker.codes[sample])[:-1] & np.isfinite(change)

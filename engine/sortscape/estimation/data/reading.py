@@ -108,18 +108,29 @@ def _parse_rows(parser: ColumnParser, notes: list[str]) -> SpellRows:
         rows.location = parser.ids("location")
     rows.traits = {role: parser.ids(role) for role in TRAITS if role in headings}
     rows.controls = parser.controls()
-    if "weight" in headings:
-        rows.weight = parser.numbers("weight")
-    if "hours" in headings:
-        rows.hours = parser.numbers("hours")
-    if "days" in headings:
-        rows.days = parser.numbers("days") * days_per_unit(headings["days"])
+    rows.weight = _amounts(parser, "weight", warnings)
+    rows.hours = _amounts(parser, "hours", warnings)
+    rows.days = _amounts(parser, "days", warnings)
+    if rows.days is not None:
+        rows.days *= days_per_unit(headings["days"])
     read_times(parser, rows)
     if rows.start is not None and "birth_year" in headings:
         rows.birth = parser.years("birth_year") + _USUAL_BIRTHDAY
     elif rows.start is not None and "age" in headings:
         rows.birth = rows.start - DAYS_PER_YEAR * parser.numbers("age")
     return rows
+
+
+def _amounts(parser: ColumnParser, role: str, warnings: list[str]) -> Array | None:
+    """Read a column that the spells can do without, unless it is absent or holds words."""
+    if role not in parser.headings:
+        return None
+    if parser.holds_words(role):
+        heading = quoted(parser.headings[role])
+        warnings.append(f"Column {heading} holds words, so it is not used as the {role}.")
+        parser.discard(role)
+        return None
+    return parser.numbers(role)
 
 
 def _mostly_before_1800(days: Array | None) -> bool:

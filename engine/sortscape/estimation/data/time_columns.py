@@ -80,7 +80,7 @@ def _undo_repeated_starts(parser: ColumnParser, rows: SpellRows) -> None:
     elif _count_distinct(*job, rows.log_wage[sample]) > many:
         rows.warnings.append(
             "Many rows repeat the start of a job with another wage, and only one of them is used. "
-            "If each is for one year, name the column of years (--column year=NAME)."
+            "If each is for one year, map the start, the end and the year together (--column)."
         )
 
 

@@ -147,6 +147,12 @@ def _leave_out(
         start[(start >= hole.start) & (start < hole.end)] = hole.end
         end[(end > hole.start) & (end <= hole.end)] = hole.start
     outside = start < end
+    openings = [start.min(), *(hole.end for hole in holes)]
+    if len(holes) > 1 and np.isin(start[outside], openings).mean() > 0.99:
+        raise InputError(
+            "The data holds only snapshots, with no rows for the time between them. Give it as a "
+            "panel, with a year in place of the start and the end (--column year=NAME)."
+        )
     dropped.drop(_IN_HOLE, kept[~outside], was_job=False)
     return kept[outside], start[outside], end[outside]
 

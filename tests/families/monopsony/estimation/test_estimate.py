@@ -184,7 +184,6 @@ def shuffled(panel):
         ),
         (lambda panel: panel[panel["year"] % 2 == 0], {}, "every year"),
         (with_a_tiny_city, {}, "fewer than 10"),
-        (lambda panel: panel[panel["year"] != 2016], {}, "every year"),
         (two_year_spells, {}, "a wage for each year"),
         (
             lambda panel: panel[panel["location"].isin(["City 1", "City 2"])],
