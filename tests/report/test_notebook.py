@@ -51,7 +51,7 @@ def test_a_comparison_shows_paths_only_once_they_are_known(west_germany, monkeyp
         assert "only the long run" in text_of(study)
     study.table("amounts")
     assert "only the long run" not in text_of(study)
-    assert "Society" in text_of(study)
+    assert "the share who lose" in text_of(study)
 
 
 @pytest.mark.parametrize(

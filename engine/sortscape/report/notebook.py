@@ -26,6 +26,7 @@ from sortscape.estimation.findings import Estimate, Findings
 from sortscape.report.document import Document, Section, document_of
 from sortscape.report.exhibits.comparison import appraisal_warnings, comparison_exhibit
 from sortscape.report.exhibits.estimation import akm_exhibit, estimate_exhibit
+from sortscape.report.exhibits.lead import paragraphs
 from sortscape.report.exhibits.parts import is_prose
 from sortscape.report.exhibits.places import ByPlace
 from sortscape.report.exhibits.summary import summary_exhibit
@@ -71,6 +72,7 @@ def summary_html(shown: object) -> str:
         table_names=shown.table_names if isinstance(shown, Equilibrium | Study | Findings) else (),
         record_line=record_line,
         is_prose=is_prose,
+        paragraphs=paragraphs,
     )
     # Jupyter would read the text between two dollar signs as LaTeX.
     return html.replace("$", "<span>$</span>")
