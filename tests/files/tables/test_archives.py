@@ -4,6 +4,7 @@ import bz2
 import gzip
 import lzma
 import struct
+import zipfile
 
 import pandas as pd
 import pytest
@@ -51,6 +52,12 @@ def test_a_zip_of_years_is_one_table_without_its_documentation():
     assert columns["firm"] == ["a", "b", "c"]
     assert columns["year"] == [2010, 2010, 2011]
     assert "Not read from the archive: README.txt, pay_2010.do and pay_MetaData.csv." in table.notes
+
+
+def test_a_zip_s_names_and_further_fields_may_have_any_length():
+    member = zipfile.ZipInfo("données/Löhne.csv")
+    member.extra = b"\xff\xff\2\0ab"
+    assert read(zipped({"readme": b"About", member: CSV}))[0] == COLUMNS
 
 
 def with_stated_size(archive, size):

@@ -71,6 +71,12 @@ def test_a_period_keeps_its_length(frequency, expected):
         assert read(source)[0] == {"end": [expected, None]}
 
 
+def test_a_fiscal_year_has_no_label_and_says_so():
+    columns, table = read(pd.DataFrame({"end": [pd.Period(DAY, "Y-MAR")]}))
+    assert columns == {"end": [DAY]}
+    assert "read as their first days" in table.warnings[0]
+
+
 def test_a_workbook_may_count_from_1904():
     book = workbook({"Sheet": [["id", "start"], [1, DAY]]}, epoch=CALENDAR_MAC_1904)
     assert read(book)[0]["start"] == ["2010-04-01"]

@@ -5,6 +5,7 @@ import gzip
 import io
 import lzma
 import re
+import struct
 import zipfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -35,6 +36,8 @@ _DECOMPRESSORS: dict[Kind, Callable[[BinaryIO], Any]] = {
     Kind.BZIP2: bz2.open,
     Kind.XZ: lzma.open,
 }
+#: What comes before a member's content in a zip ends with the lengths of two further fields.
+_MEMBER_HEADER = struct.Struct("<26xHH")
 _SYSTEM_FILE = re.compile(r"(^|/)(__MACOSX/|\.[^./]|~\$|_SUCCESS$|Thumbs\.db$|desktop\.ini$)")
 _DOCUMENTATION = re.compile(
     r"read.?me|lies.?mich|lisez.?moi|l[eé]ame|leggimi|licen[cs]e|code.?book|meta.?dat|^meta_"
@@ -93,8 +96,12 @@ class _Unpacking(io.BufferedReader):
 
 
 def _open_member(reopen: Reopen, member: zipfile.ZipInfo) -> BinaryIO:
+    """Open a member that has been checked. `ZipFile` would list all the others again each time."""
     packed = reopen()
-    return cast(BinaryIO, _Unpacking(zipfile.ZipFile(packed).open(member), packed))
+    packed.seek(member.header_offset)
+    name_length, extra_length = _MEMBER_HEADER.unpack(packed.read(_MEMBER_HEADER.size))
+    packed.seek(name_length + extra_length, io.SEEK_CUR)
+    return cast(BinaryIO, _Unpacking(zipfile.ZipExtFile(packed, "r", member), packed))
 
 
 def _open_compressed(file: File) -> BinaryIO:

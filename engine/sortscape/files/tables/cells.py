@@ -72,6 +72,10 @@ def plain_column(column: pa.ChunkedArray) -> pa.ChunkedArray:
     if not is_text(column):
         return column
     text = pc.utf8_trim(column, _BLANKS)
+    # No mark for a missing value begins with a digit, and this test is far quicker than a pattern.
+    lowest, highest = pc.min_max(text).as_py().values()
+    if lowest and lowest >= "0" and highest[0] <= "9":
+        return text
     return pc.if_else(pc.match_substring_regex(text, _MISSING, ignore_case=True), None, text)
 
 
@@ -143,7 +147,8 @@ def shared_decimal_mark(columns: Sequence[pa.ChunkedArray], separator: str) -> s
 
 def ids(column: pa.ChunkedArray) -> Ids:
     """Return a code for each cell. Ids stay as they are written: 007 is not 7."""
-    column = in_simple_type(column)
+    if column.type != pa.large_string():  # that may not fit into a plain one
+        column = in_simple_type(column)
     encoded = pc.dictionary_encode(column).combine_chunks()
     # Several spellings can have one label, as " 7" and "7.0" do.
     spellings = pa.chunked_array([encoded.dictionary])

@@ -21,15 +21,16 @@ def open_frame(frame: pd.DataFrame, most_rows: int) -> Table:
     check_rows(len(frame), most_rows)
 
     def batches(positions: Sequence[int]) -> list[Batch]:
-        return [[array_of_series(frame.iloc[:, position]) for position in positions]]
+        return [[_as_array(frame.iloc[:, position], table) for position in positions]]
 
-    return Table([str(name) for name in frame.columns], batches)
+    table = Table([str(name) for name in frame.columns], batches)
+    return table
 
 
-def array_of_series(column: "pd.Series[Any]") -> pa.Array:
+def _as_array(column: "pd.Series[Any]", table: Table) -> pa.Array:
     values = column.cat.categories if isinstance(column.dtype, pd.CategoricalDtype) else column
     if pd.api.types.infer_dtype(values) == "period":
-        return from_pandas_periods(pd.PeriodIndex(column))
+        return from_pandas_periods(pd.PeriodIndex(column), table.warn)
     try:
         array = pa.array(column, from_pandas=True)
     except (pa.ArrowException, OverflowError, TypeError):  # it has cells of several kinds
@@ -48,9 +49,10 @@ def open_parquet(reopen: Reopen, most_rows: int) -> Table:
         wanted = [names[position] for position in positions]
         with reporting_damage("Parquet"), reopen() as file:
             for batch in _parquet_file(file).iter_batches(_PARQUET_BATCH_ROWS, columns=wanted):
-                yield [_with_period_labels(batch[name], schema.field(name)) for name in wanted]
+                yield [_with_periods(batch[name], schema.field(name), table) for name in wanted]
 
-    return Table(names, batches)
+    table = Table(names, batches)
+    return table
 
 
 def _parquet_file(file: BinaryIO) -> pyarrow.parquet.ParquetFile:
@@ -58,7 +60,7 @@ def _parquet_file(file: BinaryIO) -> pyarrow.parquet.ParquetFile:
     return pyarrow.parquet.ParquetFile(file, coerce_int96_timestamp_unit="ms")
 
 
-def _with_period_labels(array: pa.Array, field: pa.Field) -> pa.Array:
+def _with_periods(array: pa.Array, field: pa.Field, table: Table) -> pa.Array:
     """Arrow knows pandas' periods as a type only once pandas has written some."""
     metadata = field.metadata or {}
     if getattr(array.type, "extension_name", "") == _PANDAS_PERIOD:
@@ -71,4 +73,4 @@ def _with_period_labels(array: pa.Array, field: pa.Field) -> pa.Array:
     ordinals = array.fill_null(pd.NaT.value).to_numpy()
     # Before version 2.2, pandas called years "A".
     frequency = frequency.replace("A-", "Y-")
-    return from_pandas_periods(pd.PeriodIndex.from_ordinals(ordinals, freq=frequency))
+    return from_pandas_periods(pd.PeriodIndex.from_ordinals(ordinals, freq=frequency), table.warn)

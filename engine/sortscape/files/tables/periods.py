@@ -52,13 +52,18 @@ def labels_if_first_days(dates: pa.Array, letter: str) -> pa.Array:
     return _for_each_distinct(dates, label_by_date.get)
 
 
-def from_pandas_periods(periods: "pd.PeriodIndex") -> pa.Array:
+def from_pandas_periods(periods: "pd.PeriodIndex", warn: Callable[[str], None]) -> pa.Array:
     """Return labels, or the first days of periods that have no label, such as days."""
     codes, distinct = periods.factorize()
     labels = [_pandas_label(period) for period in distinct]
     if None in labels:
-        first_days = distinct.asfreq("D", "start").astype("int64").to_numpy(float)
-        values = dates_of_days(first_days)
+        first_days = distinct.asfreq("D", "start")
+        if (first_days != distinct.asfreq("D", "end")).any():
+            warn(
+                f"Periods of the kind {periods.freqstr} are not the calendar's, and were read as "
+                "their first days. If they end spells, give their last days instead."
+            )
+        values = dates_of_days(first_days.astype("int64").to_numpy(float))
     else:
         values = pa.array(labels, pa.string())
     return values.take(pa.array(codes, mask=codes < 0))

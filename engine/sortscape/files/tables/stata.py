@@ -12,7 +12,6 @@ from sortscape.core.fields import quoted
 from sortscape.errors import InputError
 from sortscape.files.disk import reporting_damage
 from sortscape.files.tables.encodings import decode_again
-from sortscape.files.tables.frames import array_of_series
 from sortscape.files.tables.periods import dates_of_days, labels_of_counts
 from sortscape.files.tables.table import Batch, Reopen, Table, check_rows
 
@@ -57,7 +56,7 @@ def open_stata(reopen: Reopen, encoding: str | None, most_rows: int) -> Table:
 
 
 def _as_array(column: "pd.Series[Any]", display_format: str) -> pa.Array:
-    array = array_of_series(column)
+    array = pa.array(column.to_numpy(), from_pandas=True)
     if pa.types.is_integer(array.type):
         # pandas would make floats only of a batch that has a missing value.
         array = array.cast(pa.float64())
