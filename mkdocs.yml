@@ -100,6 +100,7 @@ nav:
       - Python functions and classes: reference/api.md
       - Result tables and JSON: reference/python.md
       - Model and scenario files: reference/files.md
+      - Tables and files: reference/tables.md
       - Appraisal: reference/appraisal.md
       - Studies: reference/studies.md
       - Briefings, exports and links: reference/briefings.md

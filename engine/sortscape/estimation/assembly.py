@@ -78,7 +78,12 @@ def _content(
 
 
 def _usual_name(source: str) -> str:
-    stem = "".join(filter(str.isprintable, Path(source).stem))[:80].strip()
+    # Several files are called "pay_2010.csv and 9 more".
+    first, _, others = source.rpartition(" and ")
+    name = Path(source).stem
+    if first and others.endswith(" more"):
+        name = f"{Path(first).stem} and {others}"
+    stem = "".join(filter(str.isprintable, name))[:80].strip()
     return f"Estimate from {stem or 'spells'}"
 
 

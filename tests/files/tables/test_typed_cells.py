@@ -83,7 +83,7 @@ def test_a_workbook_may_count_from_1904():
 
 
 def test_typed_numbers_among_text_are_not_ambiguous():
-    for text, value in (("#N/A", np.nan), ("2,5", 2.5)):
+    for text, value in (("#N/A", np.nan), ("2,5", 2.5), ("２．５", 2.5)):
         book = workbook({"Sheet": [["id", "pay"], [1, 1.234], [2, text]]})
         (pay,) = open_table(Upload("", book), None, 10).read([1], 10)
         assert cells.numbers(pay) == pytest.approx([1.234, value], nan_ok=True)

@@ -197,6 +197,8 @@ def _from_decimals(column: pa.ChunkedArray) -> pa.ChunkedArray:
 def _numerals(column: pa.ChunkedArray) -> pa.ChunkedArray:
     """Return the text without currency signs and spaces, and null where the rest is no number."""
     if matching(column, r"[^\d.\-]").any():
+        if matching(column, "[０-９]").any():  # the wide digits of East Asian text
+            column = pc.utf8_normalize(column, "NFKC")
         column = pc.replace_substring(column, "−", "-")
         column = pc.replace_substring_regex(column, _CURRENCIES_AND_SPACES, "")
     return pc.if_else(pa.array(matching(column, _ANY_NUMBER)), column, None)

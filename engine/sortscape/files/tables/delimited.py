@@ -103,9 +103,9 @@ def _ragged_rows(lines: Iterator[str], separator: str) -> Iterator[list[str]]:
 
 
 def _split_loosely(line: str, separator: str) -> list[str]:
-    quoting = csv.QUOTE_NONE if line.count('"') % 2 else csv.QUOTE_MINIMAL
-    fields = next(csv.reader([line], delimiter=separator, quoting=quoting), [])
-    return [field.strip('"') for field in fields]
+    if line.count('"') % 2:
+        return [field.strip('"\n') for field in line.split(separator)]
+    return next(csv.reader([line], delimiter=separator), [])
 
 
 def _swallows_rows(row: Sequence[str], inner_lines: Sequence[str], separator: str) -> bool:

@@ -54,7 +54,8 @@ def labels_if_first_days(dates: pa.Array, letter: str) -> pa.Array:
 
 def from_pandas_periods(periods: "pd.PeriodIndex", warn: Callable[[str], None]) -> pa.Array:
     """Return labels, or the first days of periods that have no label, such as days."""
-    codes, distinct = periods.factorize()
+    distinct = periods.dropna().unique()
+    codes = distinct.get_indexer(periods)
     labels = [_pandas_label(period) for period in distinct]
     if None in labels:
         first_days = distinct.asfreq("D", "start")
