@@ -139,19 +139,19 @@ def test_it_gets_pages(product, browser):
         slide(page, "Subsidy", "End")
         assert "rises from 26.9% to 50.0%" in text(page)
 
-        click(page, "link", "Model")
+        go(page, "About this model")
         for tab in page.get_by_test_id("stMain").get_by_role("radio").all_inner_texts()[1:]:
             click(page, "radio", tab)
             assert not page.get_by_test_id("stException").count(), tab
-        click(page, "link", "Estimate")
+        go(page, "Estimate from your data")
 
         for study in "Choose a model", "Compare", "Best policy", "Robustness", "Sweep":
-            go(page, "Decide", study)
+            go(page, study)
             assert not page.get_by_test_id("stException").count(), study
             photograph(page, f"two towns, {study}")
         charts_appear(page)
         assert first_chart(page)
 
-        go(page, "Share", "Briefing")
+        go(page, "Briefing")
         expect(page.get_by_text("rises from 26.9% to 50.0%").first).to_be_visible()
         assert b"rises from 26.9% to 50.0%" in download(page, "HTML")
