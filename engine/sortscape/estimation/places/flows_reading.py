@@ -112,7 +112,7 @@ def read_flows(
         )
     _check_counts(counts, moves, decimal)
 
-    warnings = []
+    warnings = [f"In the table of movers: {warning}" for warning in table.warnings]
     if unknown:
         warnings.append(
             f"The table of movers names what is not in the table of places: {unknown}. Those "
