@@ -14,13 +14,22 @@ import pytwoway as tw
 TYPES = 7
 #: The worker, the firm, the log wage and the year.
 COLUMNS = ["i", "j", "y", "t"]
+OCCUPATIONS = 10
 
 
-def simulate(path: Path, move_chance: float) -> None:
-    """Write a million rows from pytwoway's own simulator, with the true types `l` and `k`."""
-    settings = {"n_workers": 200_000, "nl": TYPES, "nk": TYPES, "p_move": move_chance}
-    panel = bpd.SimBipartite(bpd.sim_params(settings)).simulate(np.random.default_rng(0))
-    np.savez(path, **{name: panel[name].to_numpy() for name in (*COLUMNS, "l", "k")})
+def simulate(path: Path, move_chance: float, workers: int) -> None:
+    """Write five rows for each worker from pytwoway's own simulator, and some controls.
+
+    The true types are `l` and `k`. `paid` is the log wage with what the controls and years add.
+    """
+    rng = np.random.default_rng(0)
+    settings = {"n_workers": workers, "nl": TYPES, "nk": TYPES, "p_move": move_chance}
+    panel = bpd.SimBipartite(bpd.sim_params(settings)).simulate(rng)
+    columns = {name: panel[name].to_numpy() for name in (*COLUMNS, "l", "k")}
+    training = rng.normal(columns["k"] / TYPES)
+    occupation = (columns["l"] + rng.integers(4, size=len(panel))) % OCCUPATIONS
+    paid = columns["y"] + 0.05 * columns["t"] + 0.3 * training + 0.02 * occupation
+    np.savez(path, **columns, training=training, occupation=occupation, paid=paid)
 
 
 def cleaned(data: Any, connectedness: str | None) -> Any:
@@ -42,6 +51,27 @@ def decompose(panel: pd.DataFrame, leave_out: bool) -> dict[str, Any]:
     estimator.fit(np.random.default_rng(0))
     kind = "he" if leave_out else "fe"
     return {"var_firm": estimator.res[f"var(psi)_{kind}"], "seconds": time.perf_counter() - start}
+
+
+def decompose_with_controls(panel: pd.DataFrame) -> dict[str, Any]:
+    """Time the decomposition with year effects, a number and a category."""
+    start = time.perf_counter()
+    data = bpd.BipartiteDataFrame(
+        panel[[*COLUMNS, "training", "occupation"]].assign(y=panel["paid"], period=panel["t"]),
+        custom_categorical_dict={"period": True, "occupation": True},
+        custom_dtype_dict={"period": "categorical", "occupation": "categorical"},
+        custom_how_collapse_dict={"period": "first", "occupation": "first"},
+    )
+    settings = {
+        "categorical_controls": ["period", "occupation"],
+        "continuous_controls": "training",
+        "ho": False,
+        "progress_bars": False,
+        "verbose": False,
+    }
+    estimator = tw.FEControlEstimator(cleaned(data, "connected"), tw.fecontrol_params(settings))
+    estimator.fit(np.random.default_rng(0))
+    return {"var_firm": estimator.res["var(psi)_fe"], "seconds": time.perf_counter() - start}
 
 
 def classify(panel: pd.DataFrame, path: Path) -> dict[str, Any]:
@@ -73,10 +103,12 @@ def classify(panel: pd.DataFrame, path: Path) -> dict[str, Any]:
 
 def run(task: str, path: Path, *rest: str) -> dict[str, Any]:
     if task == "simulate":
-        simulate(path, float(rest[0]))
+        simulate(path, float(rest[0]), int(rest[1]))
         return {}
     panel = pd.DataFrame(dict(np.load(path)))
     decompose(panel[panel["j"] % 20 == 0], leave_out=False)  # so that no compiling is timed
+    if task == "controls":
+        return decompose_with_controls(panel)
     if task == "types":
         return classify(panel, path)
     return decompose(panel, leave_out=task == "leave-out")

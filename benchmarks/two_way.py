@@ -1,8 +1,9 @@
-"""AKM, its correction and types, beside pytwoway: python -m benchmarks.two_way PYTHON
+"""AKM, its correction and types, beside pytwoway: python -m benchmarks.two_way PYTHON [PART...]
 
 PYTHON has pytwoway: pip install "numpy<2" "scipy<1.14" pytwoway, on Python 3.11.
 """
 
+import argparse
 import json
 import statistics
 import subprocess
@@ -98,7 +99,8 @@ def exact_gap(panel: pd.DataFrame, findings: sortscape.Findings) -> float:
     return float(np.abs(effects.to_numpy() - effects.iloc[0] - exact).max())
 
 
-def compare_akm(python: str, path: Path, panel: pd.DataFrame) -> None:
+def compare_akm(python: str, path: Path, truth: pd.DataFrame) -> None:
+    panel = truth[COLUMNS]
     findings, theirs = race(
         "Cleaning and AKM",
         partial(sortscape.akm, panel),
@@ -111,10 +113,23 @@ def compare_akm(python: str, path: Path, panel: pd.DataFrame) -> None:
     )
 
 
-def compare_correction(python: str, path: Path, panel: pd.DataFrame) -> None:
+def compare_controls(python: str, path: Path, truth: pd.DataFrame) -> None:
+    occupations = pd.Categorical(truth["occupation"]).rename_categories("job {}".format)
+    panel = truth[[*COLUMNS, "training"]].assign(y=truth["paid"], occupation=occupations)
+    spells = sortscape.Spells(panel, controls=["training", "occupation"])
+    findings, theirs = race(
+        "With years, a number and ten categories",
+        partial(sortscape.akm, spells, adjust=True),
+        partial(peer, python, "controls", path),
+        rounds=3,
+    )
+    print(f"  var_firm {findings.to_dict()['var_firm']:.6f} and {theirs['var_firm']:.6f}")
+
+
+def compare_correction(python: str, path: Path, truth: pd.DataFrame) -> None:
     findings, theirs = race(
         "With the leave-out correction",
-        partial(sortscape.akm, panel, leave_out=True),
+        partial(sortscape.akm, truth[COLUMNS], leave_out=True),
         partial(peer, python, "leave-out", path),
         rounds=1,
     )
@@ -137,22 +152,34 @@ def compare_types(python: str, path: Path, truth: pd.DataFrame) -> None:
         print(f"  {side} types right: {our_share:.1%} and {their_share:.1%}")
 
 
-def main(python: str, folder: Path) -> None:
-    for label, move_chance in (("Usual mobility", 0.5), ("Low mobility", 0.005)):
+#: By name: the comparison, and the chance of a move in each period.
+PARTS = {
+    "akm": (compare_akm, 0.5),
+    "controls": (compare_controls, 0.5),
+    "leave-out": (compare_correction, 0.5),
+    "types": (compare_types, 0.5),
+    "low-mobility": (compare_akm, 0.005),
+}
+
+
+def main(folder: Path) -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("python", metavar="PYTHON")
+    parser.add_argument("names", nargs="*", metavar="PART", help=", ".join(PARTS))
+    parser.add_argument("--workers", type=int, default=200_000, help="each has five rows")
+    options = parser.parse_args()
+    if unknown := [name for name in options.names if name not in PARTS]:
+        parser.error(f"There is no part {unknown[0]!r}. Choose from {', '.join(PARTS)}.")
+    for name in options.names or PARTS:
+        compare, move_chance = PARTS[name]
         path = folder / f"{move_chance}.npz"
-        peer(python, "simulate", path, move_chance)
+        if not path.exists():
+            peer(options.python, "simulate", path, move_chance, options.workers)
         truth = pd.DataFrame(dict(np.load(path)))
-        panel = truth[COLUMNS]
-        print(f"\n{label}: {len(panel):,} rows, {move_chance:.1%} move each period")
-        compare_akm(python, path, panel)
-        # With few movers, pytwoway takes minutes for the correction.
-        if move_chance > 0.1:
-            compare_correction(python, path, panel)
-            compare_types(python, path, truth)
+        print(f"\n{len(truth):,} rows, {move_chance:.1%} move each period")
+        compare(options.python, path, truth)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
-        sys.exit(__doc__)
     with tempfile.TemporaryDirectory() as scratch:
-        main(sys.argv[1], Path(scratch))
+        main(Path(scratch))

@@ -15,7 +15,7 @@ from sortscape.estimation.akm.terms import Terms
 from sortscape.estimation.data.records import Records
 from sortscape.numerics.arrays import Array
 
-_SAMPLED_RECORDS = 40_000
+_SAMPLED_RECORDS = 30_000
 _TOLERANCE = 1e-4
 #: A change matters from this share of a variance, or from this much in the correlation.
 _NOTABLE = 0.02

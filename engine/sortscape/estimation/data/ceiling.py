@@ -23,7 +23,7 @@ from sortscape.files.tables.cells import Ids
 from sortscape.files.tables.dates import year_of
 from sortscape.numerics.arrays import Array, Integers, Mask, sums_by
 
-_SAMPLED_WAGES = 200_000
+_SAMPLED_WAGES = 150_000
 #: A smaller share of top-coded wages gets no warning.
 _FEW_TOP_CODED = 0.005
 #: With a larger share, the imputed wages get one.
