@@ -58,8 +58,8 @@ def from_pandas_periods(periods: "pd.PeriodIndex", warn: Callable[[str], None]) 
     codes = distinct.get_indexer(periods)
     labels = [_pandas_label(period) for period in distinct]
     if None in labels:
-        first_days = distinct.asfreq("D", "START")
-        if (first_days != distinct.asfreq("D", "END")).any():
+        first_days = distinct.asfreq("D", "S")
+        if (first_days != distinct.asfreq("D", "E")).any():
             warn(
                 f"Periods of the kind {periods.freqstr} are not the calendar's, and were read as "
                 "their first days. If they end spells, give their last days instead."
@@ -72,8 +72,8 @@ def from_pandas_periods(periods: "pd.PeriodIndex", warn: Callable[[str], None]) 
 
 def _pandas_label(period: pd.Period) -> str | None:
     """Label a period by the calendar, since the first quarter of a fiscal year is another."""
-    first = period.asfreq("D", "START")
-    last = period.asfreq("D", "END")
+    first = period.asfreq("D", "S")
+    last = period.asfreq("D", "E")
     if period.freqstr.startswith("W"):
         middle = first + 3
         year, week, _ = datetime.date(middle.year, middle.month, middle.day).isocalendar()
