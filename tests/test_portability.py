@@ -4,10 +4,16 @@ import ast
 import re
 import sys
 import tomllib
+from datetime import UTC, date, datetime
 from importlib.metadata import packages_distributions
 from pathlib import Path
+from unittest.mock import Mock
 
+import pyarrow as pa
+import pyarrow.compute as pc
 import pytest
+
+from sortscape.files.tables.cells import in_simple_type
 
 ROOT = Path(__file__).parents[1]
 SOURCES = [ROOT / "app.py", *(ROOT / "pages").rglob("*.py"), *(ROOT / "engine").rglob("*.py")]
@@ -57,6 +63,14 @@ def test_every_imported_package_is_declared(nodes):
         if declared.isdisjoint(map(normalised, providers.get(module, [module])))
     ]
     assert not undeclared
+
+
+def test_zoned_dates_need_no_time_zones_of_the_system(monkeypatch):
+    no_database = pa.ArrowInvalid("Cannot locate timezone 'Europe/Berlin'")
+    monkeypatch.setattr(pc, "local_timestamp", Mock(side_effect=no_database))
+    times = [datetime(2019, 12, 31, 22, 30, tzinfo=UTC), datetime(2020, 6, 30, 22, 30, tzinfo=UTC)]
+    column = pa.chunked_array([[*times, None]], pa.timestamp("us", "Europe/Berlin"))
+    assert in_simple_type(column).to_pylist() == [date(2019, 12, 31), date(2020, 7, 1), None]
 
 
 def test_text_files_are_given_an_encoding(nodes):

@@ -1,6 +1,7 @@
 """Overwriting files, and a disk or a memory that is full. Neither is ever really filled."""
 
 import errno
+import gc
 import os
 import stat
 import sys
@@ -16,6 +17,7 @@ from sortscape import InputError, SortscapeError
 from sortscape.estimation.stages import Stages
 from sortscape.files.disk import reporting_damage, write_bytes
 from sortscape.files.library import file_stem
+from sortscape.files.spreadsheet import workbook
 from sortscape.report import pdf
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX files")
@@ -80,6 +82,25 @@ def test_a_full_temporary_folder_under_a_pdf(monkeypatch):
     monkeypatch.setattr(tempfile, "mkdtemp", Mock(side_effect=NO_SPACE))
     with pytest.raises(InputError, match="temporary folder"):
         pdf.print_page(b"")
+
+
+@posix_only
+@pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
+def test_a_full_temporary_folder_under_a_workbook_leaves_nothing(tmp_path, monkeypatch):
+    import resource
+
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    sheets = {"Short": [[1]], "Long": [[number] for number in range(2000)]}
+    workbook({"Loads the library": [[1]]})
+    usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (5000, usual[1]))
+    try:
+        with pytest.raises(InputError, match="The disk is full"):
+            workbook(sheets)
+        gc.collect(1)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_file_that_windows_holds_open_gets_its_remedy(tmp_path, monkeypatch):

@@ -4,13 +4,15 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sortscape.errors import InputError
+from sortscape.files.shortage import reporting_shortage
 
 Rows = Iterable[Sequence[Any]]
 EXCEL_ROWS = 2**20
@@ -69,11 +71,29 @@ def workbook(sheets: Mapping[str, Rows]) -> bytes:
         rows = [[_plain(value) for value in row] for row in given_rows]
         for column, width in _column_widths(rows).items():
             sheet.column_dimensions[get_column_letter(column)].width = width
-        for row in rows:
-            sheet.append([to_cell(sheet, value) for value in row])
+        with _discarding_on_failure(book):
+            for row in rows:
+                sheet.append([to_cell(sheet, value) for value in row])
+            sheet.close()
     packed = io.BytesIO()
     book.save(packed)
     return packed.getvalue()
+
+
+@contextmanager
+def _discarding_on_failure(book: Any) -> Iterator[None]:
+    """Close and delete openpyxl's temporary files, or it would print tracebacks on a full disk."""
+    try:
+        with reporting_shortage():
+            yield
+    except BaseException:
+        for sheet in book.worksheets:
+            for stream in filter(None, (sheet._rows, sheet._writer)):
+                with suppress(Exception):
+                    stream.close()
+            with suppress(Exception):
+                sheet._writer.cleanup()
+        raise
 
 
 def csv_bytes(rows: Rows) -> bytes:

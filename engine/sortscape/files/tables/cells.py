@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -53,7 +54,7 @@ def in_simple_type(column: pa.ChunkedArray) -> pa.ChunkedArray:
     column = _without_dictionary(column)
     kind = column.type
     if pa.types.is_timestamp(kind):
-        return pc.local_timestamp(column).cast(pa.date32(), safe=False)
+        return _local_times(column).cast(pa.date32(), safe=False)
     if pa.types.is_date(kind):
         return column.cast(pa.date32(), safe=False)
     if pa.types.is_decimal(kind):
@@ -62,8 +63,23 @@ def in_simple_type(column: pa.ChunkedArray) -> pa.ChunkedArray:
         return column
     try:
         return column.cast(pa.string())
+    except MemoryError:
+        raise
     except pa.ArrowException:
         raise InputError(f"It holds values of the kind {kind}. Use numbers or text.") from None
+
+
+def _local_times(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Return the times on the clocks of the column's own zone."""
+    with suppress(pa.ArrowInvalid):
+        return pc.local_timestamp(column)
+    # Arrow knows only the system's time zones, if there are any. pandas also knows tzdata's.
+    try:
+        return pa.chunked_array([pa.array(column.to_pandas().dt.tz_localize(None))])
+    except (KeyError, ValueError, OverflowError, NotImplementedError):
+        raise InputError(
+            "Its times cannot be placed in their time zone. Export them as dates."
+        ) from None
 
 
 def plain_column(column: pa.ChunkedArray) -> pa.ChunkedArray:

@@ -15,6 +15,7 @@ import pyarrow.csv
 
 from sortscape.errors import InputError
 from sortscape.files.disk import MEGABYTE, check_size
+from sortscape.files.shortage import shortage_behind
 from sortscape.files.tables.encodings import detect_encoding, known_encoding
 from sortscape.files.tables.grid import Grid, grid_of_cells
 from sortscape.files.tables.kinds import other_kind
@@ -161,8 +162,8 @@ class _DelimitedFile:
                     yield batch.columns
             with io.TextIOWrapper(self.reopen(), self.encoding, "replace") as lines:
                 rows_expected = self._count_full(lines) - self._count_full(self.top_lines)
-        except (pa.ArrowException, UnicodeError):  # their messages quote the row
-            raise self._unreadable(ragged) from None
+        except (pa.ArrowException, UnicodeError) as error:  # their messages quote the row
+            raise shortage_behind(error) or self._unreadable(ragged) from None
         if rows_expected > rows_read:
             raise InputError(
                 f'A quote (") that is not closed on its line swallows '
