@@ -57,10 +57,13 @@ def serve(options: Namespace) -> None:
     os.environ[LAUNCHED] = "1"
 
     import streamlit as st
+    from starlette.formparsers import MultiPartParser
     from streamlit import net_util
 
     # To vet a foreign origin, Streamlit would ask an outside service for this machine's address.
     net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
+    # With any other limit, a large upload would pass through a temporary file.
+    MultiPartParser.spool_max_size = 0
 
     @asynccontextmanager
     async def lifespan(_: object) -> AsyncIterator[None]:
