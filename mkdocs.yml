@@ -105,6 +105,7 @@ nav:
       - Studies: reference/studies.md
       - Briefings, exports and links: reference/briefings.md
       - Outside evidence: reference/evidence.md
+      - Server, disks and systems: reference/server.md
       - Measurements: reference/performance.md
   - Develop:
       - Development: guide/development.md
