@@ -33,8 +33,10 @@ from tests.support.visitor import (
     visit,
 )
 
-#: It holds back the page's next message to the server, until `release()` is called.
+#: It holds back the page's next message to the server, until `release()`, and notes any run.
 HOLD_NEXT_MESSAGE = """() => {
+    new MutationObserver(() => window.hasRun = true)
+        .observe(document.body, {subtree: true, attributeFilter: ["data-test-script-state"]});
     const send = WebSocket.prototype.send;
     WebSocket.prototype.send = function (message) {
         const copy = message.slice();
@@ -135,7 +137,7 @@ def test_no_download_is_lost_or_fails_in_silence(browser, direct, west_germany):
         page.get_by_role("button", name="CSV").first.click()
         page.wait_for_function("() => Boolean(window.release)")
         page.keyboard.press("r")
-        page.wait_for_selector('[data-test-script-state="running"]')
+        page.wait_for_function("() => window.hasRun")
         settle(page)
         with page.expect_download(timeout=20_000) as started:
             page.evaluate("window.release()")

@@ -90,6 +90,7 @@ def test_a_full_temporary_folder_under_a_workbook_leaves_nothing(tmp_path, monke
     import resource
 
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)  # the limit would cut it short
     sheets = {"Short": [[1]], "Long": [[number] for number in range(2000)]}
     workbook({"Loads the library": [[1]]})
     usual = resource.getrlimit(resource.RLIMIT_FSIZE)
