@@ -21,8 +21,20 @@ from sortscape.dashboard.estimating import (
     ROLES,
     TRAITS,
     Inputs,
+    Upload,
 )
 from sortscape.dashboard.uploads import Opened, Warn
+
+#: By role, what an optional column is for.
+_OPTIONAL_ROLES = {
+    "year": "Needed only if the date of a hire comes again in each year's row.",
+    "period": "A month, quarter or week beside the year.",
+    "start_period": "A month, quarter or week, if the start is only a year.",
+    "end_period": "A month, quarter or week, if the end is only a year.",
+    "hours": "If wages rise with hours, they are turned into those of the median hours.",
+    "days": "The days worked. They are used if the wages are totals.",
+}
+_WAGE_KINDS = {"rate": "A rate, such as per day", "total": "The total of its row"}
 
 
 @dataclass
@@ -33,6 +45,12 @@ class _Uploads:
     files: dict[str, Opened] = field(default_factory=dict)
     #: By option, what is known about sample data. It is empty for a visitor's own.
     known: dict[str, str] = field(default_factory=dict)
+    #: Further files of spells, with the same columns as the first.
+    more: list[Upload] = field(default_factory=list)
+    #: The sheet whose columns are shown. None stands for the fullest.
+    sheet: str | None = None
+    #: Part of the keys of the boxes for those two, so that new spells empty them.
+    key: str = ""
 
     @property
     def simulated(self) -> bool:
@@ -42,6 +60,16 @@ class _Uploads:
         self.files[kind] = estimating.open_spells(content, name)
         if kind == "spells":
             self.known = {}
+            self.more = []
+            self.sheet = None
+            self.key = self.files[kind].key
+
+    def choose_sheet(self, sheet: str | None) -> None:
+        if sheet != self.sheet:
+            upload = self.files["spells"].upload
+            opened = estimating.open_spells(upload.content, upload.name, sheet)
+            self.files["spells"] = opened
+            self.sheet = sheet
 
     def use_sample(self, model: Model) -> None:
         with engine.turn():
@@ -61,7 +89,7 @@ def show(model: Model) -> ChosenData | None:
     uploads: _Uploads = st.session_state.setdefault("spell inputs", _Uploads())
     left, right = st.columns([3, 2], gap="large")
     with left:
-        label = "Upload spells or a yearly panel (CSV, Parquet, Stata or Excel)"
+        label = "Upload spells or a panel (CSV, Parquet, Stata, SAS, SPSS, Excel, .gz or .zip)"
         uploader(label, partial(uploads.open, "spells"), MOST_MEGABYTES)
     with right:
         _offer_sample(uploads, model, inputs)
@@ -69,20 +97,23 @@ def show(model: Model) -> ChosenData | None:
         location = "a location, " if inputs.locations else ""
         st.caption(
             f"Each row needs a worker, a firm, {location}a wage, and a start and an end or else a "
-            f"year. The limit here is {MOST_ROWS:,} rows. For more, use `sortscape estimate`."
+            f"year, quarter, month or week. The limit here is {MOST_ROWS:,} rows. For more, use "
+            "`sortscape estimate`."
         )
         return None
 
-    spells = uploads.files["spells"]
-    st.subheader(literal(f"Columns of {spells.upload.name}"), anchor=False)
+    st.subheader(literal(f"Columns of {uploads.files['spells'].upload.name}"), anchor=False)
     # The columns are shown first, but depend on the second file.
     column_area = st.container()
-    title = "Formats"
+    title = "More files of spells, and formats"
     if inputs.locations:
-        title = "A second file with the firms' locations, and formats"
+        title = "A second file with the firms' locations, more files of spells, and formats"
     with st.expander(title):
         locations = _locations_file(uploads) if inputs.locations else None
+        _more_files(uploads)
         formats = _formats()
+        _sheet_box(uploads)
+    spells = uploads.files["spells"]
     rents = None
     with column_area:
         columns = _columns(spells, locations, inputs)
@@ -90,7 +121,8 @@ def show(model: Model) -> ChosenData | None:
             rents, columns[RENT] = _rents(uploads)
     reading = {
         **formats,
-        "source": spells.upload,
+        "source": [spells.upload, *uploads.more],
+        "sheet": uploads.sheet,
         "columns": columns,
         "locations": locations.upload if locations else None,
         "rents": rents.upload if rents else None,
@@ -126,6 +158,47 @@ def _locations_file(uploads: _Uploads) -> Opened | None:
     return _optional_file(uploads, "locations", label, "Do without the second file")
 
 
+def _more_files(uploads: _Uploads) -> None:
+    """Show a box for files that continue the spells, and once there are some, how to drop them."""
+    key = f"more spells {uploads.key}"
+
+    def keep() -> None:
+        uploads.more = [Upload(file.name, file.getvalue()) for file in st.session_state[key]]
+
+    st.file_uploader(
+        "Upload more files with the same columns, such as one for each year",
+        accept_multiple_files=True,
+        key=key,
+        on_change=keep,
+        max_upload_size=MOST_MEGABYTES,
+    )
+    every_file = [uploads.files["spells"].upload, *uploads.more]
+    if sum(len(upload.content) for upload in every_file) > MOST_MEGABYTES * 2**20:
+        uploads.more = []
+        st.error(f"The files pass {MOST_MEGABYTES} MB in all, so only the first is used.")
+    if uploads.more and st.button("Do without the further files"):
+        uploads.more = []
+    if uploads.more:
+        st.caption(f"{1 + len(uploads.more)} files are read as one table.")
+
+
+def _sheet_box(uploads: _Uploads) -> None:
+    upload = uploads.files["spells"].upload
+    if not upload.content.startswith(b"PK"):  # as a workbook does
+        return
+    sheet = st.text_input(
+        "Sheet",
+        key=f"spells sheet {uploads.key}",
+        placeholder="The fullest",
+        help="A sheet's name or number, or `all` to read every sheet as one table.",
+        persist_state="session",
+    )
+    try:
+        uploads.choose_sheet(sheet.strip() or None)
+    except SortscapeError as error:
+        st.error(literal(f"{error} Nothing has changed."))
+
+
 def _rents(uploads: _Uploads) -> tuple[Opened | None, str]:
     """Return the file of rents, or None if they are in the spells, and their column."""
     left, right = st.columns([3, 1], gap="large")
@@ -137,13 +210,18 @@ def _rents(uploads: _Uploads) -> tuple[Opened | None, str]:
 
 
 def _formats() -> dict[str, str | None]:
-    first, second, third = st.columns(3)
+    first, second, third, fourth = st.columns(4)
     date_format = _format_box(first, "Date format", {name: name for name in DATE_FORMATS})
     decimal = _format_box(second, "Decimal mark", {".": "Point", ",": "Comma"})
     encoding = third.text_input(
         "Encoding", key="spells encoding", placeholder="Detect", persist_state="session"
     )
-    return {"date_format": date_format, "decimal": decimal, "encoding": encoding.strip() or None}
+    return {
+        "date_format": date_format,
+        "decimal": decimal,
+        "encoding": encoding.strip() or None,
+        "wage_kind": _format_box(fourth, "A wage is", _WAGE_KINDS),
+    }
 
 
 def _format_box(place: DeltaGenerator, label: str, choices: dict[str, str]) -> str | None:
@@ -166,6 +244,12 @@ def _columns(spells: Opened, locations: Opened | None, inputs: Inputs) -> dict[s
             columns[role] = column_box(place, role, locations, where)
         else:
             columns[role] = column_box(place, role, spells)
+    times = ["start_period", "end_period", "year"] if "start" in roles else ["period"]
+    for place, role in zip(st.columns(len(roles)), [*times, "hours", "days"], strict=False):
+        columns[role] = column_box(place, role, spells, f"Optional. {_OPTIONAL_ROLES[role]}")
+    # No model uses weights, and the estimate will say so.
+    if spells.usual_column("weight") not in columns.values():
+        columns["weight"] = spells.usual_column("weight")
     if inputs.traits:
         for place, role in zip(st.columns(len(roles)), TRAITS, strict=False):
             columns[role] = column_box(place, role, spells, "Optional. It helps to find the types.")
@@ -175,7 +259,7 @@ def _columns(spells: Opened, locations: Opened | None, inputs: Inputs) -> dict[s
 def _roles(spells: Opened, inputs: Inputs) -> list[str]:
     """Ask in which form the file gives times, wages and ages, and return the roles to map."""
     row = st.container(horizontal=True)
-    time = _either_role(row, spells, {"start": "Start and end", "year": "Yearly panel"})
+    time = _either_role(row, spells, {"start": "Start and end", "year": "Panel"})
     wage = _either_role(row, spells, {"wage": "Wages", "log_wage": "Log wages"})
     age = _either_role(row, spells, {"birth_year": "Year of birth", "age": "Age"})
     roles = ["worker", "firm"]

@@ -23,6 +23,7 @@ from sortscape.estimation.options import Box, Choice, Number, Option, StartingMo
 from sortscape.estimation.stages import Stages
 from sortscape.files.tables.columns import NONE
 from sortscape.files.tables.dates import DATE_FORMATS
+from sortscape.files.tables.sources import Upload
 from sortscape.files.tables.table import Table
 from sortscape.files.tables.writing import table_bytes
 from sortscape.presentation.wording import without_flags
@@ -45,6 +46,7 @@ __all__ = [
     "Option",
     "Stages",
     "Supplied",
+    "Upload",
     "estimable_models",
     "estimate_exhibit",
     "family_title",
@@ -92,13 +94,13 @@ def sample_csv(model: Model) -> bytes:
     return table_bytes(sortscape.simulate(model, inputs_of(model).sample_workers), ".csv")
 
 
-def open_spells(content: bytes, file_name: str) -> Opened:
+def open_spells(content: bytes, file_name: str, sheet: str | None = None) -> Opened:
     """Open a file of spells, or one of locations or rents that goes with them."""
 
     def recognise(table: Table) -> dict[str, int]:
         return rents.recognise_rents(table) | columns.usual_roles(table)
 
-    return Opened.read(content, file_name, MOST_ROWS, recognise)
+    return Opened.read(content, file_name, MOST_ROWS, recognise, sheet)
 
 
 def open_table(inputs: Inputs, content: bytes, file_name: str) -> Opened:

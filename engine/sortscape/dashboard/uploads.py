@@ -82,11 +82,12 @@ class Opened:
         name: str,
         most_rows: int,
         recognise: Callable[[Table], Mapping[str, int]],
+        sheet: str | None = None,
     ) -> Self:
         """Open a file. `recognise` returns the position of each column that it knows, by role."""
         upload = Upload(name, content)
         with naming(name):
-            table = open_table(upload, None, most_rows)
+            table = open_table(upload, None, most_rows, sheet)
         names = tuple(column for column in dict.fromkeys(table.names) if column)
         roles = {role: table.names[position] for role, position in recognise(table).items()}
         return cls(upload, names, roles)

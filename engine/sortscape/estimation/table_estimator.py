@@ -3,7 +3,7 @@
 import os
 from abc import abstractmethod
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -147,7 +147,8 @@ class TableEstimator(Estimator[TableOptions]):
             reading_notes=[*notes, *_newer_model_notes(request)],
         )
         with naming(request.source):
-            return self.fit_table(problem)
+            fitted = self.fit_table(problem)
+        return replace(fitted, warnings=[*rows.warnings, *fitted.warnings])
 
 
 def _starting_model(request: Request[TableOptions]) -> Model:

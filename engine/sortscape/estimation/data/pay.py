@@ -8,12 +8,11 @@ import numpy as np
 from sortscape.errors import InputError
 from sortscape.estimation.data import window
 from sortscape.estimation.data.dropped_rows import DroppedRows
-from sortscape.estimation.data.sorted_codes import same_as_next
+from sortscape.estimation.data.sorted_codes import of_some_workers, same_as_next
 from sortscape.estimation.data.spells import SpellRows
 from sortscape.estimation.data.window import OPEN_END
 from sortscape.numerics.arrays import Array, Integers, Mask
 
-_SAMPLED_ROWS = 100_000
 #: A slope needs so many pairs of rows that differ by so much in logs.
 _FEWEST_PAIRS = 5
 _SMALLEST_DIFFERENCE = 0.05
@@ -37,7 +36,7 @@ def turn_totals_into_rates(rows: SpellRows, kept: Integers, dropped: DroppedRows
 
     `kept` are the usable rows, in the order of worker and time.
     """
-    sample = _sample(rows, kept)
+    sample = kept[of_some_workers(rows.worker.codes[kept])]
     if rows.days is None and rows.end is None and rows.wage_kind != "total":
         if rows.wage_kind is None and rows.start is not None:
             rows.warnings += _part_year_doubts(rows, rows.start, sample)
@@ -71,7 +70,7 @@ def put_on_usual_hours(rows: SpellRows, kept: Integers) -> None:
     assert rows.hours is not None
     log_hours = _logs(rows.hours)
     rows.hours = None
-    sample = _sample(rows, kept)
+    sample = kept[of_some_workers(rows.worker.codes[kept])]
     slope = _slope(rows, sample, rows.log_wage[sample], log_hours[sample])
     if not slope.exceeds(_HALFWAY):
         rows.warnings.append(
@@ -112,13 +111,6 @@ def _are_totals(rows: SpellRows, slope: _Slope) -> bool:
             "wage is a total or a rate (--wage-kind)."
         )
     return False
-
-
-def _sample(rows: SpellRows, kept: Integers) -> Integers:
-    """Return all the kept rows of some workers."""
-    stride = 1 + kept.size // _SAMPLED_ROWS
-    sample = kept[(rows.worker.codes % stride == 0)[kept]]
-    return sample if sample.size else kept[:_SAMPLED_ROWS]
 
 
 def _log_days(rows: SpellRows, kept: Integers) -> Array:

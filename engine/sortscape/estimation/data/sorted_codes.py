@@ -7,6 +7,7 @@ from sortscape.numerics.arrays import Array, Integers, Mask
 _DAY_BITS = 32
 #: It makes days before 1970 positive.
 _DAY_OFFSET = 2**31
+_SAMPLED_ROWS = 50_000
 
 
 def time_keys(codes: Integers, days: Array | Integers | int) -> Integers:
@@ -24,6 +25,14 @@ def codes_of_keys(keys: Integers) -> Integers:
 def days_of_keys(keys: Integers) -> Integers:
     days: Integers = (keys & (2**_DAY_BITS - 1)) - _DAY_OFFSET
     return days
+
+
+def of_some_workers(worker: Integers) -> Integers:
+    """Return the positions of all the entries of some workers, who are enough to judge by."""
+    stride = 1 + worker.size // _SAMPLED_ROWS
+    is_chosen = np.zeros(worker.max() + 2, bool)  # the last entry is for the code −1
+    is_chosen[worker.max() % stride : -1 : stride] = True
+    return np.flatnonzero(is_chosen[worker])
 
 
 def same_as_next(codes: Integers) -> Mask:

@@ -1,6 +1,6 @@
 """Reads a table with the columns that a family declares, and a second one by location."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ from sortscape.core import fields
 from sortscape.core.fields import Bounds
 from sortscape.core.places import MOST_PLACES
 from sortscape.errors import InputError
+from sortscape.estimation.data.column_names import ROLES
 from sortscape.estimation.data.preparation import region_names
 from sortscape.estimation.data.spells import Spells, open_source
 from sortscape.files.tables import cells
@@ -58,6 +59,7 @@ class TableRows:
     location: Integers
     numbers: Mapping[str, Any]
     by_location: Mapping[str, Array]
+    warnings: Sequence[str] = ()
 
 
 class _Content(NamedTuple):
@@ -106,7 +108,22 @@ def read_table(spells: Spells, columns: Mapping[str, Column]) -> tuple[TableRows
             is_wanted = column.needed or spells.columns.get(role)
             if is_wanted and role not in values and role not in by_location:
                 raise missing_column(table, role)
-    return TableRows(tuple(names), location.codes, values, by_location), notes
+    warnings = [*table.warnings, *_unused_columns(table, spells, columns)]
+    return TableRows(tuple(names), location.codes, values, by_location, warnings), notes
+
+
+def _unused_columns(table: Table, spells: Spells, columns: Mapping[str, Column]) -> Iterator[str]:
+    """Yield a warning if there are weights, hours or controls, which such a family ignores."""
+    in_use = {bare_name(str(name)) for name in (*columns, *spells.columns.values())}
+    known = {bare_name(name) for name in (*ROLES["weight"], *ROLES["hours"])} - in_use
+    unused = [*(name for name in table.names if bare_name(name) in known), *spells.controls]
+    if unused:
+        yield (
+            "This family takes no weights, hours or controls, so these columns are not used: "
+            f"{', '.join(map(fields.quoted, unused))}."
+        )
+    if spells.wage_kind == "total":
+        yield "This family's table has no days, so its wages are used as rates."
 
 
 def _read_content(source: Source, spells: Spells, columns: Mapping[str, Column]) -> _Content:

@@ -6,12 +6,12 @@ import pandas as pd
 from sortscape.core.fields import quoted
 from sortscape.estimation.data import window
 from sortscape.estimation.data.parser import ColumnParser
+from sortscape.estimation.data.sorted_codes import of_some_workers
 from sortscape.estimation.data.spells import SpellRows
 from sortscape.estimation.data.window import EARLIEST, OPEN_END
 from sortscape.files.tables.dates import day_of, year_of
 from sortscape.numerics.arrays import Array, Integers, Mask
 
-_SAMPLED_ROWS = 50_000
 #: If workers have fewer periods in a year, the period only says when they were asked.
 _FEWEST_PERIODS_PER_YEAR = 1.2
 #: Above these shares of the rows, a start that comes again is the date of a hire.
@@ -33,7 +33,7 @@ def _panel_days(parser: ColumnParser, rows: SpellRows) -> Array:
     if "period" not in parser.headings:
         return years
     periods = parser.within_years(years, "period")
-    sample = _sampled_rows(rows)
+    sample = of_some_workers(rows.worker.codes)
     worker = rows.worker.codes[sample]
     worker_years = _count_distinct(worker, years[sample])
     if _count_distinct(worker, periods[sample]) >= _FEWEST_PERIODS_PER_YEAR * worker_years:
@@ -50,7 +50,7 @@ def _panel_days(parser: ColumnParser, rows: SpellRows) -> Array:
 def _undo_repeated_starts(parser: ColumnParser, rows: SpellRows) -> None:
     """Give each of a job's rows its own time, if they all carry the date of the hire."""
     assert rows.start is not None and rows.end is not None
-    sample = _sampled_rows(rows)
+    sample = of_some_workers(rows.worker.codes)
     sample = sample[np.isfinite(rows.start[sample])]
     job = rows.worker.codes[sample], rows.firm.codes[sample], rows.start[sample]
     jobs = _count_distinct(*job)
@@ -123,12 +123,6 @@ def _start_after_earlier_rows(rows: SpellRows) -> None:
 
 def _is_date(days: Array) -> Mask:
     return (days >= EARLIEST) & (days < OPEN_END)
-
-
-def _sampled_rows(rows: SpellRows) -> Integers:
-    """Return all the rows of some workers."""
-    stride = 1 + rows.log_wage.size // _SAMPLED_ROWS
-    return np.flatnonzero((rows.worker.codes % stride == 0) & (rows.worker.codes >= 0))
 
 
 def _count_distinct(*columns: Array | Integers) -> int:

@@ -206,3 +206,11 @@ def shuffled(panel):
 def test_what_cannot_be_estimated_is_refused_with_a_remedy(small, data, options, message):
     with pytest.raises(InputError, match=message):
         sortscape.estimate(data(small), **ASKED | options)
+
+
+def test_a_missing_year_is_named_and_moves_no_elasticity(truth):
+    panel = sortscape.simulate(truth, 6000, years=10, seed=1)
+    whole = sortscape.estimate(panel, **ASKED).table("elasticities")
+    estimate = sortscape.estimate(panel[panel["year"] != 2014], **ASKED)
+    assert "no rows for 2014" in estimate.warnings[0]
+    assert_allclose(estimate.table("elasticities").iloc[:, 1], whole.iloc[:, 1], rtol=0.15)
