@@ -100,7 +100,10 @@ def open_spells(content: bytes, file_name: str, sheet: str | None = None) -> Ope
     def recognise(table: Table) -> dict[str, int]:
         return rents.recognise_rents(table) | columns.usual_roles(table)
 
-    return Opened.read(content, file_name, MOST_ROWS, recognise, sheet)
+    try:
+        return Opened.read(content, file_name, MOST_ROWS, recognise, sheet)
+    except InputError as error:
+        raise InputError(without_flags(str(error))) from None
 
 
 def open_table(inputs: Inputs, content: bytes, file_name: str) -> Opened:

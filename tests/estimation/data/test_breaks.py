@@ -47,6 +47,13 @@ def test_a_missing_year_gives_the_rates_of_the_whole_data(form, share_left):
     assert rates_of(records) == pytest.approx(rates_of(whole), rel=0.05)
 
 
+def test_those_without_a_job_are_followed_through_a_missing_year():
+    table = register()
+    whole = flows_of(records_of(table))
+    flows = flows_of(records_of(table[table["start"].dt.year != 2013]))
+    assert flows["hires"] / flows["idle"] == pytest.approx(whole["hires"] / whole["idle"], rel=0.05)
+
+
 def test_a_missing_quarter_and_a_thin_last_year():
     table = register("Q")
     expected = pytest.approx(rates_of(records_of(table)), rel=0.04)
@@ -73,7 +80,7 @@ def mobility_rates(table):
     return (careers.to[at_work] > 0).sum() / periods, (careers.to[at_work] == 0).sum() / periods
 
 
-def test_careers_are_not_followed_through_a_missing_year():
+def test_the_mobility_model_s_careers_keep_their_rates_without_a_year():
     table = register()
     without = table[table["start"].dt.year != 2013]
     assert mobility_rates(without) == pytest.approx(mobility_rates(table), rel=0.05)

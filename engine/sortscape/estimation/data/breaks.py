@@ -1,6 +1,7 @@
 """Breaks in the data: time that it misses, and days on which it loses track of workers.
 
-Nobody is followed across a break. For the flows, the data ends there and begins again.
+How a job ends at a break is not known. If the workers cannot be followed either, the data ends
+there for the flows, and begins again.
 """
 
 from collections.abc import Iterator
@@ -31,7 +32,7 @@ _FEW_STAY = 0.7
 _FEW_STAY_BETWEEN_UNEVEN_WAVES = 0.2
 _MOST_WARNINGS = 4
 
-_NOT_FOLLOWED = "Nobody is followed across it, so it adds no job losses, hires or changes of job."
+_NO_FLOWS = "Jobs that end there count as neither job losses nor changes of job."
 
 
 class Break(NamedTuple):
@@ -39,6 +40,8 @@ class Break(NamedTuple):
 
     start: int
     end: int
+    #: Whether someone who has no job before it can be followed to the next one.
+    keeps_workers: bool = False
 
 
 def find_holes(start: Integers, end: Integers, all_warnings: list[str]) -> list[Break]:
@@ -68,7 +71,7 @@ def find_holes(start: Integers, end: Integers, all_warnings: list[str]) -> list[
         if hole.end - hole.start > longest and (share > _STRAY or not recovered.size):
             warnings.append(
                 f"On {_date(hole.start)} the number of jobs falls by {1 - jobs[day] / usual:.0%} "
-                f"and stays low, which looks like a change of sample. {_NOT_FOLLOWED}"
+                f"and stays low, which looks like a change of sample. {_NO_FLOWS}"
             )
             holes.append(Break(hole.start, hole.start))
             searched = day
@@ -79,7 +82,7 @@ def find_holes(start: Integers, end: Integers, all_warnings: list[str]) -> list[
             amount = "almost no rows"
         warnings.append(
             f"The data has {amount} for {name_of_time(hole)}. A model leaves that time out. "
-            f"{_NOT_FOLLOWED} Add the missing rows if you have them."
+            f"{_NO_FLOWS} Add the missing rows if you have them."
         )
     all_warnings += warnings[:_MOST_WARNINGS]
     if len(warnings) > _MOST_WARNINGS:
@@ -134,9 +137,18 @@ def find_lost_tracks(
             # A sample may hold only movers, but they would go to firms that are known.
             is_break = share > 0.98 and np.isin(firm[movers + 1], firm[start < day]).sum() == 0
         if is_break:
-            breaks.append(Break(day, day))
-            warnings.append(_lost_track(day, share, 2 * movers.size > leaving[days[index]]))
+            change_firms = bool(2 * movers.size > leaving[days[index]])
+            breaks.append(Break(day, day, keeps_workers=change_firms))
+            warnings.append(_lost_track(day, share, change_firms))
     return breaks
+
+
+def judge_hole(hole: Break, worker: Integers, end: Integers) -> Break:
+    """Return the hole, which keeps its workers if it is short and most are seen after it."""
+    is_seen_again = same_as_next(worker)[end == hole.start]
+    is_short = 0 < hole.end - hole.start <= 366
+    most_are_seen = bool(2 * is_seen_again.sum() > is_seen_again.size)
+    return hole._replace(keeps_workers=is_short and most_are_seen)
 
 
 def years_without_starts(start: Integers, end: Integers, holes: list[Break]) -> Iterator[str]:
@@ -211,5 +223,5 @@ def _lost_track(day: int, share: float, change_firms: bool) -> str:
         cause = "The workers' ids were probably renumbered, and each worker then counts as two."
     return (
         f"On {_date(day)}, {share:.0%} of all workers {event}. {cause} That day is taken as a "
-        f"break in the data. {_NOT_FOLLOWED} Give the same ids throughout if you can."
+        f"break in the data. {_NO_FLOWS} Give the same ids throughout if you can."
     )

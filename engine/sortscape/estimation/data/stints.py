@@ -73,6 +73,8 @@ class _Spans(NamedTuple):
     worker: Integers
     firm: Integers
     start: Integers
+    #: It is before the start if the job began in a break.
+    hired: Integers
     end: Integers
     #: Where the worker's career ends, or the data ends or breaks, whichever is first.
     stop: Integers
@@ -142,10 +144,10 @@ def _spans_within_careers(
 ) -> _Spans:
     start = clock.periods(timeline.start)
     end = clock.periods(timeline.end)
-    last_periods = clock.periods(np.append(timeline.break_days, timeline.last_day))
+    last_periods = clock.periods(np.append(timeline.stop_days, timeline.last_day))
     entry, stop = (career_bounds * clock.per_year).astype(np.int32)[:, records.worker.codes]
     start = np.maximum(start, entry)
-    stop = np.minimum(stop, last_periods[np.searchsorted(timeline.break_days, timeline.end)])
+    stop = np.minimum(stop, last_periods[np.searchsorted(timeline.stop_days, timeline.end)])
     kept = np.flatnonzero((end > start) & (start < stop))
     if not kept.size:
         raise InputError("No job falls within a career. Check the years of birth and the dates.")
@@ -154,6 +156,7 @@ def _spans_within_careers(
         worker=records.worker.codes[kept],
         firm=records.firm.codes[kept] + 1,
         start=start[kept],
+        hired=np.maximum(clock.periods(timeline.hire_days()), entry)[kept],
         end=end[kept],
         stop=stop[kept],
     )
@@ -161,7 +164,8 @@ def _spans_within_careers(
 
 def _find_sequels(spans: _Spans, timeline: Timeline, longest_gap: int) -> _Sequels:
     has_next = same_as_next(spans.worker) & (np.roll(spans.start, -1) < spans.stop)
-    next_start = np.where(has_next, np.roll(spans.start, -1), spans.stop)
+    has_next &= ~np.isin(timeline.end[spans.record], timeline.break_days)
+    next_start = np.where(has_next, np.roll(spans.hired, -1), spans.stop)
     gap_in_days = np.roll(timeline.start[spans.record], -1) - timeline.end[spans.record]
     short_gap = (gap_in_days <= longest_gap) | (next_start <= spans.end)
     after = timeline.after[spans.record]

@@ -10,6 +10,7 @@ from sortscape.estimation.data.breaks import (
     Break,
     find_holes,
     find_lost_tracks,
+    judge_hole,
     years_without_starts,
 )
 from sortscape.estimation.data.dropped_rows import DroppedRows
@@ -47,7 +48,7 @@ class Timeline:
     wave: int
     #: The fewest days between two of the data's dates.
     step: int = 1
-    #: Where the data ends and begins again, in order. Nobody is followed across a break.
+    #: Where the data misses time or loses track, in order.
     breaks: tuple[Break, ...] = ()
     #: In days. Where jobs share their periods, a shorter time without a job is not seen.
     shortest_gap: float = 0.0
@@ -62,6 +63,19 @@ class Timeline:
         """The first and the last calendar year."""
         first, last = year_of(np.array([self.start.min(), self.end.max() - 1.0]))
         return int(first), int(last)
+
+    @property
+    def stop_days(self) -> Integers:
+        """The days after which no worker can be followed, besides the last."""
+        return np.array([one.start for one in self.breaks if not one.keeps_workers], np.int32)
+
+    def hire_days(self) -> Integers:
+        """Return the starts, with the middle of a break for a job that is first seen after it."""
+        days = self.start
+        for one in self.breaks:
+            if one.keeps_workers:
+                days = np.where(days == one.end, (one.start + one.end) // 2, days)
+        return days
 
     def contents(self) -> list[object]:
         """Return what tells one timeline from another."""
@@ -119,6 +133,7 @@ def build_timeline(
     after = _what_follows(rows, dropped, kept, start, end)
     worker = rows.worker.codes[kept]
     lost = find_lost_tracks(worker, rows.firm.codes[kept], start, end, holes, rows.warnings)
+    holes = [judge_hole(hole, worker, end) for hole in holes]
     # A hole at the end of the data only ends it sooner.
     last_start = start.max()
     breaks = sorted(one for one in (*holes, *lost) if one.end <= last_start)

@@ -64,6 +64,8 @@ def tabulate(
         split_day=split_day,
         last_day=timeline.last_day,
         break_days=timeline.break_days,
+        stop_days=timeline.stop_days,
+        hired=timeline.hire_days(),
         step=timeline.step,
         longest_gap=longest_gap,
         days=days,
@@ -94,6 +96,8 @@ def _tabulate(
     split_day: int,
     last_day: int,
     break_days: Integers,
+    stop_days: Integers,
+    hired: Integers,
     step: int,
     longest_gap: int,
     days: Array,
@@ -112,12 +116,14 @@ def _tabulate(
         t = later if end[i] > split_day else 0
         is_last = i + 1 == worker.size or worker[i + 1] != worker[i]
         stop = last_day
+        for day in stop_days:
+            if end[i] <= day:
+                stop = day
+                is_last = is_last or start[i + 1] >= stop
+                break
         until = end[i]
-        next_break = np.searchsorted(break_days, end[i])
-        if next_break < break_days.size:
-            stop = break_days[next_break]
-            is_last = is_last or start[i + 1] >= stop
-            if end[i] == stop:  # How the last step before a break ends is never seen.
+        for day in break_days:
+            if end[i] == day:  # How the last step before a break ends is never seen.
                 until -= step
         before_split = max(min(until, split_day) - start[i], 0)
         days[0, k, m + 1, n] += weight * before_split
@@ -132,15 +138,15 @@ def _tabulate(
                 vanishings[t, k, m, n, left] += weight
             continue
 
-        gap = start[i + 1] - end[i]
+        gap = hired[i + 1] - end[i]
         origin = m + 1
         if gap > longest_gap:
             losses[t, k, m, n] += weight
-            before_split = max(min(start[i + 1], split_day) - end[i], 0)
+            before_split = max(min(hired[i + 1], split_day) - end[i], 0)
             days[0, k, 0, n] += weight * before_split
             days[later, k, 0, n] += weight * (gap - before_split)
             origin = 0
-            t = later if start[i + 1] > split_day else 0
+            t = later if hired[i + 1] > split_day else 0
         elif firm[i + 1] == firm[i]:
             continue
         destination = location[i + 1]
