@@ -101,6 +101,7 @@ nav:
       - Result tables and JSON: reference/python.md
       - Model and scenario files: reference/files.md
       - Tables and files: reference/tables.md
+      - Spells: reference/spells.md
       - Appraisal: reference/appraisal.md
       - Studies: reference/studies.md
       - Briefings, exports and links: reference/briefings.md
