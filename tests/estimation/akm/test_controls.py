@@ -144,6 +144,8 @@ def test_year_effects_are_advised_where_they_move_firm_effects(monkeypatch, samp
     foretold = warning.split("variance of firm effects")[1].split("roughly ")[1][:6]
     adjusted = sortscape.akm(panel, adjust=True).to_dict()["var_firm"]
     assert float(foretold) == pytest.approx(adjusted, rel=0.03)
+    panel["wage"] *= 1.2 ** (panel["year"] - 2000)
+    assert "--adjust" in sortscape.akm(panel).warnings[0]
 
 
 def test_the_command_prints_shares_and_coefficients(tmp_path, capsys):

@@ -16,11 +16,9 @@ COUNT = 30_000
 
 
 # Of a firm with ten wages, one cannot always tell which ceiling it has.
-@pytest.mark.parametrize(("regions", "found", "mistaken"), [(10, 0.97, 0.001), (3000, 0.7, 0.01)])
+@pytest.mark.parametrize(("regions", "found", "mistaken"), [(10, 0.97, 0.001), (3000, 0.9, 0.01)])
 @pytest.mark.parametrize(("blur", "escaping"), [(0, 0), (0, 0.1), (0.02, 0)])
-def test_ceilings_that_differ_by_year_and_region_are_found(
-    regions, found, mistaken, blur, escaping
-):
+def test_ceilings_by_year_and_region_are_found(regions, found, mistaken, blur, escaping):
     rng = np.random.default_rng(0)
     year = rng.integers(3, size=COUNT)
     region = rng.integers(regions, size=COUNT)

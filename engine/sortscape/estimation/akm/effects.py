@@ -72,6 +72,7 @@ class Fit:
         self.network = network
         self._location = matches.location[kept]
         self._location_count = int(matches.location.max()) + 1
+        self._weight_by_location = self._total_by_location(network.weight)
         self._divisors = self._find_divisors()
 
         #: By record, less what the terms add.
@@ -93,12 +94,17 @@ class Fit:
 
     def _find_divisors(self) -> Array:
         """Return what `leave_out.components` divides by. With equal weights, it is n − 1."""
-        weight = self._total_by_location(self.network.weight)
-        squared = self._total_by_location(self.observations.squared_weight[self.kept])
-        weight = np.append(weight, weight.sum())
+        squared = self._sizes_by_location(self.observations.squared_weight)
+        weight = np.append(self._weight_by_location, self._weight_by_location.sum())
         squared = np.append(squared, squared.sum())
         with np.errstate(all="ignore"):
             return weight - squared / weight
+
+    def _sizes_by_location(self, by_match: Array) -> Array:
+        """Add up one of the observations' sizes. Without weights, they are all the same array."""
+        if by_match is self.observations.weight:
+            return self._weight_by_location
+        return self._total_by_location(by_match[self.kept])
 
     def _fit_controls(self, terms: Terms, check: Callable[[], None]) -> Controls:
         observations = self.observations
@@ -118,12 +124,13 @@ class Fit:
         network = self.network
         matches = self.observations.matches
         plug_in = self.components(self.worker_effects, self.firm_effects)
-        count = self._total_by_location(self.observations.count[self.kept])
-        weight = self._total_by_location(network.weight)
+        count = self._sizes_by_location(self.observations.count)
+        worker_by_match = self._worker_by_match()
+        firm_by_match = self._firm_by_match()
         with np.errstate(all="ignore"):
             mean_wage, mean_worker, mean_firm = (
-                self._total_by_location(network.weight * values) / weight
-                for values in (self._wage, self._worker_by_match(), self._firm_by_match())
+                self._total_by_location(network.weight * values) / self._weight_by_location
+                for values in (self._wage, worker_by_match, firm_by_match)
             )
         by_location = np.column_stack(
             [count, mean_wage + self.mean, mean_worker, mean_firm, plug_in[:-1]]
@@ -139,7 +146,8 @@ class Fit:
             "var_log_wage": self._variance(self._wage, self._spread),
         }
         parts = by_component(plug_in[-1])
-        parts["var_residual"] = self._variance(self._residual(), self._spread)
+        residual = self._wage - worker_by_match - firm_by_match
+        parts["var_residual"] = self._variance(residual, self._spread)
         worker_effect = np.full(matches.worker.max() + 1, np.nan)
         worker_effect[network.workers] = self.worker_effects[:, 0] + self.mean
         firm_effect = np.full(matches.firm.max() + 1, np.nan)
@@ -176,16 +184,14 @@ class Fit:
         variance = np.zeros(network.weight.size, np.float32)
         freedom = network.weight / typical_weight - 1
         np.divide(self._spread, freedom, out=variance, where=freedom > 1e-12)
-        products = network.weight * self._wage * self._residual()
+        residual = self._wage - self._worker_by_match() - self._firm_by_match()
+        products = network.weight * self._wage * residual
         np.divide(products, network.unexplained(), out=variance, where=network.is_mover)
         return leave_out.Problem(network, self._location, self._divisors, variance)
 
     def _variance(self, deviation_by_match: Array, spread: Array) -> float:
         sum_of_squares = self.network.weight @ deviation_by_match**2 + spread.sum()
         return float(sum_of_squares / self._divisors[-1])
-
-    def _residual(self) -> Array:
-        return self._wage - self._worker_by_match() - self._firm_by_match()
 
     def _worker_by_match(self) -> Array:
         return self.network.by_match(self.worker_effects[:, 0])

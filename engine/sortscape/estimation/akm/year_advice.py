@@ -16,7 +16,7 @@ from sortscape.estimation.data.records import Records
 from sortscape.numerics.arrays import Array
 
 _SAMPLED_RECORDS = 30_000
-_TOLERANCE = 1e-4
+_TOLERANCE = 1e-3
 #: A change matters from this share of a variance, or from this much in the correlation.
 _NOTABLE = 0.02
 _NAMES = {
@@ -33,9 +33,25 @@ def year_advice(
     if records.timeline is None:
         return
     terms = Terms(records, of_time=True, of_controls=False)
-    slopes = _shape(terms, fit, plain["firm_effect"])
-    if slopes is None:
+    shape = _shape(terms, fit, plain["firm_effect"])
+    if shape is None:
         return
+    slopes, explained = shape
+    what = "Year effects" if terms.flat_age is None else "Year and age effects"
+    advice = f"{what} are left out, and they matter here. Fit them too (--adjust)."
+    share = explained / (plain["summary"]["var_log_wage"] or 1)
+    # In large data, the joint fit is spared where the advice is clear without it.
+    if share > _NOTABLE and records.log_wage.size > _SAMPLED_RECORDS:
+        yield f"{advice} They account for about {share:.0%} of the variance of log wages, or more."
+    elif changes := _changes_by_shape(terms, slopes, fit, plain, check):
+        yield f"{advice} On the largest connected set they would {'; '.join(changes)}."
+
+
+def _changes_by_shape(
+    terms: Terms, slopes: Array, fit: Fit, plain: Mapping[str, Any], check: Callable[[], None]
+) -> list[str]:
+    """Return in words what changes notably if the terms with these slopes are one more control."""
+    records = terms.records
     observations = fit.observations
     network = fit.network
     shape = terms.times(slopes)
@@ -44,7 +60,7 @@ def year_advice(
     left_over = mean - network.by_match(of_workers[:, 0]) - of_firms[network.firm, 0]
     own = network.weight @ left_over**2 + spread.sum()
     if own <= 1e-6 * (network.weight @ mean**2 + spread.sum()):
-        return
+        return []
 
     residual = fit.log_wage - plain["worker_effect"][records.worker.codes]
     residual -= plain["firm_effect"][records.firm.codes]
@@ -53,23 +69,18 @@ def year_advice(
     summary = plain["summary"]
     freedom = summary["observations"] - summary["workers"] - summary["firms"] + 1
     if not _beyond_chance(explained, summary["var_residual"], slopes.size, freedom):
-        return
+        return []
 
     effects = (fit.worker_effects - slope * of_workers, fit.firm_effects - slope * of_firms)
     changes = _changes(summary, by_component(fit.components(*effects)[-1]))
     share = explained / summary["var_log_wage"]
     if share > _NOTABLE:
         changes.append(f"take about {share:.0%} of the variance of log wages out of the residual")
-    if changes:
-        what = "Year effects" if terms.flat_age is None else "Year and age effects"
-        yield (
-            f"{what} are left out, and they matter here. Fit them too (--adjust). On the largest "
-            f"connected set they would {'; '.join(changes)}."
-        )
+    return changes
 
 
-def _shape(terms: Terms, fit: Fit, firm_effect: Array) -> Array | None:
-    """Return the slopes of a regression on some workers, or None if they show nothing."""
+def _shape(terms: Terms, fit: Fit, firm_effect: Array) -> tuple[Array, float] | None:
+    """Return the slopes for some workers and the variance that they explain, unless it is none."""
     records = terms.records
     worker = records.worker.codes
     chance = _SAMPLED_RECORDS / worker.size
@@ -95,7 +106,7 @@ def _shape(terms: Terms, fit: Fit, firm_effect: Array) -> Array | None:
     freedom = rows.size - count.size
     if chance < 1 and not _beyond_chance(slopes @ products, wage @ wage, slopes.size, freedom):
         return None
-    return slopes
+    return slopes, slopes @ products / rows.size
 
 
 def _beyond_chance(explained: float, total: float, columns: int, freedom: int) -> bool:
