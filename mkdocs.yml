@@ -75,6 +75,7 @@ nav:
       - In a notebook: notebooks/places.md
   - Estimate from your data:
       - Prepare spells: guide/spells.md
+      - Split wages into worker and firm effects: guide/akm.md
       - Estimate a model: guide/estimation.md
       - In a notebook: notebooks/estimation.md
   - Run it for others:
@@ -102,6 +103,7 @@ nav:
       - Model and scenario files: reference/files.md
       - Tables and files: reference/tables.md
       - Spells: reference/spells.md
+      - Worker and firm effects: reference/akm.md
       - Appraisal: reference/appraisal.md
       - Studies: reference/studies.md
       - Briefings, exports and links: reference/briefings.md

@@ -104,7 +104,7 @@ class Terms:
             controls.insert(0, (HOURS, np.log(self.records.hours)))
         for name, values in controls:
             if not isinstance(values, Ids):
-                scale = float(values.std()) if np.ptp(values) else 1.0
+                scale = float(np.ptp(values)) or 1.0
                 self._numbers.append((values, float(values.mean()), scale))
                 self.names.append(Term(name, scale=scale))
         for name, values in controls:
