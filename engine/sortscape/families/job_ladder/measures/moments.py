@@ -11,7 +11,7 @@ import numpy as np
 from sortscape.core.abilities import Moment
 from sortscape.core.place_fit import largest_error
 from sortscape.core.scenario import Scenario, resolve
-from sortscape.families.job_ladder.measures import responses, sorting, welfare
+from sortscape.families.job_ladder.measures import entry, responses, sorting, welfare
 from sortscape.families.job_ladder.measures.differentials import baseline_premiums
 from sortscape.families.job_ladder.measures.inequality import inequality
 from sortscape.families.job_ladder.measures.marginal import Response, marginal_effects
@@ -34,8 +34,8 @@ def subsidy_experiment(model: JobLadderModel, elasticity: float) -> Response:
 def job_experiment(model: JobLadderModel, firm: int, elasticity: float) -> Response:
     """Return the marginal effects of 10,000 per vacancy of a firm type in the poor region."""
     poor = model.regions.keys[0]
-    entry = {"firm_type": model.labels.firms.keys[firm], "region": poor, "amount": 1e4}
-    scenario = Scenario(housing_elasticity=elasticity, job_subsidy=[entry])
+    subsidy = {"firm_type": model.labels.firms.keys[firm], "region": poor, "amount": 1e4}
+    scenario = Scenario(housing_elasticity=elasticity, job_subsidy=[subsidy])
     return _total_effects(model, scenario, ("job experiment", firm, elasticity))
 
 
@@ -262,6 +262,26 @@ MOMENTS = MappingProxyType(
             "Share born in poor regions",
             "percent",
             lambda model: model.parameters.birth_share[:, 0].sum(),
+        ),
+        "first_jobs_poor_share": Moment(
+            "Births: share of first jobs in poor regions",
+            "percent",
+            lambda model: entry.first_job_share(model.baseline),
+        ),
+        "first_jobs_poor_share_lowest_type": Moment(
+            "Births: share of first jobs in poor regions, lowest worker type",
+            "percent",
+            lambda model: entry.first_job_share(model.baseline, 0),
+        ),
+        "first_jobs_poor_share_highest_type": Moment(
+            "Births: share of first jobs in poor regions, highest worker type",
+            "percent",
+            lambda model: entry.first_job_share(model.baseline, -1),
+        ),
+        "yearly_net_moves_from_poor": Moment(
+            "Net moves out of poor regions a year, per worker there",
+            "percent",
+            lambda model: entry.net_leaving_rate(model.baseline)[0] * model.units.per_year,
         ),
         "mean_moving_cost": Moment(
             "Moving cost, mean of the types",
