@@ -115,6 +115,10 @@ class Runner:
         self.threads = min(_MOST_THREADS, os.cpu_count() or 1)
         self.cache: ResultCache | None = None
 
+    @property
+    def has_cluster(self) -> bool:
+        return self._scheduler is not None
+
     def cancel(self) -> None:
         """Stop the work, from any thread, once its current solve ends.
 
