@@ -1,13 +1,20 @@
-"""Estimation errors by sample size, career length and noise: python -m benchmarks.recovery"""
+"""The job ladder's estimation errors: python -m benchmarks.recovery [PART] [--rows N ...]
 
-from typing import NamedTuple
+"register" uses careers that no model generated. "own" uses the model's own spells, by sample size,
+career length and noise. "bands" counts how often confidence bands hold the truth.
+"""
+
+import argparse
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 import sortscape
 from sortscape import Model
-from tests.support.recovery import errors
+from tests.support.recovery import errors, register_errors
+from tests.support.register_careers import register_careers
 
 
 class Case(NamedTuple):
@@ -28,8 +35,22 @@ CASES = (
     Case(160_000, noise=0.1),
     Case(160_000, noise=0.15),
 )
+#: The choices for `register_careers`, and whether top-coded wages are imputed.
+REGISTERS: dict[str, tuple[dict[str, Any], bool]] = {
+    "plain": ({}, False),
+    "ceiling": ({"top_coded": 0.1}, False),
+    "ceiling, imputed": ({"top_coded": 0.1}, True),
+    "skilled born rich": ({"skill_link": 0.4}, False),
+    "skilled born rich, ceiling": ({"skill_link": 0.4, "top_coded": 0.1}, False),
+    "skilled born rich, ceiling, imputed": ({"skill_link": 0.4, "top_coded": 0.1}, True),
+    "productive places": ({"place_gap": 0.08, "firm_gap": 0.04}, False),
+    "productive places, branches": ({"place_gap": 0.08, "firm_gap": 0.04, "branches": 0.3}, False),
+}
+REGISTER_WORKERS = 10_000
+REGISTER_SEEDS = 2
 SEEDS = 5
 BAND_SEEDS = 10
+BAND_NOISES = (0.05, 0.1)
 DRAWS = 40
 
 
@@ -60,13 +81,38 @@ def coverage(truth: Model, noise: float) -> float:
     return float(np.mean(covered))
 
 
-def main() -> None:
+def register_part(rows: Sequence[int]) -> None:
+    for name in [list(REGISTERS)[row - 1] for row in rows] or REGISTERS:
+        choices, impute = REGISTERS[name]
+        found = []
+        for seed in range(REGISTER_SEEDS):
+            register = register_careers(workers=REGISTER_WORKERS, seed=seed, **choices)
+            estimate = sortscape.estimate(register.spells, impute_top_coded=impute)
+            found.append(register_errors(register, estimate))
+        print(name, pd.DataFrame(found).mean().round(3).to_dict(), flush=True)
+
+
+def own_part(rows: Sequence[int]) -> None:
     truth = sortscape.load_model("west-germany")
-    table = pd.DataFrame({tuple(case): mean_errors(truth, case) for case in CASES})
-    print(table.T.round(4).to_string(), flush=True)
-    for noise in (0.05, 0.1):
+    for case in [CASES[row - 1] for row in rows] or CASES:
+        print(case, mean_errors(truth, case).round(4).to_dict(), flush=True)
+
+
+def bands_part(rows: Sequence[int]) -> None:
+    truth = sortscape.load_model("west-germany")
+    for noise in [BAND_NOISES[row - 1] for row in rows] or BAND_NOISES:
         share = coverage(truth, noise)
         print(f"Noise {noise}: {share:.0%} of the 90% bands hold the true gain", flush=True)
+
+
+def main() -> None:
+    parts = {"register": register_part, "own": own_part, "bands": bands_part}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", nargs="?", choices=parts, help="default: all")
+    parser.add_argument("--rows", nargs="+", type=int, default=[], help="of a part, from 1")
+    arguments = parser.parse_args()
+    for name in [arguments.part] if arguments.part else parts:
+        parts[name](arguments.rows)
 
 
 if __name__ == "__main__":

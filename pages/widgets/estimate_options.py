@@ -9,7 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from sortscape import Model
 from sortscape.dashboard import estimating
-from sortscape.dashboard.estimating import Box, Choice, Number, Option, Supplied
+from sortscape.dashboard.estimating import Box, Choice, Number, Option, Supplied, Switch
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,10 @@ def _boxes(options: Mapping[str, Option], family: str, data: ChosenData) -> dict
             values[name] = _supplied_boxes(kind, box, family)
         elif isinstance(kind, Number):
             values[name] = _number_box(next(places), kind, box, default)
+        elif isinstance(kind, Switch):
+            values[name] = next(places).checkbox(
+                box.label, option.default, key=key, help=box.help or None, persist_state="session"
+            )
         elif isinstance(kind, Choice):
             values[name] = _choice_box(next(places), option, kind, box, default, key)
         else:

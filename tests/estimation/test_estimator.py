@@ -1,6 +1,7 @@
 """The checks, the flags and the form all follow from what an estimator declares."""
 
 import json
+import re
 import sys
 
 import pandas as pd
@@ -13,6 +14,8 @@ from sortscape import InputError
 from sortscape.cli import main
 from sortscape.dashboard import estimating
 from sortscape.estimation.catalogue import choose_method
+from sortscape.estimation.unused import unused_warnings
+from tests.support.toy_estimator import ToyEstimator
 
 TABLE = pd.DataFrame({"location": ["A", "B"], "note": ["x", "y"]})
 
@@ -92,6 +95,45 @@ def test_a_new_option_has_a_flag(toy, tmp_path, monkeypatch, capsys):
     assert (printed["knots"], printed["trim"]) == (7, 0.2)
     assert main([*command.split(), "--knots", "1"]) == 2
     assert "knots is 1" in capsys.readouterr().err
+
+
+def test_whatever_a_family_ignores_gets_a_warning(toy, tmp_path, monkeypatch, capsys):
+    plain = sortscape.estimate(TABLE, family="toy", like=toy)
+    assert not [warning for warning in plain.warnings if "ignores" in warning]
+
+    monkeypatch.setattr(ToyEstimator, "ignored_options", ("generations",))
+    spells = sortscape.Spells(TABLE, date_format="stata", controls=["note"])
+    asked = sortscape.estimate(spells, family="toy", like=toy, stages=tmp_path / "s", generations=9)
+    ignored = re.findall(r"The toy family ignores (\w+)", " ".join(asked.warnings))
+    assert sorted(ignored) == ["controls", "date_format", "generations", "stages"]
+    assert asked.model.fingerprint == plain.model.fingerprint
+    assert "generations" not in estimating.form_options(toy, folded=True)
+
+    monkeypatch.chdir(tmp_path)
+    TABLE.to_csv("table.csv", index=False)
+    sortscape.save_model(toy, "toy.json")
+    command = ["estimate", "table.csv", "--family", "toy", "--like", "toy.json", "-o", "m.json"]
+    assert main(command) == 0
+    assert "ignores" not in capsys.readouterr().out
+    assert main([*command, "--stages", "kept"]) == 0
+    assert "Warning: The toy family ignores stages (--stages)" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("family", "expected"),
+    [
+        ("job-ladder", ["rent"]),
+        ("monopsony", ["scheduler"]),
+        ("mobility", ["stages", "location", "rent"]),
+        ("wage-posting", ["stages", "scheduler", "seed"]),
+        ("directed-search", ["stages"]),
+    ],
+)
+def test_each_family_says_what_it_ignores(family, expected):
+    spells = sortscape.Spells(TABLE, columns={"location": "location", "rent": "note"})
+    method = choose_method({"family": family, "seed": 3})
+    warnings = " ".join(unused_warnings(spells, method, ["stages", "scheduler"], ()))
+    assert re.findall(r"(?:ignores|named as the) (\w+)", warnings) == expected
 
 
 def test_a_new_option_has_a_box(toy):

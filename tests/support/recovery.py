@@ -1,15 +1,30 @@
-"""How far an estimate from simulated spells lies from the model that made them."""
+"""How far an estimate lies from the model, or the register, that made its spells."""
 
 import numpy as np
 
 import sortscape
+from tests.support import register_careers
 from tests.support.internals import inside
+
+#: From a subsidy of 1. A smaller true gain has no sign worth the name.
+_CLEAR_GAIN = 0.05
 
 
 def subsidy_gains(model):
     """Return each worker type's gain, net of rent, from 1 a day for the first region."""
     scenario = sortscape.Scenario(subsidy={inside(model).regions.keys[0]: 1})
     return inside(sortscape.solve(model, scenario)).birth_value_change_net_of_rent
+
+
+def born_poor(model):
+    """Return the share of each worker type that is born in the first region."""
+    births = inside(model).parameters.birth_share
+    return births[:, 0] / births.sum(axis=1)
+
+
+def place_gap(model):
+    productivity = inside(model).parameters.log_region_productivity
+    return productivity[-1] - productivity[0]
 
 
 def share_right(estimate, spells, side):
@@ -30,6 +45,49 @@ def errors(truth, estimate, spells):
         "log wages": np.abs(np.log(wage_ratio)).mean(),
         "separation rates": np.abs(estimated.separation_rate / true.separation_rate - 1).mean(),
         "moving costs": np.abs(estimated.moving_cost / true.moving_cost - 1).mean(),
+        "births": np.abs(born_poor(estimate.model) - born_poor(truth)).mean(),
         "subsidy's gains": np.abs(gain_ratio - 1).mean(),
         "wrong signs": (gain_ratio < 0).mean(),
+    }
+
+
+def register_errors(register, estimate):
+    """Return how an estimate differs from the truth of `register_careers`.
+
+    The truth about a type is that about as many workers, of the same ranks in true skill. Those
+    careers do not respond to a policy, so only a type's gain against the mean has a truth: the
+    subsidy that its time in poor locations earns, less the tax for its time in rich ones.
+    """
+    model = inside(estimate.model)
+    sizes = model.parameters.worker_type_share
+    rank = register.workers["effect"].rank(pct=True)
+    by_type = register.workers.groupby(np.searchsorted(sizes.cumsum()[:-1], rank)).mean()
+    mean_time = register.workers["time_poor"].mean()
+    true_gain = ((by_type["time_poor"] - mean_time) / (1 - mean_time)).to_numpy()
+    gain = subsidy_gains(estimate.model)
+    gain = gain - sizes @ gain
+    is_clear = np.abs(true_gain) > _CLEAR_GAIN
+
+    baseline = model.baseline
+    true_rates = (
+        register_careers.JOB_CHANGES,
+        register_careers.JOB_LOSSES,
+        register_careers.JOB_FINDING,
+    )
+    rates = baseline.job_to_job_rate, baseline.job_loss_rate, baseline.job_finding_rate
+    rate_ratio = np.array(rates) * estimate.model.units.per_year / true_rates
+    fit = estimate.table("fit").set_index("moment")[["target", "model"]]
+    wage_gap = fit.loc["rich_mean_log_wage"] - fit.loc["poor_mean_log_wage"]
+    return {
+        "births": np.abs(born_poor(estimate.model) - (1 - by_type["born_rich"])).mean(),
+        "true place gap": np.ptp(register.locations["effect"]),
+        "place gap": place_gap(estimate.model),
+        "data's wage gap": wage_gap["target"],
+        "wage gap": wage_gap["model"],
+        "flows": np.abs(rate_ratio - 1).mean(),
+        "true tilt": true_gain[0] - true_gain[-1],
+        "tilt": gain[0] - gain[-1],
+        "gains": np.abs(gain - true_gain).mean(),
+        "clear signs": is_clear.sum(),
+        "wrong signs": (gain * true_gain < 0)[is_clear].sum(),
     }

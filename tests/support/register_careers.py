@@ -44,6 +44,8 @@ class Design:
     place_gap: float = 0.0
     #: How much more the mean firm pays in a rich location, for its own reasons.
     firm_gap: float = 0.12
+    #: The share of the poor locations' employers that are branches of a firm in a rich one.
+    branches: float = 0.0
     #: How strongly better workers choose better firms.
     sorting: float = 0.4
     #: The share of all workers who are born in poor locations.
@@ -90,6 +92,7 @@ def register_careers(**choices) -> Register:
     rows["location"] = firms["location"].to_numpy()[rows["firm"]]
     parts = _wage_parts(design, rows, workers, firms, locations, rng)
     spells = rows[["worker", "firm", "location"]].assign(
+        firm=firms["owner"].to_numpy()[rows["firm"]],
         start=pd.to_datetime(rows["start"], unit="D"),
         end=pd.to_datetime(rows["end"] - 1, unit="D"),
         birth_year=workers["birth_year"].to_numpy()[rows["worker"]],
@@ -126,7 +129,12 @@ def _firms(design, rich, rng):
     offers *= (size / np.bincount(location, offers))[location]
     effect = rng.normal(0, FIRM_SPREAD, location.size)
     effect += design.firm_gap * (rich[location] - rich[location].mean())
-    return pd.DataFrame({"effect": effect, "location": location, "offers": offers})
+    owner = np.arange(location.size)
+    if design.branches:
+        is_branch = ~rich[location] & (rng.random(location.size) < design.branches)
+        owner[is_branch] = rng.choice(np.flatnonzero(rich[location]), is_branch.sum())
+    columns = {"effect": effect[owner], "location": location, "offers": offers, "owner": owner}
+    return pd.DataFrame(columns)
 
 
 def _workers(design, rich, rng):

@@ -7,7 +7,7 @@ from typing import Any
 from sortscape.core.fields import quoted
 from sortscape.errors import InputError
 from sortscape.estimation.catalogue import FAMILY, estimators, estimators_by_data
-from sortscape.estimation.options import Option, Supplied
+from sortscape.estimation.options import Option, Supplied, Switch
 
 #: Other commands take these too, so the parser has their flags already.
 _COMMON = ("seed",)
@@ -20,6 +20,7 @@ _HELP_ORDER = (
     "split_year",
     "starts",
     "draws",
+    "impute_top_coded",
     "wage_per",
     "currency",
     "longest_gap",
@@ -101,6 +102,10 @@ def _add_flag(group: argparse._ActionsContainer, name: str, declarations: Sequen
     if name in _COMMON:
         return
     first = declarations[0]
+    if isinstance(first.kind, Switch):
+        flag = _flag_name(name, first)
+        group.add_argument(flag, dest=name, action="store_true", default=None, help=first.flag.help)
+        return
     group.add_argument(
         _flag_name(name, first),
         dest=name,

@@ -55,7 +55,8 @@ def estimate(options: Namespace) -> None:
     stages = Stages(options.stages or f"{path}.stages", tell)
     try:
         with running(options) as runner:
-            result = pipeline.run(spells, method, stages, runner)
+            asked = pipeline.asked_facilities(options.stages, runner)
+            result = pipeline.run(spells, method, stages, runner, asked)
     except KeyboardInterrupt:
         tell("Interrupted. The same command resumes after the last finished stage.")
         raise

@@ -19,7 +19,15 @@ from sortscape.estimation.data.columns import RENT, TRAITS
 from sortscape.estimation.data.table_reading import LOCATION
 from sortscape.estimation.estimator import Inputs, estimator_of
 from sortscape.estimation.findings import table_files
-from sortscape.estimation.options import Box, Choice, Number, Option, StartingModel, Supplied
+from sortscape.estimation.options import (
+    Box,
+    Choice,
+    Number,
+    Option,
+    StartingModel,
+    Supplied,
+    Switch,
+)
 from sortscape.estimation.stages import Stages
 from sortscape.files.tables.columns import NONE
 from sortscape.files.tables.dates import DATE_FORMATS
@@ -46,6 +54,7 @@ __all__ = [
     "Option",
     "Stages",
     "Supplied",
+    "Switch",
     "Upload",
     "estimable_models",
     "estimate_exhibit",
@@ -114,11 +123,14 @@ def open_table(inputs: Inputs, content: bytes, file_name: str) -> Opened:
 
 def form_options(model: Model, folded: bool) -> dict[str, Option]:
     """Return the options that have a box in one of the form's two parts, in their order."""
-    declared: dict[str, Option] = estimator_of(model).options.declared()
+    estimator = estimator_of(model)
+    declared: dict[str, Option] = estimator.options.declared()
     shown = {
         name: option
         for name, option in declared.items()
-        if option.box is not None and option.box.folded == folded
+        if option.box is not None
+        and option.box.folded == folded
+        and name not in estimator.ignored_options
     }
     return {name: shown[name] for name in (*_FIRST_BOXES, *shown) if name in shown}
 

@@ -24,7 +24,8 @@ from sortscape.presentation.wording import listing
 _NO_CALENDAR = 1800
 
 
-def assemble(request: Request[Options], fitted: Fitted) -> Estimate:
+def assemble(request: Request[Options], fitted: Fitted, unused: Sequence[str]) -> Estimate:
+    """Return the estimate. The warnings about `unused` options are no part of its models."""
     drafts = [draft for draft in (fitted.earlier_draft, fitted.draft) if draft is not None]
     misfits: list[str] = []
     for draft in drafts:
@@ -41,7 +42,7 @@ def assemble(request: Request[Options], fitted: Fitted) -> Estimate:
         summary["earlier_model"] = identify(earlier_model) if earlier_model else None
         fit_table = partial(_fit_by_period, models)
     return Estimate(
-        warnings=warnings,
+        warnings=(*unused, *warnings),
         notes=tuple(fitted.notes),
         model=model,
         earlier_model=earlier_model,

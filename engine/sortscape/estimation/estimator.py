@@ -20,6 +20,10 @@ from sortscape.running.runner import Runner
 
 OwnOptions = TypeVar("OwnOptions", bound=Options, covariant=True)
 
+#: What users can ask of the way that an estimator runs: to keep stages, and to use a cluster.
+STAGES = "stages"
+SCHEDULER = "scheduler"
+
 
 @dataclass(frozen=True)
 class Inputs:
@@ -66,6 +70,10 @@ class Estimator(ABC, Generic[OwnOptions]):
     options: type[OwnOptions]
     #: Whether it runs when the user names no family.
     is_default: bool = False
+    #: Those of `STAGES` and `SCHEDULER` that it honours. Asking for another gets a warning.
+    facilities: tuple[str, ...] = ()
+    #: Options that it inherits and does not read. They have no box, and setting one gets a warning.
+    ignored_options: tuple[str, ...] = ()
 
     @abstractmethod
     def simulate(self, model: Model, design: SampleDesign) -> pd.DataFrame:

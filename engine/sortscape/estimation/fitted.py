@@ -43,6 +43,8 @@ class Fitted:
 
     #: What is weakly identified. Warnings about the model's fit to its targets are added later.
     warnings: Sequence[str] = ()
+    #: Options that mean nothing for this data. Setting one gets a warning.
+    unused_options: Sequence[str] = ()
     #: The notes that the model's file keeps.
     model_notes: Sequence[str] = ()
     #: The notes of the `Estimate`, which also say how the data was read.

@@ -82,6 +82,18 @@ class Choice:
 
 
 @dataclass(frozen=True)
+class Switch:
+    """On or off. Its flag takes no value."""
+
+    word_type: ClassVar[type] = bool
+
+    def check(self, value: Any, name: str) -> bool:
+        if not isinstance(value, bool):
+            raise InputError(f"{name} must be True or False.")
+        return value
+
+
+@dataclass(frozen=True)
 class Supplied:
     """Values for some of a model's parameters, by name, which are then not estimated."""
 
@@ -160,6 +172,11 @@ class Options:
         """Return the declarations by name."""
         return {entry.name: entry.metadata[_DECLARATION] for entry in fields(cls)}
 
+    def changed(self) -> list[str]:
+        """Return the names of the options that do not have their default."""
+        declared = self.declared()
+        return [name for name in declared if getattr(self, name) != declared[name].default]
+
     def __post_init__(self) -> None:
         for name, declaration in self.declared().items():
             value = getattr(self, name)
@@ -220,6 +237,16 @@ class SpellOptions(Options):
         box=Box("Starts", folded=True, most=20),
     )
     seed: int = seed_option()
+    impute_top_coded: bool = option(
+        Switch(),
+        False,
+        Flag(help="draw the wages that lie at a ceiling"),
+        box=Box(
+            "Impute top-coded wages",
+            "Many registers cut wages off at a ceiling. This replaces each with a likely wage "
+            "above it.",
+        ),
+    )
     #: The time that a wage pays for.
     wage_per: str | None = option(
         TIME_UNIT,

@@ -1,16 +1,17 @@
 """`sortscape estimate`: the one way to run any family's estimator."""
 
 import os
+from collections.abc import Collection
 from typing import Any
 
-from sortscape.errors import InputError
 from sortscape.estimation.assembly import assemble
 from sortscape.estimation.catalogue import Method, choose_method
 from sortscape.estimation.data.preparation import as_spells
 from sortscape.estimation.data.spells import Spells
-from sortscape.estimation.estimator import Inputs, Request
+from sortscape.estimation.estimator import SCHEDULER, STAGES, Request
 from sortscape.estimation.findings import Estimate
 from sortscape.estimation.stages import Stages
+from sortscape.estimation.unused import refuse_unused_tables, unused_warnings
 from sortscape.files.tables.sources import Source
 from sortscape.running.runner import Runner, runner_or_default
 
@@ -35,8 +36,8 @@ def estimate(
     runner : Runner, optional
         Where the work runs, and how to watch and stop it.
     **options
-        The flags of `sortscape estimate`, with underscores. A family refuses those that it has no
-        use for, and the manual's guide to estimation describes them all.
+        The flags of `sortscape estimate`, with underscores. A family refuses another family's
+        options, and warns of anything else that it ignores.
 
         family : str
             The family to estimate, as in a model's file. The default is the job ladder.
@@ -50,6 +51,8 @@ def estimate(
             How many types to look for. Fewer remain if the data shows fewer.
         starts : int, default 4
             How often the search for types begins afresh.
+        impute_top_coded : bool, default False
+            Replace each wage at a ceiling with a draw above it, as `akm` does.
         split_year : int
             The first year of a second period, which gets a model of its own.
         draws : int, default 0
@@ -90,21 +93,24 @@ def estimate(
     >>> len(result.table("workers"))
     1000
     """
-    return run(as_spells(spells), choose_method(options), Stages(stages), runner_or_default(runner))
+    runner = runner_or_default(runner)
+    asked = asked_facilities(stages, runner)
+    return run(as_spells(spells), choose_method(options), Stages(stages), runner, asked)
 
 
-def run(spells: Spells, method: Method, stages: Stages, runner: Runner) -> Estimate:
-    _refuse_unused_tables(spells, method.estimator.inputs)
+def asked_facilities(stages: str | os.PathLike[str] | None, runner: Runner) -> list[str]:
+    """Return which of `STAGES` and `SCHEDULER` a user's own folder and runner ask for."""
+    is_asked = {STAGES: stages is not None, SCHEDULER: runner.has_cluster}
+    return [name for name in is_asked if is_asked[name]]
+
+
+def run(
+    spells: Spells, method: Method, stages: Stages, runner: Runner, asked: Collection[str] = ()
+) -> Estimate:
+    refuse_unused_tables(spells, method.estimator.inputs)
     request = Request(
         family=method.family, spells=spells, options=method.options, stages=stages, runner=runner
     )
-    return assemble(request, method.estimator.fit(request))
-
-
-def _refuse_unused_tables(spells: Spells, inputs: Inputs) -> None:
-    if spells.rents is not None and not inputs.rents:
-        raise InputError(
-            "This family uses no table of rents. Leave it out, or choose another family (--family)."
-        )
-    if spells.locations is not None and not inputs.locations:
-        raise InputError("This family has no places. Leave out the table of locations.")
+    fitted = method.estimator.fit(request)
+    unused = tuple(unused_warnings(spells, method, asked, fitted.unused_options))
+    return assemble(request, fitted, unused)

@@ -11,7 +11,7 @@ import sortscape
 from sortscape.core.model import edited
 from sortscape.core.parameter_table import stated_values
 from sortscape.families.job_ladder.estimation import likelihood
-from sortscape.families.job_ladder.estimation.evidence import Evidence
+from sortscape.families.job_ladder.estimation.evidence import Evidence, FirstJobs
 from sortscape.families.job_ladder.estimation.flows import Flows
 from sortscape.families.job_ladder.estimation.structure import fit_structure
 from tests.support.internals import inside
@@ -48,6 +48,11 @@ def expected_evidence(model, person_days):
     baseline = inside(model).baseline
     parameters = inside(model).parameters
     time = baseline.mass * person_days
+    finding = hiring_rates(baseline)[:, 0].sum(axis=(2, 4))
+    ending = finding.sum(axis=2) + parameters.exit_rate
+    births = person_days * parameters.exit_rate * parameters.birth_share
+    first_jobs = np.einsum("kn,knr->kr", births / ending, finding)
+    time[:, 0] -= births / ending  # Nobody is seen before a first job.
     return Evidence(
         log_wage=parameters.log_match_productivity[None] + np.log(parameters.worker_share),
         region_wage=parameters.log_region_productivity.copy(),
@@ -61,6 +66,7 @@ def expected_evidence(model, person_days):
         per_year=365.0,
         exit_rate=parameters.exit_rate,
         reach=parameters.reach,
+        first_jobs=FirstJobs(first_jobs[None], np.array([0, 1e4]), skipped=0.0, are_young=True),
     )
 
 
@@ -102,6 +108,7 @@ def test_endless_data_gives_a_model_with_reach_back(west_germany):
     model = sortscape.load_model(west_germany.to_dict() | fields)
     estimated = inside(model).parameters
     assert_allclose(estimated.reach, reach)
+    assert sortscape.fit(model)["met"].all()
     assert_allclose(estimated.moving_cost, inside(truth).parameters.moving_cost, rtol=0.02)
     assert_allclose(inside(model).baseline.mass, inside(truth).baseline.mass, rtol=0.02, atol=1e-5)
 

@@ -49,6 +49,7 @@ def test_the_model_is_recovered_at_the_paper_s_career_lengths(west_germany, larg
         "log wages": 0.004,
         "separation rates": 0.04,
         "moving costs": 0.08,
+        "births": 0.015,
         "subsidy's gains": 0.08,
         "wrong signs": 0,
     }

@@ -8,6 +8,7 @@ import pandas as pd
 
 from sortscape.core.model import Model, own_model
 from sortscape.errors import InputError
+from sortscape.estimation.estimator import SCHEDULER
 from sortscape.estimation.fitted import Fitted
 from sortscape.estimation.options import supplied_option
 from sortscape.estimation.table_estimator import (
@@ -28,6 +29,7 @@ class DirectedSearchOptions(TableOptions):
 class DirectedSearchEstimator(TableEstimator):
     inputs = table_inputs(market_table.COLUMNS)
     options = DirectedSearchOptions
+    facilities = (SCHEDULER,)
 
     def simulate_table(
         self, model: Model, workers: int, noise: float | None, rng: np.random.Generator

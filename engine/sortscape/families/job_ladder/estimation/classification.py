@@ -6,12 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from sortscape.estimation.stages import Stage
-from sortscape.families.job_ladder.estimation import identification
+from sortscape.families.job_ladder.estimation import identification, place_effects
 from sortscape.families.job_ladder.estimation.lance import (
     FIRMS,
     MOST_ITERATIONS,
     WORKERS,
-    Market,
     Typing,
     descend,
 )
@@ -54,13 +53,40 @@ def classify(
         options.worker_types if differ[WORKERS] else 1,
         options.firm_types if differ[FIRMS] else 1,
     )
-    starts = _try_starts(sample, effects, counts, runner, span)
-    best, market, log_wage = _without_trends(sample, starts.best, runner)
+    halfway = (span[0] + span[1]) / 2
+    starts = _try_starts(sample, effects, counts, runner, (span[0], halfway))
+    region, stability = find_regions(sample, starts.best, sample.match_wage)
+    by_lance = sample.location_effects(starts.best.wages)
+    split = place_effects.split_pay(sample, effects, by_lance, region, differ[FIRMS], runner.check)
+    has_effect = sample.has_own_effect
+    if split.held is not None:
+        sample = sample.holding(split.held)
+        has_effect = np.full(sample.locations, split.identified_by != place_effects.NOTHING)
+        own_effects = effects[WORKERS], effects[FIRMS] - _by_firm(sample, split.held)
+        starts = _try_starts(sample, own_effects, counts, runner, (halfway, span[1]))
+    runner.pulse(span).advance(1)
+
+    best = starts.best
+    log_wage = sample.match_wage
+    if split.identified_by == place_effects.STEPS:
+        best, log_wage = _without_trends(sample, best, runner)
+    if split.held is not None or best is not starts.best:
+        region, stability = find_regions(sample, best, log_wage)
+    market = sample.market(log_wage)
+    effect = sample.location_effects(best.wages)
     chances = {
         side: np.minimum(identification.confidence(market, best, side), starts.agreement[side])
         for side in _SIDE_NAMES
     }
-    region, stability = find_regions(sample, best, log_wage)
+    missed_wage = sample.mean_by_region(log_wage - sample.predicted_wages(best), region)
+    pay = sample.mean_by_region(effects[FIRMS][sample.matches.firm], region)
+    place_effect = sample.mean_by_region(effect[sample.matches.location], region)
+    places = {
+        "identified_by": split.identified_by,
+        "pay_gap": pay[-1] - pay[0] if np.isfinite(pay[-1] - pay[0]) else None,
+        "productivity_gap": place_effect[-1] - place_effect[0],
+        "standard_error": split.standard_error,
+    }
 
     summary: dict[str, Any] = {"wage_error": best.wages.error}
     for side, name in _SIDE_NAMES.items():
@@ -78,12 +104,22 @@ def classify(
         "worker_confidence": chances[WORKERS].astype(np.float32),
         "firm_confidence": chances[FIRMS].astype(np.float32),
         "region": region,
-        "site_effect": best.wages.site,
+        "location_effect": np.where(has_effect, effect, np.nan),
+        "held_effect": split.held,
+        "missed_wage": missed_wage,
+        "places": places,
         "wage_function": best.wages.match,
         "pair_count": best.wages.count,
         "starts": starts.table,
         "summary": summary,
     }
+
+
+def _by_firm(sample: Sample, by_location: Array) -> Array:
+    """Return each firm's mean over its matches."""
+    matches = sample.matches
+    mean: Array = sums_by(matches.firm, by_location[matches.location]) / np.bincount(matches.firm)
+    return mean
 
 
 def _units_differ(sample: Sample, side: int) -> bool:
@@ -132,11 +168,11 @@ def _try_starts(
     return _Starts(best, agreement, table)
 
 
-def _without_trends(sample: Sample, typing: Typing, runner: Runner) -> tuple[Typing, Market, Array]:
+def _without_trends(sample: Sample, typing: Typing, runner: Runner) -> tuple[Typing, Array]:
     """Estimate year and age effects again, given the types, and the types given those.
 
-    At first, the effects include the climb up the job ladder, which the model makes itself. The
-    results are the types, their market and its log wages by match.
+    Where pay comes in a few types, this is more precise than the fit with an effect for every
+    worker and firm. The results are the types, and the log wages by match.
     """
     adjusted = sample.log_wage
     for _ in range(_TREND_ROUNDS):
@@ -144,9 +180,8 @@ def _without_trends(sample: Sample, typing: Typing, runner: Runner) -> tuple[Typ
         adjusted = adjusted - sample.trend.effects(residual)
         del residual  # It is as large as the data.
         log_wage = sample.mean_by_match(adjusted)
-        market = sample.market(log_wage)
-        typing = descend(market, typing.types, runner.pulse().advance)
-    return typing, market, log_wage
+        typing = descend(sample.market(log_wage), typing.types, runner.pulse().advance)
+    return typing, log_wage
 
 
 def doubts(sample: Sample, types: Stage) -> Iterator[str]:
@@ -155,8 +190,9 @@ def doubts(sample: Sample, types: Stage) -> Iterator[str]:
     options = sample.options
     yield from _doubts_about_side(summary, "worker", options.worker_types)
     yield from _doubts_about_side(summary, "firm", options.firm_types)
+    yield from place_effects.doubts(types["places"])
     pooled = 1 - sample.has_own_effect[sample.matches.location].mean()
-    if pooled > 0.1:
+    if pooled > 0.1 and types["held_effect"] is None:
         yield (
             f"Firm and place effects are barely separable: {pooled:.0%} of matches are in "
             f"locations with fewer than about {identification.FEWEST_FIRMS} firms. Those locations "

@@ -1,4 +1,4 @@
-"""Births, amenities, σᶠ and the mix of vacancies, by minimum distance (section 4.3).
+"""The types' sizes, amenities, σᶠ and the mix of vacancies, by minimum distance (section 4.3).
 
 Every trial is a full equilibrium. Its populations are set and its amenities follow, since at set
 amenities a trial could tip. The contact rate is set too, and the entry cost follows.
@@ -6,7 +6,7 @@ amenities a trial could tip. The contact rate is set too, and the entry cost fol
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -21,6 +21,7 @@ from sortscape.families.job_ladder.estimation.tastes import (
     usual_scale,
     wages,
 )
+from sortscape.families.job_ladder.estimation.trial import Trial, Unknowns, first_standard_error
 from sortscape.families.job_ladder.parameters import Parameters
 from sortscape.families.job_ladder.solver.allocation import Allocation
 from sortscape.families.job_ladder.solver.economy import Economy
@@ -41,30 +42,14 @@ _FILLING = 365 / 30
 
 #: Errors are relative to the data plus this many jobs, so that empty cells do not decide the fit.
 _CUSHION = 30
-#: The weights of what must hold, and of what only settles what the data leaves open.
+#: The weights of what must hold, of what should, and of what only settles what is left open.
 _MUST = 100.0
+_SHOULD = 60.0
 _MAY = 0.03
-#: The bounds of the unknowns that are logs: of σᶠ, and of any other.
-_WIDEST_SCALE = np.log(100)
-_WIDEST_LOG = 12.0
 #: Every residual of a trial that has no equilibrium.
 _FAILED = 1e3
 _DIFFERENCE_STEP = 1e-6
 _NEWTON_STEPS = 25
-
-
-class Trial(NamedTuple):
-    """The unknowns, as logs but for the births."""
-
-    scale: Array  # (1,) σᶠ over the usual scale
-    slowness: Array  # (M,) how long each firm type takes to fill a vacancy, over the usual time
-    efficiency: Array  # (1,) the stock of vacancies that A implies, over a guess
-    births: Array  # (K N,)
-    population: Array  # (N − 1,) over the first region's
-
-
-#: The fields of a `Trial` that the periods share.
-FIRM_SIDE = ("scale", "slowness", "efficiency")
 
 
 class _AtContactRate(PolicySystem):
@@ -151,9 +136,15 @@ def _base_parameters(flows: Flows, tastes: Tastes, matching: _Matching, period: 
 
 
 class Distance:
-    """The distance between one period's data and the equilibrium of a trial."""
+    """The distance between one period's data and the equilibrium of a trial.
 
-    def __init__(self, flows: Flows, tastes: Tastes, period: int) -> None:
+    `birthplaces` are each region's share of each type's births. Without them, they are unknowns.
+    """
+
+    def __init__(
+        self, flows: Flows, tastes: Tastes, period: int, birthplaces: Array | None
+    ) -> None:
+        self._birthplaces = birthplaces
         self._per_year = flows.evidence.per_year
         #: By (worker type, origin, region).
         self._time = tastes.data.time.reshape(flows.shape)[period]
@@ -177,7 +168,7 @@ class Distance:
             scale=np.zeros(1),
             slowness=np.zeros(len(self._offers)),
             efficiency=np.zeros(1),
-            births=people.ravel(),
+            births=people.ravel() if self._birthplaces is None else people.sum(axis=1),
             population=log_population[1:] - log_population[0],
         )
 
@@ -188,7 +179,7 @@ class Distance:
 
         The error is that of log σᶠ, if it is free. The misfit counts as noise.
         """
-        unknowns = _Unknowns(trial, held)
+        unknowns = Unknowns(trial, held)
         first = self._solve(trial)
         if first is None:
             raise SolveError(
@@ -217,7 +208,7 @@ class Distance:
 
         bounds = unknowns.low, unknowns.high
         best = least_squares(misses, unknowns.start, slopes, bounds, ftol=1e-5, max_nfev=100)
-        return unknowns.trial(best.x), _first_standard_error(best)
+        return unknowns.trial(best.x), first_standard_error(best)
 
     def equilibrium(self, trial: Trial) -> tuple[Parameters, Allocation]:
         """Return the parameters at which the trial is the baseline, and that baseline.
@@ -246,13 +237,16 @@ class Distance:
         qualification = base.qualification / slowness
         unit = qualification.max()  # which leaves ζ a probability
         offers = self._offers.sum(axis=1) * slowness * unit
+        births = trial.births.reshape(len(base.birth_share), -1) / trial.births.sum()
+        if self._birthplaces is not None:
+            births = births * self._birthplaces
         parameters = replace(
             base,
             firm_taste_scale=base.firm_taste_scale * float(np.exp(trial.scale[0])),
             firm_type_share=offers / offers.sum(),
             qualification=qualification / unit,
             match_efficiency=base.match_efficiency * unit * float(np.exp(trial.efficiency[0])),
-            birth_share=trial.births.reshape(base.birth_share.shape) / trial.births.sum(),
+            birth_share=births,
         )
         return parameters, np.log(offers.sum())
 
@@ -286,6 +280,8 @@ class Distance:
         employment_gap = employed - self._employed
         relative_gap = employment_gap / (self._employed + _CUSHION / self._hires.sum())
         hiring_gap = (self._model_hires(allocation) - self._hires) / (self._hires + _CUSHION)
+        log_wage = np.log(allocation.wage)
+        wage_gap = mean_by_region(log_wage, employed) - mean_by_region(log_wage, self._employed)
         filling_gap = np.log(allocation.job_filling_rate * self._per_year / _FILLING)
         assumed = np.r_[_MUST * filling_gap, trial.slowness.mean(), _MAY * trial.slowness]
         return np.hstack(
@@ -294,6 +290,7 @@ class Distance:
                 np.sqrt(K * M) * hiring_gap.ravel(),
                 _MUST * (allocation.employment_share - self._employed.sum(axis=(0, 1))),
                 _MUST * employment_gap.sum(axis=(1, 2)),
+                _SHOULD * (wage_gap[1:] - wage_gap[0]),
                 trial.births.sum() - 1,
                 assumed * firm_side_free,
             ]
@@ -309,30 +306,7 @@ class Distance:
         return hires
 
 
-class _Unknowns:
-    """The fields of a trial that are not held, as one bounded vector."""
-
-    def __init__(self, trial: Trial, held: tuple[str, ...]) -> None:
-        self._trial = trial
-        self._names = [name for name in Trial._fields if name not in held]
-        parts = [getattr(trial, name) for name in self._names]
-        sizes = [part.size for part in parts]
-        self._cuts = np.cumsum(sizes)[:-1]
-        ranges = {"scale": (-_WIDEST_SCALE, _WIDEST_SCALE), "births": (1e-7, 1.0)}
-        by_field = [ranges.get(name, (-_WIDEST_LOG, _WIDEST_LOG)) for name in self._names]
-        self.low = np.repeat([low for low, _ in by_field], sizes)
-        self.high = np.repeat([high for _, high in by_field], sizes)
-        self.start = np.clip(np.concatenate(parts), self.low, self.high)
-
-    def trial(self, vector: Array) -> Trial:
-        parts = np.split(vector, self._cuts)
-        return self._trial._replace(**dict(zip(self._names, parts, strict=True)))
-
-
-def _first_standard_error(best: Any) -> float:
-    """Return the standard error of log σᶠ from scipy's result, or infinity if that ran off."""
-    moments, unknowns = best.jac.shape
-    noise = 2 * best.cost / max(moments - unknowns, 1)
-    variance = np.linalg.inv(best.jac.T @ best.jac + 1e-9 * np.eye(unknowns))[0, 0] * noise
-    settled = best.success and abs(best.x[0]) < 0.99 * _WIDEST_SCALE
-    return float(np.sqrt(abs(variance))) if settled else np.inf
+def mean_by_region(values: Array, employed: Array) -> Array:
+    """Return each region's mean. Both arrays are by worker type, firm type and region."""
+    mean: Array = np.average(values, axis=(0, 1), weights=employed + 1e-12)
+    return mean

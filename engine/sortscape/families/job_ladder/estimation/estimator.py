@@ -3,7 +3,7 @@
 import pandas as pd
 
 from sortscape.core.model import Model, own_model
-from sortscape.estimation.estimator import Estimator, Inputs, Request
+from sortscape.estimation.estimator import SCHEDULER, STAGES, Estimator, Inputs, Request
 from sortscape.estimation.fitted import Fitted
 from sortscape.estimation.sample_design import SampleDesign
 from sortscape.families.job_ladder.estimation.options import JobLadderOptions
@@ -15,6 +15,7 @@ class JobLadderEstimator(Estimator[JobLadderOptions]):
     inputs = Inputs("the flows between jobs")
     options = JobLadderOptions
     is_default = True
+    facilities = (STAGES, SCHEDULER)
 
     def simulate(self, model: Model, design: SampleDesign) -> pd.DataFrame:
         ladder = own_model(model, JobLadderModel)

@@ -1,11 +1,24 @@
 """What the spells show once workers, firms and locations have their types."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from sortscape.numerics.arrays import Array
 
 #: The length of a career in years, where the data does not show it.
 USUAL_CAREER = 30
+
+
+class FirstJobs(NamedTuple):
+    """The jobs with which workers enter the data. Times count from the data's first day."""
+
+    count: Array  # (T, K, N)
+    #: Where each period begins, and where the last one ends.
+    edges: Array
+    #: Jobs that begin before this time are not counted.
+    skipped: float
+    #: Whether their ages show these workers to be beginners.
+    are_young: bool
 
 
 @dataclass(frozen=True)
@@ -32,3 +45,7 @@ class Evidence:
     exit_rate: float | None
     #: (N, N) the relative rate of offers from other locations; None if distance is not known.
     reach: Array | None = None
+    #: None if too few are seen.
+    first_jobs: FirstJobs | None = None
+    #: (N,) what the wage function misses of each region's mean log wage.
+    missed_wage: Array | float = 0.0

@@ -7,9 +7,12 @@ import numpy as np
 
 from sortscape.core.header import data_target, stated_origins
 from sortscape.core.parameter_table import stated_values
+from sortscape.families.job_ladder.estimation.births import Births
+from sortscape.families.job_ladder.estimation.distance import mean_by_region
 from sortscape.families.job_ladder.estimation.evidence import Evidence
 from sortscape.families.job_ladder.estimation.flows import Flows
 from sortscape.families.job_ladder.estimation.tastes import Tastes
+from sortscape.families.job_ladder.measures import entry
 from sortscape.families.job_ladder.parameters import Parameters
 from sortscape.families.job_ladder.solver.allocation import Allocation
 from sortscape.numerics.information import mutual_information
@@ -21,8 +24,8 @@ NOTES = (
     "every result with a finite housing elasticity depends on it.",
     "Spells show no vacancies. They are assumed to fill and lapse in 30 days, and the size of the "
     "response to a job subsidy depends on that.",
-    "In the fit table, wages are those of the estimated wage function, without the error around "
-    "it. The accepted ranges are ours.",
+    "In the fit table, the spread of wages is that of the estimated wage function, without the "
+    "error around it. The accepted ranges are ours.",
 )
 _PAPER = "As in the paper's Table 1."
 _LIKELIHOOD = "By maximum likelihood on the flows."
@@ -47,7 +50,7 @@ _ORIGINS = {
     "amenity": ("fitted", "To the regions' sizes. Only amenity less rent is identified."),
     "rent": ("assumed", "A quarter of the region's mean wage."),
     "moving_cost": ("estimated", _LIKELIHOOD),
-    "birth_share": ("estimated", _DISTANCE),
+    "birth_share": ("estimated", "From first jobs, allowing for those who move for them."),
     "match_efficiency": ("fitted", "To an assumed 30 days for filling a vacancy, as in the paper."),
     "match_elasticity": ("assumed", _PAPER),
     "vacancy_exit_rate": ("assumed", _PAPER),
@@ -63,8 +66,8 @@ def origins(evidence: Evidence, held: Sequence[str]) -> dict[str, dict[str, str]
     if evidence.exit_rate:
         years = 1 / evidence.exit_rate / evidence.per_year
         known["exit_rate"] = "assumed", f"Careers last {years:.3g} years on average."
-    if not evidence.region_wage.any():
-        known["log_region_productivity"] = "assumed", "Places cannot be told from their firms."
+    if evidence.first_jobs is None:
+        known["birth_share"] = "fitted", "To employment and moves, for lack of first jobs."
     if evidence.reach is not None:
         known["offer_reach"] = "estimated", "From the decay of moves with distance."
     return stated_origins(known)
@@ -83,13 +86,20 @@ def drawn(parameters: Parameters) -> dict[str, Any]:
 
 
 def of_period(
-    flows: Flows, tastes: Tastes, period: int, parameters: Parameters, allocation: Allocation
+    flows: Flows,
+    tastes: Tastes,
+    period: int,
+    births: Births | None,
+    parameters: Parameters,
+    allocation: Allocation,
 ) -> dict[str, Any]:
     """Return the fields of one period's model file that do not describe the data."""
     targets = [*_level_targets(flows.evidence, period), *_flow_targets(flows, tastes, period)]
+    if births is not None:
+        targets += births.targets()
     location_count = parameters.location_count.astype(int)
     return {
-        "targets": targets,
+        "targets": [_rounded(target) for target in targets],
         "parameters": stated_values(parameters) | {"location_count": location_count},
         "start": {
             "vacancy_value": allocation.vacancy_value,
@@ -98,27 +108,26 @@ def of_period(
     }
 
 
-def _target(moment: str, value: float, room: float | None = None) -> dict[str, Any]:
-    target = data_target(moment, value, room)
+def _rounded(target: dict[str, Any]) -> dict[str, Any]:
     return target | {end: round(target[end], 6) for end in ("value", "low", "high")}
 
 
 def _level_targets(evidence: Evidence, period: int) -> list[dict[str, Any]]:
     employed = evidence.time[period, :, 1:]
     log_wage = evidence.log_wage[period, :, :, None] + evidence.region_wage
-    region_wage = np.average(log_wage, axis=(0, 1), weights=employed + 1e-12)
+    region_wage = mean_by_region(log_wage, employed) + evidence.missed_wage
     spread = float(np.sqrt(np.cov(log_wage.ravel(), aweights=employed.ravel(), ddof=0)))
     targets = [
-        _target("rich_employment_share", employed[..., -1].sum() / employed.sum(), room=0.01),
-        _target("poor_mean_log_wage", region_wage[0], room=0.01),
-        _target("rich_mean_log_wage", region_wage[-1], room=0.01),
-        _target("sd_log_wage", spread, room=0.01),
+        data_target("rich_employment_share", employed[..., -1].sum() / employed.sum(), room=0.01),
+        data_target("poor_mean_log_wage", region_wage[0], room=0.01),
+        data_target("rich_mean_log_wage", region_wage[-1], room=0.01),
+        data_target("sd_log_wage", spread, room=0.01),
     ]
     worker_sorting = mutual_information(employed.sum(axis=1))
     firm_sorting = mutual_information(employed.sum(axis=0))
     if worker_sorting and firm_sorting:
         share = firm_sorting / (worker_sorting + firm_sorting)
-        targets.append(_target("firm_sorting_share", share, room=0.05))
+        targets.append(data_target("firm_sorting_share", share, room=0.05))
     return targets
 
 
@@ -131,11 +140,13 @@ def _flow_targets(flows: Flows, tastes: Tastes, period: int) -> list[dict[str, A
     job_changes = hires[:, 1:]
     per_year_employed = per_year / time[:, 1:].sum()
     return [
-        _target("yearly_job_changes", job_changes.sum() * per_year_employed),
-        _target("yearly_job_losses", losses.sum() * per_year_employed),
-        _target("yearly_job_finding", hires[:, 0].sum() * per_year / time[:, 0].sum()),
+        data_target("yearly_job_changes", job_changes.sum() * per_year_employed),
+        data_target("yearly_job_losses", losses.sum() * per_year_employed),
+        data_target("yearly_job_finding", hires[:, 0].sum() * per_year / time[:, 0].sum()),
         # The data does not show whether people move for their first job.
-        _target("share_of_job_changes_that_move", job_changes[..., 1].sum() / job_changes.sum()),
+        data_target(
+            "share_of_job_changes_that_move", job_changes[..., 1].sum() / job_changes.sum()
+        ),
     ]
 
 
@@ -160,3 +171,19 @@ def tables(
         "log_likelihood": free_history + tastes.history,
     }
     return {"employment": employment, "likelihood": likelihood}
+
+
+def birth_table(births: Sequence[Births], allocations: Sequence[Allocation]) -> dict[str, Any]:
+    """Return the columns of each type's first jobs and births. `births` may be empty."""
+    born = np.array([model.parameters.birth_share for model in allocations])
+    in_model = np.array([entry.first_jobs(model) for model in allocations])
+    period, worker_type, region = np.indices(born.shape).reshape(3, -1) + 1
+    columns = {"period": period, "worker_type": worker_type, "region": region}
+    shares = {"model": in_model, "born": born}
+    if births:
+        in_data = np.array([of_period.first_jobs for of_period in births])
+        columns["first_jobs"] = in_data.round().astype(int).ravel()
+        shares = {"data": in_data, **shares}
+    for name, values in shares.items():
+        columns[name] = (values / values.sum(axis=2, keepdims=True)).ravel()
+    return columns

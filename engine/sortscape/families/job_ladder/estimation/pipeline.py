@@ -10,9 +10,11 @@ import numpy as np
 from sortscape.core.fields import naming
 from sortscape.errors import InputError, SolveError
 from sortscape.estimation.akm import decomposition
+from sortscape.estimation.data.matches import Matches
 from sortscape.estimation.data.preparation import prepare
 from sortscape.estimation.estimator import Request
 from sortscape.estimation.fitted import Fitted
+from sortscape.estimation.imputing import imputed_if_asked
 from sortscape.estimation.stages import Stage
 from sortscape.families.job_ladder.estimation.classification import classify
 from sortscape.families.job_ladder.estimation.evidence import Evidence
@@ -21,6 +23,7 @@ from sortscape.families.job_ladder.estimation.options import JobLadderOptions
 from sortscape.families.job_ladder.estimation.results import Draw, FinishedStages, describe
 from sortscape.families.job_ladder.estimation.sample import Sample
 from sortscape.families.job_ladder.estimation.structure import Structure, fit_structure
+from sortscape.families.job_ladder.estimation.years_and_ages import fit_jointly
 from sortscape.numerics.arrays import Array
 from sortscape.running.runner import Pulse
 
@@ -48,11 +51,14 @@ def run_stages(request: Request[JobLadderOptions]) -> Fitted:
     types = run.classify(connected)
     sample = run.sample
     assigned = types["worker_type"], types["firm_type"]
-    market = sample.market(types["log_wage"])
+    as_typed = sample if types["held_effect"] is None else sample.holding(types["held_effect"])
+    market = as_typed.market(types["log_wage"])
     geography = learn_geography(request.spells, sample.records, types["region"])
     reach = geography.reach_between(types["region"])
     run.depend_on(reach)
-    evidence = partial(sample.evidence, market, assigned, types["region"], reach)
+    evidence = partial(
+        as_typed.evidence, market, assigned, types["region"], reach, types["missed_wage"]
+    )
     structure = run.fit_structure(evidence)
     draws = run.bootstrap(evidence, structure)
     return describe(
@@ -81,11 +87,16 @@ class _Run:
 
         self._stages.check_folder()
         self._stages.announce("Reading the spells")
-        records = prepare(request.spells, for_model=True)
+        records = imputed_if_asked(prepare(request.spells, for_model=True), request)
         self._runner.pulse((0, self._ends.reading)).advance(1)
-        with naming(self._source):
-            self.sample = Sample(records, self._options)
         self._fingerprint = records.fingerprint()
+
+        def fit_years(matches: Matches) -> Stage:
+            compute = partial(fit_jointly, records, matches, self._runner.check)
+            return self._stages.run("Year and age effects", self._fingerprint, compute)
+
+        with naming(self._source):
+            self.sample = Sample(records, self._options, fit_years)
         self._workers = len(records.worker.labels)
         self._reach: list[list[float]] | None = None
 

@@ -18,7 +18,7 @@ def find_regions(sample: Sample, typing: Typing, log_wage: Array) -> tuple[Integ
     """
     options = sample.options
     employment, misses = _by_half(sample, typing, log_wage)
-    effect = typing.wages.site[sample.site]
+    effect = sample.location_effects(typing.wages)
 
     def cluster(employment: Array, effect: Array) -> Integers:
         return _cluster_locations(employment, effect, options.region_types, options.seed)

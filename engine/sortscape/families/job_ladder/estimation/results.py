@@ -8,12 +8,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sortscape.core.header import stated_origins
 from sortscape.estimation.akm import decomposition
 from sortscape.estimation.data.ceiling import ceiling_warnings
 from sortscape.estimation.findings import Tables, by_id, dropped_table
 from sortscape.estimation.fitted import Draft, Fitted
 from sortscape.estimation.stages import Stage
-from sortscape.families.job_ladder.estimation import classification, exhibits
+from sortscape.families.job_ladder.estimation import (
+    classification,
+    exhibits,
+    place_effects,
+    years_and_ages,
+)
 from sortscape.families.job_ladder.estimation.geography import Geography
 from sortscape.families.job_ladder.estimation.sample import Sample
 from sortscape.families.job_ladder.estimation.structure import Structure
@@ -26,9 +32,9 @@ Draw = list[dict[str, Any]] | None
 
 _BOOTSTRAP = (
     "Workers are resampled with their whole careers. Held fixed are the types of workers, "
-    "firms and locations, the year and age effects, the regions' populations and all "
-    "assumed parameters. So the bands show sampling error, but not the error from wrong "
-    "types, which can be larger."
+    "firms and locations, the year and age effects, the regions' populations, all "
+    "assumed parameters, and places' productivity unless it comes from LANCE. So the bands show "
+    "sampling error, but not the error from wrong types, which can be larger."
 )
 
 
@@ -73,6 +79,7 @@ def describe(stages: FinishedStages) -> Fitted:
     notes += decomposition.doubts(stages.connected, stages.corrected)
     if stages.corrected:
         notes.append(decomposition.UPPER_BOUND)
+    places = stated_origins({"log_region_productivity": place_effects.origin(summary["places"])})
     return Fitted(
         draft=drafts[-1],
         earlier_draft=drafts[0] if len(drafts) > 1 else None,
@@ -84,8 +91,9 @@ def describe(stages: FinishedStages) -> Fitted:
         ),
         time_unit=sample.units.time,
         currency=sample.units.currency,
-        origins=stages.structure["origins"],
+        origins=stages.structure["origins"] | places,
         warnings=list(_warnings(stages)),
+        unused_options=("longest_gap",) if sample.timeline.wave else (),
         model_notes=[*stages.structure["notes"], *treatment],
         notes=notes,
         summary=summary,
@@ -108,6 +116,7 @@ def _summary(stages: FinishedStages) -> dict[str, Any]:
         "matches": stages.sample.matches.worker.size,
         "akm": stages.best_decomposition["summary"],
         "types": stages.types["summary"],
+        "places": stages.types["places"],
         "draws": len(stages.kept_draws),
         **stages.geography.summary(),
     }
@@ -138,10 +147,14 @@ def _warnings(stages: FinishedStages) -> Iterator[str]:
 
 
 def _treatment(sample: Sample) -> Iterator[str]:
-    """Yield the notes on how wages and gaps were treated."""
-    yield f"{sample.trend.description()} They are per {sample.units.time}."
+    """Yield the notes on how wages, gaps and first jobs were treated."""
+    yield f"{years_and_ages.description(sample.years_and_ages)} They are per {sample.units.time}."
     if not sample.timeline.wave:
         yield f"A gap of more than {sample.options.longest_gap} days is non-employment."
+    if sample.options.impute_top_coded:
+        yield "Wages at a ceiling are imputed."
+    if sample.entrants.are_enough:
+        yield sample.entrants.description()
 
 
 def _draft(stages: FinishedStages, period: int) -> Draft:
@@ -211,7 +224,7 @@ def _region_table(stages: FinishedStages) -> pd.DataFrame:
         "location",
         sample.records.location,
         region=np.array(stages.region_names)[stages.types["region"]],
-        effect=np.where(sample.has_own_effect, stages.types["site_effect"][sample.site], np.nan),
+        effect=stages.types["location_effect"],
     )
 
 

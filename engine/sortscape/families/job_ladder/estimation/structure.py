@@ -9,7 +9,8 @@ import numpy as np
 from sortscape.core.strict_json import plain
 from sortscape.errors import InputError
 from sortscape.families.job_ladder.estimation import model_fields
-from sortscape.families.job_ladder.estimation.distance import FIRM_SIDE, Distance, Trial
+from sortscape.families.job_ladder.estimation.births import NO_FIRST_JOBS, Births
+from sortscape.families.job_ladder.estimation.distance import Distance, mean_by_region
 from sortscape.families.job_ladder.estimation.evidence import USUAL_CAREER, Evidence
 from sortscape.families.job_ladder.estimation.flows import Flows, Rates
 from sortscape.families.job_ladder.estimation.likelihood import first_guess, maximise
@@ -20,6 +21,7 @@ from sortscape.families.job_ladder.estimation.tastes import (
     fit_tastes,
     usual_start,
 )
+from sortscape.families.job_ladder.estimation.trial import FIRM_SIDE, Trial
 from sortscape.families.job_ladder.parameters import Parameters
 from sortscape.families.job_ladder.solver.allocation import Allocation
 from sortscape.numerics.arrays import Integers
@@ -32,6 +34,8 @@ _FEWEST_EVENTS = 30
 _SHORTEST_CAREER, _LONGEST_CAREER = 15, 60
 #: σʷ and σᶠ count as estimated if their standard error is less than this share of them.
 _WIDEST_ERROR = 1 / 3
+#: In logs: twice what the fit table allows each region's mean wage.
+_WAGE_GAP_ALLOWED = 0.02
 _WORKER_SCALE = "worker_taste_scale"
 _FIRM_SCALE = "firm_taste_scale"
 _ASSUMED_SCALE = f"It is set to {USUAL_SCALE_YEARS} years of the mean wage, which is our assumption"
@@ -74,6 +78,8 @@ class _FreeFit(NamedTuple):
 
 class _Period(NamedTuple):
     trial: Trial
+    #: None if too few first jobs are seen.
+    births: Births | None
     parameters: Parameters
     allocation: Allocation
 
@@ -108,17 +114,24 @@ def fit_structure(evidence: Evidence, near: Structure | None, advance: Advance) 
         "exit_rate": flows.evidence.exit_rate,
     }
     models = [
-        model_fields.of_period(flows, tastes, number, period.parameters, period.allocation)
+        model_fields.of_period(
+            flows, tastes, number, period.births, period.parameters, period.allocation
+        )
         for number, period in enumerate(periods)
     ]
     allocations = [period.allocation for period in periods]
+    tables = model_fields.tables(flows, free.history, tastes, allocations)
+    births = [period.births for period in periods if period.births is not None]
+    tables["births"] = model_fields.birth_table(births, allocations)
+    warnings += _doubts(flows.evidence, tastes, held)
+    warnings += _equilibrium_doubts(flows.evidence, periods)
     return Structure(
         models=plain(models),
         drawn=plain([model_fields.drawn(period.parameters) for period in periods]),
         origins=model_fields.origins(flows.evidence, held),
         notes=list(model_fields.NOTES),
-        warnings=[*warnings, *_doubts(flows.evidence, tastes, held)],
-        tables=plain(model_fields.tables(flows, free.history, tastes, allocations)),
+        warnings=warnings,
+        tables=plain(tables),
         warm_start=plain(warm_start),
     )
 
@@ -170,7 +183,9 @@ def _fit_periods(
     from_last: list[_Period] = []
     for done, period in enumerate(reversed(range(len(flows.evidence.time)))):
         progress = _part(advance, 0.5 + 0.25 * done, 1)
-        distance = Distance(flows, tastes, period)
+        births = None if flows.evidence.first_jobs is None else Births(flows, tastes, period)
+        birthplaces = None if births is None else births.birthplaces()
+        distance = Distance(flows, tastes, period, birthplaces)
         trial = distance.first_guess()
         if warm is not None:
             trial = Trial._make(np.array(values) for values in warm["trials"][done])
@@ -186,10 +201,37 @@ def _fit_periods(
             trial, error = distance.minimise(trial, (), progress)
             if warm is None and not error < _WIDEST_ERROR:
                 held = [*held, _FIRM_SCALE]
-                distance = Distance(flows, tastes, period)  # without the last trial as its start
+                # A new one does not start from the last trial.
+                distance = Distance(flows, tastes, period, birthplaces)
                 trial, _ = distance.minimise(distance.first_guess(), ("scale",), progress)
-        from_last.append(_Period(trial, *distance.equilibrium(trial)))
+        from_last.append(_Period(trial, births, *distance.equilibrium(trial)))
     return from_last[::-1], held
+
+
+def _equilibrium_doubts(evidence: Evidence, periods: list[_Period]) -> Iterator[str]:
+    if evidence.first_jobs is None:
+        yield NO_FIRST_JOBS
+    for number, period in enumerate(periods):
+        doubts = list(_wage_gap_doubts(evidence, number, period.allocation))
+        if period.births is not None:
+            doubts += period.births.doubts(period.allocation)
+        for doubt in doubts:
+            yield f"Period {number + 1}: {doubt}" if len(periods) > 1 else doubt
+
+
+def _wage_gap_doubts(evidence: Evidence, period: int, allocation: Allocation) -> Iterator[str]:
+    log_wage = np.log(allocation.wage)
+    in_data = mean_by_region(log_wage, evidence.time[period, :, 1:]) + evidence.missed_wage
+    in_model = mean_by_region(log_wage, allocation.employed)
+    data_gap = in_data[-1] - in_data[0]
+    model_gap = in_model[-1] - in_model[0]
+    if data_gap - model_gap > _WAGE_GAP_ALLOWED:
+        yield (
+            f"Mean log wages are {data_gap:.3f} higher in rich regions than in poor ones, but the "
+            f"model's gap is {model_gap:.3f}. Its few types of firms follow profits alone, and "
+            "sort less than the data's. The rest is not put down to the places, so the model "
+            "understates what workers gain by living in rich regions."
+        )
 
 
 def _doubts(evidence: Evidence, tastes: Tastes, held: list[str]) -> Iterator[str]:

@@ -5,7 +5,7 @@ import pandas as pd
 
 from sortscape.core.model import Model, own_model
 from sortscape.errors import InputError
-from sortscape.estimation.estimator import Estimator, Inputs, Request
+from sortscape.estimation.estimator import SCHEDULER, Estimator, Inputs, Request
 from sortscape.estimation.fitted import Fitted
 from sortscape.estimation.sample_design import (
     LAST_YEAR,
@@ -26,6 +26,7 @@ _ROWS_PER_YEAR = 2
 class MobilityEstimator(Estimator[MobilityOptions]):
     inputs = Inputs("whole careers", locations=False, traits=True)
     options = MobilityOptions
+    facilities = (SCHEDULER,)
 
     def simulate(self, model: Model, design: SampleDesign) -> pd.DataFrame:
         if design.wage_noise is not None:

@@ -13,6 +13,7 @@ from sortscape.estimation.data.records import Records, clean
 from sortscape.estimation.data.trend import Trend
 from sortscape.estimation.estimator import Request
 from sortscape.estimation.fitted import Fitted
+from sortscape.estimation.imputing import imputed_if_asked
 from sortscape.estimation.wage_units import wage_units
 from sortscape.families.mobility.estimation import bootstrap
 from sortscape.families.mobility.estimation.options import MobilityOptions
@@ -91,7 +92,7 @@ def _read_records(request: Request[MobilityOptions]) -> Records:
 
 
 def _read_careers(request: Request[MobilityOptions]) -> CareerData:
-    records = _read_records(request)
+    records = imputed_if_asked(_read_records(request), request)
     assert records.timeline is not None
     with naming(request.source):
         trend = Trend(records.timeline)

@@ -4,7 +4,7 @@ import pandas as pd
 
 from sortscape.core.abilities import HasPlaces
 from sortscape.core.model import Model, own_model, required
-from sortscape.estimation.estimator import Estimator, Inputs, Request
+from sortscape.estimation.estimator import STAGES, Estimator, Inputs, Request
 from sortscape.estimation.fitted import Fitted
 from sortscape.estimation.sample_design import (
     LAST_YEAR,
@@ -22,6 +22,7 @@ class MonopsonyEstimator(Estimator[MonopsonyOptions]):
     # It takes a larger sample than usual to show the shocks to firms.
     inputs = Inputs("a panel and rents", rents=True, sample_workers=60_000)
     options = MonopsonyOptions
+    facilities = (STAGES,)
 
     def simulate(self, model: Model, design: SampleDesign) -> pd.DataFrame:
         years = design.years or PANEL_YEARS

@@ -15,6 +15,7 @@ from sortscape.estimation.data.rents import read_rents
 from sortscape.estimation.data.trend import Trend
 from sortscape.estimation.data.worker_years import WorkerYears, YearlyRows, yearly_rows
 from sortscape.estimation.estimator import Request
+from sortscape.estimation.imputing import imputed_if_asked
 from sortscape.estimation.stages import Stage
 from sortscape.estimation.wage_units import WageUnits, wage_units
 from sortscape.families.monopsony.estimation.options import MonopsonyOptions
@@ -44,6 +45,7 @@ def read_panel(request: Request[MonopsonyOptions]) -> PanelData:
     request.stages.check_folder()
     request.stages.announce("Reading the spells")
     records = prepare(request.spells, for_model=True, split_firms=True)
+    records = imputed_if_asked(records, request)
     assert records.timeline is not None
     with naming(request.source):
         rows = yearly_rows(records)

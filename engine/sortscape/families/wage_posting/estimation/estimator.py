@@ -28,6 +28,7 @@ class WagePostingOptions(TableOptions):
 class WagePostingEstimator(TableEstimator):
     inputs = table_inputs(employers.COLUMNS)
     options = WagePostingOptions
+    ignored_options = ("generations", "seed")
 
     def simulate_table(
         self, model: Model, workers: int, noise: float | None, rng: np.random.Generator
