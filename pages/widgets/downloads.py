@@ -49,6 +49,8 @@ def button(label: str, make: Callable[[], bytes], file_name: str, disabled: bool
 def explain_failure() -> None:
     """Say why a download failed, until the visitor closes the box. Streamlit gives no reason."""
     if failures := _failures():
+        # An open menu would cover the box.
+        st.html('<style>[data-testid="stPopoverBody"] { visibility: hidden; }</style>')
         box = st.dialog("The download failed", on_dismiss=failures.clear)
         box(show_error)(failures[-1])
 

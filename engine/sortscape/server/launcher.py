@@ -49,10 +49,10 @@ def serve(options: Namespace) -> None:
             "--password-file or SORTSCAPE_PASSWORD, or else add --no-access-control."
         )
     _check_address(options.host, options.port)
-    log.start()
-    check_data_folder()
     if options.scheduler is not None:
         _check_scheduler(options.scheduler)
+    log.start()
+    check_data_folder()
     os.environ[SCHEDULER] = options.scheduler or ""
     os.environ[LAUNCHED] = "1"
 

@@ -24,7 +24,6 @@ def start() -> None:
     logger = logging.getLogger("sortscape")
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
-    logger.propagate = False
     logging.raiseExceptions = False  # the log itself may be on a full disk
 
 
