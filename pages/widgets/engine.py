@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import streamlit as st
 
 from sortscape import Model
-from sortscape.dashboard.models import Catalogue
+from sortscape.dashboard.models import Catalogue, shared_catalogue
 from sortscape.dashboard.own_models import Keeper
 from sortscape.dashboard.sharing import is_exposed
 from sortscape.dashboard.work import slot_count
@@ -29,10 +29,10 @@ def turn() -> Iterator[None]:
 
 
 @st.cache_resource(
-    show_spinner="Preparing the engine. The first start compiles it, which takes up to a minute."
+    show_spinner="Preparing the engine. The first start compiles it, which takes about 15 seconds."
 )
 def catalogue() -> Catalogue:
-    return Catalogue.load()
+    return shared_catalogue()
 
 
 @st.cache_resource(show_spinner=False)

@@ -15,7 +15,7 @@ from sortscape.dashboard.exhibits import (
     Exhibit,
     chart_rows,
     draw,
-    lead_paragraphs,
+    paragraphs,
 )
 from sortscape.dashboard.models import standing_line
 from sortscape.dashboard.ranges import range_line
@@ -87,7 +87,8 @@ def show_exhibit(exhibit: Exhibit, awaits_ranges: bool = False) -> DeltaGenerato
     else:
         show_finding(exhibit.finding)
         under_headlines = show_headlines(exhibit, awaits_ranges)
-    show_details(exhibit)
+    show_charts(exhibit)
+    show_notes(exhibit)
     return under_headlines
 
 
@@ -97,16 +98,19 @@ def show_lead(exhibit: Exhibit, keeps_room: bool, awaits_ranges: bool) -> DeltaG
     If it `keeps_room` for more sentences, nothing below it moves when they come.
     """
     with st.container(key="growing-lead" if keeps_room else "lead"):
-        st.markdown("\n\n".join(literal(part) for part in lead_paragraphs(exhibit.finding)))
+        st.markdown("\n\n".join(literal(part) for part in paragraphs(exhibit.finding)))
     return show_headlines(exhibit, awaits_ranges)
 
 
-def show_details(exhibit: Exhibit) -> None:
-    """Draw the charts, the tables and the notes."""
+def show_charts(exhibit: Exhibit) -> None:
     for row in chart_rows(exhibit):
         for column, placed in zip(st.columns(row.widths), row.charts, strict=False):
             with column:
                 show_chart(placed.chart, placed.height, f"chart {placed.index}")
+
+
+def show_notes(exhibit: Exhibit) -> None:
+    """Draw the tables and the notes."""
     for table in exhibit.tables:
         if table.title:
             st.subheader(literal(table.title), anchor=False)

@@ -8,10 +8,11 @@ from streamlit.delta_generator import DeltaGenerator
 from pages.widgets import downloads, jobs, paths, session, spreads
 from pages.widgets.exhibit import (
     heading,
+    show_charts,
     show_checks,
-    show_details,
     show_exhibit,
     show_lead,
+    show_notes,
     show_warnings,
 )
 from pages.widgets.style import literal, show_error
@@ -43,27 +44,42 @@ def show(topic: Topic, title: str) -> None:
         if equilibrium is None and needs_solution and not compared:
             _point_to_path(state)
             return  # with no numbers: the last ones belong to another policy
-        appraised = None
-        work = exhibits.view_ranges(state, view, picks, equilibrium)
-        spread = work.latest if work else None
-        try:
-            if exhibits.shows_appraisal(view):
-                appraised = appraisals.appraised(state, equilibrium)
-            appraisal = appraised.appraisal if appraised else None
-            exhibit = exhibits.build_view(
-                state, view, picks, equilibrium, compared, appraisal, spread
-            )
-        except SortscapeError as error:
-            show_error(error)
-            return
-        doubts = equilibrium.diagnostics if equilibrium else state.model.provenance
-        if warnings := (appraised or doubts).warnings:
-            show_warnings(warnings)
+    work = exhibits.view_ranges(state, view, picks, equilibrium)
+    spread = work.latest if work else None
 
-    awaits_ranges = bool(work and not work.done and has_figures(exhibit))
+    def build(patient: bool) -> tuple[Exhibit, Appraised | None]:
+        appraised = None
+        if exhibits.shows_appraisal(view):
+            appraised = appraisals.appraised(state, equilibrium, patient)
+        appraisal = appraised.appraisal if appraised else None
+        exhibit = exhibits.build_view(state, view, picks, equilibrium, compared, appraisal, spread)
+        return exhibit, appraised
+
+    is_summary = topic == "overview" and exhibits.shows_appraisal(view)
     status_row = controls
-    if appraised and topic == "overview":
-        under_headlines, status_row = _show_summary(exhibit, appraised, awaits_ranges)
+    try:
+        exhibit, appraised = build(patient=not is_summary)
+        if is_summary:
+            # The charts need no path, so the browser draws them while the lead waits for it.
+            lead_area = st.container()
+            status_row = _show_long_run(exhibit, appraised)
+            if appraised and appraised.pending and appraised.pending.result():
+                exhibit, appraised = build(patient=False)
+    except SortscapeError as error:
+        with alerts:
+            show_error(error)
+        return
+
+    doubts = equilibrium.diagnostics if equilibrium else state.model.provenance
+    if warnings := (appraised or doubts).warnings:
+        with alerts:
+            show_warnings(warnings)
+    awaits_ranges = bool(work and not work.done and has_figures(exhibit))
+    if appraised and is_summary:
+        keeps_room = bool(appraised.pending or appraised.appraisal.transition)
+        with lead_area:
+            under_headlines = show_lead(exhibit, keeps_room, awaits_ranges)
+        show_notes(exhibit)
     else:
         under_headlines = show_exhibit(exhibit, awaits_ranges=awaits_ranges)
     if equilibrium:
@@ -80,19 +96,15 @@ def show(topic: Topic, title: str) -> None:
         _work_on_bands(state)
 
 
-def _show_summary(
-    exhibit: Exhibit, appraised: Appraised, awaits_ranges: bool
-) -> tuple[DeltaGenerator, DeltaGenerator]:
-    """Draw the lead above the long run's charts, and return the two rows between them."""
-    keeps_room = bool(appraised.pending or appraised.appraisal.transition)
-    under_headlines = show_lead(exhibit, keeps_room, awaits_ranges)
+def _show_long_run(exhibit: Exhibit, appraised: Appraised | None) -> DeltaGenerator:
+    """Draw the summary's charts, and return the row above them."""
     row = st.container(horizontal=True, vertical_alignment="center", key="above-charts")
     note = "The charts show the long run"
-    if appraised.appraisal.timing.is_temporary:
+    if appraised and appraised.appraisal.timing.is_temporary:
         note += ", as if the policy were kept for good"
     row.caption(f"**{note}.**", width="content")
-    show_details(exhibit)
-    return under_headlines, row
+    show_charts(exhibit)
+    return row
 
 
 def _point_to_path(state: Session) -> None:

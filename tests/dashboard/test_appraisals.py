@@ -61,10 +61,9 @@ def test_a_path_that_runs_out_of_time_leaves_the_long_run(state, monkeypatch):
     assert appraised.warnings[0] == "Only the long run is known. Time ran out."
 
 
-def test_the_lead_has_a_paragraph_each_for_jobs_people_and_the_total(state):
-    jobs, people, total = exhibits.lead_paragraphs(
-        lead_exhibit(in_the_end(state).appraisal).finding
-    )
+def test_the_lead_has_a_paragraph_each_for_the_verdict_jobs_and_people(state):
+    verdict, jobs, people = exhibits.paragraphs(lead_exhibit(in_the_end(state).appraisal).finding)
+    assert "leaves society 2.9 billion € worse off" in verdict
     assert "after 10 years" in jobs
     assert "73% lose" in people
-    assert "91 € a head" in total
+    assert "91 € a head" in people

@@ -52,8 +52,14 @@ def _run(options: argparse.Namespace) -> None:
             os.environ["SORTSCAPE_RANGES"] = "off"
         from sortscape.server.launcher import serve
 
-        serve(options)
+        serve(options, _prepare_first_page)
     else:
         from sortscape.cli.commands import run
 
         run(options)
+
+
+def _prepare_first_page() -> None:
+    from sortscape.dashboard.models import shared_catalogue
+
+    shared_catalogue()

@@ -40,8 +40,11 @@ class Appraised:
         return all_warnings(self.appraisal)
 
 
-def appraised(state: Session, equilibrium: Equilibrium | None) -> Appraised:
-    """Return what is known now. Only a policy that `may_have_only_a_path` needs no equilibrium."""
+def appraised(state: Session, equilibrium: Equilibrium | None, patient: bool = True) -> Appraised:
+    """Return what is known now, or if `patient` in a moment.
+
+    Only a policy that `may_have_only_a_path` needs no equilibrium.
+    """
     if equilibrium is None:
         scenario = state.scenario
         long_run = Appraisal(state.model, state.settings, None, None)
@@ -53,7 +56,7 @@ def appraised(state: Session, equilibrium: Equilibrium | None) -> Appraised:
         return Appraised(long_run)
 
     work = PathWork(state, _PATH_JOB, long_run.model, scenario.levers, partial(with_path, long_run))
-    if whole := work.result():
+    if whole := work.result(patient):
         return Appraised(whole)
     if work.error:
         return Appraised(replace(long_run, path_failure=SolveError(work.error)))

@@ -1,6 +1,5 @@
 """From a family's views to what a page of results shows, and where each chart goes."""
 
-import re
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,6 +18,7 @@ from sortscape.dashboard.session import Session
 from sortscape.dashboard.studies import with_ready_bands
 from sortscape.dashboard.work import TIME_LIMIT
 from sortscape.presentation.wording import round_share_down, share_of_policy
+from sortscape.report.exhibits.lead import paragraphs
 from sortscape.report.exhibits.over_time import accounts_exhibit
 from sortscape.report.exhibits.summary import summary_exhibit, variant_summary
 from sortscape.report.figures import draw
@@ -38,7 +38,7 @@ __all__ = [
     "comparable_models",
     "draw",
     "in_time_order",
-    "lead_paragraphs",
+    "paragraphs",
     "shows_appraisal",
     "smaller_policies",
     "view_ranges",
@@ -51,8 +51,6 @@ _WIDE_MAP_HEIGHT = 430
 _MAP_HEIGHT = 540
 #: A ranking of more places than this is as tall as a map.
 _SHORT_RANKING = 8
-#: The lead turns from jobs to people, and from those to the total, with these words.
-_NEW_SUBJECT = re.compile(r"(?<=\.) (?=Of people |Of workers |Who gains |In all, |Society )")
 
 
 def _summary(appraisal: Appraisal, _: Picks, spread: Spread | None = None) -> Exhibit:
@@ -83,11 +81,6 @@ class ChartRow:
     #: The relative widths of the columns. The last row may leave one of them empty.
     widths: tuple[int, ...]
     charts: tuple[PlacedChart, ...]
-
-
-def lead_paragraphs(finding: str) -> list[str]:
-    """Split a lead into what it says of cost and jobs, of people, and of the total."""
-    return _NEW_SUBJECT.split(finding)
 
 
 def views_on(state: Session, topic: Topic) -> list[View]:

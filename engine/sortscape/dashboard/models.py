@@ -1,7 +1,9 @@
 """The models that visitors choose from, and which pages each of them has."""
 
+import threading
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Self, get_args
 
 import sortscape
@@ -26,8 +28,11 @@ __all__ = [
     "has_policies",
     "missing_pages",
     "record_line",
+    "shared_catalogue",
     "standing_line",
 ]
+
+_LOADING = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -40,12 +45,13 @@ class Catalogue:
     @classmethod
     def load(cls) -> Self:
         """Read the bundled models, and solve the opening one to compile or load the kernels."""
-        models = {name: sortscape.load_model(name) for name in sortscape.bundled_models()}
+        opening = sortscape.load_model(OPENING_MODEL)
+        sortscape.solve(opening, opening.presets[0]).to_dict()
+        others = [name for name in sortscape.bundled_models() if name != OPENING_MODEL]
+        models = {OPENING_MODEL: opening} | {name: sortscape.load_model(name) for name in others}
         replaced = replacements(models)
-        names = sorted(models, key=lambda name: (name != OPENING_MODEL, name in replaced))
-        catalogue = cls({name: models[name] for name in names})
-        sortscape.solve(catalogue.opening, catalogue.opening.presets[0]).to_dict()
-        return catalogue
+        names = sorted(models, key=lambda name: name in replaced)
+        return cls({name: models[name] for name in names})
 
     @property
     def opening(self) -> Model:
@@ -116,6 +122,17 @@ class Catalogue:
 def standing_line(model: Model) -> str:
     """Say in one line what kind of model this is, and how it did in tests."""
     return f"{provenance_line(model)} Tests: {tests_clause(model)}."
+
+
+def shared_catalogue() -> Catalogue:
+    """Return this process's catalogue. The server begins to load it before anyone has come."""
+    with _LOADING:
+        return _loaded_catalogue()
+
+
+@cache
+def _loaded_catalogue() -> Catalogue:
+    return Catalogue.load()
 
 
 def about_family(model: Model) -> About:

@@ -30,12 +30,13 @@ class PathWork(Generic[Result]):
     #: It takes a deadline, and a function for the share that is done.
     compute: Callable[[float, Callable[[float], None]], Result]
 
-    def result(self) -> Result | None:
+    def result(self, patient: bool = True) -> Result | None:
         """Return the result of exactly this request, if it is ready.
 
-        If the model's last one took only a moment, this one is started and given as long.
+        If the model's last one took only a moment, a `patient` caller starts this one and gives it
+        as long.
         """
-        if self._job is None and self._last_was_quick:
+        if patient and self._job is None and self._last_was_quick:
             self.start().wait(_MOMENT)
         return cast(Result, self._job.result) if self._job else None
 

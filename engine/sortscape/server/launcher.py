@@ -9,14 +9,14 @@ import sys
 import threading
 import webbrowser
 from argparse import Namespace
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import Any
 
 from sortscape.errors import InputError
 from sortscape.files.disk import read_bytes
-from sortscape.files.resources import APP_FOLDER, OPENING_MODEL
+from sortscape.files.resources import APP_FOLDER
 from sortscape.files.shortage import shortage_behind
 from sortscape.files.text import decode
 from sortscape.server import log
@@ -38,8 +38,11 @@ def is_loopback(host: str) -> bool:
         return False
 
 
-def serve(options: Namespace) -> None:
-    """Check the flags of `sortscape serve`, and serve until the process is stopped."""
+def serve(options: Namespace, prepare: Callable[[], None]) -> None:
+    """Check the flags of `sortscape serve`, and serve until the process is stopped.
+
+    `prepare` runs in the background meanwhile, and loads what the first page will need.
+    """
     password = _read_password(options)
     base_path = _read_base_path(options.base_path)
     others_may_connect = bool(password or options.no_access_control)
@@ -72,7 +75,7 @@ def serve(options: Namespace) -> None:
             _open_browser(options.host, st.get_option("server.port"), base_path)
         yield
 
-    threading.Thread(target=_warm_up, daemon=True).start()
+    threading.Thread(target=_warm_up, args=(prepare,), daemon=True).start()
     script = APP_FOLDER / "app.py"
     sys.argv = [str(script)]  # Streamlit looks for its configuration file beside this
     middleware = _middleware(password, base_path)
@@ -190,22 +193,14 @@ def _open_browser(host: str, port: int, base_path: str) -> None:
     threading.Timer(0.2, webbrowser.open, [f"http://{host}:{port}{base_path}/"]).start()
 
 
-def _warm_up() -> None:
+def _warm_up(prepare: Callable[[], None]) -> None:
     """Load, or compile, the engine while the browser is still fetching the page."""
     usual_interval = sys.getswitchinterval()
     sys.setswitchinterval(2e-4)  # or the server would wait 5 ms for us after every read and write
     gc.disable()  # importing makes many objects and no garbage
     try:
-        # The first page needs the whole engine, and these import nearly all of it.
-        import sortscape.estimation.akm.standalone
-        import sortscape.estimation.pipeline
-        import sortscape.estimation.places.fitting
-        import sortscape.report.exporting  # noqa: F401
-        from sortscape.core.solving import solve
-        from sortscape.files.model_file import load_model
-
-        model = load_model(OPENING_MODEL)
+        prepare()
     finally:
+        gc.freeze()  # or the first collection would go through all of them
         gc.enable()
         sys.setswitchinterval(usual_interval)
-    solve(model)
