@@ -92,7 +92,7 @@ def akm(
 
     observations = _observations(records, adjust)
     fit, sets = decomposition.fit_connected_set(observations, runner.check)
-    connected = fit.describe() | sets
+    connected: Decomposition = fit.describe() | sets
     if not adjust:
         warnings += year_advice(records, fit, connected, runner.check)
     del fit  # The correction needs the memory.

@@ -127,8 +127,8 @@ class Terms:
         for row, (values, mean, scale) in zip(numbers, self._numbers, strict=True):
             row[:] = (values[rows] - mean) / scale
         categories = np.empty((len(self._categories), count), np.int32)
-        for row, (first, codes) in zip(categories, self._categories, strict=True):
-            row[:] = first + codes[rows]
+        for columns, (first, codes) in zip(categories, self._categories, strict=True):
+            columns[:] = first + codes[rows]
 
         start: Integers = np.zeros(count, np.int32)
         end = start

@@ -104,9 +104,10 @@ def _shape(terms: Terms, fit: Fit, firm_effect: Array) -> tuple[Array, float] | 
     ridge = 1e-9 * rows.size * np.eye(len(squares))
     slopes: Array = np.linalg.solve(squares + ridge, products)
     freedom = rows.size - count.size
-    if chance < 1 and not _beyond_chance(slopes @ products, wage @ wage, slopes.size, freedom):
+    explained = float(slopes @ products)
+    if chance < 1 and not _beyond_chance(explained, float(wage @ wage), slopes.size, freedom):
         return None
-    return slopes, slopes @ products / rows.size
+    return slopes, explained / rows.size
 
 
 def _beyond_chance(explained: float, total: float, columns: int, freedom: int) -> bool:

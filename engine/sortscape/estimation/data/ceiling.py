@@ -130,7 +130,8 @@ class _Predictors:
         self.age = _ages(records)
         self._is_censored = is_censored
         self._matches = find_matches(records)
-        self._numbers = [values for values in records.controls.values() if _is_number(values)]
+        controls = records.controls.values()
+        self._numbers = [values for values in controls if not isinstance(values, Ids)]
         if records.hours is not None:
             self._numbers.append(np.log(records.hours))
         self._scales = [(values.mean(), values.std() or 1.0) for values in self._numbers]
@@ -188,10 +189,6 @@ class _Predictors:
         firm = self._matches.firm
         totals: Array = sums_by(firm, by_match)[firm] - by_match
         return totals
-
-
-def _is_number(control: Array | Ids) -> bool:
-    return not isinstance(control, Ids)
 
 
 def _ages(records: Records) -> Array | None:
