@@ -73,6 +73,12 @@ def test_a_year_that_lacks_some_rows_or_all_hires_is_named():
     assert "starts in 2013" in records_of(jobs[jobs["start"].dt.year != 2013]).warnings[0]
 
 
+def test_snapshots_with_dates_give_no_flows():
+    januaries = register()[register()["start"].dt.month == 1]
+    with pytest.raises(sortscape.InputError, match="only snapshots"):
+        careers_of(januaries.assign(end=januaries["start"] + pd.Timedelta(days=30)))
+
+
 def mobility_rates(table):
     careers = careers_of(table)
     at_work = careers.firm > 0

@@ -51,7 +51,7 @@ def find_holes(start: Integers, end: Integers, all_warnings: list[str]) -> list[
     holes: list[Break] = []
     warnings: list[str] = []
     searched = 0
-    for day in np.flatnonzero(jobs[1:-1] < _THIN * jobs[:-2]) + 1:
+    for day in (np.flatnonzero(jobs[1:-1] < _THIN * jobs[:-2]) + 1).tolist():
         usual = jobs[day - 1]
         fewest = _FEWEST_JOBS if jobs[day] else _FEWEST_JOBS_IF_ALL_END
         if day < searched or usual < fewest:

@@ -122,7 +122,7 @@ def _parse_rows(parser: ColumnParser, notes: list[str]) -> SpellRows:
 
 
 def _amounts(parser: ColumnParser, role: str, warnings: list[str]) -> Array | None:
-    """Read a column that the spells can do without, unless it is absent or holds words."""
+    """Read a column that the spells can do without, unless it is absent, empty or holds words."""
     if role not in parser.headings:
         return None
     if parser.holds_words(role):
@@ -130,7 +130,12 @@ def _amounts(parser: ColumnParser, role: str, warnings: list[str]) -> Array | No
         warnings.append(f"Column {heading} holds words, so it is not used as the {role}.")
         parser.discard(role)
         return None
-    return parser.numbers(role)
+    values = parser.numbers(role)
+    if np.isnan(values).all():
+        warnings.append(f"Column {quoted(parser.headings[role])} is empty, so it is not used.")
+        parser.discard(role)
+        return None
+    return values
 
 
 def _mostly_before_1800(days: Array | None) -> bool:

@@ -17,7 +17,8 @@ from sortscape.estimation.data.sorted_codes import (
     time_keys,
 )
 from sortscape.estimation.data.spells import SpellRows
-from sortscape.estimation.data.window import OPEN_END
+from sortscape.estimation.data.window import DAYS_PER_YEAR, OPEN_END
+from sortscape.files.tables.dates import PERIODS_PER_YEAR
 from sortscape.numerics.arrays import Array, Integers, Mask
 
 #: Below this share of the changes of job, a shared period is two jobs at once.
@@ -58,7 +59,7 @@ def divide_shared_periods(rows: SpellRows, kept: Integers) -> bool:
     rows.start[jobs.row] = new_start
     rows.end[closed_rows] = np.maximum(new_after - 1, new_start)[jobs.closed]
     # A gap shows only if it holds a whole period, which takes one and a half on average.
-    rows.shortest_gap = 1.5 * float((after - jobs.end).mean())
+    rows.shortest_gap = 1.5 * DAYS_PER_YEAR / PERIODS_PER_YEAR[jobs.period]
     rows.notes.append(
         f"Times are whole {jobs.period}. Jobs that share one divide it, and those in consecutive "
         f"{jobs.period} follow each other directly. Other jobs start and end in the middle."

@@ -37,6 +37,7 @@ class Clock(NamedTuple):
 
 
 def clock_of(timeline: Timeline) -> Clock:
+    timeline.check_flows_are_seen()
     if not timeline.wave:
         return Clock(per_year=WEEKS, long_tenure=100, long_nonemployment=26)
     timeline.check_no_year_is_missing()

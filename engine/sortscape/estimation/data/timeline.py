@@ -83,6 +83,17 @@ class Timeline:
         rare = [value for value in (self.breaks, self.shortest_gap) if value]
         return [*usual, *rare]
 
+    def check_flows_are_seen(self) -> None:
+        """Refuse data in which jobs start only where it begins or resumes."""
+        if len(self.breaks) < 2:
+            return
+        openings = [self.start.min(), *(one.end for one in self.breaks)]
+        if np.isin(self.start, openings).mean() > 0.99:
+            raise InputError(
+                "The data holds only snapshots, with no rows for the time between them. Give it as "
+                "a panel, with a year in place of the start and the end (--column year=NAME)."
+            )
+
     def check_no_year_is_missing(self) -> None:
         """Refuse a panel whose waves are more than a year apart, other than at a break."""
         if not self.wave:
@@ -162,12 +173,6 @@ def _leave_out(
         start[(start >= hole.start) & (start < hole.end)] = hole.end
         end[(end > hole.start) & (end <= hole.end)] = hole.start
     outside = start < end
-    openings = [start.min(), *(hole.end for hole in holes)]
-    if len(holes) > 1 and np.isin(start[outside], openings).mean() > 0.99:
-        raise InputError(
-            "The data holds only snapshots, with no rows for the time between them. Give it as a "
-            "panel, with a year in place of the start and the end (--column year=NAME)."
-        )
     dropped.drop(_IN_HOLE, kept[~outside], was_job=False)
     return kept[outside], start[outside], end[outside]
 

@@ -189,7 +189,10 @@ def _ends_in_quarter(known: Array, date_format: str | None) -> bool:
     if date_format in ("quarters", "half-years"):
         return True
     values = np.unique(known[known < 10 * _LAST_YEAR])
-    return values.size >= 4 and bool(np.isin(values % 10, (1, 2, 3, 4)).all())
+    # A few days that lie months apart can end in these digits by chance.
+    if values.size < 4 or np.median(np.diff(values)) > 20:
+        return False
+    return bool(np.isin(values % 10, (1, 2, 3, 4)).all())
 
 
 def _from_years_and_numbers(

@@ -32,7 +32,7 @@ def with_older_workers(table):
 @pytest.mark.parametrize(
     ("edit", "warning"),
     [
-        (with_months_for_dates, "steps of 28 days"),
+        (with_months_for_dates, "steps of 30 days"),
         (lambda table: table.drop(columns="birth_year"), "one class of experience"),
         (with_some_wages_missing, "rates of leaving a job"),
         (with_one_row_for_each_job, "one wage for several years"),

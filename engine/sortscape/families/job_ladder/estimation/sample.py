@@ -40,6 +40,7 @@ class Sample:
         self.records = records
         self.options = options
         self.timeline = records.timeline
+        self.timeline.check_flows_are_seen()
         self.locations = len(records.location.labels)
         if self.locations < options.region_types:
             noun = "locations" if self.locations > 1 else "location"
