@@ -74,14 +74,14 @@ def test_a_file_in_the_place_of_a_data_folder_is_refused(data_folder, part):
         check_data_folder()
 
 
-def test_a_closed_data_folder_is_refused_and_a_full_one_is_not(data_folder, monkeypatch, caplog):
+def test_a_data_folder_that_is_read_only_or_full_still_serves(data_folder, monkeypatch, caplog):
     def fail_with(number):
         error = OSError(number, os.strerror(number))
         monkeypatch.setattr(tempfile, "TemporaryFile", Mock(side_effect=error))
 
     fail_with(errno.EACCES)
-    with pytest.raises(InputError, match=r"Permission denied.*Let the server's account"):
-        check_data_folder()
+    check_data_folder()
+    assert "Let the server's account" in caplog.text
     fail_with(errno.ENOSPC)
     check_data_folder()
     assert "Free some space" in caplog.text

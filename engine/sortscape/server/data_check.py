@@ -14,7 +14,10 @@ _PARTS = ("models", "scenarios", "cache")
 
 
 def check_data_folder() -> None:
-    """Refuse a chosen folder that cannot be used. Of the default one, or a full disk, only warn."""
+    """Refuse a chosen folder that cannot be read, and warn of any other fault.
+
+    A library that is only read, or whose disk is full, still serves its models.
+    """
     folder = data_folder().absolute()
     for part in _PARTS:
         nearest = _nearest_existing(folder / part)
@@ -25,7 +28,7 @@ def check_data_folder() -> None:
                 f"The data folder {folder} cannot be used ({nearest}: {reason_of(error)}). "
                 f"{_remedy(error)}, or choose another with --data-dir or SORTSCAPE_DATA."
             )
-            if os.environ.get("SORTSCAPE_DATA") and not is_disk_full(error):
+            if os.environ.get("SORTSCAPE_DATA") and not _is_readable(nearest, folder):
                 raise InputError(message) from None
             logging.getLogger(__name__).warning(f"{message} Until then, nothing can be published.")
             return
@@ -41,6 +44,11 @@ def _try_using(folder: Path, must_list: bool) -> None:
         probe.write(b"x")
     if must_list:
         os.scandir(folder).close()
+
+
+def _is_readable(nearest: Path, folder: Path) -> bool:
+    """Return whether it can be listed, or is a folder in which the data folder would lie."""
+    return nearest.is_dir() and (not nearest.is_relative_to(folder) or os.access(nearest, os.R_OK))
 
 
 def _remedy(error: OSError) -> str:
