@@ -67,7 +67,7 @@ def test_two_billion_lead_to_jobs_years_and_three_instruments(browser, url):
         assert "Regional subsidy: 0.64 € a day" in text(page)
         assert "costs 2.0 billion € a year" in text(page)
         assert f"{rough_count(jobs[10])} after 10 years" in text(page)
-        assert f"loses {rough_money(amounts['net_benefit'], OPENING.units)}" in text(page)
+        assert f"{rough_money(amounts['net_benefit'], OPENING.units)} worse off" in text(page)
         local_jobs = rough_count(amounts["local_jobs"], signed=True)
         expect(headline(page, "Jobs in treated places")).to_have_text(local_jobs)
         expect(page.locator(".js-plotly-plot").first).to_be_in_viewport(ratio=0.75)
