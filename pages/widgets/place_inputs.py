@@ -1,31 +1,22 @@
 """A visitor's table of places, and the model that is fitted to it."""
 
-from collections.abc import Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
-from pages.widgets import downloads, jobs, session
-from pages.widgets.estimate_options import grid
+from pages.widgets import downloads, jobs, place_preview, session
 from pages.widgets.exhibit import show_warnings
 from pages.widgets.style import bullets, literal, show_error, show_finding
-from pages.widgets.uploads import column_box, uploader
 from sortscape import Model, SortscapeError
-from sortscape.dashboard import uploads
+from sortscape.dashboard import place_tables, uploads
 from sortscape.dashboard.downloads import model_file
+from sortscape.dashboard.place_tables import PlaceTables
 from sortscape.dashboard.session import Session
-from sortscape.dashboard.uploads import Opened, Upload, Warn
+from sortscape.dashboard.uploads import Upload
 
 _TABLE = "table of places"
-_DECIMAL_MARKS = {".": "Point", ",": "Comma"}
-_ON_COLUMNS = {
-    "code": "It matches places to outlines and to movers, where names do not.",
-    "population": "Give this, or employment.",
-    "employment": "The number of jobs. If there is such a column, it sets the size of a place.",
-    "skill_share": "The share of the employed who are skilled, such as graduates.",
-}
+_UPLOADER = "Upload a table of places, or several to join (CSV or Excel)"
 
 
 class _Number(NamedTuple):
@@ -62,34 +53,34 @@ _RESPONSES = {
 
 
 def show(state: Session) -> None:
-    _ask_for_table(state.model)
-    table: Opened | None = st.session_state.get(_TABLE)
-    if table is None:
+    _ask_for_tables(state.model)
+    tables: PlaceTables | None = st.session_state.get(_TABLE)
+    if tables is None:
         return
-    st.subheader(literal(f"Columns of {table.upload.name}"), anchor=False)
-    boxes = grid(5)
-    columns = {
-        role: column_box(next(boxes), role, table, _ON_COLUMNS.get(role))
-        for role in uploads.PLACE_ROLES
-    }
-    options = {
-        "columns": columns,
-        **_ask_for_options(table, state.model),
-        **_ask_for_extras(table, state.model, counts_jobs=bool(columns["employment"])),
-    }
-    work = partial(uploads.fit_places, state.model, table.upload, options)
+    options = place_preview.chosen_options(tables)
+    has_outlines = st.session_state.get(f"outlines {tables.key}") is not None
+    preview = tables.preview(options, has_outlines)
+    place_preview.show(tables, preview, state.model)
+    options |= _ask_for_extras(tables, state.model, preview.counts_jobs)
+    work = partial(place_tables.fit_places, state.model, tables.uploads, options)
     fitted = jobs.result_of(state, "places", work, "Fit the model", doing=lambda: "Fitting")
     if fitted:
         _show_result(state, fitted)
 
 
-def _ask_for_table(model: Model) -> None:
-    def keep_table(content: bytes, file_name: str, _: Warn) -> None:
-        st.session_state[_TABLE] = uploads.open_places(content, file_name)
+def _ask_for_tables(model: Model) -> None:
+    def keep_tables() -> None:
+        files = [Upload(file.name, file.getvalue()) for file in st.session_state[_UPLOADER]]
+        st.session_state[_TABLE] = PlaceTables(files) if files else None
 
     left, right = st.columns([3, 2], gap="large")
-    with left:
-        uploader("Upload a table of places (CSV or Excel)", keep_table, megabytes=5)
+    left.file_uploader(
+        _UPLOADER,
+        key=_UPLOADER,
+        accept_multiple_files=True,
+        on_change=keep_tables,
+        max_upload_size=place_tables.MOST_MEGABYTES,
+    )
     right.markdown(
         literal(
             f"This keeps the workers and firms of {model.name}, and finds the amenities and "
@@ -97,41 +88,13 @@ def _ask_for_table(model: Model) -> None:
         )
     )
     right.caption(
-        "Each row needs a name, its employment or population, a wage and a rent. Coordinates or "
-        f"outlines give a map. The limit is {uploads.MOST_PLACES:,} places."
+        "Each place needs a name, its employment or population, a wage and a rent. They may come "
+        "in separate files, as a statistical office exports them. Coordinates or outlines give a "
+        f"map. The limit is {place_tables.MOST_PLACES:,} places."
     )
 
 
-def _ask_for_options(table: Opened, model: Model) -> dict[str, str | None]:
-    """Return options of `sortscape.regions`. Whatever the visitor leaves open is None."""
-
-    def pick(box: DeltaGenerator, label: str, choices: Mapping[str, str]) -> str | None:
-        return box.selectbox(
-            label,
-            [None, *choices],
-            format_func=lambda choice: "Detect" if choice is None else choices[choice],
-            key=f"{label} {table.key}",
-            persist_state="session",
-        )
-
-    def type_in(box: DeltaGenerator, label: str, placeholder: str) -> str | None:
-        text = box.text_input(
-            label, key=f"{label} {table.key}", placeholder=placeholder, persist_state="session"
-        )
-        return text.strip() or None
-
-    row = st.columns(6)
-    return {
-        "wage_per": pick(row[0], "Wages are", uploads.WAGE_UNITS),
-        "rent_per": pick(row[1], "Rents are", uploads.RENT_UNITS),
-        "currency": type_in(row[2], "Currency", model.units.currency),
-        "decimal": pick(row[3], "Decimal mark", _DECIMAL_MARKS),
-        "encoding": type_in(row[4], "Encoding", "Detect"),
-        "name": type_in(row[5], "Name of the model", "From the file"),
-    }
-
-
-def _ask_for_extras(table: Opened, model: Model, counts_jobs: bool) -> dict[str, Any]:
+def _ask_for_extras(table: PlaceTables, model: Model, counts_jobs: bool) -> dict[str, Any]:
     """Return the further files and numbers that the visitor has given, as options."""
     files = {"outlines": "Outlines of the places (GeoJSON)"}
     numbers = {} if counts_jobs else {"workforce_share": _WORKFORCE_SHARE}
@@ -161,7 +124,7 @@ def _ask_for_extras(table: Opened, model: Model, counts_jobs: bool) -> dict[str,
 
 def _show_result(state: Session, fitted: Model) -> None:
     show_warnings(fitted.provenance.warnings)
-    show_finding(uploads.place_fit_finding(fitted))
+    show_finding(place_tables.place_fit_finding(fitted))
     with st.container(horizontal=True):
         pressed = st.button("Open on the map", type="primary")
         downloads.offer(model_file(fitted))

@@ -278,7 +278,12 @@ def _regions(command: ArgumentParser) -> None:
     shared_flags.json(command)
     shared_flags.text_format(command)
     shared_flags.data_folder(command)
-    command.add_argument("table", metavar="TABLE", help="CSV or Excel, with a row for each place")
+    command.add_argument(
+        "table",
+        metavar="TABLE",
+        nargs="+",
+        help="CSV or Excel, as an office exports it; several are joined by code or by name",
+    )
     command.add_argument(
         "--column",
         metavar="ROLE=NAME",
@@ -287,7 +292,9 @@ def _regions(command: ArgumentParser) -> None:
         "wage, rent, lat, lon, skill_share, housing_elasticity, code",
     )
     command.add_argument(
-        "--wage-per", metavar="UNIT", help="day, week, month, quarter or year; default: the model's"
+        "--wage-per",
+        metavar="UNIT",
+        help="hour, day, week, month, quarter or year; default: as headed",
     )
     command.add_argument(
         "--rent-per", metavar="UNIT", help="the same, or index; default: that of the wages"
@@ -300,7 +307,20 @@ def _regions(command: ArgumentParser) -> None:
     command.add_argument(
         "--flows", metavar="FILE", help="movers in a year: origin, destination, movers; or a matrix"
     )
+    repeatable = {
+        "--sheet": ("NAME", "a workbook's sheet; default: those that have the figures"),
+        "--select": ("VALUE", "the value to read of sex, age and the like; default: the total"),
+        "--leave-out": ("NAME", "the name or code of a row that is not to be a place"),
+        "--keep": ("NAME", "the name or code of a place that was taken for a total"),
+    }
+    for flag, (metavar, meaning) in repeatable.items():
+        command.add_argument(flag, action="append", metavar=metavar, help=f"{meaning}; repeatable")
+    command.add_argument("--year", type=int, help="the year to read; default: the latest complete")
+    command.add_argument(
+        "--drop-incomplete", action="store_true", help="leave out all rows that lack a number"
+    )
     numbers = {
+        "--hours": "the paid hours in a week, if wages are hourly; default: 40",
         "--workforce-share": "of the inhabitants, if the table has no employment; default: 0.5",
         "--labour-supply-elasticity": "of a place's jobs to real income, long run; default: 2.5",
         "--migration-rate": "the share who move to another place in a year; default: 0.025",

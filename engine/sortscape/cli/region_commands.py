@@ -25,12 +25,19 @@ _OPTIONS = (
     "name",
     "decimal",
     "encoding",
+    "sheet",
+    "year",
+    "select",
+    "hours",
+    "leave_out",
+    "keep",
+    "drop_incomplete",
 )
 
 
 def regions(options: Namespace) -> None:
     path = check_output(options.output, MODEL_FORMATS)
-    inputs = filter(None, (options.table, options.flows, options.outlines))
+    inputs = filter(None, (*options.table, options.flows, options.outlines))
     if any(path.resolve() == Path(file).resolve() for file in inputs):
         raise InputError(f"{path}: the output would replace the table. Write elsewhere.")
     source = sortscape.load_model(options.model)

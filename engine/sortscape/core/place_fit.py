@@ -51,6 +51,7 @@ class PlaceTable:
     population: Array
     wage: Array
     rent: Array
+    #: It is NaN where the table has a gap.
     housing_elasticity: Array | None
     #: The model's amounts are multiplied by this, to be in the table's currency.
     exchange_rate: float
@@ -64,7 +65,8 @@ class PlaceTable:
     def elasticities(self, source: Array) -> Array:
         """Return the table's housing elasticities, or else the median of the source model's."""
         given = self.housing_elasticity
-        return np.full(len(self.names), np.median(source)) if given is None else given
+        usual = np.full(len(self.names), np.median(source))
+        return usual if given is None else np.where(np.isnan(given), usual, given)
 
     @property
     def elasticity_origin(self) -> dict[str, tuple[str, str]]:

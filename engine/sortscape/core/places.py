@@ -13,7 +13,7 @@ from sortscape.errors import InputError
 from sortscape.numerics.arrays import Array, frozen
 
 MOST_PLACES = 1000
-LONGEST_PLACE_NAME = 80
+LONGEST_PLACE_NAME = 200
 #: A table whose populations sum to less than this may have given shares or thousands.
 SMALLEST_COUNTRY = 1e5
 #: This ends the name of the locations that were split off a region.

@@ -9,6 +9,7 @@ import numpy as np
 from sortscape.core import fields
 from sortscape.core.display import Summarised
 from sortscape.core.levers import Dimension, Lever, Option
+from sortscape.core.places import LONGEST_PLACE_NAME
 from sortscape.errors import InputError
 from sortscape.numerics.arrays import Array
 
@@ -162,7 +163,7 @@ class _Members:
         self._index_by_key = {str(key): index for index, key in enumerate(dimension.keys)}
 
     def find(self, key: object, where: str) -> int:
-        wanted = fields.text(key, where) if isinstance(key, str) else str(key)
+        wanted = fields.text(key, where, LONGEST_PLACE_NAME) if isinstance(key, str) else str(key)
         if wanted not in self._index_by_key:
             raise InputError(
                 f"{where} names the {self._label} {fields.quoted(key)}, which this model does not "

@@ -11,10 +11,13 @@ from sortscape.core.fields import LONGEST_NAME, choice, whole_number
 from sortscape.core.header import MOST_NOTES
 from sortscape.core.model import Model, check_model, family_of, read_model, required, settings_of
 from sortscape.core.outlines import NO_OUTLINE
-from sortscape.core.places import LONGEST_PLACE_NAME, TREATED, Split
+from sortscape.core.places import TREATED, Split
 from sortscape.core.scenario import Scenario
 from sortscape.errors import InputError, SolveError
 from sortscape.numerics.arrays import Array
+
+#: Stored links have the names that result from this.
+_KEPT_OF_A_NAME = 70
 
 
 class _Part(NamedTuple):
@@ -26,7 +29,7 @@ class _Part(NamedTuple):
 
 def treated_part(region: str) -> str:
     """Return the name of the locations that are split off a region."""
-    return region[: LONGEST_PLACE_NAME - len(TREATED)] + TREATED
+    return region[:_KEPT_OF_A_NAME] + TREATED
 
 
 def split_region(model: Model, region: str, locations: int) -> Model:

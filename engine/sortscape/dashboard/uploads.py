@@ -3,19 +3,14 @@
 import uuid
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Self
 
-import sortscape
-from sortscape import InputError, Model, Runner
+from sortscape import Model
 from sortscape.core.abilities import FitsPlaces, FitsResponses
 from sortscape.core.fields import naming
-from sortscape.core.header import PER_YEAR
 from sortscape.core.model import offered
-from sortscape.core.places import MOST_PLACES
 from sortscape.dashboard.session import Session
-from sortscape.estimation.places import columns as place_columns
 from sortscape.estimation.places.geojson import LARGEST_GEOJSON
-from sortscape.estimation.places.reading import MOST_ROWS
 from sortscape.files.disk import MEGABYTE
 from sortscape.files.exchange.layout import Warn
 from sortscape.files.model_file import parse_model
@@ -23,34 +18,20 @@ from sortscape.files.scenario_file import parse_scenario
 from sortscape.files.tables.columns import NONE
 from sortscape.files.tables.sources import Upload, open_table
 from sortscape.files.tables.table import Table
-from sortscape.presentation.wording import without_flags
-from sortscape.report.text import housing_line, place_fit_line
 
 __all__ = [
     "MOST_MEGABYTES",
-    "MOST_PLACES",
-    "PLACE_ROLES",
-    "RENT_UNITS",
-    "WAGE_UNITS",
     "Opened",
     "Upload",
     "Warn",
-    "fit_places",
     "fits_places",
     "fits_responses",
     "open_model",
-    "open_places",
     "open_scenario",
-    "place_fit_finding",
 ]
 
 #: The limit on a file of outlines or of movers.
 MOST_MEGABYTES = LARGEST_GEOJSON // MEGABYTE
-#: What a column of a table of places can hold.
-PLACE_ROLES = tuple(place_columns.ROLES)
-#: What readers call the values of `wage_per` and of `rent_per`.
-WAGE_UNITS: Mapping[str, str] = {unit: f"per {unit}" for unit in PER_YEAR}
-RENT_UNITS: Mapping[str, str] = {**WAGE_UNITS, place_columns.INDEX: "an index"}
 
 
 def open_model(state: Session, content: bytes, file_name: str, warn: Warn) -> None:
@@ -109,22 +90,3 @@ def fits_places(model: Model) -> bool:
 def fits_responses(model: Model) -> bool:
     """Return whether such a fit also sets how readily people move, and how far."""
     return offered(model, FitsResponses) is not None
-
-
-def open_places(content: bytes, file_name: str) -> Opened:
-    return Opened.read(content, file_name, MOST_ROWS, place_columns.recognise)
-
-
-def fit_places(model: Model, table: Any, options: Mapping[str, Any], runner: Runner) -> Model:
-    """Run `sortscape.regions` with these options on an `Opened.upload`."""
-    try:
-        fitted = sortscape.regions(model, table, runner=runner, **options)
-    except InputError as error:  # the page has a box for each flag that a message names
-        raise InputError(without_flags(str(error))) from None
-    sortscape.critical_elasticity(fitted)  # it is kept, and may take seconds
-    return fitted
-
-
-def place_fit_finding(fitted: Model) -> str:
-    """Return how well a model matches its table of places, and when it is stable."""
-    return f"{place_fit_line(fitted)} {housing_line(fitted)}"

@@ -7,13 +7,14 @@ import pytest
 
 from sortscape import InputError, regions
 from sortscape.estimation.places.reading import read_places
+from sortscape.estimation.places.tables.options import Reading
 from tests.support.economies import made_up_places
 
 TABLE = made_up_places(6)
 
 
 def read(source):
-    return read_places(source, columns={}, decimal=None, encoding=None)
+    return read_places(source, Reading())
 
 
 def changed(column, row, value):
@@ -31,9 +32,9 @@ def changed(column, row, value):
             "like wages per month. If so, say so (--wage-per month)",
         ),
         (TABLE.assign(wage=TABLE["wage"] * 365), {"wage_per": "month"}, "like wages per year"),
-        (TABLE.assign(wage=TABLE["wage"] / 6), {}, "If they are per hour"),
+        (TABLE.assign(wage=TABLE["wage"] / 6), {}, "like wages per hour"),
         (TABLE, {"currency": "JPY"}, "does not show their unit of time"),
-        (TABLE, {"wage_per": "hour"}, "wage_per is 'hour'"),
+        (TABLE, {"wage_per": "shift"}, "wage_per is 'shift'"),
         (TABLE, {"rent_per": "year"}, "rents are 0.1% of wages, which cannot be right"),
         (changed("wage", 2, 3200), {}, "The wage of 'Place 3' is 3,200"),
         (changed("rent", 1, None), {}, "The rent of 'Place 2' is missing"),
@@ -72,7 +73,7 @@ def test_a_german_spreadsheet_with_a_title_totals_and_a_footnote(tmp_path):
         "wage": [3175.5, 3000, 2900],
         "rent": [8.1, 7, 6.25],
     }
-    assert "of totals were left out: 'Total'" in rows.notes[-1]
+    assert "of totals were left out: 'Total'" in " ".join(rows.notes)
 
     country = TABLE.head(1).assign(name="Land", population=TABLE["population"].sum())
     pd.concat([TABLE, country]).to_excel(tmp_path / "t.xlsx", index=False, startrow=2)
@@ -100,7 +101,8 @@ def test_a_rent_that_lost_its_decimal_mark_is_refused(west_germany):
         ("Grand Total", 1.2, False, False),
         ("Mean", 0.2, False, False),
         ("Germany", 1, False, True),
-        ("Germany", 1.01, True, True),
+        ("Veland", 1.01, True, True),
+        ("Germany", 1.2, False, False),
         ("All Saints", 0.2, True, False),
     ],
 )

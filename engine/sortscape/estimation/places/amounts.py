@@ -7,8 +7,9 @@ import numpy as np
 from sortscape.core.fields import quoted
 from sortscape.core.header import PER_YEAR, Units
 from sortscape.errors import InputError
-from sortscape.estimation.places.columns import INDEX, stated_currency, stated_unit
 from sortscape.estimation.places.reading import PlaceRows
+from sortscape.estimation.places.tables.headings import plain, stated_currency
+from sortscape.estimation.places.tables.vocabulary import HOUR, INDEX, MEDIAN
 from sortscape.numerics.arrays import Array, shares_of
 from sortscape.presentation import wording
 
@@ -16,8 +17,13 @@ from sortscape.presentation import wording
 _WRONG_UNIT = 2.5
 #: Those that differ by this one get a warning.
 _FAR_FROM_MODEL = 1.5
-#: An amount that differs from the median place's by this factor is refused.
-_FAR_FROM_MEDIAN = {"wage": 5.0, "rent": 8.0}
+#: These currencies are worth about the same, so wages that differ by this factor are refused.
+_SIMILAR_CURRENCIES = ("EUR", "GBP", "CHF", "USD", "CAD", "AUD")
+_WRONG_UNIT_ABROAD = 5.0
+_DOLLARS = ("USD", "CAD", "AUD", "NZD")
+USUAL_HOURS = 40.0
+WAGE_UNITS = (HOUR, *PER_YEAR)
+RENT_UNITS = (*PER_YEAR, INDEX)
 #: Rents as a share of wages: the possible range, and what is little.
 _LOWEST_RENT_SHARE = 0.05
 _HIGHEST_RENT_SHARE = 0.7
@@ -25,19 +31,26 @@ _LOW_RENT_SHARE = 0.12
 _RENT_REMEDY = "Fit the table again with their unit of time, or as an index (--rent-per UNIT)."
 
 
-def currency_of(rows: PlaceRows, given: str | None) -> str | None:
-    """Return the currency that is given, or else the one that the headings state."""
-    wage_heading = rows.headings["wage"]
-    rent_heading = rows.headings["rent"]
-    stated = {stated_currency(text) for text in (wage_heading, rent_heading, given or "")} - {None}
+def currency_of(rows: PlaceRows, given: str | None, usual: str) -> str | None:
+    """Return the currency that is given, or else the one that the tables show.
+
+    `usual` is the model's, which settles whose dollars are meant where nothing else does.
+    """
+    wage = rows.columns["wage"]
+    rent = rows.columns["rent"]
+    stated = {wage.currency, rent.currency, stated_currency(plain(given or ""))} - {None, "$"}
     if len(stated) > 1:
-        sources = f"The headings {quoted(wage_heading)} and {quoted(rent_heading)}"
+        sources = f"The headings {quoted(wage.heading)} and {quoted(rent.heading)}"
         if given:
             sources += f", and the currency {quoted(given)},"
         raise InputError(
             f"{sources} name different currencies. Use one throughout (--currency CODE)."
         )
-    return given or stated_currency(wage_heading) or stated_currency(rent_heading)
+    shown = [*stated, wage.likely_currency, rent.likely_currency, wage.currency, rent.currency]
+    codes = [currency for currency in shown if currency and currency != "$"]
+    if given or codes or "$" not in shown:
+        return given or next(iter(codes), None)
+    return usual if usual in _DOLLARS else "USD"
 
 
 @dataclass
@@ -49,6 +62,8 @@ class Amounts:
     #: The model's, averaged over where its people live.
     usual_wage: float
     usual_rent: float
+    #: Those of a week's work, for hourly wages.
+    hours: float | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -56,29 +71,51 @@ class Amounts:
         """Return the mean over the table's people."""
         return float(shares_of(self.rows.sizes) @ values)
 
-    def wages(self, given_unit: str | None, same_currency: bool) -> tuple[Array, str]:
+    def wages(self, given_unit: str | None, currency: str, is_model_s: bool) -> tuple[Array, str]:
         """Return the wages in the model's unit of time, and the unit that they were in."""
-        self._check_spread("wage")
-        stated = given_unit or stated_unit(self.rows.headings["wage"])
+        column = self.rows.columns["wage"]
+        stated = given_unit or column.unit
         if stated == INDEX:
             raise InputError("The wages are an index. Give amounts of money.")
-        if stated is None and not same_currency:
+        is_similar = {currency.upper(), self.units.currency} <= set(_SIMILAR_CURRENCIES)
+        # Incomes, and the offices that can be recognised, mean a year where they do not say.
+        may_be_yearly = (column.is_income or column.likely_currency) and (is_model_s or is_similar)
+        if stated is None and may_be_yearly and self._misfit("year") < np.log(_WRONG_UNIT):
+            stated = "year"
+        fits_as_it_is = is_similar and self._misfit(self.units.time) < np.log(_FAR_FROM_MODEL)
+        if stated is None and not is_model_s and not fits_as_it_is:
             raise InputError(
                 "In another currency, the size of the wages does not show their unit of time. "
                 "Name it (--wage-per UNIT)."
             )
         unit = stated or self.units.time
         wage = self._converted("wage", unit)
-        if same_currency:
-            self._check_level(wage, unit)
-        self.notes.append(f"The table's wages were read as amounts per {unit}.")
+        if is_model_s or is_similar:
+            self._check_level(wage, unit, is_model_s)
+        self.notes.append(f"The table's wages were read as amounts per {unit}, in {currency}.")
+        if MEDIAN.search(plain(column.heading)):
+            self.notes.append("The table's wage is a median, and stands in for the mean.")
+        self._remark_on_hours(unit)
         return wage, unit
+
+    def _remark_on_hours(self, unit: str) -> None:
+        if unit != HOUR:
+            if self.hours is not None:
+                self.warnings.append("The hours were not used, since the wages are not hourly.")
+        elif self.hours is None:
+            self.warnings.append(
+                f"The wages are hourly, and a week was taken to have {USUAL_HOURS:g} paid hours. "
+                "That is our assumption: give the hours (--hours NUMBER)."
+            )
+        else:
+            self.notes.append(
+                f"The table's hourly wages were taken for {self.hours:g} hours a week."
+            )
 
     def rents(self, given_unit: str | None, wage: Array, wage_unit: str) -> Array:
         """Return the rents in the model's unit of time. `wage` is in that unit already."""
-        self._check_spread("rent")
-        stated = given_unit or stated_unit(self.rows.headings["rent"])
-        unit = stated or wage_unit
+        stated = given_unit or self.rows.columns["rent"].unit
+        unit = stated or self._likely_unit_of_rents(wage, wage_unit)
         if unit == INDEX:
             return self._scaled_index(wage)
         rent = self._converted("rent", unit)
@@ -95,8 +132,21 @@ class Amounts:
             self.notes.append(f"{size}.")
         return rent
 
+    def _likely_unit_of_rents(self, wage: Array, wage_unit: str) -> str:
+        """Return the wages' unit, unless rents only make sense by the month, as is usual."""
+
+        def share_if(unit: str) -> float:
+            return self.mean(self._converted("rent", unit)) / self.mean(wage)
+
+        is_possible = _LOWEST_RENT_SHARE <= share_if(wage_unit) <= _HIGHEST_RENT_SHARE
+        if not is_possible and _LOW_RENT_SHARE <= share_if("month") <= _HIGHEST_RENT_SHARE:
+            return "month"
+        return wage_unit
+
     def _converted(self, role: str, unit: str) -> Array:
-        return self.rows.numbers[role] * (PER_YEAR[unit] / self.units.per_year)
+        hours = self.hours or USUAL_HOURS
+        per_year = hours * PER_YEAR["week"] if unit == HOUR else PER_YEAR[unit]
+        return self.rows.numbers[role] * (per_year / self.units.per_year)
 
     def _scaled_index(self, wage: Array) -> Array:
         """Return rents with the model's share of wages, which sets how much a rent rise hurts."""
@@ -108,38 +158,28 @@ class Amounts:
         index = self.rows.numbers["rent"]
         return index * (usual_share * self.mean(wage) / self.mean(index))
 
-    def _check_spread(self, role: str) -> None:
-        amounts = self.rows.numbers[role]
-        median = np.median(amounts)
-        gaps = np.abs(np.log(amounts / median))
-        farthest = int(gaps.argmax())
-        if gaps[farthest] >= np.log(_FAR_FROM_MEDIAN[role]):
-            raise InputError(
-                f"The {role} of {self.rows.names[farthest]!r} is {amounts[farthest]:,.6g}, against "
-                f"a median of {median:,.6g}. Give every place's {role} in one unit."
-            )
-
-    def _check_level(self, wage: Array, unit: str) -> None:
+    def _check_level(self, wage: Array, unit: str, is_model_s: bool) -> None:
         """Compare the converted wages with the model's."""
         ratio = self.mean(wage) / self.usual_wage
         comparison = (
-            f"Wages average {self.mean(self.rows.numbers['wage']):,.6g} a {unit}, which is "
+            f"Wages average {self.mean(self.rows.numbers['wage']):,.6g} per {unit}, which is "
             f"{ratio:.3g} times the model's {wording.flow(self.usual_wage, self.units)}."
         )
-        if not 1 / _WRONG_UNIT < ratio < _WRONG_UNIT:
+        limit = _WRONG_UNIT if is_model_s else _WRONG_UNIT_ABROAD
+        if not 1 / limit < ratio < limit:
             raise InputError(f"{comparison} {self._suggest_unit()}")
-        if not 1 / _FAR_FROM_MODEL < ratio < _FAR_FROM_MODEL:
+        if is_model_s and not 1 / _FAR_FROM_MODEL < ratio < _FAR_FROM_MODEL:
             self.warnings.append(
                 f"{comparison} Moving costs and tastes were kept as they are. Check the table's "
                 "currency, unit of time and price level."
             )
 
-    def _suggest_unit(self) -> str:
-        def misfit(unit: str) -> float:
-            return float(abs(np.log(self.mean(self._converted("wage", unit)) / self.usual_wage)))
+    def _misfit(self, unit: str) -> float:
+        return float(abs(np.log(self.mean(self._converted("wage", unit)) / self.usual_wage)))
 
-        best = min(PER_YEAR, key=misfit)
+    def _suggest_unit(self) -> str:
+        best = min(WAGE_UNITS, key=self._misfit)
         currency = "If they are in another currency, name it (--currency CODE)."
-        if misfit(best) < np.log(_WRONG_UNIT):
+        if self._misfit(best) < np.log(_WRONG_UNIT):
             return f"They look like wages per {best}. If so, say so (--wage-per {best}). {currency}"
-        return f"If they are per hour, in logs or in thousands, convert them. {currency}"
+        return f"If they are totals, in logs or in thousands, convert them. {currency}"

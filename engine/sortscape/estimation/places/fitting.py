@@ -8,12 +8,12 @@ from typing import Any
 from sortscape.core import fields
 from sortscape.core.abilities import FitsPlaces, FitsResponses
 from sortscape.core.equilibrium import outcomes_by_place
-from sortscape.core.header import FORMAT, MOST_NOTES, PER_YEAR
+from sortscape.core.header import FORMAT, MOST_NOTES
 from sortscape.core.model import Model, check_model, offered, required
 from sortscape.core.place_fit import PlaceFit, PlaceTable, error_target
 from sortscape.core.places import SMALLEST_COUNTRY
 from sortscape.core.solving import solve
-from sortscape.estimation.places.amounts import Amounts, currency_of
+from sortscape.estimation.places.amounts import RENT_UNITS, WAGE_UNITS, Amounts, currency_of
 from sortscape.estimation.places.checks import (
     check_fit,
     instability_of,
@@ -21,7 +21,6 @@ from sortscape.estimation.places.checks import (
     missed_targets,
     residents,
 )
-from sortscape.estimation.places.columns import INDEX
 from sortscape.estimation.places.flows import check_flows, estimate_flows, read_flows
 from sortscape.estimation.places.geography import Geography, geography_of
 from sortscape.estimation.places.geojson import GeoJson
@@ -29,6 +28,8 @@ from sortscape.estimation.places.provenance import provenance_of_fit, with_warni
 from sortscape.estimation.places.reading import PlaceRows, read_places
 from sortscape.estimation.places.responses import GivenResponses, response_notes, response_targets
 from sortscape.estimation.places.sizes import workforce_from_inhabitants, workforce_from_jobs
+from sortscape.estimation.places.tables.opening import each_source
+from sortscape.estimation.places.tables.options import Names, Reading, as_names
 from sortscape.files.model_file import load_model
 from sortscape.files.tables.sources import Source, source_name
 from sortscape.numerics.arrays import Array, shares_of
@@ -57,6 +58,13 @@ def regions(
     name: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    sheet: Names | None = None,
+    year: int | None = None,
+    select: Names | None = None,
+    hours: float | None = None,
+    leave_out: Names | None = None,
+    keep: Names | None = None,
+    drop_incomplete: bool = False,
     runner: Runner | None = None,
 ) -> Model:
     """Fit a model to a table of places, so that its baseline has their sizes and wages.
@@ -65,18 +73,20 @@ def regions(
     ----------
     model : Model
         The model from which all comes that the table does not tell.
-    table : str, path or pandas.DataFrame
-        A row for each of 2 to 1,000 places, with a name, its employment or population, a mean
-        wage and a rent, and perhaps lat, lon, skill_share, housing_elasticity and a code. A file
-        may be CSV, Excel, Parquet or Stata.
+    table : str, path, pandas.DataFrame, or a list of up to 10 of these
+        From 2 to 1,000 places, each with a name, its employment or population, a mean wage and a
+        rent, and perhaps lat, lon, skill_share, housing_elasticity and a code. A file may be CSV,
+        Excel, Parquet or Stata, as a statistical office exports it. Several tables are joined by
+        code or by name.
     columns : dict, optional
-        By role, the name of a column or its number from 1, such as ``{"wage": "income"}``. An
-        empty name says that no column plays the role. Usual names are recognised without this.
-    wage_per : {"day", "week", "month", "quarter", "year"}, optional
+        By role, the name of a column or its number from 1, such as ``{"wage": "income"}``, or
+        ``"pay.csv:income"`` among several tables. An empty name says that no column plays the
+        role. Usual names are recognised without this.
+    wage_per : {"hour", "day", "week", "month", "quarter", "year"}, optional
         The wages' unit of time. The default is what their heading says, or else the model's.
     rent_per : str, optional
         The rents' unit of time, or "index" to scale them to the model's share of wages. The
-        default is what their heading says, or else the unit of the wages.
+        default is what their heading says, or else the unit of the wages, or else a month.
     currency : str, optional
         The table's currency, if it is not the model's and no heading states it. The model's other
         amounts are then scaled by the ratio of mean wages.
@@ -100,6 +110,21 @@ def regions(
         The decimal mark, needed only if the numbers do not show it.
     encoding : str, optional
         The encoding of a CSV file, needed only if it is neither Unicode nor Western European.
+    sheet : str, int or list, optional
+        The sheets to read, by name or by number from 1. The default is those that have the figures.
+    year : int, optional
+        The year to read, if there are several. The default is the latest without gaps.
+    select : str or list of str, optional
+        The value to read of a dimension such as sex or age, as ``"Women"`` or ``"Sex=Women"``. The
+        default is the total.
+    hours : float, default 40
+        The paid hours in a week, if the wages are hourly.
+    leave_out : str or list of str, optional
+        The names or codes of rows that are not to be places.
+    keep : str or list of str, optional
+        The names or codes of rows that are places, although they look like totals.
+    drop_incomplete : bool, default False
+        Whether to leave out every row that lacks a needed number, instead of refusing the table.
     runner : Runner, optional
         How to watch and stop the work.
 
@@ -112,7 +137,7 @@ def regions(
     Raises
     ------
     InputError
-        If the family cannot be fitted to places, or the table has a fault or implausible amounts.
+        If the family cannot be fitted to places, or the table has faults or implausible amounts.
     SolveError
         If no baseline is found that returns the table.
     CancelledError
@@ -135,9 +160,18 @@ def regions(
     """
     check_model(model)
     fitter = required(model, FitsPlaces)
-    if columns is None:
-        columns = {}
-    _check_options(wage_per, rent_per, decimal, columns)
+    reading = Reading(
+        columns={} if columns is None else columns,
+        decimal=decimal,
+        encoding=encoding,
+        sheets=as_names(sheet, "sheet"),
+        year=year,
+        select=as_names(select, "select"),
+        leave_out=as_names(leave_out, "leave_out"),
+        keep=as_names(keep, "keep"),
+        drop_incomplete=drop_incomplete,
+    )
+    _check_options(wage_per, rent_per, hours)
     given = GivenResponses(labour_supply_elasticity, migration_rate, distance_decay)
     given.check()
     if any(value is not None for value in (flows, *given)):
@@ -146,21 +180,30 @@ def regions(
         fields.number(workforce_share, "workforce_share", fields.Bounds(0, 1, open_low=True))
     if currency is not None:
         currency = fields.text(currency, "currency", 12)
-    source = source_name(table)
-    file_name = " ".join(PurePath(source).name.split())[:60]
+    sources = [source_name(one) for one in each_source(table)]
+    source = sources[0] if len(sources) == 1 else ""
+    file_names = ", ".join(PurePath(one).name for one in sources if one)
+    file_name = " ".join(file_names.split())[:60]
     if name is None:
         name = f"Places of {file_name or 'a table'}"
     name = fields.text(name, "name")
     pulse = runner_or_default(runner).pulse((0.0, 0.9))
 
     with fields.naming(source):
-        rows = read_places(table, columns, decimal, encoding)
-        currency = currency_of(rows, currency) or model.units.currency
+        rows = read_places(table, reading, has_outlines=outlines is not None)
+        stated_currency = currency_of(rows, currency, model.units.currency)
+    currency = stated_currency or model.units.currency
     same_currency = currency.casefold() in (model.units.currency.casefold(), model.units.symbol)
-    amounts = _amounts_for(model, rows)
+    amounts = _amounts_for(model, rows, hours)
     geography = geography_of(rows, outlines)
     with fields.naming(source):
-        places = _place_table(amounts, wage_per, rent_per, same_currency, geography)
+        wage, wage_unit = amounts.wages(wage_per, currency, same_currency)
+        rent = amounts.rents(rent_per, wage, wage_unit)
+    if stated_currency is None:
+        amounts.notes.append(
+            "The table names no currency, so it was taken to be the model's (--currency CODE)."
+        )
+    places = _place_table(amounts, wage, rent, same_currency, geography)
     notes = [*rows.notes, *amounts.notes, *geography.notes]
     warnings = [*rows.warnings, *amounts.warnings, *geography.warnings]
     moves = None
@@ -215,23 +258,20 @@ def _finished(content: dict[str, Any], table: PlaceTable, workforce_share: float
     return load_model(content | {"provenance": provenance})
 
 
-def _check_options(
-    wage_per: str | None, rent_per: str | None, decimal: str | None, columns: object
-) -> None:
+def _check_options(wage_per: str | None, rent_per: str | None, hours: float | None) -> None:
     if wage_per is not None:
-        fields.choice(wage_per, "wage_per", PER_YEAR)
+        fields.choice(wage_per, "wage_per", WAGE_UNITS)
     if rent_per is not None:
-        fields.choice(rent_per, "rent_per", (*PER_YEAR, INDEX))
-    if decimal is not None:
-        fields.choice(decimal, "decimal", (".", ","))
-    fields.Fields(columns, "columns")  # it refuses what is no mapping
+        fields.choice(rent_per, "rent_per", RENT_UNITS)
+    if hours is not None:
+        fields.number(hours, "hours (in a week)", fields.Bounds(1, 80))
 
 
 def _baseline_by_place(model: Model) -> dict[str, Array]:
     return {name: outcome.before for name, outcome in outcomes_by_place(solve(model)).items()}
 
 
-def _amounts_for(model: Model, rows: PlaceRows) -> Amounts:
+def _amounts_for(model: Model, rows: PlaceRows, hours: float | None) -> Amounts:
     baseline = _baseline_by_place(model)
     people = shares_of(baseline["population"])
     return Amounts(
@@ -239,20 +279,18 @@ def _amounts_for(model: Model, rows: PlaceRows) -> Amounts:
         units=model.units,
         usual_wage=float(people @ baseline["mean_wage"]),
         usual_rent=float(people @ baseline["rent"]),
+        hours=hours,
     )
 
 
 def _place_table(
     amounts: Amounts,
-    wage_per: str | None,
-    rent_per: str | None,
+    wage: Array,
+    rent: Array,
     same_currency: bool,
     geography: Geography,
 ) -> PlaceTable:
-    """Return the table in the model's unit of time."""
     rows = amounts.rows
-    wage, wage_unit = amounts.wages(wage_per, same_currency)
-    rent = amounts.rents(rent_per, wage, wage_unit)
     return PlaceTable(
         names=rows.names,
         population=rows.sizes,
@@ -296,13 +334,17 @@ def _unused_inputs(
 
 def _place_fields(table: PlaceTable, geography: Geography, fit: PlaceFit) -> dict[str, Any]:
     """Return the file's `places`. Jobs stand in for people until those are known."""
+    own = dict(fit.fields.get("places", {}))
+    elasticities = table.housing_elasticity
+    if elasticities is not None:  # the family has filled any gaps
+        elasticities = (fit.fields["parameters"] | own)["housing_elasticity"]
     as_given = {
         "population": table.population,
         "employment": table.population if table.counts_jobs else None,
         "wage": table.wage,
         "skill_share": table.skill_share,
-        "housing_elasticity": table.housing_elasticity,
+        "housing_elasticity": elasticities,
         **geography.coordinates,
     }
     stated = {name: values for name, values in as_given.items() if values is not None}
-    return dict(fit.fields.get("places", {})) | stated
+    return own | stated

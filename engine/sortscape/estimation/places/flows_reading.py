@@ -1,7 +1,6 @@
 """A table of movers between places: a row for each pair, or a matrix."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -13,6 +12,8 @@ import pyarrow.compute as pc
 
 from sortscape.core.fields import naming, quoted
 from sortscape.errors import InputError
+from sortscape.estimation.places.names import UNMATCHED, match_labels
+from sortscape.estimation.places.tables.nations import is_called_total
 from sortscape.files.tables import cells
 from sortscape.files.tables.columns import bare_name, column_hint, describe_headings
 from sortscape.files.tables.grid import cell_text
@@ -28,7 +29,6 @@ _WORDS = {
     "destination": r"destinations?|dest|to|target|current|d|ziel|nach",
     "movers": r"movers|moves|migrants|migration|flows?|people|persons|count|number|n|value|anzahl",
 }
-_TOTAL = re.compile(r"\b(totals?|subtotal|insgesamt|gesamt|summe)\b|^\W*(all|sum)\W*$")
 #: What statistical offices print in place of a count. The last is the negative codes.
 _SUPPRESSED = r"^([(\[]?([a-z]|\*+|\.\.+|…|:|/|suppressed)[)\]]?|[<≤]=? ?\d+|-(1|9+)(\.0)?)$"
 
@@ -58,21 +58,21 @@ class _Places:
     """Finds places by name or code, and remembers the labels that are neither."""
 
     def __init__(self, names: Sequence[str], codes: Sequence[str] | None) -> None:
-        self._exact = {name: place for place, name in enumerate(names)}
-        self._loose = _by_key(codes or ()) | _by_key(names)
+        self._names = names
+        self._codes = codes
         self.unknown: dict[str, None] = {}
 
-    def find(self, label: str) -> int:
-        return self._exact.get(label.strip(), self._loose.get(_key(label), -1))
+    def find(self, labels: Sequence[str]) -> list[int]:
+        return match_labels(labels, self._names, self._codes)
 
     def count_in(self, column: pa.ChunkedArray) -> int:
         """Return how many different places a column names."""
-        return len({self.find(label) for label in _labels(column)[1]} - {-1})
+        return len(set(self.find(_labels(column)[1])) - {UNMATCHED})
 
     def of_labels(self, labels: Sequence[str]) -> Integers:
-        found = np.array([self.find(label) for label in labels], int)
+        found = np.array(self.find(labels), int)
         for label, place in zip(labels, found, strict=True):
-            if place < 0 and label.strip() and not _TOTAL.search(label.casefold()):
+            if place < 0 and label.strip() and not is_called_total(label):
                 self.unknown[label.strip()] = None
         return found
 
@@ -133,21 +133,6 @@ def _has_labels_in_index(frame: pd.DataFrame) -> bool:
     return not pd.api.types.is_integer_dtype(frame.index) or set(frame.index) == set(frame.columns)
 
 
-def _key(label: str) -> str:
-    """Return a label without case, accents, spaces and punctuation, and a code without zeros."""
-    bare = bare_name(unicodedata.normalize("NFKD", re.sub(r"\.0$", "", label.strip())))
-    return re.sub(r"^0+(?=\d+$)", "", bare)
-
-
-def _by_key(labels: Sequence[str]) -> dict[str, int]:
-    """Return the place of each key, or −1 if several have it."""
-    places: dict[str, int] = {}
-    for place, label in enumerate(labels):
-        if key := _key(label):
-            places[key] = -1 if key in places else place
-    return places
-
-
 def _labels(column: pa.ChunkedArray) -> tuple[Integers, list[str]]:
     """Return each cell's position among the column's different cells, and those as text."""
     if pa.types.is_nested(column.type):
@@ -169,7 +154,7 @@ def _roles_in(heading: str) -> list[str]:
 def _is_matrix(table: Table, places: _Places) -> bool:
     if not table.has_header:
         return len(table.names) > 3
-    return sum(places.find(name) >= 0 for name in table.names) >= 2
+    return sum(place >= 0 for place in places.find(table.names)) >= 2
 
 
 def _read_pairs(table: Table, places: _Places, decimal: str | None) -> _Entries:
@@ -224,7 +209,7 @@ def _read_matrix(table: Table, places: _Places, decimal: str | None) -> _Entries
     if not table.has_header:  # Codes look like data.
         headings = [cell_text(column[0].as_py()) for column in columns]
         columns = [column[1:] for column in columns]
-    others = [position for position, name in enumerate(headings) if places.find(name) < 0]
+    others = [position for position, place in enumerate(places.find(headings)) if place < 0]
     if len(others) > len(headings) - 2 or not others:
         raise InputError(
             "The table of movers needs a header: origin, destination and movers, or else a column "

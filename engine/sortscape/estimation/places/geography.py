@@ -37,14 +37,20 @@ def geography_of(rows: PlaceRows, outlines: GeoJson | None) -> Geography:
 
     drawn = read_outlines(outlines, rows.names, rows.codes)
     notes = list(drawn.notes)
-    if not coordinates:
-        if unlocated := [quoted(rows.names[row]) for row in np.flatnonzero(np.isnan(drawn.lat))]:
-            raise InputError(
-                f"No outline was found for {listing(unlocated, 8)}, and the table has no "
-                "coordinates. Spell the names as the outlines do, or add the columns lat and lon."
-            )
-        coordinates = {"lat": drawn.lat, "lon": drawn.lon}
+    unknown = np.full(len(rows.names), np.nan)
+    lat = coordinates.get("lat", unknown)
+    lon = coordinates.get("lon", unknown)
+    gaps = np.isnan(lat + lon)
+    if unlocated := [quoted(rows.names[row]) for row in np.flatnonzero(gaps & np.isnan(drawn.lat))]:
+        raise InputError(
+            f"No outline was found for {listing(unlocated, 8)}, and the table has no "
+            "coordinates. Spell the names as the outlines do, or add the columns lat and lon."
+        )
+    coordinates = {"lat": np.where(gaps, drawn.lat, lat), "lon": np.where(gaps, drawn.lon, lon)}
+    if gaps.all():
         notes.append("Distances are between the centres of the outlines.")
+    elif gaps.any():
+        notes.append("Where the table has no coordinates, the centres of the outlines were used.")
     doubt = swapped_coordinates(**coordinates, outlines=drawn)
     warnings = (*drawn.warnings, doubt) if doubt else drawn.warnings
     return Geography(coordinates, {"outlines": drawn.field}, tuple(notes), warnings)

@@ -1,7 +1,5 @@
 """From a user's GeoJSON to the outlines of a table's places, and checks of their coordinates."""
 
-import unicodedata
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -24,6 +22,7 @@ from sortscape.estimation.places.geojson import (
     geojson_name,
     read_features,
 )
+from sortscape.estimation.places.names import UNMATCHED, match_codes, match_labels
 from sortscape.files.countries import AT_SEA, land_mass_at
 from sortscape.numerics.arrays import Array, Mask
 from sortscape.numerics.polygons import beside, centre_of, signed_area, simplified
@@ -102,17 +101,13 @@ def read_outlines(
     )
 
 
-def _key(value: object) -> str:
-    """Return a name or a code without case, punctuation and leading zeros."""
+def _label(value: object) -> str:
+    """Return a property as text, or nothing if it can be neither a name nor a code."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, str | int):
         return ""
-    letters = unicodedata.normalize("NFKC", str(value)).casefold()
-    key = "".join(letter for letter in letters if letter.isalnum())
-    if key.isdigit():
-        return key.lstrip("0") or "0"
-    return key
+    return str(value).strip()
 
 
 def _best_matches(
@@ -122,19 +117,25 @@ def _best_matches(
     positions: dict[str, dict[str, list[int]]] = {}
     for position, feature in enumerate(features):
         for name, value in feature.properties.items():
-            if key := _key(value):
-                positions.setdefault(name, {}).setdefault(key, []).append(position)
+            if label := _label(value):
+                positions.setdefault(name, {}).setdefault(label, []).append(position)
 
     matches = []
-    for column, labels in (("names", names), ("codes", () if codes is None else codes)):
-        keys = [_key(label) for label in labels]
-        uses = Counter(keys)
-        for name, by_key in positions.items():
-            own = tuple(tuple(by_key.get(key, ())) if uses[key] == 1 else () for key in keys)
-            matches.append(_Match(name, column, own))
+    for column in ("names", "codes") if codes is not None else ("names",):
+        for name, by_label in positions.items():
+            labels = list(by_label)
+            if codes is not None and column == "codes":
+                places = match_codes(labels, codes)
+            else:  # the names may be codes themselves
+                places = match_labels(labels, names, None)
+            own: list[list[int]] = [[] for _ in names]
+            for label, place in zip(labels, places, strict=True):
+                if place != UNMATCHED:
+                    own[place] += by_label[label]
+            matches.append(_Match(name, column, tuple(tuple(sorted(each)) for each in own)))
     most = max((match.count for match in matches), default=0)
     if most == 0:
-        stated = {name: value for name, value in features[0].properties.items() if _key(value)}
+        stated = {name: value for name, value in features[0].properties.items() if _label(value)}
         found = [f"{quoted(name)}: {quoted(value)}" for name, value in stated.items()]
         raise InputError(
             f"No property of the areas holds the table's names or codes, such as "

@@ -31,7 +31,7 @@ def provenance_of_fit(
         "kind": "illustrative" if inherited.kind == "illustrative" else "calibrated",
         "source": description[: fields.LONGEST_TEXT],
         "record": _record(source, table),
-        "notes": [_one_text(note) for note in notes[:MOST_NOTES]],
+        "notes": [_one_text(wording.without_flags(note)) for note in notes[:MOST_NOTES]],
     }
     # The warnings of a source that was fitted to a table are about that table.
     about_source = () if inherited.source.startswith(FITTED_TO_TABLE) else inherited.warnings

@@ -154,13 +154,17 @@ def _with_distance(parameters: Parameters, table: PlaceTable, responses: Respons
 
 def _housing_elasticities(source: JobLadderModel, table: PlaceTable) -> tuple[Array, str]:
     """Return the model's default elasticities, and a note on where they come from."""
-    if table.housing_elasticity is not None:
-        return table.housing_elasticity, "The housing elasticities are those of the table."
+    given = table.housing_elasticity
+    if given is not None and not np.isnan(given).any():
+        return given, "The housing elasticities are those of the table."
     elasticity = float(np.median(resolve(source.levers, Scenario())["housing_elasticity"]))
     whose = "the source model's"
     if table.exchange_rate != 1:  # another currency suggests another country
         elasticity = USUAL_ELASTICITY
         whose = "our usual one"
+    if given is not None:
+        note = f"The housing elasticities are the table's, and in its gaps {whose}, {elasticity:g}."
+        return np.where(np.isnan(given), elasticity, given), note
     note = (
         f"The table has no housing elasticities, so every place gets {whose}, {elasticity:g}. "
         "It decides how much of a subsidy goes to landlords, so check it for your country."
