@@ -102,6 +102,7 @@ nav:
       - Result tables and JSON: reference/python.md
       - Model and scenario files: reference/files.md
       - Tables and files: reference/tables.md
+      - Tables of places: reference/places.md
       - Spells: reference/spells.md
       - Worker and firm effects: reference/akm.md
       - Appraisal: reference/appraisal.md

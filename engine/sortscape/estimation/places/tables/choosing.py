@@ -314,6 +314,7 @@ def _missing_roles(choices: Choices, unsettled: set[str]) -> Iterator[str]:
     needed = ["employment" if "employment" in found else "population", *known.AMOUNTS]
     if found.intersection(_COORDINATES):
         needed += _COORDINATES
+    name = "NAME, or FILE:NAME" if len(choices.tables) > 1 else "NAME"
     missing = [role for role in needed if role not in found]
     for role in missing:
         refused = [
@@ -326,7 +327,7 @@ def _missing_roles(choices: Choices, unsettled: set[str]) -> Iterator[str]:
         hint = f" {_hint(choices.tables, role)}" if role == missing[-1] else ""
         yield (
             f"No column is known to hold the {role}{reasons}. Map one to it (--column "
-            f"{role}=NAME), or add a table that has it.{hint}"
+            f"{role}={name}), or add a table that has it.{hint}"
         )
 
 

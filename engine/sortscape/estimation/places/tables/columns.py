@@ -145,7 +145,9 @@ def _decimal_mark(table: Listing, chosen: Sequence[Series]) -> str | None:
     others = [cells[:_SAMPLE_ROWS, column] for column in sorted(figures)[:_SAMPLE_COLUMNS]]
     is_english = sheet.office_currency is not None and sheet.separator != ";"
     mark = decimal_mark(used, sheet.separator, is_english)
-    return mark or decimal_mark(others, sheet.separator, is_english)
+    mark = mark or decimal_mark(others, sheet.separator, is_english)
+    words = plain(" ".join([*sheet.block.titles, *sheet.block.header.ravel()]))
+    return mark or ("," if known.GERMAN.search(words) else None)
 
 
 def _read(

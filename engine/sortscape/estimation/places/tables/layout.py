@@ -163,7 +163,7 @@ def _header_rows(cells: Cells, kinds: Kinds, numeric: Mask, start: int) -> list[
     """Return the rows above the body that have text over its numbers, and any row of corners."""
     rows: list[int] = []
     corners = []
-    first_figure = _first_figure_column(numeric)
+    first_figure = min(_first_figure_column(numeric), 1)  # titles stand in the first column
     for row in reversed(range(start)):
         texts = texts_of(cells[row])
         filled = kinds[row] != EMPTY

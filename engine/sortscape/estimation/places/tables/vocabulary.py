@@ -155,6 +155,9 @@ OFFICES = MappingProxyType(
     }
 )
 
+#: A table with these words writes decimals with a comma, unless its numbers show otherwise.
+GERMAN = words("genesis|kennziffer|raumeinheit|insgesamt|einwohner|bevoe?lkerung\\w*")
+
 #: A part of a heading that is all of this covers everybody.
 EVERYBODY = re.compile(
     r"(10 )?(total|all|both|alle|tous|toutes|les deux|ensemble)( \D*)?|t|(\D* )?(insgesamt|total)"
