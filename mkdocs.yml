@@ -89,10 +89,17 @@ nav:
           - The monopsony model: models/monopsony.md
           - Canada: models/canada.md
           - Its estimator: models/monopsony-estimation.md
-      - Wage posting: models/wage-posting.md
-      - Directed search: models/directed-search.md
+      - Wage posting:
+          - The wage-posting model: models/wage-posting.md
+          - France: models/france.md
+          - Its estimator: models/wage-posting-estimation.md
+      - Directed search:
+          - The directed-search model: models/directed-search.md
+          - West Germany's markets: models/germany.md
+          - Its estimator: models/directed-search-estimation.md
       - Mobility:
           - The mobility model: models/mobility.md
+          - Denmark: models/denmark.md
           - Its estimator: models/mobility-estimation.md
   - Reference:
       - Glossary: reference/glossary.md

@@ -31,6 +31,7 @@ SELF_CONTAINED = (
     "guide/evidence.md",
     "guide/how-sure.md",
     "reference/python.md",
+    *(f"models/{name}.md" for name in family_names()),
 )
 #: Nothing that a caller does can make these fail.
 CANNOT_FAIL = {

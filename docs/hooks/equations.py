@@ -1,4 +1,4 @@
-"""Ends each family's page with its equations, and turns all LaTeX into MathML.
+"""Puts each family's equations into its page, and turns all LaTeX into MathML.
 
 Browsers draw MathML themselves, so the site needs no script and no font for it.
 """
@@ -24,7 +24,8 @@ _CLOSING = r"(?<![\s\\])\$(?![\w$])"
 _AMOUNT_AND_WORD = r"[\d,.]+\s+[a-z]{2}"
 _INLINE = rf"{_OPENING}(?!{_AMOUNT_AND_WORD})([^$]+?){_CLOSING}"
 _TAG = re.compile(r"\\tag\{(\w+)\}")
-_LINK_TO_SOURCE = re.compile(r"\]\([./\w]+/equations\.md\)")
+#: A line that holds only this link gives way to the equations.
+_LINK_TO_SOURCE = re.compile(r"^\[The equations\]\([./\w]+/equations\.md\)$", re.MULTILINE)
 #: Markdown reads code in backticks at 190, and would take out backslashes at 180.
 _PRIORITY = 185
 
@@ -65,6 +66,5 @@ def on_config(config: MkDocsConfig) -> None:
 def on_page_markdown(markdown: str, page: Page, **_: object) -> str:
     for name in family_names():
         if page.file.src_uri == f"models/{name}.md":
-            text = _LINK_TO_SOURCE.sub("](#equations)", markdown)
-            return f"{text}\n\n## Equations\n\n{family_class(name).about.equations}"
+            return family_class(name).about.equations.join(_LINK_TO_SOURCE.split(markdown))
     return markdown
