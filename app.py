@@ -53,7 +53,7 @@ ENTRIES = {entry.address: entry for entries in MENUS.values() for entry in entri
 
 def main() -> None:
     # A named icon would be fetched from a font service.
-    st.set_page_config("Sortscape", style.ICON, layout="wide", initial_sidebar_state=330)
+    st.set_page_config("Sortscape", style.ICON, layout="wide", initial_sidebar_state=300)
     style.apply()
     engine.refuse_if_exposed()
     state = session.current()
