@@ -99,6 +99,12 @@ CENSUS = """"GEO_ID","NAME","B25064_001E","B25064_001M",
 "0500000US01001","Ald County, Alabama","1085","61",
 "0500000US01003","Bren County, Alabama","3,500+","***",
 """
+EARNINGS = """GEO_ID,NAME,S2001_C01_001E,S2001_C01_002E,S2001_C03_002E
+Geography,Geographic Area Name,Estimate!!Total!!People with earnings,\
+Estimate!!Total!!Median earnings (dollars),Estimate!!Male!!Median earnings (dollars)
+0400000US01,Aldia,2300000,38000,45000
+0400000US02,Brenia,400000,47000,55000
+"""
 CENSUS_ACROSS = """"Label (Grouping)","Ald County, Ohio!!Estimate",\
 "Ald County, Ohio!!Margin of Error",\
 "Bren County, Ohio!!Estimate","Bren County, Ohio!!Margin of Error"
@@ -154,6 +160,12 @@ STATCAN = (
     for value, status in [
         ("", "x") if (year, jobs) == (2023, 240) else (jobs / share / part - len(measure) + 10, "")
     ]
+)
+PAYROLL_SURVEY = "REF_DATE,GEO,Type of employees,NAICS,UOM,VALUE\n" + "".join(
+    f"2023,{geo},{employees},{industry},Dollars,{pay + more + extra}\n"
+    for geo, pay in (("Aldia", 1200), ("Brenia", 1100))
+    for employees, more in (("Salaried employees paid a fixed salary", 300), ("All employees", 0))
+    for industry, extra in (("Mining [21]", 900), ("Industrial aggregate [11-91N]", 0))
 )
 STATCAN_VIEW = """"Average rents for areas with a population of 10,000 and over 1"
 "Frequency: Annual"
@@ -282,6 +294,7 @@ EXPORTS = {
         {"Ald County, Alabama": 1085, "Bren County, Alabama": 3500},
         "month",
     ),
+    "census earnings": (EARNINGS, "wage", {"Aldia": 38000, "Brenia": 47000}, None),
     "census across": (
         CENSUS_ACROSS,
         "population",
@@ -307,6 +320,7 @@ EXPORTS = {
         {"Aldton, Ontario": 1410, "Brenville, Quebec": 905},
         "month",
     ),
+    "statcan pay": (PAYROLL_SURVEY, "wage", {"Aldia": 1200, "Brenia": 1100}, None),
     "statcan across": (STATCAN_ACROSS, "population", {"Aldton": 410500, "Brenville": 240000}, None),
 }
 
@@ -376,6 +390,11 @@ def test_a_wage_s_heading_is_understood(heading, unit, scale):
 )
 def test_what_is_no_level_is_no_wage(heading):
     assert "wage" not in surveyed(f"name,population,{heading}\nA,9000,41\nB,5000,38\n").columns
+
+
+def test_a_first_row_whose_numbers_could_be_years_is_a_place():
+    found = surveyed("name,population,wage,rent\nAld,2090,2010,1950\nBren,5000,2500,1800\n")
+    assert figures(found, "wage") == {"Ald": 2010, "Bren": 2500}
 
 
 def test_a_long_file_is_read_in_another_way_up_to_its_limit(monkeypatch):

@@ -263,6 +263,13 @@ def test_canadian_cities_have_their_populations_and_wages(west_germany):
     assert_allclose(365 * by_place(result, "mean_wage"), table["median_income_2020"], rtol=1e-8)
 
 
+def test_canadian_cities_need_no_options():
+    model = regions(sortscape.load_model("canada"), public_data("canada_41.csv"))
+    assert_allclose(model.to_dict()["places"]["wage"][0], 39600)
+    assert "stands in for the mean wage" in model.provenance.warnings[0]
+    assert "As amounts per month, the table's rents" in " ".join(model.provenance.notes)
+
+
 def test_germany_has_its_jobs_and_is_stable_with_elastic_housing(west_germany):
     table = pd.read_csv(public_data("germany_141.csv"))
     model = regions(west_germany, table)

@@ -17,6 +17,8 @@ from sortscape.presentation import wording
 _WRONG_UNIT = 2.5
 #: Those that differ by this one get a warning.
 _FAR_FROM_MODEL = 1.5
+#: Weeks, months and years differ by more than the square of this factor.
+_CLEARLY_THIS_UNIT = 2.0
 #: These currencies are worth about the same, so wages that differ by this factor are refused.
 _SIMILAR_CURRENCIES = ("EUR", "GBP", "CHF", "USD", "CAD", "AUD")
 _WRONG_UNIT_ABROAD = 5.0
@@ -78,10 +80,11 @@ class Amounts:
         if stated == INDEX:
             raise InputError("The wages are an index. Give amounts of money.")
         is_similar = {currency.upper(), self.units.currency} <= set(_SIMILAR_CURRENCIES)
-        # Incomes, and the offices that can be recognised, mean a year where they do not say.
-        may_be_yearly = (column.is_income or column.likely_currency) and (is_model_s or is_similar)
-        if stated is None and may_be_yearly and self._misfit("year") < np.log(_WRONG_UNIT):
-            stated = "year"
+        if stated is None and column.may_omit_unit and (is_model_s or is_similar):
+            likeliest = min(("year", "month", "week"), key=self._misfit)
+            if self._misfit(likeliest) < np.log(_CLEARLY_THIS_UNIT):
+                stated = likeliest
+                self.notes.append("The table gives no unit of time, so the wages' size decided it.")
         fits_as_it_is = is_similar and self._misfit(self.units.time) < np.log(_FAR_FROM_MODEL)
         if stated is None and not is_model_s and not fits_as_it_is:
             raise InputError(

@@ -127,7 +127,7 @@ def _drop_faulty_guesses(found: Survey, joined: Joined, reading: Reading) -> Non
             for role in ("population", "wage", "rent")
             if role in joined.numbers
         ]
-        rows = rows[np.isfinite(needed).all(axis=0)[rows]] if needed else rows
+        rows = rows[np.isfinite(sum(needed, np.zeros(len(joined.names))))[rows]]
     for role in _DISPENSABLE:
         is_only_size = role == "employment" and "population" not in joined.numbers
         if role not in joined.numbers or role in reading.columns or is_only_size or not rows.size:
@@ -219,16 +219,17 @@ def _unclear_thousands(role: str, names: Sequence[str], population: Array) -> It
     three_decimals = at_most_three & ~at_most_two
     village = (population % 1 == 0) & (population >= 100) & (population < 1000)
     if village.any() and at_most_three.all() and three_decimals.mean() >= 0.5:
+        with_decimals = names[int(three_decimals.argmax())]
+        without = names[int(village.argmax())]
         yield (
-            f"The {role} of {names[three_decimals.argmax()]!r} has three decimals, and that of "
-            f"{names[village.argmax()]!r} none. Remove any points that mark thousands, or name the "
-            "decimal mark (--decimal)."
+            f"The {role} of {with_decimals!r} has three decimals, and that of {without!r} none. "
+            "Remove any points that mark thousands, or name the decimal mark (--decimal)."
         )
 
 
 def _notes_on_gaps(names: Sequence[str], numbers: Mapping[str, Array]) -> Iterator[str]:
     elasticities = numbers.get("housing_elasticity", np.zeros(0))
-    if gaps := [quoted(names[place]) for place in np.flatnonzero(np.isnan(elasticities))]:
+    if gaps := [quoted(names[place]) for place in np.flatnonzero(np.isnan(elasticities)).tolist()]:
         yield f"The table has no housing elasticity for {listing(gaps, 20)}. The default applies."
 
 

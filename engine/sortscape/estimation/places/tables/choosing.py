@@ -1,24 +1,28 @@
 """Picks the sheets to read, and for each role the measure that plays it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from sortscape.core.fields import naming, quoted, suggestion
 from sortscape.errors import InputError
-from sortscape.estimation.places.names import letters
 from sortscape.estimation.places.tables import vocabulary as known
-from sortscape.estimation.places.tables.candidates import BY_HEADING, Candidate, Listing, best_of
+from sortscape.estimation.places.tables.candidates import Candidate, Listing, best_of
 from sortscape.estimation.places.tables.headings import split_period, wording_of
 from sortscape.estimation.places.tables.labels import find_labels
-from sortscape.estimation.places.tables.layout import Block
 from sortscape.estimation.places.tables.measures import is_selected, list_contents
+from sortscape.estimation.places.tables.named_columns import (
+    LABEL_ROLES,
+    column_hint,
+    named_measures,
+    no_such_column,
+    own_column,
+)
 from sortscape.estimation.places.tables.opening import File, Sheet, is_about_the_data
 from sortscape.estimation.places.tables.options import Reading
 from sortscape.estimation.places.tables.remarks import Remarks
 from sortscape.files.tables.columns import NONE
 from sortscape.presentation.wording import listing
 
-LABEL_ROLES = ("name", "code")
 _COORDINATES = ("lat", "lon")
 _MAIN_ROLES = (*known.SIZES, *known.AMOUNTS)
 
@@ -47,14 +51,14 @@ def list_tables(files: Sequence[File], reading: Reading, remarks: Remarks) -> Ch
             tables += _tables_in(file, reading, remarks)
     for role in LABEL_ROLES:
         wanted = reading.columns.get(role, NONE)
-        if wanted != NONE and all(_own_column(table.sheet, wanted) is None for table in tables):
-            raise _no_such_column(tables, wanted)
+        if wanted != NONE and all(own_column(table.sheet, wanted) is None for table in tables):
+            raise no_such_column(tables, wanted)
     return Choices(tables)
 
 
 def _listing_of(sheet: Sheet, reading: Reading) -> Listing:
-    name_column = _own_column(sheet, reading.columns.get("name", NONE))
-    code_column = _own_column(sheet, reading.columns.get("code", NONE))
+    name_column = own_column(sheet, reading.columns.get("name", NONE))
+    code_column = own_column(sheet, reading.columns.get("code", NONE))
     if reading.columns.get("code") == NONE:
         code_column = -1
     labels = find_labels(sheet.block, name_column, code_column)
@@ -107,7 +111,7 @@ def _need(role: str) -> str:
 
 def _roles_of(table: Listing, reading: Reading) -> set[str]:
     roles = {candidate.role for candidate in table.candidates if not candidate.objection}
-    roles |= {role for role, name in reading.columns.items() if _named(table, role, name)}
+    roles |= {role for role, name in reading.columns.items() if named_measures(table, role, name)}
     return roles.intersection(_MAIN_ROLES)
 
 
@@ -130,69 +134,6 @@ def _merits(table: Listing, reading: Reading) -> tuple[int, ...]:
 def _selected_by_titles(table: Listing, select: Sequence[str]) -> set[str]:
     ends = [table.sheet.title, *(line.rpartition(" ")[2] for line in table.contents.titles)]
     return {one for one in select if any(end and is_selected(one, "", end) for end in ends)}
-
-
-def _without_file(sheet: Sheet, wanted: object) -> str | None:
-    """Return a column's name without "FILE:" in front, or nothing if it is the file's own name."""
-    text = str(wanted)
-    for own in filter(None, (sheet.file, sheet.title)):
-        if text.startswith(f"{own}:"):
-            return text.removeprefix(f"{own}:")
-    return None if text == sheet.file else text
-
-
-def _own_column(sheet: Sheet, wanted: object) -> int | None:
-    name = None if wanted == NONE else _without_file(sheet, wanted)
-    return next(iter(_columns_called(sheet.block, name)), None) if name else None
-
-
-def _columns_called(block: Block, name: str) -> list[int]:
-    """Return the columns with this heading, or with it as a part, or else of this number."""
-    found = [column for column in block.columns if block.heading(column) == name]
-    if not found and letters(name):
-        found = [
-            column for column in block.columns if letters(block.heading(column)) == letters(name)
-        ]
-    if not found and name.isdecimal() and 1 <= int(name) <= len(block.columns):
-        return [int(name) - 1]
-    return found or [column for column in block.columns if name in block.parts(column)]
-
-
-def _named(table: Listing, role: str, wanted: object) -> list[Candidate]:
-    """Return the measures of a table that the user may mean by this name."""
-    if wanted == NONE or role in LABEL_ROLES:
-        return []
-    measures = table.contents.measures
-    name = _without_file(table.sheet, wanted)
-    if name is not None:
-        columns = set(_columns_called(table.sheet.block, name))
-        in_columns = [
-            replace(one, columns={column: one.columns[column] for column in own})
-            for one in measures
-            if (own := sorted(columns.intersection(one.columns)))
-        ]
-        bare = letters(name)
-        whole = [one for one in measures if bare and letters(one.heading) == bare]
-        in_part = [one for one in measures if bare and bare in map(letters, one.parts)]
-        measures = in_columns or whole or in_part
-    return [Candidate(table, measure, role, BY_HEADING) for measure in measures]
-
-
-def _no_such_column(tables: Sequence[Listing], wanted: object) -> InputError:
-    return InputError(f"There is no column {quoted(wanted)}. {_hint(tables, wanted)}")
-
-
-def _hint(tables: Sequence[Listing], wanted: object) -> str:
-    blocks = [table.sheet.block for table in tables]
-    if not any(len(block.header) for block in blocks):
-        return f"The file has no header, so its columns are called 1 to {len(blocks[0].columns)}."
-    headings = []
-    for table, block in zip(tables, blocks, strict=True):
-        if table.labels.is_long:
-            headings += [measure.heading for measure in table.contents.measures]
-        else:
-            headings += [block.heading(column) for column in block.columns]
-    return suggestion(wanted, (heading[:80] for heading in dict.fromkeys(headings)))
 
 
 def choose_roles(choices: Choices, reading: Reading, remarks: Remarks) -> None:
@@ -220,13 +161,13 @@ def choose_roles(choices: Choices, reading: Reading, remarks: Remarks) -> None:
 def _choose_named(
     choices: Choices, role: str, name: object, reading: Reading, remarks: Remarks
 ) -> None:
-    named = [one for table in choices.tables for one in _named(table, role, name)]
+    named = [one for table in choices.tables for one in named_measures(table, role, name)]
     if not named:
-        is_label = any(_own_column(table.sheet, name) is not None for table in choices.tables)
+        is_label = any(own_column(table.sheet, name) is not None for table in choices.tables)
         remarks.problems.append(
             f"The column {quoted(name)} holds no numbers for the {role}. Choose another."
             if is_label
-            else str(_no_such_column(choices.tables, name))
+            else str(no_such_column(choices.tables, name))
         )
         return
     of_role = [
@@ -324,7 +265,7 @@ def _missing_roles(choices: Choices, unsettled: set[str]) -> Iterator[str]:
             if candidate.role == role and candidate.objection
         ]
         reasons = f" ({listing(refused, 3)})" if refused else ""
-        hint = f" {_hint(choices.tables, role)}" if role == missing[-1] else ""
+        hint = f" {column_hint(choices.tables, role)}" if role == missing[-1] else ""
         yield (
             f"No column is known to hold the {role}{reasons}. Map one to it (--column "
             f"{role}={name}), or add a table that has it.{hint}"
@@ -347,5 +288,7 @@ def _unused_selections(choices: Choices, select: Sequence[str]) -> Iterator[str]
                 for own in table.contents.dimensions.values()
                 for value in own
             ]
-            hint = suggestion(selection, values) if values else _hint(choices.tables, selection)
+            hint = (
+                suggestion(selection, values) if values else column_hint(choices.tables, selection)
+            )
             yield f"No figure is for {quoted(selection)} (--select). {hint}"

@@ -20,11 +20,13 @@ from sortscape.estimation.places.tables.figures import (
 )
 from sortscape.estimation.places.tables.headings import (
     Period,
+    foreign_words,
     plain,
     split_period,
     stated_currency,
     stated_scale,
     stated_unit,
+    wording_of,
 )
 from sortscape.estimation.places.tables.measures import Series
 from sortscape.estimation.places.tables.options import Reading
@@ -57,7 +59,8 @@ class Column:
     currency: str | None = None
     #: It is the currency of the office's country.
     likely_currency: str | None = None
-    is_income: bool = False
+    #: Offices often leave the unit of time to their notes, and so do tables of incomes.
+    may_omit_unit: bool = False
 
 
 def read_columns(choices: Choices, reading: Reading, remarks: Remarks) -> dict[str, Column]:
@@ -146,8 +149,7 @@ def _decimal_mark(table: Listing, chosen: Sequence[Series]) -> str | None:
     is_english = sheet.office_currency is not None and sheet.separator != ";"
     mark = decimal_mark(used, sheet.separator, is_english)
     mark = mark or decimal_mark(others, sheet.separator, is_english)
-    words = plain(" ".join([*sheet.block.titles, *sheet.block.header.ravel()]))
-    return mark or ("," if known.GERMAN.search(words) else None)
+    return mark or ("," if sheet.is_german else None)
 
 
 def _read(
@@ -204,7 +206,7 @@ def _read(
         unit=_unit_of(candidate) if role in known.AMOUNTS else None,
         currency=_currency_in(texts),
         likely_currency=table.sheet.office_currency or _currency_in([signs]),
-        is_income=bool(known.INCOME.search(candidate.text)),
+        may_omit_unit=table.sheet.is_from_office or bool(known.INCOME.search(candidate.text)),
     )
 
 
@@ -239,6 +241,17 @@ def _unit_of(candidate: Candidate) -> str | None:
     return unit
 
 
+def _is_narrowed(candidate: Candidate) -> bool:
+    """Return whether a measure is for one group, such as women or one industry."""
+    dimensions = candidate.table.contents.dimensions.values()
+    for part in candidate.measure.parts:
+        words = wording_of(part)
+        is_group = known.SUBGROUP.search(words) or any(part in values for values in dimensions)
+        if is_group and foreign_words([words]) & candidate.foreign:
+            return True
+    return False
+
+
 def _doubts(choices: Choices, reading: Reading) -> Iterator[str]:
     for role, candidate in choices.by_role.items():
         if role in reading.columns or candidate.selections(reading.select):
@@ -250,7 +263,7 @@ def _doubts(choices: Choices, reading: Reading) -> Iterator[str]:
                 f"The table has no wage, so {heading} stands in for the mean wage. An income also "
                 f"has pensions and benefits in it, and covers people without a job. {other}"
             )
-        elif known.SUBGROUP.search(candidate.text) and candidate.foreign:
+        elif _is_narrowed(candidate):
             yield f"The {role} is {heading}, which may cover only a part of the people. {other}"
     used = [candidate.table for candidate in choices.by_role.values()]
     for table in choices.tables:

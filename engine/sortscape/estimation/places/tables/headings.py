@@ -83,7 +83,8 @@ def plain(text: str) -> str:
 def split_period(text: str) -> tuple[str, Period | None]:
     """Return a text without its dates, and the latest of them."""
     periods = []
-    if re.search(r"\d{4}", text):
+    # The key S2001_C01_002E has no year in it.
+    if re.search(r"\d{4}", text) and not known.COLUMN_KEY.fullmatch(plain(text)):
         for pattern in _DATES:
             periods += [_period_of(match.groupdict()) for match in pattern.finditer(text)]
             text = pattern.sub(" ", text)
@@ -138,6 +139,8 @@ def role_in(parts: Sequence[str]) -> str | None:
             )
             if amounts and roles[0] in known.SIZES and only_whom and not known.COUNT.search(part):
                 return amounts[0]
+            if "employees" in part and known.DOLLARS.search(" ".join(parts)):
+                return "wage"
             return roles[0]
     return None
 
@@ -176,7 +179,8 @@ def foreign_words(parts: Iterable[str]) -> set[str]:
     ]
     found: set[str] = set()
     for part in parts:
-        if known.EVERYBODY.fullmatch(part) and not mentioned(known.ROLE_WORDS, part):
+        is_everybody = known.EVERYBODY.fullmatch(part) and not mentioned(known.ROLE_WORDS, part)
+        if is_everybody or known.COLUMN_KEY.fullmatch(part):
             continue
         rest = part
         for pattern in understood:

@@ -92,7 +92,7 @@ def _repeats(table: Listing, columns: Mapping[str, Column]) -> dict[int, int]:
         is_alike = letters(one.base) == letters(two.base) and len({one.kind, two.kind} - {""}) < 2
         return bool(names[row]) and is_alike and (are_nested or not are_peers)
 
-    repeats = {}
+    repeats: dict[int, int] = {}
     for rows in alike.values():
         finest_first = sorted(rows[:50], key=lambda row: (-len(codes[row]), -row))
         for position, row in enumerate(finest_first):

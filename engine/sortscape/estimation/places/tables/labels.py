@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -45,6 +46,15 @@ class Labels:
     is_long: bool
     name_column: int
     code_column: int | None
+
+
+class _Score(NamedTuple):
+    """What speaks for a column as that of the names, the weightiest first."""
+
+    varies: bool
+    is_about_places: bool
+    is_worded: bool
+    distinct_count: int
 
 
 def time_column(block: Block) -> int | None:
@@ -115,12 +125,17 @@ def _name_column(block: Block, free: Sequence[int], code_column: int | None) -> 
             continue
         is_worded = not numeric[column] and not looks_like_codes(distinct)
         # Codes under a heading such as "geo" beat words under a heading such as "unit".
-        scores[column] = (len(distinct) > 1, is_about_places and not numeric[column], is_worded)
-        scores[column] += (len(distinct),)
-    coded = [column for column, score in scores.items() if score[1] and not score[2]]
-    for column, (varies, _, is_worded, count) in scores.items():
-        if is_worded and any(abs(scores[other][3] - count) <= 0.1 * count for other in coded):
-            scores[column] = (varies, True, is_worded, count)  # these are the codes' names
+        is_about_places = is_about_places and not numeric[column]
+        scores[column] = _Score(len(distinct) > 1, is_about_places, is_worded, len(distinct))
+    code_counts = [
+        score.distinct_count
+        for score in scores.values()
+        if score.is_about_places and not score.is_worded
+    ]
+    for column, score in scores.items():
+        names_the_codes = np.isclose(code_counts, score.distinct_count, rtol=0.1).any()
+        if score.is_worded and names_the_codes:
+            scores[column] = score._replace(is_about_places=True)
     if scores:
         return max(scores, key=lambda column: scores[column])
     if code_column is not None and code_column >= 0:

@@ -150,13 +150,16 @@ def _is_header_row(cells: Cells, kinds: Kinds, numeric: Mask, row: int) -> bool:
         ).any()
         corner = plain(" ".join(texts[~numeric]))
         is_corner = known.PLACE.fullmatch(corner) or known.TIME.fullmatch(corner)
-        return bool(len(numbers) > 1 or has_words or is_corner or not names_have_heading)
+        years = [period.year for text in numbers if (period := as_period(text))]
+        are_close = len(years) > 1 and max(years) - min(years) <= max(len(years), 10)
+        return bool(are_close or has_words or is_corner or not names_have_heading)
     if not all(re.fullmatch(r"\(?\d{1,3}\)?\+?", text) for text in numbers):
         return False
     steps = np.diff([int(text.strip("()+")) for text in numbers])
     if has_words:
         return len(numbers) > 2 and bool((steps > 0).all())
-    return bool((steps == 1).all() and (len(numbers) > 2 or not is_named))
+    is_lettered = len(numbers) > 2 and all(len(text) < 2 for text in texts[~numeric])
+    return bool((steps == 1).all() and (is_lettered or not is_named))
 
 
 def _header_rows(cells: Cells, kinds: Kinds, numeric: Mask, start: int) -> list[int]:

@@ -241,7 +241,7 @@ def _narrowed(
 ) -> tuple[Mask, set[str], list[str]]:
     """Return the rows that have the selected value of each dimension, or else its total."""
     kept = np.ones(row_count, bool)
-    selected = set()
+    selected: set[str] = set()
     notes = []
     naming = [dimension.texts for dimension in dimensions if _names_measures(dimension)]
     measure = (

@@ -47,12 +47,25 @@ class Sheet:
     warnings: Sequence[str] = ()
 
     @cached_property
+    def _words_around(self) -> str:
+        block = self.block
+        return plain(
+            " ".join([*block.titles, *block.header.ravel()[:2000], *block.footnotes[-20:]])
+        )
+
+    @cached_property
     def office_currency(self) -> str | None:
         """The currency of the country whose office wrote the table, if that shows."""
-        block = self.block
-        texts = [*block.titles, *block.header.ravel()[:2000], *block.footnotes[-20:]]
-        currencies = mentioned(known.OFFICES, plain(" ".join(texts)))
+        currencies = mentioned(known.OFFICES, self._words_around)
         return currencies[0] if currencies else None
+
+    @property
+    def is_german(self) -> bool:
+        return bool(known.GERMAN.search(self._words_around))
+
+    @property
+    def is_from_office(self) -> bool:
+        return self.is_german or self.office_currency is not None
 
 
 @dataclass(frozen=True, eq=False)

@@ -99,10 +99,12 @@ PER_SOMETHING = words(r"(per|je|pro) \S+|age|alter|durchschnittsalter")
 #: An age in these forms says whom a count covers.
 AGE_GROUP = words(r"age (group|\d+)|(by|and|of) age|all age|nach alter|und alter")
 PAYROLL = words(
-    r"payroll|aggregate|\w+summe|wage bill|masse salariale|mio|millions?|mill|mrd|billions?",
+    r"payroll|(?<!industrial )aggregate|\w+summe|wage bill|masse salariale|mio|millions?|mill|mrd|billions?",
     r"total (annual |qtrly |quarterly )?(wages|compensation)|taxable|contributions",
 )
-COUNT = words("number of|number with|recipients|earners|anzahl|nombre|hours worked|paid hours")
+COUNT = words(
+    "number of|number with|with earnings$|recipients|earners|anzahl|nombre|hours worked|paid hours"
+)
 MEAN = words(r"mean|average|avg|\w*durchschnitt\w*|mittel\w*|moyen(ne)?s?|(per|je|pro) \S+")
 MEDIAN = words(r"median\w*")
 
@@ -156,14 +158,16 @@ OFFICES = MappingProxyType(
 )
 
 #: A table with these words writes decimals with a comma, unless its numbers show otherwise.
-GERMAN = words("genesis|kennziffer|raumeinheit|insgesamt|einwohner|bevoe?lkerung\\w*")
+GERMAN = words(r"genesis|arbeitnehmer|kennziffer|raumeinheit|insgesamt|einwohner|bevoe?lkerung\w*")
 
 #: A part of a heading that is all of this covers everybody.
 EVERYBODY = re.compile(
     r"(10 )?(total|all|both|alle|tous|toutes|les deux|ensemble)( \D*)?|t|(\D* )?(insgesamt|total)"
     r"|(total )?1[56] years and over|y ge 1[56]|own code 0|industry code 10|persons|zusammen"
-    r"|industrial aggregate\D*|15 ans et plus"
+    r"|industrial aggregate.*|15 ans et plus|including overtime"
 )
+#: The US Census Bureau's key of a column, such as S2001_C01_002E.
+COLUMN_KEY = re.compile(r"[a-z]{1,2} \d+ ([a-z] )?(c \d+ )?\d+ p?[emn]")
 SUBGROUP = words(
     r"(fe)?males?|(wo)?men|ma?e?nn(lich|er)\w*|weiblich\w*|frauen|hommes|femmes|foreign\w*",
     r"ausla?e?nd\w+|part time|teilzeit\w*|\d+ (to \d+ )?(years|jahren?|ans)|under \d+|aged \d+",
