@@ -99,7 +99,8 @@ PER_SOMETHING = words(r"(per|je|pro) \S+|age|alter|durchschnittsalter")
 #: An age in these forms says whom a count covers.
 AGE_GROUP = words(r"age (group|\d+)|(by|and|of) age|all age|nach alter|und alter")
 PAYROLL = words(
-    r"payroll|(?<!industrial )aggregate|\w+summe|wage bill|masse salariale|mio|millions?|mill|mrd|billions?",
+    r"payroll|(?<!industrial )aggregate|\w+summe|wage bill|masse salariale",
+    r"mio|millions?|mill|mrd|billions?",
     r"total (annual |qtrly |quarterly )?(wages|compensation)|taxable|contributions",
 )
 COUNT = words(
