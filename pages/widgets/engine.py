@@ -28,9 +28,6 @@ def turn() -> Iterator[None]:
             yield
 
 
-@st.cache_resource(
-    show_spinner="Preparing the engine. The first start compiles it, which takes about 15 seconds."
-)
 def catalogue() -> Catalogue:
     return shared_catalogue()
 

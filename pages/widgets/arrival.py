@@ -1,0 +1,29 @@
+"""What the first visitor sees while the engine loads. Nothing here may import the engine."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+_MESSAGE = (
+    '<p class="starting"><b>Sortscape</b> is starting. After an install or an upgrade it first '
+    "compiles its engine, which takes about 15 seconds.</p>"
+)
+_LOADED = threading.Event()
+
+
+@contextmanager
+def while_loading() -> Iterator[None]:
+    """Show a line until the engine has loaded, and let the browser load its charts meanwhile."""
+    slot = st.empty()
+    if not _LOADED.is_set():
+        with slot.container(key="starting"):
+            st.html(_MESSAGE)
+            # A browser takes seconds to load plotly, and begins only when it is sent a chart.
+            st.plotly_chart({"data": [{"type": "bar"}]}, height=10)
+    try:
+        yield
+    finally:
+        slot.empty()
+    _LOADED.set()
