@@ -117,6 +117,8 @@ nav:
       - Briefings, exports and links: reference/briefings.md
       - Outside evidence: reference/evidence.md
       - Server, disks and systems: reference/server.md
+      - The job ladder's estimator: reference/estimation.md
+      - Estimation errors: reference/recovery.md
       - Measurements: reference/performance.md
   - Develop:
       - Development: guide/development.md

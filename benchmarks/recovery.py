@@ -47,16 +47,14 @@ REGISTERS: dict[str, tuple[dict[str, Any], bool]] = {
     "productive places, branches": ({"place_gap": 0.08, "firm_gap": 0.04, "branches": 0.3}, False),
 }
 REGISTER_WORKERS = 10_000
-REGISTER_SEEDS = 2
 SEEDS = 5
-BAND_SEEDS = 10
 BAND_NOISES = (0.05, 0.1)
 DRAWS = 40
 
 
-def mean_errors(truth: Model, case: Case) -> "pd.Series[float]":
+def mean_errors(truth: Model, case: Case, seeds: int) -> "pd.Series[float]":
     rows = []
-    for seed in range(SEEDS):
+    for seed in range(seeds):
         spells = sortscape.simulate(
             truth, case.workers, seed=seed, years=case.years, wage_noise=case.noise, truth=True
         )
@@ -66,13 +64,13 @@ def mean_errors(truth: Model, case: Case) -> "pd.Series[float]":
     return pd.DataFrame(rows).mean()
 
 
-def coverage(truth: Model, noise: float) -> float:
+def coverage(truth: Model, noise: float, seeds: int) -> float:
     """Return the share of the 90% bands that hold a worker type's true gain from a subsidy."""
     scenario = sortscape.Scenario(subsidy={"Poor": 1})
     changes = sortscape.compare(truth, [scenario]).table("outcomes")
     gains = changes.loc[changes["measure"] == "birth_value", "change"].to_numpy()
     covered = []
-    for seed in range(BAND_SEEDS):
+    for seed in range(seeds):
         spells = sortscape.simulate(truth, 40_000, seed=seed, wage_noise=noise)
         model = sortscape.estimate(spells, draws=DRAWS).model
         bands = sortscape.robustness(model, scenario, draws=True).table("conclusions")
@@ -81,27 +79,27 @@ def coverage(truth: Model, noise: float) -> float:
     return float(np.mean(covered))
 
 
-def register_part(rows: Sequence[int]) -> None:
+def register_part(rows: Sequence[int], seeds: int) -> None:
     for name in [list(REGISTERS)[row - 1] for row in rows] or REGISTERS:
         choices, impute = REGISTERS[name]
         found = []
-        for seed in range(REGISTER_SEEDS):
+        for seed in range(seeds):
             register = register_careers(workers=REGISTER_WORKERS, seed=seed, **choices)
             estimate = sortscape.estimate(register.spells, impute_top_coded=impute)
             found.append(register_errors(register, estimate))
         print(name, pd.DataFrame(found).mean().round(3).to_dict(), flush=True)
 
 
-def own_part(rows: Sequence[int]) -> None:
+def own_part(rows: Sequence[int], seeds: int) -> None:
     truth = sortscape.load_model("west-germany")
     for case in [CASES[row - 1] for row in rows] or CASES:
-        print(case, mean_errors(truth, case).round(4).to_dict(), flush=True)
+        print(case, mean_errors(truth, case, seeds).round(4).to_dict(), flush=True)
 
 
-def bands_part(rows: Sequence[int]) -> None:
+def bands_part(rows: Sequence[int], seeds: int) -> None:
     truth = sortscape.load_model("west-germany")
     for noise in [BAND_NOISES[row - 1] for row in rows] or BAND_NOISES:
-        share = coverage(truth, noise)
+        share = coverage(truth, noise, 2 * seeds)
         print(f"Noise {noise}: {share:.0%} of the 90% bands hold the true gain", flush=True)
 
 
@@ -110,9 +108,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", choices=parts, help="default: all")
     parser.add_argument("--rows", nargs="+", type=int, default=[], help="of a part, from 1")
+    parser.add_argument("--seeds", type=int, default=SEEDS, help="for a row; bands take twice that")
     arguments = parser.parse_args()
     for name in [arguments.part] if arguments.part else parts:
-        parts[name](arguments.rows)
+        parts[name](arguments.rows, arguments.seeds)
 
 
 if __name__ == "__main__":

@@ -61,7 +61,7 @@ def _choose_family(current: Model) -> Model:
 
 def _show_result(result: Estimate, state: session.Session) -> None:
     st.subheader("Result", anchor=False)
-    show_warnings(result.warnings)
+    show_warnings(map(estimating.without_flags, result.warnings))
     with st.container(horizontal=True):
         opened = st.button("Open in the dashboard", type="primary")
         _offer_model("Download the model", result.model)

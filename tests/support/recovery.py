@@ -56,7 +56,8 @@ def register_errors(register, estimate):
 
     The truth about a type is that about as many workers, of the same ranks in true skill. Those
     careers do not respond to a policy, so only a type's gain against the mean has a truth: the
-    subsidy that its time in poor locations earns, less the tax for its time in rich ones.
+    subsidy that its time in poor locations earns, less the tax for its time in rich ones. An
+    unstable estimate tips at any subsidy, so it is counted and has no gains.
     """
     model = inside(estimate.model)
     sizes = model.parameters.worker_type_share
@@ -64,9 +65,11 @@ def register_errors(register, estimate):
     by_type = register.workers.groupby(np.searchsorted(sizes.cumsum()[:-1], rank)).mean()
     mean_time = register.workers["time_poor"].mean()
     true_gain = ((by_type["time_poor"] - mean_time) / (1 - mean_time)).to_numpy()
-    gain = subsidy_gains(estimate.model)
-    gain = gain - sizes @ gain
-    is_clear = np.abs(true_gain) > _CLEAR_GAIN
+    is_stable = sortscape.solve(estimate.model).diagnostics.stable
+    gain = subsidy_gains(estimate.model) if is_stable else np.full(sizes.size, np.nan)
+    mean_gain = sizes @ gain
+    gain = gain - mean_gain
+    is_clear = is_stable & (np.abs(true_gain) > _CLEAR_GAIN)
 
     baseline = model.baseline
     true_rates = (
@@ -85,6 +88,8 @@ def register_errors(register, estimate):
         "data's wage gap": wage_gap["target"],
         "wage gap": wage_gap["model"],
         "flows": np.abs(rate_ratio - 1).mean(),
+        "unstable": float(not is_stable),
+        "mean gain": mean_gain,
         "true tilt": true_gain[0] - true_gain[-1],
         "tilt": gain[0] - gain[-1],
         "gains": np.abs(gain - true_gain).mean(),

@@ -68,6 +68,7 @@ __all__ = [
     "sample_csv",
     "tables_zip",
     "uses_cluster",
+    "without_flags",
 ]
 
 #: The limits on an upload.

@@ -115,7 +115,7 @@ def _without_returners(flows: Flows, tastes: Tastes, finding: Array, period: int
     """Return the first jobs, less those of people who were between jobs when the data began."""
     seen = flows.evidence.first_jobs
     assert seen is not None
-    count = seen.count[period]
+    count = seen.jobs[period]
     returners = np.zeros(count.shape)
     if not seen.are_young:
         ending = finding.sum(axis=3) + tastes.rates.exit_rate
@@ -150,5 +150,5 @@ def _smoothed_shares(first_jobs: Array) -> Array:
     # The true variance around the line, over each type's sampling variance.
     signal = excess * count / count.mean()
     smoothed = np.maximum(line + (shares - line) * signal / (1 + signal), _SMALLEST_SHARE)
-    shares = smoothed / smoothed.sum(axis=1, keepdims=True)
-    return shares
+    rescaled: Array = smoothed / smoothed.sum(axis=1, keepdims=True)
+    return rescaled

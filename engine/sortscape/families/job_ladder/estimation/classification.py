@@ -11,6 +11,7 @@ from sortscape.families.job_ladder.estimation.lance import (
     FIRMS,
     MOST_ITERATIONS,
     WORKERS,
+    Market,
     Typing,
     descend,
 )
@@ -79,24 +80,9 @@ def classify(
         for side in _SIDE_NAMES
     }
     missed_wage = sample.mean_by_region(log_wage - sample.predicted_wages(best), region)
-    pay = sample.mean_by_region(effects[FIRMS][sample.matches.firm], region)
-    place_effect = sample.mean_by_region(effect[sample.matches.location], region)
-    places = {
-        "identified_by": split.identified_by,
-        "pay_gap": pay[-1] - pay[0] if np.isfinite(pay[-1] - pay[0]) else None,
-        "productivity_gap": place_effect[-1] - place_effect[0],
-        "standard_error": split.standard_error,
-    }
 
-    summary: dict[str, Any] = {"wage_error": best.wages.error}
-    for side, name in _SIDE_NAMES.items():
-        count = best.wages.type_count(side)
-        confidence = np.average(chances[side], weights=market.sides[side].sizes)
-        summary[f"{name}_types"] = count
-        summary[f"{name}s_differ"] = differ[side]
-        summary[f"{name}_confidence"] = confidence if count > 1 else None
-    summary["region_types"] = int(region.max()) + 1
-    summary["region_stability"] = stability
+    summary = _summary(market, best, differ, chances)
+    summary |= {"region_types": int(region.max()) + 1, "region_stability": stability}
     return {
         "log_wage": log_wage.astype(np.float32),
         "worker_type": best.types[WORKERS],
@@ -107,12 +93,25 @@ def classify(
         "location_effect": np.where(has_effect, effect, np.nan),
         "held_effect": split.held,
         "missed_wage": missed_wage,
-        "places": places,
+        "places": place_effects.summarise(sample, split, effects[FIRMS], effect, region),
         "wage_function": best.wages.match,
         "pair_count": best.wages.count,
         "starts": starts.table,
         "summary": summary,
     }
+
+
+def _summary(
+    market: Market, typing: Typing, differ: dict[int, bool], chances: dict[int, Array]
+) -> dict[str, Any]:
+    summary: dict[str, Any] = {"wage_error": typing.wages.error}
+    for side, name in _SIDE_NAMES.items():
+        count = typing.wages.type_count(side)
+        confidence = np.average(chances[side], weights=market.sides[side].sizes)
+        summary[f"{name}_types"] = count
+        summary[f"{name}s_differ"] = differ[side]
+        summary[f"{name}_confidence"] = confidence if count > 1 else None
+    return summary
 
 
 def _by_firm(sample: Sample, by_location: Array) -> Array:

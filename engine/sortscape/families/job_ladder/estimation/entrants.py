@@ -73,7 +73,7 @@ class Entrants:
         cell = self._period, worker_type[self._worker], region[self._location]
         np.add.at(count, cell, weights[self._worker])
         return FirstJobs(
-            count=count,
+            jobs=count,
             edges=self._edges * per_day,
             skipped=365 * self._years * per_day,
             are_young=bool(self._has_ages),

@@ -12,7 +12,7 @@ USUAL_CAREER = 30
 class FirstJobs(NamedTuple):
     """The jobs with which workers enter the data. Times count from the data's first day."""
 
-    count: Array  # (T, K, N)
+    jobs: Array  # (T, K, N)
     #: Where each period begins, and where the last one ends.
     edges: Array
     #: Jobs that begin before this time are not counted.

@@ -97,7 +97,8 @@ def _densities(gap: Array, variance: Array) -> Array:
 def _fit_steps(firms: FirmPay, least_blur: float) -> _Steps:
     """Fit a mixture of normal distributions by EM. It starts from both even and crowded steps."""
     crowded = np.quantile(firms.effect, (np.arange(_STEPS) + 0.5) / _STEPS)
-    even = np.linspace(*np.quantile(firms.effect, [0.01, 0.99]), _STEPS)
+    low, high = np.quantile(firms.effect, [0.01, 0.99])
+    even = np.linspace(low, high, _STEPS)
     fits = [_improve(firms, start, least_blur) for start in (even, crowded)]
     return max(fits, key=lambda steps: steps.log_likelihood)
 

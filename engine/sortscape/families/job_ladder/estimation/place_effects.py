@@ -100,6 +100,21 @@ def _best_measured_firms(
     return pay, location[best]
 
 
+def summarise(
+    sample: Sample, split: Split, firm_effect: Array, location_effect: Array, region: Integers
+) -> dict[str, Any]:
+    """Return the split with its gaps, from the poorest region to the richest."""
+    pay = sample.mean_by_region(firm_effect[sample.matches.firm], region)
+    productivity = sample.mean_by_region(location_effect[sample.matches.location], region)
+    pay_gap = pay[-1] - pay[0]
+    return {
+        "identified_by": split.identified_by,
+        "pay_gap": pay_gap if np.isfinite(pay_gap) else None,
+        "productivity_gap": productivity[-1] - productivity[0],
+        "standard_error": split.standard_error,
+    }
+
+
 def origin(summary: Mapping[str, Any]) -> tuple[str, str]:
     """Return the origin of the regions' productivity, and its note."""
     if summary["identified_by"] == CHAINS:
@@ -115,7 +130,7 @@ def origin(summary: Mapping[str, Any]) -> tuple[str, str]:
 
 
 def doubts(summary: Mapping[str, Any]) -> Iterator[str]:
-    """Yield warnings about the split. Gaps are the richest region's less the poorest's."""
+    """Yield warnings about the split."""
     pay_gap = summary["pay_gap"]
     if pay_gap is None:
         pay = "The regions' pay cannot be compared, since no movers link their firms."
@@ -129,9 +144,8 @@ def doubts(summary: Mapping[str, Any]) -> Iterator[str]:
         yield (
             f"The productivity of places is not identified. {pay} The data cannot tell how much "
             "of that is due to the places and how much to their firms. The model assumes that "
-            "all places are equally productive, so the true gap in productivity may be as large "
-            "as this gap in pay. If it is, moving jobs to poor regions costs more output than "
-            "the model says."
+            "all places are equally productive, but the whole gap in pay may be theirs. A job "
+            "that moves between the regions would then change its output by that much more."
         )
     if summary["identified_by"] == FIRMS_ALIKE:
         yield (
