@@ -59,6 +59,7 @@ hooks:
 
 nav:
   - Home: index.md
+  - Install: guide/install.md
   - Try a policy:
       - Tutorial: guide/tutorial.md
       - Cost, jobs and who gains: guide/appraisal.md
