@@ -102,10 +102,10 @@ def test_whatever_a_family_ignores_gets_a_warning(toy, tmp_path, monkeypatch, ca
     assert not [warning for warning in plain.warnings if "ignores" in warning]
 
     monkeypatch.setattr(ToyEstimator, "ignored_options", ("generations",))
-    spells = sortscape.Spells(TABLE, date_format="stata", controls=["note"])
+    spells = sortscape.Spells(TABLE, date_format="stata")
     asked = sortscape.estimate(spells, family="toy", like=toy, stages=tmp_path / "s", generations=9)
     ignored = re.findall(r"The toy family ignores (\w+)", " ".join(asked.warnings))
-    assert sorted(ignored) == ["controls", "date_format", "generations", "stages"]
+    assert sorted(ignored) == ["date_format", "generations", "stages"]
     assert asked.model.fingerprint == plain.model.fingerprint
     assert "generations" not in estimating.form_options(toy, folded=True)
 

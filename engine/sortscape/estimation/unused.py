@@ -15,8 +15,8 @@ from sortscape.estimation.estimator import Inputs
 
 #: The arguments of `Spells` that apply to any table. The others apply only to workers' spells.
 _FOR_ANY_TABLE = ("source", "columns", "sheet", "locations", "rents", "decimal", "encoding")
-#: Those whose flag is not their name with dashes.
-_FLAGS = {"controls": "--control"}
+#: Reading warns of these, together with weights and hours.
+_NAMED_IN_READING = ("controls",)
 
 
 def refuse_unused_tables(spells: Spells, inputs: Inputs) -> None:
@@ -51,15 +51,15 @@ def unused_warnings(
 
 
 def _named(name: str) -> str:
-    flag = _FLAGS.get(name, "--" + name.replace("_", "-"))
-    return f"{name} ({flag})"
+    return f"{name} (--{name.replace('_', '-')})"
 
 
 def _unused_arguments(spells: Spells, inputs: Inputs) -> list[str]:
     if not inputs.is_table:
         return []
     public = [entry.name for entry in fields(spells) if not entry.name.startswith("_")]
-    return [name for name in public if name not in _FOR_ANY_TABLE and getattr(spells, name)]
+    known = (*_FOR_ANY_TABLE, *_NAMED_IN_READING)
+    return [name for name in public if name not in known and getattr(spells, name)]
 
 
 def _unused_roles(spells: Spells, inputs: Inputs) -> list[str]:

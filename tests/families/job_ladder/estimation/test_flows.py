@@ -43,8 +43,11 @@ def hiring_rates(baseline):
     return rates
 
 
-def expected_evidence(model, person_days):
-    """Return what so many days of data would show without any sampling error."""
+def expected_evidence(model, person_days, from_birth=False):
+    """Return what so many days of data would show without any sampling error.
+
+    As in a register, nobody is seen before a first job, unless they are seen `from_birth`.
+    """
     baseline = inside(model).baseline
     parameters = inside(model).parameters
     time = baseline.mass * person_days
@@ -52,7 +55,8 @@ def expected_evidence(model, person_days):
     ending = finding.sum(axis=2) + parameters.exit_rate
     births = person_days * parameters.exit_rate * parameters.birth_share
     first_jobs = np.einsum("kn,knr->kr", births / ending, finding)
-    time[:, 0] -= births / ending  # Nobody is seen before a first job.
+    if not from_birth:
+        time[:, 0] -= births / ending
     return Evidence(
         log_wage=parameters.log_match_productivity[None] + np.log(parameters.worker_share),
         region_wage=parameters.log_region_productivity.copy(),
@@ -73,7 +77,7 @@ def expected_evidence(model, person_days):
 def noisy_evidence(model, seed):
     """Return evidence with Poisson counts, last jobs that end early, and short gaps unseen."""
     rng = np.random.default_rng(seed)
-    exact = expected_evidence(model, 3e6)
+    exact = expected_evidence(model, 3e6, from_birth=True)
     return replace(
         exact,
         hires=rng.poisson(exact.hires).astype(float),
