@@ -71,6 +71,8 @@ def _show_fit(state: Session) -> None:
         table = fit.table.map(literal).replace({"Result": {"MISSED": ":red-badge[Missed]"}})
         st.table(table, border="horizontal", hide_index=True)
         st.caption("The accepted ranges are set by the model's author, not by the source.")
+        for note in fit.notes:
+            st.caption(note)
 
 
 def _show_evidence(state: Session) -> None:

@@ -7,7 +7,13 @@ from sortscape.analysis.responses import MEASUREMENTS, has_responses
 from sortscape.core.record import record_of
 from sortscape.dashboard.models import Catalogue
 from sortscape.files.records import stored_record
-from sortscape.report.fit_text import Tally, fit_sentence, readable_fit, score_of
+from sortscape.report.fit_text import (
+    Tally,
+    fit_sentence,
+    notes_on_terms,
+    readable_fit,
+    score_of,
+)
 from sortscape.report.record import model_list, record_line
 
 STALE = "Run `python -m cached_models.records`."
@@ -110,3 +116,10 @@ def test_an_earlier_model_is_listed_apart_with_its_reason(west_germany):
     assert "replaced by “New”" in catalogue.introduction(west_germany)
     # Only a bundled model can replace another.
     assert Catalogue({"old": west_germany}).current_and_earlier([west_germany, newer])[1] == []
+
+
+def test_logs_are_explained_only_where_the_fit_table_has_any():
+    table = readable_fit(sortscape.load_model("west-germany-v2"))
+    (note,) = notes_on_terms(table)
+    assert "natural logarithm" in note
+    assert not notes_on_terms(table[table["Moment"].str.contains("share")])

@@ -24,7 +24,7 @@ from sortscape.report.exhibits.across_families import across_csv, across_table, 
 from sortscape.report.exhibits.evidence import evidence_exhibit
 from sortscape.report.exhibits.summary import full_appraisal
 from sortscape.report.exporting import check_destination, write_result
-from sortscape.report.fit_text import fit_sentence, readable_fit
+from sortscape.report.fit_text import fit_sentence, notes_on_terms, readable_fit
 from sortscape.report.headline_ranges import range_records, spreads_of
 from sortscape.report.ranges import SOLE, Spreads
 from sortscape.report.record import model_list, record_line
@@ -160,7 +160,7 @@ def _fit(options: Namespace) -> None:
     if not table.empty:
         width = table["Moment"].str.len().max()
         print("\n" + table.to_string(index=False, formatters={"Moment": lambda s: s.ljust(width)}))
-    for note in model.provenance.fit_notes:
+    for note in (*notes_on_terms(table), *model.provenance.fit_notes):
         print(f"\n{note}")
     if exhibit := evidence_exhibit(model):
         print(f"\n{text.exhibit_text(exhibit)}")

@@ -1,4 +1,4 @@
-"""What the Model page says about a model: its fit, provenance, parameters and equations."""
+"""What the page "About this model" says: the fit, provenance, parameters and equations."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from sortscape.analysis.responses import has_responses
 from sortscape.core.abilities import ListsParameters
 from sortscape.core.model import offered, parameters_of
 from sortscape.report.exhibits.evidence import evidence_exhibit
-from sortscape.report.fit_text import fit_sentence, readable_fit
+from sortscape.report.fit_text import fit_sentence, notes_on_terms, readable_fit
 
 __all__ = [
     "Fit",
@@ -31,12 +31,13 @@ class Fit:
     finding: str
     #: Text, with a row for each target. Its column "Result" says "MISSED" where one is missed.
     table: pd.DataFrame
+    notes: tuple[str, ...]
 
 
 def fit_of(model: Model) -> Fit:
     """Set the model's targets beside what it produces, which may take a solve."""
     table = readable_fit(model)
-    return Fit(fit_sentence(table), table)
+    return Fit(fit_sentence(table), table, notes_on_terms(table))
 
 
 def origin_table(model: Model) -> pd.DataFrame:

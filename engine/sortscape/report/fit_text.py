@@ -1,6 +1,7 @@
 """How well a model meets its targets, in words."""
 
 import math
+import re
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -28,6 +29,11 @@ _HELD_OUT = ", not targeted"
 _GUIDED = ", guided a change"
 #: The column with the verdict on a model that predicts no change.
 _NO_CHANGE = "Predicting no change"
+_LOG = re.compile(r"\blog\b", re.IGNORECASE)
+_ON_LOGS = (
+    "A log is a natural logarithm. A log wage of 4.6 is a wage of about 100, and a difference of "
+    "0.01 between two logs is about 1%."
+)
 
 
 @dataclass(frozen=True)
@@ -56,6 +62,11 @@ def readable_fit(model: Model) -> pd.DataFrame:
     rows = [_readable_row(model, target) for target in targets]
     columns = [*_COLUMNS, _NO_CHANGE] if any(row[_NO_CHANGE] for row in rows) else _COLUMNS
     return pd.DataFrame(rows, columns=columns, dtype=str)
+
+
+def notes_on_terms(table: pd.DataFrame) -> tuple[str, ...]:
+    """Explain logs, if a `readable_fit` table speaks of any."""
+    return (_ON_LOGS,) if any(map(_LOG.search, table["Moment"])) else ()
 
 
 def missed_targets(table: pd.DataFrame) -> list[str]:

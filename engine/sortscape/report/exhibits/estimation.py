@@ -10,7 +10,7 @@ from sortscape.core.views import Exhibit, Table
 from sortscape.estimation.akm.terms import YEAR
 from sortscape.estimation.findings import Estimate, Findings
 from sortscape.presentation.wording import figure
-from sortscape.report.fit_text import fit_sentence, readable_fit
+from sortscape.report.fit_text import fit_sentence, notes_on_terms, readable_fit
 
 _COMPONENTS = {
     "var_worker": "Variance of worker effects",
@@ -65,7 +65,7 @@ def estimate_exhibit(estimate: Estimate) -> Exhibit:
         finding,
         headlines=estimate._headlines,
         charts=estimate._charts,
-        notes=estimate.notes,
+        notes=(*estimate.notes, *notes_on_terms(fit)),
         tables=tuple(tables),
     )
 
