@@ -55,7 +55,7 @@ class HasOwnTables(Ability, Protocol):
 
 
 class ListsParameters(Ability, Protocol):
-    """The Model page shows the parameters, and they travel as Excel, MATLAB and NumPy files."""
+    """The dashboard shows the parameters, and they travel as Excel, MATLAB and NumPy files."""
 
     when_lacking: ClassVar[str] = "are kept only as JSON. Use a file that ends in .json."
     #: The axes of every numeric field of the file, by its dotted name.

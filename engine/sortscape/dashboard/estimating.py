@@ -1,4 +1,4 @@
-"""What the Estimate page needs of the engine."""
+"""What the page "Estimate from your data" needs of the engine."""
 
 import io
 import os

@@ -39,7 +39,7 @@ class Inputs:
     rents: bool = False
     #: Whether it uses what is observed about workers and firms, such as education.
     traits: bool = False
-    #: The size of the sample data that the Estimate page offers.
+    #: The size of the sample data that the dashboard offers.
     sample_workers: int = 20_000
 
     @property

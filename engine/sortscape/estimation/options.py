@@ -1,7 +1,7 @@
 """How an estimator declares what users can ask of it.
 
 An option is declared once, as a field of a subclass of `Options`. The checks of
-`sortscape.estimate`, the flag of `sortscape estimate` and the box on the Estimate page all follow:
+`sortscape.estimate`, the flag of `sortscape estimate` and the box in the dashboard all follow:
 
     @dataclass(frozen=True, kw_only=True)
     class MyOptions(SpellOptions):
@@ -109,7 +109,7 @@ class Supplied:
 
 @dataclass(frozen=True)
 class StartingModel:
-    """A model, or what `load_model` takes. The Estimate page passes the one that it shows."""
+    """A model, or what `load_model` takes. The dashboard passes the one that it shows."""
 
     word_type: ClassVar[type] = str
 
@@ -135,7 +135,7 @@ class Flag:
 
 @dataclass(frozen=True)
 class Box:
-    """An option on the Estimate page."""
+    """An option in the dashboard."""
 
     label: str
     help: str = ""
@@ -207,7 +207,7 @@ def supplied_option(labels: Mapping[str, str], bounds: Mapping[str, Bounds] | No
 
 
 def draws_option(advice: str) -> Any:
-    """Declare the number of bootstrap draws. The Estimate page shows the `advice` beside it."""
+    """Declare the number of bootstrap draws. The dashboard shows the `advice` beside it."""
     return option(
         _DrawCount(0, MOST_DRAWS),
         0,
