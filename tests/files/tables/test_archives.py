@@ -100,3 +100,20 @@ def test_a_file_that_grows_beyond_belief_is_refused(packer, monkeypatch):
     monkeypatch.setattr(archives, "_SMALL", 2**20)
     with pytest.raises(InputError, match="200 times its size"):
         read(PACKERS[packer](LARGE))
+
+
+def test_a_file_on_disk_has_limits_too(tmp_path, monkeypatch):
+    path = tmp_path / "firms.zip"
+    path.write_bytes(zipped({"a.parquet": PLAIN["parquet"]}))
+    with monkeypatch.context() as patch:
+        patch.setattr(archives, "_LARGEST_IN_MEMORY", 100)
+        with pytest.raises(InputError, match=r"a\.parquet: Unpacked, the data is larger"):
+            read(path)
+
+    # Each of six members claims almost 4 GB.
+    content = zipped({f"{year}.csv": CSV for year in range(6)})
+    head, *entries = content.split(b"PK\1\2")
+    claims = [with_stated_size(b"PK\1\2" + entry, 2**32 - 2) for entry in entries]
+    path.write_bytes(head + b"".join(claims))
+    with pytest.raises(InputError, match="limit of 20,000 MB"):
+        read(path)

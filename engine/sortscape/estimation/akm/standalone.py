@@ -170,7 +170,10 @@ def _doubts_about_terms(reported: Decomposition) -> Iterator[str]:
 
 def _notes(records: Records, reported: Decomposition) -> Iterator[str]:
     if records.weight is not None:
-        yield "Each row counts by its weight, in the fit and in every mean and variance."
+        yield (
+            "Each row counts by its weight, in the fit and in every mean and variance. If that "
+            "column holds no sampling weights, do without it (--column weight=)."
+        )
     yield from reported.get("notes", ())
     if "corrected" in reported["summary"]:
         yield decomposition.UPPER_BOUND

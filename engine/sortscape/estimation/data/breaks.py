@@ -51,7 +51,10 @@ def find_holes(start: Integers, end: Integers, all_warnings: list[str]) -> list[
     holes: list[Break] = []
     warnings: list[str] = []
     searched = 0
-    for day in (np.flatnonzero(jobs[1:-1] < _THIN * jobs[:-2]) + 1).tolist():
+    falls = np.flatnonzero(jobs[1:-1] < _THIN * jobs[:-2]) + 1
+    seasonal = _seasonal_falls(jobs, falls)
+    warnings += _season_doubts(jobs, seasonal, first)
+    for day in np.setdiff1d(falls, seasonal).tolist():
         usual = jobs[day - 1]
         fewest = _FEWEST_JOBS if jobs[day] else _FEWEST_JOBS_IF_ALL_END
         if day < searched or usual < fewest:
@@ -193,6 +196,33 @@ def _jobs_by_day(start: Integers, end: Integers) -> Array:
     return np.cumsum(np.bincount(start - first, minlength=ends.size) - ends, dtype=float)
 
 
+def _seasonal_falls(jobs: Array, falls: Integers) -> Integers:
+    """Return the falls that come again a year earlier or later, with a recovery in between."""
+    falls = falls[jobs[falls] > _STRAY * jobs[falls - 1]]
+    seasonal = []
+    for day in falls:
+        for next_day in falls[np.abs(falls - day - 365) <= _SHORT_GAP]:
+            has_recovered = jobs[next_day - 1] > (jobs[day - 1] + jobs[day]) / 2
+            shares = jobs[[day, next_day]] / jobs[[day - 1, next_day - 1]]
+            if has_recovered and shares.min() > shares.max() / 2:
+                seasonal += [day, next_day]
+    return np.unique(np.array(seasonal, np.int64))
+
+
+def _season_doubts(jobs: Array, falls: Integers, first: int) -> Iterator[str]:
+    """Yield a warning if most jobs end with a season, since missing rows would look the same."""
+    usual = jobs[falls - 1]
+    deep = falls[(jobs[falls] < _MISSED * usual) & (usual >= _FEWEST_JOBS)]
+    if deep.size:
+        day = int(deep[0])
+        yield (
+            f"On {_date(first + day)} the number of jobs falls by "
+            f"{1 - jobs[day] / jobs[day - 1]:.0%}, as it does in other years. That is taken to be "
+            "seasonal work, so a model counts it as job losses. If rows are missing, add them, or "
+            "remove all rows of that time."
+        )
+
+
 def _thin_time_doubts(jobs: Array, day: int, first: int) -> Iterator[str]:
     """Yield a warning if the jobs that end on a day come back all at once."""
     usual = jobs[day - 1]
@@ -220,7 +250,10 @@ def _lost_track(day: int, share: float, change_firms: bool) -> str:
         cause = "The firms' ids were probably renumbered, and each firm then counts as two."
     else:
         event = "leave their firm, and most have no next job"
-        cause = "The workers' ids were probably renumbered, and each worker then counts as two."
+        cause = (
+            "Probably rows are missing, or the workers' ids were renumbered and each worker "
+            "counts as two."
+        )
     return (
         f"On {_date(day)}, {share:.0%} of all workers {event}. {cause} That day is taken as a "
         f"break in the data. {_NO_FLOWS} Give the same ids throughout if you can."

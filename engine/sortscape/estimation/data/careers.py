@@ -9,11 +9,12 @@ import pandas as pd
 from sortscape.errors import InputError
 from sortscape.estimation.data.career_types import NO_MOVE, NO_WAGE, Careers, Trait
 from sortscape.estimation.data.columns import FIRM_TRAITS, WORKER_TRAITS
+from sortscape.estimation.data.lost_jobs import SEEN
 from sortscape.estimation.data.records import Records
 from sortscape.estimation.data.sorted_codes import same_as_previous
 from sortscape.estimation.data.spell_segments import Segments, cut_into_segments
 from sortscape.estimation.data.stints import NO_FIRM, Clock, clock_of, find_stints
-from sortscape.estimation.data.timeline import SEEN, Timeline, is_plausible_age
+from sortscape.estimation.data.timeline import Timeline, is_plausible_age
 from sortscape.estimation.data.window import DAYS_PER_YEAR
 from sortscape.files.tables.cells import Ids
 from sortscape.files.tables.dates import year_of

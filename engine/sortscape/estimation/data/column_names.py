@@ -3,8 +3,8 @@
 from types import MappingProxyType
 
 from sortscape.files.tables.columns import bare_name
+from sortscape.files.tables.stacking import YEAR_NAMES
 
-_YEARS = "year jahr t yr année annee año ano anno jaar år aar vuosi rok"
 #: By unit, the names of a column of periods. The shortest period comes first.
 _PERIODS = {
     "weeks": "week woche kalenderwoche kw semaine semana settimana uge uke vecka yw",
@@ -61,7 +61,7 @@ ROLES = MappingProxyType(
         "end": ("end", "endepi", "end_date", "t2"),
         "start_period": tuple(_joined(_STARTS, _ALL_PERIODS)),
         "end_period": tuple(_joined(_ENDS, _ALL_PERIODS)),
-        "year": tuple(_YEARS.split()),
+        "year": tuple(YEAR_NAMES.split()),
         "period": tuple(_ALL_PERIODS.split()),
         "wage": ("wage", "tentgelt", "daily_wage", "salary", "earnings"),
         "log_wage": ("log_wage", "ln_wage", "lwage", "y"),
@@ -75,8 +75,8 @@ ROLES = MappingProxyType(
 #: The names that count only as a pair.
 PAIRED = MappingProxyType(
     {
-        "start": (*ROLES["start"], *_HIRE_DATES.split(), *_joined(_STARTS, _YEARS)),
-        "end": (*ROLES["end"], *_LEAVING_DATES.split(), *_joined(_ENDS, _YEARS)),
+        "start": (*ROLES["start"], *_HIRE_DATES.split(), *_joined(_STARTS, YEAR_NAMES)),
+        "end": (*ROLES["end"], *_LEAVING_DATES.split(), *_joined(_ENDS, YEAR_NAMES)),
     }
 )
 

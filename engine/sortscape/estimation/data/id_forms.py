@@ -73,8 +73,11 @@ def _unified(role: str, ids: Ids, numbered: _Numbered, partner: Integers, rows: 
     code = ids.codes[twin_rows]
     twin_count = np.unique(numbered.number[numbered.is_twin]).size
     prefix, form = _forms(ids.labels)
-    labels = pd.DataFrame({"number": numbered.number, "prefix": prefix})[numbered.is_twin]
-    keeps_prefix = len(labels.drop_duplicates()) == twin_count
+    labels = pd.DataFrame({"number": numbered.number, "prefix": prefix, "form": form})
+    labels = labels[numbered.is_twin]
+    if labels.duplicated(keep=False).mean() > 0.5:
+        return ids  # 1-23 and 12-3 have the same form, and are different ids.
+    keeps_prefix = len(labels.drop_duplicates(["number", "prefix"])) == twin_count
 
     follows_time = rows.start is not None and _follows_time(form[code], rows.start[twin_rows])
     if follows_time and not keeps_prefix:
@@ -111,6 +114,9 @@ def _forms(labels: pa.Array) -> tuple[Integers, Integers]:
     form = pc.replace_substring_regex(labels, r"^(\D*0?)0*", r"\1|")
     form = pc.replace_substring_regex(form, r"(\|.*?)\d+", r"\1")
     form = pc.replace_substring_regex(form, r"([^|\d])\d+", r"\1")
+    # Zeros in front fill an id to a width, which is a part of its form.
+    width = pc.if_else(pc.match_substring(form, "0|"), pc.utf8_length(labels), 0)
+    form = pc.binary_join_element_wise(form, width.cast(pa.string()), " ")
     return (
         pc.dictionary_encode(prefix).indices.to_numpy(),
         pc.dictionary_encode(form).indices.to_numpy(),

@@ -25,8 +25,10 @@ from sortscape.numerics.arrays import Array
 _SAMPLED_ROWS = 20_000
 _FIRST_YEAR = 1800
 _LAST_YEAR = 2200
-#: Only these can be so large that a mark stands for thousands.
+#: These can be so large that a mark stands for thousands, and are refused if that is not clear.
 _AMOUNTS = ("wage", "rent")
+#: These can too, and follow the wages if it is not clear.
+_MEASURES = ("weight", "hours")
 _NUMERAL = r"^[-+−]?[\d.,' ]*\d([eE][-+]?\d+)?$"
 
 
@@ -43,6 +45,9 @@ class ColumnParser:
         self.headings = headings_of(table, positions)
         self._columns = {role: stored[position] for role, position in positions.items()}
         self._controls = {name: stored[position] for name, position in controls.items()}
+        wages = self._columns.get("wage", self._columns.get("log_wage"))
+        #: They show the decimal mark where a column such as 800 and 2,500 does not.
+        self._some_wages = [] if wages is None else [_first_cells(wages)]
         self._table = table
         self._spells = spells
 
@@ -55,15 +60,20 @@ class ColumnParser:
             return cells.ids(self._columns.pop(role))
 
     def numbers(self, role: str) -> Array:
-        decimal = self._spells.decimal
-        if decimal is None and role not in _AMOUNTS:
-            decimal = "any"
         with self._naming(role):
-            return cells.numbers(self._columns.pop(role), decimal, self._table.separator)
+            column = self._columns.pop(role)
+            if role in _MEASURES:
+                return self._measures(column)
+            decimal = self._spells.decimal or (None if role in _AMOUNTS else "any")
+            return cells.numbers(column, decimal, self._table.separator)
+
+    def is_named(self, role: str) -> bool:
+        """Return whether the user gave this role its column, which is otherwise a guess."""
+        return role in self._spells.columns
 
     def holds_words(self, role: str) -> bool:
         """Return whether a column holds words, judging by its first cells."""
-        return _holds_categories(cells.plain_column(self._columns[role].slice(0, _SAMPLED_ROWS)))
+        return _holds_categories(cells.plain_column(self._columns[role][:_SAMPLED_ROWS]))
 
     def controls(self) -> dict[str, Array | cells.Ids]:
         """Return the numbers or the categories of each control, by its column's name."""
@@ -72,11 +82,16 @@ class ColumnParser:
             heading = name if name in self._table.names else name.removeprefix(AS_CATEGORIES)
             with naming_column(heading, "control"):
                 column = self._controls.pop(name)
-                if heading != name or _holds_categories(column):
-                    controls[heading] = cells.ids(column)
-                else:
-                    decimal = self._spells.decimal or "any"
-                    controls[heading] = cells.numbers(column, decimal, self._table.separator)
+                if heading == name and not _holds_categories(column):
+                    controls[heading] = self._measures(column)
+                    continue
+                controls[heading] = cells.ids(column)
+                if heading == name and _is_mostly_numerals(column):
+                    self._table.warn(
+                        f"The control {quoted(heading)} holds words among its numbers, so each "
+                        "value is taken as a category. If the words mark missing values, leave "
+                        "those cells empty."
+                    )
         return controls
 
     def years(self, role: str) -> Array:
@@ -121,6 +136,10 @@ class ColumnParser:
             return days
 
     def start_and_end(self) -> list[Array]:
+        if "year" in self.headings and self._is_within_year("start"):
+            years = self.waves()
+            self.discard("year")
+            return [self.within_years(years, "start"), self.within_years(years, "end")]
         date_format = self._spells.date_format or unit_of_heading(self.headings["start"])
         if date_format is None and self.headings["start"] == "t1":
             date_format = "years"  # as pytwoway collapses a panel
@@ -142,6 +161,21 @@ class ColumnParser:
         self.headings.pop(role, None)
         self._columns.pop(role, None)
 
+    def _measures(self, column: pa.ChunkedArray) -> Array:
+        separator = self._table.separator
+        decimal = self._spells.decimal
+        if decimal is None and cells.is_text(column):
+            decimal = cells.shared_decimal_mark(
+                [*self._some_wages, _first_cells(column)], separator
+            )
+        return cells.numbers(column, decimal or "any", separator)
+
+    def _is_within_year(self, role: str) -> bool:
+        """Return whether a column such as start_month has only a period's number or name."""
+        if unit_of_heading(self.headings[role]) is None:
+            return False
+        return _numbers_in_year(cells.plain_column(_first_cells(self._columns[role]))) is not None
+
     def _format_of_dates(self) -> str | None:
         """Return the date format, unless it speaks of a column of periods."""
         date_format = self._spells.date_format
@@ -162,12 +196,25 @@ class ColumnParser:
 
 def _holds_categories(stored: pa.ChunkedArray) -> bool:
     """Return whether the column is typed as categories, or is mostly words."""
-    if pa.types.is_dictionary(stored.type):
-        return True
+    return pa.types.is_dictionary(stored.type) or _numeral_share(stored) < 0.9
+
+
+def _is_mostly_numerals(stored: pa.ChunkedArray) -> bool:
+    return not pa.types.is_dictionary(stored.type) and _numeral_share(stored) > 0.5
+
+
+def _numeral_share(stored: pa.ChunkedArray) -> float:
+    """Return the share of a column's filled cells that are numbers, or are written as such."""
     column = cells.plain_column(stored)
-    if not cells.is_text(column):
-        return False
-    return bool(cells.matching(column, _NUMERAL).sum() < 0.9 * (len(column) - column.null_count))
+    filled = len(column) - column.null_count
+    if not cells.is_text(column) or not filled:
+        return 1.0
+    return float(cells.matching(column, _NUMERAL).sum() / filled)
+
+
+def _first_cells(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Return a copy of the first cells, which does not keep the others in memory."""
+    return pa.chunked_array([pa.concat_arrays(column[:_SAMPLED_ROWS].chunks)])
 
 
 def _is_date(column: pa.ChunkedArray) -> bool:

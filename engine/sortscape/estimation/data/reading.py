@@ -23,6 +23,8 @@ from sortscape.numerics.arrays import Array
 _USUAL_BIRTHDAY = 182
 _LARGEST_LOG_WAGE = 25
 _SAMPLED_WAGES = 100_000
+#: A column that is only called weight, hours or days needs an amount in this share of the rows.
+_MOSTLY_FILLED = 0.5
 
 
 def read_rows(spells: Spells, needed: tuple[str, ...], traits: bool = False) -> SpellRows:
@@ -40,7 +42,7 @@ def read_rows(spells: Spells, needed: tuple[str, ...], traits: bool = False) -> 
             unused = _set_aside_for_akm(table, positions, controls)
         parser = ColumnParser(table, positions, spells, controls)
         with table.naming_files():
-            rows = _parse_rows(parser, table.notes)
+            rows = _parse_rows(parser, table.notes, needs_times=bool(needed))
         rows.warnings += table.warnings
         rows.wage_kind = spells.wage_kind
         table.notes.insert(0, f"Columns: {parser.describe()}.")
@@ -93,7 +95,7 @@ def _set_aside_for_akm(table: Table, positions: Positions, controls: Positions) 
     return warnings
 
 
-def _parse_rows(parser: ColumnParser, notes: list[str]) -> SpellRows:
+def _parse_rows(parser: ColumnParser, notes: list[str], needs_times: bool) -> SpellRows:
     headings = parser.headings
     warnings: list[str] = []
     rows = SpellRows(
@@ -113,7 +115,7 @@ def _parse_rows(parser: ColumnParser, notes: list[str]) -> SpellRows:
     rows.days = _amounts(parser, "days", warnings)
     if rows.days is not None:
         rows.days *= days_per_unit(headings["days"])
-    read_times(parser, rows)
+    read_times(parser, rows, needs_times)
     if rows.start is not None and "birth_year" in headings:
         rows.birth = parser.years("birth_year") + _USUAL_BIRTHDAY
     elif rows.start is not None and "age" in headings:
@@ -122,20 +124,35 @@ def _parse_rows(parser: ColumnParser, notes: list[str]) -> SpellRows:
 
 
 def _amounts(parser: ColumnParser, role: str, warnings: list[str]) -> Array | None:
-    """Read a column that the spells can do without, unless it is absent, empty or holds words."""
+    """Read a column that the spells can do without, unless it turns out to hold something else."""
     if role not in parser.headings:
         return None
+    heading = quoted(parser.headings[role])
+    values = _numbers_if_any(parser, role)
+    if values is None:
+        warnings.append(f"Column {heading} does not hold numbers, so it is not used as the {role}.")
+    elif np.isnan(values).all():
+        warnings.append(f"Column {heading} is empty, so it is not used.")
+    elif not parser.is_named(role) and (values > 0).mean() < _MOSTLY_FILLED:
+        warnings.append(
+            f"Column {heading} is mostly empty or zero, so it is not used as the {role}. To use "
+            f"it, map it (--column {role}=NAME)."
+        )
+    elif role != "hours" or np.ptp(values) != 0:  # The same hours for all say nothing.
+        return values
+    parser.discard(role)
+    return None
+
+
+def _numbers_if_any(parser: ColumnParser, role: str) -> Array | None:
     if parser.holds_words(role):
-        heading = quoted(parser.headings[role])
-        warnings.append(f"Column {heading} holds words, so it is not used as the {role}.")
-        parser.discard(role)
         return None
-    values = parser.numbers(role)
-    if np.isnan(values).all():
-        warnings.append(f"Column {quoted(parser.headings[role])} is empty, so it is not used.")
-        parser.discard(role)
+    try:
+        return parser.numbers(role)
+    except InputError:
+        if parser.is_named(role):
+            raise
         return None
-    return values
 
 
 def _mostly_before_1800(days: Array | None) -> bool:

@@ -21,6 +21,13 @@ from sortscape.numerics.arrays import Array, Integers, Mask
 #: Dropping a larger share of the rows gives a warning.
 _MANY_DROPPED = 0.1
 _NON_EMPLOYMENT = "no job at a firm (non-employment)"
+_NO_WEIGHT = "missing, zero or negative weight"
+_NO_HOURS = "missing, zero or negative hours"
+_REMEDIES = {
+    _NO_WEIGHT: " To keep them, do without the weights (--column weight=).",
+    _NO_HOURS: " To keep them, do without the hours (--column hours=).",
+    "second job at once": " If the rows are months or quarters, map those (--column period=NAME).",
+}
 
 
 @dataclass
@@ -146,9 +153,9 @@ def _drop_impossible_dates(rows: SpellRows, dropped: DroppedRows) -> None:
 
 def _drop_without_weight_or_control(rows: SpellRows, dropped: DroppedRows) -> None:
     if rows.weight is not None:
-        dropped.drop("missing, zero or negative weight", ~(rows.weight > 0))
+        dropped.drop(_NO_WEIGHT, ~(rows.weight > 0))
     if rows.hours is not None:
-        dropped.drop("missing, zero or negative hours", ~(rows.hours > 0))
+        dropped.drop(_NO_HOURS, ~(rows.hours > 0))
     for name, values in rows.controls.items():
         missing = values.codes < 0 if isinstance(values, Ids) else np.isnan(values)
         dropped.drop(f"missing control {quoted(name)}", missing)
@@ -171,7 +178,7 @@ def _dropping_doubts(by_reason: Mapping[str, int], row_count: int) -> Iterator[s
         main_reason = max(lost, key=lambda reason: lost[reason])
         yield (
             f"{share:.0%} of the rows were dropped, most for the reason {quoted(main_reason)}. "
-            "Check that the rest are typical."
+            f"Check that the rest are typical.{_REMEDIES.get(main_reason, '')}"
         )
 
 

@@ -9,9 +9,10 @@ import numpy as np
 
 from sortscape.errors import InputError
 from sortscape.estimation.data.career_types import NO_MOVE, WEEKS
+from sortscape.estimation.data.lost_jobs import SEEN, UNSEEN
 from sortscape.estimation.data.records import Records
 from sortscape.estimation.data.sorted_codes import same_as_next
-from sortscape.estimation.data.timeline import SEEN, UNSEEN, Timeline
+from sortscape.estimation.data.timeline import Timeline
 from sortscape.files.tables.dates import day_of, year_of
 from sortscape.numerics.arrays import Array, Integers, Mask
 

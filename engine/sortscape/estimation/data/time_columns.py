@@ -1,50 +1,113 @@
 """When each row starts and ends, from whichever columns tell it. Days count from 1970."""
 
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 
 from sortscape.core.fields import quoted
+from sortscape.errors import InputError
 from sortscape.estimation.data import window
+from sortscape.estimation.data.column_names import ROLES
 from sortscape.estimation.data.parser import ColumnParser
 from sortscape.estimation.data.sorted_codes import of_some_workers
 from sortscape.estimation.data.spells import SpellRows
 from sortscape.estimation.data.window import EARLIEST, OPEN_END
+from sortscape.files.tables.columns import bare_name
 from sortscape.files.tables.dates import day_of, year_of
 from sortscape.numerics.arrays import Array, Integers, Mask
 
-#: If workers have fewer periods in a year, the period only says when they were asked.
-_FEWEST_PERIODS_PER_YEAR = 1.2
+#: With fewer periods in a year, the period only says when a worker was asked or hired.
+_FEWEST_PERIODS_OF_JOBS = 1.2
+_FEWEST_PERIODS_OF_WORKERS = 1.7
+#: A column of periods gives this share of the rows a time of their own within their job.
+_TOLD_APART = 0.9
 #: Above these shares of the rows, a start that comes again is the date of a hire.
 _REPEATED_BESIDE_YEARS = 0.01
 _REPEATED_WITH_OTHER_ENDS = 0.2
 
 
-def read_times(parser: ColumnParser, rows: SpellRows) -> None:
+def read_times(parser: ColumnParser, rows: SpellRows, are_needed: bool) -> None:
     """Set the rows' starts, and their ends unless they are a panel."""
-    if "start" in parser.headings:
-        rows.start, rows.end = parser.start_and_end()
+    if "start" in parser.headings and _read_start_and_end(parser, rows):
         _undo_repeated_starts(parser, rows)
-    elif "year" in parser.headings:
+    elif "year" not in parser.headings:
+        return
+    elif are_needed or not _is_guessed_period(parser):
         rows.start = _panel_days(parser, rows)
+    else:
+        rows.start = _days_if_periods(parser, rows)
+
+
+def _read_start_and_end(parser: ColumnParser, rows: SpellRows) -> bool:
+    """Return whether they could be read. If they are only a guess, a year can stand in."""
+    has_usual_name = bare_name(parser.headings["start"]) in map(bare_name, ROLES["start"])
+    try:
+        rows.start, rows.end = parser.start_and_end()
+    except InputError as error:
+        if has_usual_name or parser.is_named("start") or "year" not in parser.headings:
+            raise
+        rows.warnings.append(f"{error} For now, the table is read as a panel without them.")
+        for role in ("start", "end", "start_period", "end_period"):
+            parser.discard(role)
+        return False
+    return True
+
+
+def _is_guessed_period(parser: ColumnParser) -> bool:
+    """Return whether a column stands in for the year only because it is called month or so."""
+    is_named = parser.is_named("year") or parser.is_named("period")
+    return not is_named and bare_name(parser.headings["year"]) in map(bare_name, ROLES["period"])
+
+
+def _days_if_periods(parser: ColumnParser, rows: SpellRows) -> Array | None:
+    """Return each row's first day, unless the column lacks the year or holds something else."""
+    heading = quoted(parser.headings["year"])
+    with suppress(InputError):
+        days = parser.waves()
+        sample = of_some_workers(rows.worker.codes)
+        job = rows.worker.codes[sample], rows.firm.codes[sample]
+        if _count_distinct(*job, days[sample]) > _TOLD_APART * sample.size:
+            return days
+    parser.discard("year")
+    rows.notes.append(
+        f"Column {heading} does not give each of a job's rows a time of its own, so it is not "
+        "used. If it should be, map it (--column year=NAME)."
+    )
+    return None
 
 
 def _panel_days(parser: ColumnParser, rows: SpellRows) -> Array:
     years = parser.waves()
     if "period" not in parser.headings:
         return years
-    periods = parser.within_years(years, "period")
+    heading = quoted(parser.headings["period"])
     sample = of_some_workers(rows.worker.codes)
-    worker = rows.worker.codes[sample]
-    worker_years = _count_distinct(worker, years[sample])
-    if _count_distinct(worker, periods[sample]) >= _FEWEST_PERIODS_PER_YEAR * worker_years:
-        return periods
-    if periods is not years:
-        rows.notes.append(
-            f"Workers have about one row a year, so column {quoted(parser.headings['period'])} "
-            "is not used."
-        )
+    # If the rows are too few even with a period for each, the column may hold anything.
+    if _are_finer(np.arange(years.size), years, rows, sample):
+        periods = parser.within_years(years, "period")
+        if _are_finer(periods, years, rows, sample):
+            return periods
+    rows.notes.append(
+        f"Column {heading} is not used, since a job has about one row for each value of "
+        f"{quoted(parser.headings['year'])}."
+    )
     parser.discard("period")
     return years
+
+
+def _are_finer(periods: Array | Integers, years: Array, rows: SpellRows, sample: Integers) -> bool:
+    """Return whether the sampled jobs or workers have several periods in a year."""
+    worker = rows.worker.codes[sample]
+    firm = rows.firm.codes[sample]
+
+    def periods_per_year(*unit: Integers) -> float:
+        return _count_distinct(*unit, periods[sample]) / _count_distinct(*unit, years[sample])
+
+    return (
+        periods_per_year(worker, firm) >= _FEWEST_PERIODS_OF_JOBS
+        or periods_per_year(worker) >= _FEWEST_PERIODS_OF_WORKERS
+    )
 
 
 def _undo_repeated_starts(parser: ColumnParser, rows: SpellRows) -> None:

@@ -14,21 +14,17 @@ from sortscape.estimation.data.breaks import (
     years_without_starts,
 )
 from sortscape.estimation.data.dropped_rows import DroppedRows
+from sortscape.estimation.data.lost_jobs import UNSEEN, undated_doubts, what_follows
 from sortscape.estimation.data.overlaps import resolve_overlaps
-from sortscape.estimation.data.sorted_codes import same_as_next, time_keys
+from sortscape.estimation.data.sorted_codes import same_as_next
 from sortscape.estimation.data.spells import SpellRows
 from sortscape.estimation.data.window import EARLIEST, OPEN_END
 from sortscape.files.tables.dates import year_of
 from sortscape.numerics.arrays import Array, Integers, Mask
 
-#: No dropped job hides the time after a record.
-SEEN = 0
-#: A dropped job or a break hides it, and the record's own job may go on.
-UNSEEN = 1
-#: A dropped job hides it, and also how the record's own job ends.
-ENDS_UNSEEN = 2
-
 _LONGEST_SPAN = 250 * 366
+#: A last step with less than this share of the data's time counts as time at risk, as a day does.
+_NOTABLE_STEP = 0.03
 _OUTSIDE = "outside the years that the data covers"
 _IN_HOLE = "in a time for which most rows are missing"
 
@@ -40,7 +36,7 @@ class Timeline:
     start: Integers
     end: Integers
     birth: Array | None
-    #: What is known of the time after the record: `SEEN`, `UNSEEN` or `ENDS_UNSEEN`.
+    #: What is known of the time after the record: a code from `lost_jobs`.
     after: Integers
     #: Where the data ends, and jobs are cut off.
     last_day: int
@@ -57,6 +53,12 @@ class Timeline:
     def break_days(self) -> Integers:
         """The day on which each break starts."""
         return np.array([one.start for one in self.breaks], np.int32)
+
+    @property
+    def last_wave(self) -> int:
+        """The days of the last step, in which no job is seen to end, or 0 if they hardly matter."""
+        span = self.last_day - int(self.start.min())
+        return self.step if self.wave or self.step > _NOTABLE_STEP * span else 0
 
     @property
     def years(self) -> tuple[int, int]:
@@ -122,9 +124,13 @@ def build_timeline(
     start = rows.start[kept].astype(np.int32)
     horizon = float(OPEN_END)
     if confine:
-        filled = window.is_filled(start)
-        horizon = window.end_of_year(start[filled].max())
-        stray = ~filled if rows.end is None else start >= horizon
+        rows.warnings += undated_doubts(rows, dropped.lost_jobs)
+        # A week belongs to the year of its Thursday.
+        to_thursday = 3 if window.period_of(window.distinct(start)) == "weeks" else 0
+        day = start + to_thursday
+        filled = window.is_filled(day)
+        horizon = window.end_of_year(day[filled].max())
+        stray = ~filled if rows.end is None else day >= horizon
         dropped.drop(_OUTSIDE, kept[stray], was_job=False)
         kept = kept[~stray]
         start = start[~stray]
@@ -141,7 +147,7 @@ def build_timeline(
         kept, start, end = _leave_out(holes, kept, start, end, dropped)
 
     kept, start, end, is_first_part = _one_job_at_a_time(rows, kept, start, end, dropped)
-    after = _what_follows(rows, dropped, kept, start, end)
+    after = what_follows(rows, dropped.lost_jobs, kept, start, end)
     worker = rows.worker.codes[kept]
     lost = find_lost_tracks(worker, rows.firm.codes[kept], start, end, holes, rows.warnings)
     holes = [judge_hole(hole, worker, end) for hole in holes]
@@ -250,50 +256,4 @@ def _one_job_at_a_time(
         np.r_[start[clear], remains.start][order].astype(np.int32),
         np.r_[end[clear], remains.end][order].astype(np.int32),
         np.r_[np.ones(clear.size, bool), is_first_part][order],
-    )
-
-
-def _what_follows(
-    rows: SpellRows, dropped: DroppedRows, kept: Integers, start: Integers, end: Integers
-) -> Integers:
-    """Return `Timeline.after`, so that a dropped job is not taken for non-employment."""
-    lost = np.flatnonzero(dropped.lost_jobs & (rows.worker.codes >= 0))
-    if not lost.size:
-        return np.full(kept.size, SEEN, np.int8)
-    lost_worker = rows.worker.codes[lost]
-    lost_start, lost_end = _possible_times(rows, lost)
-    worker = rows.worker.codes[kept]
-    firm = rows.firm.codes[kept]
-    has_next = same_as_next(worker)
-    gap_end = np.where(has_next, np.roll(start, -1), OPEN_END)
-
-    # Each lost job touches the gaps after the records from `low` until just before `high`.
-    low = np.searchsorted(time_keys(worker, gap_end), time_keys(lost_worker, lost_start), "right")
-    high = np.searchsorted(time_keys(worker, end), time_keys(lost_worker, lost_end), "right")
-    touches_a_gap = low < high
-    low = low[touches_a_gap]
-    high = high[touches_a_gap]
-    lost = lost[touches_a_gap]
-    steps = np.bincount(low, minlength=kept.size + 1) - np.bincount(high, minlength=kept.size + 1)
-    is_hidden = (np.cumsum(steps)[:-1] > 0) & (gap_end > end)
-
-    may_go_on = has_next & (np.roll(firm, -1) == firm)
-    may_go_on[low[rows.firm.codes[lost] == firm[low]]] = True
-    after = np.full(kept.size, SEEN, np.int8)
-    after[is_hidden & may_go_on] = UNSEEN
-    after[is_hidden & ~may_go_on] = ENDS_UNSEEN
-    return after
-
-
-def _possible_times(rows: SpellRows, lost: Integers) -> tuple[Array, Array]:
-    """Return the starts and ends of some rows. A date that is missing or absurd could be any."""
-    assert rows.start is not None
-    start = rows.start[lost]
-    end = start if rows.end is None else rows.end[lost]
-    in_order = ~(end < start)
-    start_is_sound = in_order & (start >= EARLIEST) & (start < OPEN_END)
-    end_is_sound = in_order & (end >= EARLIEST)
-    return (
-        np.where(start_is_sound, start, EARLIEST),
-        np.where(end_is_sound, np.minimum(end, OPEN_END), OPEN_END),
     )

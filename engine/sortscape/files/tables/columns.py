@@ -1,6 +1,5 @@
 """Finding the columns that a user names, and giving each its role."""
 
-import re
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
 
@@ -19,7 +18,7 @@ _LONGEST_SHOWN_NAME = 40
 
 def bare_name(name: str) -> str:
     """Return only the letters and digits of a name, in lower case."""
-    return re.sub(r"[\W_]", "", name).casefold()
+    return "".join(filter(str.isalnum, name)).casefold()
 
 
 def bare_names(table: Table) -> list[str]:

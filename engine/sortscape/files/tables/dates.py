@@ -72,7 +72,7 @@ def unit_of_numbers(year: Array, number: Array, date_format: str | None, notes: 
         unit = "quarters"
     elif seen == {1, 2} and np.ptp(year[dated]) > 0:
         unit = "half-years"
-    if unit != "months":
+    if unit != "months" or (seen and max(seen) <= 4):
         notes.append(
             f"The numbers beside the years run to {max(seen):.0f}, and were read as {unit}. If "
             "they are not, set the date format (--date-format)."

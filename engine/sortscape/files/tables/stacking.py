@@ -18,7 +18,7 @@ _Key = tuple[str, int]
 
 _YEAR_COLUMN = "year"
 #: With one of these columns, the files need no year from their names.
-_YEAR_NAMES = ("year", "jahr", "t")
+YEAR_NAMES = "year jahr t yr année annee año ano anno jaar år aar vuosi rok"
 _YEAR = r"(?<!\d)((?:19|20)\d\d)"
 #: How a file's name can give its period, and the period's label. The longest period comes first.
 _PERIODS_IN_NAMES = (
@@ -63,7 +63,7 @@ class _Stack:
         self._keys = list(names)
 
         first = parts[0].table
-        has_year = any(name in _YEAR_NAMES for name, _ in self._keys)
+        has_year = any(name in YEAR_NAMES.split() for name, _ in self._keys)
         self._periods = None
         if first.has_header and not has_year:
             self._periods = _periods_in([part.name for part in parts])

@@ -15,9 +15,9 @@ from sortscape.core.distance import (
 from sortscape.core.places import MOST_PLACES
 from sortscape.errors import InputError
 from sortscape.estimation.data.locations import read_directions
+from sortscape.estimation.data.lost_jobs import SEEN
 from sortscape.estimation.data.records import Records
 from sortscape.estimation.data.spells import Spells
-from sortscape.estimation.data.timeline import SEEN
 from sortscape.estimation.gravity import FEWEST_PLACES, fit_gravity
 from sortscape.numerics.arrays import Array, Integers
 from sortscape.presentation.wording import figure, roughly

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sortscape.estimation.data.lost_jobs import ENDS_UNSEEN, SEEN
 from sortscape.estimation.data.records import Records
-from sortscape.estimation.data.timeline import ENDS_UNSEEN, SEEN
 from sortscape.numerics.arrays import Array, Integers
 from sortscape.numerics.jit import kernel
 
@@ -67,6 +67,7 @@ def tabulate(
         stop_days=timeline.stop_days,
         hired=timeline.hire_days(),
         step=timeline.step,
+        last_wave=timeline.last_wave,
         longest_gap=longest_gap,
         days=days,
         hires=hires,
@@ -99,6 +100,7 @@ def _tabulate(
     stop_days: Integers,
     hired: Integers,
     step: int,
+    last_wave: int,
     longest_gap: int,
     days: Array,
     hires: Array,
@@ -122,9 +124,12 @@ def _tabulate(
                 is_last = is_last or start[i + 1] >= stop
                 break
         until = end[i]
+        # How a panel's last wave ends is never seen, nor the last step before a break.
+        if end[i] == last_day:
+            until -= last_wave
         for day in break_days:
-            if end[i] == day:  # How the last step before a break ends is never seen.
-                until -= step
+            if end[i] == day:
+                until = end[i] - step
         before_split = max(min(until, split_day) - start[i], 0)
         days[0, k, m + 1, n] += weight * before_split
         days[later, k, m + 1, n] += weight * (until - start[i] - before_split)
@@ -134,7 +139,8 @@ def _tabulate(
             continue
         if is_last:
             if end[i] < stop:
-                left = int(np.log(stop - end[i]) / np.log(_GROWTH))
+                # A panel looks at the middle of a wave, and sees no hire after that.
+                left = int(np.log(stop - end[i] - last_wave // 2) / np.log(_GROWTH))
                 vanishings[t, k, m, n, left] += weight
             continue
 
