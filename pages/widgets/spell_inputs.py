@@ -10,7 +10,7 @@ from pages.widgets import downloads, engine
 from pages.widgets.estimate_options import ChosenData
 from pages.widgets.style import literal
 from pages.widgets.uploads import column_box, uploader
-from sortscape import Model, SortscapeError
+from sortscape import InputError, Model, SortscapeError
 from sortscape.dashboard import estimating
 from sortscape.dashboard.estimating import (
     DATE_FORMATS,
@@ -64,12 +64,16 @@ class _Uploads:
             self.sheet = None
             self.key = self.files[kind].key
 
-    def choose_sheet(self, sheet: str | None) -> None:
-        if sheet != self.sheet:
-            upload = self.files["spells"].upload
-            opened = estimating.open_spells(upload.content, upload.name, sheet)
+    def reopen(self, sheet: str | None, more: list[Upload]) -> None:
+        """Read the columns again. Several files may get a year from their names."""
+        if (sheet, more) == (self.sheet, self.more):
+            return
+        before = self.files["spells"]
+        opened = estimating.open_spells(before.upload.content, before.upload.name, sheet, more)
+        if sheet != self.sheet or opened.names != before.names:
             self.files["spells"] = opened
-            self.sheet = sheet
+        self.sheet = sheet
+        self.more = more
 
     def use_sample(self, model: Model) -> None:
         with engine.turn():
@@ -163,7 +167,12 @@ def _more_files(uploads: _Uploads) -> None:
     key = f"more spells {uploads.key}"
 
     def keep() -> None:
-        uploads.more = [Upload(file.name, file.getvalue()) for file in st.session_state[key]]
+        more = [Upload(file.name, file.getvalue()) for file in st.session_state[key]]
+        try:
+            _check_size([uploads.files["spells"].upload, *more])
+            uploads.reopen(uploads.sheet, more)
+        except SortscapeError as error:
+            st.session_state[f"{key} error"] = f"{error} Nothing has changed."
 
     st.file_uploader(
         "Upload more files with the same columns, such as one for each year",
@@ -172,14 +181,17 @@ def _more_files(uploads: _Uploads) -> None:
         on_change=keep,
         max_upload_size=MOST_MEGABYTES,
     )
-    every_file = [uploads.files["spells"].upload, *uploads.more]
-    if sum(len(upload.content) for upload in every_file) > MOST_MEGABYTES * 2**20:
-        uploads.more = []
-        st.error(f"The files pass {MOST_MEGABYTES} MB in all, so only the first is used.")
+    if error := st.session_state.pop(f"{key} error", None):
+        st.error(literal(error))
     if uploads.more and st.button("Do without the further files"):
-        uploads.more = []
+        uploads.reopen(uploads.sheet, [])
     if uploads.more:
         st.caption(f"{1 + len(uploads.more)} files are read as one table.")
+
+
+def _check_size(files: list[Upload]) -> None:
+    if sum(len(upload.content) for upload in files) > MOST_MEGABYTES * 2**20:
+        raise InputError(f"The files pass the limit of {MOST_MEGABYTES} MB in all.")
 
 
 def _sheet_box(uploads: _Uploads) -> None:
@@ -194,7 +206,7 @@ def _sheet_box(uploads: _Uploads) -> None:
         persist_state="session",
     )
     try:
-        uploads.choose_sheet(sheet.strip() or None)
+        uploads.reopen(sheet.strip() or None, uploads.more)
     except SortscapeError as error:
         st.error(literal(f"{error} Nothing has changed."))
 

@@ -3,7 +3,7 @@
 import io
 import os
 import zipfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -104,14 +104,16 @@ def sample_csv(model: Model) -> bytes:
     return table_bytes(sortscape.simulate(model, inputs_of(model).sample_workers), ".csv")
 
 
-def open_spells(content: bytes, file_name: str, sheet: str | None = None) -> Opened:
+def open_spells(
+    content: bytes, file_name: str, sheet: str | None = None, more: Sequence[Upload] = ()
+) -> Opened:
     """Open a file of spells, or one of locations or rents that goes with them."""
 
     def recognise(table: Table) -> dict[str, int]:
         return rents.recognise_rents(table) | columns.usual_roles(table)
 
     try:
-        return Opened.read(content, file_name, MOST_ROWS, recognise, sheet)
+        return Opened.read(content, file_name, MOST_ROWS, recognise, sheet, more)
     except InputError as error:
         raise InputError(without_flags(str(error))) from None
 

@@ -1,7 +1,7 @@
 """The files that a visitor brings: models, scenarios, and tables such as one of places."""
 
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -64,11 +64,15 @@ class Opened:
         most_rows: int,
         recognise: Callable[[Table], Mapping[str, int]],
         sheet: str | None = None,
+        more: Sequence[Upload] = (),
     ) -> Self:
-        """Open a file. `recognise` returns the position of each column that it knows, by role."""
+        """Open a file. `recognise` returns the position of each column that it knows, by role.
+
+        The columns are those that it has together with any `more` files.
+        """
         upload = Upload(name, content)
-        with naming(name):
-            table = open_table(upload, None, most_rows, sheet)
+        with naming("" if more else name):
+            table = open_table([upload, *more], None, most_rows, sheet)
         names = tuple(column for column in dict.fromkeys(table.names) if column)
         roles = {role: table.names[position] for role, position in recognise(table).items()}
         return cls(upload, names, roles)
