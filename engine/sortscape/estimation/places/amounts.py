@@ -101,6 +101,17 @@ class Amounts:
         self._remark_on_hours(unit)
         return wage, unit
 
+    def assume_currency(self, seems_abroad: bool) -> None:
+        """Say that the table's amounts were taken to be in the model's currency."""
+        assumed = "The table names no currency, so it was taken to be the model's"
+        if seems_abroad:
+            self.warnings.append(
+                f"{assumed}, {self.units.currency}. But the places' codes or coordinates suggest a "
+                "country with another one. Name the currency (--currency CODE)."
+            )
+        else:
+            self.notes.append(f"{assumed} (--currency CODE).")
+
     def _remark_on_hours(self, unit: str) -> None:
         if unit != HOUR:
             if self.hours is not None:

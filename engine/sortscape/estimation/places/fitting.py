@@ -24,6 +24,7 @@ from sortscape.estimation.places.checks import (
 from sortscape.estimation.places.flows import check_flows, estimate_flows, read_flows
 from sortscape.estimation.places.geography import Geography, geography_of
 from sortscape.estimation.places.geojson import GeoJson
+from sortscape.estimation.places.homeland import seem_abroad
 from sortscape.estimation.places.provenance import provenance_of_fit, with_warnings
 from sortscape.estimation.places.reading import PlaceRows, read_places
 from sortscape.estimation.places.responses import GivenResponses, response_notes, response_targets
@@ -200,9 +201,7 @@ def regions(
         wage, wage_unit = amounts.wages(wage_per, currency, same_currency)
         rent = amounts.rents(rent_per, wage, wage_unit)
     if stated_currency is None:
-        amounts.notes.append(
-            "The table names no currency, so it was taken to be the model's (--currency CODE)."
-        )
+        amounts.assume_currency(seem_abroad(currency, rows.codes, geography.coordinates))
     places = _place_table(amounts, wage, rent, same_currency, geography)
     notes = [*rows.notes, *amounts.notes, *geography.notes]
     warnings = [*rows.warnings, *amounts.warnings, *geography.warnings]

@@ -34,6 +34,7 @@ _MOST_JOBS_PER_HEAD = 3.0
 _FAR_FROM_MEDIAN = {"wage": 5.0, "rent": 8.0}
 #: Wages rise with size at an elasticity of about 0.05, and payrolls at about 1.
 _ELASTICITY_OF_A_PAYROLL = 0.7
+_LARGEST_PLACE = 2e9
 _LONGEST_SHOWN_HEADING = 120
 
 
@@ -108,7 +109,8 @@ def survey(files: Sequence[File], reading: Reading, has_outlines: bool = False) 
     remarks.notes[:0] = [_note_on_columns(found), *_notes_on_other_lines(columns)]
     codes = tuple(joined.codes[row] for row in kept) if joined.codes else None
     notes = tuple(dict.fromkeys(remarks.notes))
-    found.places = PlaceRows(names, numbers, columns, notes, tuple(remarks.warnings), codes)
+    warnings = tuple(dict.fromkeys(remarks.warnings))
+    found.places = PlaceRows(names, numbers, columns, notes, warnings, codes)
     return found
 
 
@@ -181,6 +183,12 @@ def _implausible(
     for role in SIZES:
         if reading.decimal is None and role in numbers:
             yield from _unclear_thousands(role, names, numbers[role])
+        if role in numbers and columns[role].scale > 1 and (numbers[role] > _LARGEST_PLACE).any():
+            yield (
+                f"The heading or title of the {role} says to multiply by "
+                f"{columns[role].scale:,.0f}, which gives a place billions of people. Remove those "
+                "words, or correct the figures."
+            )
     for role, factor in _FAR_FROM_MEDIAN.items():
         amounts = numbers.get(role, np.zeros(0))
         given = np.flatnonzero(amounts > 0)

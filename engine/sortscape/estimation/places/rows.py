@@ -123,20 +123,26 @@ def _doubts(joined: Joined, totals: Totals, left_out: LeftOut, settled: set[int]
     names = joined.names
     if unconfirmed := [quoted(names[row]) for row in totals.unconfirmed if row not in settled]:
         yield (
-            "Only their size shows that these rows are totals of others: "
+            "Only their size shows that these rows are totals or larger areas: "
             f"{listing(unconfirmed, 10)}. They were left out. If one is a place, keep it "
             "(--keep NAME)."
         )
-    for row in totals.doubtful:
+    doubtful = defaultdict(list)
+    for row, doubt in totals.doubtful.items():
         if row not in settled:
-            yield (
-                f"{quoted(names[row])} has about the size of other rows together, and was fitted "
-                "as a place. If it is their total, leave it out (--leave-out NAME)."
-            )
+            doubtful[doubt].append(quoted(names[row]))
+    for doubt, own in doubtful.items():
+        subject = own[0] if len(own) == 1 else f"Each of {listing(own, 20)}"
+        yield (
+            f"{subject} {doubt}, and was fitted as a place. If it is their total, leave it out "
+            "(--leave-out NAME)."
+        )
     wholes = [
-        row for row in totals.reasons if row in left_out.kinds and is_total_by_name(names[row])
+        row
+        for row in totals.reasons
+        if row in left_out.kinds and (totals.has_hidden_subtotals or is_total_by_name(names[row]))
     ]
-    if wholes and totals.reasons:
+    if wholes:
         sizes = np.nan_to_num(sizes_of(joined))
         whole = max(wholes, key=sizes.__getitem__)
         places = sizes[left_out.others(joined)]

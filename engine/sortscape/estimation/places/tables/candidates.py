@@ -99,11 +99,18 @@ class Candidate(NamedTuple):
         for line in self.table.title_lines:
             roles = mentioned(known.ROLE_WORDS, line)
             is_file_name = line == wording_of(self.table.sheet.file)
-            if self.role in roles[:2] or not (
-                roles or is_file_name or role_in(self.measure.wording)
-            ):
-                lines.append(line)
+            has_own_role = role_in(self.measure.wording) is not None
+            if is_file_name and has_own_role and len(roles) > 1:
+                continue
+            if self.role in roles[:2] or not (roles or is_file_name or has_own_role):
+                lines.append(self._own_clause(line))
         return " | ".join(lines)
+
+    def _own_clause(self, line: str) -> str:
+        """Return this role's half of a title such as "annual wages and monthly rents"."""
+        clauses = [clause for clause in re.split(" (?:and|und|et) ", line) if stated_unit(clause)]
+        own = [clause for clause in clauses if role_in([clause]) == self.role]
+        return own[0] if len(clauses) > 1 and len(own) == 1 else line
 
     @property
     def objection(self) -> str:

@@ -1,5 +1,6 @@
 """Reads the figures of each role: in which year, in which unit, and with which flags."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -21,6 +22,7 @@ from sortscape.estimation.places.tables.figures import (
 from sortscape.estimation.places.tables.headings import (
     Period,
     foreign_words,
+    mentioned,
     plain,
     split_period,
     stated_currency,
@@ -80,7 +82,8 @@ def read_columns(choices: Choices, reading: Reading, remarks: Remarks) -> dict[s
                 )
         if own:
             remarks.notes += [*table.sheet.notes, *table.contents.notes]
-            remarks.warnings += table.sheet.warnings
+            file = f"{table.sheet.file}: " if len(choices.tables) > 1 else ""
+            remarks.warnings += [file + warning for warning in table.sheet.warnings]
     remarks.warnings += _doubts(choices, reading)
     years = {role: column.period.year for role, column in columns.items() if column.period}
     if reading.year and not years and not any(table.sheet.title for table in choices.tables):
@@ -218,12 +221,14 @@ def _currency_in(texts: Sequence[str]) -> str | None:
 
 
 def _scale_of(candidate: Candidate) -> float:
-    """A title's scale counts only if the title is about nothing else."""
+    """A title's scale counts if it is about nothing else, and a file name's if it is in words."""
     lines = candidate.title_text.split(" | ")
+    file_name = wording_of(candidate.table.sheet.file)
     own_lines = [
         line
         for line in lines
-        if sum(bool(role.search(line)) for role in known.ROLE_WORDS.values()) < 2
+        if len(mentioned(known.ROLE_WORDS, line)) < 2
+        and (line != file_name or re.search("thousand|tausend|tsd", line))
     ]
     scale = stated_scale(candidate.text)
     return scale if scale != 1 else stated_scale(" | ".join(own_lines))
@@ -254,6 +259,11 @@ def _is_narrowed(candidate: Candidate) -> bool:
 
 def _doubts(choices: Choices, reading: Reading) -> Iterator[str]:
     for role, candidate in choices.by_role.items():
+        if role in known.AMOUNTS and known.NO_COMMON_CURRENCY.search(candidate.text):
+            yield (
+                f"The {role} is in national currencies or in purchasing power standards. Check "
+                "that all places have the same money, and name it (--currency CODE)."
+            )
         if role in reading.columns or candidate.selections(reading.select):
             continue
         heading = quoted(candidate.measure.heading)

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from sortscape.estimation.places.tables import vocabulary as known
-from sortscape.estimation.places.tables.figures import EMPTY, Cells, kinds_of, texts_of
+from sortscape.estimation.places.tables.figures import EMPTY, WORD, Cells, kinds_of, texts_of
 from sortscape.estimation.places.tables.headings import as_period, plain, role_in, wording_of
 from sortscape.estimation.places.tables.layout import Block
 
@@ -134,7 +134,9 @@ def _has_places_across(block: Block) -> bool:
         if re.match("geo", corners[0]) and lower.strip() and not known.PLACE.search(lower):
             return True
     roles_across = {role_in([wording_of(text)]) for text in across.ravel()} - {None}
-    if not varied_rows or len(roles_across) > 1:
+    # GENESIS puts a date and a code in front of the names.
+    has_names_further_right = (block.kinds[:, len(labels) :] == WORD).all(axis=0).any()
+    if not varied_rows or len(roles_across) > 1 or has_names_further_right:
         return False
     return all(_holds_no_places(block.cells[:, column]) for column in labels) and any(
         _roles_named(block.cells[:, column]) or not roles_across for column in labels

@@ -197,7 +197,7 @@ def stated_unit(text: str) -> str | None:
 
 def stated_scale(text: str) -> float:
     """Return by how much the figures must be multiplied, as for "in thousands"."""
-    return max(mentioned(known.SCALES, text), default=1.0)
+    return max(mentioned(known.SCALES, known.NO_SCALE.sub(" ", text)), default=1.0)
 
 
 def stated_currency(text: str) -> str | None:

@@ -1,7 +1,7 @@
 """Lines up the places of several tables, by their codes or else by their names."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +21,7 @@ from sortscape.estimation.places.tables.choosing import Choices
 from sortscape.estimation.places.tables.columns import Column
 from sortscape.estimation.places.tables.figures import Cells
 from sortscape.estimation.places.tables.nations import is_total_by_name
+from sortscape.estimation.places.tables.nested_codes import are_serial
 from sortscape.estimation.places.tables.remarks import Remarks
 from sortscape.numerics.arrays import Array, Integers
 from sortscape.presentation.wording import listing
@@ -119,7 +120,8 @@ def _rows_in(
     ]
     # Each office may have numbered the places in its own way.
     names_alone_match = sum(place != UNMATCHED for place in by_name) > 0.5 * len(own_names)
-    if both and names_alone_match and sum(both) < 0.8 * len(both):
+    is_numbered = are_serial(labels.codes or [])
+    if both and (names_alone_match or is_numbered) and sum(both) < 0.8 * len(both):
         remarks.notes.append(
             f"The codes in {name} are not those of the first table, and were ignored."
         )
@@ -133,8 +135,26 @@ def _rows_in(
     for row, place in enumerate(found):
         if place != UNMATCHED and claims[place] <= 1:
             rows[place] = repeats.get(row, row)
+    if is_numbered and labels.names != labels.codes and joined.names != joined.codes:
+        remarks.warnings += _doubts_on_numbers(labels.names, joined.names, by_code, name)
     remarks.notes += _notes_on_join(table, joined, rows, by_code, repeats, name)
     return rows
+
+
+def _doubts_on_numbers(
+    labels: Sequence[str], names: Sequence[str], by_code: Sequence[int], name: str
+) -> Iterator[str]:
+    """Small numbers may only count each table's rows, so the names should agree too."""
+    differing = [
+        f"{quoted(label)} as {quoted(names[place])}"
+        for label, place in zip(labels, by_code, strict=True)
+        if place != UNMATCHED and match_names([label], [names[place]]) == [UNMATCHED]
+    ]
+    if differing:
+        yield (
+            f"These rows of {name} were joined by their numbers, although the names differ: "
+            f"{listing(differing, 12)}. If they are other places, join by name (--column code=)."
+        )
 
 
 def _undo_across_levels(

@@ -81,7 +81,7 @@ def find_labels(block: Block, name_column: int | None, code_column: int | None) 
         name_column = _name_column(block, free, code_column)
     names = texts_of(block.cells[:, name_column])
     if code_column is None:
-        code_column = _code_column(block, [other for other in free if other != name_column], names)
+        code_column = _code_column(block, free, name_column)
     if code_column is None or code_column < 0:
         code_column = None
         codes = np.full(len(names), "", object)
@@ -123,7 +123,7 @@ def _name_column(block: Block, free: Sequence[int], code_column: int | None) -> 
         distinct = list(dict.fromkeys(texts_of(block.cells[:, column])))
         if not is_about_places and _describes_figures(distinct[:_SAMPLE]):
             continue
-        is_worded = not numeric[column] and not looks_like_codes(distinct)
+        is_worded = not (numeric[column] or looks_like_codes(distinct) or label.endswith(" code"))
         # Codes under a heading such as "geo" beat words under a heading such as "unit".
         is_about_places = is_about_places and not numeric[column]
         scores[column] = _Score(len(distinct) > 1, is_about_places, is_worded, len(distinct))
@@ -150,14 +150,15 @@ def _describes_figures(texts: Sequence[str]) -> bool:
     return count > 0.5 * len(texts)
 
 
-def _code_column(block: Block, free: Sequence[int], names: Cells) -> int | None:
-    labels = {column: block.label(column) for column in free}
+def _code_column(block: Block, free: Sequence[int], name_column: int) -> int | None:
+    names = texts_of(block.cells[:, name_column])
+    labels = {column: block.label(column) for column in free if column != name_column}
     for heading in _OWN_CODE_HEADINGS:
         for column, label in labels.items():
             if label == heading and (heading != "id" or _goes_with(block, column, names)):
                 return column
     numeric = block.holds_numbers
-    first_text = int(np.argmin(numeric))
+    first_text = next((column for column in free if not numeric[column]), 0)
     for column, label in labels.items():
         is_headed_so = known.CODE.search(label) and not role_in([label])
         may_be = not label or known.PLACE.search(label)
@@ -182,7 +183,9 @@ def _tidied(names: list[str], codes: list[str], block: Block) -> tuple[list[str]
     """Return names without marks of footnotes and levels, and any codes that they contain."""
     names = [_without_footnote_numbers(name, block.footnotes) for name in names]
     bare = [without_note_marks(_NAME_PREFIX.sub("", name)) for name in names]
-    if len(set(bare)) > 0.9 * len(set(names)):
+    # Without footnotes, the number in "Paris (75)" belongs to the name.
+    is_numbered = not block.footnotes and all(re.search(r"\(\w+\)$", name) for name in names)
+    if len(set(bare)) > 0.9 * len(set(names)) and not is_numbered:
         names = bare
     if any(codes):
         return names, codes

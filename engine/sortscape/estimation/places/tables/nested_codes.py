@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -38,9 +38,29 @@ def rows_with_parts(
     bare = {row: bare_code(codes[row]) for row in rows if codes[row]}
     if sum(bool(_GSS.fullmatch(code)) for code in bare.values()) > len(bare) / 2:
         return dict(_by_entity(bare))
-    if _are_serial(list(bare.values())):
+    if are_serial(list(bare.values())):
         return {}
-    return dict(_by_prefix(_with_zeros(bare), sizes))
+    official = {
+        row: code for row, code in bare.items() if code.isdecimal() or _NUTS.fullmatch(code)
+    }
+    return dict(_by_prefix(_with_zeros(official), sizes))
+
+
+def is_hierarchy(
+    nested: Mapping[int, Sequence[int]], codes: Sequence[str], sizes: Array, row_count: int
+) -> bool:
+    """Return whether codes nest by design. Postcodes and abbreviations do so by chance."""
+    for row, parts in nested.items():
+        is_lettered = codes[row][0].isalpha() and any(codes[part][-1].isdigit() for part in parts)
+        finest = [part for part in parts if part not in nested]
+        if is_lettered or abs(np.nansum(sizes[finest]) / sizes[row] - 1) < _LEEWAY:
+            return True
+    shorter = [
+        row
+        for row, parts in nested.items()
+        if codes[row].isdecimal() and len(codes[row]) < len(codes[parts[0]])
+    ]
+    return len(shorter) > 1 or len(set(nested).union(*nested.values())) >= 0.9 * row_count
 
 
 def _by_entity(codes: dict[int, str]) -> Iterator[tuple[int, list[int]]]:
@@ -50,7 +70,7 @@ def _by_entity(codes: dict[int, str]) -> Iterator[tuple[int, list[int]]]:
             yield row, parts
 
 
-def _are_serial(codes: Sequence[str]) -> bool:
+def are_serial(codes: Sequence[str]) -> bool:
     """Return whether the codes only number the rows, so that 1 does not contain 10 and 11."""
     numbers = [int(code) for code in codes if code.isdecimal()]
     return len(numbers) > len(codes) / 2 and max(numbers) < max(1000, 2 * len(codes))

@@ -237,7 +237,26 @@ def _groups(rows: Sequence[int], by_size: Sequence[int]) -> Iterator[Sequence[in
     for count in range(2, min(len(rows) // 3, 60) + 1):
         yield rows[:count]
         yield rows[-count:]
+        if count > _LARGEST_ROWS:
+            yield by_size[:count]
         yield from combinations(by_size[:_LARGEST_ROWS], count)
+
+
+def counted_repeatedly(figures: Figures, rows: Sequence[int]) -> Sum | None:
+    """Return the largest row, if the others add up to it several times, as with subtotals."""
+    sized = [row for row in rows if figures.sizes[row] > 0]
+    if len(sized) < 6:
+        return None
+    row = max(sized, key=figures.sizes.__getitem__)
+    parts = [other for other in sized if other != row]
+    size = figures.sizes[row]
+    layers = round(figures.total(parts) / size)
+    miss = abs(figures.total(parts) - layers * size)
+    nearness = figures.nearness([row], parts)
+    chance = (2 * miss + figures.step) / size * nearness
+    if 2 <= layers <= 4 and miss <= figures.rounding(len(parts)) and chance < _RARE / 10:
+        return Sum(row, parts, chance, nearness < _CONFIRMING)
+    return None
 
 
 def _whole(figures: Figures, rows: Sequence[int]) -> Sum | None:

@@ -47,7 +47,7 @@ ROLE_WORDS = MappingProxyType(
     {
         "rent": words(
             r"rents?|rental prices?|\w*miet(en?|preise?)|loyers?|alquiler|huur|affitto",
-            r"fmr|b 25064|b 25058",
+            r"fmr|b 25064|b 25058|34100133",
         ),
         "wage": words(
             r"wages?(?! and salary (jobs|employment|workers))|salary(?! (jobs|employment|workers))",
@@ -63,6 +63,7 @@ ROLE_WORDS = MappingProxyType(
             r"population|pop|popestimate|residents|inhabitants|habitants|poblacion|popolazione",
             r"\w*bevoe?lkerung(sstand|sstandes|szahl)?|einwohner(zahl|innen)?|bevolking|inwoners",
             r"pjan\w*|d 2 jan|popgdp|b 01003|p 1 001 n|mye",
+            r"17100(005|009|135|139|142|148|152|155)",
         ),
     }
 )
@@ -87,6 +88,7 @@ NOT_LEVELS = MappingProxyType(
         "a share or a rate": words(
             r"%|percent|percentage|pct|pc|share|ratio|lq|quotient|density|burden|premium|taux",
             r"(?<!wage )(?<!pay )(?<!hourly )rates?|prozent|\w*(anteil|quote|dichte)|densite",
+            r"jobs 1000",
         ),
         "a percentile": words(
             r"percentiles?|quartiles?|deciles?|quintiles?|p \d\d|q [13]|minimum|maximum|min|max",
@@ -104,7 +106,8 @@ PAYROLL = words(
     r"total (annual |qtrly |quarterly )?(wages|compensation)|taxable|contributions",
 )
 COUNT = words(
-    "number of|number with|with earnings$|recipients|earners|anzahl|nombre|hours worked|paid hours"
+    "number of|number with|with earnings$|recipients|earners|anzahl|nombre|hours worked|paid hours",
+    "count of|paying rent$|(with|no) cash rent|no rent paid",
 )
 MEAN = words(r"mean|average|avg|\w*durchschnitt\w*|mittel\w*|moyen(ne)?s?|(per|je|pro) \S+")
 MEDIAN = words(r"median\w*")
@@ -128,6 +131,14 @@ UNITS = MappingProxyType(
 NO_UNIT = words(
     r"annual survey of hours and earnings|(time )?frequency \w+|reference (day|month|year|period)",
     r"\d+ (year|hours? (a|per) week)|(past|last) 12 months|jahresdurchschnitt|mid year|year ending",
+    r"in the year|year round|jahres(ende|mittel)|\d+ hour week|price index of private rents",
+    r"(first|second|third|fourth|[1-4]( st| nd| rd| th)?) (quarter|quartal)",
+)
+#: Phrases with a large number that say which places are listed.
+NO_SCALE = words(
+    r"(over|above|under|below|than|least|top|largest|ab|u?e?ber|unter|als|plus de|moins de)"
+    r"( \d+)+( k| millions?| mio| thousand)?",
+    r"(\d+ )+(k|or more|and over|und mehr)",
 )
 SCALES = MappingProxyType(
     {
@@ -146,6 +157,8 @@ CURRENCIES = MappingProxyType(
         **{code: words(code.lower()) for code in ("SEK", "NOK", "DKK", "PLN", "CZK", "HUF", "JPY")},
     }
 )
+#: Amounts in these are no money that all places share.
+NO_COMMON_CURRENCY = words("nac|national currency|pps|purchasing power standards?")
 DOLLARS = words(r"\$|dollars?")
 #: By currency, what shows that a table comes from an office of that country.
 OFFICES = MappingProxyType(
@@ -186,7 +199,7 @@ HARMLESS = words(
 PLACE = words(
     r"places?|city|cities|towns?|regions?|locations?|areas?|districts?|county|counties|states?",
     r"geo|geography|geographic|geographie|geopolitical|provinces?|metro|msa|cbsa|cma|nuts|zone",
-    r"municipality|local authority|ctyname|stname|raumeinheit|\w*kreise?|gemeinden?|\w*gebiet",
+    r"municipality|local authority|(cty|st|county)name|raumeinheit|\w*kreise?|gemeinden?|\w*gebiet",
     r"stadt|ort|bundesla?e?nd(er)?|\w*bezirke?|regionen|communes?|departement|libgeo|lad",
 )
 CODE = words(
@@ -216,5 +229,5 @@ IGNORED_COLUMN = re.compile(
 #: A row with such a name is no place.
 TOTAL_NAME = re.compile(
     r"\b(totals?|totale|totaal|subtotal|average|insgesamt|gesamt|summe|zusammen|durchschnitt"
-    r"|ensemble|moyenne)\b|^(all|sum|mean|median)$|^(all|alle) (?!saints)"
+    r"|ensemble|moyenne)\b|^(all|sum|mean|median)$|^(all|alle) (?!saints|other|anderen|ubrigen)"
 )
