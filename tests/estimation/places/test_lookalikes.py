@@ -128,6 +128,11 @@ def test_row_numbers_do_not_join_different_places_silently():
     assert read_texts(people, amounts, columns={"code": ""}).names == ("Aldau", "Brenau")
 
 
+def test_a_household_s_earnings_are_no_wage():
+    with pytest.raises(InputError, match="is for whole households"):
+        read_texts(PLAIN.replace("wage", "mean household earnings"))
+
+
 def test_national_currencies_get_a_warning():
     rows = read_texts(PLAIN.replace("wage", "wage in national currency"))
     assert "national currencies" in rows.warnings[0]

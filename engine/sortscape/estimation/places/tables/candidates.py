@@ -116,6 +116,8 @@ class Candidate(NamedTuple):
     def objection(self) -> str:
         """What it is if it is not the level of its role, such as "a change", or else nothing."""
         text = self.text
+        if self.role == "wage" and known.HOUSEHOLD.search(text):
+            return "for whole households"
         if self.origin == BY_INCOME and known.NOT_FROM_WORK.search(text):
             return "not pay from work"
         if self.origin == BY_TITLE and self.table.subject:

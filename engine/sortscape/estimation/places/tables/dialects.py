@@ -51,9 +51,8 @@ def _with_split_keys(block: Block) -> Block:
         keys, backslash, _ = block.heading(column).partition("\\")
         if backslash:
             names = keys.split(",")
-            padded = [
-                [*text.split(","), *[""] * len(names)] for text in texts_of(block.cells[:, column])
-            ]
+            padding = [""] * len(names)
+            padded = [text.split(",") + padding for text in texts_of(block.cells[:, column])]
             split = np.array([values[: len(names)] for values in padded], object)
             return _replace_columns(block, {column: list(zip(names, split.T, strict=True))})
     return block
@@ -83,20 +82,19 @@ def _with_named_dimensions(block: Block) -> Block:
 def _with_filled_labels(block: Block) -> Block:
     """Repeat a label in the rows below, where a table prints it only once for a group of rows."""
     empty = block.kinds == EMPTY
-    full_labels = (
-        [
-            column
-            for column in block.columns
-            if not empty[:, column].any()
-            and (not block.holds_numbers[column] or known.TIME.fullmatch(block.label(column)))
-        ]
-        if empty[:, 0].any()
-        else []
-    )
+    if not empty[:, 0].any():
+        return block
+    numeric = block.holds_numbers
+    full_labels = [
+        column
+        for column in block.columns
+        if not empty[:, column].any()
+        and (not numeric[column] or known.TIME.fullmatch(block.label(column)))
+    ]
     cells = block.cells
     kinds = block.kinds
     for column in range(max(full_labels, default=0)):
-        is_figure = role_in([block.label(column)]) and block.holds_numbers[column]
+        is_figure = role_in([block.label(column)]) and numeric[column]
         if empty[:, column].mean() >= 0.5 and not empty[0, column] and not is_figure:
             rows = np.arange(len(cells))
             last_filled = np.maximum.accumulate(np.where(empty[:, column], 0, rows))

@@ -69,9 +69,8 @@ ROLE_WORDS = MappingProxyType(
 )
 #: It stands in for a wage where there is none.
 INCOME = words(r"incomes?|\w*einkommen|revenus?")
-NOT_FROM_WORK = words(
-    r"households?|family|families|disposable|capita|after tax|haushalt\w*|verfue?gbare\w*|menages?"
-)
+NOT_FROM_WORK = words(r"disposable|capita|after tax|verfue?gbare\w*")
+HOUSEHOLD = words(r"households?|family|families|haushalt\w*|menages?")
 
 #: What a figure is, if it is not a level.
 NOT_LEVELS = MappingProxyType(
@@ -91,8 +90,8 @@ NOT_LEVELS = MappingProxyType(
             r"jobs 1000",
         ),
         "a percentile": words(
-            r"percentiles?|quartiles?|deciles?|quintiles?|p \d\d|q [13]|minimum|maximum|min|max",
-            r"mindest\w*|\w*(quartil|perzentil|dezil)\w*",
+            r"percentiles?|quartiles?|deciles?|quintiles?|p \d\d(?! pop)|q [13]",
+            r"minimum|maximum|min|max|mindest\w*|\w*(quartil|perzentil|dezil)\w*",
         ),
         "a logarithm": words("log|ln"),
     }
