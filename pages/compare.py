@@ -4,17 +4,14 @@ import streamlit as st
 
 from pages.widgets import downloads, paths, session, spreads
 from pages.widgets.exhibit import show_exhibit, show_settings, show_title, show_warnings
-from pages.widgets.scenarios import choose_scenarios
+from pages.widgets.scenarios import ask_for_spending, carry_choice, choose_scenarios
 from pages.widgets.style import literal, show_error
 from sortscape import InputError, SortscapeError
 from sortscape.dashboard import comparisons
-from sortscape.dashboard.budget import MILLION
 from sortscape.dashboard.comparisons import Request
 from sortscape.dashboard.scenarios import NO_POLICY, usual_comparison
 from sortscape.dashboard.session import Session
 
-_SCENARIOS = "Chosen scenarios"
-_INSTRUMENTS = "Instruments at equal cost"
 _REFUSED_PIN = "refused pin"
 
 
@@ -22,14 +19,12 @@ def show() -> None:
     state = session.current()
     title_row = show_title("Compare scenarios")
     settings_area = st.container()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        wants_instruments = _wants_instruments(state)
-        cost = _ask_for_cost(state) if wants_instruments or _wants_one_cost(state) else None
+    cost, on_instruments = ask_for_spending(state)
     try:
         own_settings = ""
-        if wants_instruments and cost is not None:
+        if on_instruments and cost is not None:
             request = comparisons.instruments_request(state, cost)
-            own_settings = comparisons.describe_instruments(state.model, request)
+            own_settings = comparisons.describe_instruments(state, request)
         else:
             request = _ask_for_scenarios(state, cost)
         with settings_area:
@@ -43,6 +38,10 @@ def show() -> None:
     show_warnings(compared.warnings)
     under_finding = show_exhibit(compared.exhibit)
     with title_row:
+        if st.button("Write a briefing on these", type="primary"):
+            if not on_instruments:
+                carry_choice(state, "compare", "briefing")
+            st.switch_page(session.page_at("briefing"))
         if compared.pending:
             paths.wait_in_background(compared.pending)
         else:
@@ -50,49 +49,6 @@ def show() -> None:
     if compared.ranges:
         with under_finding:
             spreads.wait_in_background(compared.ranges, compared.spreads)
-
-
-def _wants_instruments(state: Session) -> bool:
-    if not comparisons.has_instruments(state.model):
-        return False
-    chosen = st.segmented_control(
-        "What to compare",
-        [_SCENARIOS, _INSTRUMENTS],
-        default=_SCENARIOS,
-        required=True,
-        key="what to compare",
-        label_visibility="collapsed",
-        persist_state="session",
-    )
-    return chosen == _INSTRUMENTS
-
-
-def _wants_one_cost(state: Session) -> bool:
-    if not comparisons.has_subsidies(state.model):
-        return False
-    return st.toggle("Scale to one cost", key="one cost", persist_state="session")
-
-
-def _ask_for_cost(state: Session) -> float:
-    """Return the yearly cost. While the box is empty, it follows the sidebar."""
-    usual, words = comparisons.usual_cost(state)
-    unit = f"million {state.model.units.symbol} a year"
-    millions = st.number_input(
-        literal(f"Cost of each ({unit})"),
-        min_value=0.0,
-        value=None,
-        step=100.0,
-        format="%g",
-        key=f"cost of each {state.model.fingerprint}",
-        placeholder=words,
-        label_visibility="collapsed",
-        width=250,
-        persist_state="session",
-    )
-    st.caption(
-        literal(f"or type an amount, in {unit}" if millions is None else unit), width="content"
-    )
-    return usual if millions is None else millions * MILLION
 
 
 def _ask_for_scenarios(state: Session, cost: float | None) -> Request:

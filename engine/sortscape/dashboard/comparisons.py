@@ -12,6 +12,7 @@ from sortscape.analysis.study import results_of
 from sortscape.core.abilities import HasPath, HasPlaces
 from sortscape.core.budget import charged_levers
 from sortscape.core.equilibrium import yearly_cost
+from sortscape.core.levers import Option
 from sortscape.core.model import levers_of, offered, required, settings_of, workforce_of
 from sortscape.core.treatment import treated_places
 from sortscape.core.views import Exhibit
@@ -96,8 +97,9 @@ def instruments_request(state: Session, cost: float) -> Request:
     return Request(instruments(state.model, state.settings, cost))
 
 
-def describe_instruments(model: Model, request: Request) -> str:
+def describe_instruments(state: Session, request: Request) -> str:
     """Name the places and the assumptions that the instruments share. The payers may be new."""
+    model = state.model
     levers = levers_of(model)
     settings = settings_of(model, request.scenarios[0])
     labels = required(model, HasPlaces).regions.labels
@@ -107,7 +109,11 @@ def describe_instruments(model: Model, request: Request) -> str:
         for lever in levers
         if not lever.policy and (description := describe_lever(lever, settings))
     ]
-    return " ".join([f"Each instrument alone, in {places}.", *assumptions])
+    sentences = [f"Each instrument alone, in {places}.", *assumptions]
+    options = [lever.name for lever in levers if isinstance(lever, Option)]
+    if any(settings[name] != state.settings[name] for name in options):
+        sentences.append("That differs from the sidebar, so that the same people pay for each.")
+    return " ".join(sentences)
 
 
 def compared(state: Session, request: Request) -> Compared:

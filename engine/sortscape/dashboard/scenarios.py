@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from functools import partial
 
+import numpy as np
+
 from sortscape import Scenario
 from sortscape.analysis.compare import MOST_SCENARIOS, NO_POLICY
 from sortscape.core.scenario import scenario_from_settings
@@ -42,8 +44,16 @@ def usual_comparison(state: Session) -> list[str]:
     if state.pins:
         latest = list(state.pins)[-MOST_SCENARIOS:]
         return [*(_pin_label(name) for name in latest), SLIDERS]
-    presets = (state.preset_name(preset) for preset in state.model.presets)
-    return [SLIDERS, *(name for name in presets if name != state.scenario_name)]
+    # A budget takes a preset's name away from the sliders, but leaves them the same policy.
+    others = (preset for preset in state.model.presets if not _is_on_sliders(state, preset))
+    return [SLIDERS, *(state.preset_name(preset) for preset in others)]
+
+
+def _is_on_sliders(state: Session, preset: Scenario) -> bool:
+    if state.preset_name(preset) == state.scenario_name:
+        return True
+    settings = state.preset_settings(preset)
+    return all(np.array_equal(value, state.settings[name]) for name, value in settings.items())
 
 
 def _pin_label(name: str) -> str:
@@ -51,7 +61,7 @@ def _pin_label(name: str) -> str:
 
 
 def briefing_work(
-    state: Session, scenarios: Iterable[Scenario], ranges: bool = True
+    state: Session, scenarios: Iterable[Scenario], ranges: bool = True, cost: float | None = None
 ) -> "partial[Document]":
     """Return the work of writing the scenarios' briefing, which is long if it needs paths."""
     # The briefing's readers have no sliders, so that name would mean nothing to them.
@@ -59,4 +69,4 @@ def briefing_work(
         Scenario(**scenario.levers) if scenario.name == SLIDERS else scenario
         for scenario in scenarios
     ]
-    return partial(briefing, state.model, renamed, ranges=ranges)
+    return partial(briefing, state.model, renamed, yearly_budget=cost, ranges=ranges)

@@ -84,7 +84,7 @@ def briefing(
         title = cases[0].scenario.name or "What the policy does"
         subtitle = describe_settings(levers_of(model), cases[0].settings)
     else:
-        title = f"{len(cases)} scenarios compared"
+        title = at_a_glance.shared_budget(appraisals) or f"{len(cases)} scenarios compared"
         subtitle = f"{'; '.join(equilibria)}."
         if appraisals and (shared := at_a_glance.shared_settings(appraisals)):
             subtitle += f" In each: {' '.join(shared)}"

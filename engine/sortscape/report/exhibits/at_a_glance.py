@@ -5,18 +5,33 @@ from collections.abc import Mapping
 import pandas as pd
 
 from sortscape.analysis.appraisal import Appraisal
+from sortscape.core.budget import budget_of
 from sortscape.core.model import levers_of
 from sortscape.core.views import Table
 from sortscape.presentation import wording
 from sortscape.report.exhibits.amounts import basis_of_gains, gains_by_account
 from sortscape.report.exhibits.how_sure import doubt_beside
-from sortscape.report.exhibits.lead import lead_exhibit
+from sortscape.report.exhibits.lead import lead_exhibit, treated_name
 from sortscape.report.ranges import Spreads, with_ranges
 from sortscape.report.settings_text import describe_lever
 
 #: In characters. Longer settings are left to the table of levers.
 _LONGEST_SETTINGS = 170
 _NOT_KNOWN = "–"
+
+
+def shared_budget(appraisals: Mapping[str, Appraisal]) -> str:
+    """Return a title for policies that spend one budget on the same places, or else nothing."""
+    budgets = {budget_of(appraisal.settings) for appraisal in appraisals.values()}
+    places = {appraisal.treated.tobytes() for appraisal in appraisals.values()}
+    if len(budgets) != 1 or len(places) != 1:
+        return ""
+    (budget,) = budgets
+    if not budget:
+        return ""
+    first = next(iter(appraisals.values()))
+    amount = wording.rough_money(budget, first.model.units)
+    return f"{len(appraisals)} ways to spend {amount} a year on {treated_name(first)}"
 
 
 def shared_settings(appraisals: Mapping[str, Appraisal]) -> list[str]:
