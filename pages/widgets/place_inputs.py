@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from pages.widgets import downloads, jobs, place_preview, session
-from pages.widgets.exhibit import show_warnings
+from pages.widgets.exhibit import show_checks, show_warnings
 from pages.widgets.style import bullets, literal, show_error, show_finding
 from sortscape import Model, SortscapeError
 from sortscape.dashboard import place_tables, uploads
@@ -60,12 +60,15 @@ def show(state: Session) -> None:
     options = place_preview.chosen_options(tables)
     has_outlines = st.session_state.get(f"outlines {tables.key}") is not None
     preview = tables.preview(options, has_outlines)
-    place_preview.show(tables, preview, state.model)
+    place_preview.show(tables, preview)
+    next_step = st.container()  # above the boxes, which most tables do not need
+    place_preview.ask_for_columns(tables, preview, state.model)
     options |= _ask_for_extras(tables, state.model, preview.counts_jobs)
     work = partial(place_tables.fit_places, state.model, tables.uploads, options)
-    fitted = jobs.result_of(state, "places", work, "Fit the model", doing=lambda: "Fitting")
-    if fitted:
-        _show_result(state, fitted)
+    with next_step:
+        fitted = jobs.result_of(state, "places", work, "Fit the model", doing=lambda: "Fitting")
+        if fitted:
+            _show_result(state, fitted)
 
 
 def _ask_for_tables(model: Model) -> None:
@@ -128,7 +131,8 @@ def _show_result(state: Session, fitted: Model) -> None:
     with st.container(horizontal=True):
         pressed = st.button("Open on the map", type="primary")
         downloads.offer(model_file(fitted))
-    st.markdown(bullets(fitted.provenance.notes))
+    st.expander("What the model assumes").markdown(bullets(fitted.provenance.notes))
+    show_checks([place_tables.housing_line(fitted)])
     if pressed:
         try:
             state.add(fitted)

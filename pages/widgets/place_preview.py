@@ -55,7 +55,7 @@ def _key(name: str, tables: PlaceTables) -> str:
     return f"{name} {tables.key}"
 
 
-def show(tables: PlaceTables, preview: Preview, model: Model) -> None:
+def show(tables: PlaceTables, preview: Preview) -> None:
     st.subheader("The table as it was read", anchor=False)
     if preview.problems:
         st.error(bullets(preview.problems))
@@ -74,7 +74,9 @@ def show(tables: PlaceTables, preview: Preview, model: Model) -> None:
     if preview.notes:
         st.expander("Notes on the reading").markdown(bullets(preview.notes))
 
-    st.subheader("Columns and units", anchor=False)
+
+def ask_for_columns(tables: PlaceTables, preview: Preview, model: Model) -> None:
+    st.subheader("If a column or a unit was misread", anchor=False)
     boxes = grid(5)
     headings = {"": "(none)"} | {heading: heading for heading in preview.headings}
     for role in place_tables.ROLES:

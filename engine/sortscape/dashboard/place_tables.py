@@ -9,6 +9,8 @@ import pandas as pd
 
 import sortscape
 from sortscape import InputError, Model, Runner
+from sortscape.core.abilities import HasPlaces
+from sortscape.core.model import required
 from sortscape.core.places import MOST_PLACES
 from sortscape.estimation.places import amounts
 from sortscape.estimation.places.reading import Survey, label_headings, survey
@@ -19,7 +21,7 @@ from sortscape.estimation.places.tables.opening import File, open_files
 from sortscape.estimation.places.tables.options import Reading
 from sortscape.files.tables.sources import Upload
 from sortscape.presentation.wording import without_flags
-from sortscape.report.text import housing_line, place_fit_line
+from sortscape.report.text import housing_line
 
 __all__ = [
     "MOST_MEGABYTES",
@@ -30,6 +32,7 @@ __all__ = [
     "PlaceTables",
     "Preview",
     "fit_places",
+    "housing_line",
     "place_fit_finding",
 ]
 
@@ -217,5 +220,7 @@ def fit_places(
 
 
 def place_fit_finding(fitted: Model) -> str:
-    """Return how well a model matches its table of places, and when it is stable."""
-    return f"{place_fit_line(fitted)} {housing_line(fitted)}"
+    geography = required(fitted, HasPlaces)
+    sizes = "populations" if geography.places.employment is None else "jobs"
+    count = len(geography.regions)
+    return f"The model is ready. It has the {sizes} and mean wages of the {count:,} places."

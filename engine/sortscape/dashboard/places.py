@@ -139,7 +139,8 @@ def divisible_regions(state: Session) -> list[DivisibleRegion]:
     """Return the regions of which a part can be treated. A split is undone first."""
     model = state.unsplit_model()
     regions = regions_of(model)
-    if regions.many:  # the locations within a fitted place are no real ones
+    is_fitted = required(model, HasPlaces).places.population is not None
+    if regions.many or is_fitted:  # the locations within a fitted place are no real ones
         return []
     return [
         DivisibleRegion(model, str(regions.keys[index]), regions.labels[index], locations)
