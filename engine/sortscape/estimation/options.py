@@ -254,7 +254,7 @@ class SpellOptions(Options):
         box=Box("Wages are per", folded=True, empty="Judge by their size"),
     )
     currency: str | None = option(
-        CURRENCY, flag=Flag("CODE", "of the wages, such as EUR"), box=Box("Currency", folded=True)
+        CURRENCY, flag=Flag("CODE", "of the wages, such as EUR"), box=Box("Currency")
     )
     name: str | None = option(
         MODEL_NAME, flag=Flag("NAME", "of the model"), box=Box("Name", folded=True)

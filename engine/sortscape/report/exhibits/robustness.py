@@ -80,6 +80,11 @@ def range_note(study: Robustness) -> str:
             f"Whiskers are 90% confidence bands from the model's bootstrap draws ({solved} "
             f"solved). {draws.method}"
         )
+    if draws.bootstrap:
+        return (
+            f"Whiskers span the middle 90% of the model's bootstrap draws ({solved} solved), which "
+            f"are too few for confidence bands. {draws.method}"
+        )
     return (
         f"Whiskers span the middle 90% of the model's stored draws ({solved} solved). Its "
         f"author describes them so: {draws.method}"
