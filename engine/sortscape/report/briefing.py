@@ -81,7 +81,7 @@ def briefing(
 
     appraisals = results.appraisals()
     if len(cases) == 1:
-        title = cases[0].scenario.name or "What the policy does"
+        title = cases[0].scenario.name or one_policy.title(appraisals.get(cases[0].name))
         subtitle = describe_settings(levers_of(model), cases[0].settings)
     else:
         title = at_a_glance.shared_budget(appraisals) or f"{len(cases)} scenarios compared"
@@ -159,9 +159,9 @@ def _compared_sections(
     """Give the verdict and one table that are enough to decide from, and then the details."""
     lead = comparison.comparison_lead(results, appraisals, spreads)
     glance = at_a_glance.glance_table(appraisals, spreads)
-    yield Section("Findings", Exhibit(lead.finding, tables=(glance,), range_note=lead.range_note))
-    amounts = lead.tables[-1]
-    yield Section("", Exhibit("", charts=lead.charts[:1], notes=lead.notes, tables=(amounts,)))
+    # The notes say what a present value is, and for how many people, so they stay on page one.
+    yield Section("Findings", replace(lead, charts=(), tables=(glance,)))
+    yield Section("", Exhibit("", charts=lead.charts[:1], tables=lead.tables[-1:]))
     payers = tuple(replace(table, title="") for table in comparison.payers_tables(results.policies))
     notes = comparison.gains_notes(appraisals)
     if payers or notes:

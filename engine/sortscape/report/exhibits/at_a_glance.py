@@ -1,5 +1,6 @@
 """The table on page one of a briefing on several policies: what each is, and what it does."""
 
+import math
 from collections.abc import Mapping
 
 import pandas as pd
@@ -11,7 +12,7 @@ from sortscape.core.views import Table
 from sortscape.presentation import wording
 from sortscape.report.exhibits.amounts import basis_of_gains, gains_by_account
 from sortscape.report.exhibits.how_sure import doubt_beside
-from sortscape.report.exhibits.lead import lead_exhibit, treated_name
+from sortscape.report.exhibits.lead import home_cost_clause, lead_exhibit, treated_name
 from sortscape.report.ranges import Spreads, with_ranges
 from sortscape.report.settings_text import describe_lever
 
@@ -49,6 +50,8 @@ def glance_table(appraisals: Mapping[str, Appraisal], spreads: Spreads) -> Table
         cells = {"What it is": _own_settings(appraisal, shared)}
         for headline in with_ranges(lead_exhibit(appraisal), spreads.get(name)).headlines:
             cells[headline.label] = f"{headline.value}\n{doubt_beside(headline)}".strip()
+        if appraisal.is_local and math.isfinite(appraisal.net_jobs):
+            cells["Jobs in the country"] = wording.rough_count(appraisal.net_jobs, signed=True)
         if appraisal.gains:
             for account, gain in accounts[name].items():
                 amount = wording.rough_money(gain, appraisal.model.units, signed=True)
@@ -81,4 +84,8 @@ def _settings(appraisal: Appraisal) -> list[str]:
 
 def _own_settings(appraisal: Appraisal, shared: list[str]) -> str:
     own = " ".join(sentence for sentence in _settings(appraisal) if sentence not in shared)
-    return own if len(own) <= _LONGEST_SETTINGS else "See the levers under Assumptions."
+    if len(own) > _LONGEST_SETTINGS:
+        return "See the levers under Assumptions."
+    if own and (condition := home_cost_clause(appraisal)):
+        return f"{own.removesuffix('.')}{condition}."
+    return own

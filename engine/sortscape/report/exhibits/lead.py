@@ -33,7 +33,8 @@ _STRIKING = 1.25
 _BREAKING_EVEN = 1e-3
 #: Where a finding turns to another subject. A bare full stop could be that of "St. Louis".
 _NEW_SUBJECT = re.compile(
-    r"(?<=\.) (?=Jobs in |Everyone has |Of people |Of workers |Who gains |“[^.]*” brings? |None )"
+    r"(?<=\.) (?=Jobs in |Everyone has |Of people |Of workers |Who gains |“[^.]*” brings? |None "
+    r"|Rent in )"
 )
 _ALL_JOBS = "Jobs in the country"
 _NOTHING_PAID = "No public money is spent, and whatever else this change may cost is not counted."
@@ -141,7 +142,7 @@ def _first_sentence(appraisal: Appraisal, claims: _Claims) -> str:
     effects = [_on_jobs(appraisal, claims), _on_society(appraisal, claims)]
     *first, last = filter(None, [cost, *effects])
     clauses = f"{', '.join(first)}, and {last}" if first else last
-    return f"{subject} {clauses}{_home_cost(appraisal)}."
+    return f"{subject} {clauses}{home_cost_clause(appraisal)}."
 
 
 def _cost(appraisal: Appraisal) -> str:
@@ -198,7 +199,7 @@ def _cost_basis(appraisal: Appraisal) -> str:
     return appraisal.long_run.cost_basis
 
 
-def _home_cost(appraisal: Appraisal) -> str:
+def home_cost_clause(appraisal: Appraisal) -> str:
     """Name the assumption that decides what the state's homes are worth."""
     if not np.any(appraisal.settings.get("new_homes", 0)):
         return ""
@@ -343,7 +344,8 @@ def _total(appraisal: Appraisal, claims: _Claims) -> str:
     if not math.isfinite(appraisal.net_benefit_per_unit):
         return f"{sentence}."
     per_unit = rough_money(appraisal.net_benefit_per_unit, units)
-    return f"{sentence}, or {per_unit} for each {units.symbol} spent, with the cost counted in."
+    one_unit = "unit" if units.symbol == "units" else units.symbol
+    return f"{sentence}, or {per_unit} for each {one_unit} spent, with the cost counted in."
 
 
 def _headlines(appraisal: Appraisal) -> tuple[Headline, ...]:

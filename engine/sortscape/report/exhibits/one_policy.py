@@ -1,5 +1,6 @@
 """The first pages of a briefing on one policy, which are about the places that it treats."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from sortscape.analysis.appraisal import Appraisal
@@ -22,11 +23,22 @@ def is_about_small_area(appraisal: Appraisal) -> bool:
     return bool(jobs[appraisal.treated].sum() < _SMALL_AREA * jobs.sum())
 
 
+def title(appraisal: Appraisal | None) -> str:
+    """Return the title for a policy that has no name of its own."""
+    if appraisal and appraisal.is_local:
+        return f"What the policy does for {treated_name(appraisal)}"
+    return "What the policy does"
+
+
 def findings(appraisal: Appraisal, spread: Spread | None = None) -> Exhibit:
     """Return the lead, what becomes of rents, and the treated places over time."""
     lead = with_ranges(lead_exhibit(appraisal), spread)
     sentences = [lead.finding, _rent_sentence(appraisal), _who_takes_the_gain(appraisal)]
-    lead = replace(lead, finding=" ".join(filter(None, sentences)))
+    lead = replace(
+        lead,
+        finding=" ".join(filter(None, sentences)),
+        notes=(*_size_today(appraisal), *lead.notes),
+    )
     transition = appraisal.transition
     if transition is None:
         return replace(lead, charts=over_time.over_time_exhibit(appraisal).charts)
@@ -51,6 +63,13 @@ def gains_and_payers(appraisal: Appraisal, spread: Spread | None = None) -> Exhi
         notes=tuple(notes),
         tables=accounts.tables[-1:],  # the sentence and the first chart give the accounts
     )
+
+
+def _size_today(appraisal: Appraisal) -> Iterator[str]:
+    """Give the jobs that the treated places have, by which a reader can judge any change."""
+    if appraisal.is_local and appraisal.long_run:
+        jobs = float(appraisal.long_run.jobs_before[appraisal.treated].sum()) * appraisal.workforce
+        yield f"Today there are {wording.rough_count(jobs)} jobs in {treated_name(appraisal)}."
 
 
 def _rent_sentence(appraisal: Appraisal) -> str:

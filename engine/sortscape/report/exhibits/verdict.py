@@ -153,6 +153,8 @@ def _most_jobs(appraisals: Mapping[str, Appraisal]) -> str:
     if not moving:
         return sentence
     which = "each" if len(moving) == len(appraisals) else wording.listing(moving)
+    if not same_places:
+        return f"{sentence} Under {which}, treated places draw nearly all new jobs from others."
     return f"{sentence} Under {which}, jobs only move from other places."
 
 
