@@ -61,7 +61,7 @@ def test_an_upload_gets_no_credit(west_germany, two_regions):
     assert "nothing is known" in record_line(two_regions)
     assert "nothing is known" in record_line(edited(west_germany, name="Mine"))
     line = record_line(edited(sortscape.load_model("france-v2"), name="Mine"))
-    assert line.startswith("Its file says this, unchecked.")
+    assert line.startswith("Its own file describes it so.")
     assert "close to" not in line
 
 

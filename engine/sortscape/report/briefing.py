@@ -330,8 +330,9 @@ def _parameter_origins(model: Model) -> str:
 
 
 def _notes_that_fit(notes: Sequence[str]) -> Iterator[str]:
+    """Yield the notes on any data that was left out, and then the others while there is room."""
     length = 0
-    for shown, note in enumerate(notes):
+    for shown, note in enumerate(sorted(notes, key=lambda note: "were left out" not in note)):
         length += max(len(note), _LINE)
         if length > _LONGEST_NOTES:
             left_out = len(notes) - shown

@@ -17,7 +17,7 @@ def record_line(model: Model) -> str:
         return _UNKNOWN
     line = f"Data: {record.data}. Fitted: {record.fitted}. Tests: {tests_clause(model)}."
     # Anyone can edit a file, and leave its record as it was.
-    return line if stored_record(model) else f"Its file says this, unchecked. {line}"
+    return line if stored_record(model) else f"Its own file describes it so. {line}"
 
 
 def tests_clause(model: Model) -> str:
