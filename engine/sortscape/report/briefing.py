@@ -159,9 +159,10 @@ def _compared_sections(
     """Give the verdict and one table that are enough to decide from, and then the details."""
     lead = comparison.comparison_lead(results, appraisals, spreads)
     glance = at_a_glance.glance_table(appraisals, spreads)
-    # The notes say what a present value is, and for how many people, so they stay on page one.
-    yield Section("Findings", replace(lead, charts=(), tables=(glance,)))
-    yield Section("", Exhibit("", charts=lead.charts[:1], tables=lead.tables[-1:]))
+    yield Section("Findings", Exhibit(lead.finding, tables=(glance,), range_note=lead.range_note))
+    # The notes say what a present value is, so they come before the long table ends page one.
+    yield Section("", Exhibit("", charts=lead.charts[:1], notes=lead.notes))
+    yield Section("", Exhibit("", tables=lead.tables[-1:]))
     payers = tuple(replace(table, title="") for table in comparison.payers_tables(results.policies))
     notes = comparison.gains_notes(appraisals)
     if payers or notes:
