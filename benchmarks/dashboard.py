@@ -15,8 +15,8 @@ from tests.support.dashboard import launch, serve_command, server, settle, strea
 Command = tuple[str, ...]
 
 PAGES = ("", "sorting", "welfare", "differentials", "inequality")
-STARTS = 9
-PRESSES = 20
+STARTS = 7
+PRESSES = 10
 #: Resolves one frame after every chart has been redrawn, with the time since the key went down.
 WATCH = """() => { window.redrawn = new Promise(done => {
     const charts = () => [...document.querySelectorAll('.js-plotly-plot')];

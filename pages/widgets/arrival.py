@@ -4,12 +4,15 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import plotly.graph_objects as go
 import streamlit as st
 
 _MESSAGE = (
     '<p class="starting"><b>Sortscape</b> is starting. After an install or an upgrade it first '
     "compiles its engine, which takes about 15 seconds.</p>"
 )
+#: Validation and the default template would take half a second to load.
+_EMPTY_CHART = {"data": [{"type": "bar"}], "layout": {"template": {"layout": {"autosize": True}}}}
 _LOADED = threading.Event()
 
 
@@ -21,7 +24,7 @@ def while_loading() -> Iterator[None]:
         with slot.container(key="starting"):
             st.html(_MESSAGE)
             # A browser takes seconds to load plotly, and begins only when it is sent a chart.
-            st.plotly_chart({"data": [{"type": "bar"}]}, height=10)
+            st.plotly_chart(go.Figure(_EMPTY_CHART, _validate=False), height=10)
     try:
         yield
     finally:

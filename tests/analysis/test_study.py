@@ -13,7 +13,7 @@ from tests.support.bare_family import bare_model
 
 MODEL = bare_model()
 GRANT = Scenario("Grant", grant=1)
-DOCUMENTED = {"model", "scenario", "warnings", "table_names", "table", "to_dict"}
+DOCUMENTED = {"figures", "model", "scenario", "warnings", "table_names", "table", "to_dict"}
 
 
 def compare(runner=None):

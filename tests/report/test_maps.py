@@ -228,7 +228,8 @@ def test_briefings_have_maps_and_stay_short(cities):
     one = briefing(cities.model, [cities.scenario])
     assert [chart.kind for chart in one.sections[2].exhibit.charts] == ["map", "ranking"]
     several = briefing(cities.model, cities.model.presets[:2])
-    assert [chart.kind for chart in several.sections[2].exhibit.charts] == ["map", "map"]
+    (maps,) = (section for section in several.sections if section.heading.startswith("Where it"))
+    assert [chart.kind for chart in maps.exhibit.charts] == ["map", "map"]
     assumptions = next(section for section in several.sections if section.heading == "Assumptions")
     levers = assumptions.exhibit.tables[0].data
     assert len(levers) == 4

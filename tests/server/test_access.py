@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import AsyncMock
 
 import pytest
@@ -64,7 +65,8 @@ def test_logins_and_refusals_are_logged_without_what_was_sent(caplog):
             "server": ("127.0.0.1", 2),
         }
         receive = AsyncMock(return_value={"type": "http.request", "body": body})
-        asyncio.run(gate(scope, receive, AsyncMock()))
+        with ThreadPoolExecutor(1) as thread:  # a browser test may have left a loop in this one
+            thread.submit(asyncio.run, gate(scope, receive, AsyncMock())).result()
 
     ask("GET")
     ask("GET")

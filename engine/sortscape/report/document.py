@@ -8,8 +8,9 @@ from functools import partial
 from sortscape.analysis.appraisal import Appraisal
 from sortscape.analysis.appraising import AppraisalResults, AppraisalStudy, PathStudy, all_warnings
 from sortscape.analysis.compare import Comparison, ComparisonResults
+from sortscape.analysis.evidence import joint_evidence_warnings
 from sortscape.analysis.optimize import BestPolicy, BestPolicyResults
-from sortscape.analysis.robustness import Robustness
+from sortscape.analysis.robustness import Robustness, RobustnessResults
 from sortscape.analysis.study import Study, TableMakers, results_of
 from sortscape.analysis.sweep import Sweep, SweepResults
 from sortscape.core.budget import budget_of
@@ -90,8 +91,10 @@ def document_of(
             further_sections = _appraisal_sections(appraisal, spread)
     elif isinstance(result, Comparison):
         title = "Scenarios compared"
+        compared = results_of(result, ComparisonResults)
         exhibit = exhibit or comparison_exhibit(result, spreads=spreads)
-        cases = results_of(result, ComparisonResults).cases
+        warnings = (*warnings, *joint_evidence_warnings(compared.appraisals(with_paths=False)))
+        cases = compared.cases
         scenarios = [spelt_out(model, case.scenario, case.name) for case in cases]
     elif isinstance(result, Sweep):
         title = "Sweep"
@@ -152,7 +155,8 @@ def subject_of(result: Study | Equilibrium) -> str:
         sentences = [*_ranges(spans), *_aims(results), _other_levers(model, settings, spans)]
     else:
         assert isinstance(result, Robustness)
-        sentences = [describe_settings(levers, settings), f"Varied: {what_varies(result)}."]
+        applied = applied_settings(results_of(result, RobustnessResults).equilibrium)
+        sentences = [describe_settings(levers, applied), f"Varied: {what_varies(result)}."]
     if budget_of(settings) is not None:
         sentences.append("In each case the subsidies are scaled, until they cost the budget.")
     return " ".join(sentences)

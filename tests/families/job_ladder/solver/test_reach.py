@@ -55,8 +55,10 @@ def test_any_reach_gives_the_dense_residuals_and_nearly_their_slopes(seed, regio
     dense = inside(public)
     position = dense.baseline.point.position + rng.normal(0, 0.05, dense.economy.size)
     position[-1] = 0.3
-    exact = dense.system(levers).evaluate(position, None)
-    system = inside(with_solver(public, low_rank=True)).system(levers)
+    dense_system = dense.system(levers)
+    exact = dense_system.evaluate(position, None)
+    economy = Economy(dense.parameters, low_rank=True)
+    system = PolicySystem(economy, dense_system.policy, dense.regions.labels, np.inf)
     point = system.evaluate(position, None)
     assert_allclose(point.residual, exact.residual, atol=1e-10)
     products = np.transpose([point.jacobian(unit) for unit in np.eye(position.size)])
