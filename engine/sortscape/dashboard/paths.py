@@ -15,7 +15,7 @@ Result = TypeVar("Result")
 #: In seconds. The first path must also compile its kernels.
 _TIME_LIMIT = 180.0
 #: Work that takes fewer seconds than this is waited for, since a page drawn twice would flicker.
-_MOMENT = 0.3
+_MOMENT = 0.5
 
 
 @dataclass(frozen=True)
