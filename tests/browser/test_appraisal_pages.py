@@ -125,6 +125,7 @@ def test_a_link_carries_the_budget_and_the_timing(browser, url, west_germany):
         assert in_address.levers.keys() == {*kept, "financing", "housing_elasticity"}
         assert_draws_jobs(page, jobs_by_year(west_germany, Scenario(**kept), place=0))
         page.go_back()
+        expect(page.get_by_text("Scaled to the budget").first).to_be_visible()
         settle(page)
         expect(page.get_by_role("spinbutton", name=BUDGET)).to_have_value("1500")
         assert "Scaled to the budget" in text(page)

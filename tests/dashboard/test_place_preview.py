@@ -29,7 +29,9 @@ def page():
 
     tables = st.session_state["tables"]
     options = st.session_state["options"] = place_preview.chosen_options(tables)
-    place_preview.show(tables, tables.preview(options), st.session_state["model"])
+    preview = tables.preview(options)
+    place_preview.show(tables, preview)
+    place_preview.ask_for_columns(tables, preview, st.session_state["model"])
 
 
 def test_two_tables_are_joined_and_rows_are_left_out_before_the_fit():

@@ -8,7 +8,7 @@ import sortscape
 from sortscape import InputError
 from sortscape.estimation.places.homeland import seem_abroad
 from sortscape.files.tables.sources import Upload
-from tests.estimation.places.test_rows import read, total_of, towns
+from tests.support.place_tables import read, total_of, towns
 
 PLAIN = "name,population,wage,rent\nAldau,410050,3600,900\nBrenau,240050,3200,750\n"
 PEOPLE = "code,name,population\nE06000001,Aldau,410050\nE06000002,Brenau,240050\n"

@@ -2,7 +2,6 @@
 
 import json
 
-import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
@@ -12,26 +11,8 @@ from sortscape import InputError
 from sortscape.cli import main
 from sortscape.dashboard.place_tables import PlaceTables
 from sortscape.estimation.places.names import match_labels
-from sortscape.estimation.places.reading import read_places
-from sortscape.estimation.places.tables.options import Reading
 from sortscape.files.tables.sources import Upload
-
-
-def towns(count=12, seed=0):
-    rng = np.random.default_rng(seed)
-    return pd.DataFrame(
-        {
-            "name": [f"Town {number}" for number in range(count)],
-            "population": rng.lognormal(12, 0.7, count).round(),
-            "monthly wage": rng.normal(3300, 250, count).round(),
-            "monthly rent": rng.normal(800, 90, count).round(),
-        }
-    )
-
-
-def total_of(table, name):
-    means = np.average(table.iloc[:, 2:4], axis=0, weights=table["population"]).round()
-    return pd.DataFrame([[name, table["population"].sum(), *means]], columns=table.columns[:4])
+from tests.support.place_tables import read, total_of, towns
 
 
 def with_totals(table):
@@ -39,10 +20,6 @@ def with_totals(table):
     south = table[5:]
     parts = [total_of(table, "Veland"), total_of(north, "North"), north, total_of(south, "South")]
     return pd.concat([*parts, south], ignore_index=True)
-
-
-def read(source, **options):
-    return read_places(source, Reading(**options))
 
 
 @pytest.mark.parametrize("seed", range(3))
