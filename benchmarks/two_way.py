@@ -26,6 +26,7 @@ from sortscape.estimation.data.preparation import prepare
 from sortscape.families.job_ladder.estimation.classification import classify
 from sortscape.families.job_ladder.estimation.options import JobLadderOptions
 from sortscape.families.job_ladder.estimation.sample import Sample
+from sortscape.families.job_ladder.estimation.years_and_ages import fit_jointly
 from sortscape.numerics.clusters import agrees
 
 PEER = Path(__file__).with_name("pytwoway_peer.py")
@@ -49,8 +50,9 @@ def peer(python: str, *arguments: object) -> dict[str, Any]:
 def our_types(panel: pd.DataFrame) -> dict[str, Any]:
     """Return each row's types, with cleaning and AKM. Locations are made up, and mean nothing."""
     records = prepare(panel.assign(location=panel["j"] % 2), for_model=True)
-    sample = Sample(records, JobLadderOptions(starts=2))
     runner = sortscape.Runner()
+    fit_years = partial(fit_jointly, records, check=runner.check)
+    sample = Sample(records, JobLadderOptions(starts=2), fit_years)
     data = decomposition.Observations.of(records, sample.matches, sample.log_wage)
     effects = decomposition.on_connected_set(data, runner.check)
     types = classify(sample, (effects["worker_effect"], effects["firm_effect"]), runner, (0, 1))
