@@ -59,7 +59,7 @@ def test_the_wheel_serves_the_dashboard_and_compiles_once(site, browser, tmp_pat
     with dashboard.server(command, **options) as address:
         page = browser.new_page()
         page.goto(f"{address}/sorting")
-        expect(page.get_by_text("The first start compiles it")).to_be_visible(timeout=30_000)
+        expect(page.get_by_text("it first compiles its engine")).to_be_visible(timeout=30_000)
         dashboard.settle(page)
         expect(page.locator(".gtitle")).to_have_count(4)
         assert "calibrated to published figures" in page.inner_text("body")
