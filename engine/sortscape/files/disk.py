@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from sortscape.errors import InputError, SortscapeError
-from sortscape.files.shortage import DiskFullError, is_disk_full, shortage_behind
+from sortscape.files.shortage import DiskFullError, is_disk_full, reporting_shortage
 
 MEGABYTE = 2**20
 
@@ -44,12 +44,11 @@ def reporting_damage(kind: str) -> Iterator[None]:
     A lack of memory or of disk space is not the file's fault, and is reported as what it is.
     """
     try:
-        yield
+        with reporting_shortage():
+            yield
     except SortscapeError:
         raise
     except Exception as error:
-        if shortage := shortage_behind(error):
-            raise shortage from None
         raise InputError(
             f"The file is damaged or is not {kind} ({type(error).__name__}). Save it again."
         ) from None

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from sortscape.core.fields import quoted
 from sortscape.errors import InputError
 from sortscape.files.tables.cells import SPREADSHEET_ERROR
-from sortscape.files.tables.table import Batch, Table, check_rows
+from sortscape.files.tables.table import Batch, Table
 from sortscape.presentation.wording import listing
 
 #: A typed date has become text in this form. Years from 2200 on only mark an open end.
@@ -38,12 +38,7 @@ def watching_for_faults(table: Table, most_rows: int) -> Table:
     """Return a table that, as it is read, counts error values and repairs swapped dates."""
 
     def batches(positions: Sequence[int]) -> Iterator[Batch]:
-        stored = []
-        row_count = 0
-        for batch in table.batches(positions):
-            stored.append(batch)
-            row_count += len(batch[0])
-            check_rows(row_count, most_rows)
+        stored = table.all_batches(positions, most_rows)
         columns = dict(zip(positions, zip(*stored, strict=True), strict=True)) if stored else {}
         texts = {
             position: pa.chunked_array(chunks)

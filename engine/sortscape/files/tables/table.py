@@ -64,15 +64,20 @@ class Table:
             row -= row_count
         return match[0]
 
-    def read(self, positions: Sequence[int], most_rows: int) -> list[pa.ChunkedArray]:
-        """Return the whole columns at these positions."""
+    def all_batches(self, positions: Sequence[int], most_rows: int) -> list[Batch]:
+        """Read the columns at these positions, and refuse as soon as they have too many rows."""
         batches = []
         row_count = 0
         for batch in self.batches(positions):
             batches.append(batch)
             row_count += len(batch[0])
             check_rows(row_count, most_rows)
-        if not row_count:
+        return batches
+
+    def read(self, positions: Sequence[int], most_rows: int) -> list[pa.ChunkedArray]:
+        """Return the whole columns at these positions."""
+        batches = self.all_batches(positions, most_rows)
+        if not any(len(batch[0]) for batch in batches):
             raise InputError("The table has no rows. Check that it is the right file.")
         return [pa.chunked_array(chunks) for chunks in zip(*batches, strict=True)]
 
