@@ -29,8 +29,14 @@ class Tab:
         return alerts + len(self.all("exception"))
 
     @property
+    def figures(self) -> list[str]:
+        """The JSON of each chart. The idle page has Streamlit's, and the dashboard its own."""
+        own = [json.loads(chart.json)["figure"] for chart in self.all("bidi_component")]
+        return own or [chart.spec for chart in self.all("plotly_chart")]
+
+    @property
     def first_chart(self) -> list[float]:
-        values: list[float] = json.loads(self.all("plotly_chart")[0].spec)["data"][0]["y"]
+        values: list[float] = json.loads(self.figures[0])["data"][0]["y"]
         return values
 
     async def run(self, slider: float | None = None, button: Any = None) -> float:

@@ -96,7 +96,7 @@ async def keep_checking(url: str, visitor: int, end: float, log: Log) -> None:
             while tab.all("progress") and time.monotonic() < end:
                 await asyncio.sleep(1)
                 await tab.run()
-            if tab.all("plotly_chart"):
+            if tab.figures:
                 log.studies += 1
             log.errors += tab.errors
 

@@ -6,10 +6,9 @@ from functools import partial
 import streamlit as st
 
 from pages.widgets import downloads, paths, session, spreads, treatment
+from pages.widgets.chart import OnPick, show_chart
 from pages.widgets.exhibit import (
-    OnPick,
     heading,
-    show_chart,
     show_checks,
     show_headlines,
     show_table,
@@ -173,7 +172,7 @@ def _show_side_by_side(charts: tuple[Chart, ...], key: str, on_pick: OnPick | No
     for number, (column, chart) in enumerate(zip(st.columns(2), charts, strict=False)):
         with column:
             picks = on_pick if chart.kind in ("map", "ranking") else None
-            show_chart(chart, _CHART_HEIGHT, f"chart {number} {key}", picks)
+            show_chart(chart, _CHART_HEIGHT, f"{number} {key}", picks)
 
 
 def _show_every_place(place_map: PlaceMap, outcome: str, file: Download) -> None:

@@ -16,15 +16,17 @@ _EMPTY_CHART = {"data": [{"type": "bar"}], "layout": {"template": {"layout": {"a
 _LOADED = threading.Event()
 
 
+def send_plotly() -> None:
+    """Send a hidden chart, which makes the browser load Streamlit's plotly for our own charts."""
+    st.plotly_chart(go.Figure(_EMPTY_CHART, _validate=False), key="plotly")
+
+
 @contextmanager
 def while_loading() -> Iterator[None]:
-    """Show a line until the engine has loaded, and let the browser load its charts meanwhile."""
+    """Show a line until the engine has loaded."""
     slot = st.empty()
     if not _LOADED.is_set():
-        with slot.container(key="starting"):
-            st.html(_MESSAGE)
-            # A browser takes seconds to load plotly, and begins only when it is sent a chart.
-            st.plotly_chart(go.Figure(_EMPTY_CHART, _validate=False), height=10)
+        slot.html(_MESSAGE)
     try:
         yield
     finally:

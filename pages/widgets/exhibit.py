@@ -1,34 +1,20 @@
 """Draws a page's heading, its warnings, and an exhibit of findings, charts and tables."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pages.widgets import session
+from pages.widgets.chart import show_chart
 from pages.widgets.style import bullets, literal, show_finding, show_small_print
 from sortscape.dashboard.budget import settings_line
-from sortscape.dashboard.exhibits import (
-    Chart,
-    Exhibit,
-    chart_rows,
-    draw,
-    paragraphs,
-)
+from sortscape.dashboard.exhibits import Exhibit, chart_rows, paragraphs
 from sortscape.dashboard.models import standing_line
 from sortscape.dashboard.ranges import range_line
 from sortscape.dashboard.session import Session
 
-#: It gets the numbers of the places that the reader clicks or encircles.
-OnPick = Callable[[list[int]], None]
-
-_CHART_CONFIG = {"displayModeBar": False}
-_MAP_CONFIG = {
-    "displaylogo": False,
-    "modeBarButtons": [["pan2d", "lasso2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]],
-}
 #: Any more warnings share one box, so that they leave room for the result.
 _MOST_WARNING_BOXES = 2
 #: In characters.
@@ -106,7 +92,7 @@ def show_charts(exhibit: Exhibit) -> None:
     for row in chart_rows(exhibit):
         for column, placed in zip(st.columns(row.widths), row.charts, strict=False):
             with column:
-                show_chart(placed.chart, placed.height, f"chart {placed.index}")
+                show_chart(placed.chart, placed.height, str(placed.index))
 
 
 def show_notes(exhibit: Exhibit) -> None:
@@ -136,22 +122,3 @@ def show_headlines(exhibit: Exhibit, awaits_ranges: bool) -> DeltaGenerator:
     if exhibit.range_note:
         under_headlines.caption(literal(exhibit.range_note))
     return under_headlines
-
-
-def show_chart(chart: Chart, height: int, key: str, on_pick: OnPick | None = None) -> None:
-    if on_pick is None:
-        st.plotly_chart(draw(chart), height=height, config=_CHART_CONFIG, key=key)
-        return
-
-    def pass_on_selection() -> None:
-        points = st.session_state[key]["selection"]["points"]
-        # A click gives the number itself, and a lasso may give it in a list.
-        places = [
-            int(np.ravel(point["customdata"])[0]) for point in points if "customdata" in point
-        ]
-        if places:
-            on_pick(places)
-
-    config = _MAP_CONFIG if chart.kind == "map" else _CHART_CONFIG
-    figure = draw(chart).update_layout(dragmode="pan")  # without one, clicks select nothing
-    st.plotly_chart(figure, height=height, config=config, key=key, on_select=pass_on_selection)

@@ -46,6 +46,7 @@ def show(topic: Topic, title: str) -> None:
             return  # with no numbers: the last ones belong to another policy
     work = exhibits.view_ranges(state, view, picks, equilibrium)
     spread = work.latest if work else None
+    bands = studies.ready_bands(state)
 
     def build(patient: bool) -> tuple[Exhibit, Appraised | None]:
         appraised = None
@@ -94,6 +95,8 @@ def show(topic: Topic, title: str) -> None:
             spreads.wait_in_background(work, spread)
     if topic == "overview":
         _work_on_bands(state)
+        if studies.ready_bands(state) is not bands:  # they came while the page was being drawn
+            st.rerun()
 
 
 def _show_long_run(exhibit: Exhibit, appraised: Appraised | None) -> DeltaGenerator:

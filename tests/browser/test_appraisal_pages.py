@@ -40,7 +40,7 @@ def headline(page, label):
 
 def assert_draws_jobs(page, jobs):
     """Check that a line in the chart of jobs has these numbers, in some power of a thousand."""
-    chart = page.locator(".js-plotly-plot").filter(has_text="Jobs: change")
+    chart = page.locator(".chart").filter(has_text="Jobs: change")
     lines = chart.evaluate("chart => chart._fullData.map(line => Array.from(line.y))")
     first_years = [line[:26] for line in lines]
     assert any(
@@ -70,7 +70,7 @@ def test_two_billion_lead_to_jobs_years_and_three_instruments(browser, url):
         assert f"{rough_money(amounts['net_benefit'], OPENING.units)} worse off" in text(page)
         local_jobs = rough_count(amounts["local_jobs"], signed=True)
         expect(headline(page, "Jobs in treated places")).to_have_text(local_jobs)
-        expect(page.locator(".js-plotly-plot").first).to_be_in_viewport(ratio=0.75)
+        expect(page.locator(".chart").first).to_be_in_viewport(ratio=0.75)
         photograph(page, "Budget, Overview")
 
         click(page, "link", "Over time")

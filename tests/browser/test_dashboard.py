@@ -175,7 +175,7 @@ def test_names_stay_text(page):
         assert not page.locator('u, [href*=".test"], [href="z"], [src="y"]').count()
         assert not page.get_by_test_id("stSidebar").locator(".katex").count()
     click(page, "link", "Overview")
-    ticks = page.locator(".js-plotly-plot").nth(1).locator(".xtick text").all_text_contents()
+    ticks = page.locator(".chart").nth(1).locator(".xtick text").all_text_contents()
     assert ticks == names
 
 

@@ -54,7 +54,7 @@ def test_a_laptop_shows_the_ways_in_the_pages_and_the_levers_at_once(browser, ur
         for label in (SUBSIDY, "Job-creation subsidy", "Housing supply"):
             assert in_sight(slider(page, label)), label
         assert in_sight(page.get_by_role("combobox", name="Who pays"))
-        expect(page.locator(".js-plotly-plot").first).to_be_in_viewport(ratio=0.7)
+        expect(page.locator(".chart").first).to_be_in_viewport(ratio=0.7)
         assert page.get_by_test_id("stAlert").bounding_box()["height"] < 30  # one line
 
         assert "eigenvalue" not in text(page)

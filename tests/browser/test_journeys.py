@@ -225,7 +225,7 @@ def test_a_researcher_goes_from_spells_to_a_policy_with_confidence_bands(browser
         photograph(page, "Researcher 2, bands")
         jobs = rough_count(amounts["local_jobs"], signed=True)
         expect(headline(page, "Jobs in treated places")).to_have_text(jobs)
-        charts = page.locator(".js-plotly-plot")
+        charts = page.locator(".chart")
         bars = charts.first.evaluate("chart => chart.data[0]")
         centres = pd.Series(bars["y"])
         assert list(centres) == pytest.approx(list(gains["change"]), abs=1e-4)

@@ -38,7 +38,7 @@ def finding(model, scenario):
 
 def circle(page, name):
     """Return the middle of a place on the map, in pixels."""
-    chart = page.locator(".js-plotly-plot").first
+    chart = page.locator(".chart").first
     chart.scroll_into_view_if_needed()
     traces = chart.evaluate("chart => chart.data.map(trace => trace.hovertext ?? [])")
     trace, index = next(

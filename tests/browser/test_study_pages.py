@@ -60,7 +60,7 @@ def test_pinned_scenarios_are_compared_against_any_of_them(browser, url):
         choose(page, "Baseline", "One (pinned)")
         with_more = gains(OPENING, subsidy_of(1.1))
         expected = np.subtract(with_more, gains(OPENING, subsidy_of(1)))
-        chart = page.locator(".js-plotly-plot").filter(has_text="Worker type").first
+        chart = page.locator(".chart").filter(has_text="Worker type").first
         assert chart.evaluate("chart => chart.data[0].y") == pytest.approx(list(expected), abs=1e-7)
         expect(page.get_by_role("row", name=RANGE)).to_contain_text("11.11.1")
         photograph(page, "Compare")

@@ -75,7 +75,7 @@ FAULTS = """() => {
         return a.right > b.right + 2 || a.left < b.left - 2 || a.bottom > b.bottom + 4;
     };
     const covered = title => {
-        const legend = title.closest('.js-plotly-plot').querySelector('.legendtext');
+        const legend = title.closest('.chart').querySelector('.legendtext');
         if (!legend) return false;
         const [a, b] = [legend, title].map(each => each.getBoundingClientRect());
         return a.top < b.bottom - 2 && a.left < b.right + 20;  // a map has both in one row
@@ -83,7 +83,7 @@ FAULTS = """() => {
     const cut = [
         ...all('.gtitle').filter(covered),
         ...all('.gtitle, .xtitle, .xtick text, .ytick text, .legendtext')
-            .filter(part => sticksOut(part, part.closest('.js-plotly-plot'))),
+            .filter(part => sticksOut(part, part.closest('.chart'))),
         ...all('[data-testid="stMetric"] :is(p, div)')
             .filter(p => p.scrollWidth > p.clientWidth + 1 && p.clientWidth),
         ...all('[data-testid="stException"], [data-testid="stAlertContentError"]'),

@@ -5,7 +5,7 @@ import pytest
 import sortscape
 from sortscape import Scenario
 from sortscape.dashboard.models import missing_pages
-from tests.support.dashboard import labelled, show
+from tests.support.dashboard import figures, labelled, show
 
 
 def words(app):
@@ -23,7 +23,7 @@ def test_a_budget_without_a_subsidy_gets_a_plain_message(app, address):
     labelled(app.number_input, "Yearly budget").set_value(2000.0)
     show(app, address)
     assert "no subsidy to spend it on" in app.error[0].value
-    assert not app.get("plotly_chart")
+    assert not figures(app)
 
 
 def test_a_temporary_policy_that_could_not_be_kept_has_its_years(app, west_germany):
@@ -34,7 +34,7 @@ def test_a_temporary_policy_that_could_not_be_kept_has_its_years(app, west_germa
     assert "while it lasts" in app.main.get("page_link")[0].proto.label
     show(app, "over_time")
     assert not app.error
-    assert len(app.get("plotly_chart")) == 4
+    assert len(figures(app)) == 4
 
 
 def test_one_place_is_picked_over_time(app):
@@ -59,7 +59,7 @@ def test_a_sweep_of_the_budget_shows_the_net_total(app):
     labelled(app.button, "Sweep").click()
     show(app, "sweep")
     assert not app.error
-    assert "Net total" in app.get("plotly_chart")[0].proto.spec
+    assert "Net total" in figures(app)[0]
 
 
 def test_the_best_policy_can_aim_at_the_living(app):

@@ -4,7 +4,7 @@ import pytest
 
 from sortscape import Scenario
 from sortscape.dashboard.models import missing_pages
-from tests.support.dashboard import labelled, show
+from tests.support.dashboard import figures, labelled, show
 
 
 @pytest.fixture
@@ -46,7 +46,7 @@ def test_its_results_have_charts(app, address):
     app.session_state["session"].load(Scenario(subsidy=5))
     show(app, address)
     assert not app.error
-    assert app.get("plotly_chart")
+    assert figures(app)
 
 
 def test_its_best_policy_is_found(app):

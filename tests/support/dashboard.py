@@ -1,5 +1,6 @@
 """A real dashboard server on loopback, and a real Chromium to visit it."""
 
+import json
 import socket
 import subprocess
 import sys
@@ -28,7 +29,7 @@ _SETTLED = """quiet => {
     const idle = document.querySelector('[data-test-script-state="notRunning"] h1')
         && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
         && !document.querySelector('.st-key-awaiting-path, .st-key-awaiting-ranges')
-        && [...document.querySelectorAll('[data-testid="stPlotlyChart"]')]
+        && [...document.querySelectorAll('[class*="st-key-chart-"], .stColumn .stPlotlyChart')]
             .every(chart => chart.querySelector('.gtitle') && fillsItsBox(chart));
     window.idleSince = idle ? window.idleSince ?? performance.now() : null;
     return idle && performance.now() - window.idleSince > quiet;
@@ -140,6 +141,11 @@ def show(app, address):
         for job in app.session_state["session"].jobs.values():
             job.wait(300)
         run_page(app, address)
+
+
+def figures(app):
+    """Return the figure of each chart in an `AppTest`, as JSON."""
+    return [json.loads(chart.proto.json)["figure"] for chart in app.get("bidi_component")]
 
 
 def labelled(elements, label):

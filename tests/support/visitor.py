@@ -179,7 +179,7 @@ def charts_appear(page):
 
 def first_chart(page):
     """Return the numbers of the first series in the first chart."""
-    return page.locator(".js-plotly-plot").first.evaluate("chart => chart.data[0].y")
+    return page.locator(".chart").first.evaluate("chart => chart.data[0].y")
 
 
 def gains(model, scenario):

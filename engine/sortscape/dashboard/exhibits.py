@@ -21,7 +21,7 @@ from sortscape.presentation.wording import round_share_down, share_of_policy
 from sortscape.report.exhibits.lead import paragraphs
 from sortscape.report.exhibits.over_time import accounts_exhibit
 from sortscape.report.exhibits.summary import summary_exhibit, variant_summary
-from sortscape.report.figures import draw
+from sortscape.report.figures import figure_json
 from sortscape.report.place_figures import is_wide
 from sortscape.report.ranges import Spread, with_ranges
 from sortscape.report.text import check_line
@@ -36,7 +36,7 @@ __all__ = [
     "chart_rows",
     "check_line",
     "comparable_models",
-    "draw",
+    "figure_json",
     "in_time_order",
     "paragraphs",
     "shows_appraisal",

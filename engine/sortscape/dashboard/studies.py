@@ -53,6 +53,7 @@ __all__ = [
     "exhibit_of",
     "families_exhibit",
     "families_work",
+    "ready_bands",
     "search_work",
     "sweep_charts",
     "sweep_work",
@@ -242,8 +243,8 @@ def bands_work(state: Session) -> "partial[Robustness] | None":
     return None
 
 
-def with_ready_bands(state: Session, overview: Exhibit) -> Exhibit:
-    """Add bands to the overview, if a job has checked this very scenario in this very model."""
+def ready_bands(state: Session) -> Robustness | None:
+    """Return the study of a job that has checked this very scenario in this very model."""
     for kind in (ROBUSTNESS_JOB, BANDS_JOB):
         study = state.jobs[kind].result if kind in state.jobs else None
         if (
@@ -251,8 +252,13 @@ def with_ready_bands(state: Session, overview: Exhibit) -> Exhibit:
             and study.model.fingerprint == state.model.fingerprint
             and study.scenario.levers == state.scenario.levers
         ):
-            return with_bands(overview, study)
-    return overview
+            return study
+    return None
+
+
+def with_ready_bands(state: Session, overview: Exhibit) -> Exhibit:
+    study = ready_bands(state)
+    return with_bands(overview, study) if study else overview
 
 
 # Across families

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 
 from sortscape.core.views import Chart
 from sortscape.numerics.arrays import Array
@@ -22,7 +21,8 @@ MARKERS = ("circle", "square", "diamond", "triangle-up")
 #: Whatever lies this many decimals beyond those that a chart shows is rounding error.
 NOISE_DECIMALS = 4
 
-#: Parts of a figure, as the plain dictionaries that plotly takes.
+#: A figure and its parts, as the plain dictionaries that plotly takes.
+Figure = dict[str, Any]
 Layout = dict[str, Any]
 Trace = dict[str, Any]
 #: In pixels, where two charts stand side by side on a small screen.
@@ -82,7 +82,7 @@ def colour_scale(chart: Chart, low: float, high: float) -> Trace:
     }
 
 
-def figure(chart: Chart, traces: list[Trace], layout: Layout) -> go.Figure:
+def figure(chart: Chart, traces: list[Trace], layout: Layout) -> Figure:
     """Return the figure, with `layout` on top of the layout that all share."""
     size_that_fits_a_laptop = 740 // max(len(chart.title), 1)
     shared = {
@@ -98,5 +98,4 @@ def figure(chart: Chart, traces: list[Trace], layout: Layout) -> go.Figure:
         "dragmode": False,
         "template": {"layout": {"autosize": True}},  # the default one is large, and copied often
     }
-    # Validation would take ten times as long as solving the model; the tests run it instead.
-    return go.Figure({"data": traces, "layout": shared | layout}, _validate=False)
+    return {"data": traces, "layout": shared | layout}

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-import plotly.graph_objects as go
 
 from sortscape.core.views import Chart
 from sortscape.numerics.arrays import Array, Integers, Mask
 from sortscape.report.figure_parts import (
     GREY,
+    Figure,
     Layout,
     Trace,
     figure,
@@ -43,7 +43,7 @@ _USUAL_ROOM = np.array([600, 360])
 _LETTER = np.array([7, 22])
 
 
-def place_map(chart: Chart) -> go.Figure:
+def place_map(chart: Chart) -> Figure:
     assert isinstance(chart, MapChart)
     layout = chart.layout
     positions = chart.scale.positions(values_of(chart))

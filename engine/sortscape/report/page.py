@@ -17,7 +17,7 @@ from sortscape.files.scenario_file import scenario_text
 from sortscape.report.document import Document
 from sortscape.report.exhibits.lead import paragraphs
 from sortscape.report.exhibits.parts import is_prose
-from sortscape.report.figures import draw
+from sortscape.report.figures import figure_json
 from sortscape.report.place_figures import is_wide
 from sortscape.report.ranges import range_line
 from sortscape.report.record import record_line
@@ -68,7 +68,7 @@ def _picture(document: Document, chart: Chart) -> dict[str, object]:
     """Return what the template needs to draw a chart and to offer its data."""
     numbers = {id(listed): number for number, listed in enumerate(document.charts, 1)}
     width, height = _size(chart)
-    figure = json.loads(draw(chart).to_json(validate=False))
+    figure = json.loads(figure_json(chart))
     layout = figure["layout"]
     layout |= {"width": width / _FIGURE_SCALE, "height": height / _FIGURE_SCALE}
     layout["title"]["x"] = 0

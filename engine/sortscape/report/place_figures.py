@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import plotly.graph_objects as go
 
 from sortscape.core.places import Places
 from sortscape.core.views import Chart
@@ -14,6 +13,7 @@ from sortscape.presentation import wording
 from sortscape.report.figure_parts import (
     GREY,
     ORANGE,
+    Figure,
     Layout,
     Trace,
     figure,
@@ -77,7 +77,7 @@ def is_wide(chart: Chart) -> bool:
     return isinstance(chart, MapChart) and chart.layout.is_wide
 
 
-def ranking(chart: Chart) -> go.Figure:
+def ranking(chart: Chart) -> Figure:
     """Draw a bar for each place that has a value, with the highest at the top."""
     values = values_of(chart)
     order = np.argsort(-values, kind="stable")

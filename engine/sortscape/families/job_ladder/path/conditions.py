@@ -12,6 +12,7 @@ from sortscape.errors import SolveError
 from sortscape.families.job_ladder.path import reach
 from sortscape.families.job_ladder.path.firms import Entry, Labour, sweep_entry
 from sortscape.families.job_ladder.path.housing import Housing
+from sortscape.families.job_ladder.path.refilling import Refilling
 from sortscape.families.job_ladder.path.setting import Setting
 from sortscape.families.job_ladder.path.workers import sweep_masses, sweep_values
 from sortscape.numerics.anderson import Mixer
@@ -87,6 +88,7 @@ class Conditions:
         self._job_subsidy = setting.job_subsidy[self._regime]
         self._subsidy = np.outer(in_force, setting.policy.subsidy)
         self.housing = Housing(setting, self.steps, in_force, timing.building_lag * per_year)
+        self._refilling = Refilling(setting, self.steps)
         parameters = setting.parameters
         self._flow_scale = parameters.discount_rate * parameters.worker_taste_scale
         self._never_offered = np.where(setting.baseline.offers > 0, 0.0, 1.0)
@@ -135,8 +137,7 @@ class Conditions:
         mass_step = (labour.mass - guess.mass) / population[:, None, None]
         errors = (offer_step, rent_step, tax_step, value_step, mass_step, entry.error)
         by_job = np.einsum("tkqn,kq->tqn", offer_step, setting.firms.requirement)
-        if parameters.reach is not None:  # sweeps are dear then
-            offer_step = reach.with_refilling(setting, self.steps, offer_step)
+        offer_step = self._refilling.whole_step(offer_step)
         rent_in_flows = rent_step * parameters.rent / self._flow_scale
         return Sweep(
             improved=Unknowns(

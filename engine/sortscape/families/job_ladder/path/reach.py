@@ -6,13 +6,9 @@ types at once. So the loop over steps is here, and only each region's own part i
 
 import numpy as np
 
-from sortscape.families.job_ladder.path.setting import Setting
 from sortscape.families.job_ladder.path.workers import Workers, step_mass, step_value
 from sortscape.families.job_ladder.solver.many_places.choices import WorkerProblem
 from sortscape.numerics.arrays import Array
-
-#: Only this share of the refilling is foreseen, since those who are hired search less.
-_FORESEEN = 0.8
 
 
 def sweep_values(
@@ -98,26 +94,6 @@ def sweep_masses(
         earlier = masses[t]
         earlier_guess = guess[t]
     return masses, quits, reach
-
-
-def with_refilling(setting: Setting, steps: Array, offer_step: Array) -> Array:
-    """Add to a step in the log offers what later sweeps would. It has no effect on the result.
-
-    More offers fill more jobs, and each of those is offered again when it ends.
-    """
-    baseline = setting.baseline
-    ending = baseline.ending + setting.parameters.exit_rate
-    hires = ending * baseline.mass
-    vacancies_closed = hires + setting.parameters.vacancy_exit_rate * baseline.vacancies
-    refilled = _FORESEEN * hires / np.where(hires > 0, vacancies_closed, 1.0)
-    refilled[:, 0] = 0.0
-    whole_step = np.empty(offer_step.shape)
-    more_jobs = np.zeros(ending.shape)
-    for t, step in enumerate(steps):
-        turnover = step * ending
-        more_jobs = (more_jobs + turnover * offer_step[t]) / (1 + turnover * (1 - refilled))
-        whole_step[t] = offer_step[t] + refilled * more_jobs
-    return whole_step
 
 
 def _odds(value: Array) -> Array:
