@@ -48,7 +48,7 @@ class Mesh(NamedTuple):
     """Each value is a weighted sum of the neighbouring nodes that begin at `first`."""
 
     first: NDArray[np.uint32]  # (Q, N)
-    weights: Array  # (Q, N, _STENCIL)
+    weights: Array  # (Q, N, _STENCIL), or (Q, N, 1) if the values are the nodes
     #: The exponentials of the G nodes and of the values (Q, N), up to a common factor.
     nodes: Array
     up: Array
@@ -68,7 +68,7 @@ def _mesh(value: Array) -> Mesh:
     cells = int((highest - lowest) / _SPACING) + 1 if 0 <= highest - lowest < WIDEST_SPAN else 0
     are_few = 2 * (cells + _STENCIL) > Q * N
     first = np.empty((Q, N), np.uint32)
-    weights = np.empty((Q, N, _STENCIL))
+    weights = np.empty((Q, N, 1 if are_few else _STENCIL))
     nodes = np.empty(Q * N if are_few else cells + _STENCIL)
     up = np.empty((Q, N))
     for i in range(Q):
@@ -77,8 +77,7 @@ def _mesh(value: Array) -> Mesh:
             if are_few:
                 first[i, n] = i * N + n
                 nodes[i * N + n] = up[i, n]
-                for node in range(_STENCIL):
-                    weights[i, n, node] = 1.0 if node == 0 else 0.0
+                weights[i, n, 0] = 1.0
                 continue
             position = (value[i, n] - lowest) / _SPACING
             cell = int(position) if 0 <= position < cells else 0
@@ -106,25 +105,19 @@ def _across(mesh: Mesh, amounts: Array, by_state: Array, by_node: Array) -> Arra
     weights = mesh.weights
     Q, N = amounts.shape
     G = by_node.shape[0]
-    spread = np.zeros((Q, G + _STENCIL))
+    spread = np.zeros((Q, G))
     for j in range(Q):
         for n in range(N):
             start = first[j, n]
             amount = amounts[j, n]
-            for node in range(_STENCIL):
+            for node in range(weights.shape[2]):
                 spread[j, start + node] += amount * weights[j, n, node]
-    field = np.zeros((Q, G + _STENCIL))
+    field = np.dot(np.dot(by_state, spread), by_node)
     sums = np.empty((Q, N))
     for i in range(Q):
-        for other in range(G):
-            amount = 0.0
-            for j in range(Q):
-                amount += by_state[i, j] * spread[j, other]
-            for own in range(G):
-                field[i, own] += amount * by_node[other, own]
         for n in range(N):
             total = 0.0
-            for node in range(_STENCIL):
+            for node in range(weights.shape[2]):
                 total += field[i, first[i, n] + node] * weights[i, n, node]
             sums[i, n] = total
     return sums
