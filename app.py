@@ -9,7 +9,6 @@ def main() -> None:
     # A named icon would be fetched from a font service.
     st.set_page_config("Sortscape", style.ICON, layout="wide", initial_sidebar_state=330)
     style.apply()
-    arrival.send_plotly()
     with arrival.while_loading():
         from pages.widgets import engine, navigation  # with them comes the whole engine
 

@@ -19,7 +19,7 @@ STARTS = 7
 PRESSES = 10
 #: Resolves one frame after every chart has been redrawn, with the time since the key went down.
 WATCH = """() => { window.redrawn = new Promise(done => {
-    const charts = () => [...document.querySelectorAll('.stColumn .js-plotly-plot')];
+    const charts = () => [...document.querySelectorAll('.js-plotly-plot')];
     const drawn = () => charts().map(chart => JSON.stringify(chart._fullData?.map(d => d.y)));
     const before = drawn();
     document.addEventListener('keydown', event => {

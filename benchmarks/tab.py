@@ -31,7 +31,8 @@ class Tab:
     @property
     def figures(self) -> list[str]:
         """The JSON of each chart. The idle page has Streamlit's, and the dashboard its own."""
-        own = [json.loads(chart.json)["figure"] for chart in self.all("bidi_component")]
+        mounted = self.all("bidi_component")
+        own = [json.loads(chart.json)["figure"] for chart in mounted if chart.json]
         return own or [chart.spec for chart in self.all("plotly_chart")]
 
     @property

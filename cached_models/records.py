@@ -1,4 +1,4 @@
-"""Store each bundled model's score and responses, so that pages can show them at once.
+"""Store each bundled model's title, score and responses, so that pages can show them at once.
 
 Run `python -m cached_models.records` after the other recipes, or add the names of the models that
 have changed.
@@ -15,7 +15,7 @@ import tomli_w
 import sortscape
 from sortscape import Model
 from sortscape.analysis.responses import MEASUREMENTS, has_responses
-from sortscape.files.records import RECORDS_FILE
+from sortscape.files.records import RECORDS_FILE, listing_of
 from sortscape.report.fit_text import readable_fit, score_of
 
 _HEADING = "# Written by `python -m cached_models.records`. Do not edit it.\n\n"
@@ -24,7 +24,7 @@ _HEADING = "# Written by `python -m cached_models.records`. Do not edit it.\n\n"
 def entry_of(model: Model) -> dict[str, Any]:
     """Work out what is stored of one model."""
     score = score_of(readable_fit(model))
-    entry = {"fingerprint": model.fingerprint, "score": asdict(score)}
+    entry = listing_of(model) | {"score": asdict(score)}
     if has_responses(model):
         measured = {name: measure(model) for name, measure in MEASUREMENTS.items()}
         entry["responses"] = {name: _rounded(value) for name, value in measured.items()}

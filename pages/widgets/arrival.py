@@ -4,29 +4,25 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import plotly.graph_objects as go
 import streamlit as st
+
+from pages.widgets.chart_element import mount
 
 _MESSAGE = (
     '<p class="starting"><b>Sortscape</b> is starting. After an install or an upgrade it first '
     "compiles its engine, which takes about 15 seconds.</p>"
 )
-#: Validation and the default template would take half a second to load.
-_EMPTY_CHART = {"data": [{"type": "bar"}], "layout": {"template": {"layout": {"autosize": True}}}}
 _LOADED = threading.Event()
-
-
-def send_plotly() -> None:
-    """Send a hidden chart, which makes the browser load Streamlit's plotly for our own charts."""
-    st.plotly_chart(go.Figure(_EMPTY_CHART, _validate=False), key="plotly")
 
 
 @contextmanager
 def while_loading() -> Iterator[None]:
-    """Show a line until the engine has loaded."""
+    """Show a line until the engine has loaded, and let the browser load plotly meanwhile."""
     slot = st.empty()
     if not _LOADED.is_set():
-        slot.html(_MESSAGE)
+        with slot.container():
+            st.html(_MESSAGE)
+            mount()
     try:
         yield
     finally:

@@ -1,12 +1,11 @@
 // Streamlit calls this module's function whenever a chart's numbers or the page's theme change.
 
-// The hidden chart of `arrival.py` makes Streamlit load plotly, which then sets this global.
-const plotlyLoaded = new Promise((resolve) => {
-  const look = () => (window.Plotly ? resolve() : setTimeout(look, 20));
-  look();
-});
+// Streamlit's copy of plotly lies beside its main script, and sets the global `Plotly`.
+const mainScript = document.querySelector('script[type="module"][src]');
+const plotlyLoaded = import(new URL("PLOTLY_FILE", mainScript.src));
 
 export default async function ({ data, parentElement, setTriggerValue }) {
+  if (!data) return; // this element is only there to load plotly
   const box = parentElement.querySelector(".chart");
   box.style.height = `${data.height}px`;
   await plotlyLoaded;

@@ -4,10 +4,10 @@ Streamlit's own plotly element is built afresh whenever a number changes, which 
 """
 
 from collections.abc import Callable
-from pathlib import Path
 
 import streamlit as st
 
+from pages.widgets.chart_element import mount
 from sortscape.dashboard.exhibits import Chart, figure_json
 
 #: It gets the numbers of the places that the reader clicks or encircles.
@@ -18,12 +18,6 @@ _MAP_TOOLS = {
     "displaylogo": False,
     "modeBarButtons": [["pan2d", "lasso2d", "zoomIn2d", "zoomOut2d", "resetScale2d"]],
 }
-_mount = st.components.v2.component(
-    "chart",
-    html='<div class="chart"></div>',
-    js=Path(__file__).with_suffix(".js").read_text(encoding="utf-8"),
-    isolate_styles=False,  # plotly keeps its styles in the page's head
-)
 
 
 def show_chart(chart: Chart, height: int, name: str, on_pick: OnPick | None = None) -> None:
@@ -42,4 +36,4 @@ def show_chart(chart: Chart, height: int, name: str, on_pick: OnPick | None = No
         "config": _MAP_TOOLS if on_pick and chart.kind == "map" else _NO_TOOLS,
         "picks": on_pick is not None,
     }
-    _mount(data=data, key=key, height=height, on_places_change=pass_on_places)
+    mount(data=data, key=key, height=height, on_places_change=pass_on_places)

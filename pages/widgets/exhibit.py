@@ -8,11 +8,11 @@ from streamlit.delta_generator import DeltaGenerator
 
 from pages.widgets import session
 from pages.widgets.chart import show_chart
+from pages.widgets.markup import headlines_html, table_html
 from pages.widgets.style import bullets, literal, show_finding, show_small_print
 from sortscape.dashboard.budget import settings_line
 from sortscape.dashboard.exhibits import Exhibit, chart_rows, paragraphs
 from sortscape.dashboard.models import standing_line
-from sortscape.dashboard.ranges import range_line
 from sortscape.dashboard.session import Session
 
 #: Any more warnings share one box, so that they leave room for the result.
@@ -62,8 +62,7 @@ def show_warnings(warnings: Iterable[str]) -> None:
 
 
 def show_table(table: pd.DataFrame) -> None:
-    text = table.map(literal).rename(columns=literal)
-    st.table(text, border="horizontal", hide_index=True)
+    st.html(table_html(table))
 
 
 def show_exhibit(exhibit: Exhibit, awaits_ranges: bool = False) -> DeltaGenerator:
@@ -106,18 +105,7 @@ def show_notes(exhibit: Exhibit) -> None:
 
 def show_headlines(exhibit: Exhibit, awaits_ranges: bool) -> DeltaGenerator:
     if exhibit.headlines:
-        columns = st.container(key="headlines").columns(len(exhibit.headlines), border=True)
-        for column, headline in zip(columns, exhibit.headlines, strict=True):
-            column.metric(
-                literal(headline.label),
-                literal(headline.value),
-                delta_description=literal(headline.detail),
-                help=literal(headline.help) or None,
-            )
-            if headline.uncertain:
-                column.caption(f":orange[**{literal(range_line(headline))}**]")
-            elif headline.range or awaits_ranges:
-                column.caption(literal(range_line(headline) or "Range: …"))
+        st.html(headlines_html(exhibit.headlines, awaits_ranges))
     under_headlines = st.container(gap=None)
     if exhibit.range_note:
         under_headlines.caption(literal(exhibit.range_note))

@@ -64,23 +64,21 @@ def _show_levers(state: Session, noun: str) -> None:
 
 
 def _show_model_chooser(state: Session) -> None:
-    current, earlier = state.catalogue.current_and_earlier(state.models.values())
-    models = {model.fingerprint: model for model in (*current, *earlier)}
-    labels = state.catalogue.labels(models.values())
+    labels = state.catalogue.choices([*state.uploads.values(), state.model])
     # The browser remembers the choice by its label, which changes when the model is published.
     key = f"model {state.revision} {labels[state.model.fingerprint]}"
 
     def switch() -> None:
         try:
-            state.switch(models[st.session_state[key]])
+            state.switch(state.models[st.session_state[key]])
         except SortscapeError as error:
             state.revision += 1  # which puts the box back on the current model
             st.sidebar.error(literal(str(error)))
 
     st.selectbox(
         "Model",
-        list(models),
-        index=list(models).index(state.model.fingerprint),
+        list(labels),
+        index=list(labels).index(state.model.fingerprint),
         format_func=labels.__getitem__,
         key=key,
         on_change=switch,

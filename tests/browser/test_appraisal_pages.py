@@ -19,6 +19,7 @@ from tests.support.visitor import (
     download,
     enter,
     go,
+    headline,
     photograph,
     slide,
     text,
@@ -31,11 +32,6 @@ BUDGET = "Yearly budget (million €)"
 
 def amounts_of(model, scenario):
     return sortscape.appraise(model, scenario).table("amounts").set_index("measure")["value"]
-
-
-def headline(page, label):
-    metric = page.get_by_test_id("stMetric").filter(has_text=label)
-    return metric.get_by_test_id("stMetricValue")
 
 
 def assert_draws_jobs(page, jobs):

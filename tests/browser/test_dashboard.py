@@ -116,7 +116,7 @@ def test_no_equilibrium_shows_no_numbers_and_offers_a_way_out(earlier_page):
     page = earlier_page
     slide(page, "Housing supply", "End")
     expect(page.get_by_test_id("stAlert")).to_contain_text("people flee the tax")
-    assert not page.locator('.gtitle, [data-testid="stMetric"]').count()
+    assert not page.locator(".gtitle, .headline").count()
     click(page, "link", "Welfare")
     click(page, "radio", "Direct and knock-on effects")
     assert "At the margin" in text(page)  # which needs no equilibrium

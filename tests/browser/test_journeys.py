@@ -29,6 +29,7 @@ from tests.support.visitor import (
     drop_file,
     enter,
     go,
+    headline,
     photograph,
     text,
     visit,
@@ -53,10 +54,6 @@ def cells(page, row):
     """Return the cells after the label, in the first row of a table that has this label."""
     found = page.get_by_role("row").filter(has=page.get_by_text(row, exact=True)).first
     return [cell.strip() for cell in found.locator("th, td").all_inner_texts()[1:]]
-
-
-def headline(page, label):
-    return page.get_by_test_id("stMetric").filter(has_text=label).get_by_test_id("stMetricValue")
 
 
 def type_in(page, label, words):

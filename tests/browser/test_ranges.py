@@ -21,7 +21,7 @@ def test_every_headline_gets_a_range_that_follows_the_slider(browser, data_folde
     ends = table.set_index("figure").loc[JOBS, ["low", "high"]]
     low, high = (wording.rough_count(end, signed=True) for end in ends)
     with dashboard.server() as url, visit(browser, link_to(model, url)) as page:
-        cards = page.locator(".st-key-headlines").get_by_test_id("stColumn")
+        cards = page.locator(".headline")
         expect(cards).to_have_text([re.compile("(Range|Sign uncertain): (.+ to |always )")] * 4)
         assert "2 stored draws of the model's parameters" in text(page)
         assert "carry no probability" in text(page)

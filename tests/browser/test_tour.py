@@ -84,7 +84,7 @@ FAULTS = """() => {
         ...all('.gtitle').filter(covered),
         ...all('.gtitle, .xtitle, .xtick text, .ytick text, .legendtext')
             .filter(part => sticksOut(part, part.closest('.chart'))),
-        ...all('[data-testid="stMetric"] :is(p, div)')
+        ...all('.headline p')
             .filter(p => p.scrollWidth > p.clientWidth + 1 && p.clientWidth),
         ...all('[data-testid="stException"], [data-testid="stAlertContentError"]'),
     ];

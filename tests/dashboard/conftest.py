@@ -15,7 +15,7 @@ from tests.support.dashboard import ROOT
 
 @pytest.fixture(scope="session")
 def catalogue():
-    return Catalogue.load()
+    return Catalogue()
 
 
 @pytest.fixture

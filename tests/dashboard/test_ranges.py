@@ -1,5 +1,7 @@
 """Ranges arrive after the central figures, and never belong to other settings."""
 
+import re
+
 import pytest
 
 import sortscape
@@ -24,13 +26,17 @@ def range_lines(app, address):
         for job in app.session_state["session"].jobs.values():
             job.wait(300)
         run_page(app, address)
-    return [line.value for line in app.caption if "Range:" in line.value or "Sign un" in line.value]
+    return re.findall(r'<p class="range.*?">(.*?)</p>', markup(app))
+
+
+def markup(app):
+    return "".join(element.proto.body for element in app.main.get("html"))
 
 
 @pytest.mark.parametrize("address", ["overview", "map", "sorting", "inequality"])
 def test_every_headline_gets_its_range(app, visitor, address):
     lines = range_lines(app, address)
-    assert len(lines) == len(app.metric) > 0
+    assert len(lines) == markup(app).count('class="headline"') > 0
     assert "Range: …" not in lines
     assert any("2 stored draws" in line.value for line in app.caption)
 

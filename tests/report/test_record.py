@@ -5,7 +5,6 @@ import pytest
 import sortscape
 from sortscape.analysis.responses import MEASUREMENTS, has_responses
 from sortscape.core.record import record_of
-from sortscape.dashboard.models import Catalogue
 from sortscape.files.records import stored_record
 from sortscape.report.fit_text import (
     Tally,
@@ -109,13 +108,6 @@ def test_an_earlier_model_is_listed_apart_with_its_reason(west_germany):
     lines = model_list(bundled, {}, 3)
     assert lines[0].startswith("new")
     assert lines[-1].strip() == "new has replaced this model. It was odd."
-
-    catalogue = Catalogue(bundled)
-    assert catalogue.current_and_earlier(bundled.values()) == ([newer], [west_germany])
-    assert catalogue.labels([west_germany])[west_germany.fingerprint].endswith("(replaced)")
-    assert "replaced by “New”" in catalogue.introduction(west_germany)
-    # Only a bundled model can replace another.
-    assert Catalogue({"old": west_germany}).current_and_earlier([west_germany, newer])[1] == []
 
 
 def test_logs_are_explained_only_where_the_fit_table_has_any():

@@ -29,7 +29,7 @@ _SETTLED = """quiet => {
     const idle = document.querySelector('[data-test-script-state="notRunning"] h1')
         && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
         && !document.querySelector('.st-key-awaiting-path, .st-key-awaiting-ranges')
-        && [...document.querySelectorAll('[class*="st-key-chart-"], .stColumn .stPlotlyChart')]
+        && [...document.querySelectorAll('[class*="st-key-chart-"], .stPlotlyChart')]
             .every(chart => chart.querySelector('.gtitle') && fillsItsBox(chart));
     window.idleSince = idle ? window.idleSince ?? performance.now() : null;
     return idle && performance.now() - window.idleSince > quiet;

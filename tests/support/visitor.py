@@ -172,6 +172,11 @@ def text(page):
     return page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
 
 
+def headline(page, label):
+    """Return the figure of the headline with this label."""
+    return page.locator(".headline").filter(has_text=label).locator(".value")
+
+
 def charts_appear(page):
     expect(page.locator(".gtitle").first).to_be_visible()
     settle(page)

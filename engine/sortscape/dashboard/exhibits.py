@@ -11,7 +11,7 @@ from sortscape.analysis.ensemble import SolvedVariant
 from sortscape.core.equilibrium import solution_of
 from sortscape.core.model import comparable, family_of
 from sortscape.core.scenario import Settings, scale_policy
-from sortscape.core.views import Attempt, Chart, Exhibit, ModelPair, Picks, Topic, View
+from sortscape.core.views import Attempt, Chart, Exhibit, Headline, ModelPair, Picks, Topic, View
 from sortscape.dashboard.models import has_appraisal
 from sortscape.dashboard.ranges import RangeWork, range_work
 from sortscape.dashboard.session import Session
@@ -30,6 +30,7 @@ __all__ = [
     "Chart",
     "ComparedModels",
     "Exhibit",
+    "Headline",
     "Topic",
     "View",
     "build_view",

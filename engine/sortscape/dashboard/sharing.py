@@ -30,7 +30,7 @@ __all__ = [
 
 def query_of(state: Session) -> dict[str, str]:
     """Return the part of an address that holds the visitor's model and whole scenario."""
-    name = links.link_name(state.model, state.catalogue.public())
+    name = state.catalogue.name_in_links(state.model)
     return links.link_query(name, state.model, state.scenario)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from sortscape.core.model import Model
+from sortscape.core.model import Model, header_of
 from sortscape.files.resources import MODEL_FOLDER
 
 RECORDS_FILE = MODEL_FOLDER / "records.toml"
@@ -17,6 +17,19 @@ def stored_record(model: Model) -> Mapping[str, Any]:
 
 
 @cache
+def stored_records() -> Mapping[str, Mapping[str, Any]]:
+    """Return all the records, by the name that `load_model` takes."""
+    return tomllib.loads(RECORDS_FILE.read_text(encoding="utf-8"))
+
+
+@cache
 def _by_fingerprint() -> Mapping[str, Mapping[str, Any]]:
-    by_name = tomllib.loads(RECORDS_FILE.read_text(encoding="utf-8"))
-    return {entry["fingerprint"]: entry for entry in by_name.values()}
+    return {entry["fingerprint"]: entry for entry in stored_records().values()}
+
+
+def listing_of(model: Model) -> dict[str, Any]:
+    """Return the part of a record with which a model can be listed before it is read."""
+    listing = {"title": model.name, "fingerprint": model.fingerprint}
+    if earlier := header_of(model).replaces:
+        listing["replaces"] = earlier.model
+    return listing

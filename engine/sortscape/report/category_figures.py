@@ -20,7 +20,7 @@ from sortscape.report.figure_parts import (
     PALETTE,
     PLOT_WIDTH,
     RED,
-    Figure,
+    FigureSpec,
     Layout,
     Trace,
     colour_scale,
@@ -76,7 +76,7 @@ class _BottomAxis:
         return 8 + _CHARACTER_WIDTH * overhang // 2
 
 
-def bars_or_lines(chart: Chart) -> Figure:
+def bars_or_lines(chart: Chart) -> FigureSpec:
     """Draw a series for each column of the data, with the rows along the bottom."""
     categories = chart.data.index
     names = chart.data.columns
@@ -102,7 +102,7 @@ def bars_or_lines(chart: Chart) -> Figure:
     return _finish(chart, traces, layout, crowded=bottom.crowded or long_legend)
 
 
-def heat_map(chart: Chart) -> Figure:
+def heat_map(chart: Chart) -> FigureSpec:
     """Draw the data as it stands, with its columns along the bottom."""
     values = without_noise(chart, chart.data.to_numpy(dtype=float))
     trace = colour_scale(chart, float(values.min()), float(values.max())) | {
@@ -129,7 +129,7 @@ def heat_map(chart: Chart) -> Figure:
     return _finish(chart, [trace], layout, bottom.crowded)
 
 
-def _finish(chart: Chart, traces: list[Trace], layout: Layout, crowded: bool) -> Figure:
+def _finish(chart: Chart, traces: list[Trace], layout: Layout, crowded: bool) -> FigureSpec:
     """Fix the axes. Only a crowded figure is left to find its own margins."""
     for axis in ("xaxis", "yaxis"):
         layout[axis] |= {"automargin": crowded, "fixedrange": True}

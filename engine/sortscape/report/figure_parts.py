@@ -22,7 +22,7 @@ MARKERS = ("circle", "square", "diamond", "triangle-up")
 NOISE_DECIMALS = 4
 
 #: A figure and its parts, as the plain dictionaries that plotly takes.
-Figure = dict[str, Any]
+FigureSpec = dict[str, Any]
 Layout = dict[str, Any]
 Trace = dict[str, Any]
 #: In pixels, where two charts stand side by side on a small screen.
@@ -82,7 +82,7 @@ def colour_scale(chart: Chart, low: float, high: float) -> Trace:
     }
 
 
-def figure(chart: Chart, traces: list[Trace], layout: Layout) -> Figure:
+def figure(chart: Chart, traces: list[Trace], layout: Layout) -> FigureSpec:
     """Return the figure, with `layout` on top of the layout that all share."""
     size_that_fits_a_laptop = 740 // max(len(chart.title), 1)
     shared = {

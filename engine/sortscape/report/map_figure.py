@@ -8,7 +8,7 @@ from sortscape.core.views import Chart
 from sortscape.numerics.arrays import Array, Integers, Mask
 from sortscape.report.figure_parts import (
     GREY,
-    Figure,
+    FigureSpec,
     Layout,
     Trace,
     figure,
@@ -43,7 +43,7 @@ _USUAL_ROOM = np.array([600, 360])
 _LETTER = np.array([7, 22])
 
 
-def place_map(chart: Chart) -> Figure:
+def place_map(chart: Chart) -> FigureSpec:
     assert isinstance(chart, MapChart)
     layout = chart.layout
     positions = chart.scale.positions(values_of(chart))

@@ -13,7 +13,7 @@ from sortscape.presentation import wording
 from sortscape.report.figure_parts import (
     GREY,
     ORANGE,
-    Figure,
+    FigureSpec,
     Layout,
     Trace,
     figure,
@@ -77,7 +77,7 @@ def is_wide(chart: Chart) -> bool:
     return isinstance(chart, MapChart) and chart.layout.is_wide
 
 
-def ranking(chart: Chart) -> Figure:
+def ranking(chart: Chart) -> FigureSpec:
     """Draw a bar for each place that has a value, with the highest at the top."""
     values = values_of(chart)
     order = np.argsort(-values, kind="stable")

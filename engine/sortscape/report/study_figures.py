@@ -17,7 +17,7 @@ from sortscape.report.figure_parts import (
     NOISE_DECIMALS,
     ORANGE,
     PALETTE,
-    Figure,
+    FigureSpec,
     Layout,
     Trace,
     colour_scale,
@@ -61,7 +61,7 @@ _SYMBOLS = {"tipped": "circle", "unstable": "x"}
 _SHADE = "rgba(142, 153, 164, 0.22)"
 
 
-def curves(chart: Chart) -> Figure:
+def curves(chart: Chart) -> FigureSpec:
     """Draw each column against the index, but for the `POINT_COLUMNS`, which describe the rows."""
     data = chart.data
     names = [name for name in data.columns if name not in POINT_COLUMNS]
@@ -126,7 +126,7 @@ def _legend_rows(traces: list[Trace]) -> int:
     return figure_parts.legend_rows(names) if names else 0
 
 
-def points(chart: Chart) -> Figure:
+def points(chart: Chart) -> FigureSpec:
     """Draw the second column against the first. The index names the points."""
     across = chart.data.iloc[:, 0]
     up = chart.data.iloc[:, 1]
@@ -145,7 +145,7 @@ def points(chart: Chart) -> Figure:
     return figure(chart, [trace], _frame(chart, across.name, chart.unit, legend_rows=0))
 
 
-def surface(chart: Chart) -> Figure:
+def surface(chart: Chart) -> FigureSpec:
     """Draw a heat map over two levers.
 
     The index is the first lever. The columns are the second, the outcome and the status.
@@ -201,7 +201,7 @@ def _surface_cells(chart: Chart, up: "pd.Series[Any]", values: "pd.Series[Any]")
     }
 
 
-def tornado(chart: Chart) -> Figure:
+def tornado(chart: Chart) -> FigureSpec:
     """Draw a row for each factor, whose ends are the columns. Bars start at the one mark."""
     data = chart.data
     centre = chart.marks[0].start
