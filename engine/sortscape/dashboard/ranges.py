@@ -1,5 +1,6 @@
 """The ranges of a page's headlines, which are found in the background once those are drawn."""
 
+import time
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -40,6 +41,8 @@ __all__ = [
 
 Result = TypeVar("Result")
 _OF_COMPARISON = "ranges of the comparison"
+#: In seconds. The browser draws the central figures first, and the slider may move again.
+_PAUSE = 0.3
 
 
 @dataclass(eq=False)
@@ -64,6 +67,8 @@ class RangeWork(Generic[Result]):
         return job if job and job.request is self and not job.cancelled else None
 
     def run(self, runner: Runner) -> None:
+        time.sleep(_PAUSE)
+        runner.check()
         for result in self.steps(runner):
             self.latest = result
         self.done = True

@@ -14,7 +14,10 @@ _FIXED_RENT = 1e9
 #: Below this, only the sum of all stocks tells the common level of rents.
 _NEARLY_FIXED = 0.1
 #: People respond less than the simple model below says, since jobs near home are scarce.
-_RESPONSE = 0.55
+_RESPONSE = 0.4
+#: Above this elasticity, building steadies the search, which is then quicker with bolder steps.
+_ELASTIC = 0.2
+_RESPONSE_IF_ELASTIC = 0.15
 
 
 class Housing:
@@ -39,7 +42,8 @@ class Housing:
         decline = (identity - np.eye(steps.size, k=1)) / steps[:, None]
         looking_ahead = (parameters.discount_rate + leaving) * identity + decline
         following = (parameters.exit_rate + leaving) * identity + growth
-        strength = _RESPONSE * (leaving + np.abs(arriving)) / parameters.worker_taste_scale
+        response = _RESPONSE_IF_ELASTIC if self._elasticity.min() > _ELASTIC else _RESPONSE
+        strength = response * (leaving + np.abs(arriving)) / parameters.worker_taste_scale
         demand = strength * np.linalg.inv(looking_ahead @ following)
         supply = self._elasticity[:, None, None] * self._lagged
         self._own_rent = np.linalg.inv(supply + self._rent[:, None, None] * demand)

@@ -10,7 +10,7 @@ from sortscape.families.job_ladder.path.setting import Setting
 from sortscape.numerics.arrays import Array
 
 #: Only this share of the refilling is foreseen, since those who are hired search less.
-_FORESEEN = 0.8
+_FORESEEN = 0.75
 
 
 class Refilling:
