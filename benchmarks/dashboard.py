@@ -16,7 +16,7 @@ Command = tuple[str, ...]
 
 PAGES = ("", "sorting", "welfare", "differentials", "inequality")
 STARTS = 7
-PRESSES = 10
+PRESSES = 20
 #: Resolves one frame after every chart has been redrawn, with the time since the key went down.
 WATCH = """() => { window.redrawn = new Promise(done => {
     const charts = () => [...document.querySelectorAll('.js-plotly-plot')];

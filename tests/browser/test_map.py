@@ -21,6 +21,7 @@ from tests.support.visitor import (
     OPENING,
     charts_appear,
     choose,
+    circle,
     click,
     download,
     drop_file,
@@ -34,22 +35,6 @@ from tests.support.visitor import (
 
 def finding(model, scenario):
     return ByPlace(solve(model, scenario)).finding()
-
-
-def circle(page, name):
-    """Return the middle of a place on the map, in pixels."""
-    chart = page.locator(".chart").first
-    chart.scroll_into_view_if_needed()
-    traces = chart.evaluate("chart => chart.data.map(trace => trace.hovertext ?? [])")
-    trace, index = next(
-        (trace, index)
-        for trace, hover_texts in enumerate(traces)
-        for index, hover in enumerate(hover_texts)
-        if f"<b>{name}</b>" in hover
-    )
-    points = chart.locator(".scatterlayer .trace").nth(trace).locator(".point")
-    box = points.nth(index).bounding_box()
-    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
 def test_places_are_treated_by_click_by_rule_and_by_name(browser, url):

@@ -3,9 +3,11 @@
 import asyncio
 import logging
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from unittest.mock import AsyncMock
 
 import pytest
+import streamlit
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
@@ -31,6 +33,16 @@ def test_nothing_answers_without_the_password(address):
         assert http_client().get(f"{address}/sortscape/{route}").status_code == 401
     with pytest.raises(InvalidStatus, match="403"):
         connect(stream_address(f"{address}/sortscape"), proxy=None)
+
+
+def test_scripts_need_the_password_and_are_streamlit_s_own(address):
+    script = next((Path(streamlit.__file__).parent / "static/static/js").glob("PlotlyChart.*.js"))
+    route = f"{address}/sortscape/static/js/{script.name}"
+    assert http_client().get(route).status_code == 401
+    answer = http_client().get(route, cookies=log_in(address, PASSWORD).cookies)
+    assert answer.content == script.read_bytes()
+    assert answer.headers["Content-Type"].startswith("text/javascript")
+    assert "immutable" in answer.headers["Cache-Control"]
 
 
 def test_the_health_check_needs_no_password_and_says_nothing_more(address):

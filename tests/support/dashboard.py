@@ -23,10 +23,26 @@ CHROMIUM_FLAGS = [
     # No name but loopback's resolves. Intercepting requests instead would switch off the cache.
     "--host-resolver-rules=MAP *.localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+#: A busy server can take longer to begin a run than any pause, and the page looks idle meanwhile.
+_WATCH_REQUESTS = """() => {
+    window.idleSince = null;
+    if (window.unanswered) return;
+    window.unanswered = new Set();
+    const send = WebSocket.prototype.send;
+    const answered = event => window.unanswered.delete(event.target);
+    WebSocket.prototype.send = function (message) {
+        window.unanswered.add(this);
+        window.idleSince = null;
+        this.addEventListener('message', answered);
+        this.addEventListener('close', answered);
+        send.call(this, message);
+    };
+}"""
 _SETTLED = """quiet => {
     const fillsItsBox = chart =>
         Math.abs(chart.querySelector('.main-svg').clientWidth - chart.clientWidth) < 2;
     const idle = document.querySelector('[data-test-script-state="notRunning"] h1')
+        && !window.unanswered?.size
         && !document.querySelector('[data-stale="true"], [data-testid="stSkeleton"]')
         && !document.querySelector('.st-key-awaiting-path, .st-key-awaiting-ranges')
         && [...document.querySelectorAll('[class*="st-key-chart-"], .stPlotlyChart')]
@@ -163,5 +179,5 @@ def settle(page, quiet=400):
 
     That must hold for `quiet` milliseconds, since a widget takes a moment to start the script.
     """
-    page.evaluate("window.idleSince = null")
+    page.evaluate(_WATCH_REQUESTS)
     page.wait_for_function(_SETTLED, arg=quiet, polling=50, timeout=240_000)

@@ -187,6 +187,22 @@ def first_chart(page):
     return page.locator(".chart").first.evaluate("chart => chart.data[0].y")
 
 
+def circle(page, name):
+    """Return the middle of a place on the map, in pixels."""
+    chart = page.locator(".chart").first
+    chart.scroll_into_view_if_needed()
+    traces = chart.evaluate("chart => chart.data.map(trace => trace.hovertext ?? [])")
+    trace, index = next(
+        (trace, index)
+        for trace, hover_texts in enumerate(traces)
+        for index, hover in enumerate(hover_texts)
+        if f"<b>{name}</b>" in hover
+    )
+    points = chart.locator(".scatterlayer .trace").nth(trace).locator(".point")
+    box = points.nth(index).bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
 def gains(model, scenario):
     """Return what `first_chart` should be on the overview of a job-ladder model."""
     return sortscape.solve(model, scenario).to_dict()["scenario"]["birth_value_change"]

@@ -23,13 +23,18 @@ _MOST_DISTINCT = 4
 
 def describe_settings(levers: Levers, settings: Settings) -> str:
     """Describe every lever in use, so that none acts unseen."""
-    policies: list[str] = []
-    assumptions: list[str] = []
+    policies = lever_sentences([lever for lever in levers if lever.policy], settings)
+    assumptions = lever_sentences([lever for lever in levers if not lever.policy], settings)
+    return " ".join((policies or ["No policy."]) + assumptions)
+
+
+def lever_sentences(levers: Levers, settings: Settings) -> list[str]:
+    """Return a sentence for each of the levers that is in use."""
+    sentences = []
     for lever in levers:
         if description := describe_lever(lever, settings):
-            sentences = policies if lever.policy else assumptions
             sentences.append(f"{lever.label}: {description}.")
-    return " ".join((policies or ["No policy."]) + assumptions)
+    return sentences
 
 
 def describe_lever(lever: Lever | Option, settings: Settings) -> str:

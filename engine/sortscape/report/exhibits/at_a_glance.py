@@ -14,7 +14,7 @@ from sortscape.report.exhibits.amounts import basis_of_gains, gains_by_account
 from sortscape.report.exhibits.how_sure import doubt_beside
 from sortscape.report.exhibits.lead import home_cost_clause, lead_exhibit, treated_name
 from sortscape.report.ranges import Spreads, with_ranges
-from sortscape.report.settings_text import describe_lever
+from sortscape.report.settings_text import lever_sentences
 
 #: In characters. Longer settings are left to the table of levers.
 _LONGEST_SETTINGS = 170
@@ -75,11 +75,7 @@ def _title(appraisals: Mapping[str, Appraisal]) -> str:
 
 
 def _settings(appraisal: Appraisal) -> list[str]:
-    sentences = []
-    for lever in levers_of(appraisal.model):
-        if description := describe_lever(lever, appraisal.settings):
-            sentences.append(f"{lever.label}: {description}.")
-    return sentences
+    return lever_sentences(levers_of(appraisal.model), appraisal.settings)
 
 
 def _own_settings(appraisal: Appraisal, shared: list[str]) -> str:

@@ -70,8 +70,11 @@ def concentration(solution: JobLadderSolution, picks: Picks) -> Exhibit:
         vacancies_chart(region, beside(labels.firms, vacancies_before, vacancies_after, scale=100)),
         _information_chart(solution),
     )
-    note = "A flat line means no sorting: every type is spread alike."
-    return Exhibit(finding=finding, headlines=headlines, charts=charts, notes=(note,))
+    notes = (
+        "A flat line means no sorting: every type is spread alike.",
+        "The last chart is the mutual information of type and region, in natural logs.",
+    )
+    return Exhibit(finding=finding, headlines=headlines, charts=charts, notes=notes)
 
 
 def matches(solution: JobLadderSolution, _: Picks) -> Exhibit:
@@ -183,6 +186,6 @@ def _information_chart(solution: JobLadderSolution) -> Chart:
         title="How much a type reveals about the region",
         kind="bars",
         data=beside(["Worker's type", "Firm's type"], before, after),
-        unit="Mutual information (nats)",
+        unit="Information (0 is none)",
         decimals=4,
     )

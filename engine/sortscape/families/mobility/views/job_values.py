@@ -97,9 +97,10 @@ def intensity(solution: MobilitySolution, _: Picks) -> Exhibit:
 
     by_type = beside(workers, mean(before, axis=(1, 2)), mean(after, axis=(1, 2)))
     by_class = by(classes, dict(zip(tenures.labels, mean(before, axis=0).T, strict=True)))
+    unit = "Intensity (0 is none)"
     charts = (
-        Chart("Preference intensity by worker type", "lines", by_type, "Nats", decimals=2),
-        Chart("By experience and tenure, in the baseline", "bars", by_class, "Nats", decimals=2),
+        Chart("Preference intensity by worker type", "lines", by_type, unit, decimals=2),
+        Chart("By experience and tenure, in the baseline", "bars", by_class, unit, decimals=2),
     )
     by_tenure = mean(before, axis=(0, 1))
     finding = (
