@@ -15,7 +15,8 @@ from tests.support.dashboard import launch, serve_command, server, settle, strea
 Command = tuple[str, ...]
 
 PAGES = ("", "sorting", "welfare", "differentials", "inequality")
-STARTS = 7
+FIRST_STARTS = 3
+STARTS = 11
 PRESSES = 20
 #: Resolves one frame after every chart has been redrawn, with the time since the key went down.
 WATCH = """() => { window.redrawn = new Promise(done => {
@@ -81,14 +82,13 @@ def report(label: str, pairs: list[tuple[float, float]]) -> None:
     print(f"{label:32} {ours:6.1f}  idle page {idle:6.1f}  ratio {ours / idle:.2f}", flush=True)
 
 
-def measure_starts(browser: Browser, idle: Command, empty_cache: str) -> None:
-    environment = os.environ | {"NUMBA_CACHE_DIR": empty_cache}
-    print(f"First start, compiling: {time_start(browser, serve_command(), env=environment):.1f} s")
-    pairs = [
-        (time_start(browser, serve_command(), env=environment), time_start(browser, idle))
-        for _ in range(STARTS)
-    ]
-    report("Later start (s)", pairs)
+def measure_starts(browser: Browser, idle: Command, folder: str) -> None:
+    def time_both(cache: int) -> tuple[float, float]:
+        environment = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/cache{cache}"}
+        return time_start(browser, serve_command(), env=environment), time_start(browser, idle)
+
+    report("First start, compiling (s)", [time_both(cache) for cache in range(FIRST_STARTS)])
+    report("Later start (s)", [time_both(cache=0) for _ in range(STARTS)])
 
 
 def measure_redraws(browser: Browser, idle: Command) -> None:
@@ -107,7 +107,7 @@ def main() -> None:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         idle = idle_command(folder)
         browser = launch(playwright)
-        measure_starts(browser, idle, empty_cache=f"{folder}/cache")
+        measure_starts(browser, idle, folder)
         measure_redraws(browser, idle)
 
 

@@ -61,7 +61,9 @@ def serve(options: Namespace, prepare: Callable[[], None]) -> None:
 
     import streamlit as st
 
-    _adjust_libraries()
+    from sortscape.server.adjustments import adjust_libraries
+
+    adjust_libraries()
 
     @asynccontextmanager
     async def lifespan(_: object) -> AsyncIterator[None]:
@@ -76,22 +78,6 @@ def serve(options: Namespace, prepare: Callable[[], None]) -> None:
     middleware = _middleware(password, base_path)
     app = st.App(script, middleware=middleware, lifespan=lifespan, on_script_error=_show_shortage)
     app.run(config=_streamlit_settings(options, base_path, others_may_connect))
-
-
-def _adjust_libraries() -> None:
-    """Change what Streamlit and Starlette have no setting for."""
-    from starlette.formparsers import MultiPartParser
-    from streamlit import delta_generator, net_util
-    from streamlit.runtime.pages_manager import PagesManager
-
-    # To vet a foreign origin, Streamlit would ask an outside service for this machine's address.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
-    # While the engine loads, Streamlit would list the files in pages/ as a menu.
-    PagesManager.uses_pages_directory = False
-    # To see whether it runs in a prompt, Streamlit would search all our modules for 0.3 s.
-    delta_generator._use_warning_has_been_displayed = True
-    # With any other limit, a large upload would pass through a temporary file.
-    MultiPartParser.spool_max_size = 0
 
 
 def _read_password(options: Namespace) -> str | None:
