@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import streamlit as st
 
 from sortscape import Model
-from sortscape.dashboard.models import Catalogue, shared_catalogue
+from sortscape.dashboard.catalogue import Catalogue, shared_catalogue
 from sortscape.dashboard.own_models import Keeper
 from sortscape.dashboard.sharing import is_exposed
 from sortscape.dashboard.work import slot_count

@@ -7,7 +7,7 @@ from streamlit.testing.v1 import AppTest
 import sortscape
 from sortscape import Scenario
 from sortscape.core.model import read_model
-from sortscape.dashboard.models import Catalogue
+from sortscape.dashboard.catalogue import Catalogue
 from sortscape.dashboard.session import Session
 from sortscape.server.launcher import LAUNCHED
 from tests.support.dashboard import ROOT

@@ -1,7 +1,7 @@
 """The list of models, which is ready before the models are read."""
 
 import sortscape
-from sortscape.dashboard.models import Catalogue
+from sortscape.dashboard.catalogue import Catalogue
 from sortscape.dashboard.session import Session
 from sortscape.dashboard.sharing import query_of
 from sortscape.files.records import listing_of, stored_records

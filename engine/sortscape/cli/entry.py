@@ -60,6 +60,6 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _prepare_first_page() -> None:
-    from sortscape.dashboard.models import shared_catalogue
+    from sortscape.dashboard.catalogue import shared_catalogue
 
     shared_catalogue()

@@ -1,27 +1,18 @@
-"""The models that visitors choose from, and which pages each of them has."""
+"""How a model is introduced, and which pages it has."""
 
-import threading
-from collections.abc import Iterable, Mapping
-from functools import cache
-from typing import NamedTuple, get_args
+from collections.abc import Iterable
+from typing import get_args
 
-import sortscape
 from sortscape import Model
 from sortscape.analysis.objectives import available_objectives
 from sortscape.core.abilities import Appraises, HasPath, HasPlaces
 from sortscape.core.family import About
-from sortscape.core.model import family_of, has_policies, header_of, offered, working_copy
-from sortscape.core.record import Replacement, replacements
+from sortscape.core.model import family_of, has_policies, offered
 from sortscape.core.views import Topic
-from sortscape.files.library import MODELS
-from sortscape.files.links import link_name
-from sortscape.files.records import listing_of, stored_records
-from sortscape.files.resources import OPENING_MODEL
 from sortscape.report.record import record_line, tests_clause
 from sortscape.report.text import provenance_line
 
 __all__ = [
-    "Catalogue",
     "about_family",
     "by_family",
     "has_appraisal",
@@ -29,152 +20,13 @@ __all__ = [
     "has_policies",
     "missing_pages",
     "record_line",
-    "shared_catalogue",
     "standing_line",
 ]
-
-_LOADING = threading.Lock()
-
-
-class _Listed(NamedTuple):
-    """What the list of models shows of a bundled one."""
-
-    name: str
-    label: str
-    is_replaced: bool
-
-
-class Catalogue:
-    """The models that all visitors share: the bundled ones, and whatever the library holds.
-
-    Reading all the bundled ones takes half a second, so the opening page makes do with their list.
-    """
-
-    def __init__(self) -> None:
-        """Read the opening model, and solve it to compile or load the kernels."""
-        self.opening = sortscape.load_model(OPENING_MODEL)
-        sortscape.solve(self.opening, self.opening.presets[0]).to_dict()
-        self._listed = _list_bundled()
-        self._bundled = {OPENING_MODEL: self.opening}
-        self._reading = threading.Lock()
-
-    @property
-    def bundled(self) -> Mapping[str, Model]:
-        """By name, with the opening model first and the earlier models last."""
-        with self._reading:
-            for listed in self._listed.values():
-                if listed.name not in self._bundled:
-                    self._bundled[listed.name] = sortscape.load_model(listed.name)
-        return self._bundled
-
-    def public(self) -> dict[str, Model]:
-        """Return the bundled and the stored models, by name."""
-        return {**self.bundled, **self._stored()}
-
-    def _stored(self) -> dict[str, Model]:
-        taken = {listed.name for listed in self._listed.values()}
-        return {name: model for name, model in MODELS.items().items() if name not in taken}
-
-    def name_in_links(self, model: Model) -> str:
-        if listed := self._listed.get(model.fingerprint):
-            return listed.name
-        return link_name(model, self.public())
-
-    def replacement(self, model: Model) -> Replacement | None:
-        """Return what has replaced the model, or the one that it was split from."""
-        split = header_of(model).split
-        listed = self._listed.get(split.fingerprint if split else model.fingerprint)
-        return replacements(self.bundled)[listed.name] if listed and listed.is_replaced else None
-
-    def current_and_earlier(self, models: Iterable[Model]) -> tuple[list[Model], list[Model]]:
-        """Set apart the models that have been replaced."""
-        current = []
-        earlier = []
-        for model in models:
-            if self.replacement(model):
-                earlier.append(model)
-            else:
-                current.append(model)
-        return current, earlier
-
-    def introduction(self, model: Model) -> str:
-        """Say what in the model is data and what is fitted, and whether it has been replaced."""
-        line = record_line(model)
-        if newer := self.replacement(model):
-            return f"{line} It has been replaced by “{newer.model.name}”."
-        return line
-
-    def for_use(self, model: Model) -> Model:
-        """Return the model to solve. A solved one is large, so the library's own stay unsolved."""
-        if model is self.opening or model in self.bundled.values():
-            return model
-        return working_copy(model)
-
-    def labels(self, models: Iterable[Model]) -> dict[str, str]:
-        """Return what readers call these models, by fingerprint.
-
-        Anyone can give a model any name, so all but the bundled ones show what they are.
-        """
-        stored = {model.fingerprint for model in self._stored().values()}
-
-        def label(model: Model) -> str:
-            if listed := self._listed.get(model.fingerprint):
-                return listed.label
-            if model.fingerprint in stored:
-                kind = "library"
-            elif header_of(model).split:
-                kind = "split"
-            else:
-                kind = "upload"
-            return f"{model.name} ({kind} {model.fingerprint[:6]})"
-
-        return {model.fingerprint: label(model) for model in models}
-
-    def choices(self, own: Iterable[Model]) -> dict[str, str]:
-        """Return the labels of the public models and of a visitor's `own`, the replaced last."""
-        others = [*self._stored().values(), *own]
-        unlisted = [model for model in others if model.fingerprint not in self._listed]
-        current, earlier = self.current_and_earlier(unlisted)
-
-        def bundled(replaced: bool) -> dict[str, str]:
-            return {
-                fingerprint: listed.label
-                for fingerprint, listed in self._listed.items()
-                if listed.is_replaced == replaced
-            }
-
-        return bundled(False) | self.labels(current) | bundled(True) | self.labels(earlier)
-
-
-def _list_bundled() -> dict[str, _Listed]:
-    """Return the bundled models by fingerprint. Only one without a record is read."""
-    records = {
-        name: stored_records().get(name) or listing_of(sortscape.load_model(name))
-        for name in sortscape.bundled_models()
-    }
-    replaced = {record.get("replaces") for record in records.values()}
-    listed = {}
-    for name in sorted(records, key=lambda name: (name != OPENING_MODEL, name in replaced)):
-        title = records[name]["title"]
-        label = f"{title} (replaced)" if name in replaced else title
-        listed[records[name]["fingerprint"]] = _Listed(name, label, name in replaced)
-    return listed
 
 
 def standing_line(model: Model) -> str:
     """Say in one line what kind of model this is, and how it did in tests."""
     return f"{provenance_line(model)} Tests: {tests_clause(model)}."
-
-
-def shared_catalogue() -> Catalogue:
-    """Return this process's catalogue. The server begins to load it before anyone has come."""
-    with _LOADING:
-        return _loaded_catalogue()
-
-
-@cache
-def _loaded_catalogue() -> Catalogue:
-    return Catalogue()
 
 
 def about_family(model: Model) -> About:

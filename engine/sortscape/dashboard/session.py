@@ -28,7 +28,7 @@ from sortscape.core.treatment import (
     place_levers,
     treated_places,
 )
-from sortscape.dashboard.models import Catalogue
+from sortscape.dashboard.catalogue import Catalogue
 from sortscape.dashboard.work import TIME_LIMIT, Job, logging_failure
 
 __all__ = ["RANGES_JOB", "Session"]
