@@ -24,7 +24,9 @@ def range_input(suggested: SuggestedRange, key: str) -> tuple[float, float]:
     low, high = suggested.ends
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(literal(suggested.label), width=400)
-        return end_input("from", low), end_input("to", high)
+        # On a narrow screen, both ends go to the next line together.
+        with st.container(horizontal=True, vertical_alignment="center", width="content"):
+            return end_input("from", low), end_input("to", high)
 
 
 def lever_ranges(state: Session, page: str, most: int) -> dict[str, tuple[float, float]]:
