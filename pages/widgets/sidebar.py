@@ -64,13 +64,16 @@ def _show_levers(state: Session, noun: str) -> None:
 
 
 def _show_model_chooser(state: Session) -> None:
-    labels = state.catalogue.choices([*state.uploads.values(), state.model])
+    others = [*state.catalogue.stored().values(), *state.uploads.values(), state.model]
+    labels = state.catalogue.choices(others)
     # The browser remembers the choice by its label, which changes when the model is published.
     key = f"model {state.revision} {labels[state.model.fingerprint]}"
 
     def switch() -> None:
+        # A file may have left the library since the box was drawn.
+        models = {model.fingerprint: model for model in others} | state.models
         try:
-            state.switch(state.models[st.session_state[key]])
+            state.switch(models[st.session_state[key]])
         except SortscapeError as error:
             state.revision += 1  # which puts the box back on the current model
             st.sidebar.error(literal(str(error)))

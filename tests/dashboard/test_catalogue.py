@@ -5,6 +5,8 @@ from sortscape.dashboard.catalogue import Catalogue
 from sortscape.dashboard.session import Session
 from sortscape.dashboard.sharing import query_of
 from sortscape.files.records import listing_of, stored_records
+from sortscape.files.resources import stored_files
+from tests.support.dashboard import labelled, run_page
 
 
 def test_the_stored_list_agrees_with_the_models(catalogue):
@@ -39,3 +41,12 @@ def test_earlier_models_come_last_and_name_what_replaced_them(state, catalogue, 
     assert "(split " in labels[-1]
     assert "replaced by “West Germany, revised”" in catalogue.introduction(split)
     assert catalogue.replacement(catalogue.bundled["denmark"]) is None
+
+
+def test_a_model_can_be_chosen_whose_file_has_just_left_the_library(app, two_regions):
+    name = sortscape.publish(two_regions)
+    run_page(app, "sorting")
+    stored_files("models", ".json")[name].unlink()
+    labelled(app.selectbox, "Model").set_value(two_regions.fingerprint)
+    run_page(app, "sorting")
+    assert app.session_state["session"].model.fingerprint == two_regions.fingerprint

@@ -53,9 +53,10 @@ class Catalogue:
 
     def public(self) -> dict[str, Model]:
         """Return the bundled and the stored models, by name."""
-        return {**self.bundled, **self._stored()}
+        return {**self.bundled, **self.stored()}
 
-    def _stored(self) -> dict[str, Model]:
+    def stored(self) -> dict[str, Model]:
+        """Return the library's models by name, but for any that has a bundled one's name."""
         taken = {listed.name for listed in self._listed.values()}
         return {name: model for name, model in MODELS.items().items() if name not in taken}
 
@@ -92,7 +93,7 @@ class Catalogue:
 
     def for_use(self, model: Model) -> Model:
         """Return the model to solve. A solved one is large, so the library's own stay unsolved."""
-        if model is self.opening or model in self.bundled.values():
+        if model in self.bundled.values():
             return model
         return working_copy(model)
 
@@ -101,7 +102,7 @@ class Catalogue:
 
         Anyone can give a model any name, so all but the bundled ones show what they are.
         """
-        stored = {model.fingerprint for model in self._stored().values()}
+        stored = {model.fingerprint for model in self.stored().values()}
 
         def label(model: Model) -> str:
             if listed := self._listed.get(model.fingerprint):
@@ -116,21 +117,16 @@ class Catalogue:
 
         return {model.fingerprint: label(model) for model in models}
 
-    def choices(self, own: Iterable[Model]) -> dict[str, str]:
-        """Return the labels of the public models and of a visitor's `own`, the replaced last."""
-        others = [*self._stored().values(), *own]
+    def choices(self, others: Iterable[Model]) -> dict[str, str]:
+        """Return the labels of the bundled models and of these `others`, the replaced last."""
         unlisted = [model for model in others if model.fingerprint not in self._listed]
-        current, earlier = self.current_and_earlier(unlisted)
-
-        def bundled(replaced: bool) -> dict[str, str]:
-            return {
-                fingerprint: listed.label
-                for fingerprint, listed in self._listed.items()
-                if listed.is_replaced == replaced
-            }
-
-        in_use = bundled(replaced=False) | self.labels(current)
-        return in_use | bundled(replaced=True) | self.labels(earlier)
+        labels = self.labels(unlisted)
+        labels |= {fingerprint: listed.label for fingerprint, listed in self._listed.items()}
+        replaced = {model.fingerprint for model in unlisted if self.replacement(model)}
+        replaced |= {fingerprint for fingerprint, each in self._listed.items() if each.is_replaced}
+        bundled_first = [*self._listed, *(model.fingerprint for model in unlisted)]
+        in_order = sorted(bundled_first, key=lambda fingerprint: fingerprint in replaced)
+        return {fingerprint: labels[fingerprint] for fingerprint in in_order}
 
 
 def _list_bundled() -> dict[str, _Listed]:

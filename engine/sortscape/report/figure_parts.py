@@ -96,6 +96,6 @@ def figure(chart: Chart, traces: list[Trace], layout: Layout) -> FigureSpec:
         "font": {"size": 13},
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
         "dragmode": False,
-        "template": {"layout": {"autosize": True}},  # the default one is large, and copied often
+        "template": {"layout": {"autosize": True}},  # in place of plotly's large default
     }
     return {"data": traces, "layout": shared | layout}
