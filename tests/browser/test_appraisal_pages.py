@@ -14,6 +14,7 @@ from tests.support.dashboard import settle
 from tests.support.visitor import (
     LAPTOP,
     OPENING,
+    amounts_of,
     choose,
     click,
     download,
@@ -28,10 +29,6 @@ from tests.support.visitor import (
 )
 
 BUDGET = "Yearly budget (million €)"
-
-
-def amounts_of(model, scenario):
-    return sortscape.appraise(model, scenario).table("amounts").set_index("measure")["value"]
 
 
 def assert_draws_jobs(page, jobs):

@@ -24,6 +24,7 @@ from tests.support.visitor import (
     LAPTOP,
     OPENING,
     add_choice,
+    amounts_of,
     click,
     download,
     drop_file,
@@ -44,10 +45,6 @@ INSTRUMENTS = {
     },
     "New homes": {"new_homes": {"Poor": 1}},
 }
-
-
-def amounts_of(model, scenario):
-    return sortscape.appraise(model, scenario).table("amounts").set_index("measure")["value"]
 
 
 def cells(page, row):

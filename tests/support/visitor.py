@@ -208,6 +208,10 @@ def gains(model, scenario):
     return sortscape.solve(model, scenario).to_dict()["scenario"]["birth_value_change"]
 
 
+def amounts_of(model, scenario):
+    return sortscape.appraise(model, scenario).table("amounts").set_index("measure")["value"]
+
+
 def assert_shows_gains(page, model, scenario):
     assert first_chart(page) == pytest.approx(gains(model, scenario), abs=1e-7)
 
